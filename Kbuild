@@ -1,0 +1,25 @@
+# SPDX-License-Identifier: GPL-2.0
+
+ifdef KBUILD_EXTMOD
+CONFIG_HT162X := m
+endif
+
+obj-$(CONFIG_HT162X) += ht162x.o
+
+helpers := kernel-module/abstractions/helpers
+
+ht162x-y := kernel-module/ht162x.o $(helpers)/base.o
+ht162x-$(subst m,y,$(CONFIG_LEDS_CLASS)) += $(helpers)/led.o
+ht162x-$(subst m,y,$(CONFIG_INPUT)) += $(helpers)/input.o
+ht162x-$(subst m,y,$(CONFIG_WATCHDOG_CORE)) += $(helpers)/watchdog.o
+
+# charlcd.h is private to its directory, so a headers-only KDIR lacks it.
+ifneq ($(and $(CONFIG_CHARLCD),$(wildcard $(srctree)/drivers/auxdisplay/charlcd.h)),)
+ht162x-y += $(helpers)/charlcd.o
+ccflags-y += -I$(srctree)/drivers/auxdisplay
+rustflags-y += --cfg ht162x_charlcd
+endif
+
+ifeq ($(VERSION),6)
+rustflags-y += --cfg ht162x_linux_6
+endif

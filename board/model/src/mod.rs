@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A pin-level model of the HT1621 family.
+//!
+//! It is written from the datasheets, and shares neither code nor constants with the driver.
+//! Times are in nanoseconds. `docs/board.md` lists what it assumes where the sheets are silent.
+
+#![forbid(unsafe_code)]
+
+mod chip;
+mod counter;
+mod part;
+mod record;
+mod registers;
+mod serial;
+mod socket;
+mod timing;
+
+pub use chip::{Chip, Pin};
+pub use part::{Part, PARTS};
+pub use record::{Record, Violation};
+pub use registers::{Registers, Source};
+pub use socket::{Failed, Socket};
+pub use timing::Supply;

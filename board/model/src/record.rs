@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What the model has seen.
+
+/// Something that the datasheets forbid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Violation {
+    /// WR was high or low for only this long.
+    ShortWr(u64),
+    /// RD was high or low for only this long.
+    ShortRd(u64),
+    /// CS was high for only this long.
+    ShortCs(u64),
+    /// A clock edge came only this long after CS fell.
+    CsSetup(u64),
+    /// CS rose only this long after a clock edge.
+    CsHold(u64),
+    /// WR rose only this long after DATA changed.
+    DataSetup(u64),
+    /// DATA changed only this long after WR rose.
+    DataHold(u64),
+    /// The host and the chip both drove DATA.
+    Contention,
+    /// The part has no frame with this ID.
+    BadId(u32),
+    /// The part has no such command, or it is TEST.
+    ForeignCommand(u8),
+    /// The part has no such address.
+    BadAddress(usize),
+    /// A clock came that has no meaning at that point of the frame.
+    StrayClock,
+    /// CS rose inside an ID, an address, a command or a nibble.
+    CutShort,
+    /// The time base or the watchdog was enabled on an old count.
+    NotCleared,
+    /// A frame began without power, or within a millisecond of it.
+    NoPower,
+}
+
+/// Counts and measurements.
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    /// The number of violations.
+    pub violations: u64,
+    /// The first of them.
+    pub first_violation: Option<Violation>,
+    /// Frames with a WR phase over 125 µs. A host cannot rule them out, only make up for them.
+    pub stretched: u64,
+    /// Times that CS fell.
+    pub frames: u64,
+    /// Frames that both read and wrote.
+    pub exchanges: u64,
+    /// Rising edges of WR and RD within frames.
+    pub clocks: u64,
+    /// The total time for which CS was low.
+    pub busy: u64,
+    /// When CS last fell.
+    pub frame_start: u64,
+    /// When CS last rose.
+    pub frame_end: u64,
+    /// The shortest WR phase.
+    pub shortest_phase: Option<u64>,
+    /// Times that the glass went dark.
+    pub blackouts: u64,
+    /// Times that the buzzer's output changed.
+    pub tone_changes: u64,
+    /// Times that the counter was cleared.
+    pub clears: u64,
+    /// Bit `n % 64` of word `n / 64` is set once command `n` has been obeyed.
+    pub commands: [u64; 4],
+}
+
+impl Record {
+    pub(super) fn violate(&mut self, violation: Violation) {
+        self.violations += 1;
+        self.first_violation.get_or_insert(violation);
+    }
+
+    /// The codes of the commands that have been obeyed, in ascending order.
+    pub fn codes(&self) -> impl Iterator<Item = u8> + '_ {
+        (0..=u8::MAX).filter(|code| self.commands[usize::from(code / 64)] >> (code % 64) & 1 == 1)
+    }
+}

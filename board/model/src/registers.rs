@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What commands change.
+
+use super::{
+    counter::Counter,
+    part::{Op, Part},
+    record::{Record, Violation},
+};
+
+/// The source of the system clock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The RC oscillator.
+    Rc,
+    /// A crystal.
+    Crystal,
+    /// An external clock; on the 8-COM parts, also a crystal.
+    External,
+}
+
+/// A chip's settings.
+#[derive(Clone, Debug)]
+pub struct Registers {
+    /// Whether SYS EN is in force.
+    pub system: bool,
+    /// Whether LCD ON is in force.
+    pub lcd: bool,
+    /// Whether the chip is in test mode, in which it ignores RAM writes.
+    pub test: bool,
+    /// The source of the system clock.
+    pub source: Source,
+    /// The denominator of the bias; 0 until it is set, since no sheet gives a default.
+    pub bias: u8,
+    /// The number of commons in use; 0 until it is set.
+    pub commons: u8,
+    tone: bool,
+    pitch: u32,
+    pub(super) counter: Counter,
+}
+
+impl Registers {
+    /// The state after a power-on reset.
+    pub(super) fn reset(part: &Part, now: u64) -> Self {
+        let fixed = part.commons == 8;
+        let mut counter = Counter::default();
+        counter.frequency = 7;
+        counter.advance(now, false);
+        Self {
+            system: false,
+            lcd: false,
+            test: false,
+            source: Source::Rc,
+            bias: if fixed { 4 } else { 0 },
+            commons: if fixed { 8 } else { 0 },
+            tone: false,
+            pitch: 4000,
+            counter,
+        }
+    }
+
+    /// Whether the system clock runs. An external one cannot be stopped.
+    pub fn oscillating(&self) -> bool {
+        self.system || self.source == Source::External
+    }
+
+    /// Whether the glass shows the RAM.
+    pub fn showing(&self) -> bool {
+        self.oscillating() && self.lcd && self.commons != 0 && !self.test
+    }
+
+    /// The frequency at the buzzer, or 0.
+    pub fn tone_hz(&self) -> u32 {
+        self.pitch * u32::from(self.tone && self.oscillating())
+    }
+
+    /// The frequency of the time base at the IRQ pin, or 0.
+    pub fn timebase_hz(&self) -> u32 {
+        u32::from(self.counter.timer && self.reaches_irq()) << self.counter.frequency
+    }
+
+    /// The time-out of the watchdog, if it can pull the IRQ pin; else 0.
+    pub fn watchdog_ms(&self) -> u32 {
+        (4000 >> self.counter.frequency) * u32::from(self.counter.watchdog && self.reaches_irq())
+    }
+
+    fn reaches_irq(&self) -> bool {
+        self.counter.irq && self.oscillating()
+    }
+
+    pub(super) fn advance(&mut self, now: u64) {
+        self.counter.advance(now, self.oscillating());
+    }
+
+    pub(super) fn obey(&mut self, part: &Part, code: u8, now: u64, record: &mut Record) {
+        let Some(op) = part.decode(code) else {
+            return record.violate(Violation::ForeignCommand(code));
+        };
+        record.commands[usize::from(code / 64)] |= 1 << (code % 64);
+        let (showing, tone_hz) = (self.showing(), self.tone_hz());
+        self.advance(now);
+        match op {
+            Op::System(true) => self.system = true,
+            Op::System(false) if self.source == Source::External => {}
+            Op::System(false) => (self.system, self.lcd) = (false, false),
+            Op::Lcd(on) => self.lcd = on,
+            Op::Timer(on) | Op::Watchdog(on) => self.switch(part, op, on, record),
+            Op::Irq(on) => self.counter.irq = on,
+            Op::Tone(on) => self.tone = on,
+            Op::ClearTimer | Op::ClearWatchdog => {
+                self.counter.clear(op == Op::ClearWatchdog);
+                record.clears += 1;
+            }
+            Op::Clock(source) => self.source = source,
+            Op::Bias => (self.bias, self.commons) = (2 + (code & 1), 2 + (code >> 2 & 3)),
+            Op::SelectPitch(hz) => self.pitch = hz,
+            Op::StartPitch(hz) => (self.pitch, self.tone) = (hz, true),
+            Op::Frequency => self.counter.frequency = code & 7,
+            Op::Test => {
+                self.test = true;
+                record.violate(Violation::ForeignCommand(code));
+            }
+            Op::Normal => self.test = false,
+        }
+        self.advance(now);
+        record.blackouts += u64::from(showing && !self.showing());
+        record.tone_changes += u64::from(tone_hz != self.tone_hz());
+    }
+
+    fn switch(&mut self, part: &Part, op: Op, on: bool, record: &mut Record) {
+        let counter = &mut self.counter;
+        let (this, other) = match op {
+            Op::Timer(_) => (&mut counter.timer, &mut counter.watchdog),
+            _ => (&mut counter.watchdog, &mut counter.timer),
+        };
+        if on && !*this && counter.used {
+            record.violate(Violation::NotCleared);
+        }
+        *this = on;
+        counter.used |= on;
+        // On the 8-COM parts the two are independent. On the others they share the pin, and by the
+        // harsher reading of the sheets WDT DIS stops the time base too.
+        if part.commons == 4 && (on || op == Op::Watchdog(false)) {
+            *other = false;
+        }
+    }
+}

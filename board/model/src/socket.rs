@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A chip behind six GPIO lines, with the faults that tests can ask for.
+
+use super::chip::{Chip, Pin};
+use core::{fmt, ops::Range};
+
+/// The lines, by their number on the GPIO controller.
+const LINES: [&str; 6] = ["cs", "wr", "data", "vdd", "rd", "irq"];
+const PINS: [Option<Pin>; 5] = [Some(Pin::Cs), Some(Pin::Wr), Some(Pin::Data), None, Some(Pin::Rd)];
+const DATA: usize = 2;
+const IRQ: usize = 5;
+
+/// How long a stalled call takes.
+const STALL: u64 = 200_000;
+
+/// The state of the track between a GPIO line and its pin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Track {
+    Sound,
+    Stuck(bool),
+    Open,
+    /// Only for IRQ.
+    Chattering,
+}
+
+/// A GPIO call has failed, as a test asked.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Failed;
+
+/// A chip and its wiring.
+#[derive(Debug)]
+pub struct Socket {
+    /// The chip.
+    pub chip: Chip,
+    tracks: [Track; 6],
+    host: [Option<bool>; 5],
+    chatter: bool,
+    /// The number of calls to [`Self::set`] so far, and those of them that a fault is set for.
+    calls: u64,
+    failing: Range<u64>,
+    stalling: Range<u64>,
+    browning_out: Range<u64>,
+    loses_power_in_suspend: bool,
+    /// Whether the chip was silent, dark and not counting when the system last went to sleep.
+    slept_in_standby: Option<bool>,
+}
+
+impl Socket {
+    /// Puts `chip` in a socket with sound wiring.
+    pub fn new(chip: Chip) -> Self {
+        Self {
+            chip,
+            tracks: [Track::Sound; 6],
+            host: [None; 5],
+            chatter: false,
+            calls: 0,
+            failing: 0..0,
+            stalling: 0..0,
+            browning_out: 0..0,
+            loses_power_in_suspend: false,
+            slept_in_standby: None,
+        }
+    }
+
+    /// The host drives `line` or lets go of it. Returns how long the call should then stall.
+    pub fn set(&mut self, now: u64, line: usize, drive: Option<bool>) -> Result<u64, Failed> {
+        let call = self.calls;
+        self.calls += 1;
+        if self.browning_out.contains(&call) {
+            self.chip.brown_out(now);
+        }
+        if self.failing.contains(&call) {
+            return Err(Failed);
+        }
+        if let Some(slot) = self.host.get_mut(line) {
+            *slot = drive;
+            self.propagate(now, line);
+        }
+        Ok(STALL * u64::from(self.stalling.contains(&call)))
+    }
+
+    /// What the host drives on `line`.
+    pub fn driven(&self, line: usize) -> Option<bool> {
+        self.host.get(line).copied().flatten()
+    }
+
+    /// The level that the host reads on `line`. An open input reads low.
+    pub fn get(&mut self, now: u64, line: usize) -> bool {
+        match (line, self.tracks[line]) {
+            (IRQ, _) => self.irq(now).0,
+            (_, Track::Stuck(level)) => level,
+            (DATA, Track::Sound) => self.chip.level(Pin::Data),
+            _ => self.driven(line).unwrap_or(line != DATA),
+        }
+    }
+
+    /// The level of the IRQ line, and when it may next change by itself.
+    pub fn irq(&mut self, now: u64) -> (bool, Option<u64>) {
+        match self.tracks[IRQ] {
+            Track::Sound => self.chip.irq(now),
+            Track::Stuck(level) => (level, None),
+            Track::Open => (true, None),
+            Track::Chattering => {
+                self.chatter = !self.chatter;
+                (self.chatter, Some(now + 100))
+            }
+        }
+    }
+
+    /// The system goes to sleep.
+    pub fn suspend(&mut self, now: u64) {
+        let registers = &self.chip.registers;
+        let activity = registers.tone_hz() + registers.timebase_hz() + registers.watchdog_ms();
+        self.slept_in_standby = Some(!registers.system && !registers.lcd && activity == 0);
+        if self.loses_power_in_suspend {
+            self.chip.brown_out(now);
+        }
+    }
+
+    /// Carries out a line written to `control`; `docs/board.md` lists them.
+    pub fn control(&mut self, now: u64, command: &str) -> Option<()> {
+        let mut words = command.split_whitespace();
+        let verb = words.next()?;
+        let (first, second) = (words.next(), words.next());
+        let number = |word: Option<&str>| word?.parse::<u32>().ok();
+        let calls = || {
+            let start = self.calls + u64::from(number(first)?);
+            Some(start..start + u64::from(number(second).unwrap_or(1)))
+        };
+        match verb {
+            "power-cycle" if first.is_none() => self.chip.brown_out(now),
+            "power-cycle" => self.browning_out = calls()?,
+            "fail" => self.failing = calls()?,
+            "stall" => self.stalling = calls()?,
+            "scramble" => self.chip.scramble(now),
+            "flip" => self.chip.flip(number(first)? as usize, number(second)?),
+            "lose-power-in-suspend" => self.loses_power_in_suspend = true,
+            "patient" => self.chip.patient = true,
+            "forget" => self.chip.record = Default::default(),
+            "track" => {
+                let line = LINES.iter().position(|name| Some(*name) == first)?;
+                self.tracks[line] = match second? {
+                    "sound" => Track::Sound,
+                    "low" => Track::Stuck(false),
+                    "high" => Track::Stuck(true),
+                    "open" => Track::Open,
+                    "chattering" if line == IRQ => Track::Chattering,
+                    _ => return None,
+                };
+                self.propagate(now, line);
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    fn propagate(&mut self, now: u64, line: usize) {
+        let drive = match self.tracks[line] {
+            Track::Stuck(level) => Some(level),
+            Track::Open => None,
+            _ => self.driven(line),
+        };
+        match PINS.get(line) {
+            Some(Some(pin)) => self.chip.drive(now, *pin, drive),
+            Some(None) => self.chip.power(now, drive == Some(true)),
+            None => {}
+        }
+    }
+}
+
+/// The text of `state`: a name and a value on each line.
+impl fmt::Display for Socket {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (registers, record) = (&self.chip.registers, &self.chip.record);
+        write!(f, "ram ")?;
+        for nibble in self.chip.ram() {
+            write!(f, "{nibble:x}")?;
+        }
+        write!(f, "\ncommands")?;
+        for code in record.codes() {
+            write!(f, " {code:02x}")?;
+        }
+        writeln!(f, "\nclock {:?}", registers.source)?;
+        writeln!(f, "first_violation {:?}", record.first_violation)?;
+        writeln!(f, "slept_in_standby {:?}", self.slept_in_standby)?;
+        for (name, value) in [
+            ("system", registers.system.into()),
+            ("showing", registers.showing().into()),
+            ("bias", registers.bias.into()),
+            ("commons", registers.commons.into()),
+            ("tone_hz", registers.tone_hz().into()),
+            ("timebase_hz", registers.timebase_hz().into()),
+            ("watchdog_ms", registers.watchdog_ms().into()),
+            ("violations", record.violations),
+            ("stretched", record.stretched),
+            ("calls", self.calls),
+            ("frames", record.frames),
+            ("exchanges", record.exchanges),
+            ("clocks", record.clocks),
+            ("busy_ns", record.busy),
+            ("frame_start_ns", record.frame_start),
+            ("frame_end_ns", record.frame_end),
+            ("shortest_phase_ns", record.shortest_phase.unwrap_or(0)),
+            ("blackouts", record.blackouts),
+            ("tone_changes", record.tone_changes),
+            ("clears", record.clears),
+        ] {
+            writeln!(f, "{name} {value}")?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The AC characteristics, taking for each the strictest of all the datasheets.
+
+use super::record::{Record, Violation};
+
+/// The supply voltage, which sets the least pulse widths.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Supply {
+    /// 3 V.
+    Three,
+    /// 5 V.
+    Five,
+}
+
+/// When each pin last changed.
+#[derive(Debug)]
+pub(super) struct Timing {
+    supply: Supply,
+    cs: Option<u64>,
+    data: Option<u64>,
+    // Within the present frame.
+    wr: Option<u64>,
+    wr_rise: Option<u64>,
+    rd: Option<u64>,
+}
+
+fn at_least(
+    least: u64,
+    since: Option<u64>,
+    now: u64,
+    violation: fn(u64) -> Violation,
+    record: &mut Record,
+) {
+    if let Some(time) = since.map(|then| now - then).filter(|time| *time < least) {
+        record.violate(violation(time));
+    }
+}
+
+impl Timing {
+    pub(super) fn new(supply: Supply) -> Self {
+        Self {
+            supply,
+            cs: None,
+            data: None,
+            wr: None,
+            wr_rise: None,
+            rd: None,
+        }
+    }
+
+    pub(super) fn cs(&mut self, now: u64, high: bool, record: &mut Record) {
+        if high {
+            at_least(1_000, self.wr.max(self.rd), now, Violation::CsHold, record);
+        } else {
+            at_least(4_000, self.cs, now, Violation::ShortCs, record);
+        }
+        (self.cs, self.wr, self.rd) = (Some(now), None, None);
+    }
+
+    /// Tells whether the phase that ends was too long.
+    pub(super) fn wr(&mut self, now: u64, high: bool, record: &mut Record) -> bool {
+        let least = match self.supply {
+            Supply::Three => 3_340,
+            Supply::Five => 1_670,
+        };
+        at_least(1_000, self.cs, now, Violation::CsSetup, record);
+        at_least(least, self.wr, now, Violation::ShortWr, record);
+        if high {
+            at_least(120, self.data, now, Violation::DataSetup, record);
+            self.wr_rise = Some(now);
+        }
+        // While RD clocks, WR rests.
+        let phase = self.wr.filter(|wr| Some(*wr) > self.rd).map(|wr| now - wr);
+        record.shortest_phase = record.shortest_phase.into_iter().chain(phase).min();
+        self.wr = Some(now);
+        phase > Some(125_000)
+    }
+
+    pub(super) fn rd(&mut self, now: u64, record: &mut Record) {
+        let least = match self.supply {
+            Supply::Three => 6_670,
+            Supply::Five => 3_340,
+        };
+        at_least(least, self.rd, now, Violation::ShortRd, record);
+        self.rd = Some(now);
+    }
+
+    pub(super) fn data(&mut self, now: u64, record: &mut Record) {
+        at_least(500, self.wr_rise, now, Violation::DataHold, record);
+        self.data = Some(now);
+    }
+}

@@ -1,0 +1,53 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# kernel.sh FLAVOUR: prints the path of a built kernel, building it if need be.
+#
+# Builds are cached by source, configuration and compiler. Each holds `kmake`,
+# a make with the variables that the kernel was built with.
+
+# shellcheck source=board/scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+flavour=$1
+arch=arm64 image=Image
+case $flavour in
+standard) fragments=(base features standard) minutes=7 ;;
+debug) fragments=(base features debug) minutes=8 ;;
+minimal) fragments=(base) minutes=4 ;;
+armv7) fragments=(base features armv7) minutes=5 arch=arm image=zImage ;;
+*) die "no kernel flavour '$flavour'" ;;
+esac
+
+source=$("$SCRIPTS/linux-source.sh")
+options=$(for name in "${fragments[@]}"; do
+	grep -E '^(# )?CONFIG_' "$TOP/board/config/$name.config"
+done)
+key=$({
+	echo "$source" "$options" "$BINDGEN_VERSION"
+	head -n 6 "$source/Makefile"
+	rustc --version
+	"clang-$LLVM_VERSION" -dumpversion
+} | digest)
+out=$CACHE/kernel-$flavour-$key
+
+lock "$out"
+if [ ! -e "$out/image" ]; then
+	say "Building the $flavour kernel (about $minutes min on two cores; cached in $CACHE)"
+	mkdir -p "$out"
+	cat >"$out/kmake" <<-EOF
+		#!/bin/sh
+		PATH="$CACHE/bin:$CACHE/bindgen-$BINDGEN_VERSION/bin:\$PATH"
+		exec make -s -C "$source" O="$out" ARCH=$arch LLVM=-$LLVM_VERSION -j"\$(nproc)" "\$@"
+	EOF
+	chmod +x "$out/kmake"
+	quietly "$out/log" "$out/kmake" rustavailable
+	quietly "$out/log" "$out/kmake" tinyconfig
+	echo "$options" >>"$out/.config"
+	quietly "$out/log" "$out/kmake" olddefconfig
+	# olddefconfig drops an option with unmet dependencies without a word.
+	dropped=$(grep '^CONFIG_' <<<"$options" | grep -vxFf "$out/.config" || true)
+	[ -z "$dropped" ] || die "this kernel source does not take: ${dropped//$'\n'/ }"
+	quietly "$out/log" "$out/kmake" "$image" modules
+	ln -s "arch/$arch/boot/$image" "$out/image"
+fi
+echo "$out"

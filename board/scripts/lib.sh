@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2034
+# Paths, messages and Debian downloads for the board's scripts.
+
+set -euo pipefail
+shopt -s inherit_errexit
+
+TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+SCRIPTS=$TOP/board/scripts
+BUILD=$TOP/build
+CACHE=${HT162X_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/ht162x}
+
+BINDGEN_VERSION=0.73.2
+LLVM_VERSION=19
+KERNEL_SUITE=trixie-backports
+
+# Debian's Rust comes before rustup's: only Debian's is sure to have the source
+# of `core` and an arm64 standard library.
+PATH=$CACHE/bin:$CACHE/bindgen-$BINDGEN_VERSION/bin:$PATH:/usr/sbin:/sbin
+# The variables of an outer make must not reach Kbuild.
+unset MAKEFLAGS MAKELEVEL MFLAGS KDIR ARCH LLVM
+
+say() {
+	echo "==> $*" >&2
+}
+
+die() {
+	echo "error: $*" >&2
+	exit 1
+}
+
+# digest: a short hash of standard input.
+digest() {
+	sha256sum | cut -c 1-12
+}
+
+# quietly LOG COMMAND...: shows the command's output only if it fails.
+quietly() {
+	local log=$1
+	shift
+	mkdir -p "$(dirname "$log")"
+	"$@" >"$log" 2>&1 && return
+	tail -n 60 "$log" >&2
+	die "$1 failed; the whole output is in $log"
+}
+
+# lock PATH: keeps other runs away from PATH until this shell or subshell ends.
+lock() {
+	local fd
+	mkdir -p "$(dirname "$1")"
+	exec {fd}>"$1.lock"
+	flock "$fd"
+}
+
+as_root() {
+	if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+debian_release() {
+	sed -n 's/^VERSION_CODENAME=//p' /etc/os-release
+}
+
+# apt_uri RELEASE: where this machine's apt gets RELEASE from.
+apt_uri() {
+	# shellcheck disable=SC2016
+	apt-get indextargets --no-release-info --format '$(REPO_URI)' \
+		"Release: $1" "Created-By: Packages" | sed -n 1p
+}
+
+debian_mirror() {
+	local mirror=${DEBIAN_MIRROR:-$(apt_uri "$(debian_release)")}
+	[ -n "$mirror" ] || die "apt knows no Debian mirror; set DEBIAN_MIRROR="
+	echo "$mirror"
+}
+
+# private_apt DIR ARCH ARGS...: apt-get on the sources in DIR/sources.list,
+# with a state of its own, so that the system's is never touched.
+private_apt() {
+	local dir=$1 arch=$2
+	shift 2
+	mkdir -p "$dir/lists/partial" "$dir/archives/partial"
+	touch "$dir/status"
+	(cd "$dir" && apt-get -o "Dir::Etc::sourcelist=$dir/sources.list" \
+		-o Dir::Etc::sourceparts=- -o "Dir::State::lists=$dir/lists" \
+		-o "Dir::State::status=$dir/status" -o "Dir::Cache=$dir" \
+		-o "Dir::Cache::archives=$dir/archives" -o Debug::NoLocking=1 \
+		-o "APT::Architecture=$arch" -o "APT::Architectures=$arch" "$@")
+}
+
+# apt_source TYPE URI SUITE: a line for sources.list.
+apt_source() {
+	echo "$1 [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $2 $3 main"
+}

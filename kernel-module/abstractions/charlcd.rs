@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The character LCD core, which provides `/dev/lcd`.
+//!
+//! The core serves one driver, and oopses if that driver unregisters while the file is open. So
+//! there is no unregistering: a registration lasts until the system stops, and pins the module.
+//!
+//! C header: `drivers/auxdisplay/charlcd.h`
+
+use kernel::{
+    bindings,
+    error::to_result,
+    prelude::*,
+    sync::{
+        atomic::{Atomic, Relaxed},
+        Arc,
+    },
+};
+
+extern "C" {
+    fn ht162x_charlcd_alloc(
+        width: c_int,
+        height: c_int,
+        data: *mut c_void,
+        call: unsafe extern "C" fn(*mut Charlcd, *mut c_void, c_uint, c_int) -> c_int,
+        on_reboot: bindings::notifier_fn_t,
+    ) -> *mut Charlcd;
+    fn ht162x_charlcd_register_for_good(lcd: *mut Charlcd) -> c_int;
+    fn ht162x_charlcd_x(lcd: *mut Charlcd) -> *mut c_ulong;
+    fn ht162x_charlcd_y(lcd: *mut Charlcd) -> *mut c_ulong;
+    fn charlcd_free(lcd: *mut Charlcd);
+}
+
+/// `struct charlcd`, used only through pointers.
+#[repr(C)]
+struct Charlcd([u8; 0]);
+
+/// 1 once the system is going down, when the core prints a farewell.
+static REBOOTING: Atomic<u32> = Atomic::new(0);
+
+/// What the core asks of a display. All calls may sleep.
+pub(crate) trait Lcd: Send + Sync + 'static {
+    /// Prints `byte`, and tells whether the cursor has moved on.
+    fn print(&self, byte: u8) -> bool;
+
+    /// Moves the cursor near to column `x` of row `y`, and returns where it is.
+    fn go_to(&self, x: usize, y: usize) -> (usize, usize);
+
+    /// Moves the cursor one cell, and tells whether it could.
+    fn shift_cursor(&self, left: bool) -> bool;
+
+    /// Moves the cursor to the start and undoes all shifts.
+    fn home(&self);
+
+    /// Blanks every cell and moves the cursor to the start.
+    fn clear(&self);
+
+    /// Moves the picture one cell.
+    fn shift_display(&self, left: bool);
+
+    /// Shows or hides the picture.
+    fn power(&self, on: bool);
+}
+
+/// Registers `lcd` as `/dev/lcd`. The core prints its banner before this returns.
+pub(crate) fn register<T: Lcd>(lcd: Arc<T>, width: u8, height: u8) -> Result {
+    if height == 0 {
+        return Err(EINVAL);
+    }
+    let data = Arc::as_ptr(&lcd).cast_mut().cast();
+    // SAFETY: `data` points to a `T`, which is kept for as long as the core can call.
+    let raw = unsafe {
+        ht162x_charlcd_alloc(width.into(), height.into(), data, call::<T>, Some(on_reboot))
+    };
+    if raw.is_null() {
+        return Err(ENOMEM);
+    }
+    // SAFETY: `raw` has just been set up, and nothing else has it if registration fails.
+    unsafe { to_result(ht162x_charlcd_register_for_good(raw)).inspect_err(|_| charlcd_free(raw))? };
+    core::mem::forget(lcd);
+    Ok(())
+}
+
+extern "C" fn on_reboot(_: *mut bindings::notifier_block, _: c_ulong, _: *mut c_void) -> c_int {
+    REBOOTING.store(1, Relaxed);
+    bindings::NOTIFY_DONE as c_int
+}
+
+/// Returns 0 if the core should move its own cursor as usual.
+///
+/// # Safety
+///
+/// `raw` must be valid, and `data` must point to a `T`.
+unsafe extern "C" fn call<T: Lcd>(
+    raw: *mut Charlcd,
+    data: *mut c_void,
+    op: c_uint,
+    arg: c_int,
+) -> c_int {
+    // The numbers of `helpers/charlcd.c`.
+    const PRINT: c_uint = 0;
+    const GOTOXY: c_uint = 1;
+    const HOME: c_uint = 2;
+    const CLEAR: c_uint = 3;
+    const INIT: c_uint = 4;
+    const SHIFT_CURSOR: c_uint = 5;
+    const SHIFT_DISPLAY: c_uint = 6;
+    const DISPLAY: c_uint = 7;
+
+    if REBOOTING.load(Relaxed) == 1 {
+        return 1;
+    }
+    // SAFETY: By the function's requirements. The cursor is treated as atomic because the core has
+    // no lock, so two threads that share the file can both be here.
+    let (lcd, x, y) = unsafe {
+        (
+            &*data.cast::<T>(),
+            Atomic::<usize>::from_ptr(ht162x_charlcd_x(raw)),
+            Atomic::<usize>::from_ptr(ht162x_charlcd_y(raw)),
+        )
+    };
+    // The core takes any position, and would loop two billion times to erase a line from one that
+    // is negative as an `int`. So it is told where the cursor really is.
+    let settle = |(column, row)| {
+        x.store(column, Relaxed);
+        y.store(row, Relaxed);
+    };
+    match op {
+        PRINT => return (!lcd.print(arg as u8)).into(),
+        SHIFT_CURSOR => return (!lcd.shift_cursor(arg != 0)).into(),
+        GOTOXY => settle(lcd.go_to(x.load(Relaxed), y.load(Relaxed))),
+        HOME => lcd.home(),
+        CLEAR => lcd.clear(),
+        INIT => {
+            lcd.clear();
+            lcd.power(true);
+            settle((0, 0));
+        }
+        SHIFT_DISPLAY => lcd.shift_display(arg != 0),
+        DISPLAY => lcd.power(arg != 0),
+        _ => {}
+    }
+    0
+}

@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A device class whose devices have attributes and follow system power transitions.
+//!
+//! The `kernel` crate's platform driver has no suspend or shutdown hook. A class has both, and
+//! since a class device is a child, they run while its parent's suppliers are still awake.
+//!
+//! C header: `include/linux/device/class.h`
+
+use super::{
+    from_err_ptr, raw_device,
+    sysfs::{Attributes, Notifier},
+    to_errno,
+};
+use core::{marker::PhantomData, ptr};
+use kernel::{
+    bindings::{self, device},
+    c_str,
+    device::Device,
+    prelude::*,
+};
+
+extern "C" {
+    fn ht162x_sysfs_get_dirent(dev: *mut device, name: *const c_char)
+        -> *mut bindings::kernfs_node;
+}
+
+/// The data of a class device.
+pub(crate) trait Member: Send + Sync {
+    /// The system is going to sleep.
+    fn suspend(&self) -> Result;
+
+    /// The system has woken up.
+    fn resume(&self) -> Result;
+
+    /// The system is about to halt or restart.
+    fn shutdown(&self);
+}
+
+/// A registered class.
+///
+/// # Invariants
+///
+/// `raw` is from `class_create()`, and each of its devices has a `T` as its driver data.
+pub(crate) struct Class<T> {
+    raw: *mut bindings::class,
+    _pm: KBox<bindings::dev_pm_ops>,
+    _member: PhantomData<fn(&T)>,
+}
+
+// SAFETY: The driver core does its own locking, and `_pm` is never written again.
+unsafe impl<T> Send for Class<T> {}
+// SAFETY: As above.
+unsafe impl<T> Sync for Class<T> {}
+
+impl<T: Member> Class<T> {
+    /// Registers `/sys/class/<name>`.
+    pub(crate) fn register(name: &'static CStr) -> Result<Self> {
+        let pm = bindings::dev_pm_ops {
+            suspend: Some(Self::suspend_callback),
+            freeze: Some(Self::suspend_callback),
+            poweroff: Some(Self::suspend_callback),
+            resume: Some(Self::resume_callback),
+            thaw: Some(Self::resume_callback),
+            restore: Some(Self::resume_callback),
+            ..Default::default()
+        };
+        let pm = KBox::new(pm, GFP_KERNEL)?;
+        // SAFETY: The name is static.
+        let raw = from_err_ptr(unsafe { bindings::class_create(name.as_char_ptr()) })?;
+        // SAFETY: `raw` is valid, and these fields are read only for its devices, of which there
+        // are none yet. `pm` lives as long as the class.
+        unsafe {
+            (*raw).pm = &*pm;
+            (*raw).shutdown_pre = Some(Self::shutdown_callback);
+        }
+        // INVARIANT: Only `add` makes devices.
+        Ok(Self {
+            raw,
+            _pm: pm,
+            _member: PhantomData,
+        })
+    }
+
+    /// Whether some device is called `name`.
+    pub(crate) fn has(&self, name: &CStr) -> bool {
+        // SAFETY: The class is valid, and `device_match_name()` takes a string. `put_device()`
+        // drops the reference that the search took, and ignores null.
+        unsafe {
+            let found = bindings::class_find_device(
+                self.raw,
+                ptr::null(),
+                name.as_char_ptr().cast(),
+                Some(bindings::device_match_name),
+            );
+            bindings::put_device(found);
+            !found.is_null()
+        }
+    }
+
+    /// Adds a device. Its attributes exist before its uevent is sent.
+    pub(crate) fn add(
+        &self,
+        parent: &Device,
+        name: &CStr,
+        data: T,
+        attributes: Attributes<T>,
+    ) -> Result<ClassDevice<'_, T>> {
+        let mut owned = KBox::new((data, attributes), GFP_KERNEL)?;
+        let groups = owned.1.link()?;
+        // SAFETY: The class and `parent` are valid, and `%s` takes a string. The data and the
+        // groups are on the heap, where they stay untouched until the device is unregistered.
+        let raw = from_err_ptr(unsafe {
+            bindings::device_create_with_groups(
+                self.raw,
+                raw_device(parent),
+                0,
+                ptr::from_ref(&owned.0).cast_mut().cast(),
+                groups,
+                c_str!("%s").as_char_ptr(),
+                name.as_char_ptr(),
+            )
+        })?;
+        // INVARIANT: The device has just been registered.
+        Ok(ClassDevice {
+            raw,
+            _owned: owned,
+            _class: PhantomData,
+        })
+    }
+
+    /// # Safety
+    ///
+    /// `dev` must be a registered device of this class for all of `'a`.
+    unsafe fn member<'a>(dev: *mut device) -> &'a T {
+        // SAFETY: By the function's requirements and the type's invariant.
+        unsafe { &*(*dev).driver_data.cast() }
+    }
+
+    /// # Safety
+    ///
+    /// `dev` must be a registered device of this class.
+    unsafe extern "C" fn suspend_callback(dev: *mut device) -> c_int {
+        // SAFETY: By the function's requirements.
+        to_errno(unsafe { Self::member(dev) }.suspend())
+    }
+
+    /// # Safety
+    ///
+    /// `dev` must be a registered device of this class.
+    unsafe extern "C" fn resume_callback(dev: *mut device) -> c_int {
+        // SAFETY: By the function's requirements.
+        to_errno(unsafe { Self::member(dev) }.resume())
+    }
+
+    /// # Safety
+    ///
+    /// `dev` must be a registered device of this class.
+    unsafe extern "C" fn shutdown_callback(dev: *mut device) -> c_int {
+        // SAFETY: By the function's requirements.
+        unsafe { Self::member(dev) }.shutdown();
+        0
+    }
+}
+
+impl<T> Drop for Class<T> {
+    fn drop(&mut self) {
+        // SAFETY: The class is valid, and its devices are gone because they borrow it.
+        unsafe { bindings::class_destroy(self.raw) }
+    }
+}
+
+/// A device of a [`Class`]. Dropping it waits for running attribute calls.
+///
+/// # Invariants
+///
+/// `raw` is a registered device whose driver data and attributes are in `_owned`.
+pub(crate) struct ClassDevice<'a, T> {
+    raw: *mut device,
+    _owned: KBox<(T, Attributes<T>)>,
+    _class: PhantomData<&'a Class<T>>,
+}
+
+// SAFETY: Any thread may unregister a device, and then drops the `T`.
+unsafe impl<T: Send> Send for ClassDevice<'_, T> {}
+
+impl<T> ClassDevice<'_, T> {
+    /// Makes `notifier` wake those who poll the attribute `name`.
+    pub(crate) fn attach(&self, name: &CStr, notifier: &Notifier) {
+        // SAFETY: The device is registered, and the lookup returns null or a new reference.
+        unsafe { notifier.attach(ht162x_sysfs_get_dirent(self.raw, name.as_char_ptr())) }
+    }
+}
+
+impl<T> Drop for ClassDevice<'_, T> {
+    fn drop(&mut self) {
+        // SAFETY: The device is registered by the type's invariant.
+        unsafe { bindings::device_unregister(self.raw) }
+    }
+}

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! GPIO descriptors, for consumers that may sleep.
+//!
+//! C header: `include/linux/gpio/consumer.h`
+
+use super::{from_err_ptr, raw_device};
+use kernel::{bindings::device, device::Device, error::to_result, prelude::*};
+
+extern "C" {
+    fn ht162x_gpiod_get_as_is(dev: *mut device, name: *const c_char) -> *mut c_void;
+    fn gpiod_put(desc: *mut c_void);
+    fn gpiod_direction_input(desc: *mut c_void) -> c_int;
+    fn gpiod_direction_output(desc: *mut c_void, value: c_int) -> c_int;
+    fn gpiod_get_value_cansleep(desc: *const c_void) -> c_int;
+    fn gpiod_set_value_cansleep(desc: *mut c_void, value: c_int) -> c_int;
+}
+
+/// A requested line. Values are logical: `true` is asserted.
+///
+/// If its controller goes away, every call fails with `ENODEV`.
+///
+/// # Invariants
+///
+/// The pointer is a descriptor from `gpiod_get()` that has not been put.
+pub(crate) struct Gpio(*mut c_void);
+
+// SAFETY: A descriptor may be used and put by any thread.
+unsafe impl Send for Gpio {}
+
+impl Gpio {
+    /// Requests the line in `<name>-gpios`, leaving its direction and level alone.
+    pub(crate) fn get(dev: &Device, name: &CStr) -> Result<Self> {
+        // SAFETY: Both pointers are valid for the call, and gpiolib copies the name.
+        let desc = unsafe { ht162x_gpiod_get_as_is(raw_device(dev), name.as_char_ptr()) };
+        // INVARIANT: Whatever is not an error is a descriptor.
+        from_err_ptr(desc).map(Self)
+    }
+
+    /// Makes the line an input.
+    pub(crate) fn input(&mut self) -> Result {
+        // SAFETY: The descriptor is valid by the type's invariant.
+        to_result(unsafe { gpiod_direction_input(self.0) })
+    }
+
+    /// Makes the line an output.
+    pub(crate) fn output(&mut self, value: bool) -> Result {
+        // SAFETY: The descriptor is valid by the type's invariant.
+        to_result(unsafe { gpiod_direction_output(self.0, value.into()) })
+    }
+
+    /// Reads the line.
+    pub(crate) fn value(&self) -> Result<bool> {
+        // SAFETY: The descriptor is valid by the type's invariant.
+        let value = unsafe { gpiod_get_value_cansleep(self.0) };
+        to_result(value).map(|()| value != 0)
+    }
+
+    /// Sets an output.
+    pub(crate) fn set(&mut self, value: bool) -> Result {
+        // SAFETY: The descriptor is valid by the type's invariant.
+        to_result(unsafe { gpiod_set_value_cansleep(self.0, value.into()) })
+    }
+}
+
+impl Drop for Gpio {
+    fn drop(&mut self) {
+        // SAFETY: The descriptor is valid by the type's invariant, and is not used again.
+        unsafe { gpiod_put(self.0) }
+    }
+}

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/debugfs.h>
+#include <linux/jiffies.h>
+#include <linux/map_to_14segment.h>
+#include <linux/map_to_7segment.h>
+
+#include "helpers.h"
+
+extern const struct seg7_conversion_map ht162x_seg7_map;
+extern const struct seg14_conversion_map ht162x_seg14_map;
+
+const SEG7_DEFAULT_MAP(ht162x_seg7_map);
+const SEG14_DEFAULT_MAP(ht162x_seg14_map);
+
+/* The sizes that segment_map.rs declares. */
+static_assert(sizeof(ht162x_seg7_map) == 128);
+static_assert(sizeof(ht162x_seg14_map) == 256);
+
+struct gpio_desc *ht162x_gpiod_get_as_is(struct device *dev, const char *name)
+{
+	return gpiod_get(dev, name, GPIOD_ASIS);
+}
+
+void ht162x_attribute_init(struct device_attribute *attr, const char *name, umode_t mode,
+			   ssize_t (*show)(struct device *, struct device_attribute *, char *),
+			   ssize_t (*store)(struct device *, struct device_attribute *,
+					    const char *, size_t))
+{
+	sysfs_attr_init(&attr->attr);
+	attr->attr.name = name;
+	attr->attr.mode = mode;
+	attr->show = show;
+	attr->store = store;
+}
+
+void ht162x_bin_attribute_init(struct bin_attribute *attr)
+{
+	sysfs_bin_attr_init(attr);
+}
+
+void ht162x_group_init(struct attribute_group *group, struct attribute **attrs,
+		       const struct bin_attribute *const *bin_attrs)
+{
+	group->attrs = attrs;
+	group->bin_attrs = bin_attrs;
+}
+
+struct kernfs_node *ht162x_sysfs_get_dirent(struct device *dev, const char *name)
+{
+	return sysfs_get_dirent(dev->kobj.sd, name);
+}
+
+struct dentry *ht162x_debugfs_create_dir(const char *name, struct dentry *parent)
+{
+	return debugfs_create_dir(name, parent);
+}
+
+void ht162x_debugfs_create_ulong(const char *name, struct dentry *parent, unsigned long *value)
+{
+	debugfs_create_ulong(name, 0444, parent, value);
+}
+
+void ht162x_debugfs_remove(struct dentry *dentry)
+{
+	debugfs_remove(dentry);
+}
+
+unsigned int ht162x_jiffies_to_msecs(unsigned long ticks)
+{
+	return jiffies_to_msecs(ticks);
+}

@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Macros, inline functions and struct set-up that Rust cannot reach. Each
+ * function is declared again in the Rust file that calls it.
+ */
+
+#ifndef HT162X_HELPERS_H
+#define HT162X_HELPERS_H
+
+#include <linux/device.h>
+#include <linux/gpio/consumer.h>
+#include <linux/notifier.h>
+#include <linux/sysfs.h>
+
+struct charlcd;
+struct input_dev;
+struct led_classdev;
+struct watchdog_device;
+
+/* base.c */
+struct gpio_desc *ht162x_gpiod_get_as_is(struct device *dev, const char *name);
+void ht162x_attribute_init(struct device_attribute *attr, const char *name, umode_t mode,
+			   ssize_t (*show)(struct device *, struct device_attribute *, char *),
+			   ssize_t (*store)(struct device *, struct device_attribute *,
+					    const char *, size_t));
+void ht162x_bin_attribute_init(struct bin_attribute *attr);
+void ht162x_group_init(struct attribute_group *group, struct attribute **attrs,
+		       const struct bin_attribute *const *bin_attrs);
+struct kernfs_node *ht162x_sysfs_get_dirent(struct device *dev, const char *name);
+struct dentry *ht162x_debugfs_create_dir(const char *name, struct dentry *parent);
+void ht162x_debugfs_create_ulong(const char *name, struct dentry *parent, unsigned long *value);
+void ht162x_debugfs_remove(struct dentry *dentry);
+unsigned int ht162x_jiffies_to_msecs(unsigned long ticks);
+
+/* led.c */
+struct led_classdev *ht162x_led_alloc(const char *name, const char *trigger, void *data,
+				      void (*set)(void *, bool), bool (*get)(void *));
+int ht162x_led_register(struct device *parent, struct led_classdev *cdev);
+void ht162x_led_unregister(struct led_classdev *cdev);
+
+/* input.c */
+struct input_dev *ht162x_beeper_alloc(struct device *parent, const char *name, const char *phys,
+				      void *data,
+				      int (*event)(struct input_dev *, unsigned int,
+						   unsigned int, int));
+void *ht162x_input_get_drvdata(struct input_dev *input);
+
+/* watchdog.c */
+struct watchdog_device *
+ht162x_watchdog_alloc(struct device *parent, const char *identity, void *data,
+		      int (*start)(struct watchdog_device *),
+		      int (*stop)(struct watchdog_device *),
+		      int (*ping)(struct watchdog_device *),
+		      int (*set_timeout)(struct watchdog_device *, unsigned int));
+void *ht162x_watchdog_get_drvdata(struct watchdog_device *wdd);
+bool ht162x_watchdog_active(struct watchdog_device *wdd);
+unsigned int ht162x_watchdog_get_timeout(struct watchdog_device *wdd);
+void ht162x_watchdog_set_timeout(struct watchdog_device *wdd, unsigned int seconds,
+				 unsigned int heartbeat_ms);
+
+/* charlcd.c */
+struct charlcd *ht162x_charlcd_alloc(int width, int height, void *data,
+				     int (*call)(struct charlcd *, void *, unsigned int, int),
+				     notifier_fn_t on_reboot);
+int ht162x_charlcd_register_for_good(struct charlcd *lcd);
+unsigned long *ht162x_charlcd_x(struct charlcd *lcd);
+unsigned long *ht162x_charlcd_y(struct charlcd *lcd);
+
+#endif

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/leds.h>
+#include <linux/slab.h>
+
+#include "helpers.h"
+
+/* kfree() of cdev frees it all. */
+struct ht162x_led {
+	struct led_classdev cdev;
+	void *data;
+	void (*set)(void *data, bool lit);
+	bool (*get)(void *data);
+};
+
+static int ht162x_led_set(struct led_classdev *cdev, enum led_brightness brightness)
+{
+	struct ht162x_led *led = container_of(cdev, struct ht162x_led, cdev);
+
+	led->set(led->data, brightness);
+
+	return 0;
+}
+
+static enum led_brightness ht162x_led_get(struct led_classdev *cdev)
+{
+	struct ht162x_led *led = container_of(cdev, struct ht162x_led, cdev);
+
+	/*
+	 * The core sets brightness from a work item, and a read must not
+	 * overtake it. There is none yet in the call made during registration.
+	 */
+	if (cdev->wq)
+		flush_work(&cdev->set_brightness_work);
+
+	return led->get(led->data);
+}
+
+struct led_classdev *ht162x_led_alloc(const char *name, const char *trigger, void *data,
+				      void (*set)(void *, bool), bool (*get)(void *))
+{
+	struct ht162x_led *led = kzalloc(sizeof(*led), GFP_KERNEL);
+
+	if (!led)
+		return NULL;
+
+	led->data = data;
+	led->set = set;
+	led->get = get;
+	led->cdev.name = name;
+	led->cdev.default_trigger = trigger;
+	led->cdev.max_brightness = 1;
+	led->cdev.flags = LED_REJECT_NAME_CONFLICT | LED_RETAIN_AT_SHUTDOWN;
+	led->cdev.brightness_set_blocking = ht162x_led_set;
+	led->cdev.brightness_get = ht162x_led_get;
+
+	return &led->cdev;
+}
+
+int ht162x_led_register(struct device *parent, struct led_classdev *cdev)
+{
+	return led_classdev_register(parent, cdev);
+}
+
+void ht162x_led_unregister(struct led_classdev *cdev)
+{
+	/*
+	 * The core stops the trigger and the work before it removes the sysfs
+	 * files that can start them again.
+	 */
+	scoped_guard(mutex, &cdev->led_access)
+		led_sysfs_disable(cdev);
+
+	led_classdev_unregister(cdev);
+}

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/module.h>
+#include <linux/slab.h>
+#include <linux/watchdog.h>
+
+#include "helpers.h"
+
+static bool nowayout = WATCHDOG_NOWAYOUT;
+module_param(nowayout, bool, 0444);
+MODULE_PARM_DESC(nowayout, "Watchdog cannot be stopped once started (default="
+		 __MODULE_STRING(WATCHDOG_NOWAYOUT) ")");
+
+/* kfree() of wdd frees it all. */
+struct ht162x_watchdog {
+	struct watchdog_device wdd;
+	struct watchdog_info info;
+	struct watchdog_ops ops;
+};
+
+struct watchdog_device *
+ht162x_watchdog_alloc(struct device *parent, const char *identity, void *data,
+		      int (*start)(struct watchdog_device *),
+		      int (*stop)(struct watchdog_device *),
+		      int (*ping)(struct watchdog_device *),
+		      int (*set_timeout)(struct watchdog_device *, unsigned int))
+{
+	struct ht162x_watchdog *dog = kzalloc(sizeof(*dog), GFP_KERNEL);
+
+	if (!dog)
+		return NULL;
+
+	strscpy((char *)dog->info.identity, identity, sizeof(dog->info.identity));
+	dog->info.options = WDIOF_SETTIMEOUT | WDIOF_KEEPALIVEPING | WDIOF_MAGICCLOSE;
+	dog->ops.owner = THIS_MODULE;
+	dog->ops.start = start;
+	dog->ops.stop = stop;
+	dog->ops.ping = ping;
+	dog->ops.set_timeout = set_timeout;
+	dog->wdd.info = &dog->info;
+	dog->wdd.ops = &dog->ops;
+	dog->wdd.parent = parent;
+	dog->wdd.min_timeout = 1;
+	watchdog_set_drvdata(&dog->wdd, data);
+	watchdog_set_nowayout(&dog->wdd, nowayout);
+	watchdog_stop_on_unregister(&dog->wdd);
+	watchdog_stop_ping_on_suspend(&dog->wdd);
+
+	return &dog->wdd;
+}
+
+void *ht162x_watchdog_get_drvdata(struct watchdog_device *wdd)
+{
+	return watchdog_get_drvdata(wdd);
+}
+
+bool ht162x_watchdog_active(struct watchdog_device *wdd)
+{
+	return watchdog_active(wdd);
+}
+
+unsigned int ht162x_watchdog_get_timeout(struct watchdog_device *wdd)
+{
+	return wdd->timeout;
+}
+
+void ht162x_watchdog_set_timeout(struct watchdog_device *wdd, unsigned int seconds,
+				 unsigned int heartbeat_ms)
+{
+	wdd->timeout = seconds;
+	wdd->max_hw_heartbeat_ms = heartbeat_ms;
+}

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! An input device that takes sound events.
+//!
+//! C header: `include/linux/input.h`
+
+use super::raw_device;
+use core::ptr;
+use kernel::{bindings::device, device::Device, error::to_result, prelude::*, str::CString};
+
+extern "C" {
+    fn ht162x_beeper_alloc(
+        parent: *mut device,
+        name: *const c_char,
+        phys: *const c_char,
+        data: *mut c_void,
+        event: unsafe extern "C" fn(*mut InputDev, c_uint, c_uint, c_int) -> c_int,
+    ) -> *mut InputDev;
+    fn ht162x_input_get_drvdata(input: *mut InputDev) -> *mut c_void;
+    fn input_register_device(input: *mut InputDev) -> c_int;
+    fn input_unregister_device(input: *mut InputDev);
+    fn input_free_device(input: *mut InputDev);
+}
+
+/// `struct input_dev`, used only through pointers.
+#[repr(C)]
+struct InputDev([u8; 0]);
+
+// From `input-event-codes.h`, which is user-space ABI.
+const EV_SND: c_uint = 0x12;
+const SND_BELL: c_uint = 0x01;
+const SND_TONE: c_uint = 0x02;
+
+/// A sound event.
+pub(crate) enum Sound {
+    /// The bell starts or stops.
+    Bell(bool),
+    /// A tone in hertz; 0 is silence.
+    Tone(u32),
+}
+
+/// Something that makes sounds.
+pub(crate) trait Beeper: Send + Sync {
+    /// Runs with interrupts off.
+    fn play(&self, sound: Sound);
+}
+
+/// A registered input device. No event arrives after it is dropped.
+///
+/// # Invariants
+///
+/// `raw` is registered, and points to the other fields' buffers.
+pub(crate) struct Registration<T> {
+    raw: *mut InputDev,
+    _beeper: KBox<T>,
+    _phys: CString,
+}
+
+// SAFETY: Any thread may unregister an input device, and then drops the `T`.
+unsafe impl<T: Send> Send for Registration<T> {}
+
+impl<T: Beeper> Registration<T> {
+    /// Registers a device that takes `SND_BELL` and `SND_TONE`.
+    pub(crate) fn new(
+        parent: &Device,
+        name: &'static CStr,
+        phys: CString,
+        beeper: T,
+    ) -> Result<Self> {
+        let beeper = KBox::new(beeper, GFP_KERNEL)?;
+        // SAFETY: `parent` is valid. `phys` and the `T` are on the heap, and are kept until
+        // unregistration.
+        let raw = unsafe {
+            ht162x_beeper_alloc(
+                raw_device(parent),
+                name.as_char_ptr(),
+                phys.as_char_ptr(),
+                ptr::from_ref(&*beeper).cast_mut().cast(),
+                Self::event_callback,
+            )
+        };
+        if raw.is_null() {
+            return Err(ENOMEM);
+        }
+        // SAFETY: `raw` has just been set up.
+        to_result(unsafe { input_register_device(raw) }).inspect_err(|_| {
+            // SAFETY: The device is not registered, and nothing else has it.
+            unsafe { input_free_device(raw) }
+        })?;
+        // INVARIANT: Registration succeeded.
+        Ok(Self {
+            raw,
+            _beeper: beeper,
+            _phys: phys,
+        })
+    }
+
+    /// # Safety
+    ///
+    /// `input` must have a `T` as its driver data.
+    unsafe extern "C" fn event_callback(
+        input: *mut InputDev,
+        kind: c_uint,
+        code: c_uint,
+        value: c_int,
+    ) -> c_int {
+        let sound = match (kind, code, u32::try_from(value)) {
+            (EV_SND, SND_BELL, _) => Sound::Bell(value != 0),
+            (EV_SND, SND_TONE, Ok(hz)) => Sound::Tone(hz),
+            _ => return EINVAL.to_errno(),
+        };
+        // SAFETY: By the function's requirements.
+        unsafe { &*ht162x_input_get_drvdata(input).cast::<T>() }.play(sound);
+        0
+    }
+}
+
+impl<T> Drop for Registration<T> {
+    fn drop(&mut self) {
+        // SAFETY: The device is registered by the type's invariant; this also frees it.
+        unsafe { input_unregister_device(self.raw) }
+    }
+}

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Safe wrappers for the C interfaces that the `kernel` crate lacks.
+//!
+//! This is the only place for `unsafe`, and for the differences between Linux 6.18 and 7.3.
+
+#![allow(unsafe_code)]
+#![allow(
+    improper_ctypes,
+    reason = "some configurations leave empty structs in the kernel's bindings"
+)]
+
+#[cfg(ht162x_charlcd)]
+pub(crate) mod charlcd;
+pub(crate) mod class;
+pub(crate) mod debugfs;
+pub(crate) mod gpio;
+#[cfg(CONFIG_INPUT)]
+pub(crate) mod input;
+pub(crate) mod irq;
+#[cfg(CONFIG_LEDS_CLASS)]
+pub(crate) mod led;
+pub(crate) mod platform;
+pub(crate) mod segment_map;
+pub(crate) mod sysfs;
+pub(crate) mod time;
+#[cfg(CONFIG_WATCHDOG_CORE)]
+pub(crate) mod watchdog;
+pub(crate) mod work;
+
+use core::ptr;
+use kernel::{bindings, device::Device, prelude::*};
+
+/// The C device behind `dev`; [`Device`] is a transparent wrapper around it.
+fn raw_device(dev: &Device) -> *mut bindings::device {
+    ptr::from_ref(dev).cast_mut().cast()
+}
+
+/// Turns an `ERR_PTR()` into its error.
+fn from_err_ptr<T>(pointer: *mut T) -> Result<*mut T> {
+    match pointer as isize {
+        errno @ -4095..0 => Err(Error::from_errno(errno as c_int)),
+        _ => Ok(pointer),
+    }
+}
+
+/// Turns a result into what a C callback returns.
+fn to_errno(result: Result) -> c_int {
+    result.map_or_else(Error::to_errno, |()| 0)
+}
+
+/// Restarts the system at once. May be called from any context.
+pub(crate) fn emergency_restart() {
+    extern "C" {
+        fn emergency_restart();
+    }
+    // SAFETY: The function has no requirements.
+    unsafe { emergency_restart() }
+}

@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The kernel's default fonts.
+//!
+//! C headers: `include/uapi/linux/map_to_7segment.h`, `include/uapi/linux/map_to_14segment.h`
+
+extern "C" {
+    static ht162x_seg7_map: [u8; 128];
+    static ht162x_seg14_map: [u8; 256];
+}
+
+/// The bytes of `SEG7_DEFAULT_MAP` and of `SEG14_DEFAULT_MAP`.
+pub(crate) fn defaults() -> (&'static [u8; 128], &'static [u8; 256]) {
+    // SAFETY: Both are constants, and `helpers/base.c` asserts their sizes.
+    unsafe { (&ht162x_seg7_map, &ht162x_seg14_map) }
+}

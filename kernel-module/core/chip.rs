@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What each chip has. `docs/chips.md` gives the sources.
+
+use super::settings::{Clock, Drive};
+
+/// The most addresses that any chip has.
+pub const MAX_ADDRESSES: usize = 96;
+
+/// What a chip has of the counter behind the time base and the watchdog.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Timer {
+    /// Nothing.
+    Absent,
+    /// Only the commands that turn it off.
+    Vestigial,
+    /// Time base, watchdog and IRQ pin.
+    Present,
+}
+
+/// How a chip starts a tone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Buzzer {
+    /// It has no buzzer output.
+    Absent,
+    /// By choosing the pitch, then TONE ON.
+    Switched,
+    /// By choosing the pitch.
+    Direct,
+}
+
+/// One member of the family.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Chip {
+    /// The compatible string without its vendor.
+    pub name: &'static str,
+    /// One more than the highest RAM address.
+    pub addresses: usize,
+    /// The width of an address on the wire.
+    pub address_bits: u32,
+    /// Bit `n` is set if address `n` does not exist.
+    holes: u32,
+    /// The bias and duty, where no command can change them.
+    pub fixed_drive: Option<Drive>,
+    /// Whether it has an RD pin.
+    pub readable: bool,
+    /// Its time base and watchdog.
+    pub timer: Timer,
+    /// Its tone generator.
+    pub buzzer: Buzzer,
+    /// Its clock sources, each with the command that selects it, if one is needed.
+    pub clocks: &'static [(Clock, Option<u8>)],
+}
+
+const RC: (Clock, Option<u8>) = (Clock::Rc, Some(0x18));
+const EXTERNAL: (Clock, Option<u8>) = (Clock::External, Some(0x1c));
+
+/// Holtek HT1621.
+pub const HT1621: Chip = Chip {
+    name: "ht1621",
+    addresses: 32,
+    address_bits: 6,
+    holes: 0,
+    fixed_drive: None,
+    readable: true,
+    timer: Timer::Present,
+    buzzer: Buzzer::Switched,
+    clocks: &[RC, (Clock::Crystal, Some(0x14)), EXTERNAL],
+};
+
+/// Holtek HT1622.
+pub const HT1622: Chip = Chip {
+    name: "ht1622",
+    addresses: 64,
+    fixed_drive: Some(Drive { bias: 4, duty: 8 }),
+    buzzer: Buzzer::Direct,
+    clocks: &[RC, EXTERNAL],
+    ..HT1621
+};
+
+/// Holtek HT1623.
+pub const HT1623: Chip = Chip {
+    name: "ht1623",
+    addresses: 96,
+    address_bits: 7,
+    clocks: &[RC, (Clock::Crystal, Some(0x1c)), EXTERNAL],
+    ..HT1622
+};
+
+/// Titan Micro TM1621.
+pub const TM1621: Chip = Chip {
+    name: "tm1621",
+    ..HT1621
+};
+
+/// CS1621.
+pub const CS1621: Chip = Chip {
+    name: "cs1621",
+    buzzer: Buzzer::Absent,
+    clocks: &[RC],
+    ..HT1621
+};
+
+/// CS1621B.
+pub const CS1621B: Chip = Chip {
+    name: "cs1621b",
+    timer: Timer::Absent,
+    clocks: &[RC],
+    ..HT1621
+};
+
+/// BM1621.
+pub const BM1621: Chip = Chip {
+    name: "bm1621",
+    // The odd addresses, but for 15, 29 and 31.
+    holes: 0xaaaa_aaaa & !(1 << 15 | 1 << 29 | 1 << 31),
+    readable: false,
+    timer: Timer::Vestigial,
+    buzzer: Buzzer::Absent,
+    clocks: &[(Clock::Rc, None)],
+    ..HT1621
+};
+
+/// YZ1621B.
+pub const YZ1621B: Chip = Chip {
+    name: "yz1621b",
+    ..HT1621
+};
+
+/// PC1623.
+pub const PC1623: Chip = Chip {
+    name: "pc1623",
+    ..HT1623
+};
+
+/// Every chip.
+#[allow(dead_code, reason = "the module finds its chip through the match table")]
+pub const ALL: [&Chip; 9] = [
+    &HT1621, &HT1622, &HT1623, &TM1621, &CS1621, &CS1621B, &BM1621, &YZ1621B, &PC1623,
+];
+
+impl Chip {
+    /// Whether `address` exists.
+    pub fn has_address(&self, address: usize) -> bool {
+        address < self.addresses && (address >= 32 || self.holes >> address & 1 == 0)
+    }
+
+    /// Whether the chip can run from `clock`.
+    pub fn has_clock(&self, clock: Clock) -> bool {
+        self.clocks.iter().any(|(source, _)| *source == clock)
+    }
+
+    /// Whether the chip can drive glass in this way.
+    pub fn has_drive(&self, drive: Drive) -> bool {
+        match self.fixed_drive {
+            Some(fixed) => drive == fixed,
+            None => (2..=3).contains(&drive.bias) && (2..=4).contains(&drive.duty),
+        }
+    }
+
+    /// The default bias and duty, which use every COM line.
+    pub fn default_drive(&self) -> Drive {
+        self.fixed_drive.unwrap_or(Drive { bias: 3, duty: 4 })
+    }
+
+    /// The clocks that a data frame spends on its ID and address.
+    pub fn header_clocks(&self) -> usize {
+        3 + self.address_bits as usize
+    }
+}

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The driver's logic, free of kernel types.
+//!
+//! These files build unchanged into the module, the tool and the host tests. They never allocate.
+
+#![forbid(unsafe_code)]
+#![deny(
+    clippy::expect_used,
+    clippy::indexing_slicing,
+    clippy::panic,
+    clippy::unwrap_used
+)]
+
+pub mod chip;
+pub mod command;
+pub mod controller;
+pub mod font;
+pub mod layout;
+pub mod pace;
+pub mod parse;
+pub mod plan;
+pub mod ram;
+pub mod settings;
+pub mod terminal;
+pub mod text;
+pub mod wire;
+
+/// Why a request was refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    /// It is malformed, or asks for something that the chip lacks.
+    Invalid,
+    /// A number does not fit its type.
+    Overflow,
+    /// It conflicts with something that is running.
+    Busy,
+}

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Images of the display RAM, and changes to them.
+
+use super::chip::{Chip, MAX_ADDRESSES};
+use core::{fmt, ops::Range};
+
+/// One bit of the RAM, and so one segment, dot or icon of the glass.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Element {
+    address: u8,
+    bit: u8,
+}
+
+impl Element {
+    /// Bit D`bit` at `address`, if `chip` has it.
+    pub fn new(chip: &Chip, address: u32, bit: u32) -> Option<Self> {
+        (chip.has_address(address as usize) && bit < 4).then_some(Self {
+            address: address as u8,
+            bit: bit as u8,
+        })
+    }
+
+    /// The address of its nibble.
+    pub fn address(self) -> usize {
+        self.address.into()
+    }
+
+    /// Its place in the nibble.
+    pub fn bit(self) -> u32 {
+        self.bit.into()
+    }
+
+    /// The COM line that drives it. With eight of them, each odd address holds the upper four.
+    pub fn com(self, chip: &Chip) -> u32 {
+        let upper = chip.default_drive().duty > 4 && self.address % 2 == 1;
+        self.bit() + if upper { 4 } else { 0 }
+    }
+}
+
+impl fmt::Display for Element {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "<{} {}>", self.address, self.bit)
+    }
+}
+
+/// A nibble for each address. Addresses past the end read 0 and ignore writes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ram([u8; MAX_ADDRESSES]);
+
+impl Default for Ram {
+    fn default() -> Self {
+        Self([0; MAX_ADDRESSES])
+    }
+}
+
+impl Ram {
+    /// The nibble at `address`.
+    pub fn nibble(&self, address: usize) -> u8 {
+        self.0.get(address).copied().unwrap_or(0)
+    }
+
+    /// Stores the low four bits of `value` at `address`.
+    pub fn set_nibble(&mut self, address: usize, value: u8) {
+        if let Some(nibble) = self.0.get_mut(address) {
+            *nibble = value & 0xf;
+        }
+    }
+
+    /// Whether `element` is lit.
+    pub fn get(&self, element: Element) -> bool {
+        self.nibble(element.address()) >> element.bit & 1 == 1
+    }
+
+    /// Lights or clears `element`.
+    pub fn set(&mut self, element: Element, lit: bool) {
+        let others = self.nibble(element.address()) & !(1 << element.bit);
+        self.set_nibble(element.address(), others | u8::from(lit) << element.bit);
+    }
+
+    /// Takes over the bits that `patch` covers.
+    pub fn apply(&mut self, patch: &Patch) {
+        for ((nibble, value), mask) in self.0.iter_mut().zip(&patch.value.0).zip(&patch.mask.0) {
+            *nibble = *nibble & !mask | value;
+        }
+    }
+
+    /// The bytes of `framebuffer`: two addresses each, the even one in the low nibble.
+    pub fn bytes(&self, chip: &Chip) -> impl Iterator<Item = u8> + '_ {
+        (0..chip.addresses / 2).map(|byte| self.nibble(2 * byte) | self.nibble(2 * byte + 1) << 4)
+    }
+
+    /// The text of `ram`: a hex digit for each address.
+    pub fn hex(&self, chip: &Chip) -> impl fmt::Display + '_ {
+        struct Hex<'a>(&'a Ram, Range<usize>);
+
+        impl fmt::Display for Hex<'_> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                let mut addresses = self.1.clone();
+                addresses.try_for_each(|address| write!(f, "{:x}", self.0.nibble(address)))
+            }
+        }
+
+        Hex(self, 0..chip.addresses)
+    }
+}
+
+/// New values for some bits of the RAM.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Patch {
+    /// Zero outside `mask`.
+    value: Ram,
+    mask: Ram,
+}
+
+impl Patch {
+    /// A patch of one element.
+    pub fn of(element: Element, lit: bool) -> Self {
+        let mut patch = Self::default();
+        patch.set(element, lit);
+        patch
+    }
+
+    /// Covers `element`.
+    pub fn set(&mut self, element: Element, lit: bool) {
+        self.value.set(element, lit);
+        self.mask.set(element, true);
+    }
+
+    /// Covers the nibble at `address`, unless `chip` lacks it.
+    pub fn set_nibble(&mut self, chip: &Chip, address: usize, value: u8) {
+        if chip.has_address(address) {
+            self.value.set_nibble(address, value);
+            self.mask.set_nibble(address, 0xf);
+        }
+    }
+
+    /// Whether both patches cover some bit.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.mask.0.iter().zip(&other.mask.0).any(|(a, b)| a & b != 0)
+    }
+}

@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The digits as a character terminal, for `/dev/lcd`.
+
+use super::{
+    font::Font,
+    layout::{Digit, Layout, MAX_DIGITS},
+    ram::Patch,
+    text::{self, Cell, Mark},
+};
+use core::str;
+
+/// Where the next character goes. `x` may be just past the end of its row.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Cursor {
+    /// The column.
+    pub x: usize,
+    /// The row.
+    pub y: usize,
+}
+
+impl Cursor {
+    /// One cell further right.
+    pub fn right(self) -> Self {
+        Self {
+            x: self.x.saturating_add(1),
+            ..self
+        }
+    }
+
+    /// The nearest place on `layout`. Rows wrap, as they do on an HD44780.
+    pub fn within(self, layout: &Layout) -> Self {
+        let y = self.y.checked_rem(layout.rows().count()).unwrap_or(0);
+        let width = layout.rows().nth(y).map_or(0, <[Digit]>::len);
+        Self {
+            x: self.x.min(width),
+            y,
+        }
+    }
+}
+
+/// The character that was printed last, which later bytes may complete or add a mark to.
+#[derive(Clone, Copy, Debug)]
+struct Last {
+    /// The cursor just after it.
+    cursor: Cursor,
+    /// Its index among the digits.
+    index: usize,
+    bytes: [u8; 4],
+    len: usize,
+}
+
+impl Last {
+    /// The character's symbol with `byte` added, if that continues its UTF-8 sequence.
+    fn extend(&mut self, byte: u8) -> Option<u8> {
+        let mut bytes = self.bytes;
+        *bytes.get_mut(self.len)? = byte;
+        let unfinished = |len| {
+            let error = str::from_utf8(bytes.get(..len)?).err();
+            Some(error.map(|error| error.error_len().is_none()))
+        };
+        if unfinished(self.len)? != Some(true) || unfinished(self.len + 1)? == Some(false) {
+            return None;
+        }
+        (self.bytes, self.len) = (bytes, self.len + 1);
+        text::decode(bytes.get(..self.len)?).map(|(symbol, _)| symbol)
+    }
+}
+
+/// What has been printed.
+#[derive(Clone, Debug)]
+pub struct Terminal {
+    cells: [Cell; MAX_DIGITS],
+    last: Option<Last>,
+    /// How many cells the picture has been moved to the left.
+    shift: isize,
+}
+
+impl Default for Terminal {
+    fn default() -> Self {
+        Self {
+            cells: [Cell::default(); MAX_DIGITS],
+            last: None,
+            shift: 0,
+        }
+    }
+}
+
+impl Terminal {
+    /// Prints `byte` at `cursor`, and tells whether that used up a cell.
+    pub fn print(&mut self, layout: &Layout, cursor: Cursor, byte: u8) -> bool {
+        if self.join(layout, cursor, byte).is_some() {
+            return false;
+        }
+        self.last = None;
+        let mut rows = layout.rows();
+        let index: usize = rows.by_ref().take(cursor.y).map(<[Digit]>::len).sum();
+        if rows.next().is_none_or(|row| cursor.x >= row.len()) {
+            return false;
+        }
+        let index = index + cursor.x;
+        if let (Some(cell), Some((symbol, _))) = (self.cells.get_mut(index), text::decode(&[byte])) {
+            *cell = Cell::of(symbol);
+        }
+        self.last = Some(Last {
+            cursor: cursor.right(),
+            index,
+            bytes: [byte, 0, 0, 0],
+            len: 1,
+        });
+        true
+    }
+
+    /// Moves the picture one cell; what leaves the glass comes back when it is moved back.
+    pub fn shift(&mut self, left: bool) {
+        let limit = MAX_DIGITS as isize;
+        self.shift = (self.shift + if left { 1 } else { -1 }).clamp(-limit, limit);
+    }
+
+    /// Undoes all shifts.
+    pub fn home(&mut self) {
+        self.shift = 0;
+    }
+
+    /// The picture, covering every digit and mark.
+    pub fn draw(&self, layout: &Layout, font: &Font) -> Patch {
+        let mut patch = layout.blank().clone();
+        let mut rest = self.cells.as_slice();
+        for digits in layout.rows() {
+            let row;
+            (row, rest) = rest.split_at_checked(digits.len()).unwrap_or_default();
+            let cells = (0..digits.len()).map(|x| {
+                let cell = x.checked_add_signed(self.shift).and_then(|x| row.get(x));
+                cell.copied().unwrap_or_default()
+            });
+            text::place(cells, digits, |cell, digit| {
+                cell.draw(digit, font, &mut patch);
+            });
+        }
+        patch
+    }
+
+    /// Adds `byte` to the character before the cursor, if it belongs there.
+    fn join(&mut self, layout: &Layout, cursor: Cursor, byte: u8) -> Option<()> {
+        let last = self.last.as_mut().filter(|last| last.cursor == cursor)?;
+        let cell = self.cells.get_mut(last.index)?;
+        let digit = layout.digits().get(last.index)?;
+        match Mark::of(byte) {
+            _ if cell.mark.is_some() => return None,
+            Some(mark) => cell.mark = Some(mark.fits(digit).then_some(mark)?),
+            None => cell.symbol = Some(last.extend(byte)?),
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The buzzer: `tone`, and an input device.
+
+use super::{Attributes, Context};
+use crate::{
+    devicetree::Config,
+    logic::{parse, settings::Change},
+};
+use kernel::{c_str, prelude::*};
+
+pub(super) fn add_attributes(attributes: &mut Attributes, config: &Config) -> Result {
+    if !config.has_buzzer {
+        return Ok(());
+    }
+    attributes.read_write(
+        c_str!("tone"),
+        |Context { display, .. }, page| page.line(display.settings().tone as u32),
+        |Context { display, .. }, input| display.change(Change::Tone(parse::tone(input)?)),
+    )
+}
+
+#[cfg(CONFIG_INPUT)]
+pub(super) mod input {
+    use crate::{
+        abstractions::input::{self, Beeper, Sound},
+        display::Display,
+        logic::settings::Tone,
+    };
+    use kernel::{c_str, prelude::*, str::CString, sync::Arc};
+
+    pub(crate) type Registration = input::Registration<Buzzer>;
+
+    pub(crate) struct Buzzer(Arc<Display>);
+
+    impl Beeper for Buzzer {
+        fn play(&self, sound: Sound) {
+            self.0.request_tone(match sound {
+                Sound::Bell(true) => Tone::Low,
+                Sound::Bell(false) => Tone::Off,
+                Sound::Tone(hz) => Tone::nearest(hz),
+            });
+        }
+    }
+
+    pub(crate) fn register(display: &Arc<Display>) -> Result<Option<Registration>> {
+        let config = display.config();
+        if !config.has_buzzer {
+            return Ok(None);
+        }
+        let phys = CString::try_from_fmt(fmt!("{}/input0", config.label.to_str()?))?;
+        let buzzer = Buzzer(display.clone());
+        Registration::new(display.dev(), c_str!("ht162x buzzer"), phys, buzzer).map(Some)
+    }
+}

@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `/dev/lcd`, and the `charlcd` attribute that routes it to a display.
+//!
+//! The registration outlives every display; while none is routed, what is written is dropped.
+
+use super::{Attributes, Context};
+use crate::{
+    abstractions::charlcd::{self, Lcd},
+    devicetree::Config,
+    display::Display,
+    logic::{
+        layout::{Layout, MAX_DIGITS},
+        parse,
+        settings::{Change, Power},
+        terminal::{Cursor, Terminal},
+    },
+};
+use kernel::{
+    c_str, new_mutex,
+    prelude::*,
+    sync::{Arc, Mutex},
+};
+
+/// The width and height that the core is told: more than any glass has. They then hold for every
+/// display, and the core passes on a mark that follows the last digit of a row.
+const SIZE: u8 = MAX_DIGITS as u8 + 1;
+
+/// Passes the core's calls on to one display.
+#[pin_data]
+pub(super) struct Router {
+    /// Apart from `target`, because the core calls back while it registers.
+    #[pin]
+    registered: Mutex<bool>,
+    #[pin]
+    target: Mutex<Target>,
+}
+
+#[derive(Default)]
+struct Target {
+    display: Option<Arc<Display>>,
+    /// Follows the core's own, which is not always moved between two prints.
+    cursor: Cursor,
+}
+
+impl Target {
+    fn edit<R: Default>(&self, edit: impl FnOnce(&mut Terminal, &Layout) -> R) -> R {
+        let result = self.display.as_ref().map(|display| display.with_terminal(edit));
+        result.unwrap_or_default()
+    }
+
+    fn nearest(&self, cursor: Cursor) -> Cursor {
+        let within = |display: &Arc<Display>| cursor.within(&display.config().layout);
+        self.display.as_ref().map(within).unwrap_or_default()
+    }
+}
+
+impl Router {
+    pub(super) fn new() -> Result<Arc<Self>> {
+        let router = try_pin_init!(Self {
+            registered <- new_mutex!(false),
+            target <- new_mutex!(Target::default()),
+        });
+        Arc::pin_init(router, GFP_KERNEL)
+    }
+}
+
+impl Lcd for Router {
+    fn print(&self, byte: u8) -> bool {
+        let mut target = self.target.lock();
+        let cursor = target.cursor;
+        // The core pads a line up to the width that it was told.
+        let is_padding = byte == b' ' && target.nearest(cursor.right()) != cursor.right();
+        let moved = !is_padding && target.edit(|terminal, layout| terminal.print(layout, cursor, byte));
+        if moved {
+            target.cursor = cursor.right();
+        }
+        moved
+    }
+
+    fn go_to(&self, x: usize, y: usize) -> (usize, usize) {
+        let mut target = self.target.lock();
+        target.cursor = target.nearest(Cursor { x, y });
+        (target.cursor.x, target.cursor.y)
+    }
+
+    fn shift_cursor(&self, left: bool) -> bool {
+        let mut target = self.target.lock();
+        let cursor = target.cursor;
+        let next = match left {
+            true => cursor.x.checked_sub(1).map(|x| Cursor { x, ..cursor }),
+            false => Some(cursor.right()).filter(|next| target.nearest(*next) == *next),
+        };
+        target.cursor = next.unwrap_or(cursor);
+        next.is_some()
+    }
+
+    fn home(&self) {
+        let mut target = self.target.lock();
+        target.cursor = Cursor::default();
+        target.edit(|terminal, _| terminal.home());
+    }
+
+    fn clear(&self) {
+        let mut target = self.target.lock();
+        target.cursor = Cursor::default();
+        target.edit(|terminal, _| *terminal = Terminal::default());
+    }
+
+    fn shift_display(&self, left: bool) {
+        self.target.lock().edit(|terminal, _| terminal.shift(left));
+    }
+
+    fn power(&self, on: bool) {
+        if let Some(display) = &self.target.lock().display {
+            // The core has no way to tell the writer.
+            let _ = display.change(Change::Power(if on { Power::On } else { Power::Blank }));
+        }
+    }
+}
+
+/// A display's claim on `/dev/lcd`, given up on drop.
+pub(super) struct Route {
+    router: Arc<Router>,
+    display: Arc<Display>,
+}
+
+impl Route {
+    pub(super) fn new(router: &Arc<Router>, display: &Arc<Display>) -> Self {
+        Self {
+            router: router.clone(),
+            display: display.clone(),
+        }
+    }
+
+    fn leads_here(&self, target: &Target) -> bool {
+        let is_ours = |display| Arc::ptr_eq(display, &self.display);
+        target.display.as_ref().is_some_and(is_ours)
+    }
+
+    fn connect(&self) -> Result {
+        let mut registered = self.router.registered.lock();
+        if !*registered {
+            // Nothing is routed yet, so the core's banner goes nowhere.
+            charlcd::register(self.router.clone(), SIZE, SIZE)?;
+            *registered = true;
+        }
+        self.router.target.lock().display = Some(self.display.clone());
+        Ok(())
+    }
+
+    fn disconnect(&self) {
+        let mut target = self.router.target.lock();
+        if self.leads_here(&target) {
+            target.display = None;
+        }
+    }
+}
+
+impl Drop for Route {
+    fn drop(&mut self) {
+        self.disconnect();
+    }
+}
+
+pub(super) fn add_attributes(attributes: &mut Attributes, config: &Config) -> Result {
+    if config.layout.digits().is_empty() {
+        return Ok(());
+    }
+    attributes.read_write(
+        c_str!("charlcd"),
+        |Context { route, .. }, page| {
+            page.line(u8::from(route.leads_here(&route.router.target.lock())))
+        },
+        |Context { route, .. }, input| {
+            if parse::flag(input)? {
+                return route.connect();
+            }
+            route.disconnect();
+            Ok(())
+        },
+    )
+}

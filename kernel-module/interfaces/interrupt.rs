@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The IRQ pin as an interrupt: `timebase_hz`, `irq_count`, and the watchdog's bite.
+
+use super::{Attributes, Context};
+use crate::{
+    abstractions::{
+        class::ClassDevice,
+        emergency_restart,
+        irq::{self, Verdict},
+        platform::probe_error,
+        sysfs::Notifier,
+        time,
+    },
+    devicetree::{Config, IrqPin},
+    display::Display,
+    logic::{
+        parse,
+        settings::{Change, Counter},
+    },
+};
+use kernel::{
+    c_str,
+    device::Bound,
+    platform,
+    prelude::*,
+    sync::{
+        atomic::{Atomic, Relaxed},
+        Arc,
+    },
+    time::Delta,
+};
+
+const IRQ_COUNT: &CStr = c_str!("irq_count");
+
+/// The chip's interrupts are at least 7.8 ms apart. This many in a row, each within
+/// [`STORM_GAP_NS`] of the one before, come from a line that is stuck or chatters.
+const STORM_LENGTH: u32 = 4096;
+const STORM_GAP_NS: u64 = 1_000_000;
+
+/// The state of the interrupt handler.
+pub(super) struct Ticks {
+    display: Arc<Display>,
+    count: Atomic<u64>,
+    pollers: Notifier,
+    last_ns: Atomic<u64>,
+    burst: Atomic<u32>,
+    warned: Atomic<u32>,
+}
+
+impl irq::Handler for Ticks {
+    const REST: Delta = Delta::from_millis(500);
+
+    fn handle(&self) -> Verdict {
+        let dev = self.display.dev();
+        let now = time::now_ns();
+        if self.display.watchdog_may_expire(now) {
+            dev_crit!(dev, "the watchdog has expired; restarting\n");
+            emergency_restart();
+        }
+        self.count.add(1, Relaxed);
+        self.pollers.notify();
+
+        let gap = now.saturating_sub(self.last_ns.xchg(now, Relaxed));
+        if gap > STORM_GAP_NS {
+            self.burst.store(0, Relaxed);
+        }
+        if self.burst.fetch_add(1, Relaxed) < STORM_LENGTH {
+            return Verdict::Done;
+        }
+        if self.warned.xchg(1, Relaxed) == 0 {
+            dev_warn!(dev, "the IRQ line is stuck or chatters; throttling it\n");
+        }
+        Verdict::Rest
+    }
+}
+
+/// A display's requested interrupt.
+pub(crate) struct Interrupt<'a> {
+    _registration: irq::Registration<'a, Ticks>,
+    ticks: Arc<Ticks>,
+}
+
+impl<'a> Interrupt<'a> {
+    /// Requests the interrupt, if the IRQ pin leads to one.
+    pub(crate) fn request(
+        pdev: &'a platform::Device<Bound>,
+        display: &Arc<Display>,
+    ) -> Result<Option<Self>> {
+        if display.config().irq_pin != IrqPin::Interrupt {
+            return Ok(None);
+        }
+        let ticks = Ticks {
+            display: display.clone(),
+            count: Atomic::new(0),
+            pollers: Notifier::new(),
+            last_ns: Atomic::new(0),
+            burst: Atomic::new(0),
+            warned: Atomic::new(0),
+        };
+        let ticks = Arc::new(ticks, GFP_KERNEL)?;
+        let registration = pdev
+            .optional_irq_by_index(0)
+            .and_then(|request| irq::Registration::new(request, c_str!("ht162x"), ticks.clone()))
+            .map_err(|error| {
+                probe_error(display.dev(), error, fmt!("interrupts: cannot get the interrupt"))
+            })?;
+        Ok(Some(Self {
+            _registration: registration,
+            ticks,
+        }))
+    }
+
+    pub(super) fn ticks(&self) -> Arc<Ticks> {
+        self.ticks.clone()
+    }
+
+    pub(super) fn wake_pollers_of(&self, device: &ClassDevice<'_, Context>) {
+        device.attach(IRQ_COUNT, &self.ticks.pollers);
+    }
+}
+
+pub(super) fn add_attributes(attributes: &mut Attributes, config: &Config) -> Result {
+    if config.irq_pin != IrqPin::Interrupt {
+        return Ok(());
+    }
+    attributes.read_write(
+        c_str!("timebase_hz"),
+        |Context { display, .. }, page| match display.settings().counter {
+            Counter::TimeBase(rate) => page.line(rate.hz()),
+            _ => page.line(0),
+        },
+        |Context { display, .. }, input| display.change(Change::TimeBase(parse::rate(input)?)),
+    )?;
+    attributes.read_only(IRQ_COUNT, |Context { ticks, .. }, page| {
+        page.line(ticks.as_ref().ok_or(ENXIO)?.count.load(Relaxed))
+    })
+}

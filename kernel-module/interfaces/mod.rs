@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What users see of a display. No interface touches the pins, or another interface.
+
+mod buzzer;
+#[cfg(ht162x_charlcd)]
+mod charlcd;
+#[cfg(CONFIG_LEDS_CLASS)]
+mod icons;
+pub(crate) mod interrupt;
+mod message;
+mod ram;
+mod settings;
+#[cfg(CONFIG_WATCHDOG_CORE)]
+mod watchdog;
+
+use crate::{
+    abstractions::{
+        class::{Class, ClassDevice, Member},
+        debugfs,
+        platform::probe_error,
+        sysfs,
+    },
+    devicetree::Icon,
+    display::Display,
+};
+use interrupt::Interrupt;
+use kernel::{device::Device, prelude::*, sync::Arc};
+
+/// What the attributes of one display work on.
+struct Context {
+    display: Arc<Display>,
+    ticks: Option<Arc<interrupt::Ticks>>,
+    #[cfg(ht162x_charlcd)]
+    route: charlcd::Route,
+}
+
+type Attributes = sysfs::Attributes<Context>;
+
+impl Member for Context {
+    fn suspend(&self) -> Result {
+        self.display.suspend()
+    }
+
+    fn resume(&self) -> Result {
+        self.display.resume()
+    }
+
+    fn shutdown(&self) {
+        self.display.shutdown();
+    }
+}
+
+/// The registrations of one display. Nothing calls into it once they are dropped.
+pub(crate) struct Interfaces<'a> {
+    _class_device: ClassDevice<'a, Context>,
+    #[cfg(CONFIG_WATCHDOG_CORE)]
+    _watchdog: Option<watchdog::Registration>,
+    #[cfg(CONFIG_INPUT)]
+    _buzzer: Option<buzzer::input::Registration>,
+    #[cfg(CONFIG_LEDS_CLASS)]
+    _icons: KVec<icons::Registration>,
+    _counters: debugfs::Counters<'a, Display>,
+}
+
+/// What the interfaces of all displays have in common.
+pub(crate) struct Shared {
+    class: Class<Context>,
+    debugfs: debugfs::Dir,
+    #[cfg(ht162x_charlcd)]
+    router: Arc<charlcd::Router>,
+}
+
+impl Shared {
+    pub(crate) fn new(name: &'static CStr) -> Result<Self> {
+        Ok(Self {
+            class: Class::register(name)?,
+            debugfs: debugfs::Dir::new(name),
+            #[cfg(ht162x_charlcd)]
+            router: charlcd::Router::new()?,
+        })
+    }
+
+    /// Fails if another display is called `label`.
+    pub(crate) fn check_label(&self, dev: &Device, label: &CStr) -> Result {
+        if self.class.has(label) {
+            return Err(probe_error(dev, EEXIST, fmt!("label: another display is called {}", label)));
+        }
+        Ok(())
+    }
+
+    /// Offers `display` through every interface that its chip, its wiring and the kernel have.
+    pub(crate) fn register(
+        &self,
+        dev: &Device,
+        display: &Arc<Display>,
+        #[cfg_attr(not(CONFIG_LEDS_CLASS), expect(unused_variables))] icons: KVec<Icon>,
+        interrupt: Option<&Interrupt<'_>>,
+    ) -> Result<Interfaces<'_>> {
+        let config = display.config();
+        let mut attributes = Attributes::new();
+        ram::add_attributes(&mut attributes, config)?;
+        settings::add_attributes(&mut attributes, config)?;
+        message::add_attributes(&mut attributes, config)?;
+        buzzer::add_attributes(&mut attributes, config)?;
+        interrupt::add_attributes(&mut attributes, config)?;
+        #[cfg(ht162x_charlcd)]
+        charlcd::add_attributes(&mut attributes, config)?;
+
+        Ok(Interfaces {
+            _counters: self.debugfs.counters(&config.label, display.clone()),
+            #[cfg(CONFIG_LEDS_CLASS)]
+            _icons: icons::register(display, icons)?,
+            #[cfg(CONFIG_INPUT)]
+            _buzzer: buzzer::input::register(display)?,
+            #[cfg(CONFIG_WATCHDOG_CORE)]
+            _watchdog: watchdog::register(display)?,
+            // Last, so that its uevent finds all else in place, and so that it resumes last.
+            _class_device: {
+                let context = Context {
+                    display: display.clone(),
+                    ticks: interrupt.map(Interrupt::ticks),
+                    #[cfg(ht162x_charlcd)]
+                    route: charlcd::Route::new(&self.router, display),
+                };
+                let device = self.class.add(dev, &config.label, context, attributes)?;
+                interrupt.inspect(|interrupt| interrupt.wake_pollers_of(&device));
+                device
+            },
+        })
+    }
+}

@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `doctor`.
+
+use crate::{
+    device::{chip_named, entries, Device},
+    logic::ram::Ram,
+    node::Node,
+};
+use anyhow::{ensure, Result};
+use nix::{
+    fcntl::OFlag,
+    unistd::{access, AccessFlags},
+};
+use std::{
+    fs::{self, OpenOptions},
+    io::{ErrorKind, Read, Write},
+    os::unix::fs::OpenOptionsExt,
+    path::{Path, PathBuf},
+};
+
+const TREE: &str = "/sys/firmware/devicetree/base";
+const DEVICES: &str = "/sys/bus/platform/devices";
+const DRIVER: &str = "/sys/bus/platform/drivers/ht162x";
+const DEFERRED: &str = "/sys/kernel/debug/devices_deferred";
+
+/// What is wrong, and what to do about it.
+type Problem = (String, &'static str);
+
+pub fn run(label: Option<&str>, out: &mut dyn Write) -> Result<()> {
+    let devices = match label {
+        Some(_) => vec![Device::pick(label)?],
+        None => Device::all().unwrap_or_default(),
+    };
+    let mut problems = if label.is_none() { check_system() } else { Vec::new() };
+    for device in &devices {
+        let found = check_display(device)?;
+        if found.is_empty() {
+            let advice = match device.image("ram")? == Ram::default() {
+                true => "but its RAM is empty; try `ht162xctl set ram ffffffff`",
+                false => "and has something to show; if it is dark, check VLCD and the wiring",
+            };
+            writeln!(out, "ok: {} is bound and on, {advice}", device.label)?;
+        }
+        problems.extend(found);
+    }
+    for (problem, remedy) in &problems {
+        writeln!(out, "problem: {problem}\n  to do: {remedy}")?;
+    }
+    ensure!(problems.is_empty(), "problems found: {}", problems.len());
+    Ok(())
+}
+
+fn check_system() -> Vec<Problem> {
+    let mut problems = Vec::new();
+    let loaded = Path::new(DRIVER).exists();
+    if !loaded {
+        problems.push((
+            "the ht162x module is not loaded".into(),
+            "run `modprobe ht162x`; if there is none, build it for a kernel with CONFIG_RUST=y",
+        ));
+    }
+    let tree = Node::read(Path::new(TREE)).unwrap_or_default();
+    let mut nodes = Vec::new();
+    find_displays(&tree, Path::new("/"), &mut nodes);
+    if nodes.is_empty() {
+        problems.push((
+            "the devicetree has no node for a display".into(),
+            "apply an overlay with a compatible such as \"holtek,ht1621\", and restart",
+        ));
+    }
+    // A board may well describe a display that it leaves disabled.
+    let any_enabled = nodes.iter().any(|(_, enabled)| *enabled);
+    for (path, enabled) in nodes {
+        if !any_enabled {
+            problems.push((format!("{} is disabled", path.display()), "set its status to \"okay\""));
+        } else if enabled && loaded {
+            problems.extend(check_binding(&path));
+        }
+    }
+    problems
+}
+
+/// Collects the path of each display's node, and whether it is enabled.
+fn find_displays(node: &Node, path: &Path, found: &mut Vec<(PathBuf, bool)>) {
+    if node.strings("compatible").any(|name| chip_named(name).is_some()) {
+        found.push((path.to_owned(), node.is_enabled()));
+    }
+    for (name, child) in node.children() {
+        find_displays(child, &path.join(name), found);
+    }
+}
+
+fn check_binding(node: &Path) -> Option<Problem> {
+    let shown = node.display();
+    let target = PathBuf::from(format!("{TREE}{shown}"));
+    let file = |name: &str, file: &str| Path::new(DEVICES).join(name).join(file);
+    let is_it = |name: &String| fs::canonicalize(file(name, "of_node")).is_ok_and(|p| p == target);
+    let Some(name) = entries(DEVICES).into_iter().find(is_it) else {
+        return Some((
+            format!("the kernel made no platform device for {shown}"),
+            "move the node to the root of the tree, or into a simple-bus",
+        ));
+    };
+    if file(&name, "driver").exists() {
+        return None;
+    }
+
+    let deferred = fs::read_to_string(DEFERRED).unwrap_or_default();
+    let reason = deferred.lines().find_map(|line| line.strip_prefix(&format!("{name}\t")));
+    let waits = fs::read(file(&name, "waiting_for_supplier")).is_ok_and(|flag| flag == b"1\n");
+    if waits || reason.is_some() {
+        let reason = reason.filter(|text| !text.is_empty()).unwrap_or("a supplier is missing");
+        return Some((
+            format!("the probe of {shown} is deferred: {reason}"),
+            "enable the GPIO controller or regulator that it names, and load that one's driver",
+        ));
+    }
+    Some(match last_complaint(&name) {
+        Some(reason) => (
+            format!("the probe of {shown} failed: {reason}"),
+            "correct the node, or free the line that it names, and restart",
+        ),
+        None => (
+            format!("{shown} is not bound: its probe failed or was deferred, or it was unbound"),
+            "look for ht162x in `dmesg`, and at /sys/kernel/debug/devices_deferred",
+        ),
+    })
+}
+
+/// The driver's last reason for refusing `device`, if the kernel's log can be read.
+fn last_complaint(device: &str) -> Option<String> {
+    let mut options = OpenOptions::new();
+    let mut log = options.read(true).custom_flags(OFlag::O_NONBLOCK.bits()).open("/dev/kmsg").ok()?;
+    let prefix = format!(";ht162x {device}: error ");
+    let mut record = [0; 8192];
+    let mut last = None;
+    loop {
+        match log.read(&mut record) {
+            // Old records were overwritten meanwhile.
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => {}
+            Err(_) | Ok(0) => return last,
+            Ok(length) => {
+                let text = String::from_utf8_lossy(&record[..length]);
+                let line = text.lines().next().and_then(|line| line.split_once(&prefix));
+                let reason = line.and_then(|(_, rest)| rest.split_once(": "));
+                last = reason.map(|(_, reason)| reason.to_owned()).or(last);
+            }
+        }
+    }
+}
+
+fn check_display(device: &Device) -> Result<Vec<Problem>> {
+    let label = &device.label;
+    let mut problems: Vec<Problem> = Vec::new();
+    if access(&device.attribute("ram")?, AccessFlags::W_OK).is_err() {
+        problems.push((
+            format!("you have no permission to write to {label}"),
+            "become root, or install 60-ht162x.rules and join the group ht162x",
+        ));
+    }
+    let state = device.get("state")?;
+    if state != "on" {
+        problems.push((format!("the state of {label} is {state}"), "run `ht162xctl set state on`"));
+    }
+    let node = device.node()?;
+    for line in ["cs", "wr", "rd", "data"] {
+        // The flags are the last cell, and their lowest bit is GPIO_ACTIVE_LOW.
+        let flags = node.cells(&format!("{line}-gpios")).and_then(|cells| cells.last().copied());
+        let (fault, remedy) = match (line, flags.map(|flags| flags & 1 == 1)) {
+            ("data", Some(true)) => ("is", "use GPIO_ACTIVE_HIGH, unless the board inverts it"),
+            ("data", _) | (_, None | Some(true)) => continue,
+            _ => ("is not", "use GPIO_ACTIVE_LOW, unless the board inverts it"),
+        };
+        problems.push((format!("{line}-gpios of {label} {fault} marked active-low"), remedy));
+    }
+    Ok(problems)
+}

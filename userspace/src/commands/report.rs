@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `list` and `status`.
+
+use crate::device::Device;
+use anyhow::Result;
+use serde_json::{json, Map, Value};
+use std::io::Write;
+
+/// The attributes of `status`, and whether each is a number.
+const STATUS: [(&str, bool); 13] = [
+    ("chip", false),
+    ("state", false),
+    ("bias", false),
+    ("duty", false),
+    ("refresh_ms", true),
+    ("ram", false),
+    ("message", false),
+    ("num_chars", true),
+    ("scroll_step_ms", true),
+    ("charlcd", true),
+    ("tone", true),
+    ("timebase_hz", true),
+    ("irq_count", true),
+];
+
+pub fn list(as_json: bool, out: &mut dyn Write) -> Result<()> {
+    let devices = Device::all()?;
+    if as_json {
+        let entry = |device: &Device| json!({"label": device.label, "chip": device.chip.name});
+        return Ok(writeln!(out, "{}", devices.iter().map(entry).collect::<Value>())?);
+    }
+    for device in devices {
+        writeln!(out, "{}\t{}", device.label, device.chip.name)?;
+    }
+    Ok(())
+}
+
+pub fn status(device: &Device, as_json: bool, out: &mut dyn Write) -> Result<()> {
+    let mut fields: Vec<(String, Value)> = vec![("label".into(), device.label.clone().into())];
+    for (name, is_number) in STATUS.into_iter().filter(|(name, _)| device.has(name)) {
+        let text = device.get(name)?;
+        let value = if is_number { text.parse::<u64>()?.into() } else { text.into() };
+        fields.push((name.into(), value));
+    }
+    if as_json {
+        return Ok(writeln!(out, "{}", Value::from(Map::from_iter(fields)))?);
+    }
+    for (name, value) in fields {
+        match value {
+            Value::String(text) => writeln!(out, "{name}: {}", text.replace('\n', "\\n"))?,
+            number => writeln!(out, "{name}: {number}")?,
+        }
+    }
+    Ok(())
+}

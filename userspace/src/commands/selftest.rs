@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `selftest`.
+//!
+//! A chip that misses a frame leaves DATA to its pull-up, whichever line is at fault. If the IRQ
+//! pin is wired, the time base tells whether commands still arrive, which narrows it down.
+
+use super::wait;
+use crate::{
+    device::Device,
+    glass::elements,
+    logic::ram::{Element, Ram},
+    signal::Signals,
+};
+use anyhow::{bail, Result};
+use std::{io::Write, time::Duration};
+
+/// Every bit both ways, and, in the last two, a different pair of nibbles at each address.
+const PATTERNS: [fn(usize) -> usize; 6] = [|_| 0, |_| 0xf, |_| 5, |_| 0xa, |at| at, |at| at >> 4];
+
+/// A bit that came back wrong, and the value that it came back as.
+type Mismatch = (Element, bool);
+
+pub fn run(device: &Device, out: &mut dyn Write) -> Result<()> {
+    device.attribute("chip_ram")?;
+    // The test is over in a moment; it only must not be cut short.
+    let _signals = Signals::catch()?;
+    let (readings, ticks) = device.borrow(|| {
+        let readings: Result<Vec<_>> = PATTERNS.iter().map(|p| try_pattern(device, *p)).collect();
+        Ok((readings?, time_base_ticks(device)?))
+    })?;
+
+    let always = |level: bool| {
+        let uniform = |ram: &Ram| elements(device.chip).all(|element| ram.get(element) == level);
+        readings.iter().all(|(ram, _)| uniform(ram))
+    };
+    let mut wrong = readings.iter().flat_map(|(_, wrong)| wrong);
+    match (wrong.next(), ticks) {
+        (None, Some(false)) => bail!("IRQ is stuck or unconnected; CS, WR, RD and DATA work"),
+        (None, Some(true)) => Ok(writeln!(out, "ok: CS, WR, RD, DATA, IRQ and the RAM work")?),
+        (None, None) => Ok(writeln!(out, "ok: CS, WR, RD, DATA and the RAM work")?),
+        _ if always(false) => bail!("DATA is stuck low or unconnected: every bit reads 0"),
+        (_, Some(true)) if always(true) => {
+            bail!("RD is stuck or unconnected: the chip obeys commands, but every bit reads 1")
+        }
+        (_, Some(false)) if always(true) => bail!(
+            "CS or WR is stuck or unconnected, DATA is stuck high, or the chip has no power: \
+             it obeys no command, and every bit reads 1"
+        ),
+        _ if always(true) => bail!(
+            "RD, CS or WR is stuck or unconnected, or DATA is stuck high: every bit reads 1; \
+             if the glass flashed just now, it is RD"
+        ),
+        (Some((element, value)), _) => bail!(
+            "{} bits read back wrong, first {element} as {}; check for a noisy or slow DATA line, \
+             or lower clock-frequency",
+            wrong.count() + 1,
+            u8::from(*value)
+        ),
+    }
+}
+
+fn try_pattern(device: &Device, pattern: fn(usize) -> usize) -> Result<(Ram, Vec<Mismatch>)> {
+    let mut ram = Ram::default();
+    for address in 0..device.chip.addresses {
+        ram.set_nibble(address, pattern(address) as u8);
+    }
+    device.set_image(&ram)?;
+    let found = device.image("chip_ram")?;
+    // A trigger may have switched an icon meanwhile.
+    let later = device.image("ram")?;
+    let wrong = elements(device.chip)
+        .map(|element| (element, found.get(element)))
+        .filter(|(element, value)| *value != ram.get(*element) && *value != later.get(*element))
+        .collect();
+    Ok((found, wrong))
+}
+
+/// Whether the time base starts and stops; `None` if it is absent or the watchdog has the counter.
+fn time_base_ticks(device: &Device) -> Result<Option<bool>> {
+    let Ok(rate) = device.get("timebase_hz") else {
+        return Ok(None);
+    };
+    let ticks_at = |hz: &str| -> Result<bool> {
+        device.set("timebase_hz", hz)?;
+        Ok(wait::for_interrupts(device, 2, Some(Duration::from_millis(100))).is_ok())
+    };
+    // It has to stop as well, or one that was started before the fault would pass.
+    let obeys = ticks_at("128").and_then(|started| Ok(started && !ticks_at("0")?));
+    device.set("timebase_hz", &rate)?;
+    Ok(obeys.ok())
+}

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Pictures of the glass.
+
+mod svg;
+mod terminal;
+
+pub use svg::svg;
+pub use terminal::terminal;
+
+use crate::{glass::segment_names, logic::{layout::Digit, ram::Ram}};
+
+/// A point on a digit: x and y from 0 to 2, from the top left.
+type Point = (usize, usize);
+
+/// The ends of each of `count` segments, in the binding's order.
+fn strokes(count: usize) -> impl Iterator<Item = (Point, Point)> {
+    segment_names(count).into_iter().map(|name| match name {
+        "a" => ((0, 0), (2, 0)),
+        "a1" => ((0, 0), (1, 0)),
+        "a2" => ((1, 0), (2, 0)),
+        "b" => ((2, 0), (2, 1)),
+        "c" => ((2, 1), (2, 2)),
+        "d" => ((0, 2), (2, 2)),
+        "d1" => ((0, 2), (1, 2)),
+        "d2" => ((1, 2), (2, 2)),
+        "e" => ((0, 1), (0, 2)),
+        "f" => ((0, 0), (0, 1)),
+        "g" => ((0, 1), (2, 1)),
+        "g1" => ((0, 1), (1, 1)),
+        "g2" => ((1, 1), (2, 1)),
+        "h" => ((0, 0), (1, 1)),
+        "i" => ((1, 0), (1, 1)),
+        "j" => ((1, 1), (2, 0)),
+        "k" => ((0, 2), (1, 1)),
+        "l" => ((1, 1), (1, 2)),
+        _ => ((1, 1), (2, 2)),
+    })
+}
+
+/// Whether a digit shows its dot, and its colon. A dot that is half of a lit colon is no dot.
+fn marks(digit: &Digit, ram: &Ram) -> (bool, bool) {
+    let colon = !digit.colon().is_empty() && digit.colon().iter().all(|e| ram.get(*e));
+    let dot = digit.dot().iter().any(|e| ram.get(*e) && !(colon && digit.colon().contains(e)));
+    (dot, colon)
+}

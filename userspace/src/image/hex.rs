@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Hex text, as in the `ram` attribute.
+
+use super::lines::Line;
+use crate::logic::chip::Chip;
+use anyhow::{bail, ensure, Context, Result};
+
+/// Checks one frame, and returns it without blanks.
+pub fn load(chip: &Chip, lines: impl Iterator<Item = Result<Line>>) -> Result<String> {
+    let mut start = None;
+    let mut digits = String::new();
+    for line in lines {
+        let Line { number, text } = line?;
+        read_line(chip, &text, &mut start, &mut digits).with_context(|| format!("line {number}"))?;
+    }
+    ensure!(!digits.is_empty(), "it holds no hex digits");
+    Ok(format!("{}:{digits}", start.unwrap_or(0)))
+}
+
+fn read_line(chip: &Chip, text: &str, start: &mut Option<usize>, digits: &mut String) -> Result<()> {
+    let lower = text.to_ascii_lowercase();
+    ensure!(
+        !lower.contains("0x") && !lower.contains(['{', '[']),
+        "this looks like a C array, and libraries differ in the order of a byte's bits; \
+         give one hex digit for each address, with D0 as bit 0"
+    );
+    let mut text = lower.as_str();
+    if let Some((address, rest)) = text.split_once(':') {
+        ensure!(start.is_none() && digits.is_empty(), "ADDRESS: may only begin the frame");
+        let address = address.trim();
+        let number = address.parse().ok().filter(|number| chip.has_address(*number));
+        *start = Some(number.with_context(|| {
+            format!("{address:?} is not a decimal address that the {} has", chip.name)
+        })?);
+        text = rest;
+    }
+    for character in text.chars().filter(|character| !character.is_whitespace()) {
+        match character {
+            '0'..='9' | 'a'..='f' => digits.push(character),
+            '!'..='~' => bail!("{character:?} is not a hex digit"),
+            _ => bail!("a character is neither ASCII text nor in a # comment; for bytes, use --format raw"),
+        }
+    }
+    ensure!(
+        start.unwrap_or(0) + digits.len() <= chip.addresses,
+        "wrong size: the frame is too long for the {} addresses of the {}",
+        chip.addresses,
+        chip.name
+    );
+    Ok(())
+}

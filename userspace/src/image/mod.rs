@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Framebuffer files, as `docs/tool.md` describes them.
+
+mod hex;
+mod lines;
+mod pbm;
+
+use crate::{
+    cli::Format,
+    logic::{chip::Chip, ram::Ram},
+};
+use anyhow::{ensure, Result};
+use lines::Lines;
+use std::io::{BufRead, Read};
+
+/// No image is anywhere near this long.
+const LIMIT: usize = 1 << 20;
+
+/// Reads a whole file, and returns what to write to `ram` for it.
+pub fn load(chip: &'static Chip, input: impl Read, format: Option<Format>) -> Result<String> {
+    let mut bytes = Vec::new();
+    input.take(LIMIT as u64 + 1).read_to_end(&mut bytes)?;
+    ensure!(bytes.len() <= LIMIT, "it is over 1 MiB long, which no image is");
+
+    if format == Some(Format::Raw) {
+        let size = chip.addresses / 2;
+        ensure!(bytes.len() == size, "wrong size: {} bytes, but the {} takes {size}", bytes.len(), chip.name);
+        return Ok(bytes.iter().map(|byte| format!("{:x}{:x}", byte & 0xf, byte >> 4)).collect());
+    }
+    let picture = match format {
+        Some(Format::Hex) => None,
+        _ => pbm::load(chip, &bytes)?,
+    };
+    if let Some(ram) = picture {
+        return Ok(ram.hex(chip).to_string());
+    }
+    ensure!(matches!(format, None | Some(Format::Hex)), "it is no PBM file: those begin with P1 or P4");
+    hex::load(chip, Lines::new(bytes.as_slice()))
+}
+
+/// What to write to `ram` for each line of `input` that holds a frame.
+pub fn stream(chip: &'static Chip, input: impl BufRead) -> impl Iterator<Item = Result<String>> {
+    Lines::new(input).map(|line| hex::load(chip, [line].into_iter()))
+}
+
+/// The file that holds `ram`.
+pub fn save(chip: &'static Chip, ram: &Ram, format: Format) -> Vec<u8> {
+    match format {
+        Format::Hex => format!("{}\n", ram.hex(chip)).into_bytes(),
+        Format::Raw => ram.bytes(chip).collect(),
+        Format::Pbm => pbm::save_plain(chip, ram),
+        Format::PbmRaw => pbm::save_raw(chip, ram),
+    }
+}

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `ht162xctl`.
+
+use clap::{error::ErrorKind, Parser};
+use ht162xctl::{cli::Cli, commands};
+use std::{
+    io::{self, Write},
+    process::ExitCode,
+};
+
+fn complain(message: &str) {
+    // If standard error is closed too, the exit status is all that is left.
+    let _ = writeln!(io::stderr(), "ht162xctl: {message}");
+}
+
+fn main() -> ExitCode {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error)
+            if !error.use_stderr()
+                || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand =>
+        {
+            error.exit()
+        }
+        Err(error) => {
+            let text = error.to_string();
+            let lines = text.trim_start_matches("error: ").lines();
+            let cause: Vec<&str> = lines.map(str::trim).take_while(|l| !l.is_empty()).collect();
+            complain(&format!("{}; see --help", cause.join(" ")));
+            return ExitCode::from(2);
+        }
+    };
+    let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
+    match commands::run(cli, &mut io::stdout().lock()) {
+        Err(error) if !error.downcast_ref().is_some_and(is_closed_pipe) => {
+            complain(&format!("{error:#}"));
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Asks a question in plain lines, and plays its frames on the glass meanwhile.
+
+use super::question::Question;
+use crate::{device::Device, signal::Signals};
+use anyhow::{bail, ensure, Result};
+use nix::{
+    poll::{PollFd, PollFlags},
+    unistd,
+};
+use std::{
+    io::{self, Write},
+    os::fd::AsFd,
+    time::Duration,
+};
+
+const FRAME_TIME: Duration = Duration::from_millis(700);
+const LONGEST_ANSWER: usize = 1024;
+
+pub struct Console<'a> {
+    pub device: &'a Device,
+    out: &'a mut dyn Write,
+    signals: Signals,
+}
+
+impl<'a> Console<'a> {
+    pub fn new(device: &'a Device, out: &'a mut dyn Write) -> Result<Self> {
+        let signals = Signals::catch()?;
+        Ok(Self { device, out, signals })
+    }
+
+    pub fn say(&mut self, text: &str) -> Result<()> {
+        Ok(writeln!(self.out, "{text}")?)
+    }
+
+    pub fn ask(&mut self, number: usize, question: &Question) -> Result<String> {
+        let frames = question.frames();
+        self.device.set_image(&frames[0])?;
+        write!(self.out, "\n{number}. {question}\n> ")?;
+        self.out.flush()?;
+
+        // Byte by byte, because a buffer would hide from poll() what was typed ahead.
+        let stdin = io::stdin();
+        let mut line = Vec::new();
+        for frame in frames.iter().cycle().skip(1) {
+            while self.signals.wait(&mut [PollFd::new(stdin.as_fd(), PollFlags::POLLIN)], FRAME_TIME)? {
+                let mut byte = [0];
+                ensure!(unistd::read(&stdin, &mut byte)? == 1, "the input has ended");
+                ensure!(line.len() < LONGEST_ANSWER, "the answer is far too long");
+                if byte == *b"\n" {
+                    return Ok(String::from_utf8_lossy(&line).trim().to_lowercase());
+                }
+                line.extend(byte);
+            }
+            self.device.set_image(frame)?;
+        }
+        bail!("the question has nothing to show")
+    }
+}

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `map`: a dialogue that finds out which bit lights what.
+//!
+//! The survey is a pure function of the answers so far. So undo is dropping the last answer, and
+//! resuming is reading them from a file.
+
+mod console;
+mod findings;
+mod guess;
+mod progress;
+pub mod question;
+pub mod survey;
+
+use crate::{cli::MapArgs, device::Device, glass::Glass, logic::parse};
+use anyhow::{anyhow, bail, ensure, Context, Result};
+use console::Console;
+use progress::Progress;
+use std::{fs, io::Write, path::PathBuf};
+use survey::Pending;
+
+pub(crate) fn run(device: &Device, arguments: &MapArgs, out: &mut dyn Write) -> Result<()> {
+    let default = || PathBuf::from(format!("{}.dtsi", device.label));
+    let output = arguments.output.clone().unwrap_or_else(default);
+    let name = output.display();
+    ensure!(
+        arguments.restart || !output.exists(),
+        "{name} exists; choose another --output, or replace it with --restart"
+    );
+    let (bias, duty) = (device.get("bias")?, device.get("duty")?);
+    let coms = parse::fraction(duty.as_bytes()).map_err(|_| anyhow!("duty reads {duty:?}"))?;
+    let setting = format!("{}, duty {duty}", device.chip.name);
+    let mut progress = Progress::open(&output, &setting, arguments.restart)?;
+
+    let mut console = Console::new(device, out)?;
+    let glass = device
+        .borrow(|| converse(&mut console, &mut progress, coms))
+        .map_err(|error| anyhow!("{error:#}; run the same command to resume"))?;
+
+    let source = format!(
+        "/*\n * Made by ht162xctl map: {setting}, bias {bias}.\n \
+         * Include this inside the display's node, after its properties.\n */\n{glass}"
+    );
+    fs::write(&output, source).with_context(|| format!("cannot write {name}"))?;
+    let answers = progress.answers.len();
+    progress.remove()?;
+    Ok(writeln!(out, "\nWrote {name} after {answers} answers.")?)
+}
+
+fn converse(console: &mut Console<'_>, progress: &mut Progress, coms: u32) -> Result<Glass> {
+    console.say("At any question, u undoes the last answer and q quits.")?;
+    if !progress.answers.is_empty() {
+        console.say(&format!("Resuming after {} answers.", progress.answers.len()))?;
+    }
+    loop {
+        let Pending { question, accepted, objection } =
+            match survey::replay(console.device.chip, coms, &progress.answers) {
+                Ok(glass) => return Ok(glass),
+                Err(pending) => pending,
+            };
+        progress.answers.truncate(accepted);
+        progress.save()?;
+        if let Some(objection) = objection {
+            console.say(&objection)?;
+        }
+        match console.ask(accepted + 1, &question)?.as_str() {
+            "q" | "quit" => bail!("stopped"),
+            "u" | "undo" => drop(progress.answers.pop()),
+            answer => progress.answers.push(answer.to_owned()),
+        }
+    }
+}

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The answers so far, kept in a file: a heading, then one answer a line.
+
+use anyhow::{ensure, Context, Result};
+use std::{
+    fs,
+    io::ErrorKind,
+    path::{Path, PathBuf},
+};
+
+pub struct Progress {
+    path: PathBuf,
+    heading: String,
+    pub answers: Vec<String>,
+}
+
+impl Progress {
+    /// The answers for `output`. They hold only for the same `setting` and the same questions, so
+    /// the number in the heading goes up when the survey changes.
+    pub fn open(output: &Path, setting: &str, restart: bool) -> Result<Self> {
+        let mut path = output.as_os_str().to_owned();
+        path.push(".progress");
+        let path = PathBuf::from(path);
+        let heading = format!("ht162xctl map 1: {setting}");
+        let text = match fs::read_to_string(&path) {
+            _ if restart => String::new(),
+            Err(error) if error.kind() == ErrorKind::NotFound => String::new(),
+            text => text.with_context(|| format!("cannot read {}", path.display()))?,
+        };
+        let mut lines = text.lines();
+        ensure!(
+            lines.next().is_none_or(|line| line == heading),
+            "{} is for another chip, duty or version; start afresh with --restart",
+            path.display()
+        );
+        let answers = lines.map(str::to_owned).collect();
+        let progress = Self { path, heading, answers };
+        progress.save()?;
+        Ok(progress)
+    }
+
+    pub fn save(&self) -> Result<()> {
+        let lines = [&self.heading].into_iter().chain(&self.answers);
+        let text: String = lines.map(|line| format!("{line}\n")).collect();
+        fs::write(&self.path, text).with_context(|| format!("cannot write {}", self.path.display()))
+    }
+
+    pub fn remove(self) -> Result<()> {
+        Ok(fs::remove_file(self.path)?)
+    }
+}
