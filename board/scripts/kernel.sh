@@ -11,14 +11,19 @@
 flavour=$1
 arch=arm64 image=Image
 case $flavour in
-standard) fragments=(base features standard) minutes=7 ;;
+standard) fragments=(base features standard) minutes=8 ;;
 debug) fragments=(base features debug) minutes=8 ;;
-minimal) fragments=(base) minutes=4 ;;
+minimal) fragments=(base) minutes=5 ;;
 armv7) fragments=(base features armv7) minutes=5 arch=arm image=zImage ;;
 *) die "no kernel flavour '$flavour'" ;;
 esac
 
 source=$("$SCRIPTS/linux-source.sh")
+tools=$CACHE/bin:$CACHE/bindgen-$BINDGEN_VERSION/bin
+if grep -qx 'VERSION = 6' "$source/Makefile" && [[ $(rustc --version) != 'rustc 1.85.'* ]]; then
+	tools=$("$SCRIPTS/lts-rust.sh"):$tools
+	PATH=$tools:$PATH
+fi
 options=$(for name in "${fragments[@]}"; do
 	grep -E '^(# )?CONFIG_' "$TOP/board/config/$name.config"
 done)
@@ -36,7 +41,7 @@ if [ ! -e "$out/image" ]; then
 	mkdir -p "$out"
 	cat >"$out/kmake" <<-EOF
 		#!/bin/sh
-		PATH="$CACHE/bin:$CACHE/bindgen-$BINDGEN_VERSION/bin:\$PATH"
+		PATH="$tools:\$PATH"
 		exec make -s -C "$source" O="$out" ARCH=$arch LLVM=-$LLVM_VERSION -j"\$(nproc)" "\$@"
 	EOF
 	chmod +x "$out/kmake"

@@ -13,6 +13,14 @@ CACHE=${HT162X_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/ht162x}
 BINDGEN_VERSION=0.73.2
 LLVM_VERSION=19
 KERNEL_SUITE=trixie-backports
+DTSCHEMA_VERSION=2026.9
+DTSCHEMA=$CACHE/dtschema-$DTSCHEMA_VERSION
+
+# What programs.sh builds.
+GUEST_TARGET=aarch64-unknown-linux-gnu
+TOOL=$BUILD/cargo/$GUEST_TARGET/release/ht162xctl
+GUEST_PROGRAM=$BUILD/cargo/$GUEST_TARGET/guest/ht162x-guest
+export CARGO_TARGET_DIR=$BUILD/cargo
 
 # Debian's Rust comes before rustup's: only Debian's is sure to have the source
 # of `core` and an arm64 standard library.
@@ -50,6 +58,12 @@ lock() {
 	mkdir -p "$(dirname "$1")"
 	exec {fd}>"$1.lock"
 	flock "$fd"
+}
+
+# scratch: sets $tmp to a directory that is removed on exit.
+scratch() {
+	tmp=$(mktemp -d)
+	trap 'rm -rf "$tmp"' EXIT
 }
 
 as_root() {
@@ -91,3 +105,29 @@ private_apt() {
 apt_source() {
 	echo "$1 [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $2 $3 main"
 }
+
+# unpack_debs DIR ARCH PACKAGE...: unpacks packages of this machine's Debian
+# release into DIR, once, without installing them.
+unpack_debs() (
+	local dir=$1 arch=$2 work=$1.partial release security deb
+	shift 2
+	lock "$dir"
+	[ ! -d "$dir" ] || exit 0
+	say "Getting $* for $arch (about 20 s)"
+	rm -rf "$work"
+	mkdir -p "$work/root"
+	release=$(debian_release)
+	security=$(apt_uri "$release-security")
+	{
+		apt_source deb "$(debian_mirror)" "$release"
+		[ -z "$security" ] || apt_source deb "$security" "$release-security"
+	} >"$work/sources.list"
+	quietly "$work/log" private_apt "$work" "$arch" update
+	quietly "$work/log" private_apt "$work" "$arch" install --yes --download-only \
+		--no-install-recommends "$@"
+	for deb in "$work"/archives/*.deb; do
+		dpkg -x "$deb" "$work/root"
+	done
+	mv "$work/root" "$dir"
+	rm -rf "$work"
+)

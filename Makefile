@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-2.0
+
+PREFIX ?= /usr/local
+CARGO ?= cargo
+
+scripts := board/scripts
+
+# They reach the scripts through the environment, so any path is safe in them.
+export OVERLAY SCRIPT PANEL LINUX_SRC
+
+.PHONY: all help modules modules_install tool overlays install
+.PHONY: run test lint bench test-lts test-armv7 clean
+
+all: $(if $(KDIR),modules,help)
+
+help:
+	@echo 'make run [PANEL=name] [OVERLAY=f.dtso] [SCRIPT=f.sh]   boot the virtual board'
+	@echo 'make test                 lint, host tests and guest tests'
+	@echo 'make bench                the benchmark'
+	@echo 'make test-lts             the guest tests on Linux 6.18'
+	@echo 'make test-armv7           build the module for 32-bit ARM'
+	@echo 'make KDIR=... [ARCH=... LLVM=...] [modules_install]    only the module'
+	@echo 'make install [PREFIX=... DESTDIR=...]   the tool, overlays, panels and udev rule'
+
+run test lint bench test-lts test-armv7:
+	@$(scripts)/$@.sh
+
+modules modules_install:
+	$(if $(KDIR),,$(error set KDIR= to the kernel's build directory))
+	$(eval unfit := $(shell kernel-module/check-kernel.sh '$(KDIR)'))
+	$(if $(unfit),$(error $(unfit)))
+	@mkdir -p build/module
+	$(MAKE) -C '$(KDIR)' M='$(CURDIR)' MO='$(CURDIR)/build/module' \
+		$(if $(DESTDIR),INSTALL_MOD_PATH='$(abspath $(DESTDIR))') $@
+	@ln -sf build/module/ht162x.ko ht162x.ko
+
+tool := build/tool/release/ht162xctl
+
+# make itself checks the dates, so that `sudo make install` needs no cargo.
+$(tool): Cargo.toml Cargo.lock userspace/Cargo.toml \
+		$(shell find -L userspace/src userspace/panels -type f)
+	$(CARGO) build --release --locked --package ht162xctl --target-dir build/tool
+	@touch $@
+
+tool: $(tool)
+
+overlays: build/overlays/ht162x.dtbo
+
+build/overlays/ht162x.dtbo: devicetree/overlays/ht162x-rpi.dtso $(wildcard devicetree/panels/*)
+	@mkdir -p $(@D)
+	dtc -@ -i devicetree -I dts -O dtb -o $@ $<
+
+root := $(DESTDIR)$(PREFIX)
+
+install: tool overlays $(if $(KDIR),modules_install)
+	install -D -t '$(root)/bin' $(tool)
+	install -D -m 644 -t '$(root)/lib/udev/rules.d' userspace/60-ht162x.rules
+	install -D -m 644 -t '$(root)/share/ht162x/panels' devicetree/panels/*
+	install -D -m 644 -t '$(root)/share/ht162x/overlays' devicetree/overlays/* build/overlays/*
+	$(tool) man | install -D -m 644 /dev/stdin '$(root)/share/man/man1/ht162xctl.1'
+	$(tool) completions bash | \
+		install -D -m 644 /dev/stdin '$(root)/share/bash-completion/completions/ht162xctl'
+	$(tool) completions zsh | \
+		install -D -m 644 /dev/stdin '$(root)/share/zsh/site-functions/_ht162xctl'
+	$(tool) completions fish | \
+		install -D -m 644 /dev/stdin '$(root)/share/fish/vendor_completions.d/ht162xctl.fish'
+
+clean:
+	rm -rf build target ht162x.ko

@@ -1,0 +1,32 @@
+#!/bin/busybox sh
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+# The guest's init: loads the modules and runs /script.
+
+/bin/busybox mount -t proc proc /proc
+/bin/busybox --install -s
+export PATH=/usr/bin:/bin:/usr/sbin:/sbin
+mount -t sysfs sysfs /sys
+mount -t devtmpfs devtmpfs /dev
+chmod 1777 /tmp
+mkdir /dev/pts
+# The minimal kernel has none of these.
+{
+	mount -t devpts devpts /dev/pts
+	mount -t debugfs debugfs /sys/kernel/debug
+	mount -t tracefs tracefs /sys/kernel/tracing
+	mount -t configfs configfs /sys/kernel/config
+	modprobe ht162x_board
+} 2>/dev/null
+
+if [ -n "${interactive:-}" ]; then
+	modprobe ht162x && sh /script
+	echo 'This is a shell in the guest. Try "ht162xctl --help"; "exit" powers off.'
+	setsid cttyhack sh
+	poweroff -f
+fi
+
+stty -opost
+modprobe ht162x && sh /script </dev/null
+echo "@@script ended: $?"
+exec sleep 1000000

@@ -1,0 +1,77 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# boot.sh [OPTION...] KERNEL ROOTFS SCRIPT: boots the virtual board, runs SCRIPT
+# as root, prints its output and exits with its status; with 125 if the guest
+# stopped or restarted first.
+#
+#   -o DTBO  apply this overlay
+#   -c N     have N CPUs
+#   -i       afterwards leave a shell, and keep guest time near real time
+#   -p DTB   be a Raspberry Pi 3 with this tree
+
+# shellcheck source=board/scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+overlay='' cpus=1 interactive='' pi_tree=''
+while getopts o:c:ip: option; do
+	case $option in
+	o) overlay=$OPTARG ;;
+	c) cpus=$OPTARG ;;
+	i) interactive=1 ;;
+	p) pi_tree=$OPTARG ;;
+	*) exit 2 ;;
+	esac
+done
+shift $((OPTIND - 1))
+kernel=$1 rootfs=$2 script=$3
+
+scratch
+qemu=(qemu-system-aarch64 -nodefaults -display none -nic none -no-reboot)
+arguments='console=ttyAMA0 loglevel=3 panic=-1 oops=panic'
+if [ -n "$pi_tree" ]; then
+	qemu+=(-M raspi3b)
+	arguments+=' console=ttyAMA1'
+	cp "$pi_tree" "$tmp/board.dtb"
+else
+	qemu+=(-M virt -cpu cortex-a53 -smp "$cpus" -m 512)
+	quietly "$tmp/log" "${qemu[@]}" -M "dumpdtb=$tmp/qemu.dtb"
+	{
+		dtc -q -I dtb -O dts "$tmp/qemu.dtb"
+		cat "$TOP/board/board.dtsi"
+	} | dtc -q -@ -I dts -O dtb -o "$tmp/board.dtb" -
+fi
+if [ -n "$overlay" ]; then
+	fdtoverlay -i "$tmp/board.dtb" -o "$tmp/board.dtb" "$overlay" ||
+		die "the overlay does not apply; the board's GPIO controller is &gpio0"
+fi
+
+cat "$script" >"$tmp/script"
+{
+	cat "$rootfs/rootfs.cpio"
+	echo script | (cd "$tmp" && cpio --quiet -o -H newc -R 0:0)
+} >"$tmp/initrd"
+qemu+=(-kernel "$kernel/image" -dtb "$tmp/board.dtb" -initrd "$tmp/initrd")
+
+# With -icount, an instruction takes one nanosecond of guest time.
+if [ -n "$interactive" ]; then
+	"${qemu[@]}" -icount shift=0 -serial mon:stdio -append "$arguments interactive=1"
+	exit
+fi
+
+# QEMU is ended from here, because not every board can power off.
+mkfifo "$tmp/console"
+"${qemu[@]}" -icount shift=0,sleep=off -serial stdio -append "$arguments" \
+	</dev/null >"$tmp/console" 2>"$tmp/log" &
+trap 'kill $! 2>/dev/null || true; rm -rf "$tmp"' EXIT
+status=0
+perl -e '$| = 1;
+	while (<STDIN>) {
+		if (s/\@\@script ended: (\d+)\n//) { print; exit $1 }
+		print;
+	}
+	exit 125' <"$tmp/console" || status=$?
+if [ $status = 125 ]; then
+	cat "$tmp/log" >&2
+	echo "error: the guest stopped or restarted before the script ended" >&2
+fi
+exit $status

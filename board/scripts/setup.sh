@@ -1,0 +1,50 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# setup.sh [checkers]: installs the host tools that are missing; with
+# `checkers`, also those that only `make test` uses.
+
+# shellcheck source=board/scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+command -v apt-get >/dev/null || die "the virtual board needs Debian; see docs/board.md"
+
+rust=(rustc cargo rust-src rust-clippy rustfmt)
+if [ "$(debian_release)" = bookworm ]; then
+	rust=(rustc-web cargo-web rust-web-src rust-web-clippy rustfmt-web)
+fi
+packages=(
+	"${rust[@]}" {clang,lld,llvm}-"$LLVM_VERSION" "libclang-$LLVM_VERSION-dev"
+	bc bison ca-certificates cpio debian-archive-keyring device-tree-compiler flex
+	gcc gcc-aarch64-linux-gnu kmod libc6-dev libc6-dev-arm64-cross libelf-dev
+	libssl-dev make perl python3 qemu-system-arm xz-utils
+)
+if [ "${1:-}" = checkers ]; then
+	packages+=(git python3-dev python3-venv shellcheck swig)
+fi
+
+lock "$CACHE/setup"
+installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' | sed -n 's/^installed //p')
+mapfile -t missing < <(printf '%s\n' "${packages[@]}" | grep -vxFf <(echo "$installed"))
+if [ ${#missing[@]} -gt 0 ] || [ ! -d "$CACHE/bin" ]; then
+	say "Installing ${missing[*]:-nothing new} with apt (up to 2 min)"
+	quietly "$CACHE/apt.log" as_root apt-get update
+	quietly "$CACHE/apt.log" as_root env DEBIAN_FRONTEND=noninteractive \
+		apt-get install --yes --no-install-recommends "${missing[@]}"
+fi
+
+mkdir -p "$CACHE/bin"
+for tool in cargo cargo-clippy cargo-fmt clippy-driver rustc rustdoc rustfmt; do
+	[ -e "$CACHE/bin/$tool" ] || ln -sf "/usr/bin/$tool" "$CACHE/bin"
+done
+
+if [ ! -x "$CACHE/bindgen-$BINDGEN_VERSION/bin/bindgen" ]; then
+	say "Building bindgen (about 2 min)"
+	quietly "$CACHE/bindgen.log" cargo install --locked bindgen-cli \
+		--version "$BINDGEN_VERSION" --root "$CACHE/bindgen-$BINDGEN_VERSION"
+fi
+
+if [ "${1:-}" = checkers ] && [ ! -x "$DTSCHEMA/bin/dt-validate" ]; then
+	say "Installing dtschema (about 30 s)"
+	quietly "$CACHE/dtschema.log" /usr/bin/python3 -m venv "$DTSCHEMA"
+	quietly "$CACHE/dtschema.log" "$DTSCHEMA/bin/pip" install "dtschema==$DTSCHEMA_VERSION"
+fi

@@ -1,0 +1,43 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# check-kernel.sh KDIR: if the module cannot be built for that kernel, prints
+# one line that says why.
+
+kdir=$1
+config=$kdir/.config
+[ -f "$config" ] || config=$kdir/include/config/auto.conf
+
+has() {
+	grep -qsx "CONFIG_$1=y" "$config"
+}
+
+unfit() {
+	echo "$*; see docs/kernel.md"
+	exit 1
+}
+
+[ -f "$config" ] || unfit "$kdir is not a configured kernel tree"
+
+if ! has RUST; then
+	if has ARM && { has CPU_32v6 || ! has CPU_32v7; }; then
+		unfit "this kernel is for ARMv6 or older, which has no kernel Rust"
+	elif has MODVERSIONS && ! has GENDWARFKSYMS; then
+		unfit "this kernel has no Rust: rebuild it with CONFIG_RUST=y," \
+			"for which its CONFIG_MODVERSIONS needs CONFIG_GENDWARFKSYMS=y"
+	fi
+	unfit "this kernel has no Rust: rebuild it with CONFIG_RUST=y"
+fi
+
+for option in MODULES OF GPIOLIB SYSFS; do
+	has $option || unfit "this kernel lacks CONFIG_$option=y"
+done
+
+release=$(cat "$kdir/include/config/kernel.release" 2>/dev/null)
+case $release in
+[1-5].* | 6.[0-9].* | 6.1[0-7].* | 6.19.* | 7.[0-2].*)
+	unfit "the driver needs Linux 6.18 or 7.3, and this is $release"
+	;;
+esac
+
+[ -f "$kdir/rust/libkernel.rmeta" ] ||
+	unfit "$kdir lacks rust/libkernel.rmeta: use the directory that the kernel was built in"
