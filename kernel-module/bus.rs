@@ -30,7 +30,7 @@ impl Pins {
                 let reason = match error {
                     ENOENT => "is missing",
                     EBUSY => "names a line that is in use",
-                    EPROBE_DEFER => "waits for its controller",
+                    EPROBE_DEFER => "waits for its controller, or names a line that it lacks",
                     _ => "names no usable line",
                 };
                 probe_error(dev, error, fmt!("{}-gpios {}", name, reason))

@@ -92,7 +92,10 @@ impl Terminal {
         if self.join(layout, cursor, byte).is_some() {
             return false;
         }
-        self.last = None;
+        // A mark that its character's digit lacks is drawn from the font.
+        let follows_character = self.last.take().is_some_and(|last| {
+            last.cursor == cursor && self.cells.get(last.index).is_some_and(|c| c.mark.is_none())
+        });
         let mut rows = layout.rows();
         let index: usize = rows.by_ref().take(cursor.y).map(<[Digit]>::len).sum();
         if rows.next().is_none_or(|row| cursor.x >= row.len()) {
@@ -100,7 +103,7 @@ impl Terminal {
         }
         let index = index + cursor.x;
         if let (Some(cell), Some((symbol, _))) = (self.cells.get_mut(index), text::decode(&[byte])) {
-            *cell = Cell::of(symbol);
+            *cell = if follows_character { Cell::plain(symbol) } else { Cell::of(symbol) };
         }
         self.last = Some(Last {
             cursor: cursor.right(),

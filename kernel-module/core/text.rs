@@ -54,12 +54,17 @@ impl Cell {
         }
     }
 
-    /// This cell, and a second if its mark cannot fold and is drawn from the font instead.
-    fn unfold(self, folds: impl Fn(Mark) -> bool) -> (Self, Option<Self>) {
-        let plain = |symbol| Self {
+    /// A character or a mark, drawn from the font.
+    pub(super) fn plain(symbol: u8) -> Self {
+        Self {
             symbol: Some(symbol),
             mark: None,
-        };
+        }
+    }
+
+    /// This cell, and a second if its mark cannot fold and is drawn from the font instead.
+    fn unfold(self, folds: impl Fn(Mark) -> bool) -> (Self, Option<Self>) {
+        let plain = Self::plain;
         match (self.symbol, self.mark.filter(|mark| !folds(*mark))) {
             (_, None) => (self, None),
             (None, Some(mark)) => (plain(mark as u8), None),

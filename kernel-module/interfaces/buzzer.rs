@@ -27,19 +27,29 @@ pub(super) mod input {
         display::Display,
         logic::settings::Tone,
     };
-    use kernel::{c_str, prelude::*, str::CString, sync::Arc};
+    use kernel::{c_str, prelude::*, str::CString, sync::{atomic::{Atomic, Relaxed}, Arc}};
 
     pub(crate) type Registration = input::Registration<Buzzer>;
 
-    pub(crate) struct Buzzer(Arc<Display>);
+    pub(crate) struct Buzzer {
+        display: Arc<Display>,
+        /// Whether the bell and the tone have been started, as 0 or 1.
+        bell: Atomic<u32>,
+        tone: Atomic<u32>,
+    }
 
     impl Beeper for Buzzer {
         fn play(&self, sound: Sound) {
-            self.0.request_tone(match sound {
-                Sound::Bell(true) => Tone::Low,
-                Sound::Bell(false) => Tone::Off,
-                Sound::Tone(hz) => Tone::nearest(hz),
-            });
+            let (started, tone) = match sound {
+                Sound::Bell(on) => (&self.bell, if on { Tone::Low } else { Tone::Off }),
+                Sound::Tone(hz) => (&self.tone, Tone::nearest(hz)),
+            };
+            // Merely opening the device sends both "off" events, which must not end the tone of
+            // another interface.
+            let on = tone != Tone::Off;
+            if started.xchg(on.into(), Relaxed) == 1 || on {
+                self.display.request_tone(tone);
+            }
         }
     }
 
@@ -49,7 +59,7 @@ pub(super) mod input {
             return Ok(None);
         }
         let phys = CString::try_from_fmt(fmt!("{}/input0", config.label.to_str()?))?;
-        let buzzer = Buzzer(display.clone());
+        let buzzer = Buzzer { display: display.clone(), bell: Atomic::new(0), tone: Atomic::new(0) };
         Registration::new(display.dev(), c_str!("ht162x buzzer"), phys, buzzer).map(Some)
     }
 }

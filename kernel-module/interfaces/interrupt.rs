@@ -120,6 +120,13 @@ impl<'a> Interrupt<'a> {
     }
 }
 
+impl Drop for Interrupt<'_> {
+    fn drop(&mut self) {
+        // sysfs lets pollers sleep on when their attribute is removed.
+        self.ticks.pollers.notify();
+    }
+}
+
 pub(super) fn add_attributes(attributes: &mut Attributes, config: &Config) -> Result {
     if config.irq_pin != IrqPin::Interrupt {
         return Ok(());

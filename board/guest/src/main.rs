@@ -1,1 +1,41 @@
-fn main(){}
+// SPDX-License-Identifier: GPL-2.0
+
+//! Runs inside the virtual board, against the real module.
+
+mod bench;
+mod board;
+mod harness;
+mod suite;
+#[path = "../../../userspace/tests/support/mod.rs"]
+mod support;
+
+use ht162xctl::{draw, glass::Glass, node::Node};
+use std::{env, fs, path::Path, process::ExitCode};
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = env::args().skip(1).collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["test", ref filters @ ..] => return harness::run(&suite::all(), filters),
+        ["finale", name] => suite::finales::run(name),
+        ["meddle", how] => suite::churn::meddle(how),
+        ["bench"] => return bench::run(),
+        ["glass", label] => draw_glass(label),
+        _ => {
+            eprintln!("usage: ht162x-guest test [[-]NAME...] | finale NAME | bench | glass LABEL");
+            return ExitCode::FAILURE;
+        }
+    }
+    ExitCode::SUCCESS
+}
+
+/// Draws the glass of a display from the RAM of the model on its pins.
+fn draw_glass(label: &str) {
+    let directory = Path::new(board::CLASS).join(label);
+    let chip = board::chip(fs::read_to_string(directory.join("chip")).unwrap().trim());
+    let node = Node::read(&directory.join("device/of_node")).unwrap();
+    let model = board::Model::read(label);
+    let hex = if model.number("showing") == 1 { model.text("ram") } else { "0" };
+    let glass = Glass::from_node(chip, &node).unwrap();
+    print!("{}", draw::terminal(&glass, &board::image(chip, hex)));
+    assert_eq!(model.text("first_violation"), "None");
+}

@@ -17,7 +17,7 @@ pub fn for_interrupts(device: &Device, count: u64, timeout: Option<Duration>) ->
     let file = File::open(device.attribute("irq_count")?).context("irq_count")?;
     // Reading also arms the next poll.
     let read = || -> Result<u64> {
-        (&file).rewind()?;
+        (&file).rewind().context("irq_count")?;
         Ok(io::read_to_string(&file).context("irq_count")?.trim_end().parse()?)
     };
     let start = Instant::now();

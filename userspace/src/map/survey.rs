@@ -129,6 +129,8 @@ impl Survey<'_> {
             let extras: Vec<(Element, Part)> = marks.chain(icons).collect();
             if self.confirm(Question::Extras(extras.clone()))? {
                 extras.into_iter().for_each(|(element, part)| self.findings.learn(element, part));
+                // Most likely that is all, which one look can settle.
+                self.any(&self.findings.unknown())?;
             }
             break;
         }

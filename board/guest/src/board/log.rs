@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The kernel's log.
+
+use nix::fcntl::OFlag;
+use std::{
+    fs::{File, OpenOptions},
+    io::{ErrorKind, Read},
+    os::unix::fs::OpenOptionsExt,
+    sync::LazyLock,
+};
+
+static LOG: LazyLock<File> = LazyLock::new(|| {
+    let mut options = OpenOptions::new();
+    options.read(true).custom_flags(OFlag::O_NONBLOCK.bits()).open("/dev/kmsg").unwrap()
+});
+
+/// What has been logged since the last call, but for the input core's note of each new device.
+pub fn take() -> Vec<String> {
+    let mut lines = Vec::new();
+    let mut record = [0; 8192];
+    loop {
+        match (&*LOG).read(&mut record) {
+            Err(error) if error.kind() == ErrorKind::WouldBlock => return lines,
+            Err(error) => lines.push(format!("BUG: lost records: {error}")),
+            Ok(length) => {
+                let text = String::from_utf8_lossy(&record[..length]);
+                let line = text.split_once(';').unwrap().1.lines().next().unwrap_or_default();
+                if !line.starts_with("input: ht162x buzzer as ") {
+                    lines.push(line.to_owned());
+                }
+            }
+        }
+    }
+}
+
+/// The lines that come from the kernel's checkers.
+pub fn reports(lines: &[String]) -> Vec<&str> {
+    let signs = ["BUG", "WARNING", "Call trace", "ODEBUG", "suspected memory leak"];
+    let is_report = |line: &&str| signs.iter().any(|sign| line.contains(sign));
+    lines.iter().map(String::as_str).filter(is_report).collect()
+}
+
+/// Drops what other parts of the kernel have had to say, provided that no checker is among them.
+#[track_caller]
+pub fn excuse_chatter() {
+    let lines = take();
+    assert!(reports(&lines).is_empty(), "{}", lines.join("\n"));
+}
+
+/// The driver has logged exactly one line, which has `expected`. The driver core may have added
+/// that a probe failed.
+#[track_caller]
+pub fn expect_one(expected: &str) {
+    let mut lines = take();
+    lines.retain(|line| !line.contains(": probe with driver ht162x failed with error"));
+    assert!(lines.len() == 1 && lines[0].contains(expected), "wanted {expected:?} in {lines:#?}");
+}

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The virtual board, as tests see it.
+
+pub mod log;
+mod rig;
+mod spec;
+pub mod trace;
+
+pub use rig::{Model, Overlay, Rig};
+pub use spec::Spec;
+
+use ht162xctl::logic::{
+    chip::{Chip, ALL},
+    parse,
+    ram::Ram,
+};
+use nix::errno::Errno;
+use std::{
+    fs::{self, OpenOptions},
+    io::Write,
+    path::Path,
+    process::{Command, Output, Stdio},
+    thread,
+    time::Duration,
+};
+
+pub const CLASS: &str = "/sys/class/ht162x";
+pub const DRIVER: &str = "/sys/bus/platform/drivers/ht162x";
+
+/// The chips that the project has datasheets for.
+pub const DATASHEET_PARTS: [&str; 5] = ["cs1621", "cs1621b", "bm1621", "yz1621b", "pc1623"];
+
+pub fn chip(name: &str) -> &'static Chip {
+    ALL.into_iter().find(|chip| chip.name == name).unwrap()
+}
+
+pub fn image(chip: &Chip, hex: &str) -> Ram {
+    let mut ram = Ram::default();
+    ram.apply(&parse::ram(chip, hex.as_bytes()).unwrap());
+    ram
+}
+
+pub fn sleep_ms(ms: u64) {
+    thread::sleep(Duration::from_millis(ms));
+}
+
+pub fn errno(error: std::io::Error) -> Errno {
+    Errno::from_raw(error.raw_os_error().unwrap())
+}
+
+/// One `write()`, which must take all or nothing.
+pub fn write(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<(), Errno> {
+    let mut file = OpenOptions::new().write(true).open(path).map_err(errno)?;
+    assert_eq!(file.write(bytes.as_ref()).map_err(errno)?, bytes.as_ref().len());
+    Ok(())
+}
+
+/// A file without its last newline.
+#[track_caller]
+pub fn read(path: impl AsRef<Path>) -> String {
+    let text = String::from_utf8_lossy(&fs::read(path).unwrap()).into_owned();
+    text.strip_suffix('\n').unwrap_or(&text).to_owned()
+}
+
+pub fn names_in(directory: impl AsRef<Path>) -> Vec<String> {
+    let entries = fs::read_dir(directory).into_iter().flatten();
+    let mut names: Vec<String> = entries.map(|e| e.unwrap().file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
+pub fn shell(script: &str) -> Command {
+    let mut command = Command::new("sh");
+    command.args(["-c", script]).stdin(Stdio::null());
+    command
+}
+
+/// The output of a script that must succeed and say nothing on standard error.
+#[track_caller]
+pub fn sh(script: &str) -> String {
+    let Output { status, stdout, stderr } = shell(script).output().unwrap();
+    let stderr = String::from_utf8_lossy(&stderr);
+    assert!(status.success() && stderr.is_empty(), "{script}: {status}: {stderr}");
+    String::from_utf8_lossy(&stdout).into_owned()
+}
+
+/// The output of a script that must fail with one line on standard error, which has `expected`.
+#[track_caller]
+pub fn sh_fails(script: &str, expected: &str) -> String {
+    let Output { status, stdout, stderr } = shell(script).output().unwrap();
+    let stderr = String::from_utf8_lossy(&stderr);
+    assert!(matches!(status.code(), Some(1 | 2)), "{script}: {status}");
+    assert!(stderr.lines().count() == 1 && stderr.contains(expected), "{script}: {stderr}");
+    String::from_utf8_lossy(&stdout).into_owned()
+}

@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A display and its model, for as long as a test holds them.
+
+use super::{chip, image, names_in, read, write, Spec, CLASS, DRIVER};
+use ht162x_model::Part;
+use ht162xctl::logic::ram::Ram;
+use nix::errno::Errno;
+use std::{
+    fs::{File, OpenOptions},
+    io::Write,
+    path::{Path, PathBuf},
+    process::{Command, Stdio},
+    thread,
+};
+
+const BOARD: &str = "/sys/kernel/debug/ht162x-board";
+
+/// An applied devicetree overlay.
+pub struct Overlay {
+    _file: File,
+}
+
+impl Overlay {
+    /// Adds `nodes` to the root of the tree.
+    pub fn apply(nodes: &str) -> Self {
+        let mut dtc = Command::new("dtc");
+        let dtc = dtc.args(["-q", "-I", "dts", "-O", "dtb"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut dtc = dtc.spawn().unwrap();
+        let source = format!("/dts-v1/; /plugin/; &{{/}} {{ {nodes} }};");
+        dtc.stdin.take().unwrap().write_all(source.as_bytes()).unwrap();
+        let output = dtc.wait_with_output().unwrap();
+        assert!(output.status.success(), "{source}");
+
+        let mut file = OpenOptions::new().write(true).open(format!("{BOARD}/overlay")).unwrap();
+        file.write_all(&output.stdout).unwrap();
+        // Deferred probes run from a work item.
+        super::sleep_ms(20);
+        Self { _file: file }
+    }
+}
+
+/// A model's state at one moment.
+pub struct Model(String);
+
+impl Model {
+    pub fn read(label: &str) -> Self {
+        Self(read(format!("{BOARD}/{label}-chip/state")))
+    }
+
+    pub fn text(&self, name: &str) -> &str {
+        let line = self.0.lines().find(|line| line.split(' ').next() == Some(name));
+        line.unwrap()[name.len()..].trim()
+    }
+
+    pub fn number(&self, name: &str) -> u64 {
+        self.text(name).parse().unwrap()
+    }
+
+    pub fn numbers<const N: usize>(&self, names: [&str; N]) -> [u64; N] {
+        names.map(|name| self.number(name))
+    }
+}
+
+/// When it is dropped, the model must have seen no violation.
+pub struct Rig {
+    pub label: String,
+    pub part: &'static Part,
+    _overlay: Overlay,
+}
+
+impl Rig {
+    pub fn new(spec: &Spec, overlay: Overlay) -> Self {
+        Self { label: spec.label.clone(), part: spec.part, _overlay: overlay }
+    }
+
+    pub fn path(&self, attribute: &str) -> PathBuf {
+        Path::new(CLASS).join(&self.label).join(attribute)
+    }
+
+    pub fn is_bound(&self) -> bool {
+        self.path("chip").exists()
+    }
+
+    pub fn unbind(&self) {
+        write(format!("{DRIVER}/unbind"), &self.label).unwrap();
+    }
+
+    pub fn try_bind(&self) -> Result<(), Errno> {
+        write(format!("{DRIVER}/bind"), &self.label)
+    }
+
+    #[track_caller]
+    pub fn get(&self, attribute: &str) -> String {
+        read(self.path(attribute))
+    }
+
+    /// As `echo` would.
+    pub fn try_set(&self, attribute: &str, value: &str) -> Result<(), Errno> {
+        write(self.path(attribute), format!("{value}\n"))
+    }
+
+    #[track_caller]
+    pub fn set(&self, attribute: &str, value: &str) {
+        assert_eq!(self.try_set(attribute, value), Ok(()), "{attribute} = {value}");
+    }
+
+    /// The path of an icon's attribute, relative to the display.
+    pub fn led(&self, function: &str, attribute: &str) -> String {
+        format!("device/leds/{}::{function}/{attribute}", self.label)
+    }
+
+    #[track_caller]
+    pub fn set_icon(&self, function: &str, lit: bool) {
+        let (brightness, value) = (self.led(function, "brightness"), u8::from(lit).to_string());
+        self.set(&brightness, &value);
+        assert_eq!(self.get(&brightness), value);
+    }
+
+    pub fn watchdog(&self) -> Option<String> {
+        names_in(self.path("device/watchdog")).pop().map(|name| format!("/dev/{name}"))
+    }
+
+    pub fn buzzer(&self) -> Option<String> {
+        let input = names_in(self.path("device/input")).pop()?;
+        let mut names = names_in(self.path(&format!("device/input/{input}"))).into_iter();
+        names.find(|name| name.starts_with("event")).map(|name| format!("/dev/input/{name}"))
+    }
+
+    /// One of the driver's counters.
+    pub fn counter(&self, name: &str) -> u64 {
+        read(format!("/sys/kernel/debug/ht162x/{}/{name}", self.label)).parse().unwrap()
+    }
+
+    pub fn model(&self) -> Model {
+        Model::read(&self.label)
+    }
+
+    /// The model's RAM.
+    pub fn ram(&self) -> Ram {
+        image(chip(self.part.name), self.model().text("ram"))
+    }
+
+    #[track_caller]
+    pub fn control(&self, command: &str) {
+        write(format!("{BOARD}/{}-chip/control", self.label), command).unwrap();
+    }
+
+    /// What the model sees of `action` alone.
+    #[track_caller]
+    pub fn watch(&self, action: impl FnOnce()) -> Model {
+        self.assert_no_violation();
+        self.control("forget");
+        action();
+        self.model()
+    }
+
+    /// The clocks that `action` costs. A frame that was preempted is sent twice, which is no cost
+    /// of the action; `undo` then leads up to another try.
+    #[track_caller]
+    pub fn clocks(&self, undo: impl Fn(), action: impl Fn()) -> u64 {
+        for _ in 0..10 {
+            undo();
+            let resends = self.counter("resends");
+            let clocks = self.watch(&action).number("clocks");
+            if self.counter("resends") == resends {
+                return clocks;
+            }
+        }
+        panic!("frames are resent all the time");
+    }
+
+    /// Lets exactly one self-healing pass run.
+    pub fn one_pass(&self) {
+        self.set("refresh_ms", "200");
+        super::sleep_ms(300);
+        self.set("refresh_ms", "0");
+    }
+
+    /// The model has the RAM and the settings that the driver's attributes show.
+    #[track_caller]
+    pub fn assert_whole(&self) {
+        let model = self.model();
+        let state = self.get("state");
+        assert_eq!(model.text("ram"), self.get("ram"), "{}", self.part.name);
+        assert_eq!(model.number("showing") == 1, state == "on");
+        assert_eq!(format!("1/{}", model.text("bias")), self.get("bias"));
+        assert_eq!(format!("1/{}", model.text("commons")), self.get("duty"));
+        for (attribute, name) in [("tone", "tone_hz"), ("timebase_hz", "timebase_hz")] {
+            let active = state != "standby" && self.path(attribute).exists();
+            assert_eq!(model.text(name), if active { self.get(attribute) } else { "0".into() });
+        }
+    }
+
+    /// The model is dark, silent and not counting.
+    #[track_caller]
+    pub fn assert_standby(&self) {
+        let activity = ["system", "showing", "tone_hz", "timebase_hz", "watchdog_ms"];
+        assert_eq!(self.model().numbers(activity), [0; 5]);
+    }
+
+    #[track_caller]
+    fn assert_no_violation(&self) {
+        assert_eq!(self.model().text("first_violation"), "None", "{}", self.part.name);
+    }
+}
+
+impl Drop for Rig {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            return;
+        }
+        if self.is_bound() {
+            let noticed = self.counter("resends") + self.counter("abandoned") + self.counter("errors");
+            assert!(self.model().number("stretched") <= noticed, "a long phase went unnoticed");
+            self.unbind();
+        }
+        self.assert_no_violation();
+    }
+}

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Devicetree source for a display and the model on its pins.
+
+use super::{Overlay, Rig};
+use ht162x_model::Part;
+use ht162xctl::glass::{Glass, PANELS};
+
+/// A display called `label`, on the model `<label>-chip`. `&chip` in its source is that model.
+#[derive(Clone)]
+pub struct Spec {
+    pub label: String,
+    pub part: &'static Part,
+    properties: Vec<String>,
+    children: String,
+    model: String,
+}
+
+impl Spec {
+    /// A display with only the three lines that every chip needs.
+    pub fn bare(part: &str) -> Self {
+        let vendor = match &part[..2] {
+            "ht" => "holtek,",
+            "tm" => "titanmec,",
+            _ => "",
+        };
+        let spec = Self {
+            label: "lcd".into(),
+            part: Part::named(part).unwrap(),
+            properties: Vec::new(),
+            children: String::new(),
+            model: String::new(),
+        };
+        spec.with(&format!("compatible = \"{vendor}{part}\""))
+            .with("cs-gpios = <&chip 0 1>")
+            .with("wr-gpios = <&chip 1 1>")
+            .with("data-gpios = <&chip 2 0>")
+    }
+
+    /// A display with everything wired that its chip has.
+    pub fn full(part: &str) -> Self {
+        let spec = Self::bare(part);
+        let extras = [
+            (spec.part.has_rd(), "rd-gpios = <&chip 4 1>"),
+            (spec.part.has_irq(), "interrupts-extended = <&chip 5 2>"),
+            (spec.part.has_buzzer(), "holtek,buzzer"),
+        ];
+        extras.into_iter().filter(|(has, _)| *has).fold(spec, |spec, (_, extra)| spec.with(extra))
+    }
+
+    /// A fully wired display that includes a shipped panel's file.
+    pub fn panel(name: &str) -> Self {
+        assert!(PANELS.iter().any(|(other, _)| *other == name));
+        Self::full(Glass::panel(name).unwrap().chip.name)
+            .without("compatible")
+            .children(&format!("/include/ \"/usr/share/panels/{name}.dtsi\""))
+    }
+
+    /// Adds or replaces a property.
+    pub fn with(self, property: &str) -> Self {
+        let mut spec = self.without(property.split(" =").next().unwrap());
+        spec.properties.push(property.to_owned());
+        spec
+    }
+
+    pub fn without(mut self, name: &str) -> Self {
+        self.properties.retain(|property| property.split(" =").next() != Some(name));
+        self
+    }
+
+    pub fn children(mut self, source: &str) -> Self {
+        self.children += source;
+        self
+    }
+
+    /// Adds a property to the model's node.
+    pub fn model(mut self, property: &str) -> Self {
+        self.model += &format!("{property};");
+        self
+    }
+
+    pub fn label(mut self, label: &str) -> Self {
+        self.label = label.to_owned();
+        self
+    }
+
+    pub fn model_source(&self) -> String {
+        let Self { label, part, model, .. } = self;
+        format!(
+            "{label}_chip: {label}-chip {{ compatible = \"ht162x,board-chip\"; part = \"{}\"; {model}
+                gpio-controller; #gpio-cells = <2>; interrupt-controller; #interrupt-cells = <2>; }};",
+            part.name
+        )
+    }
+
+    /// The display's node, under the name `node`.
+    pub fn display_source(&self, node: &str) -> String {
+        let properties: String = self.properties.iter().map(|p| format!("{p};\n")).collect();
+        format!("{node} {{\n{properties}{}\n}};\n", self.children)
+            .replace("&chip", &format!("&{}_chip", self.label))
+    }
+
+    /// Applies the overlay, with `more` nodes in it, whether or not the driver then binds.
+    pub fn apply_with(&self, more: &str) -> Rig {
+        let source = self.model_source() + more + &self.display_source(&self.label);
+        Rig::new(self, Overlay::apply(&source))
+    }
+
+    pub fn apply(&self) -> Rig {
+        self.apply_with("")
+    }
+
+    /// A bound display whose self-healing is off, so that only the test sends frames.
+    #[track_caller]
+    pub fn bind(&self) -> Rig {
+        let rig = self.apply();
+        assert!(rig.is_bound(), "{:#?}", super::log::take());
+        rig.set("refresh_ms", "0");
+        rig
+    }
+}

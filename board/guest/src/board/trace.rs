@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Trace events.
+
+use super::{read, write};
+
+const TRACING: &str = "/sys/kernel/tracing";
+
+pub struct Event {
+    pub cpu: usize,
+    pub microseconds: u64,
+    pub name: String,
+    pub text: String,
+}
+
+impl Event {
+    /// The value of `name=value`.
+    pub fn field(&self, name: &str) -> &str {
+        let mut words = self.text.split(' ');
+        words.find_map(|word| word.strip_prefix(name)?.strip_prefix('=')).unwrap_or_default()
+    }
+}
+
+fn parse(line: &str) -> Option<Event> {
+    let (head, rest) = line.split_once(": ")?;
+    let (name, text) = rest.split_once(": ")?;
+    Some(Event {
+        cpu: head.rsplit_once('[')?.1.split(']').next()?.parse().ok()?,
+        microseconds: head.rsplit(' ').next()?.replace('.', "").parse().ok()?,
+        name: name.to_owned(),
+        text: text.to_owned(),
+    })
+}
+
+/// The `events` that happen during `action`.
+pub fn during(events: &str, action: impl FnOnce()) -> Vec<Event> {
+    let set = |file: &str, value: &str| write(format!("{TRACING}/{file}"), value).unwrap();
+    set("tracing_on", "0");
+    std::fs::write(format!("{TRACING}/trace"), "").unwrap();
+    events.split(' ').for_each(|event| set("set_event", event));
+    set("tracing_on", "1");
+    action();
+    set("tracing_on", "0");
+    set("events/enable", "0");
+    read(format!("{TRACING}/trace")).lines().filter_map(parse).collect()
+}

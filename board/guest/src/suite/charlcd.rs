@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `/dev/lcd`.
+
+use super::text::{panel, reading};
+use crate::{
+    board::{sh_fails, sleep_ms, write, Rig, Spec},
+    harness::tests,
+};
+use ht162xctl::glass::Glass;
+use std::{
+    fs::{self, OpenOptions},
+    io::Write,
+};
+
+tests![
+    registering_shows_no_banner,
+    printing_and_moving,
+    marks_fold,
+    display_on_and_off,
+    every_escape_is_safe,
+    a_full_frame_sends_only_what_changed,
+    the_file_outlives_the_display,
+];
+
+fn print(text: &str) {
+    write("/dev/lcd", text).unwrap();
+    sleep_ms(30);
+}
+
+fn routed(name: &str) -> (Rig, Glass) {
+    let pair = panel(name);
+    pair.0.set("charlcd", "1");
+    pair
+}
+
+#[track_caller]
+fn assert_prints((rig, glass): &(Rig, Glass), cases: &[(&str, &str)]) {
+    for (text, expected) in cases {
+        print(text);
+        assert_eq!(reading(rig, glass), *expected, "{text:?}");
+    }
+}
+
+fn registering_shows_no_banner() {
+    let (rig, _) = panel("pdc-6x1");
+    assert!(!fs::exists("/dev/lcd").unwrap());
+    rig.set("message", "42");
+    let seen = rig.watch(|| {
+        rig.set("charlcd", "1");
+        sleep_ms(100);
+    });
+    assert_eq!((seen.number("frames"), rig.get("charlcd"), rig.get("message")), (0, "1".into(), "42".into()));
+}
+
+fn printing_and_moving() {
+    let sonoff = routed("sonoff-tm1621");
+    sonoff.0.set_icon("celsius", true);
+    sonoff.0.set("message", "88888888");
+    assert_prints(&sonoff, &[
+        ("\x0c123456", "1234/____"),
+        ("\n56", "1234/56__"),
+        ("\x08", "1234/5___"),
+        ("\x08\x08\x087", "1234/7___"),
+        ("\n9", "9234/7___"),
+        ("\x1b[Lx3y1;0", "9234/7__0"),
+        ("\r1\x1b[Lr2\x1b[Ll\x1b[Ll3", "9234/1320"),
+        ("\x1b[H\x1b[Lr\x1b[Lk8", "98__/1320"),
+        ("\x1b[LL", "8___/320_"),
+        ("\x1b[LR\x1b[LR", "_98_/_132"),
+        ("\x1b[H", "98__/1320"),
+        ("\x1b[2J5°", "5°__/____"),
+        ("\x1b[LI1\n", "1___/____"),
+    ]);
+    assert_eq!(sonoff.0.get("message"), "");
+    assert_eq!(sonoff.0.get(&sonoff.0.led("celsius", "brightness")), "1");
+}
+
+fn marks_fold() {
+    assert_prints(&routed("khm1207a"), &[
+        ("\x0c12:34", "12:34"),
+        ("\r21.5\x1b[Lk", "21.5_"),
+        ("\r1:2", "1(:)2_"),
+        ("\x0c.5", "_.5__"),
+        ("\x08\x08", "____"),
+    ]);
+    let digit = "digits { digit@0 { reg = <0>; segments = <0 0 0 1 0 2 0 3 1 0 1 1 1 2>; dot = <1 3>; }; };";
+    let rig = Spec::bare("ht1621").children(digit).bind();
+    rig.set("charlcd", "1");
+    print("\x0c8.");
+    assert!(rig.model().text("ram").starts_with("ff"));
+}
+
+fn display_on_and_off() {
+    let (rig, _) = routed("pdc-6x1");
+    for (text, state) in [("\x1b[Ld", "blank"), ("\x1b[LD", "on")] {
+        print(text);
+        assert_eq!(rig.get("state"), state);
+        rig.assert_whole();
+    }
+}
+
+fn every_escape_is_safe() {
+    let pdc = routed("pdc-6x1");
+    let letters: String = (0..128).map(|byte| format!("\x1b[L{};\n", char::from(byte))).collect();
+    print(&letters);
+    for position in ["x2147483648", "x4294967296y4294967295", "x18446744073709551615", "y99"] {
+        print(&format!("\x1b[L{position};\x1b[Lk8\x08\x08\x1b[Lr\x1b[Ll\n"));
+    }
+    assert_prints(&pdc, &[("\x1b[LI1\x1b[LG00102030405060708;2", "12____")]);
+    pdc.0.assert_whole();
+}
+
+fn a_full_frame_sends_only_what_changed() {
+    let (rig, _) = routed("sonoff-tm1621");
+    let frame = |text: &str| print(&format!("\x1b[H{text}"));
+    let first = || frame(" 21.5\n 48.0");
+    assert_eq!(rig.clocks(first, first), 0);
+    assert_eq!(rig.clocks(first, || frame(" 21.6\n 48.0")), 13);
+}
+
+fn the_file_outlives_the_display() {
+    let (first, _) = routed("pdc-6x1");
+    let mut file = OpenOptions::new().write(true).open("/dev/lcd").unwrap();
+    file.write_all(b"\x0c1").unwrap();
+    first.unbind();
+    file.write_all(b"23\n\x08\x1b[LL\x1b[Ld\x1b[LD").unwrap();
+    sh_fails("rmmod ht162x", "ht162x");
+
+    first.try_bind().unwrap();
+    let second = Spec::panel("khm1207a").label("second").bind();
+    first.set("charlcd", "1");
+    second.set("charlcd", "1");
+    first.set("charlcd", "0");
+    file.write_all(b"\x0c1234").unwrap();
+    sleep_ms(30);
+    assert_eq!([first.get("charlcd"), second.get("charlcd")], ["0", "1"]);
+    assert_eq!((first.ram(), &second.model().text("ram")[..8]), (Default::default(), "055b1f27"));
+    first.control("forget");
+}

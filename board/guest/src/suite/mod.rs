@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The guest's tests.
+
+mod buzzer;
+mod charlcd;
+pub mod churn;
+mod devicetree;
+mod doctor;
+mod faults;
+pub mod finales;
+mod healing;
+mod icons;
+mod interrupt;
+mod line_display;
+mod map;
+mod power;
+mod probe;
+mod ram;
+mod random;
+mod text;
+mod timing;
+mod tool;
+mod udev;
+mod watchdog;
+
+use crate::harness::Test;
+
+/// `/dev/lcd` pins the module, so what unloads it comes before `charlcd`.
+pub fn all() -> Vec<Test> {
+    [
+        probe::TESTS,
+        devicetree::TESTS,
+        ram::TESTS,
+        timing::TESTS,
+        interrupt::TESTS,
+        text::TESTS,
+        line_display::TESTS,
+        icons::TESTS,
+        healing::TESTS,
+        buzzer::TESTS,
+        watchdog::TESTS,
+        power::TESTS,
+        tool::TESTS,
+        doctor::TESTS,
+        map::TESTS,
+        udev::TESTS,
+        churn::TESTS,
+        faults::TESTS,
+        charlcd::TESTS,
+        random::TESTS,
+    ]
+    .concat()
+}

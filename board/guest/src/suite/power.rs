@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Suspend and resume.
+
+use super::{buzzer, watchdog};
+use crate::{
+    board::{log, sleep_ms, write, Rig, Spec, DATASHEET_PARTS},
+    harness::tests,
+};
+
+tests![every_chip_comes_back_whole, scrolling_and_the_watchdog_go_on, a_tone_stays_off];
+
+/// Takes the devices through suspend and resume.
+fn suspend(rig: &Rig) {
+    write("/sys/power/pm_test", "devices").unwrap();
+    write("/sys/power/state", "mem").unwrap();
+    let lines = log::take();
+    assert!(log::reports(&lines).is_empty() && !lines.concat().contains("ht162x"), "{lines:#?}");
+    assert_eq!(rig.model().text("slept_in_standby"), "Some(true)");
+}
+
+fn every_chip_comes_back_whole() {
+    for part in DATASHEET_PARTS {
+        let rig = Spec::full(part).bind();
+        rig.set("ram", "0123456789abcdef");
+        let _ = (rig.try_set("duty", "3"), rig.try_set("timebase_hz", "2"));
+        let ram = rig.get("ram");
+        for state in ["on", "blank", "standby", "on"] {
+            rig.set("state", state);
+            suspend(&rig);
+            assert_eq!([rig.get("state"), rig.get("ram")], [state, &ram]);
+            rig.assert_whole();
+            rig.control("lose-power-in-suspend");
+        }
+    }
+}
+
+fn scrolling_and_the_watchdog_go_on() {
+    let rig = Spec::panel("pdc-6x1").with("timeout-sec = <3>").bind();
+    rig.set("message", "0123456789");
+    let dog = watchdog::open(&rig).unwrap();
+    suspend(&rig);
+    assert_eq!(rig.model().number("watchdog_ms"), 2000);
+    let ram = rig.ram();
+    sleep_ms(700);
+    assert_ne!(rig.ram(), ram);
+    watchdog::close(dog);
+}
+
+fn a_tone_stays_off() {
+    let rig = Spec::full("yz1621b").bind();
+    let input = buzzer::open(&rig);
+    buzzer::sound(&input, buzzer::TONE, 4000);
+    assert_eq!(rig.get("tone"), "4000");
+    suspend(&rig);
+    sleep_ms(100);
+    assert_eq!(rig.get("tone"), "0");
+    rig.assert_whole();
+}

@@ -1,0 +1,218 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Layouts and text, decoded back from the RAM.
+
+use fastrand::Rng;
+use ht162x_core::{
+    chip::{HT1621, PC1623},
+    font::Font,
+    layout::{Digit, DigitNode, Layout, Reason},
+    ram::{Element, Ram},
+    terminal::{Cursor, Terminal},
+    text,
+};
+
+/// A font in which a glyph is its character's code, so that every character can be told apart.
+fn font(segments: usize) -> Font {
+    let seg7 = std::array::from_fn(|code| code as u8);
+    let seg14 = std::array::from_fn(|index| (index % 2 * index / 2) as u8);
+    Font::new(segments, &seg7, &seg14)
+}
+
+/// A glass with bits all over the RAM. Each row is a string with a letter for each digit:
+/// `8` plain, `.` with a dot, `:` with a colon, `;` with both, `!` with a colon that uses the dot.
+fn wire(rows: &[&str], segments: usize, rng: &mut Rng) -> Layout {
+    let mut free: Vec<[u32; 2]> = (0..384).map(|index| [index / 4, index % 4]).collect();
+    rng.shuffle(&mut free);
+    let mut take = |count: usize| free.split_off(free.len() - count).concat();
+    let mut layout = Layout::new(&PC1623, 8);
+    let digits = (0..).zip(rows).flat_map(|(row, kinds)| kinds.chars().map(move |kind| (row, kind)));
+    for (position, (row, kind)) in (0..).zip(digits) {
+        let dot = ".;!".contains(kind).then(|| take(1));
+        let colon = match kind {
+            ':' => Some(take(1)),
+            ';' => Some(take(2)),
+            '!' => Some([take(1), dot.clone().unwrap()].concat()),
+            _ => None,
+        };
+        let (dot, colon) = (dot.as_deref(), colon.as_deref());
+        let node = DigitNode { position, row, segments: &take(segments), dot, colon };
+        layout.add_digit(&node).unwrap();
+    }
+    layout
+}
+
+/// What a digit shows; a mark that is drawn from the font is in brackets.
+fn decode(digit: &Digit, ram: &Ram) -> String {
+    let lit = |elements: &[Element]| !elements.is_empty() && elements.iter().all(|e| ram.get(*e));
+    let mut bits: Vec<bool> = digit.segments().iter().map(|element| ram.get(*element)).collect();
+    if bits.len() == 16 {
+        assert_eq!((bits.remove(5), bits.remove(1)), (bits[3], bits[0]));
+    }
+    let mut shown = match bits.iter().rev().fold(0, |code, bit| code << 1 | u32::from(*bit)) {
+        0 | 0x20 => "_".to_owned(),
+        0x63 | 0xe3 => "°".to_owned(),
+        code @ (0x2c | 0x2e | 0x3a) => format!("({})", char::from(code as u8)),
+        code => char::from(code as u8).to_string(),
+    };
+    if lit(digit.colon()) {
+        shown.push(':');
+    } else if lit(digit.dot()) {
+        shown.push('.');
+    }
+    shown
+}
+
+fn read(layout: &Layout, patch: &ht162x_core::ram::Patch) -> String {
+    let mut ram = Ram::default();
+    (0..96).for_each(|address| ram.set_nibble(address, 0xf));
+    ram.apply(patch);
+    let row = |digits: &[Digit]| digits.iter().map(|digit| decode(digit, &ram)).collect();
+    layout.rows().map(row).collect::<Vec<String>>().join("/")
+}
+
+fn shown(rows: &[&str], input: &[u8], step: usize) -> String {
+    let layout = wire(rows, 7, &mut Rng::with_seed(0));
+    read(&layout, &text::draw(&layout, &font(7), text::trim(input), step).patch)
+}
+
+#[test]
+fn rows_and_line_ends() {
+    let rows = ["888", "8888"];
+    assert_eq!(shown(&rows, b"1\n 2\n", 0), "1__/_2__");
+    assert_eq!(shown(&rows, b"1\r\n2\r\n", 0), "1__/2___");
+    assert_eq!(shown(&rows, b"\n1\n2", 0), "___/1_2_");
+    assert_eq!(shown(&rows, b"\n", 0), "___/____");
+    assert_eq!(shown(&rows, b"1234\n56", 1), "234/56__");
+}
+
+#[test]
+fn characters_beyond_ascii() {
+    let rows = ["888888"];
+    assert_eq!(shown(&rows, "\u{feff}\u{2212}5°\u{a0}€😀".as_bytes(), 0), "-5°_??");
+    assert_eq!(shown(&rows, b"5\xb0\xe9\xff\0\xc2", 0), "5°??_?");
+}
+
+#[test]
+fn marks_fold_shift_or_take_a_cell() {
+    for (row, input, expected) in [
+        ("....", ".5", "_.5__"),
+        ("....", "...", "_._._._"),
+        ("....", "1,5", "1.5__"),
+        ("....", "1..", "1._.__"),
+        ("88.8", "2.5", "__2.5"),
+        ("88.8", "1.25", "1(.)25"),
+        ("8888", ".5", "(.)5__"),
+        ("8!88", "12:34", "12:34"),
+        ("8!88", "12.34", "12.34"),
+        ("8:88", "1:23", "_1:23"),
+    ] {
+        assert_eq!(shown(&[row], input.as_bytes(), 0), expected, "{input} on {row}");
+    }
+}
+
+#[test]
+fn scrolling_folds_only_where_every_digit_but_the_last_can() {
+    assert_eq!(shown(&["...8"], b"123.45", 1), "23.45");
+    assert_eq!(shown(&["88.8"], b"123.45", 0), "123(.)");
+    assert_eq!(shown(&["8"], b"1.", 1), "(.)");
+    assert_eq!(shown(&["8888"], b"12345", 4), "5123");
+}
+
+#[test]
+fn decoding_gives_back_every_digit_sign_and_mark() {
+    let mut rng = Rng::with_seed(5);
+    let essence = |text: &str| text.replace(['_', ' ', '(', ')'], "").replace(',', ".");
+    let (mut still, mut scrolling) = (0, 0);
+    for _ in 0..5000 {
+        let kinds = ["8", "8.", ".", ".;", ";!", "8.:;!"][rng.usize(..6)];
+        let width = rng.usize(1..12);
+        let mut pick = |from: &str| char::from(from.as_bytes()[rng.usize(..from.len())]);
+        let row: String = (0..width).map(|_| pick(kinds)).collect();
+        let input: String = (0..width + 3).map(|_| pick("0123456789-+ ..,:")).collect();
+        let input = &input[..rng.usize(..=input.len())];
+        let segments = [7, 14, 16][rng.usize(..3)];
+        let layout = wire(&[&row], segments, &mut rng);
+        let draw = |step| text::draw(&layout, &font(segments), input.as_bytes(), step);
+
+        if !draw(0).scrolls {
+            assert_eq!(essence(&read(&layout, &draw(0).patch)), essence(input), "{input} on {row}");
+            still += 1;
+            continue;
+        }
+        // Everything passes over the first digit, in order and over and over.
+        let first_digit = |step| {
+            let mut ram = Ram::default();
+            ram.apply(&draw(step).patch);
+            decode(&layout.digits()[0], &ram)
+        };
+        let passed = essence(&(0..2 * input.len()).map(first_digit).collect::<String>());
+        assert!(passed.starts_with(&essence(input).repeat(2)), "{input} on {row}: {passed}");
+        scrolling += 1;
+    }
+    assert!(still > 1000 && scrolling > 500);
+}
+
+#[test]
+fn any_bytes_touch_only_the_digits() {
+    let mut rng = Rng::with_seed(6);
+    let layout = wire(&["8.!8", ";8"], 16, &mut rng);
+    for length in (0..200).chain([4096]) {
+        let input: Vec<u8> = (0..length).map(|_| rng.u8(..)).collect();
+        let mut ram = Ram::default();
+        ram.apply(&text::draw(&layout, &font(16), &input, rng.usize(..)).patch);
+        ram.apply(layout.blank());
+        assert_eq!(ram, Ram::default());
+    }
+}
+
+#[test]
+fn the_terminal_folds_marks_and_keeps_them_when_shifted() {
+    let layout = wire(&["8.88."], 7, &mut Rng::with_seed(7));
+    let print = |input: &str| {
+        let (mut terminal, mut cursor) = (Terminal::default(), Cursor::default());
+        for byte in input.bytes() {
+            cursor.x += usize::from(terminal.print(&layout, cursor, byte));
+        }
+        terminal
+    };
+    let look = |terminal: &Terminal| read(&layout, &terminal.draw(&layout, &font(7)));
+    assert_eq!(look(&print("12.345.6")), "12.345.");
+    assert_eq!(look(&print("1.2")), "1(.)2__");
+    assert_eq!(look(&print("123.4")), "123(.)4");
+    assert_eq!(look(&print("\u{2212}5.°€")), "-5.°?_");
+
+    let mut terminal = print("12.3");
+    terminal.shift(true);
+    assert_eq!(look(&terminal), "2(.)3__");
+    terminal.shift(false);
+    assert_eq!(look(&terminal), "12.3__");
+}
+
+#[test]
+fn a_layout_refuses_each_kind_of_fault() {
+    let cells = |first: u32, count: u32| -> Vec<u32> {
+        (first..first + count).flat_map(|address| [address, 0]).collect()
+    };
+    let (first, second, wide) = (cells(0, 7), cells(7, 7), cells(7, 14));
+    let element = |address, bit| Element::new(&HT1621, address, bit).unwrap();
+    let sound = DigitNode { position: 1, segments: &second, ..Default::default() };
+    for (node, reason) in [
+        (DigitNode { position: 2, ..sound }, Reason::Gap(1)),
+        (DigitNode { position: 0, ..sound }, Reason::Repeated(0)),
+        (DigitNode { row: 2, ..sound }, Reason::RowOrder(2)),
+        (DigitNode { segments: &second[..13], ..sound }, Reason::Count("7, 14 or 16 of")),
+        (DigitNode { segments: &wide, ..sound }, Reason::MixedKinds(7)),
+        (DigitNode { segments: &first, ..sound }, Reason::Claimed(element(0, 0))),
+        (DigitNode { dot: Some(&[32, 0]), ..sound }, Reason::OutOfRange(32, 0)),
+        (DigitNode { dot: Some(&[20, 4]), ..sound }, Reason::OutOfRange(20, 4)),
+        (DigitNode { dot: Some(&[20, 3]), ..sound }, Reason::BeyondDuty(element(20, 3), 3)),
+        (DigitNode { dot: Some(&[20, 0, 21, 0]), ..sound }, Reason::Count("one")),
+        (DigitNode { colon: Some(&[20]), ..sound }, Reason::Count("1 or 2 of")),
+        (DigitNode { dot: Some(&[20, 0]), colon: Some(&[20, 0, 20, 0]), ..sound }, Reason::Claimed(element(20, 0))),
+    ] {
+        let mut layout = Layout::new(&HT1621, 3);
+        layout.add_digit(&DigitNode { segments: &first, ..Default::default() }).unwrap();
+        assert_eq!(layout.add_digit(&node).unwrap_err().reason, reason);
+    }
+}

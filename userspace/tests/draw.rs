@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Pictures of the glass.
+
+use ht162xctl::{
+    draw,
+    glass::Glass,
+    logic::{chip::HT1621, parse, ram::Ram},
+};
+
+fn ram(glass: &Glass, hex: &str) -> Ram {
+    let mut ram = Ram::default();
+    ram.apply(&parse::ram(glass.chip, hex.as_bytes()).unwrap());
+    ram
+}
+
+#[test]
+fn seven_segments_with_a_colon() {
+    let glass = Glass::panel("khm1207a").unwrap();
+    let expected = "      _    _\n  |   _|:  _|  |_|\n  |  |_    _|    |\n";
+    assert_eq!(draw::terminal(&glass, &ram(&glass, "855b1f27")), expected);
+}
+
+#[test]
+fn sixteen_segments() {
+    let glass = Glass::panel("dm8ba10").unwrap();
+    let expected = " - -\n|\\|/|\n - -\n|/|\\|\n - - .\n";
+    assert_eq!(draw::terminal(&glass, &ram(&glass, "36:ffff02")), expected);
+}
+
+#[test]
+fn a_grid_where_there_are_no_digits() {
+    let glass = Glass::new(&HT1621);
+    let picture = draw::terminal(&glass, &ram(&glass, "18"));
+    let starts: Vec<&str> = picture.lines().map(|line| &line[..8]).collect();
+    assert_eq!(starts, ["SEG  0  ", "COM0 #..", "COM1 ...", "COM2 ...", "COM3 .#."]);
+}
+
+#[test]
+fn svg_dims_what_is_not_lit() {
+    let glass = Glass::panel("pdc-6x1").unwrap();
+    let picture = draw::svg(&glass, &ram(&glass, "4:7"));
+    let lit = |tag: &str| picture.lines().filter(|l| l.starts_with(tag) && !l.contains("opacity")).count();
+    assert_eq!((lit("<path"), lit("<circle"), lit("<text")), (2, 1, 0));
+    assert_eq!(picture.matches("<path").count(), 42);
+}

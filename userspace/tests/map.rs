@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The survey behind `map`, over many more wirings than the guest has time for.
+
+mod support;
+
+use fastrand::Rng;
+use ht162xctl::{
+    glass::{Glass, PANELS},
+    logic::chip::{BM1621, HT1621, HT1622, PC1623},
+    map::{question::Question, survey::replay},
+};
+use support::{user, wiring};
+
+/// Maps `glass`, and returns the answers that it took.
+fn map(glass: &Glass) -> Vec<String> {
+    let mut answers = Vec::new();
+    loop {
+        let pending = match replay(glass.chip, glass.chip.default_drive().duty, &answers) {
+            Ok(found) => {
+                assert_eq!(found.to_string(), glass.to_string());
+                return answers;
+            }
+            Err(pending) => pending,
+        };
+        assert_eq!(pending.objection, None);
+        let frames = pending.question.frames().into_iter();
+        answers.push(user::answer(glass, &pending.question.to_string(), frames));
+    }
+}
+
+/// Prints the answer counts, which `--nocapture` shows, and returns the largest.
+fn report(what: &str, glasses: impl Iterator<Item = Glass>) -> usize {
+    let mut counts: Vec<usize> = glasses.map(|glass| map(&glass).len()).collect();
+    counts.sort();
+    let (median, most) = (counts[counts.len() / 2], counts[counts.len() - 1]);
+    println!("{what}: {} to {most} answers, median {median}", counts[0]);
+    most
+}
+
+#[test]
+fn a_regular_panel_takes_at_most_25_answers() {
+    let mut rng = Rng::with_seed(1);
+    assert!(report("regular", (0..300).map(|_| wiring::regular(&HT1621, &mut rng))) <= 25);
+}
+
+#[test]
+fn an_irregular_panel_comes_out_right() {
+    let mut rng = Rng::with_seed(2);
+    for (chip, count) in [(&HT1621, 30), (&BM1621, 10), (&HT1622, 3), (&PC1623, 2)] {
+        let what = format!("irregular on {}", chip.name);
+        report(&what, (0..count).map(|_| wiring::irregular(chip, &mut rng)));
+    }
+    assert_eq!(map(&Glass::new(&HT1621)), ["0", "n"]);
+}
+
+#[test]
+fn shipped_panels_are_recognised() {
+    assert!(report("shipped", PANELS.iter().map(|(name, _)| Glass::panel(name).unwrap())) <= 5);
+}
+
+#[test]
+fn shipped_panels_are_all_built_in_and_in_the_form_that_map_writes() {
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/panels")).unwrap();
+    assert_eq!(files.count(), PANELS.len());
+    for (name, source) in PANELS {
+        assert!(source.ends_with(&Glass::panel(name).unwrap().to_string()), "{name}");
+        assert!(source.contains("not tested on real glass"), "{name}");
+    }
+}
+
+#[test]
+fn a_bad_answer_is_asked_again() {
+    let answers = ["1", "7", "y", "1a"].map(String::from);
+    for (index, bad) in [(0, "six"), (0, "19"), (0, "4 0"), (1, "8"), (2, "maybe"), (4, "1a"), (4, "2a"), (4, "1z"), (4, "icon a/b"), (4, "")] {
+        let pending = replay(&HT1621, 4, &[&answers[..index], &[bad.into()]].concat()).unwrap_err();
+        assert_eq!(pending.accepted, index, "{bad}");
+        assert!(pending.objection.is_some(), "{bad}");
+    }
+}
+
+#[test]
+fn answers_that_leave_a_digit_dark_lead_to_a_dead_end() {
+    let answers: Vec<String> = ["1", "7"].into_iter().chain(["n"; 200]).map(String::from).collect();
+    assert!(matches!(replay(&HT1621, 4, &answers).unwrap_err().question, Question::DeadEnd(_)));
+}
