@@ -48,7 +48,7 @@ overlays: build/overlays/ht162x.dtbo
 
 build/overlays/ht162x.dtbo: devicetree/overlays/ht162x-rpi.dtso $(wildcard devicetree/panels/*)
 	@mkdir -p $(@D)
-	dtc -@ -i devicetree -I dts -O dtb -o $@ $<
+	dtc -@ -W no-unit_address_vs_reg -W no-label_is_string -i devicetree -I dts -O dtb -o $@ $<
 
 root := $(DESTDIR)$(PREFIX)
 

@@ -48,7 +48,9 @@ pub(crate) struct Config {
 pub(crate) fn read(dev: &Device, chip: &'static Chip) -> Result<(Config, KVec<Icon>)> {
     let node = Node::of(dev)?;
     let wired = |property: &CStr, chip_has_it: bool, part: &str| match node.has(property) {
-        true if !chip_has_it => Err(node.fail(fmt!("{}: the {} has no {}", property, chip.name, part))),
+        true if !chip_has_it => {
+            Err(node.fail(fmt!("{}: the {} has no {}", property, chip.name, part)))
+        }
         present => Ok(present),
     };
 
@@ -77,7 +79,11 @@ pub(crate) fn read(dev: &Device, chip: &'static Chip) -> Result<(Config, KVec<Ic
             .number_in(c_str!("clock-frequency"), pace::RATES_HZ)?
             .unwrap_or(pace::DEFAULT_RATE_HZ),
         has_rd: wired(c_str!("rd-gpios"), chip.readable, "RD pin")?,
-        has_buzzer: wired(c_str!("holtek,buzzer"), chip.buzzer != Buzzer::Absent, "buzzer output")?,
+        has_buzzer: wired(
+            c_str!("holtek,buzzer"),
+            chip.buzzer != Buzzer::Absent,
+            "buzzer output",
+        )?,
         has_supply: node.has(c_str!("vdd-supply")),
         irq_pin,
         timeout_sec: node
@@ -110,7 +116,12 @@ fn drive(node: &Node<'_>, chip: &Chip) -> Result<Drive> {
         *field(&mut drive) = value;
         match chip.has_drive(drive) {
             true => Ok(()),
-            false => Err(node.fail(fmt!("{}: the {} cannot do 1/{}", property, chip.name, value))),
+            false => Err(node.fail(fmt!(
+                "{}: the {} cannot do 1/{}",
+                property,
+                chip.name,
+                value
+            ))),
         }
     };
     read(c_str!("holtek,bias"), |drive| &mut drive.bias)?;

@@ -258,7 +258,9 @@ impl WorkItem<DEFERRED> for Display {
             if hz != NO_REQUEST {
                 let tone = Tone::nearest(hz);
                 let settings = state.controller.settings();
-                state.controller.stage_settings(Settings { tone, ..settings });
+                state
+                    .controller
+                    .stage_settings(Settings { tone, ..settings });
             }
             let _ = state.controller.flush();
         });

@@ -80,7 +80,11 @@ impl Driver for Ht162x {
         Shared::new(Self::NAME).map(Self)
     }
 
-    fn probe<'a>(&'a self, pdev: &'a platform::Device<Bound>, chip: &Self::Info) -> Result<Binding<'a>> {
+    fn probe<'a>(
+        &'a self,
+        pdev: &'a platform::Device<Bound>,
+        chip: &Self::Info,
+    ) -> Result<Binding<'a>> {
         // No pin moves until the node has proved sound and its resources are at hand.
         let dev = pdev.as_ref();
         let (config, icons) = devicetree::read(dev, chip)?;

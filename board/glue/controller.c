@@ -31,12 +31,19 @@ struct controller {
 	bool report_at_shutdown;
 	bool removed;
 
-	raw_spinlock_t lock;	/* Protects all below. */
+	arch_spinlock_t lock;	/* Protects all below. */
 	struct socket_model *socket;
+	u64 irq_next;
 	bool irq_high;
 	bool irq_masked;
 	bool irq_latched;
 };
+
+/* Out of lockdep's sight, which would make each edge take several times as long. */
+DEFINE_LOCK_GUARD_1(model, struct controller,
+		    raw_local_irq_save(_T->flags); arch_spin_lock(&_T->lock->lock),
+		    arch_spin_unlock(&_T->lock->lock); raw_local_irq_restore(_T->flags),
+		    unsigned long flags)
 
 static struct dentry *debugfs_root;
 
@@ -52,10 +59,11 @@ static enum hrtimer_restart irq_timer(struct hrtimer *timer)
 	bool high, fire = false;
 	u64 next;
 
-	scoped_guard(raw_spinlock_irqsave, &ctl->lock) {
-		high = socket_irq(ctl->socket, ktime_get_ns(), &next);
+	scoped_guard(model, ctl) {
+		high = socket_irq(ctl->socket, ktime_get_mono_fast_ns(), &next);
 		ctl->irq_latched |= ctl->irq_high && !high;
 		ctl->irq_high = high;
+		ctl->irq_next = next;
 
 		if (!ctl->irq_masked)
 			swap(fire, ctl->irq_latched);
@@ -75,7 +83,7 @@ static enum hrtimer_restart irq_timer(struct hrtimer *timer)
 
 	/* Not sooner than the timer core can take without calling it a hang. */
 	if (next)
-		hrtimer_start(timer, max(next, ktime_get_ns() + 20 * NSEC_PER_USEC),
+		hrtimer_start(timer, max(next, ktime_get_mono_fast_ns() + 20 * NSEC_PER_USEC),
 			      HRTIMER_MODE_ABS_HARD);
 
 	return HRTIMER_NORESTART;
@@ -97,7 +105,7 @@ static void line_irq_mask(struct irq_data *d)
 {
 	struct controller *ctl = irq_to_controller(d);
 
-	scoped_guard(raw_spinlock_irqsave, &ctl->lock)
+	scoped_guard(model, ctl)
 		ctl->irq_masked = true;
 	gpiochip_disable_irq(&ctl->gc, irqd_to_hwirq(d));
 }
@@ -107,7 +115,7 @@ static void line_irq_unmask(struct irq_data *d)
 	struct controller *ctl = irq_to_controller(d);
 
 	gpiochip_enable_irq(&ctl->gc, irqd_to_hwirq(d));
-	scoped_guard(raw_spinlock_irqsave, &ctl->lock)
+	scoped_guard(model, ctl)
 		ctl->irq_masked = false;
 	watch_irq(ctl);
 }
@@ -134,19 +142,26 @@ static const struct irq_chip line_irq_chip = {
 static int line_drive(struct gpio_chip *gc, unsigned int line, int level)
 {
 	struct controller *ctl = container_of(gc, struct controller, gc);
+	bool rearm = false;
 	int stall_ns;
 
 	if (ctl->call_us)
 		usleep_range(ctl->call_us, ctl->call_us + 1);
 
-	scoped_guard(raw_spinlock_irqsave, &ctl->lock)
-		stall_ns = socket_set(ctl->socket, ktime_get_ns(), line, level);
+	scoped_guard(model, ctl) {
+		u64 next, now = ktime_get_mono_fast_ns();
+
+		stall_ns = socket_set(ctl->socket, now, line, level);
+		if (line == LINE_CS || line == LINE_VDD)
+			rearm = socket_irq(ctl->socket, now, &next) != ctl->irq_high ||
+				next != ctl->irq_next;
+	}
 	if (stall_ns < 0)
 		return stall_ns;
 	if (stall_ns)
 		udelay(stall_ns / NSEC_PER_USEC);
 
-	if ((line == LINE_CS && level) || line == LINE_VDD)
+	if (rearm)
 		watch_irq(ctl);
 
 	return 0;
@@ -161,15 +176,15 @@ static int line_get(struct gpio_chip *gc, unsigned int line)
 {
 	struct controller *ctl = container_of(gc, struct controller, gc);
 
-	guard(raw_spinlock_irqsave)(&ctl->lock);
-	return socket_get(ctl->socket, ktime_get_ns(), line);
+	guard(model)(ctl);
+	return socket_get(ctl->socket, ktime_get_mono_fast_ns(), line);
 }
 
 static int line_direction(struct gpio_chip *gc, unsigned int line)
 {
 	struct controller *ctl = container_of(gc, struct controller, gc);
 
-	guard(raw_spinlock_irqsave)(&ctl->lock);
+	guard(model)(ctl);
 	return socket_is_driven(ctl->socket, line) ? GPIO_LINE_DIRECTION_OUT :
 						     GPIO_LINE_DIRECTION_IN;
 }
@@ -186,7 +201,7 @@ static char *report(struct controller *ctl)
 {
 	char *text = kzalloc(REPORT_SIZE, GFP_KERNEL);
 
-	guard(raw_spinlock_irqsave)(&ctl->lock);
+	guard(model)(ctl);
 	if (text)
 		socket_report(ctl->socket, text, REPORT_SIZE - 1);
 
@@ -219,8 +234,8 @@ static ssize_t control_write(struct file *file, const char __user *buf, size_t l
 	} else if (sysfs_streq(text, "report-at-shutdown")) {
 		ctl->report_at_shutdown = true;
 	} else {
-		scoped_guard(raw_spinlock_irqsave, &ctl->lock)
-			if (!socket_control(ctl->socket, ktime_get_ns(), text, len))
+		scoped_guard(model, ctl)
+			if (!socket_control(ctl->socket, ktime_get_mono_fast_ns(), text, len))
 				return -EINVAL;
 		watch_irq(ctl);
 	}
@@ -248,15 +263,17 @@ static int controller_probe(struct platform_device *pdev)
 
 	if (!of_property_read_string(np, "part", &part))
 		ctl->socket = socket_new(part, strlen(part), of_property_present(np, "five-volts"),
-					 ktime_get_ns());
+					 ktime_get_mono_fast_ns());
 	if (!ctl->socket)
 		return dev_err_probe(dev, -EINVAL, "no such part\n");
 
+	if (of_property_present(np, "patient"))
+		socket_control(ctl->socket, 0, "patient", strlen("patient"));
 	of_property_read_u32(np, "call-us", &ctl->call_us);
 	ctl->resets_system = of_property_present(np, "irq-resets-system");
 	ctl->irq_high = true;
 	ctl->irq_masked = true;
-	raw_spin_lock_init(&ctl->lock);
+	ctl->lock = (arch_spinlock_t)__ARCH_SPIN_LOCK_UNLOCKED;
 	hrtimer_setup(&ctl->timer, irq_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
 	INIT_WORK(&ctl->nested_irq, nested_irq);
 
@@ -314,8 +331,8 @@ static int controller_suspend(struct device *dev)
 {
 	struct controller *ctl = dev_get_drvdata(dev);
 
-	guard(raw_spinlock_irqsave)(&ctl->lock);
-	socket_suspend(ctl->socket, ktime_get_ns());
+	guard(model)(ctl);
+	socket_suspend(ctl->socket, ktime_get_mono_fast_ns());
 
 	return 0;
 }

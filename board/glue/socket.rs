@@ -31,7 +31,11 @@ unsafe extern "C" fn socket_new(
 ) -> Option<KBox<Socket>> {
     // SAFETY: By the function's requirements.
     let part = Part::named(unsafe { to_str(part, len) })?;
-    let supply = if five_volts { Supply::Five } else { Supply::Three };
+    let supply = if five_volts {
+        Supply::Five
+    } else {
+        Supply::Three
+    };
     KBox::new(Socket::new(Chip::new(part, supply, seed)), GFP_KERNEL).ok()
 }
 

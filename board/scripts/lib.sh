@@ -131,3 +131,10 @@ unpack_debs() (
 	mv "$work/root" "$dir"
 	rm -rf "$work"
 )
+
+# lint_module KERNEL SOURCE: builds a module under clippy, with warnings denied.
+lint_module() {
+	local out=$BUILD/${1##*/}/lint-${2##*/}
+	mkdir -p "$out"
+	"$1/kmake" M="$2" MO="$out" CLIPPY=1 KRUSTFLAGS=-Dwarnings KCFLAGS=-Werror modules
+}

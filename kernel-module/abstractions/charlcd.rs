@@ -70,7 +70,13 @@ pub(crate) fn register<T: Lcd>(lcd: Arc<T>, width: u8, height: u8) -> Result {
     let data = Arc::as_ptr(&lcd).cast_mut().cast();
     // SAFETY: `data` points to a `T`, which is kept for as long as the core can call.
     let raw = unsafe {
-        ht162x_charlcd_alloc(width.into(), height.into(), data, call::<T>, Some(on_reboot))
+        ht162x_charlcd_alloc(
+            width.into(),
+            height.into(),
+            data,
+            call::<T>,
+            Some(on_reboot),
+        )
     };
     if raw.is_null() {
         return Err(ENOMEM);

@@ -151,7 +151,9 @@ impl<T> Attributes<T> {
         raw.attr.mode = 0o644;
         // SAFETY: `raw` is valid for writes.
         unsafe { ht162x_bin_attribute_init(&mut raw) };
-        Ok(self.binaries.push(Binary { raw, read, write }, GFP_KERNEL)?)
+        Ok(self
+            .binaries
+            .push(Binary { raw, read, write }, GFP_KERNEL)?)
     }
 
     fn add(&mut self, name: &'static CStr, mode: u16, show: Show<T>, store: Store<T>) -> Result {

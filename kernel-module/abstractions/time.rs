@@ -2,18 +2,17 @@
 
 //! The parts of timekeeping that the `kernel` crate leaves out.
 
-use kernel::{
-    prelude::*,
-    time::{ClockSource, Jiffies, Monotonic},
-};
+use kernel::{bindings, prelude::*, time::Jiffies};
 
 extern "C" {
     fn ht162x_jiffies_to_msecs(ticks: c_ulong) -> c_uint;
 }
 
-/// Monotonic time in nanoseconds, as a number that fits an atomic.
+/// Monotonic time in nanoseconds. Unlike `Instant`, this takes no sequence lock, which under
+/// lockdep would cost several times as much as the GPIO call that it is meant to time.
 pub(crate) fn now_ns() -> u64 {
-    Monotonic::ktime_get() as u64
+    // SAFETY: The function may be called from any context.
+    unsafe { bindings::ktime_get_mono_fast_ns() }
 }
 
 /// Converts jiffies to milliseconds.

@@ -89,7 +89,8 @@ impl<T: Watchdog> Registration<T> {
         // SAFETY: `raw` has just been set up, and nothing else has it if registration fails.
         unsafe {
             ht162x_watchdog_set_timeout(raw, seconds, T::heartbeat_ms(seconds));
-            to_result(watchdog_register_device(raw)).inspect_err(|_| bindings::kfree(raw.cast()))?;
+            to_result(watchdog_register_device(raw))
+                .inspect_err(|_| bindings::kfree(raw.cast()))?;
         }
         // INVARIANT: Registration succeeded.
         Ok(Self {

@@ -134,7 +134,10 @@ pub const PC1623: Chip = Chip {
 };
 
 /// Every chip.
-#[allow(dead_code, reason = "the module finds its chip through the match table")]
+#[allow(
+    dead_code,
+    reason = "the module finds its chip through the match table"
+)]
 pub const ALL: [&Chip; 9] = [
     &HT1621, &HT1622, &HT1623, &TM1621, &CS1621, &CS1621B, &BM1621, &YZ1621B, &PC1623,
 ];

@@ -160,7 +160,9 @@ impl Layout {
         let fault = |property, reason| Err(Fault { property, reason });
         let previous = self.digits().last().copied();
         match node.position as usize {
-            position if position < self.len => return fault("reg", Reason::Repeated(node.position)),
+            position if position < self.len => {
+                return fault("reg", Reason::Repeated(node.position))
+            }
             position if position > self.len => return fault("reg", Reason::Gap(self.len)),
             _ => {}
         }
@@ -184,7 +186,10 @@ impl Layout {
             colon,
             row: node.row as u8,
         };
-        for element in [digit.segments(), digit.dot(), digit.colon()].into_iter().flatten() {
+        for element in [digit.segments(), digit.dot(), digit.colon()]
+            .into_iter()
+            .flatten()
+        {
             self.blank.set(*element, false);
         }
         // The bits run out before the slots do.
@@ -260,7 +265,11 @@ impl Layout {
             cells = rest;
         }
         if elements.len == 0 || !cells.is_empty() {
-            return Err(fault(Reason::Count(if N == 1 { "one" } else { "1 or 2 of" })));
+            return Err(fault(Reason::Count(if N == 1 {
+                "one"
+            } else {
+                "1 or 2 of"
+            })));
         }
         Ok(elements)
     }

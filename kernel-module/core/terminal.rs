@@ -102,8 +102,13 @@ impl Terminal {
             return false;
         }
         let index = index + cursor.x;
-        if let (Some(cell), Some((symbol, _))) = (self.cells.get_mut(index), text::decode(&[byte])) {
-            *cell = if follows_character { Cell::plain(symbol) } else { Cell::of(symbol) };
+        if let (Some(cell), Some((symbol, _))) = (self.cells.get_mut(index), text::decode(&[byte]))
+        {
+            *cell = if follows_character {
+                Cell::plain(symbol)
+            } else {
+                Cell::of(symbol)
+            };
         }
         self.last = Some(Last {
             cursor: cursor.right(),

@@ -182,7 +182,9 @@ pub fn trim(input: &[u8]) -> &[u8] {
 
 /// The text of each of `count` rows; the last has all that is left.
 pub fn rows(message: &[u8], count: usize) -> impl Iterator<Item = &[u8]> {
-    let mut rest = message.strip_prefix("\u{feff}".as_bytes()).unwrap_or(message);
+    let mut rest = message
+        .strip_prefix("\u{feff}".as_bytes())
+        .unwrap_or(message);
     (1..=count).map(move |number| {
         let end = rest.iter().position(|&byte| byte == b'\n');
         let split = end

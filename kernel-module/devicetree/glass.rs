@@ -41,7 +41,10 @@ pub(super) fn read(
     let mut icons = KVec::<Icon>::new();
     for node in display.children_of(c_str!("leds"))? {
         let icon = read_icon(&mut layout, label, &node)?;
-        if icons.iter().any(|other| other.name.to_bytes() == icon.name.to_bytes()) {
+        if icons
+            .iter()
+            .any(|other| other.name.to_bytes() == icon.name.to_bytes())
+        {
             return Err(node.fail(fmt!("function: another icon has the same")));
         }
         icons.push(icon, GFP_KERNEL)?;
@@ -60,7 +63,9 @@ fn add_digit(layout: &mut Layout, position: u32, node: &Node<'_>) -> Result {
         dot: dot.as_deref(),
         colon: colon.as_deref(),
     };
-    layout.add_digit(&digit).map_err(|fault| report(node, fault))
+    layout
+        .add_digit(&digit)
+        .map_err(|fault| report(node, fault))
 }
 
 fn read_icon(layout: &mut Layout, label: &CStr, node: &Node<'_>) -> Result<Icon> {

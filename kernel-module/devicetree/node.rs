@@ -21,7 +21,9 @@ pub(super) fn is_file_name(name: &CStr) -> bool {
     let name = name.to_bytes();
     !matches!(name, b"" | b"." | b"..")
         && name.len() <= MAX_NAME_LEN
-        && !name.iter().any(|byte| *byte == b'/' || byte.is_ascii_control())
+        && !name
+            .iter()
+            .any(|byte| *byte == b'/' || byte.is_ascii_control())
 }
 
 /// The node of a device, or one below it.
@@ -63,7 +65,11 @@ impl<'a> Node<'a> {
     /// Logs what is wrong with this node.
     pub(super) fn fail(&self, reason: Arguments<'_>) -> Error {
         match self.is_child {
-            true => probe_error(self.dev, EINVAL, fmt!("{}: {}", self.fwnode.display_name(), reason)),
+            true => probe_error(
+                self.dev,
+                EINVAL,
+                fmt!("{}: {}", self.fwnode.display_name(), reason),
+            ),
             false => probe_error(self.dev, EINVAL, reason),
         }
     }
@@ -83,7 +89,10 @@ impl<'a> Node<'a> {
             Some(size) if size == 0 || size % 4 != 0 => {
                 Err(self.fail(fmt!("{}: must hold 32-bit cells", property)))
             }
-            Some(size) => Ok(self.fwnode.property_read_array_vec(property, size / 4)?.optional()),
+            Some(size) => Ok(self
+                .fwnode
+                .property_read_array_vec(property, size / 4)?
+                .optional()),
         }
     }
 

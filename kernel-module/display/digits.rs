@@ -63,7 +63,10 @@ impl Display {
             state.controller.write(&drawing.patch)?;
 
             self.end_text(state);
-            state.digits.message.extend_from_slice(message, GFP_KERNEL)?;
+            state
+                .digits
+                .message
+                .extend_from_slice(message, GFP_KERNEL)?;
             let first_step_is_shown = state.digits.scroll_step != 0;
             state.digits.next_step = drawing.scrolls.then_some(first_step_is_shown.into());
             self.plan_scroll(state);

@@ -27,7 +27,15 @@ pub(super) mod input {
         display::Display,
         logic::settings::Tone,
     };
-    use kernel::{c_str, prelude::*, str::CString, sync::{atomic::{Atomic, Relaxed}, Arc}};
+    use kernel::{
+        c_str,
+        prelude::*,
+        str::CString,
+        sync::{
+            atomic::{Atomic, Relaxed},
+            Arc,
+        },
+    };
 
     pub(crate) type Registration = input::Registration<Buzzer>;
 
@@ -59,7 +67,11 @@ pub(super) mod input {
             return Ok(None);
         }
         let phys = CString::try_from_fmt(fmt!("{}/input0", config.label.to_str()?))?;
-        let buzzer = Buzzer { display: display.clone(), bell: Atomic::new(0), tone: Atomic::new(0) };
+        let buzzer = Buzzer {
+            display: display.clone(),
+            bell: Atomic::new(0),
+            tone: Atomic::new(0),
+        };
         Registration::new(display.dev(), c_str!("ht162x buzzer"), phys, buzzer).map(Some)
     }
 }

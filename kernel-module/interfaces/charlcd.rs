@@ -45,7 +45,10 @@ struct Target {
 
 impl Target {
     fn edit<R: Default>(&self, edit: impl FnOnce(&mut Terminal, &Layout) -> R) -> R {
-        let result = self.display.as_ref().map(|display| display.with_terminal(edit));
+        let result = self
+            .display
+            .as_ref()
+            .map(|display| display.with_terminal(edit));
         result.unwrap_or_default()
     }
 
@@ -71,7 +74,8 @@ impl Lcd for Router {
         let cursor = target.cursor;
         // The core pads a line up to the width that it was told.
         let is_padding = byte == b' ' && target.nearest(cursor.right()) != cursor.right();
-        let moved = !is_padding && target.edit(|terminal, layout| terminal.print(layout, cursor, byte));
+        let moved =
+            !is_padding && target.edit(|terminal, layout| terminal.print(layout, cursor, byte));
         if moved {
             target.cursor = cursor.right();
         }

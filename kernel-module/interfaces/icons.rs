@@ -33,13 +33,22 @@ impl Led for IconLed {
 pub(super) fn register(display: &Arc<Display>, icons: KVec<Icon>) -> Result<KVec<Registration>> {
     let dev = display.dev();
     let mut registrations = KVec::with_capacity(icons.len(), GFP_KERNEL)?;
-    for Icon { element, name, trigger } in icons {
+    for Icon {
+        element,
+        name,
+        trigger,
+    } in icons
+    {
         let led = IconLed {
             display: display.clone(),
             element,
         };
         let registration = Registration::new(dev, name, trigger, led).map_err(|error| {
-            probe_error(dev, error, format_args!("leds: cannot register the LED of {element}"))
+            probe_error(
+                dev,
+                error,
+                format_args!("leds: cannot register the LED of {element}"),
+            )
         })?;
         registrations.push(registration, GFP_KERNEL)?;
     }

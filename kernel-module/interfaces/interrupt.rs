@@ -103,7 +103,11 @@ impl<'a> Interrupt<'a> {
             .optional_irq_by_index(0)
             .and_then(|request| irq::Registration::new(request, c_str!("ht162x"), ticks.clone()))
             .map_err(|error| {
-                probe_error(display.dev(), error, fmt!("interrupts: cannot get the interrupt"))
+                probe_error(
+                    display.dev(),
+                    error,
+                    fmt!("interrupts: cannot get the interrupt"),
+                )
             })?;
         Ok(Some(Self {
             _registration: registration,

@@ -84,7 +84,11 @@ impl Shared {
     /// Fails if another display is called `label`.
     pub(crate) fn check_label(&self, dev: &Device, label: &CStr) -> Result {
         if self.class.has(label) {
-            return Err(probe_error(dev, EEXIST, fmt!("label: another display is called {}", label)));
+            return Err(probe_error(
+                dev,
+                EEXIST,
+                fmt!("label: another display is called {}", label),
+            ));
         }
         Ok(())
     }

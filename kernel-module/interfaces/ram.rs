@@ -28,7 +28,11 @@ pub(super) fn add_attributes(attributes: &mut Attributes, config: &Config) -> Re
 fn read_framebuffer(Context { display, .. }: &Context, offset: usize, buffer: &mut [u8]) -> usize {
     let ram = display.ram();
     let bytes = ram.bytes(display.config().chip).skip(offset);
-    buffer.iter_mut().zip(bytes).map(|(slot, byte)| *slot = byte).count()
+    buffer
+        .iter_mut()
+        .zip(bytes)
+        .map(|(slot, byte)| *slot = byte)
+        .count()
 }
 
 fn write_framebuffer(Context { display, .. }: &Context, offset: usize, input: &[u8]) -> Result {

@@ -18,12 +18,16 @@ pub(super) fn add_attributes(attributes: &mut Attributes, config: &Config) -> Re
         attributes.read_only(c_str!("bias"), show_bias)?;
         attributes.read_only(c_str!("duty"), show_duty)?;
     } else {
-        attributes.read_write(c_str!("bias"), show_bias, |Context { display, .. }, input| {
-            display.change(Change::Bias(parse::fraction(input)?))
-        })?;
-        attributes.read_write(c_str!("duty"), show_duty, |Context { display, .. }, input| {
-            display.change(Change::Duty(parse::fraction(input)?))
-        })?;
+        attributes.read_write(
+            c_str!("bias"),
+            show_bias,
+            |Context { display, .. }, input| display.change(Change::Bias(parse::fraction(input)?)),
+        )?;
+        attributes.read_write(
+            c_str!("duty"),
+            show_duty,
+            |Context { display, .. }, input| display.change(Change::Duty(parse::fraction(input)?)),
+        )?;
     }
     attributes.read_write(
         c_str!("state"),

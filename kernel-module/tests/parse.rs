@@ -26,14 +26,19 @@ fn ram_takes_an_address_blanks_and_either_case() {
 #[test]
 fn ram_refuses_what_is_no_image() {
     let too_long = "0".repeat(33);
-    for input in ["", "\n", "1:", ":1", "g", "0x1", "32:1", "31:11", "1:2:3", "-1:1", "a:1", "1\0", &too_long] {
+    for input in [
+        "", "\n", "1:", ":1", "g", "0x1", "32:1", "31:11", "1:2:3", "-1:1", "a:1", "1\0", &too_long,
+    ] {
         assert_eq!(written(&HT1621, input), None, "{input:?}");
     }
 }
 
 #[test]
 fn holes_are_skipped_but_cannot_be_named() {
-    assert_eq!(written(&BM1621, &"f".repeat(32)).unwrap(), "f0f0f0f0f0f0f0fff0f0f0f0f0f0ffff");
+    assert_eq!(
+        written(&BM1621, &"f".repeat(32)).unwrap(),
+        "f0f0f0f0f0f0f0fff0f0f0f0f0f0ffff"
+    );
     assert_eq!(written(&BM1621, "1:f"), None);
     assert!(parse::segment(&BM1621, b"1 0 1").is_err());
 }
@@ -41,8 +46,20 @@ fn holes_are_skipped_but_cannot_be_named() {
 #[test]
 fn segment_takes_three_numbers_in_range() {
     assert!(parse::segment(&HT1621, b" 31\t3  1\n").is_ok());
-    for input in ["", "1 2", "1 2 1 1", "32 0 1", "0 4 1", "0 0 2", "4294967296 0 1", "-0 0 1"] {
-        assert!(parse::segment(&HT1621, input.as_bytes()).is_err(), "{input:?}");
+    for input in [
+        "",
+        "1 2",
+        "1 2 1 1",
+        "32 0 1",
+        "0 4 1",
+        "0 0 2",
+        "4294967296 0 1",
+        "-0 0 1",
+    ] {
+        assert!(
+            parse::segment(&HT1621, input.as_bytes()).is_err(),
+            "{input:?}"
+        );
     }
 }
 
@@ -57,8 +74,15 @@ fn framebuffer_refuses_what_runs_past_the_end() {
 fn numbers_are_read_as_by_kstrtouint() {
     assert_eq!(parse::number(b"+010\n"), Ok(10));
     assert_eq!(parse::number(b"4294967296"), Err(Refusal::Overflow));
-    assert_eq!(parse::number(b"99999999999999999999x"), Err(Refusal::Overflow));
+    assert_eq!(
+        parse::number(b"99999999999999999999x"),
+        Err(Refusal::Overflow)
+    );
     for input in ["", "\n", "-1", " 1", "1 ", "1\n\n", "0x10", "4294967296x"] {
-        assert_eq!(parse::number(input.as_bytes()), Err(Refusal::Invalid), "{input:?}");
+        assert_eq!(
+            parse::number(input.as_bytes()),
+            Err(Refusal::Invalid),
+            "{input:?}"
+        );
     }
 }

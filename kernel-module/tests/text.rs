@@ -26,7 +26,9 @@ fn wire(rows: &[&str], segments: usize, rng: &mut Rng) -> Layout {
     rng.shuffle(&mut free);
     let mut take = |count: usize| free.split_off(free.len() - count).concat();
     let mut layout = Layout::new(&PC1623, 8);
-    let digits = (0..).zip(rows).flat_map(|(row, kinds)| kinds.chars().map(move |kind| (row, kind)));
+    let digits = (0..)
+        .zip(rows)
+        .flat_map(|(row, kinds)| kinds.chars().map(move |kind| (row, kind)));
     for (position, (row, kind)) in (0..).zip(digits) {
         let dot = ".;!".contains(kind).then(|| take(1));
         let colon = match kind {
@@ -36,7 +38,13 @@ fn wire(rows: &[&str], segments: usize, rng: &mut Rng) -> Layout {
             _ => None,
         };
         let (dot, colon) = (dot.as_deref(), colon.as_deref());
-        let node = DigitNode { position, row, segments: &take(segments), dot, colon };
+        let node = DigitNode {
+            position,
+            row,
+            segments: &take(segments),
+            dot,
+            colon,
+        };
         layout.add_digit(&node).unwrap();
     }
     layout
@@ -45,11 +53,19 @@ fn wire(rows: &[&str], segments: usize, rng: &mut Rng) -> Layout {
 /// What a digit shows; a mark that is drawn from the font is in brackets.
 fn decode(digit: &Digit, ram: &Ram) -> String {
     let lit = |elements: &[Element]| !elements.is_empty() && elements.iter().all(|e| ram.get(*e));
-    let mut bits: Vec<bool> = digit.segments().iter().map(|element| ram.get(*element)).collect();
+    let mut bits: Vec<bool> = digit
+        .segments()
+        .iter()
+        .map(|element| ram.get(*element))
+        .collect();
     if bits.len() == 16 {
         assert_eq!((bits.remove(5), bits.remove(1)), (bits[3], bits[0]));
     }
-    let mut shown = match bits.iter().rev().fold(0, |code, bit| code << 1 | u32::from(*bit)) {
+    let mut shown = match bits
+        .iter()
+        .rev()
+        .fold(0, |code, bit| code << 1 | u32::from(*bit))
+    {
         0 | 0x20 => "_".to_owned(),
         0x63 | 0xe3 => "°".to_owned(),
         code @ (0x2c | 0x2e | 0x3a) => format!("({})", char::from(code as u8)),
@@ -73,7 +89,10 @@ fn read(layout: &Layout, patch: &ht162x_core::ram::Patch) -> String {
 
 fn shown(rows: &[&str], input: &[u8], step: usize) -> String {
     let layout = wire(rows, 7, &mut Rng::with_seed(0));
-    read(&layout, &text::draw(&layout, &font(7), text::trim(input), step).patch)
+    read(
+        &layout,
+        &text::draw(&layout, &font(7), text::trim(input), step).patch,
+    )
 }
 
 #[test]
@@ -89,7 +108,10 @@ fn rows_and_line_ends() {
 #[test]
 fn characters_beyond_ascii() {
     let rows = ["888888"];
-    assert_eq!(shown(&rows, "\u{feff}\u{2212}5°\u{a0}€😀".as_bytes(), 0), "-5°_??");
+    assert_eq!(
+        shown(&rows, "\u{feff}\u{2212}5°\u{a0}€😀".as_bytes(), 0),
+        "-5°_??"
+    );
     assert_eq!(shown(&rows, b"5\xb0\xe9\xff\0\xc2", 0), "5°??_?");
 }
 
@@ -107,7 +129,11 @@ fn marks_fold_shift_or_take_a_cell() {
         ("8!88", "12.34", "12.34"),
         ("8:88", "1:23", "_1:23"),
     ] {
-        assert_eq!(shown(&[row], input.as_bytes(), 0), expected, "{input} on {row}");
+        assert_eq!(
+            shown(&[row], input.as_bytes(), 0),
+            expected,
+            "{input} on {row}"
+        );
     }
 }
 
@@ -136,7 +162,11 @@ fn decoding_gives_back_every_digit_sign_and_mark() {
         let draw = |step| text::draw(&layout, &font(segments), input.as_bytes(), step);
 
         if !draw(0).scrolls {
-            assert_eq!(essence(&read(&layout, &draw(0).patch)), essence(input), "{input} on {row}");
+            assert_eq!(
+                essence(&read(&layout, &draw(0).patch)),
+                essence(input),
+                "{input} on {row}"
+            );
             still += 1;
             continue;
         }
@@ -147,7 +177,10 @@ fn decoding_gives_back_every_digit_sign_and_mark() {
             decode(&layout.digits()[0], &ram)
         };
         let passed = essence(&(0..2 * input.len()).map(first_digit).collect::<String>());
-        assert!(passed.starts_with(&essence(input).repeat(2)), "{input} on {row}: {passed}");
+        assert!(
+            passed.starts_with(&essence(input).repeat(2)),
+            "{input} on {row}: {passed}"
+        );
         scrolling += 1;
     }
     assert!(still > 1000 && scrolling > 500);
@@ -192,27 +225,105 @@ fn the_terminal_folds_marks_and_keeps_them_when_shifted() {
 #[test]
 fn a_layout_refuses_each_kind_of_fault() {
     let cells = |first: u32, count: u32| -> Vec<u32> {
-        (first..first + count).flat_map(|address| [address, 0]).collect()
+        (first..first + count)
+            .flat_map(|address| [address, 0])
+            .collect()
     };
     let (first, second, wide) = (cells(0, 7), cells(7, 7), cells(7, 14));
     let element = |address, bit| Element::new(&HT1621, address, bit).unwrap();
-    let sound = DigitNode { position: 1, segments: &second, ..Default::default() };
+    let sound = DigitNode {
+        position: 1,
+        segments: &second,
+        ..Default::default()
+    };
     for (node, reason) in [
-        (DigitNode { position: 2, ..sound }, Reason::Gap(1)),
-        (DigitNode { position: 0, ..sound }, Reason::Repeated(0)),
+        (
+            DigitNode {
+                position: 2,
+                ..sound
+            },
+            Reason::Gap(1),
+        ),
+        (
+            DigitNode {
+                position: 0,
+                ..sound
+            },
+            Reason::Repeated(0),
+        ),
         (DigitNode { row: 2, ..sound }, Reason::RowOrder(2)),
-        (DigitNode { segments: &second[..13], ..sound }, Reason::Count("7, 14 or 16 of")),
-        (DigitNode { segments: &wide, ..sound }, Reason::MixedKinds(7)),
-        (DigitNode { segments: &first, ..sound }, Reason::Claimed(element(0, 0))),
-        (DigitNode { dot: Some(&[32, 0]), ..sound }, Reason::OutOfRange(32, 0)),
-        (DigitNode { dot: Some(&[20, 4]), ..sound }, Reason::OutOfRange(20, 4)),
-        (DigitNode { dot: Some(&[20, 3]), ..sound }, Reason::BeyondDuty(element(20, 3), 3)),
-        (DigitNode { dot: Some(&[20, 0, 21, 0]), ..sound }, Reason::Count("one")),
-        (DigitNode { colon: Some(&[20]), ..sound }, Reason::Count("1 or 2 of")),
-        (DigitNode { dot: Some(&[20, 0]), colon: Some(&[20, 0, 20, 0]), ..sound }, Reason::Claimed(element(20, 0))),
+        (
+            DigitNode {
+                segments: &second[..13],
+                ..sound
+            },
+            Reason::Count("7, 14 or 16 of"),
+        ),
+        (
+            DigitNode {
+                segments: &wide,
+                ..sound
+            },
+            Reason::MixedKinds(7),
+        ),
+        (
+            DigitNode {
+                segments: &first,
+                ..sound
+            },
+            Reason::Claimed(element(0, 0)),
+        ),
+        (
+            DigitNode {
+                dot: Some(&[32, 0]),
+                ..sound
+            },
+            Reason::OutOfRange(32, 0),
+        ),
+        (
+            DigitNode {
+                dot: Some(&[20, 4]),
+                ..sound
+            },
+            Reason::OutOfRange(20, 4),
+        ),
+        (
+            DigitNode {
+                dot: Some(&[20, 3]),
+                ..sound
+            },
+            Reason::BeyondDuty(element(20, 3), 3),
+        ),
+        (
+            DigitNode {
+                dot: Some(&[20, 0, 21, 0]),
+                ..sound
+            },
+            Reason::Count("one"),
+        ),
+        (
+            DigitNode {
+                colon: Some(&[20]),
+                ..sound
+            },
+            Reason::Count("1 or 2 of"),
+        ),
+        (
+            DigitNode {
+                dot: Some(&[20, 0]),
+                colon: Some(&[20, 0, 20, 0]),
+                ..sound
+            },
+            Reason::Claimed(element(20, 0)),
+        ),
     ] {
         let mut layout = Layout::new(&HT1621, 3);
-        layout.add_digit(&DigitNode { segments: &first, ..Default::default() }).unwrap();
+        layout
+            .add_digit(&DigitNode {
+                segments: &first,
+                ..Default::default()
+            })
+            .unwrap();
         assert_eq!(layout.add_digit(&node).unwrap_err().reason, reason);
     }
 }

@@ -28,7 +28,9 @@ fn random_patch(chip: &Chip, rng: &mut Rng) -> Patch {
 }
 
 fn random_change(chip: &Chip, rng: &mut Rng) -> Change {
-    let rate = rng.bool().then_some(Rate::from_hz(1 << rng.u32(0..8)).unwrap());
+    let rate = rng
+        .bool()
+        .then_some(Rate::from_hz(1 << rng.u32(0..8)).unwrap());
     match rng.u32(0..6) {
         0 => Change::Bias(rng.u32(1..5)),
         1 => Change::Duty(rng.u32(1..9)),
@@ -57,7 +59,10 @@ fn chip_table_agrees_with_the_model() {
 
 #[test]
 fn waking_configures_a_chip_in_any_state() {
-    for (chip, seed) in chip::ALL.into_iter().flat_map(|chip| (0..20).map(move |seed| (chip, seed))) {
+    for (chip, seed) in chip::ALL
+        .into_iter()
+        .flat_map(|chip| (0..20).map(move |seed| (chip, seed)))
+    {
         for (index, (clock, _)) in chip.clocks.iter().enumerate() {
             let mut rig = Rig::asleep(chip, HOST, *clock, seed);
             rig.control("scramble");
@@ -74,7 +79,10 @@ fn any_sequence_of_updates_leaves_the_model_equal_to_the_shadow() {
     let mut rng = Rng::with_seed(1);
     for chip in chip::ALL {
         for (clock, _) in chip.clocks {
-            let host = Host { rd: rng.bool(), ..HOST };
+            let host = Host {
+                rd: rng.bool(),
+                ..HOST
+            };
             let mut rig = Rig::asleep(chip, host, *clock, rng.u64(..));
             rig.driver.wake().unwrap();
             for _ in 0..400 {
@@ -101,7 +109,10 @@ fn any_sequence_of_updates_leaves_the_model_equal_to_the_shadow() {
 
 /// Tries every set of addresses in `window` that could be written.
 fn cheapest(part: &Part, header: u64, window: usize, changed: u32) -> u64 {
-    let exists = (0..12).filter(|at| part.has_address(window + at)).map(|at| 1 << at).sum::<u32>();
+    let exists = (0..12)
+        .filter(|at| part.has_address(window + at))
+        .map(|at| 1 << at)
+        .sum::<u32>();
     (0..1u32 << 12)
         .filter(|written| written & changed == changed && written & !exists == 0)
         .map(|written| {
@@ -114,18 +125,29 @@ fn cheapest(part: &Part, header: u64, window: usize, changed: u32) -> u64 {
 
 #[test]
 fn no_cheaper_plan_exists() {
-    for (chip, header, window) in [(&chip::HT1621, 9, 0), (&chip::PC1623, 10, 84), (&chip::BM1621, 9, 10), (&chip::BM1621, 9, 20)] {
+    for (chip, header, window) in [
+        (&chip::HT1621, 9, 0),
+        (&chip::PC1623, 10, 84),
+        (&chip::BM1621, 9, 10),
+        (&chip::BM1621, 9, 20),
+    ] {
         let part = Part::named(chip.name).unwrap();
         let mut rig = Rig::new(chip, HOST);
         for changed in 0..1u32 << 12 {
-            let addresses = (0..12).filter(|at| changed >> at & 1 == 1).map(|at| window + at);
+            let addresses = (0..12)
+                .filter(|at| changed >> at & 1 == 1)
+                .map(|at| window + at);
             if !addresses.clone().all(|at| part.has_address(at)) {
                 continue;
             }
             let mut patch = Patch::default();
             addresses.for_each(|at| patch.set_nibble(chip, at, rig.driver.ram().nibble(at) + 1));
             let record = rig.watch(|driver| driver.write(&patch).unwrap());
-            assert_eq!(record.clocks, cheapest(part, header, window, changed), "{changed:b}");
+            assert_eq!(
+                record.clocks,
+                cheapest(part, header, window, changed),
+                "{changed:b}"
+            );
             rig.assert_whole();
         }
     }
@@ -143,7 +165,10 @@ fn commands_that_go_together_share_a_frame() {
     ] {
         rig.control("forget");
         change(&mut rig, step);
-        assert_eq!((rig.record().frames, rig.record().clocks), (1, 3 + 9 * commands));
+        assert_eq!(
+            (rig.record().frames, rig.record().clocks),
+            (1, 3 + 9 * commands)
+        );
     }
 }
 
@@ -167,7 +192,13 @@ fn no_phase_is_short_on_any_host() {
 
 #[test]
 fn a_host_that_speeds_up_between_frames_stays_within_limits() {
-    let mut rig = Rig::new(&chip::HT1621, Host { call: (900, 600), ..HOST });
+    let mut rig = Rig::new(
+        &chip::HT1621,
+        Host {
+            call: (900, 600),
+            ..HOST
+        },
+    );
     rig.world.borrow_mut().host.call = (30, 20);
     rig.driver.write(&image(rig.chip, "12345678")).unwrap();
     rig.assert_whole();
@@ -196,7 +227,10 @@ fn resending_is_bounded_and_the_next_update_makes_up() {
 
 #[test]
 fn an_expander_that_is_too_slow_gets_each_frame_once() {
-    let host = Host { call: (200_000, 50_000), ..HOST };
+    let host = Host {
+        call: (200_000, 50_000),
+        ..HOST
+    };
     let mut rig = Rig::asleep(&chip::HT1621, host, chip::HT1621.clocks[0].0, 3);
     rig.control("patient");
     rig.driver.wake().unwrap();
@@ -235,7 +269,10 @@ fn one_pass_heals_a_power_cycle_at_any_moment() {
     for chip in chip::ALL {
         let mut rig = Rig::new(chip, HOST);
         for _ in 0..60 {
-            let settings = rig.driver.settings().with(chip, random_change(chip, &mut rng));
+            let settings = rig
+                .driver
+                .settings()
+                .with(chip, random_change(chip, &mut rng));
             if let Some(settings) = settings.ok().filter(|s| s.power != Power::Standby) {
                 rig.driver.configure(settings).unwrap();
             }
@@ -252,14 +289,20 @@ fn one_pass_heals_a_power_cycle_at_any_moment() {
 #[test]
 fn a_pass_disturbs_nothing_and_counts_repairs() {
     let rate = Rate::from_hz(2).ok();
-    for (chip, counter) in [(&chip::YZ1621B, Change::TimeBase(rate)), (&chip::PC1623, Change::Watchdog(rate))] {
+    for (chip, counter) in [
+        (&chip::YZ1621B, Change::TimeBase(rate)),
+        (&chip::PC1623, Change::Watchdog(rate)),
+    ] {
         let mut rig = Rig::new(chip, HOST);
         change(&mut rig, counter);
         change(&mut rig, Change::Tone(Tone::Low));
         rig.control("flip 3 1");
         rig.control("flip 30 0");
         let record = rig.watch(|driver| driver.heal().unwrap());
-        assert_eq!((record.blackouts, record.tone_changes, record.clears), (0, 0, 0));
+        assert_eq!(
+            (record.blackouts, record.tone_changes, record.clears),
+            (0, 0, 0)
+        );
         assert_eq!((record.exchanges, rig.driver.counters().repairs), (1, 2));
         rig.assert_whole();
     }

@@ -48,7 +48,9 @@ pub enum Command {
         name: String,
     },
     /// Set one attribute
-    #[command(after_help = "Examples:\n  ht162xctl set bias 1/2\n  ht162xctl set segment '10 3 1'")]
+    #[command(
+        after_help = "Examples:\n  ht162xctl set bias 1/2\n  ht162xctl set segment '10 3 1'"
+    )]
     Set {
         /// The attribute
         name: String,
@@ -169,7 +171,10 @@ pub enum Switch {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().and_then(|s| Duration::try_from_secs_f32(s).ok());
+    let seconds = text
+        .parse()
+        .ok()
+        .and_then(|s| Duration::try_from_secs_f32(s).ok());
     seconds.ok_or("it takes a number of seconds, such as 0.5")
 }
 

@@ -54,7 +54,9 @@ const ATTRIBUTES: [(&str, &str, &str); 18] = [
 /// The names in the directory `path`, sorted; none if it cannot be read.
 pub fn entries(path: impl AsRef<Path>) -> Vec<String> {
     let entries = fs::read_dir(path).into_iter().flatten().flatten();
-    let mut names: Vec<String> = entries.filter_map(|e| e.file_name().into_string().ok()).collect();
+    let mut names: Vec<String> = entries
+        .filter_map(|e| e.file_name().into_string().ok())
+        .collect();
     names.sort();
     names
 }
@@ -93,19 +95,30 @@ impl Device {
         let labels: Vec<&str> = all.iter().map(|device| device.label.as_str()).collect();
         let index = match label {
             None if labels.len() == 1 => 0,
-            None => bail!("there are several displays; pick one with --device: {}", labels.join(", ")),
-            Some(label) => labels.iter().position(|other| *other == label).with_context(|| {
-                format!("no display is called {label:?}; there is: {}", labels.join(", "))
-            })?,
+            None => bail!(
+                "there are several displays; pick one with --device: {}",
+                labels.join(", ")
+            ),
+            Some(label) => labels
+                .iter()
+                .position(|other| *other == label)
+                .with_context(|| {
+                    format!(
+                        "no display is called {label:?}; there is: {}",
+                        labels.join(", ")
+                    )
+                })?,
         };
         Ok(all.swap_remove(index))
     }
 
     fn open(label: String) -> Result<Self> {
         let path = Path::new(CLASS).join(&label);
-        let name = fs::read_to_string(path.join("chip")).with_context(|| format!("{label}: chip"))?;
-        let chip = chip_named(name.trim_end())
-            .with_context(|| format!("{label}: this tool is too old for the {}", name.trim_end()))?;
+        let name =
+            fs::read_to_string(path.join("chip")).with_context(|| format!("{label}: chip"))?;
+        let chip = chip_named(name.trim_end()).with_context(|| {
+            format!("{label}: this tool is too old for the {}", name.trim_end())
+        })?;
         Ok(Self { label, chip, path })
     }
 
@@ -122,9 +135,16 @@ impl Device {
             }
             Some(_) => bail!("{} has gone away", self.label),
             None => {
-                let names = ATTRIBUTES.iter().map(|(name, ..)| *name).filter(|name| self.has(name));
+                let names = ATTRIBUTES
+                    .iter()
+                    .map(|(name, ..)| *name)
+                    .filter(|name| self.has(name));
                 let names: Vec<&str> = names.collect();
-                bail!("no attribute is called {name:?}; {} has: {}", self.label, names.join(", "))
+                bail!(
+                    "no attribute is called {name:?}; {} has: {}",
+                    self.label,
+                    names.join(", ")
+                )
             }
         }
     }
@@ -152,8 +172,16 @@ impl Device {
     pub fn set(&self, name: &str, value: impl AsRef<[u8]>) -> Result<()> {
         let path = self.attribute(name)?;
         let line = [value.as_ref(), b"\n"].concat();
-        ensure!(allows(&path, 0o222), "{name} is read-only on the {}", self.chip.name);
-        ensure!(line.len() <= PAGE, "{name} takes at most {} bytes", PAGE - 1);
+        ensure!(
+            allows(&path, 0o222),
+            "{name} is read-only on the {}",
+            self.chip.name
+        );
+        ensure!(
+            line.len() <= PAGE,
+            "{name} takes at most {} bytes",
+            PAGE - 1
+        );
         ensure!(
             name != "framebuffer" && !name.starts_with("map_"),
             "{name} is binary; copy a file to {}",
@@ -188,13 +216,20 @@ impl Device {
         let leds = self.path.join("device/leds");
         let prefix = format!("{}::", self.label);
         let entries = entries(&leds);
-        let names: Vec<&str> = entries.iter().filter_map(|e| e.strip_prefix(&prefix)).collect();
+        let names: Vec<&str> = entries
+            .iter()
+            .filter_map(|e| e.strip_prefix(&prefix))
+            .collect();
         ensure!(
             !names.is_empty(),
             "{} has no icons: they need a leds node, and a kernel with CONFIG_LEDS_CLASS",
             self.label
         );
-        ensure!(names.contains(&name), "no icon is called {name:?}; there is: {}", names.join(", "));
+        ensure!(
+            names.contains(&name),
+            "no icon is called {name:?}; there is: {}",
+            names.join(", ")
+        );
         let led = leds.join(prefix + name);
         // A trigger would go on switching it.
         let _ = write_once(&led.join("trigger"), b"none");
@@ -228,7 +263,10 @@ fn write_once(path: &Path, bytes: &[u8]) -> io::Result<()> {
 }
 
 fn explain(name: &str, error: io::Error) -> Error {
-    let takes = ATTRIBUTES.iter().find(|(known, ..)| *known == name).map(|(_, takes, _)| takes);
+    let takes = ATTRIBUTES
+        .iter()
+        .find(|(known, ..)| *known == name)
+        .map(|(_, takes, _)| takes);
     match (error.raw_os_error().map(Errno::from_raw), takes) {
         (Some(Errno::EINVAL | Errno::ERANGE), Some(takes)) => anyhow!("{name} takes {takes}"),
         (Some(Errno::EBUSY), _) if name != "charlcd" => {

@@ -16,11 +16,17 @@ use std::fmt;
 
 /// The panels that come with the driver: name and source.
 pub const PANELS: [(&str, &str); 5] = [
-    ("cbs084a00-ts206", include_str!("../panels/cbs084a00-ts206.dtsi")),
+    (
+        "cbs084a00-ts206",
+        include_str!("../panels/cbs084a00-ts206.dtsi"),
+    ),
     ("dm8ba10", include_str!("../panels/dm8ba10.dtsi")),
     ("khm1207a", include_str!("../panels/khm1207a.dtsi")),
     ("pdc-6x1", include_str!("../panels/pdc-6x1.dtsi")),
-    ("sonoff-tm1621", include_str!("../panels/sonoff-tm1621.dtsi")),
+    (
+        "sonoff-tm1621",
+        include_str!("../panels/sonoff-tm1621.dtsi"),
+    ),
 ];
 
 /// The names of a digit's `count` segments, in the binding's order.
@@ -41,7 +47,9 @@ pub fn elements(chip: &'static Chip) -> impl Iterator<Item = Element> {
 /// The elements of each SEG line of `chip`, COM0 first.
 pub fn columns(chip: &'static Chip) -> Vec<Vec<Element>> {
     let all: Vec<Element> = elements(chip).collect();
-    all.chunks(chip.default_drive().duty as usize).map(<[_]>::to_vec).collect()
+    all.chunks(chip.default_drive().duty as usize)
+        .map(<[_]>::to_vec)
+        .collect()
 }
 
 /// Digits and icons.
@@ -103,11 +111,16 @@ impl Glass {
             dot: Some(dot.as_slice()).filter(|cells| !cells.is_empty()),
             colon: Some(colon.as_slice()).filter(|cells| !cells.is_empty()),
         };
-        self.layout.add_digit(&node).map_err(|fault| anyhow!("digit@{position:x}: {fault}"))
+        self.layout
+            .add_digit(&node)
+            .map_err(|fault| anyhow!("digit@{position:x}: {fault}"))
     }
 
     fn add_icon_cells(&mut self, reg: &[u32], name: &str) -> Result<()> {
-        let element = self.layout.add_icon(reg).map_err(|fault| anyhow!("{name}: {fault}"))?;
+        let element = self
+            .layout
+            .add_icon(reg)
+            .map_err(|fault| anyhow!("{name}: {fault}"))?;
         self.icons.push((element, name.to_owned()));
         self.icons.sort();
         Ok(())
@@ -115,11 +128,19 @@ impl Glass {
 }
 
 fn cells(elements: &[Element]) -> Vec<u32> {
-    elements.iter().flat_map(|e| [e.address() as u32, e.bit()]).collect()
+    elements
+        .iter()
+        .flat_map(|e| [e.address() as u32, e.bit()])
+        .collect()
 }
 
 fn write_property(f: &mut fmt::Formatter<'_>, name: &str, elements: &[Element]) -> fmt::Result {
-    let line = |some: &[Element]| some.iter().map(Element::to_string).collect::<Vec<_>>().join(", ");
+    let line = |some: &[Element]| {
+        some.iter()
+            .map(Element::to_string)
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
     let lines: Vec<String> = elements.chunks(4).map(line).collect();
     match lines.is_empty() {
         true => Ok(()),
@@ -128,7 +149,10 @@ fn write_property(f: &mut fmt::Formatter<'_>, name: &str, elements: &[Element]) 
 }
 
 fn open_bus(f: &mut fmt::Formatter<'_>, name: &str, cells: u32) -> fmt::Result {
-    writeln!(f, "\n{name} {{\n\t#address-cells = <{cells}>;\n\t#size-cells = <0>;")
+    writeln!(
+        f,
+        "\n{name} {{\n\t#address-cells = <{cells}>;\n\t#size-cells = <0>;"
+    )
 }
 
 /// The `digits` and `leds` nodes, as source.

@@ -51,7 +51,9 @@ impl Node {
 
     pub fn cells(&self, property: &str) -> Option<Vec<u32>> {
         let cells = self.properties.get(property)?.chunks(4);
-        cells.map(|cell| cell.try_into().ok().map(u32::from_be_bytes)).collect()
+        cells
+            .map(|cell| cell.try_into().ok().map(u32::from_be_bytes))
+            .collect()
     }
 
     pub fn number(&self, property: &str) -> Option<u32> {
@@ -59,7 +61,10 @@ impl Node {
     }
 
     pub fn strings(&self, property: &str) -> impl Iterator<Item = &str> {
-        let value = self.properties.get(property).and_then(|v| std::str::from_utf8(v).ok());
+        let value = self
+            .properties
+            .get(property)
+            .and_then(|v| std::str::from_utf8(v).ok());
         value.unwrap_or_default().split_terminator('\0')
     }
 
@@ -68,13 +73,17 @@ impl Node {
     }
 
     pub fn children(&self) -> impl Iterator<Item = (&str, &Self)> {
-        self.children.iter().map(|(name, node)| (name.as_str(), node))
+        self.children
+            .iter()
+            .map(|(name, node)| (name.as_str(), node))
     }
 
     /// The enabled children of the child called `name`.
     pub fn children_of(&self, name: &str) -> impl Iterator<Item = &Self> {
         let parent = self.children.get(name).filter(|parent| parent.is_enabled());
-        let children = parent.into_iter().flat_map(|parent| parent.children.values());
+        let children = parent
+            .into_iter()
+            .flat_map(|parent| parent.children.values());
         children.filter(|child| child.is_enabled())
     }
 }
@@ -83,7 +92,11 @@ fn encode(value: &str) -> Option<Vec<u8>> {
     if let Some(string) = value.strip_prefix('"') {
         return Some([string.strip_suffix('"')?.as_bytes(), b"\0"].concat());
     }
-    let words = value.split(['<', '>', ',', ' ', '\t', '\n']).filter(|word| !word.is_empty());
-    let cells: Option<Vec<[u8; 4]>> = words.map(|w| w.parse().ok().map(u32::to_be_bytes)).collect();
+    let words = value
+        .split(['<', '>', ',', ' ', '\t', '\n'])
+        .filter(|word| !word.is_empty());
+    let cells: Option<Vec<[u8; 4]>> = words
+        .map(|w| w.parse().ok().map(u32::to_be_bytes))
+        .collect();
     cells.map(|cells| cells.concat())
 }

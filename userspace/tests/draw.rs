@@ -33,14 +33,22 @@ fn a_grid_where_there_are_no_digits() {
     let glass = Glass::new(&HT1621);
     let picture = draw::terminal(&glass, &ram(&glass, "18"));
     let starts: Vec<&str> = picture.lines().map(|line| &line[..8]).collect();
-    assert_eq!(starts, ["SEG  0  ", "COM0 #..", "COM1 ...", "COM2 ...", "COM3 .#."]);
+    assert_eq!(
+        starts,
+        ["SEG  0  ", "COM0 #..", "COM1 ...", "COM2 ...", "COM3 .#."]
+    );
 }
 
 #[test]
 fn svg_dims_what_is_not_lit() {
     let glass = Glass::panel("pdc-6x1").unwrap();
     let picture = draw::svg(&glass, &ram(&glass, "4:7"));
-    let lit = |tag: &str| picture.lines().filter(|l| l.starts_with(tag) && !l.contains("opacity")).count();
+    let lit = |tag: &str| {
+        picture
+            .lines()
+            .filter(|l| l.starts_with(tag) && !l.contains("opacity"))
+            .count()
+    };
     assert_eq!((lit("<path"), lit("<circle"), lit("<text")), (2, 1, 0));
     assert_eq!(picture.matches("<path").count(), 42);
 }

@@ -41,7 +41,12 @@ fn report(what: &str, glasses: impl Iterator<Item = Glass>) -> usize {
 #[test]
 fn a_regular_panel_takes_at_most_25_answers() {
     let mut rng = Rng::with_seed(1);
-    assert!(report("regular", (0..300).map(|_| wiring::regular(&HT1621, &mut rng))) <= 25);
+    assert!(
+        report(
+            "regular",
+            (0..300).map(|_| wiring::regular(&HT1621, &mut rng))
+        ) <= 25
+    );
 }
 
 #[test]
@@ -56,7 +61,12 @@ fn an_irregular_panel_comes_out_right() {
 
 #[test]
 fn shipped_panels_are_recognised() {
-    assert!(report("shipped", PANELS.iter().map(|(name, _)| Glass::panel(name).unwrap())) <= 5);
+    assert!(
+        report(
+            "shipped",
+            PANELS.iter().map(|(name, _)| Glass::panel(name).unwrap())
+        ) <= 5
+    );
 }
 
 #[test]
@@ -64,7 +74,10 @@ fn shipped_panels_are_all_built_in_and_in_the_form_that_map_writes() {
     let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/panels")).unwrap();
     assert_eq!(files.count(), PANELS.len());
     for (name, source) in PANELS {
-        assert!(source.ends_with(&Glass::panel(name).unwrap().to_string()), "{name}");
+        assert!(
+            source.ends_with(&Glass::panel(name).unwrap().to_string()),
+            "{name}"
+        );
         assert!(source.contains("not tested on real glass"), "{name}");
     }
 }
@@ -72,7 +85,18 @@ fn shipped_panels_are_all_built_in_and_in_the_form_that_map_writes() {
 #[test]
 fn a_bad_answer_is_asked_again() {
     let answers = ["1", "7", "y", "1a"].map(String::from);
-    for (index, bad) in [(0, "six"), (0, "19"), (0, "4 0"), (1, "8"), (2, "maybe"), (4, "1a"), (4, "2a"), (4, "1z"), (4, "icon a/b"), (4, "")] {
+    for (index, bad) in [
+        (0, "six"),
+        (0, "19"),
+        (0, "4 0"),
+        (1, "8"),
+        (2, "maybe"),
+        (4, "1a"),
+        (4, "2a"),
+        (4, "1z"),
+        (4, "icon a/b"),
+        (4, ""),
+    ] {
         let pending = replay(&HT1621, 4, &[&answers[..index], &[bad.into()]].concat()).unwrap_err();
         assert_eq!(pending.accepted, index, "{bad}");
         assert!(pending.objection.is_some(), "{bad}");
@@ -81,6 +105,13 @@ fn a_bad_answer_is_asked_again() {
 
 #[test]
 fn answers_that_leave_a_digit_dark_lead_to_a_dead_end() {
-    let answers: Vec<String> = ["1", "7"].into_iter().chain(["n"; 200]).map(String::from).collect();
-    assert!(matches!(replay(&HT1621, 4, &answers).unwrap_err().question, Question::DeadEnd(_)));
+    let answers: Vec<String> = ["1", "7"]
+        .into_iter()
+        .chain(["n"; 200])
+        .map(String::from)
+        .collect();
+    assert!(matches!(
+        replay(&HT1621, 4, &answers).unwrap_err().question,
+        Question::DeadEnd(_)
+    ));
 }

@@ -4,7 +4,9 @@
 
 use crate::board::{sleep_ms, trace, Rig, Spec};
 use nix::time::{clock_gettime, ClockId};
-use std::{collections::HashMap, env, fs::File, os::unix::fs::FileExt, process::ExitCode, time::Duration};
+use std::{
+    collections::HashMap, env, fs::File, os::unix::fs::FileExt, process::ExitCode, time::Duration,
+};
 
 const WORK: &str = "workqueue:workqueue_execute_start workqueue:workqueue_execute_end";
 const MEMORY: &str = "kmem:kmalloc kmem:kmem_cache_alloc kmem:kfree kmem:kmem_cache_free";
@@ -17,7 +19,10 @@ struct Table {
 impl Table {
     fn row(&mut self, work: &str, aim: &str, met: bool, ours: &str, peer: &str) {
         self.met &= met;
-        println!("| {work} | {aim} | {ours}{} | {peer} |", if met { "" } else { " **missed**" });
+        println!(
+            "| {work} | {aim} | {ours}{} | {peer} |",
+            if met { "" } else { " **missed**" }
+        );
     }
 }
 
@@ -28,7 +33,16 @@ fn given(name: &str) -> u64 {
 pub fn run() -> ExitCode {
     println!("| work | aim | ht162x | `ht1621b` crate |\n|---|---|---|---|");
     let mut table = Table { met: true };
-    for part in [clocks, counter, frame_time, latency, idle, eight_displays, memory, sizes] {
+    for part in [
+        clocks,
+        counter,
+        frame_time,
+        latency,
+        idle,
+        eight_displays,
+        memory,
+        sizes,
+    ] {
         part(&mut table);
     }
     ExitCode::from(u8::from(!table.met))
@@ -36,15 +50,45 @@ pub fn run() -> ExitCode {
 
 fn clocks(table: &mut Table) {
     for (work, part, image, aim, peer) in [
-        ("unchanged RAM", "ht1621", "0".repeat(32), 0, format!("{} (it keeps no copy)", given("PEER_FULL"))),
-        ("one nibble", "ht1621", "1".into(), 13, given("PEER_NIBBLE").to_string()),
-        ("all of 32×4", "ht1621", "5a".repeat(16), 137, given("PEER_FULL").to_string()),
-        ("all of 48×8", "pc1623", "5a".repeat(48), 394, "no such chip".into()),
+        (
+            "unchanged RAM",
+            "ht1621",
+            "0".repeat(32),
+            0,
+            format!("{} (it keeps no copy)", given("PEER_FULL")),
+        ),
+        (
+            "one nibble",
+            "ht1621",
+            "1".into(),
+            13,
+            given("PEER_NIBBLE").to_string(),
+        ),
+        (
+            "all of 32×4",
+            "ht1621",
+            "5a".repeat(16),
+            137,
+            given("PEER_FULL").to_string(),
+        ),
+        (
+            "all of 48×8",
+            "pc1623",
+            "5a".repeat(48),
+            394,
+            "no such chip".into(),
+        ),
     ] {
         let rig = Spec::bare(part).bind();
         let clear = || rig.set("ram", &"0".repeat(rig.part.nibbles));
         let clocks = rig.clocks(clear, || rig.set("ram", &image));
-        table.row(&format!("{work}, clocks"), &aim.to_string(), clocks == aim, &clocks.to_string(), &peer);
+        table.row(
+            &format!("{work}, clocks"),
+            &aim.to_string(),
+            clocks == aim,
+            &clocks.to_string(),
+            &peer,
+        );
     }
 }
 
@@ -53,33 +97,64 @@ fn counter(table: &mut Table) {
     rig.set("message", "     0");
     let seen = rig.watch(|| (1..=10_000).for_each(|n| rig.set("message", &format!("{n:6}"))));
     let mean = seen.number("clocks") as f64 / 10_000.0;
-    let (work, peer) = ("0 to 10000 on PDC-6X1, clocks an update", given("PEER_TEXT").to_string());
+    let (work, peer) = (
+        "0 to 10000 on PDC-6X1, clocks an update",
+        given("PEER_TEXT").to_string(),
+    );
     table.row(work, "≤ 16.3", mean <= 16.3, &format!("{mean:.2}"), &peer);
 }
 
 fn frame_time(table: &mut Table) {
     for (hz, clock_ns) in [(150_000, 6_680), (300_000, 3_340)] {
         let spec = Spec::bare("ht1621").with(&format!("clock-frequency = <{hz}>"));
-        let rig = if hz > 150_000 { spec.model("five-volts") } else { spec }.bind();
+        let rig = if hz > 150_000 {
+            spec.model("five-volts")
+        } else {
+            spec
+        }
+        .bind();
         let images = ["5a".repeat(16), "a5".repeat(16)];
         let seen = rig.watch(|| (0..100).for_each(|n| rig.set("ram", &images[n % 2])));
         let limit = f64::from(137 * clock_ns);
         let ratio = seen.number("busy_ns") as f64 / 100.0 / limit;
-        let ours = format!("{ratio:.3}×; shortest phase {} ns", seen.number("shortest_phase_ns"));
-        let peer = format!("{:.3}× (requested delays)", given("PEER_FULL_NS") as f64 / limit);
-        let (aim, met) = if hz == 150_000 { ("≤ 1.10×", ratio <= 1.10) } else { ("", true) };
-        table.row(&format!("full frame at {} kHz, against the limit", hz / 1000), aim, met, &ours, &peer);
+        let ours = format!(
+            "{ratio:.3}×; shortest phase {} ns",
+            seen.number("shortest_phase_ns")
+        );
+        let peer = format!(
+            "{:.3}× (requested delays)",
+            given("PEER_FULL_NS") as f64 / limit
+        );
+        let (aim, met) = if hz == 150_000 {
+            ("≤ 1.10×", ratio <= 1.10)
+        } else {
+            ("", true)
+        };
+        table.row(
+            &format!("full frame at {} kHz, against the limit", hz / 1000),
+            aim,
+            met,
+            &ours,
+            &peer,
+        );
     }
 }
 
 fn latency(table: &mut Table) {
     let rig = Spec::panel("pdc-6x1").bind();
-    for (attribute, values) in [("ram", ["5a".repeat(16), "a5".repeat(16)]), ("message", ["123.456".into(), "654.321".into()])] {
-        let file = File::options().write(true).open(rig.path(attribute)).unwrap();
+    for (attribute, values) in [
+        ("ram", ["5a".repeat(16), "a5".repeat(16)]),
+        ("message", ["123.456".into(), "654.321".into()]),
+    ] {
+        let file = File::options()
+            .write(true)
+            .open(rig.path(attribute))
+            .unwrap();
         let beyond_wire = |n: usize| {
             let mut start = 0;
             let seen = rig.watch(|| {
-                start = Duration::from(clock_gettime(ClockId::CLOCK_MONOTONIC).unwrap()).as_nanos() as u64;
+                start = Duration::from(clock_gettime(ClockId::CLOCK_MONOTONIC).unwrap()).as_nanos()
+                    as u64;
                 file.write_at(values[n % 2].as_bytes(), 0).unwrap();
             });
             seen.number("frame_end_ns") - start - seen.number("busy_ns")
@@ -88,7 +163,13 @@ fn latency(table: &mut Table) {
         times.sort();
         let [median, worst] = [times[50], times[99]].map(|ns| ns as f64 / 1000.0);
         let work = format!("`write()` to last edge beyond the wire, `{attribute}`");
-        table.row(&work, "< 50 µs", worst < 50.0, &format!("{median:.1} µs; worst {worst:.1}"), "");
+        table.row(
+            &work,
+            "< 50 µs",
+            worst < 50.0,
+            &format!("{median:.1} µs; worst {worst:.1}"),
+            "",
+        );
     }
 }
 
@@ -96,37 +177,65 @@ fn latency(table: &mut Table) {
 fn work_within(ms: u64) -> Vec<u64> {
     let mut started = HashMap::new();
     let mut times = Vec::new();
-    for event in trace::during(WORK, || sleep_ms(ms)).iter().filter(|e| e.text.contains("ht162x")) {
+    for event in trace::during(WORK, || sleep_ms(ms))
+        .iter()
+        .filter(|e| e.text.contains("ht162x"))
+    {
         match event.name.ends_with("start") {
             true => _ = started.insert(event.cpu, event.microseconds),
-            false => times.extend(started.remove(&event.cpu).map(|start| event.microseconds - start)),
+            false => times.extend(
+                started
+                    .remove(&event.cpu)
+                    .map(|start| event.microseconds - start),
+            ),
         }
     }
     times
 }
 
 fn idle(table: &mut Table) {
-    for (what, spec) in [("32×4", Spec::bare("ht1621")), ("32×4 with RD", Spec::full("ht1621")), ("48×8 with RD", Spec::full("pc1623"))] {
+    for (what, spec) in [
+        ("32×4", Spec::bare("ht1621")),
+        ("32×4 with RD", Spec::full("ht1621")),
+        ("48×8 with RD", Spec::full("pc1623")),
+    ] {
         let rig = spec.bind();
         let without = work_within(60_000).len();
         rig.set("refresh_ms", "5000");
         let mut times = Vec::new();
         let passes = rig.watch(|| times = work_within(60_000)).number("frames") as usize / 3;
         let share = times.iter().sum::<u64>() as f64 / 60e6 * 100.0;
-        let ours = format!("{} wake-ups for {passes} passes; {share:.3}% CPU", times.len());
-        table.row(&format!("idle for 60 s, {what}"), "passes only", without == 0 && times.len() == passes, &ours, "");
+        let ours = format!(
+            "{} wake-ups for {passes} passes; {share:.3}% CPU",
+            times.len()
+        );
+        table.row(
+            &format!("idle for 60 s, {what}"),
+            "passes only",
+            without == 0 && times.len() == passes,
+            &ours,
+            "",
+        );
     }
 }
 
 fn eight_displays(table: &mut Table) {
     let [one, eight] = [1, 8].map(|count| {
-        let rigs: Vec<Rig> = (0..count).map(|n| Spec::panel("pdc-6x1").label(&format!("d{n}")).bind()).collect();
+        let rigs: Vec<Rig> = (0..count)
+            .map(|n| Spec::panel("pdc-6x1").label(&format!("d{n}")).bind())
+            .collect();
         rigs.iter().for_each(|rig| rig.set("message", "0123456789"));
         let times = work_within(20_000);
         times.iter().sum::<u64>() as f64 / times.len() as f64
     });
     let ours = format!("{eight:.0} µs; {one:.0} µs alone");
-    table.row("8 displays scrolling, CPU for a step of one", "as alone", eight <= 1.02 * one, &ours, "");
+    table.row(
+        "8 displays scrolling, CPU for a step of one",
+        "as alone",
+        eight <= 1.02 * one,
+        &ours,
+        "",
+    );
 }
 
 /// The slab memory that binding `spec` takes and keeps.
@@ -149,23 +258,61 @@ fn heap(spec: Spec) -> u64 {
 }
 
 fn memory(table: &mut Table) {
-    for (what, spec) in [("three wires", Spec::panel("khm1207a").without("rd-gpios").without("interrupts-extended").without("holtek,buzzer")), ("all pins", Spec::panel("khm1207a"))] {
+    for (what, spec) in [
+        (
+            "three wires",
+            Spec::panel("khm1207a")
+                .without("rd-gpios")
+                .without("interrupts-extended")
+                .without("holtek,buzzer"),
+        ),
+        ("all pins", Spec::panel("khm1207a")),
+    ] {
         let bytes = heap(spec);
-        table.row(&format!("heap for a display with digits, {what}"), "< 16384 B", bytes < 16_384, &format!("{bytes} B"), "");
+        table.row(
+            &format!("heap for a display with digits, {what}"),
+            "< 16384 B",
+            bytes < 16_384,
+            &format!("{bytes} B"),
+            "",
+        );
     }
 
     let rig = Spec::panel("pdc-6x1").bind();
     let events = trace::during(MEMORY, || {
-        for (attribute, value) in [("ram", "123"), ("segment", "20 0 1"), ("framebuffer", "x"), ("message", "4.5")] {
+        for (attribute, value) in [
+            ("ram", "123"),
+            ("segment", "20 0 1"),
+            ("framebuffer", "x"),
+            ("message", "4.5"),
+        ] {
             rig.set(attribute, value);
         }
     });
-    let own = events.iter().filter(|event| event.name.contains("alloc") && event.field("call_site").contains("_R")).count();
-    table.row("allocations on a RAM update", "0", own == 0, &own.to_string(), "");
+    let own = events
+        .iter()
+        .filter(|event| event.name.contains("alloc") && event.field("call_site").contains("_R"))
+        .count();
+    table.row(
+        "allocations on a RAM update",
+        "0",
+        own == 0,
+        &own.to_string(),
+        "",
+    );
 }
 
 fn sizes(table: &mut Table) {
-    for (work, name, limit) in [("module text and data", "MODULE_BYTES", 128 << 10), ("static `ht162xctl`", "TOOL_BYTES", 1_500_000)] {
-        table.row(work, &format!("< {limit} B"), given(name) < limit, &format!("{} B", given(name)), "");
+    for (work, name, limit) in [
+        ("module text and data", "MODULE_BYTES", 128 << 10),
+        ("static `ht162xctl`", "TOOL_BYTES", 1_500_000),
+    ] {
+        table.row(
+            work,
+            &format!("< {limit} B"),
+            given(name) < limit,
+            &format!("{} B", given(name)),
+            "",
+        );
     }
 }

@@ -28,10 +28,15 @@ pub(crate) use tests;
 
 /// Runs the tests that begin with some filter (if any is given), and with none that has a `-`.
 pub fn run(tests: &[Test], filters: &[&str]) -> ExitCode {
-    let (unwanted, wanted): (Vec<&str>, Vec<&str>) = filters.iter().partition(|f| f.starts_with('-'));
+    let (unwanted, wanted): (Vec<&str>, Vec<&str>) =
+        filters.iter().partition(|f| f.starts_with('-'));
     let (mut passed, mut failed) = (0, 0);
     let boot = log::take();
-    assert_eq!(log::reports(&boot), [""; 0], "the kernel complained while it booted");
+    assert_eq!(
+        log::reports(&boot),
+        [""; 0],
+        "the kernel complained while it booted"
+    );
 
     for (path, test) in tests {
         let name = path.split_once("suite::").map_or(*path, |(_, name)| name);

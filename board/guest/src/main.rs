@@ -16,6 +16,8 @@ fn main() -> ExitCode {
     let arguments: Vec<String> = env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["test", ref filters @ ..] => return harness::run(&suite::all(), filters),
+        ["minimal"] => return harness::run(&[suite::other_boards::MINIMAL], &[]),
+        ["raspberry-pi"] => return harness::run(&[suite::other_boards::RASPBERRY_PI], &[]),
         ["finale", name] => suite::finales::run(name),
         ["meddle", how] => suite::churn::meddle(how),
         ["bench"] => return bench::run(),
@@ -34,7 +36,11 @@ fn draw_glass(label: &str) {
     let chip = board::chip(fs::read_to_string(directory.join("chip")).unwrap().trim());
     let node = Node::read(&directory.join("device/of_node")).unwrap();
     let model = board::Model::read(label);
-    let hex = if model.number("showing") == 1 { model.text("ram") } else { "0" };
+    let hex = if model.number("showing") == 1 {
+        model.text("ram")
+    } else {
+        "0"
+    };
     let glass = Glass::from_node(chip, &node).unwrap();
     print!("{}", draw::terminal(&glass, &board::image(chip, hex)));
     assert_eq!(model.text("first_violation"), "None");

@@ -22,6 +22,12 @@ fn main() {
     // It keeps no copy of the RAM, so new text means all twelve nibbles of a PDC-6X1.
     let text = measure(|peer| peer.write_bytes(u6::new(0), &[0xff; 6]));
     let full = measure(|peer| peer.write_bytes(u6::new(0), &[0xa5; 16]));
-    println!("export PEER_NIBBLE={} PEER_TEXT={}", nibble.clocks, text.clocks);
-    println!("export PEER_FULL={} PEER_FULL_NS={}", full.clocks, full.busy);
+    println!(
+        "export PEER_NIBBLE={} PEER_TEXT={}",
+        nibble.clocks, text.clocks
+    );
+    println!(
+        "export PEER_FULL={} PEER_FULL_NS={}",
+        full.clocks, full.busy
+    );
 }

@@ -99,7 +99,8 @@ impl Chip {
         self.brown_out(now);
         for _ in 0..200 {
             let code = self.random();
-            self.registers.obey(self.part, code, now, &mut Record::default());
+            self.registers
+                .obey(self.part, code, now, &mut Record::default());
         }
         self.registers.test = true;
         self.registers.counter.used = self.part.knows(Op::ClearTimer);
@@ -135,7 +136,9 @@ impl Chip {
     pub fn irq(&mut self, now: u64) -> (bool, Option<u64>) {
         self.registers.advance(now);
         let counter = &self.registers.counter;
-        let next = counter.until_change().filter(|_| self.registers.oscillating());
+        let next = counter
+            .until_change()
+            .filter(|_| self.registers.oscillating());
         (!counter.pulls_irq_low(), next.map(|wait| now + wait))
     }
 

@@ -205,6 +205,8 @@ impl Part {
     }
 
     fn rows(&self) -> impl Iterator<Item = &'static Row> {
-        EVERY_PART.iter().chain(self.commands.iter().copied().flatten())
+        EVERY_PART
+            .iter()
+            .chain(self.commands.iter().copied().flatten())
     }
 }

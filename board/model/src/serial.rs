@@ -12,8 +12,13 @@ use super::{
 enum Field {
     Id,
     Command,
-    Address { writable: bool },
-    Data { writable: bool, address: usize },
+    Address {
+        writable: bool,
+    },
+    Data {
+        writable: bool,
+        address: usize,
+    },
     /// The rest of a frame that has gone wrong.
     Lost,
 }

@@ -7,12 +7,21 @@ use core::{fmt, ops::Range};
 
 /// The lines, by their number on the GPIO controller.
 const LINES: [&str; 6] = ["cs", "wr", "data", "vdd", "rd", "irq"];
-const PINS: [Option<Pin>; 5] = [Some(Pin::Cs), Some(Pin::Wr), Some(Pin::Data), None, Some(Pin::Rd)];
+const PINS: [Option<Pin>; 5] = [
+    Some(Pin::Cs),
+    Some(Pin::Wr),
+    Some(Pin::Data),
+    None,
+    Some(Pin::Rd),
+];
 const DATA: usize = 2;
 const IRQ: usize = 5;
 
 /// How long a stalled call takes.
 const STALL: u64 = 200_000;
+
+/// Half the period of a chattering line.
+const CHATTER: u64 = 37_000;
 
 /// The state of the track between a GPIO line and its pin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +44,6 @@ pub struct Socket {
     pub chip: Chip,
     tracks: [Track; 6],
     host: [Option<bool>; 5],
-    chatter: bool,
     /// The number of calls to [`Self::set`] so far, and those of them that a fault is set for.
     calls: u64,
     failing: Range<u64>,
@@ -53,7 +61,6 @@ impl Socket {
             chip,
             tracks: [Track::Sound; 6],
             host: [None; 5],
-            chatter: false,
             calls: 0,
             failing: 0..0,
             stalling: 0..0,
@@ -101,10 +108,7 @@ impl Socket {
             Track::Sound => self.chip.irq(now),
             Track::Stuck(level) => (level, None),
             Track::Open => (true, None),
-            Track::Chattering => {
-                self.chatter = !self.chatter;
-                (self.chatter, Some(now + 100))
-            }
+            Track::Chattering => (now / CHATTER % 2 == 1, Some(now - now % CHATTER + CHATTER)),
         }
     }
 
@@ -136,7 +140,7 @@ impl Socket {
             "scramble" => self.chip.scramble(now),
             "flip" => self.chip.flip(number(first)? as usize, number(second)?),
             "lose-power-in-suspend" => self.loses_power_in_suspend = true,
-            "patient" => self.chip.patient = true,
+            "patient" | "strict" => self.chip.patient = verb == "patient",
             "forget" => self.chip.record = Default::default(),
             "track" => {
                 let line = LINES.iter().position(|name| Some(*name) == first)?;

@@ -13,7 +13,11 @@ struct Host {
 impl Host {
     fn new(part: &str) -> Self {
         let chip = Chip::new(Part::named(part).unwrap(), Supply::Three, 1);
-        Self { chip, now: 0, phase: 3_340 }
+        Self {
+            chip,
+            now: 0,
+            phase: 3_340,
+        }
     }
 
     fn set(&mut self, pin: Pin, level: Option<bool>, then_wait: u64) {
@@ -62,7 +66,11 @@ impl Host {
 
 #[test]
 fn the_ram_starts_random() {
-    let ram = |seed| Chip::new(Part::named("ht1621").unwrap(), Supply::Three, seed).ram().to_vec();
+    let ram = |seed| {
+        Chip::new(Part::named("ht1621").unwrap(), Supply::Three, seed)
+            .ram()
+            .to_vec()
+    };
     assert_ne!(ram(1), ram(2));
     assert!(ram(1).iter().filter(|nibble| **nibble != 0).count() > 20);
 }
@@ -73,8 +81,14 @@ fn the_three_access_modes() {
         let mut host = Host::new(part);
         host.frame(&format!("101 {address} 1000 0110"));
         assert_eq!(host.chip.ram()[2..4], [1, 6]);
-        assert_eq!(host.frame(&format!("101 {address} zrrrr 0011 zrrrr 1110")), "10000110");
-        assert_eq!(host.frame(&format!("110 {address} z rrrr rrrr")), "00111110");
+        assert_eq!(
+            host.frame(&format!("101 {address} zrrrr 0011 zrrrr 1110")),
+            "10000110"
+        );
+        assert_eq!(
+            host.frame(&format!("110 {address} z rrrr rrrr")),
+            "00111110"
+        );
         assert_eq!(host.violation(), None);
     }
 }
@@ -92,7 +106,10 @@ fn a_long_phase_loses_the_frame() {
     let mut host = Host::new("cs1621b");
     host.phase = 125_001;
     host.commands(&[0x01]);
-    assert_eq!((host.chip.record.stretched, host.chip.registers.system), (1, false));
+    assert_eq!(
+        (host.chip.record.stretched, host.chip.registers.system),
+        (1, false)
+    );
 }
 
 #[test]
@@ -100,24 +117,61 @@ fn hasty_edges() {
     use Pin::{Cs, Data, Wr};
     let cases: [(&[(Pin, bool, u64)], _); 5] = [
         (&[(Cs, false, 999), (Wr, false, 0)], Violation::CsSetup(999)),
-        (&[(Cs, false, 0), (Cs, true, 3_999), (Cs, false, 0)], Violation::ShortCs(3_999)),
-        (&[(Cs, false, 1_000), (Wr, false, 999), (Cs, true, 0)], Violation::CsHold(999)),
-        (&[(Cs, false, 1_000), (Wr, false, 4_000), (Data, false, 119), (Wr, true, 0)], Violation::DataSetup(119)),
-        (&[(Cs, false, 1_000), (Wr, false, 4_000), (Wr, true, 499), (Data, false, 0)], Violation::DataHold(499)),
+        (
+            &[(Cs, false, 0), (Cs, true, 3_999), (Cs, false, 0)],
+            Violation::ShortCs(3_999),
+        ),
+        (
+            &[(Cs, false, 1_000), (Wr, false, 999), (Cs, true, 0)],
+            Violation::CsHold(999),
+        ),
+        (
+            &[
+                (Cs, false, 1_000),
+                (Wr, false, 4_000),
+                (Data, false, 119),
+                (Wr, true, 0),
+            ],
+            Violation::DataSetup(119),
+        ),
+        (
+            &[
+                (Cs, false, 1_000),
+                (Wr, false, 4_000),
+                (Wr, true, 499),
+                (Data, false, 0),
+            ],
+            Violation::DataHold(499),
+        ),
     ];
     for (edges, violation) in cases {
         let mut host = Host::new("ht1621");
-        edges.iter().for_each(|(pin, level, wait)| host.set(*pin, Some(*level), *wait));
+        edges
+            .iter()
+            .for_each(|(pin, level, wait)| host.set(*pin, Some(*level), *wait));
         assert_eq!(host.violation(), Some(violation));
     }
 }
 
 #[test]
 fn a_foreign_command() {
-    for (part, code) in [("cs1621", 0x09), ("cs1621b", 0x06), ("bm1621", 0x18), ("pc1623", 0x29), ("pc1623", 0x09), ("ht1622", 0x14), ("ht1621", 0x2d), ("ht1621", 0xe0)] {
+    for (part, code) in [
+        ("cs1621", 0x09),
+        ("cs1621b", 0x06),
+        ("bm1621", 0x18),
+        ("pc1623", 0x29),
+        ("pc1623", 0x09),
+        ("ht1622", 0x14),
+        ("ht1621", 0x2d),
+        ("ht1621", 0xe0),
+    ] {
         let mut host = Host::new(part);
         host.commands(&[code]);
-        assert_eq!(host.violation(), Some(Violation::ForeignCommand(code)), "{part}");
+        assert_eq!(
+            host.violation(),
+            Some(Violation::ForeignCommand(code)),
+            "{part}"
+        );
     }
 }
 
@@ -154,7 +208,10 @@ fn a_frame_too_soon_after_power_on() {
 fn the_time_base_is_a_square_wave_that_stops_with_the_oscillator() {
     let mut host = Host::new("yz1621b");
     host.commands(&[0x01, 0xa1, 0x0d, 0x06, 0x88]);
-    assert_eq!([100, 250, 250, 250].map(|ms| host.irq_after(ms)), [true, false, true, false]);
+    assert_eq!(
+        [100, 250, 250, 250].map(|ms| host.irq_after(ms)),
+        [true, false, true, false]
+    );
     host.commands(&[0x00]);
     assert_eq!(host.chip.irq(host.now).1, None);
     host.commands(&[0x04, 0x07]);
@@ -167,7 +224,10 @@ fn the_watchdog_bites_unless_it_is_cleared() {
     host.commands(&[0x01, 0xa0, 0x0f, 0x07, 0x88]);
     assert!(host.irq_after(3_990));
     host.commands(&[0x0f]);
-    assert_eq!([3_990, 20, 9_000].map(|ms| host.irq_after(ms)), [true, false, false]);
+    assert_eq!(
+        [3_990, 20, 9_000].map(|ms| host.irq_after(ms)),
+        [true, false, false]
+    );
     host.commands(&[0x0f]);
     assert!(host.irq_after(0));
 }

@@ -49,7 +49,9 @@ impl Pins {
             Line::Rd => (4, true),
         };
         world.now += world.host.call.0;
-        let stall = world.socket.set(world.now, number, asserted.map(|a| a != active_low))?;
+        let stall = world
+            .socket
+            .set(world.now, number, asserted.map(|a| a != active_low))?;
         world.now += world.host.call.1 + stall;
         Ok(())
     }
@@ -96,13 +98,25 @@ pub struct Rig {
 impl Rig {
     /// A driver that has not touched its chip yet.
     pub fn asleep(chip: &'static Chip, host: Host, clock: Clock, seed: u64) -> Self {
-        let supply = if host.hz > 150_000 { Supply::Five } else { Supply::Three };
+        let supply = if host.hz > 150_000 {
+            Supply::Five
+        } else {
+            Supply::Three
+        };
         let model = ht162x_model::Chip::new(Part::named(chip.name).unwrap(), supply, seed);
         let socket = Socket::new(model);
-        let world = Rc::new(RefCell::new(World { socket, now: 0, host }));
+        let world = Rc::new(RefCell::new(World {
+            socket,
+            now: 0,
+            host,
+        }));
         let wire = Wire::new(Pins(world.clone()), host.hz);
         let driver = Controller::new(chip, wire, Settings::new(clock, chip.default_drive()));
-        Self { chip, driver, world }
+        Self {
+            chip,
+            driver,
+            world,
+        }
     }
 
     pub fn new(chip: &'static Chip, host: Host) -> Self {
@@ -137,7 +151,9 @@ impl Rig {
         let world = self.world.borrow();
         let model = &world.socket.chip;
         assert_eq!(model.record.first_violation, None, "{}", self.chip.name);
-        let shadow: Vec<u8> = (0..self.chip.addresses).map(|at| self.driver.ram().nibble(at)).collect();
+        let shadow: Vec<u8> = (0..self.chip.addresses)
+            .map(|at| self.driver.ram().nibble(at))
+            .collect();
         assert_eq!(model.ram(), shadow, "{}", self.chip.name);
 
         let (wanted, registers) = (self.driver.settings(), &model.registers);

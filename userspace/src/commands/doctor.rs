@@ -32,7 +32,11 @@ pub fn run(label: Option<&str>, out: &mut dyn Write) -> Result<()> {
         Some(_) => vec![Device::pick(label)?],
         None => Device::all().unwrap_or_default(),
     };
-    let mut problems = if label.is_none() { check_system() } else { Vec::new() };
+    let mut problems = if label.is_none() {
+        check_system()
+    } else {
+        Vec::new()
+    };
     for device in &devices {
         let found = check_display(device)?;
         if found.is_empty() {
@@ -73,7 +77,10 @@ fn check_system() -> Vec<Problem> {
     let any_enabled = nodes.iter().any(|(_, enabled)| *enabled);
     for (path, enabled) in nodes {
         if !any_enabled {
-            problems.push((format!("{} is disabled", path.display()), "set its status to \"okay\""));
+            problems.push((
+                format!("{} is disabled", path.display()),
+                "set its status to \"okay\"",
+            ));
         } else if enabled && loaded {
             problems.extend(check_binding(&path));
         }
@@ -83,7 +90,10 @@ fn check_system() -> Vec<Problem> {
 
 /// Collects the path of each display's node, and whether it is enabled.
 fn find_displays(node: &Node, path: &Path, found: &mut Vec<(PathBuf, bool)>) {
-    if node.strings("compatible").any(|name| chip_named(name).is_some()) {
+    if node
+        .strings("compatible")
+        .any(|name| chip_named(name).is_some())
+    {
         found.push((path.to_owned(), node.is_enabled()));
     }
     for (name, child) in node.children() {
@@ -107,10 +117,14 @@ fn check_binding(node: &Path) -> Option<Problem> {
     }
 
     let deferred = fs::read_to_string(DEFERRED).unwrap_or_default();
-    let reason = deferred.lines().find_map(|line| line.strip_prefix(&format!("{name}\t")));
+    let reason = deferred
+        .lines()
+        .find_map(|line| line.strip_prefix(&format!("{name}\t")));
     let waits = fs::read(file(&name, "waiting_for_supplier")).is_ok_and(|flag| flag == b"1\n");
     if waits || reason.is_some() {
-        let reason = reason.filter(|text| !text.is_empty()).unwrap_or("a supplier is missing");
+        let reason = reason
+            .filter(|text| !text.is_empty())
+            .unwrap_or("a supplier is missing");
         return Some((
             format!("the probe of {shown} is deferred: {reason}"),
             "enable the GPIO controller or regulator that it names, and load that one's driver",
@@ -131,7 +145,11 @@ fn check_binding(node: &Path) -> Option<Problem> {
 /// The driver's last reason for refusing `device`, if the kernel's log can be read.
 fn last_complaint(device: &str) -> Option<String> {
     let mut options = OpenOptions::new();
-    let mut log = options.read(true).custom_flags(OFlag::O_NONBLOCK.bits()).open("/dev/kmsg").ok()?;
+    let mut log = options
+        .read(true)
+        .custom_flags(OFlag::O_NONBLOCK.bits())
+        .open("/dev/kmsg")
+        .ok()?;
     let prefix = format!(";ht162x {device}: error ");
     let mut record = [0; 8192];
     let mut last = None;
@@ -142,7 +160,10 @@ fn last_complaint(device: &str) -> Option<String> {
             Err(_) | Ok(0) => return last,
             Ok(length) => {
                 let text = String::from_utf8_lossy(&record[..length]);
-                let line = text.lines().next().and_then(|line| line.split_once(&prefix));
+                let line = text
+                    .lines()
+                    .next()
+                    .and_then(|line| line.split_once(&prefix));
                 let reason = line.and_then(|(_, rest)| rest.split_once(": "));
                 last = reason.map(|(_, reason)| reason.to_owned()).or(last);
             }
@@ -161,18 +182,26 @@ fn check_display(device: &Device) -> Result<Vec<Problem>> {
     }
     let state = device.get("state")?;
     if state != "on" {
-        problems.push((format!("the state of {label} is {state}"), "run `ht162xctl set state on`"));
+        problems.push((
+            format!("the state of {label} is {state}"),
+            "run `ht162xctl set state on`",
+        ));
     }
     let node = device.node()?;
     for line in ["cs", "wr", "rd", "data"] {
         // The flags are the last cell, and their lowest bit is GPIO_ACTIVE_LOW.
-        let flags = node.cells(&format!("{line}-gpios")).and_then(|cells| cells.last().copied());
+        let flags = node
+            .cells(&format!("{line}-gpios"))
+            .and_then(|cells| cells.last().copied());
         let (fault, remedy) = match (line, flags.map(|flags| flags & 1 == 1)) {
             ("data", Some(true)) => ("is", "use GPIO_ACTIVE_HIGH, unless the board inverts it"),
             ("data", _) | (_, None | Some(true)) => continue,
             _ => ("is not", "use GPIO_ACTIVE_LOW, unless the board inverts it"),
         };
-        problems.push((format!("{line}-gpios of {label} {fault} marked active-low"), remedy));
+        problems.push((
+            format!("{line}-gpios of {label} {fault} marked active-low"),
+            remedy,
+        ));
     }
     Ok(problems)
 }

@@ -29,7 +29,10 @@ pub fn page(out: &mut dyn Write) -> io::Result<()> {
         verbatim(&command.render_long_help().to_string(), out)?;
     }
     writeln!(out, ".SH EXAMPLES")?;
-    let examples = cli.get_after_help().map(ToString::to_string).unwrap_or_default();
+    let examples = cli
+        .get_after_help()
+        .map(ToString::to_string)
+        .unwrap_or_default();
     verbatim(examples.trim_start_matches("Examples:\n"), out)
 }
 

@@ -38,7 +38,11 @@ pub fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
         Command::Status { json } => report::status(&device()?, json, out)?,
         Command::Get { name } => out.write_all(&device()?.read(&name)?)?,
         Command::Set { name, value } => device()?.set(&name, value.as_bytes())?,
-        Command::Write { file, format, stream } => write(&device()?, &file, format, stream)?,
+        Command::Write {
+            file,
+            format,
+            stream,
+        } => write(&device()?, &file, format, stream)?,
         Command::Read { format } => {
             let device = device()?;
             out.write_all(&image::save(device.chip, &device.image("ram")?, format))?;
@@ -77,14 +81,21 @@ fn write(device: &Device, path: &Path, format: Option<Format>, stream: bool) -> 
 
 fn show(device: &Device, watch: bool, svg: bool, out: &mut dyn Write) -> Result<()> {
     let glass = device.glass()?;
-    let redraw = if io::stdout().is_terminal() { "\x1b[H\x1b[2J" } else { "\n" };
+    let redraw = if io::stdout().is_terminal() {
+        "\x1b[H\x1b[2J"
+    } else {
+        "\n"
+    };
     let mut shown = String::new();
     loop {
         let ram = device.image("ram")?;
         let picture = match device.get("state")?.as_str() {
             _ if svg => draw::svg(&glass, &ram),
             "on" => draw::terminal(&glass, &ram),
-            state => format!("{}(not visible: state is {state})\n", draw::terminal(&glass, &ram)),
+            state => format!(
+                "{}(not visible: state is {state})\n",
+                draw::terminal(&glass, &ram)
+            ),
         };
         if !watch {
             return Ok(out.write_all(picture.as_bytes())?);
@@ -100,7 +111,10 @@ fn show(device: &Device, watch: bool, svg: bool, out: &mut dyn Write) -> Result<
 
 fn beep(device: &Device, hz: u32, ms: u32) -> Result<()> {
     device.attribute("tone")?;
-    ensure!(device.get("state")? != "standby", "the buzzer is silent in standby; set state to on");
+    ensure!(
+        device.get("state")? != "standby",
+        "the buzzer is silent in standby; set state to on"
+    );
     let signals = Signals::catch()?;
     device.set("tone", hz.to_string())?;
     let waited = signals.wait(&mut [], Duration::from_millis(ms.into()));

@@ -28,7 +28,11 @@ pub fn list(as_json: bool, out: &mut dyn Write) -> Result<()> {
     let devices = Device::all()?;
     if as_json {
         let entry = |device: &Device| json!({"label": device.label, "chip": device.chip.name});
-        return Ok(writeln!(out, "{}", devices.iter().map(entry).collect::<Value>())?);
+        return Ok(writeln!(
+            out,
+            "{}",
+            devices.iter().map(entry).collect::<Value>()
+        )?);
     }
     for device in devices {
         writeln!(out, "{}\t{}", device.label, device.chip.name)?;
@@ -40,7 +44,11 @@ pub fn status(device: &Device, as_json: bool, out: &mut dyn Write) -> Result<()>
     let mut fields: Vec<(String, Value)> = vec![("label".into(), device.label.clone().into())];
     for (name, is_number) in STATUS.into_iter().filter(|(name, _)| device.has(name)) {
         let text = device.get(name)?;
-        let value = if is_number { text.parse::<u64>()?.into() } else { text.into() };
+        let value = if is_number {
+            text.parse::<u64>()?.into()
+        } else {
+            text.into()
+        };
         fields.push((name.into(), value));
     }
     if as_json {

@@ -18,7 +18,10 @@ pub fn for_interrupts(device: &Device, count: u64, timeout: Option<Duration>) ->
     // Reading also arms the next poll.
     let read = || -> Result<u64> {
         (&file).rewind().context("irq_count")?;
-        Ok(io::read_to_string(&file).context("irq_count")?.trim_end().parse()?)
+        Ok(io::read_to_string(&file)
+            .context("irq_count")?
+            .trim_end()
+            .parse()?)
     };
     let start = Instant::now();
     let first = read()?;

@@ -8,7 +8,10 @@ mod terminal;
 pub use svg::svg;
 pub use terminal::terminal;
 
-use crate::{glass::segment_names, logic::{layout::Digit, ram::Ram}};
+use crate::{
+    glass::segment_names,
+    logic::{layout::Digit, ram::Ram},
+};
 
 /// A point on a digit: x and y from 0 to 2, from the top left.
 type Point = (usize, usize);
@@ -41,6 +44,9 @@ fn strokes(count: usize) -> impl Iterator<Item = (Point, Point)> {
 /// Whether a digit shows its dot, and its colon. A dot that is half of a lit colon is no dot.
 fn marks(digit: &Digit, ram: &Ram) -> (bool, bool) {
     let colon = !digit.colon().is_empty() && digit.colon().iter().all(|e| ram.get(*e));
-    let dot = digit.dot().iter().any(|e| ram.get(*e) && !(colon && digit.colon().contains(e)));
+    let dot = digit
+        .dot()
+        .iter()
+        .any(|e| ram.get(*e) && !(colon && digit.colon().contains(e)));
     (dot, colon)
 }

@@ -43,9 +43,19 @@ impl Canvas {
             let ((x0, y0), (x1, y1)) = (place(from), place(to));
             // Strokes stop short of their corners.
             let inset = (width as f32 - 0.5) / (x1 - x0).hypot(y1 - y0);
-            let inset = if x0 != x1 && y0 != y1 { 2.0 * inset } else { inset };
+            let inset = if x0 != x1 && y0 != y1 {
+                2.0 * inset
+            } else {
+                inset
+            };
             let (dx, dy) = ((x1 - x0) * inset, (y1 - y0) * inset);
-            let ends = format!("M{:.1} {:.1}L{:.1} {:.1}", x0 + dx, y0 + dy, x1 - dx, y1 - dy);
+            let ends = format!(
+                "M{:.1} {:.1}L{:.1} {:.1}",
+                x0 + dx,
+                y0 + dy,
+                x1 - dx,
+                y1 - dy
+            );
             let attributes = format!(r#"d="{ends}" stroke-width="{width}""#);
             self.shape("path", &attributes, "", ram.get(*element));
         }
@@ -86,7 +96,10 @@ impl Canvas {
             if x > 0 && x + width > self.width {
                 (x, self.height) = (0, self.height + LETTER.1);
             }
-            let text = name.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+            let text = name
+                .replace('&', "&amp;")
+                .replace('<', "&lt;")
+                .replace('>', "&gt;");
             let place = format!(r#"x="{x}" y="{}""#, self.height + 6);
             self.shape("text", &place, &text, ram.get(*element));
             self.width = self.width.max(width);

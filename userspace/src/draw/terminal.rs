@@ -10,7 +10,11 @@ use crate::{
 
 /// Draws the digits, or a grid if there are none, and then the icons.
 pub fn terminal(glass: &Glass, ram: &Ram) -> String {
-    let mut lines: Vec<String> = glass.layout.rows().flat_map(|digits| row(digits, ram)).collect();
+    let mut lines: Vec<String> = glass
+        .layout
+        .rows()
+        .flat_map(|digits| row(digits, ram))
+        .collect();
     if lines.is_empty() {
         lines = grid(glass, ram);
     }
@@ -20,7 +24,10 @@ pub fn terminal(glass: &Glass, ram: &Ram) -> String {
         });
         lines.push(icons.collect());
     }
-    lines.iter().map(|line| format!("{}\n", line.trim_end())).collect()
+    lines
+        .iter()
+        .map(|line| format!("{}\n", line.trim_end()))
+        .collect()
 }
 
 fn row(digits: &[Digit], ram: &Ram) -> Vec<String> {
@@ -57,10 +64,18 @@ fn digit(digit: &Digit, ram: &Ram) -> Vec<Vec<char>> {
 
 fn grid(glass: &Glass, ram: &Ram) -> Vec<String> {
     let columns = columns(glass.chip);
-    let ruler: String = (0..columns.len()).step_by(8).map(|seg| format!("{seg:<8}")).collect();
+    let ruler: String = (0..columns.len())
+        .step_by(8)
+        .map(|seg| format!("{seg:<8}"))
+        .collect();
     let line = |com: usize| {
-        let pixels = columns.iter().map(|column| if ram.get(column[com]) { '#' } else { '.' });
+        let pixels = columns
+            .iter()
+            .map(|column| if ram.get(column[com]) { '#' } else { '.' });
         format!("COM{com} {}", pixels.collect::<String>())
     };
-    [format!("SEG  {ruler}")].into_iter().chain((0..columns[0].len()).map(line)).collect()
+    [format!("SEG  {ruler}")]
+        .into_iter()
+        .chain((0..columns[0].len()).map(line))
+        .collect()
 }

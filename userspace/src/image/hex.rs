@@ -12,13 +12,19 @@ pub fn load(chip: &Chip, lines: impl Iterator<Item = Result<Line>>) -> Result<St
     let mut digits = String::new();
     for line in lines {
         let Line { number, text } = line?;
-        read_line(chip, &text, &mut start, &mut digits).with_context(|| format!("line {number}"))?;
+        read_line(chip, &text, &mut start, &mut digits)
+            .with_context(|| format!("line {number}"))?;
     }
     ensure!(!digits.is_empty(), "it holds no hex digits");
     Ok(format!("{}:{digits}", start.unwrap_or(0)))
 }
 
-fn read_line(chip: &Chip, text: &str, start: &mut Option<usize>, digits: &mut String) -> Result<()> {
+fn read_line(
+    chip: &Chip,
+    text: &str,
+    start: &mut Option<usize>,
+    digits: &mut String,
+) -> Result<()> {
     let lower = text.to_ascii_lowercase();
     ensure!(
         !lower.contains("0x") && !lower.contains(['{', '[']),
@@ -27,11 +33,20 @@ fn read_line(chip: &Chip, text: &str, start: &mut Option<usize>, digits: &mut St
     );
     let mut text = lower.as_str();
     if let Some((address, rest)) = text.split_once(':') {
-        ensure!(start.is_none() && digits.is_empty(), "ADDRESS: may only begin the frame");
+        ensure!(
+            start.is_none() && digits.is_empty(),
+            "ADDRESS: may only begin the frame"
+        );
         let address = address.trim();
-        let number = address.parse().ok().filter(|number| chip.has_address(*number));
+        let number = address
+            .parse()
+            .ok()
+            .filter(|number| chip.has_address(*number));
         *start = Some(number.with_context(|| {
-            format!("{address:?} is not a decimal address that the {} has", chip.name)
+            format!(
+                "{address:?} is not a decimal address that the {} has",
+                chip.name
+            )
         })?);
         text = rest;
     }
@@ -39,7 +54,9 @@ fn read_line(chip: &Chip, text: &str, start: &mut Option<usize>, digits: &mut St
         match character {
             '0'..='9' | 'a'..='f' => digits.push(character),
             '!'..='~' => bail!("{character:?} is not a hex digit"),
-            _ => bail!("a character is neither ASCII text nor in a # comment; for bytes, use --format raw"),
+            _ => bail!(
+                "a character is neither ASCII text nor in a # comment; for bytes, use --format raw"
+            ),
         }
     }
     ensure!(

@@ -86,7 +86,11 @@ impl<R: BufRead> Lines<R> {
         self.number += 1;
         loop {
             length += 1;
-            ensure!(length <= LIMIT, "line {}: no frame within 1 MiB", self.number);
+            ensure!(
+                length <= LIMIT,
+                "line {}: no frame within 1 MiB",
+                self.number
+            );
             let unit = self.unit()?;
             let after_cr = std::mem::replace(&mut self.after_cr, unit == Some(0x0d));
             match unit {

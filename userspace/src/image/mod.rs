@@ -21,12 +21,23 @@ const LIMIT: usize = 1 << 20;
 pub fn load(chip: &'static Chip, input: impl Read, format: Option<Format>) -> Result<String> {
     let mut bytes = Vec::new();
     input.take(LIMIT as u64 + 1).read_to_end(&mut bytes)?;
-    ensure!(bytes.len() <= LIMIT, "it is over 1 MiB long, which no image is");
+    ensure!(
+        bytes.len() <= LIMIT,
+        "it is over 1 MiB long, which no image is"
+    );
 
     if format == Some(Format::Raw) {
         let size = chip.addresses / 2;
-        ensure!(bytes.len() == size, "wrong size: {} bytes, but the {} takes {size}", bytes.len(), chip.name);
-        return Ok(bytes.iter().map(|byte| format!("{:x}{:x}", byte & 0xf, byte >> 4)).collect());
+        ensure!(
+            bytes.len() == size,
+            "wrong size: {} bytes, but the {} takes {size}",
+            bytes.len(),
+            chip.name
+        );
+        return Ok(bytes
+            .iter()
+            .map(|byte| format!("{:x}{:x}", byte & 0xf, byte >> 4))
+            .collect());
     }
     let picture = match format {
         Some(Format::Hex) => None,
@@ -35,7 +46,10 @@ pub fn load(chip: &'static Chip, input: impl Read, format: Option<Format>) -> Re
     if let Some(ram) = picture {
         return Ok(ram.hex(chip).to_string());
     }
-    ensure!(matches!(format, None | Some(Format::Hex)), "it is no PBM file: those begin with P1 or P4");
+    ensure!(
+        matches!(format, None | Some(Format::Hex)),
+        "it is no PBM file: those begin with P1 or P4"
+    );
     hex::load(chip, Lines::new(bytes.as_slice()))
 }
 

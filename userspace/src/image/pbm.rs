@@ -12,7 +12,9 @@ use anyhow::{bail, ensure, Context, Result};
 /// The image in `bytes`, or `None` if they are no picture.
 pub fn load(chip: &'static Chip, bytes: &[u8]) -> Result<Option<Ram>> {
     ensure!(
-        ![&b"\x89PNG"[..], b"BM", b"GIF8", b"\xff\xd8\xff"].iter().any(|m| bytes.starts_with(m)),
+        ![&b"\x89PNG"[..], b"BM", b"GIF8", b"\xff\xd8\xff"]
+            .iter()
+            .any(|m| bytes.starts_with(m)),
         "this picture is not a PBM; export it as one"
     );
     let lines: Vec<Line> = Lines::new(bytes).collect::<Result<_>>()?;
@@ -29,9 +31,14 @@ pub fn load(chip: &'static Chip, bytes: &[u8]) -> Result<Option<Ram>> {
     };
 
     let mut size = |what: &str| -> Result<(usize, usize)> {
-        let (line, word) = words.next().with_context(|| format!("line {line}: no {what} follows"))?;
+        let (line, word) = words
+            .next()
+            .with_context(|| format!("line {line}: no {what} follows"))?;
         let value = word.parse().ok();
-        Ok((line, value.with_context(|| format!("line {line}: {word:?} is no {what}"))?))
+        Ok((
+            line,
+            value.with_context(|| format!("line {line}: {word:?} is no {what}"))?,
+        ))
     };
     let ((_, width), (line, height)) = (size("width")?, size("height")?);
     let columns = columns(chip);
@@ -61,8 +68,14 @@ fn plain_pixels<'a>(
     let mut pixels = Vec::new();
     for (line, word) in words {
         for character in word.chars() {
-            ensure!(matches!(character, '0' | '1'), "line {line}: {character:?} is not 0 or 1");
-            ensure!(pixels.len() < count, "line {line}: wrong size: more than {count} pixels");
+            ensure!(
+                matches!(character, '0' | '1'),
+                "line {line}: {character:?} is not 0 or 1"
+            );
+            ensure!(
+                pixels.len() < count,
+                "line {line}: wrong size: more than {count} pixels"
+            );
             pixels.push(character == '1');
         }
         last_line = line;
@@ -78,7 +91,11 @@ fn plain_pixels<'a>(
 /// The length of a raw file's header: three words and one blank, with comments between them.
 fn header_length(bytes: &[u8]) -> Option<usize> {
     let (mut words, mut in_word, mut in_comment) = (0, false, false);
-    let mark = if bytes.starts_with("\u{feff}".as_bytes()) { 3 } else { 0 };
+    let mark = if bytes.starts_with("\u{feff}".as_bytes()) {
+        3
+    } else {
+        0
+    };
     for (index, byte) in bytes.iter().enumerate().skip(mark) {
         in_comment = (in_comment || *byte == b'#') && !b"\r\n".contains(byte);
         if in_comment {
@@ -107,7 +124,9 @@ fn raw_pixels(bytes: &[u8], width: usize, height: usize) -> Result<Vec<bool>> {
         stride * height
     );
     let rows = data.chunks(stride);
-    Ok(rows.flat_map(|row| (0..width).map(|x| row[x / 8] << (x % 8) & 0x80 != 0)).collect())
+    Ok(rows
+        .flat_map(|row| (0..width).map(|x| row[x / 8] << (x % 8) & 0x80 != 0))
+        .collect())
 }
 
 /// The rows of the picture, after a header that begins with `magic`.
@@ -116,14 +135,19 @@ fn save(chip: &'static Chip, ram: &Ram, magic: &str, encode: fn(&[u8]) -> Vec<u8
     let height = columns[0].len();
     let mut file = format!("{magic}\n{} {height}\n", columns.len()).into_bytes();
     for y in 0..height {
-        let row: Vec<u8> = columns.iter().map(|column| ram.get(column[y]).into()).collect();
+        let row: Vec<u8> = columns
+            .iter()
+            .map(|column| ram.get(column[y]).into())
+            .collect();
         file.extend(encode(&row));
     }
     file
 }
 
 pub fn save_plain(chip: &'static Chip, ram: &Ram) -> Vec<u8> {
-    save(chip, ram, "P1", |row| row.iter().map(|bit| b'0' + bit).chain([b'\n']).collect())
+    save(chip, ram, "P1", |row| {
+        row.iter().map(|bit| b'0' + bit).chain([b'\n']).collect()
+    })
 }
 
 pub fn save_raw(chip: &'static Chip, ram: &Ram) -> Vec<u8> {

@@ -27,7 +27,11 @@ pub struct Console<'a> {
 impl<'a> Console<'a> {
     pub fn new(device: &'a Device, out: &'a mut dyn Write) -> Result<Self> {
         let signals = Signals::catch()?;
-        Ok(Self { device, out, signals })
+        Ok(Self {
+            device,
+            out,
+            signals,
+        })
     }
 
     pub fn say(&mut self, text: &str) -> Result<()> {
@@ -44,7 +48,10 @@ impl<'a> Console<'a> {
         let stdin = io::stdin();
         let mut line = Vec::new();
         for frame in frames.iter().cycle().skip(1) {
-            while self.signals.wait(&mut [PollFd::new(stdin.as_fd(), PollFlags::POLLIN)], FRAME_TIME)? {
+            while self.signals.wait(
+                &mut [PollFd::new(stdin.as_fd(), PollFlags::POLLIN)],
+                FRAME_TIME,
+            )? {
                 let mut byte = [0];
                 ensure!(unistd::read(&stdin, &mut byte)? == 1, "the input has ended");
                 ensure!(line.len() < LONGEST_ANSWER, "the answer is far too long");

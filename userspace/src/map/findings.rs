@@ -44,7 +44,10 @@ impl Findings {
 
     /// The elements that light `part`.
     pub fn elements_of(&self, part: &Part) -> Vec<Element> {
-        let matching = self.slots.iter().filter(|(_, other)| other.as_ref() == Some(part));
+        let matching = self
+            .slots
+            .iter()
+            .filter(|(_, other)| other.as_ref() == Some(part));
         matching.map(|(element, _)| *element).collect()
     }
 
@@ -53,7 +56,10 @@ impl Findings {
         let mut places = vec![None; self.segments];
         for (index, (_, part)) in self.slots.iter().enumerate() {
             match part {
-                Some(Part::Segment { digit: other, segment }) if *other == digit => {
+                Some(Part::Segment {
+                    digit: other,
+                    segment,
+                }) if *other == digit => {
                     places[*segment] = Some(index);
                 }
                 _ => {}

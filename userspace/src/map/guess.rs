@@ -27,7 +27,10 @@ pub fn runs(findings: &Findings) -> Vec<Vec<Guess>> {
 fn strides(findings: &Findings, model: usize, places: &[usize], direction: isize) -> Vec<isize> {
     let offset_of = |step: isize| {
         let other = findings.places(model.checked_add_signed(step)?);
-        other.iter().zip(places).find_map(|(to, from)| Some((*to)? as isize - *from as isize))
+        other
+            .iter()
+            .zip(places)
+            .find_map(|(to, from)| Some((*to)? as isize - *from as isize))
     };
     // A segment of that digit settles it.
     if let Some(offset) = offset_of(direction) {
@@ -37,9 +40,14 @@ fn strides(findings: &Findings, model: usize, places: &[usize], direction: isize
     let address = |place: &usize| findings.slots[*place].0.address();
     let addresses = places.iter().map(address);
     let spanned = addresses.clone().min().unwrap_or(0)..=addresses.max().unwrap_or(0);
-    let span = (0..findings.slots.len()).filter(|place| spanned.contains(&address(place))).count();
+    let span = (0..findings.slots.len())
+        .filter(|place| spanned.contains(&address(place)))
+        .count();
     let earlier = offset_of(-direction).map(|offset| -offset);
-    earlier.into_iter().chain([span as isize, -(span as isize)]).collect()
+    earlier
+        .into_iter()
+        .chain([span as isize, -(span as isize)])
+        .collect()
 }
 
 /// The unfinished digits that follow `model`, for as long as `stride` fits them.
@@ -56,13 +64,16 @@ fn extend(
         if digit >= findings.digits() || findings.whole(digit).is_some() {
             return None;
         }
-        let moved = places.iter().zip(findings.places(digit)).map(|(from, known)| {
-            let place = from.checked_add_signed(step * stride)?;
-            let (element, part) = findings.slots.get(place)?;
-            let fits = known.map_or(part.is_none() && !taken.contains(&place), |k| k == place);
-            taken.push(place);
-            fits.then_some(*element)
-        });
+        let moved = places
+            .iter()
+            .zip(findings.places(digit))
+            .map(|(from, known)| {
+                let place = from.checked_add_signed(step * stride)?;
+                let (element, part) = findings.slots.get(place)?;
+                let fits = known.map_or(part.is_none() && !taken.contains(&place), |k| k == place);
+                taken.push(place);
+                fits.then_some(*element)
+            });
         Some((digit, moved.collect::<Option<_>>()?))
     };
     (1..).map_while(guess).collect()

@@ -50,14 +50,20 @@ pub(crate) fn run(device: &Device, arguments: &MapArgs, out: &mut dyn Write) -> 
 fn converse(console: &mut Console<'_>, progress: &mut Progress, coms: u32) -> Result<Glass> {
     console.say("At any question, u undoes the last answer and q quits.")?;
     if !progress.answers.is_empty() {
-        console.say(&format!("Resuming after {} answers.", progress.answers.len()))?;
+        console.say(&format!(
+            "Resuming after {} answers.",
+            progress.answers.len()
+        ))?;
     }
     loop {
-        let Pending { question, accepted, objection } =
-            match survey::replay(console.device.chip, coms, &progress.answers) {
-                Ok(glass) => return Ok(glass),
-                Err(pending) => pending,
-            };
+        let Pending {
+            question,
+            accepted,
+            objection,
+        } = match survey::replay(console.device.chip, coms, &progress.answers) {
+            Ok(glass) => return Ok(glass),
+            Err(pending) => pending,
+        };
         progress.answers.truncate(accepted);
         progress.save()?;
         if let Some(objection) = objection {

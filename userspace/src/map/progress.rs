@@ -35,7 +35,11 @@ impl Progress {
             path.display()
         );
         let answers = lines.map(str::to_owned).collect();
-        let progress = Self { path, heading, answers };
+        let progress = Self {
+            path,
+            heading,
+            answers,
+        };
         progress.save()?;
         Ok(progress)
     }

@@ -45,11 +45,17 @@ impl Part {
             Err(_) => return Err("Answer as in one of the examples.".into()),
         };
         let names = segment_names(segments);
-        match (rest.trim(), names.iter().position(|name| *name == rest.trim())) {
+        match (
+            rest.trim(),
+            names.iter().position(|name| *name == rest.trim()),
+        ) {
             (".", _) => Ok(Self::Dot(digit)),
             (":", _) => Ok(Self::Colon(digit)),
             (_, Some(segment)) => Ok(Self::Segment { digit, segment }),
-            _ => Err(format!("After the digit comes . or : or one of: {}.", names.join(" "))),
+            _ => Err(format!(
+                "After the digit comes . or : or one of: {}.",
+                names.join(" ")
+            )),
         }
     }
 }
@@ -79,7 +85,11 @@ pub enum Question {
     /// Whether any of these elements lights something.
     Any(Vec<Element>),
     /// What `element` lights, on a glass with digits of so many `segments`.
-    What { element: Element, segments: usize, explain: bool },
+    What {
+        element: Element,
+        segments: usize,
+        explain: bool,
+    },
     /// Whether these digits are wired as guessed.
     Digits(Vec<Guess>),
     /// Whether these marks and icons are wired as guessed.
@@ -92,7 +102,9 @@ pub enum Question {
 
 fn lit<'a>(elements: impl IntoIterator<Item = &'a Element>) -> Ram {
     let mut ram = Ram::default();
-    elements.into_iter().for_each(|element| ram.set(*element, true));
+    elements
+        .into_iter()
+        .for_each(|element| ram.set(*element, true));
     ram
 }
 
@@ -101,7 +113,9 @@ impl Question {
     pub fn frames(&self) -> Vec<Ram> {
         let pause = [Ram::default()];
         match self {
-            Self::Rows(elements) | Self::Segments(elements) | Self::Any(elements) => vec![lit(elements)],
+            Self::Rows(elements) | Self::Segments(elements) | Self::Any(elements) => {
+                vec![lit(elements)]
+            }
             Self::What { element, .. } | Self::WholeColon(element) => vec![lit([element])],
             Self::Extras(extras) => extras.iter().map(|(e, _)| lit([e])).chain(pause).collect(),
             Self::Digits(digits) => {
@@ -111,9 +125,16 @@ impl Question {
                 };
                 let together = patterns.into_iter().map(|pattern| {
                     let segments = digits.iter().flat_map(|(_, all)| all.iter().enumerate());
-                    lit(segments.filter(|(index, _)| pattern >> index & 1 == 1).map(|(_, e)| e))
+                    lit(segments
+                        .filter(|(index, _)| pattern >> index & 1 == 1)
+                        .map(|(_, e)| e))
                 });
-                digits.iter().map(|(_, all)| lit(all)).chain(together).chain(pause).collect()
+                digits
+                    .iter()
+                    .map(|(_, all)| lit(all))
+                    .chain(together)
+                    .chain(pause)
+                    .collect()
             }
             Self::DeadEnd(_) => pause.into(),
         }
@@ -138,7 +159,11 @@ impl fmt::Display for Question {
             ),
             Self::Segments(_) => write!(f, "How many segments has a digit? (7, 14 or 16)"),
             Self::Any(_) => write!(f, "Is anything lit? (y, n)"),
-            Self::What { segments, explain: true, .. } => write!(
+            Self::What {
+                segments,
+                explain: true,
+                ..
+            } => write!(
                 f,
                 "What is lit? Digits count from 1, left to right and row by row.\n{}\n   \
                  (2b: segment b of digit 2;  2. or 2: the dot or colon after digit 2;\n    \
@@ -150,7 +175,10 @@ impl fmt::Display for Question {
                 let (first, last) = (digits[0].0 + 1, digits[digits.len() - 1].0 + 1);
                 match first == last {
                     true => write!(f, "Watch: does digit {first} light up whole,")?,
-                    false => write!(f, "Watch: do digits {first} to {last} light up whole, in turn,")?,
+                    false => write!(
+                        f,
+                        "Watch: do digits {first} to {last} light up whole, in turn,"
+                    )?,
                 }
                 match digits[0].1.len() {
                     7 => write!(f, " then show 2, 3, 4 and 7? (y, n)"),
@@ -164,7 +192,9 @@ impl fmt::Display for Question {
             }
             Self::Extras(extras) => {
                 write!(f, "Watch: do these light up in turn? (y, n)")?;
-                extras.iter().try_for_each(|(_, part)| write!(f, "\n   {part}"))
+                extras
+                    .iter()
+                    .try_for_each(|(_, part)| write!(f, "\n   {part}"))
             }
             Self::WholeColon(_) => write!(f, "Are both dots of the colon lit? (y, n)"),
             Self::DeadEnd(reason) => write!(f, "{reason} Some answer was wrong. (u, q)"),

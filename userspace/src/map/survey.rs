@@ -64,7 +64,11 @@ impl Survey<'_> {
             Some(Err(objection)) => Some(objection),
             None => None,
         };
-        Err(Pending { question, accepted: self.accepted, objection })
+        Err(Pending {
+            question,
+            accepted: self.accepted,
+            objection,
+        })
     }
 
     fn confirm(&mut self, question: Question) -> Step<bool> {
@@ -87,7 +91,9 @@ impl Survey<'_> {
         let all = self.findings.unknown();
         let room = all.len();
         self.findings.rows = self.ask(Question::Rows(all.clone()), |answer, _| {
-            let counts = answer.split_whitespace().map(|word| word.parse::<u8>().map(usize::from));
+            let counts = answer
+                .split_whitespace()
+                .map(|word| word.parse::<u8>().map(usize::from));
             match counts.collect::<Result<Vec<usize>, _>>() {
                 Ok(rows) if rows == [0] => Ok(Vec::new()),
                 Ok(rows) if rows.iter().sum::<usize>() > room / 7 => {
@@ -111,24 +117,46 @@ impl Survey<'_> {
 
     fn try_shipped_panels(&mut self) -> Step<()> {
         let available = self.findings.unknown();
-        for Glass { layout, icons, .. } in PANELS.iter().filter_map(|(name, _)| Glass::panel(name)) {
+        for Glass { layout, icons, .. } in PANELS.iter().filter_map(|(name, _)| Glass::panel(name))
+        {
             let digits = layout.digits().iter().enumerate();
-            let run: Vec<Guess> = digits.clone().map(|(n, d)| (n, d.segments().to_vec())).collect();
-            let alike = layout.rows().map(<[_]>::len).eq(self.findings.rows.iter().copied())
+            let run: Vec<Guess> = digits
+                .clone()
+                .map(|(n, d)| (n, d.segments().to_vec()))
+                .collect();
+            let alike = layout
+                .rows()
+                .map(<[_]>::len)
+                .eq(self.findings.rows.iter().copied())
                 && layout.segment_count() == self.findings.segments
-                && run.iter().flat_map(|(_, all)| all).all(|element| available.contains(element));
+                && run
+                    .iter()
+                    .flat_map(|(_, all)| all)
+                    .all(|element| available.contains(element));
             if !alike || !self.try_digits(&run)? {
                 continue;
             }
 
             let marks = digits.flat_map(|(n, digit)| {
-                let dot = digit.dot().iter().map(move |element| (*element, Part::Dot(n)));
-                dot.chain(digit.colon().iter().map(move |element| (*element, Part::Colon(n))))
+                let dot = digit
+                    .dot()
+                    .iter()
+                    .map(move |element| (*element, Part::Dot(n)));
+                dot.chain(
+                    digit
+                        .colon()
+                        .iter()
+                        .map(move |element| (*element, Part::Colon(n))),
+                )
             });
-            let icons = icons.into_iter().map(|(element, name)| (element, Part::Icon(name)));
+            let icons = icons
+                .into_iter()
+                .map(|(element, name)| (element, Part::Icon(name)));
             let extras: Vec<(Element, Part)> = marks.chain(icons).collect();
             if self.confirm(Question::Extras(extras.clone()))? {
-                extras.into_iter().for_each(|(element, part)| self.findings.learn(element, part));
+                extras
+                    .into_iter()
+                    .for_each(|(element, part)| self.findings.learn(element, part));
                 // Most likely that is all, which one look can settle.
                 self.any(&self.findings.unknown())?;
             }
@@ -143,7 +171,8 @@ impl Survey<'_> {
         let right = self.confirm(Question::Digits(shown))?;
         for (digit, elements) in run.iter().filter(|_| right).cloned() {
             for (segment, element) in elements.into_iter().enumerate() {
-                self.findings.learn(element, Part::Segment { digit, segment });
+                self.findings
+                    .learn(element, Part::Segment { digit, segment });
             }
         }
         Ok(right)
@@ -172,7 +201,9 @@ impl Survey<'_> {
             while self.try_guess()? {}
             let unknown = self.findings.unknown();
             let at = |address: usize| unknown.iter().find(|element| element.address() == address);
-            let spare = unknown.iter().find(|element| self.findings.is_live(element.address()));
+            let spare = unknown
+                .iter()
+                .find(|element| self.findings.is_live(element.address()));
             if let Some(element) = current.and_then(at).or(spare) {
                 self.ask_what(*element)?;
                 continue;
@@ -183,7 +214,11 @@ impl Survey<'_> {
             // While digits are missing, they most likely go on where they left off.
             let promising = self.findings.first_unfinished().is_some()
                 && current.is_some_and(|address| self.findings.is_live(address));
-            current = if promising { Some(next.address()) } else { self.find_live(&unknown)? };
+            current = if promising {
+                Some(next.address())
+            } else {
+                self.find_live(&unknown)?
+            };
         }
     }
 
@@ -192,7 +227,9 @@ impl Survey<'_> {
         if self.findings.first_unfinished().is_none() && !self.any(unknown)? {
             return Ok(None);
         }
-        let addresses: Vec<&[Element]> = unknown.chunk_by(|a, b| a.address() == b.address()).collect();
+        let addresses: Vec<&[Element]> = unknown
+            .chunk_by(|a, b| a.address() == b.address())
+            .collect();
         let mut suspects = addresses.as_slice();
         // Glass tends to begin at the first address, so that is tried alone before halving.
         let mut size = 1;
@@ -241,13 +278,19 @@ impl Survey<'_> {
         let rows = (0..).zip(rows).flat_map(|(row, count)| vec![row; count]);
         for (digit, row) in rows.enumerate() {
             let places = self.findings.whole(digit).ok_or_else(|| {
-                self.dead_end(format!("Nothing is left to light the rest of digit {}.", digit + 1))
+                self.dead_end(format!(
+                    "Nothing is left to light the rest of digit {}.",
+                    digit + 1
+                ))
             })?;
             let segments: Vec<Element> = places.iter().map(|p| self.findings.slots[*p].0).collect();
             let dot = self.findings.elements_of(&Part::Dot(digit));
             let mut colon = self.findings.elements_of(&Part::Colon(digit));
             // The dot may serve as the lower half of the colon.
-            if dot.len() == 1 && colon.len() == 1 && !self.confirm(Question::WholeColon(colon[0]))? {
+            if dot.len() == 1
+                && colon.len() == 1
+                && !self.confirm(Question::WholeColon(colon[0]))?
+            {
                 colon.extend(&dot);
             }
             let added = glass.add_digit(row, [&segments, &dot, &colon]);
@@ -255,7 +298,9 @@ impl Survey<'_> {
         }
         for (element, part) in &self.findings.slots {
             if let Some(Part::Icon(name)) = part {
-                glass.add_icon(*element, name).map_err(|error| self.dead_end(format!("{error}.")))?;
+                glass
+                    .add_icon(*element, name)
+                    .map_err(|error| self.dead_end(format!("{error}.")))?;
             }
         }
         Ok(glass)

@@ -15,13 +15,36 @@ fn look(glass: &Glass, ram: &Ram) -> Sight {
     let names = segment_names(glass.layout.segment_count());
     let mut parts: Vec<(Element, String)> = Vec::new();
     for (number, digit) in (1..).zip(glass.layout.digits()) {
-        let colon = digit.colon().iter().filter(|element| !digit.dot().contains(element));
-        parts.extend(digit.segments().iter().zip(&names).map(|(e, name)| (*e, format!("{number}{name}"))));
-        parts.extend(digit.dot().iter().map(|element| (*element, format!("{number}."))));
+        let colon = digit
+            .colon()
+            .iter()
+            .filter(|element| !digit.dot().contains(element));
+        parts.extend(
+            digit
+                .segments()
+                .iter()
+                .zip(&names)
+                .map(|(e, name)| (*e, format!("{number}{name}"))),
+        );
+        parts.extend(
+            digit
+                .dot()
+                .iter()
+                .map(|element| (*element, format!("{number}."))),
+        );
         parts.extend(colon.map(|element| (*element, format!("{number}:"))));
     }
-    parts.extend(glass.icons.iter().map(|(element, name)| (*element, format!("icon {name}"))));
-    parts.into_iter().filter(|(element, _)| ram.get(*element)).map(|(_, name)| name).collect()
+    parts.extend(
+        glass
+            .icons
+            .iter()
+            .map(|(element, name)| (*element, format!("icon {name}"))),
+    );
+    parts
+        .into_iter()
+        .filter(|(element, _)| ram.get(*element))
+        .map(|(_, name)| name)
+        .collect()
 }
 
 /// What a prompt that begins with "Watch" promises, frame by frame.
@@ -44,10 +67,18 @@ fn promise(glass: &Glass, prompt: &str) -> Vec<Sight> {
     };
     let whole = |number| names.iter().map(|name| format!("{number}{name}")).collect();
     let together = |pattern: &str| {
-        let on = |number| pattern.split(' ').map(move |name| format!("{number}{name}"));
+        let on = |number| {
+            pattern
+                .split(' ')
+                .map(move |name| format!("{number}{name}"))
+        };
         digits.clone().flat_map(on).collect()
     };
-    digits.clone().map(whole).chain(patterns.into_iter().map(together)).collect()
+    digits
+        .clone()
+        .map(whole)
+        .chain(patterns.into_iter().map(together))
+        .collect()
 }
 
 /// The answer to `prompt`. `frames` gives the chip's RAM in each frame, as time goes by.
@@ -55,7 +86,11 @@ pub fn answer(glass: &Glass, prompt: &str, frames: impl Iterator<Item = Ram>) ->
     let mut sights = frames.map(|ram| look(glass, &ram));
     let yes_if = |yes: bool| if yes { "y" } else { "n" }.to_owned();
     match prompt.split(['?', ':']).next().unwrap() {
-        "Watch" => yes_if(promise(glass, prompt).into_iter().all(|seen| sights.next() == Some(seen))),
+        "Watch" => yes_if(
+            promise(glass, prompt)
+                .into_iter()
+                .all(|seen| sights.next() == Some(seen)),
+        ),
         "Is anything lit" => yes_if(!sights.next().unwrap().is_empty()),
         "What is lit" => sights.next().unwrap().pop_first().unwrap_or("n".into()),
         "How many segments has a digit" => glass.layout.segment_count().to_string(),

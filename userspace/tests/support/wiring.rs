@@ -50,7 +50,9 @@ pub fn irregular(chip: &'static Chip, rng: &mut Rng) -> Glass {
         if colon.len() == 1 && rng.bool() {
             colon.extend(&dot);
         }
-        glass.add_digit((digit >= first_row).into(), [&take(segments), &dot, &colon]).unwrap();
+        glass
+            .add_digit((digit >= first_row).into(), [&take(segments), &dot, &colon])
+            .unwrap();
     }
     for (index, element) in take(rng.usize(..4)).into_iter().enumerate() {
         glass.add_icon(element, &format!("icon{index}")).unwrap();

@@ -12,7 +12,11 @@ use std::{
 
 static LOG: LazyLock<File> = LazyLock::new(|| {
     let mut options = OpenOptions::new();
-    options.read(true).custom_flags(OFlag::O_NONBLOCK.bits()).open("/dev/kmsg").unwrap()
+    options
+        .read(true)
+        .custom_flags(OFlag::O_NONBLOCK.bits())
+        .open("/dev/kmsg")
+        .unwrap()
 });
 
 /// What has been logged since the last call, but for the input core's note of each new device.
@@ -25,7 +29,13 @@ pub fn take() -> Vec<String> {
             Err(error) => lines.push(format!("BUG: lost records: {error}")),
             Ok(length) => {
                 let text = String::from_utf8_lossy(&record[..length]);
-                let line = text.split_once(';').unwrap().1.lines().next().unwrap_or_default();
+                let line = text
+                    .split_once(';')
+                    .unwrap()
+                    .1
+                    .lines()
+                    .next()
+                    .unwrap_or_default();
                 if !line.starts_with("input: ht162x buzzer as ") {
                     lines.push(line.to_owned());
                 }
@@ -36,7 +46,13 @@ pub fn take() -> Vec<String> {
 
 /// The lines that come from the kernel's checkers.
 pub fn reports(lines: &[String]) -> Vec<&str> {
-    let signs = ["BUG", "WARNING", "Call trace", "ODEBUG", "suspected memory leak"];
+    let signs = [
+        "BUG",
+        "WARNING",
+        "Call trace",
+        "ODEBUG",
+        "suspected memory leak",
+    ];
     let is_report = |line: &&str| signs.iter().any(|sign| line.contains(sign));
     lines.iter().map(String::as_str).filter(is_report).collect()
 }
@@ -54,5 +70,8 @@ pub fn excuse_chatter() {
 pub fn expect_one(expected: &str) {
     let mut lines = take();
     lines.retain(|line| !line.contains(": probe with driver ht162x failed with error"));
-    assert!(lines.len() == 1 && lines[0].contains(expected), "wanted {expected:?} in {lines:#?}");
+    assert!(
+        lines.len() == 1 && lines[0].contains(expected),
+        "wanted {expected:?} in {lines:#?}"
+    );
 }

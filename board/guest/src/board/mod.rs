@@ -41,6 +41,10 @@ pub fn image(chip: &Chip, hex: &str) -> Ram {
     ram
 }
 
+pub fn is_debug_kernel() -> bool {
+    Path::new("/sys/kernel/debug/kmemleak").exists()
+}
+
 pub fn sleep_ms(ms: u64) {
     thread::sleep(Duration::from_millis(ms));
 }
@@ -52,7 +56,10 @@ pub fn errno(error: std::io::Error) -> Errno {
 /// One `write()`, which must take all or nothing.
 pub fn write(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<(), Errno> {
     let mut file = OpenOptions::new().write(true).open(path).map_err(errno)?;
-    assert_eq!(file.write(bytes.as_ref()).map_err(errno)?, bytes.as_ref().len());
+    assert_eq!(
+        file.write(bytes.as_ref()).map_err(errno)?,
+        bytes.as_ref().len()
+    );
     Ok(())
 }
 
@@ -65,7 +72,9 @@ pub fn read(path: impl AsRef<Path>) -> String {
 
 pub fn names_in(directory: impl AsRef<Path>) -> Vec<String> {
     let entries = fs::read_dir(directory).into_iter().flatten();
-    let mut names: Vec<String> = entries.map(|e| e.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<String> = entries
+        .map(|e| e.unwrap().file_name().into_string().unwrap())
+        .collect();
     names.sort();
     names
 }
@@ -79,18 +88,32 @@ pub fn shell(script: &str) -> Command {
 /// The output of a script that must succeed and say nothing on standard error.
 #[track_caller]
 pub fn sh(script: &str) -> String {
-    let Output { status, stdout, stderr } = shell(script).output().unwrap();
+    let Output {
+        status,
+        stdout,
+        stderr,
+    } = shell(script).output().unwrap();
     let stderr = String::from_utf8_lossy(&stderr);
-    assert!(status.success() && stderr.is_empty(), "{script}: {status}: {stderr}");
+    assert!(
+        status.success() && stderr.is_empty(),
+        "{script}: {status}: {stderr}"
+    );
     String::from_utf8_lossy(&stdout).into_owned()
 }
 
 /// The output of a script that must fail with one line on standard error, which has `expected`.
 #[track_caller]
 pub fn sh_fails(script: &str, expected: &str) -> String {
-    let Output { status, stdout, stderr } = shell(script).output().unwrap();
+    let Output {
+        status,
+        stdout,
+        stderr,
+    } = shell(script).output().unwrap();
     let stderr = String::from_utf8_lossy(&stderr);
     assert!(matches!(status.code(), Some(1 | 2)), "{script}: {status}");
-    assert!(stderr.lines().count() == 1 && stderr.contains(expected), "{script}: {stderr}");
+    assert!(
+        stderr.lines().count() == 1 && stderr.contains(expected),
+        "{script}: {stderr}"
+    );
     String::from_utf8_lossy(&stdout).into_owned()
 }

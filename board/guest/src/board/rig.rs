@@ -25,14 +25,24 @@ impl Overlay {
     /// Adds `nodes` to the root of the tree.
     pub fn apply(nodes: &str) -> Self {
         let mut dtc = Command::new("dtc");
-        let dtc = dtc.args(["-q", "-I", "dts", "-O", "dtb"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let dtc = dtc
+            .args(["-q", "-I", "dts", "-O", "dtb"])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped());
         let mut dtc = dtc.spawn().unwrap();
         let source = format!("/dts-v1/; /plugin/; &{{/}} {{ {nodes} }};");
-        dtc.stdin.take().unwrap().write_all(source.as_bytes()).unwrap();
+        dtc.stdin
+            .take()
+            .unwrap()
+            .write_all(source.as_bytes())
+            .unwrap();
         let output = dtc.wait_with_output().unwrap();
         assert!(output.status.success(), "{source}");
 
-        let mut file = OpenOptions::new().write(true).open(format!("{BOARD}/overlay")).unwrap();
+        let mut file = OpenOptions::new()
+            .write(true)
+            .open(format!("{BOARD}/overlay"))
+            .unwrap();
         file.write_all(&output.stdout).unwrap();
         // Deferred probes run from a work item.
         super::sleep_ms(20);
@@ -49,7 +59,10 @@ impl Model {
     }
 
     pub fn text(&self, name: &str) -> &str {
-        let line = self.0.lines().find(|line| line.split(' ').next() == Some(name));
+        let line = self
+            .0
+            .lines()
+            .find(|line| line.split(' ').next() == Some(name));
         line.unwrap()[name.len()..].trim()
     }
 
@@ -71,7 +84,11 @@ pub struct Rig {
 
 impl Rig {
     pub fn new(spec: &Spec, overlay: Overlay) -> Self {
-        Self { label: spec.label.clone(), part: spec.part, _overlay: overlay }
+        Self {
+            label: spec.label.clone(),
+            part: spec.part,
+            _overlay: overlay,
+        }
     }
 
     pub fn path(&self, attribute: &str) -> PathBuf {
@@ -102,7 +119,11 @@ impl Rig {
 
     #[track_caller]
     pub fn set(&self, attribute: &str, value: &str) {
-        assert_eq!(self.try_set(attribute, value), Ok(()), "{attribute} = {value}");
+        assert_eq!(
+            self.try_set(attribute, value),
+            Ok(()),
+            "{attribute} = {value}"
+        );
     }
 
     /// The path of an icon's attribute, relative to the display.
@@ -118,18 +139,24 @@ impl Rig {
     }
 
     pub fn watchdog(&self) -> Option<String> {
-        names_in(self.path("device/watchdog")).pop().map(|name| format!("/dev/{name}"))
+        names_in(self.path("device/watchdog"))
+            .pop()
+            .map(|name| format!("/dev/{name}"))
     }
 
     pub fn buzzer(&self) -> Option<String> {
         let input = names_in(self.path("device/input")).pop()?;
         let mut names = names_in(self.path(&format!("device/input/{input}"))).into_iter();
-        names.find(|name| name.starts_with("event")).map(|name| format!("/dev/input/{name}"))
+        names
+            .find(|name| name.starts_with("event"))
+            .map(|name| format!("/dev/input/{name}"))
     }
 
     /// One of the driver's counters.
     pub fn counter(&self, name: &str) -> u64 {
-        read(format!("/sys/kernel/debug/ht162x/{}/{name}", self.label)).parse().unwrap()
+        read(format!("/sys/kernel/debug/ht162x/{}/{name}", self.label))
+            .parse()
+            .unwrap()
     }
 
     pub fn model(&self) -> Model {
@@ -188,7 +215,14 @@ impl Rig {
         assert_eq!(format!("1/{}", model.text("commons")), self.get("duty"));
         for (attribute, name) in [("tone", "tone_hz"), ("timebase_hz", "timebase_hz")] {
             let active = state != "standby" && self.path(attribute).exists();
-            assert_eq!(model.text(name), if active { self.get(attribute) } else { "0".into() });
+            assert_eq!(
+                model.text(name),
+                if active {
+                    self.get(attribute)
+                } else {
+                    "0".into()
+                }
+            );
         }
     }
 
@@ -201,7 +235,12 @@ impl Rig {
 
     #[track_caller]
     fn assert_no_violation(&self) {
-        assert_eq!(self.model().text("first_violation"), "None", "{}", self.part.name);
+        assert_eq!(
+            self.model().text("first_violation"),
+            "None",
+            "{}",
+            self.part.name
+        );
     }
 }
 
@@ -211,8 +250,12 @@ impl Drop for Rig {
             return;
         }
         if self.is_bound() {
-            let noticed = self.counter("resends") + self.counter("abandoned") + self.counter("errors");
-            assert!(self.model().number("stretched") <= noticed, "a long phase went unnoticed");
+            let noticed =
+                self.counter("resends") + self.counter("abandoned") + self.counter("errors");
+            assert!(
+                self.model().number("stretched") <= noticed,
+                "a long phase went unnoticed"
+            );
             self.unbind();
         }
         self.assert_no_violation();

@@ -29,7 +29,13 @@ impl Spec {
             part: Part::named(part).unwrap(),
             properties: Vec::new(),
             children: String::new(),
-            model: String::new(),
+            // There a timer tick alone outlasts the longest phase, so no long frame would arrive.
+            model: if super::is_debug_kernel() {
+                "patient;"
+            } else {
+                ""
+            }
+            .into(),
         };
         spec.with(&format!("compatible = \"{vendor}{part}\""))
             .with("cs-gpios = <&chip 0 1>")
@@ -45,7 +51,10 @@ impl Spec {
             (spec.part.has_irq(), "interrupts-extended = <&chip 5 2>"),
             (spec.part.has_buzzer(), "holtek,buzzer"),
         ];
-        extras.into_iter().filter(|(has, _)| *has).fold(spec, |spec, (_, extra)| spec.with(extra))
+        extras
+            .into_iter()
+            .filter(|(has, _)| *has)
+            .fold(spec, |spec, (_, extra)| spec.with(extra))
     }
 
     /// A fully wired display that includes a shipped panel's file.
@@ -64,7 +73,8 @@ impl Spec {
     }
 
     pub fn without(mut self, name: &str) -> Self {
-        self.properties.retain(|property| property.split(" =").next() != Some(name));
+        self.properties
+            .retain(|property| property.split(" =").next() != Some(name));
         self
     }
 
@@ -85,7 +95,9 @@ impl Spec {
     }
 
     pub fn model_source(&self) -> String {
-        let Self { label, part, model, .. } = self;
+        let Self {
+            label, part, model, ..
+        } = self;
         format!(
             "{label}_chip: {label}-chip {{ compatible = \"ht162x,board-chip\"; part = \"{}\"; {model}
                 gpio-controller; #gpio-cells = <2>; interrupt-controller; #interrupt-cells = <2>; }};",

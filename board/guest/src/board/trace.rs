@@ -17,7 +17,9 @@ impl Event {
     /// The value of `name=value`.
     pub fn field(&self, name: &str) -> &str {
         let mut words = self.text.split(' ');
-        words.find_map(|word| word.strip_prefix(name)?.strip_prefix('=')).unwrap_or_default()
+        words
+            .find_map(|word| word.strip_prefix(name)?.strip_prefix('='))
+            .unwrap_or_default()
     }
 }
 
@@ -42,5 +44,8 @@ pub fn during(events: &str, action: impl FnOnce()) -> Vec<Event> {
     action();
     set("tracing_on", "0");
     set("events/enable", "0");
-    read(format!("{TRACING}/trace")).lines().filter_map(parse).collect()
+    read(format!("{TRACING}/trace"))
+        .lines()
+        .filter_map(parse)
+        .collect()
 }

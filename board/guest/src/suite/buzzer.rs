@@ -14,12 +14,20 @@ pub const BELL: u16 = 1;
 pub const TONE: u16 = 2;
 
 pub fn open(rig: &Rig) -> File {
-    File::options().write(true).open(rig.buzzer().unwrap()).unwrap()
+    File::options()
+        .write(true)
+        .open(rig.buzzer().unwrap())
+        .unwrap()
 }
 
 /// Sends an `EV_SND` event, and lets the driver's work run.
 pub fn sound(mut buzzer: &File, code: u16, value: i32) {
-    let event = [&[0; 16][..], &0x12u16.to_ne_bytes(), &code.to_ne_bytes(), &value.to_ne_bytes()];
+    let event = [
+        &[0; 16][..],
+        &0x12u16.to_ne_bytes(),
+        &code.to_ne_bytes(),
+        &value.to_ne_bytes(),
+    ];
     buzzer.write_all(&event.concat()).unwrap();
     sleep_ms(20);
 }
@@ -35,7 +43,15 @@ fn tone_and_input_events() {
         let buzzer = open(&rig);
         sleep_ms(20);
         assert_eq!(rig.get("tone"), "4000");
-        for (code, value, hz) in [(TONE, 440, 2000), (TONE, 3001, 4000), (TONE, -1, 4000), (TONE, 0, 0), (BELL, 1, 2000), (BELL, 0, 0), (TONE, i32::MAX, 4000)] {
+        for (code, value, hz) in [
+            (TONE, 440, 2000),
+            (TONE, 3001, 4000),
+            (TONE, -1, 4000),
+            (TONE, 0, 0),
+            (BELL, 1, 2000),
+            (BELL, 0, 0),
+            (TONE, i32::MAX, 4000),
+        ] {
             sound(&buzzer, code, value);
             assert_eq!(rig.model().number("tone_hz"), hz, "{part}: {code} {value}");
             rig.assert_whole();
@@ -58,14 +74,30 @@ fn pitch_during(rig: &Rig, script: &str) -> u64 {
 
 fn debians_beep() {
     let rig = Spec::full("ht1621").bind();
-    assert_eq!(pitch_during(&rig, &format!("beep -e {} -f 3900 -l 2000", rig.buzzer().unwrap())), 4000);
+    assert_eq!(
+        pitch_during(
+            &rig,
+            &format!("beep -e {} -f 3900 -l 2000", rig.buzzer().unwrap())
+        ),
+        4000
+    );
 }
 
 fn the_tools_beep() {
     let rig = Spec::full("ht1621").bind();
-    assert_eq!(pitch_during(&rig, "ht162xctl beep --hz 4000 --ms 2000"), 4000);
-    assert_eq!(pitch_during(&rig, "timeout 2 ht162xctl beep --ms 60000 2>/dev/null"), 2000);
-    assert_eq!(rig.watch(|| drop(sh("ht162xctl beep"))).number("tone_changes"), 2);
+    assert_eq!(
+        pitch_during(&rig, "ht162xctl beep --hz 4000 --ms 2000"),
+        4000
+    );
+    assert_eq!(
+        pitch_during(&rig, "timeout 2 ht162xctl beep --ms 60000 2>/dev/null"),
+        2000
+    );
+    assert_eq!(
+        rig.watch(|| drop(sh("ht162xctl beep")))
+            .number("tone_changes"),
+        2
+    );
     sh_fails("ht162xctl beep --hz 440", "2000 or 4000");
     rig.set("state", "standby");
     sh_fails("ht162xctl beep", "silent in standby");

@@ -50,40 +50,53 @@ fn registering_shows_no_banner() {
         rig.set("charlcd", "1");
         sleep_ms(100);
     });
-    assert_eq!((seen.number("frames"), rig.get("charlcd"), rig.get("message")), (0, "1".into(), "42".into()));
+    assert_eq!(
+        (
+            seen.number("frames"),
+            rig.get("charlcd"),
+            rig.get("message")
+        ),
+        (0, "1".into(), "42".into())
+    );
 }
 
 fn printing_and_moving() {
     let sonoff = routed("sonoff-tm1621");
     sonoff.0.set_icon("celsius", true);
     sonoff.0.set("message", "88888888");
-    assert_prints(&sonoff, &[
-        ("\x0c123456", "1234/____"),
-        ("\n56", "1234/56__"),
-        ("\x08", "1234/5___"),
-        ("\x08\x08\x087", "1234/7___"),
-        ("\n9", "9234/7___"),
-        ("\x1b[Lx3y1;0", "9234/7__0"),
-        ("\r1\x1b[Lr2\x1b[Ll\x1b[Ll3", "9234/1320"),
-        ("\x1b[H\x1b[Lr\x1b[Lk8", "98__/1320"),
-        ("\x1b[LL", "8___/320_"),
-        ("\x1b[LR\x1b[LR", "_98_/_132"),
-        ("\x1b[H", "98__/1320"),
-        ("\x1b[2J5°", "5°__/____"),
-        ("\x1b[LI1\n", "1___/____"),
-    ]);
+    assert_prints(
+        &sonoff,
+        &[
+            ("\x0c123456", "1234/____"),
+            ("\n56", "1234/56__"),
+            ("\x08", "1234/5___"),
+            ("\x08\x08\x087", "1234/7___"),
+            ("\n9", "9234/7___"),
+            ("\x1b[Lx3y1;0", "9234/7__0"),
+            ("\r1\x1b[Lr2\x1b[Ll\x1b[Ll3", "9234/1320"),
+            ("\x1b[H\x1b[Lr\x1b[Lk8", "98__/1320"),
+            ("\x1b[LL", "8___/320_"),
+            ("\x1b[LR\x1b[LR", "_98_/_132"),
+            ("\x1b[H", "98__/1320"),
+            ("\x1b[2J5°", "5°__/____"),
+            ("\x1b[LI1\n", "1___/____"),
+        ],
+    );
     assert_eq!(sonoff.0.get("message"), "");
     assert_eq!(sonoff.0.get(&sonoff.0.led("celsius", "brightness")), "1");
 }
 
 fn marks_fold() {
-    assert_prints(&routed("khm1207a"), &[
-        ("\x0c12:34", "12:34"),
-        ("\r21.5\x1b[Lk", "21.5_"),
-        ("\r1:2", "1(:)2_"),
-        ("\x0c.5", "_.5__"),
-        ("\x08\x08", "____"),
-    ]);
+    assert_prints(
+        &routed("khm1207a"),
+        &[
+            ("\x0c12:34", "12:34"),
+            ("\r21.5\x1b[Lk", "21.5_"),
+            ("\r1:2", "1(:)2_"),
+            ("\x0c.5", "_.5__"),
+            ("\x08\x08", "____"),
+        ],
+    );
     let digit = "digits { digit@0 { reg = <0>; segments = <0 0 0 1 0 2 0 3 1 0 1 1 1 2>; dot = <1 3>; }; };";
     let rig = Spec::bare("ht1621").children(digit).bind();
     rig.set("charlcd", "1");
@@ -102,10 +115,19 @@ fn display_on_and_off() {
 
 fn every_escape_is_safe() {
     let pdc = routed("pdc-6x1");
-    let letters: String = (0..128).map(|byte| format!("\x1b[L{};\n", char::from(byte))).collect();
+    let letters: String = (0..128)
+        .map(|byte| format!("\x1b[L{};\n", char::from(byte)))
+        .collect();
     print(&letters);
-    for position in ["x2147483648", "x4294967296y4294967295", "x18446744073709551615", "y99"] {
-        print(&format!("\x1b[L{position};\x1b[Lk8\x08\x08\x1b[Lr\x1b[Ll\n"));
+    for position in [
+        "x2147483648",
+        "x4294967296y4294967295",
+        "x18446744073709551615",
+        "y99",
+    ] {
+        print(&format!(
+            "\x1b[L{position};\x1b[Lk8\x08\x08\x1b[Lr\x1b[Ll\n"
+        ));
     }
     assert_prints(&pdc, &[("\x1b[LI1\x1b[LG00102030405060708;2", "12____")]);
     pdc.0.assert_whole();
@@ -135,6 +157,9 @@ fn the_file_outlives_the_display() {
     file.write_all(b"\x0c1234").unwrap();
     sleep_ms(30);
     assert_eq!([first.get("charlcd"), second.get("charlcd")], ["0", "1"]);
-    assert_eq!((first.ram(), &second.model().text("ram")[..8]), (Default::default(), "055b1f27"));
+    assert_eq!(
+        (first.ram(), &second.model().text("ram")[..8]),
+        (Default::default(), "055b1f27")
+    );
     first.control("forget");
 }

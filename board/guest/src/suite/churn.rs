@@ -22,9 +22,20 @@ tests![unbind_200_times, unload_50_times];
 fn open_everything() -> Vec<File> {
     let display = PathBuf::from(CLASS).join("lcd");
     let led = display.join("device/leds/lcd::battery1");
-    let directories = [display, led, "/sys/kernel/debug/ht162x/lcd".into(), "/dev/input".into()];
-    let paths = directories.iter().flat_map(|dir| names_in(dir).into_iter().map(|name| dir.join(name)));
-    let open = |path: PathBuf| File::open(&path).or_else(|_| OpenOptions::new().write(true).open(path)).ok();
+    let directories = [
+        display,
+        led,
+        "/sys/kernel/debug/ht162x/lcd".into(),
+        "/dev/input".into(),
+    ];
+    let paths = directories
+        .iter()
+        .flat_map(|dir| names_in(dir).into_iter().map(|name| dir.join(name)));
+    let open = |path: PathBuf| {
+        File::open(&path)
+            .or_else(|_| OpenOptions::new().write(true).open(path))
+            .ok()
+    };
     paths.filter_map(open).collect()
 }
 
@@ -36,7 +47,10 @@ pub fn meddle(how: &str) {
             "write" => {
                 let _ = write(path("segment"), format!("20 0 {}", round % 2));
                 let _ = write(path("tone"), ["0", "2000"][round as usize % 2]);
-                let _ = write(path("device/leds/lcd::battery3/brightness"), (round % 2).to_string());
+                let _ = write(
+                    path("device/leds/lcd::battery3/brightness"),
+                    (round % 2).to_string(),
+                );
                 let _ = write(path("device/leds/lcd::battery3/trigger"), "heartbeat");
                 let _ = write(path("message"), "0123456789");
             }
@@ -68,7 +82,12 @@ impl Drop for Meddlers {
 
 fn churn(cycles: usize, remove: fn(&Rig), restore: fn(&Rig), with_watchdog: bool) {
     let rig = Spec::panel("pdc-6x1").bind();
-    let meddle = |how| Command::new("ht162x-guest").args(["meddle", how]).spawn().unwrap();
+    let meddle = |how| {
+        Command::new("ht162x-guest")
+            .args(["meddle", how])
+            .spawn()
+            .unwrap()
+    };
     let meddlers = Meddlers(["write", "poll", "hold"].map(meddle));
     for cycle in 0..cycles {
         let dog = (with_watchdog && cycle % 4 == 0).then(|| watchdog::open(&rig).unwrap());
@@ -106,5 +125,10 @@ fn unbind_200_times() {
 
 /// An open watchdog would pin the module.
 fn unload_50_times() {
-    churn(50, |_| drop(sh("rmmod ht162x")), |_| drop(sh("modprobe ht162x")), false);
+    churn(
+        50,
+        |_| drop(sh("rmmod ht162x")),
+        |_| drop(sh("modprobe ht162x")),
+        false,
+    );
 }

@@ -7,12 +7,22 @@ use crate::{
     harness::tests,
 };
 
-tests![wrong_properties, wrong_glass, a_line_in_use, the_label_defaults_to_the_name_of_the_node];
+tests![
+    wrong_properties,
+    wrong_glass,
+    a_line_in_use,
+    the_label_defaults_to_the_name_of_the_node
+];
 
 /// Each spec fails probe with its one line, and no pin moves.
 fn assert_refused(cases: &[(Spec, &str)]) {
-    let nodes = cases.iter().enumerate().map(|(index, (spec, _))| spec.display_source(&format!("n{index}")));
-    let rig = Spec::bare("ht1621").with("status = \"disabled\"").apply_with(&nodes.collect::<String>());
+    let nodes = cases
+        .iter()
+        .enumerate()
+        .map(|(index, (spec, _))| spec.display_source(&format!("n{index}")));
+    let rig = Spec::bare("ht1621")
+        .with("status = \"disabled\"")
+        .apply_with(&nodes.collect::<String>());
     log::excuse_chatter();
     for (index, (_, expected)) in cases.iter().enumerate() {
         let bound = write(format!("{DRIVER}/bind"), format!("n{index}"));
@@ -25,26 +35,86 @@ fn assert_refused(cases: &[(Spec, &str)]) {
 fn wrong_properties() {
     let with = |part, property| Spec::bare(part).with(property);
     assert_refused(&[
-        (Spec::bare("ht1621").without("cs-gpios"), "cs-gpios is missing"),
-        (Spec::bare("ht1621").without("data-gpios"), "data-gpios is missing"),
-        (with("ht1621", "wr-gpios = <&chip 0 1>"), "wr-gpios names a line that is in use"),
-        (with("ht1621", "holtek,bias = <4>"), "holtek,bias: the ht1621 cannot do 1/4"),
-        (with("pc1623", "holtek,duty = <4>"), "holtek,duty: the pc1623 cannot do 1/4"),
-        (with("ht1621", "holtek,duty = \"1/4!\""), "holtek,duty: must hold 32-bit cells"),
-        (with("ht1621", "holtek,duty = <1 4>"), "holtek,duty: must be one cell"),
-        (with("bm1621", "rd-gpios = <&chip 4 1>"), "rd-gpios: the bm1621 has no RD pin"),
-        (with("cs1621", "holtek,buzzer"), "holtek,buzzer: the cs1621 has no buzzer"),
-        (with("cs1621b", "interrupts-extended = <&chip 5 2>"), "interrupts-extended: the cs1621b has no IRQ"),
-        (with("bm1621", "holtek,irq-resets-system"), "holtek,irq-resets-system: the bm1621 has no IRQ"),
-        (with("cs1621b", "timeout-sec = <4>"), "timeout-sec: the cs1621b has no watchdog"),
-        (with("ht1621", "timeout-sec = <4>"), "timeout-sec: the watchdog needs interrupts"),
-        (Spec::full("ht1621").with("timeout-sec = <0>"), "timeout-sec: 0 is not within"),
-        (with("cs1621", "holtek,clock-source = \"crystal\""), "holtek,clock-source: the cs1621 has no"),
-        (with("ht1622", "holtek,clock-source = \"crystal\""), "holtek,clock-source: the ht1622 has no"),
-        (with("ht1621", "holtek,clock-source = \"xtal\""), "holtek,clock-source: must be rc"),
-        (with("ht1621", "clock-frequency = <300001>"), "clock-frequency: 300001 is not within"),
-        (with("ht1621", "clock-frequency = <0>"), "clock-frequency: 0 is not within"),
-        (with("ht1621", "label = \"a/b\""), "label: needs 1 to 63 bytes"),
+        (
+            Spec::bare("ht1621").without("cs-gpios"),
+            "cs-gpios is missing",
+        ),
+        (
+            Spec::bare("ht1621").without("data-gpios"),
+            "data-gpios is missing",
+        ),
+        (
+            with("ht1621", "wr-gpios = <&chip 0 1>"),
+            "wr-gpios names a line that is in use",
+        ),
+        (
+            with("ht1621", "holtek,bias = <4>"),
+            "holtek,bias: the ht1621 cannot do 1/4",
+        ),
+        (
+            with("pc1623", "holtek,duty = <4>"),
+            "holtek,duty: the pc1623 cannot do 1/4",
+        ),
+        (
+            with("ht1621", "holtek,duty = \"1/4!\""),
+            "holtek,duty: must hold 32-bit cells",
+        ),
+        (
+            with("ht1621", "holtek,duty = <1 4>"),
+            "holtek,duty: must be one cell",
+        ),
+        (
+            with("bm1621", "rd-gpios = <&chip 4 1>"),
+            "rd-gpios: the bm1621 has no RD pin",
+        ),
+        (
+            with("cs1621", "holtek,buzzer"),
+            "holtek,buzzer: the cs1621 has no buzzer",
+        ),
+        (
+            with("cs1621b", "interrupts-extended = <&chip 5 2>"),
+            "interrupts-extended: the cs1621b has no IRQ",
+        ),
+        (
+            with("bm1621", "holtek,irq-resets-system"),
+            "holtek,irq-resets-system: the bm1621 has no IRQ",
+        ),
+        (
+            with("cs1621b", "timeout-sec = <4>"),
+            "timeout-sec: the cs1621b has no watchdog",
+        ),
+        (
+            with("ht1621", "timeout-sec = <4>"),
+            "timeout-sec: the watchdog needs interrupts",
+        ),
+        (
+            Spec::full("ht1621").with("timeout-sec = <0>"),
+            "timeout-sec: 0 is not within",
+        ),
+        (
+            with("cs1621", "holtek,clock-source = \"crystal\""),
+            "holtek,clock-source: the cs1621 has no",
+        ),
+        (
+            with("ht1622", "holtek,clock-source = \"crystal\""),
+            "holtek,clock-source: the ht1622 has no",
+        ),
+        (
+            with("ht1621", "holtek,clock-source = \"xtal\""),
+            "holtek,clock-source: must be rc",
+        ),
+        (
+            with("ht1621", "clock-frequency = <300001>"),
+            "clock-frequency: 300001 is not within",
+        ),
+        (
+            with("ht1621", "clock-frequency = <0>"),
+            "clock-frequency: 0 is not within",
+        ),
+        (
+            with("ht1621", "label = \"a/b\""),
+            "label: needs 1 to 63 bytes",
+        ),
         (with("ht1621", "label"), "label: must be one string"),
     ]);
 }
@@ -82,7 +152,11 @@ fn wrong_glass() {
 
 fn a_line_in_use() {
     let spec = Spec::bare("ht1621").with("data-gpios = <&gpio0 2 0>");
-    let holder = spec.clone().label("holder").with("cs-gpios = <&gpio0 0 1>").with("wr-gpios = <&gpio0 1 1>");
+    let holder = spec
+        .clone()
+        .label("holder")
+        .with("cs-gpios = <&gpio0 0 1>")
+        .with("wr-gpios = <&gpio0 1 1>");
     let _holder = holder.bind();
     let rig = spec.apply();
     log::expect_one("data-gpios names a line that is in use");
@@ -90,8 +164,14 @@ fn a_line_in_use() {
 }
 
 fn the_label_defaults_to_the_name_of_the_node() {
-    assert!(Spec::bare("ht1621").label("front").bind().path("").ends_with("front"));
-    let rig = Spec::bare("ht1621").with("label = \"Vorderseite ü\"").apply();
+    assert!(Spec::bare("ht1621")
+        .label("front")
+        .bind()
+        .path("")
+        .ends_with("front"));
+    let rig = Spec::bare("ht1621")
+        .with("label = \"Vorderseite ü\"")
+        .apply();
     assert_eq!(names_in(CLASS), ["Vorderseite ü"]);
     rig.unbind();
 }

@@ -7,27 +7,43 @@ use crate::{
     harness::tests,
 };
 
-tests![no_module_and_no_node, a_probe_that_failed_or_waits, a_display_that_is_bound];
+tests![
+    no_module_and_no_node,
+    a_probe_that_failed_or_waits,
+    a_display_that_is_bound
+];
 
 #[track_caller]
 fn assert_finds(script: &str, problems: &[&str]) {
     let report = sh_fails(script, &format!("problems found: {}", problems.len()));
-    assert!(problems.iter().all(|problem| report.contains(problem)), "{report}");
+    assert!(
+        problems.iter().all(|problem| report.contains(problem)),
+        "{report}"
+    );
     assert_eq!(report.matches("\n  to do: ").count(), problems.len());
 }
 
 fn no_module_and_no_node() {
     sh("rmmod ht162x");
-    assert_finds("ht162xctl doctor", &["module is not loaded", "no node for a display"]);
+    assert_finds(
+        "ht162xctl doctor",
+        &["module is not loaded", "no node for a display"],
+    );
     sh("modprobe ht162x");
     let _rig = Spec::bare("ht1621").with("status = \"disabled\"").apply();
     assert_finds("ht162xctl doctor", &["/lcd is disabled"]);
 }
 
 fn a_probe_that_failed_or_waits() {
-    let failed = Spec::bare("ht1621").label("failed").without("wr-gpios").apply();
+    let failed = Spec::bare("ht1621")
+        .label("failed")
+        .without("wr-gpios")
+        .apply();
     log::expect_one("wr-gpios is missing");
-    assert_finds("ht162xctl doctor", &["the probe of /failed failed: wr-gpios is missing"]);
+    assert_finds(
+        "ht162xctl doctor",
+        &["the probe of /failed failed: wr-gpios is missing"],
+    );
     drop(failed);
 
     let waiting = Spec::bare("ht1621").with("wr-gpios = <&chip 99 1>").apply();
@@ -47,10 +63,21 @@ fn a_display_that_is_bound() {
     let rig = Spec::full("ht1621").bind();
     assert!(sh("ht162xctl doctor").starts_with("ok: lcd is bound and on, but its RAM is empty"));
     rig.set("state", "standby");
-    assert_finds("su user -c 'ht162xctl doctor'", &["no permission", "state of lcd is standby"]);
+    assert_finds(
+        "su user -c 'ht162xctl doctor'",
+        &["no permission", "state of lcd is standby"],
+    );
     drop(rig);
 
-    let spec = Spec::bare("ht1621").with("cs-gpios = <&gpio0 0 0>").with("wr-gpios = <&gpio0 1 0>");
+    let spec = Spec::bare("ht1621")
+        .with("cs-gpios = <&gpio0 0 0>")
+        .with("wr-gpios = <&gpio0 1 0>");
     let _rig = spec.bind();
-    assert_finds("ht162xctl doctor", &["cs-gpios of lcd is not marked active-low", "wr-gpios of lcd is not"]);
+    assert_finds(
+        "ht162xctl doctor",
+        &[
+            "cs-gpios of lcd is not marked active-low",
+            "wr-gpios of lcd is not",
+        ],
+    );
 }

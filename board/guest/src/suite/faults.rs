@@ -25,13 +25,24 @@ tests![
 fn each_allocation_in_probe_fails_in_turn() {
     write("/sys/kernel/debug/failslab/ignore-gfp-wait", "N").unwrap();
     write("/sys/kernel/debug/failslab/verbose", "0").unwrap();
-    let glass = "digits { digit@0 { reg = <0>; segments = <0 0 0 1 0 2 0 3 1 0 1 1 1 2>; dot = <1 3>; }; };
+    let glass =
+        "digits { digit@0 { reg = <0>; segments = <0 0 0 1 0 2 0 3 1 0 1 1 1 2>; dot = <1 3>; }; };
         leds { led@2,0 { reg = <2 0>; function = \"x\"; linux,default-trigger = \"timer\"; }; };";
-    let rig = Spec::full("ht1621").with("label = \"lcd\"").children(glass).bind();
+    let rig = Spec::full("ht1621")
+        .with("label = \"lcd\"")
+        .children(glass)
+        .bind();
     rig.unbind();
 
-    let mut bind = OpenOptions::new().write(true).open(format!("{DRIVER}/bind")).unwrap();
-    let fail_nth = File::options().read(true).write(true).open("/proc/thread-self/fail-nth").unwrap();
+    let mut bind = OpenOptions::new()
+        .write(true)
+        .open(format!("{DRIVER}/bind"))
+        .unwrap();
+    let fail_nth = File::options()
+        .read(true)
+        .write(true)
+        .open("/proc/thread-self/fail-nth")
+        .unwrap();
     let mut refused = 0;
     for nth in 1.. {
         fail_nth.write_at(nth.to_string().as_bytes(), 0).unwrap();
@@ -47,11 +58,18 @@ fn each_allocation_in_probe_fails_in_turn() {
             rig.unbind();
         }
         refused += usize::from(bound.is_err());
-        assert_eq!([names_in(CLASS), names_in("/sys/class/leds")].concat(), [""; 0], "{nth}");
+        assert_eq!(
+            [names_in(CLASS), names_in("/sys/class/leds")].concat(),
+            [""; 0],
+            "{nth}"
+        );
         log::excuse_chatter();
         if left != *b"0" {
             assert!(bound.is_ok() && refused > 20);
-            println!("       {} allocations; {refused} of them fail the probe", nth - 1);
+            println!(
+                "       {} allocations; {refused} of them fail the probe",
+                nth - 1
+            );
             break;
         }
     }
@@ -99,7 +117,11 @@ fn power_cycles_and_bit_flips() {
                 rig.one_pass();
             }
             rig.control("power-cycle 0 0");
-            rig.control(&format!("flip {} {}", rng.usize(..rig.part.nibbles), rng.u32(..4)));
+            rig.control(&format!(
+                "flip {} {}",
+                rng.usize(..rig.part.nibbles),
+                rng.u32(..4)
+            ));
             rig.one_pass();
             rig.assert_whole();
         }
@@ -123,7 +145,10 @@ fn an_unprivileged_user_can_do_nothing() {
         let output = shell(&script).uid(1000).gid(1000).output().unwrap();
         report = String::from_utf8(output.stdout).unwrap();
     });
-    assert!(report.starts_with("cannot read chip_ram\ncannot read segment\n"), "{report}");
+    assert!(
+        report.starts_with("cannot read chip_ram\ncannot read segment\n"),
+        "{report}"
+    );
     assert!(!report.contains("can write"), "{report}");
     assert_eq!(seen.number("frames"), 0);
 }

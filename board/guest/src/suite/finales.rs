@@ -9,7 +9,9 @@ pub fn run(name: &str) {
     match name.split_once('-') {
         Some(("interrupt", part)) => starve(Spec::full(part), "the watchdog has expired"),
         Some(("pin", part)) => {
-            let spec = Spec::bare(part).with("holtek,irq-resets-system").model("irq-resets-system");
+            let spec = Spec::bare(part)
+                .with("holtek,irq-resets-system")
+                .model("irq-resets-system");
             starve(spec, "board: reset by the IRQ pin");
         }
         _ => shutdown(name),
@@ -37,7 +39,13 @@ fn shutdown(command: &str) {
     rig.set("tone", "4000");
     rig.set("timebase_hz", "8");
     rig.control("report-at-shutdown");
-    for line in ["ram afad7ce5c76000000000000000000000", "showing 1", "tone_hz 0", "timebase_hz 0", "violations 0"] {
+    for line in [
+        "ram afad7ce5c76000000000000000000000",
+        "showing 1",
+        "tone_hz 0",
+        "timebase_hz 0",
+        "violations 0",
+    ] {
         println!("expect: {line}");
     }
     sleep_ms(100);

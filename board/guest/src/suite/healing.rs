@@ -16,7 +16,11 @@ tests![
 ];
 
 fn one_pass_restores_every_chip() {
-    for spec in DATASHEET_PARTS.map(Spec::full).into_iter().chain([Spec::bare("ht1621")]) {
+    for spec in DATASHEET_PARTS
+        .map(Spec::full)
+        .into_iter()
+        .chain([Spec::bare("ht1621")])
+    {
         let rig = spec.bind();
         rig.set("ram", "0123456789abcdef");
         for (attribute, value) in [("bias", "2"), ("tone", "2000"), ("timebase_hz", "4")] {
@@ -40,10 +44,16 @@ fn a_pass_disturbs_nothing() {
             rig.control("flip 0 0");
             rig.control("flip 31 3");
             let seen = rig.watch(|| rig.one_pass());
-            assert_eq!(seen.numbers(["blackouts", "tone_changes", "clears"]), [0; 3]);
+            assert_eq!(
+                seen.numbers(["blackouts", "tone_changes", "clears"]),
+                [0; 3]
+            );
             rig.assert_whole();
             rig.counter("resends") == resends
-                && (seen.numbers(["frames", "exchanges"]), rig.counter("repairs")) == ([3, 1], repairs + 2)
+                && (
+                    seen.numbers(["frames", "exchanges"]),
+                    rig.counter("repairs"),
+                ) == ([3, 1], repairs + 2)
         });
         assert!(counted);
     }
@@ -69,7 +79,11 @@ fn passes_follow_refresh_ms_and_rest_in_standby() {
 }
 
 fn selftest_passes_and_restores_the_display() {
-    for spec in [Spec::panel("pdc-6x1"), Spec::full("cs1621b"), Spec::full("pc1623")] {
+    for spec in [
+        Spec::panel("pdc-6x1"),
+        Spec::full("cs1621b"),
+        Spec::full("pc1623"),
+    ] {
         let rig = spec.bind();
         rig.set("ram", "20:abc");
         let _ = rig.try_set("message", "23.5");
@@ -81,7 +95,10 @@ fn selftest_passes_and_restores_the_display() {
         rig.assert_whole();
     }
     let _rig = Spec::full("bm1621").bind();
-    sh_fails("ht162xctl selftest", "no chip_ram: that needs a chip with an RD pin");
+    sh_fails(
+        "ht162xctl selftest",
+        "no chip_ram: that needs a chip with an RD pin",
+    );
 }
 
 fn selftest_names_the_line() {

@@ -8,13 +8,26 @@ use crate::{
     harness::tests,
 };
 
-tests![each_icon_is_an_led, triggers_blink_while_text_scrolls, a_default_trigger];
+tests![
+    each_icon_is_an_led,
+    triggers_blink_while_text_scrolls,
+    a_default_trigger
+];
 
 fn each_icon_is_an_led() {
     let (rig, _) = panel("pdc-6x1");
-    assert_eq!(names_in("/sys/class/leds"), ["lcd::battery1", "lcd::battery2", "lcd::battery3"]);
+    assert_eq!(
+        names_in("/sys/class/leds"),
+        ["lcd::battery1", "lcd::battery2", "lcd::battery3"]
+    );
     rig.set("message", "888888");
-    assert_eq!(rig.clocks(|| rig.set_icon("battery2", false), || rig.set_icon("battery2", true)), 13);
+    assert_eq!(
+        rig.clocks(
+            || rig.set_icon("battery2", false),
+            || rig.set_icon("battery2", true)
+        ),
+        13
+    );
     assert!(rig.model().text("ram").starts_with("efefefefffef"));
     assert_eq!(rig.get("message"), "888888");
     rig.set("segment", "8 0 0");
@@ -38,7 +51,10 @@ fn triggers_blink_while_text_scrolls() {
         let (text, ram) = (reading(&rig, &glass), rig.ram());
         if rig.get("ram") == shadow {
             texts.push(text);
-            icons.iter_mut().zip(&glass.icons).for_each(|(seen, (e, _))| seen.push(ram.get(*e)));
+            icons
+                .iter_mut()
+                .zip(&glass.icons)
+                .for_each(|(seen, (e, _))| seen.push(ram.get(*e)));
         }
         sleep_ms(30);
     }
@@ -48,7 +64,10 @@ fn triggers_blink_while_text_scrolls() {
         assert_eq!(*text, "0123456789".repeat(9)[step..step + 6]);
     }
     icons.iter_mut().for_each(Vec::dedup);
-    assert!(icons[0].len() >= 8 && icons[1].len() >= 12 && icons[2] == [true], "{icons:?}");
+    assert!(
+        icons[0].len() >= 8 && icons[1].len() >= 12 && icons[2] == [true],
+        "{icons:?}"
+    );
 }
 
 fn a_default_trigger() {

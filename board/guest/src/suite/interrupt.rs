@@ -42,7 +42,10 @@ fn poll_wakes_on_each_interrupt() {
     let start = Instant::now();
     assert_eq!(sh("ht162xctl wait --count 3 --timeout 60"), "3\n");
     assert_eq!(start.elapsed().as_secs(), 2);
-    sh_fails("(sleep 0.2; echo lcd >/sys/bus/platform/drivers/ht162x/unbind) & ht162xctl wait --count 9", "irq_count");
+    sh_fails(
+        "(sleep 0.2; echo lcd >/sys/bus/platform/drivers/ht162x/unbind) & ht162xctl wait --count 9",
+        "irq_count",
+    );
 }
 
 fn standby_pauses_it() {
@@ -69,7 +72,9 @@ fn a_chattering_line_is_throttled() {
 
 /// Nothing drives the PL061's inputs, so they are low.
 fn a_stuck_level_interrupt_is_throttled() {
-    let rig = Spec::bare("ht1621").with("interrupts-extended = <&gpio0 5 8>").bind();
+    let rig = Spec::bare("ht1621")
+        .with("interrupts-extended = <&gpio0 5 8>")
+        .bind();
     assert!((4096..20_000).contains(&interrupts_within(&rig, 1200)));
     log::expect_one("stuck or chatters");
     rig.set("ram", "123");

@@ -29,7 +29,12 @@ impl Pair {
         ));
         let child = |parent: &str, prefix: &str| {
             let parent = PathBuf::from("/sys/bus/platform/devices").join(parent);
-            parent.join(names_in(&parent).iter().find(|name| name.starts_with(prefix)).unwrap())
+            parent.join(
+                names_in(&parent)
+                    .iter()
+                    .find(|name| name.starts_with(prefix))
+                    .unwrap(),
+            )
         };
         let digit = "digits { digit@0 { reg = <0>; segments = <0 0 0 1 0 2 0 3 1 0 1 1 1 2>; }; };";
         let pair = Self {
@@ -50,17 +55,31 @@ impl Pair {
         assert_eq!(ours, theirs, "{attribute}: {input:?}");
         let [ours, theirs] = paths.map(|path| fs::read(path).unwrap());
         // That one prints an empty message as a null pointer.
-        let theirs = if theirs == b"(null)\n" { b"\n".to_vec() } else { theirs };
+        let theirs = if theirs == b"(null)\n" {
+            b"\n".to_vec()
+        } else {
+            theirs
+        };
         assert_eq!(ours, theirs, "{attribute}: {input:?}");
     }
 
     /// The glyph on both.
     #[track_caller]
     fn glyph(&self) -> u8 {
-        let line = |n: u8| read(self.lines.join(format!("sim_gpio{n}/value"))).parse::<u8>().unwrap() << n;
+        let line = |n: u8| {
+            read(self.lines.join(format!("sim_gpio{n}/value")))
+                .parse::<u8>()
+                .unwrap()
+                << n
+        };
         let ram = self.ours.ram();
         let glyph = ram.nibble(0) | ram.nibble(1) << 4;
-        assert_eq!(glyph, (0..7).map(line).sum::<u8>(), "{:?}", self.ours.get("message"));
+        assert_eq!(
+            glyph,
+            (0..7).map(line).sum::<u8>(),
+            "{:?}",
+            self.ours.get("message")
+        );
         glyph
     }
 }
@@ -73,8 +92,19 @@ fn errors_read_backs_and_glyphs_agree() {
     for step in "x|-1|1 |0x10|4294967296|99999999999999999999999|\n|1\n\n|+7|010\n|1\n|250|4294967295|2147483647|0".split('|') {
         pair.write("scroll_step_ms", step.as_bytes());
     }
-    let singles = (0..128).filter(|byte| !b".,:".contains(byte)).map(|byte| vec![byte]);
-    let others = [&b"8\n"[..], b"42", b"1\n\n", b"\n", b" 1", b"7\0x", b"1\n2", &[b'3'; 4096]];
+    let singles = (0..128)
+        .filter(|byte| !b".,:".contains(byte))
+        .map(|byte| vec![byte]);
+    let others = [
+        &b"8\n"[..],
+        b"42",
+        b"1\n\n",
+        b"\n",
+        b" 1",
+        b"7\0x",
+        b"1\n2",
+        &[b'3'; 4096],
+    ];
     for message in singles.chain(others.map(Vec::from)) {
         pair.write("message", &message);
         sleep_ms(2);
@@ -97,7 +127,10 @@ fn scrolling_agrees() {
         pair.glyph()
     };
     pair.write("message", b"127\n");
-    assert_eq!([250, 500, 500, 500].map(glyph_after), [one, two, seven, one]);
+    assert_eq!(
+        [250, 500, 500, 500].map(glyph_after),
+        [one, two, seven, one]
+    );
     for (step, glyphs) in [("0", [one, one]), ("1000", [two, seven])] {
         pair.write("scroll_step_ms", step.as_bytes());
         assert_eq!([500, 1000].map(glyph_after), glyphs);

@@ -22,7 +22,12 @@ use std::{
     time::{Duration, Instant},
 };
 
-tests![regular_glass, irregular_glass, a_shipped_panel, undo_and_resume];
+tests![
+    regular_glass,
+    irregular_glass,
+    a_shipped_panel,
+    undo_and_resume
+];
 
 const OUTPUT: &str = "/tmp/glass.dtsi";
 
@@ -43,8 +48,18 @@ impl<'a> Session<'a> {
         // As the controlling terminal, it turns Ctrl-C and a hang-up into signals.
         let mut command = Command::new("setsid");
         command.args(["-c", "ht162xctl", "map", "--output", OUTPUT]);
-        let child = command.stdin(slave()).stdout(slave()).stderr(slave()).spawn().unwrap();
-        Self { rig, glass, terminal: pty.master.into(), child }
+        let child = command
+            .stdin(slave())
+            .stdout(slave())
+            .stderr(slave())
+            .spawn()
+            .unwrap();
+        Self {
+            rig,
+            glass,
+            terminal: pty.master.into(),
+            child,
+        }
     }
 
     /// The number and the text of the next question, or the last words of the tool.
@@ -88,7 +103,10 @@ impl<'a> Session<'a> {
                 Err(last_words) => break last_words,
             }
         };
-        assert!(last_words.contains(&format!("after {count} answers")), "{last_words}");
+        assert!(
+            last_words.contains(&format!("after {count} answers")),
+            "{last_words}"
+        );
         assert!(self.child.wait().unwrap().success());
         count
     }
@@ -98,10 +116,18 @@ impl<'a> Session<'a> {
 fn check_output(name: &str, glass: &Glass) {
     let source = read(OUTPUT) + "\n";
     assert!(source.ends_with(&glass.to_string()), "{source}");
-    source.lines().for_each(|line| println!("dtsi {name} {} |{line}", glass.chip.name));
+    source
+        .lines()
+        .for_each(|line| println!("dtsi {name} {} |{line}", glass.chip.name));
 
-    let rig = Spec::bare(glass.chip.name).children(&format!("/include/ \"{OUTPUT}\"")).bind();
-    let rows: Vec<String> = glass.layout.rows().map(|row| "24P68C-2"[..row.len()].into()).collect();
+    let rig = Spec::bare(glass.chip.name)
+        .children(&format!("/include/ \"{OUTPUT}\""))
+        .bind();
+    let rows: Vec<String> = glass
+        .layout
+        .rows()
+        .map(|row| "24P68C-2"[..row.len()].into())
+        .collect();
     rig.set("message", &rows.join("\n"));
     assert_eq!(reading(&rig, glass), rows.join("/"));
     sh(&format!("rm {OUTPUT} && test ! -e {OUTPUT}.progress"));
@@ -122,14 +148,22 @@ fn map(name: &str, glass: &Glass) -> usize {
 fn regular_glass() {
     let mut rng = Rng::with_seed(1);
     for index in 0..4 {
-        assert!(map(&format!("regular{index}"), &wiring::regular(chip("ht1621"), &mut rng)) <= 25);
+        assert!(
+            map(
+                &format!("regular{index}"),
+                &wiring::regular(chip("ht1621"), &mut rng)
+            ) <= 25
+        );
     }
 }
 
 fn irregular_glass() {
     let mut rng = Rng::with_seed(2);
     for part in ["ht1621", "bm1621"] {
-        map(&format!("irregular-{part}"), &wiring::irregular(chip(part), &mut rng));
+        map(
+            &format!("irregular-{part}"),
+            &wiring::irregular(chip(part), &mut rng),
+        );
     }
 }
 
@@ -160,10 +194,17 @@ fn undo_and_resume() {
         session.question().unwrap();
         session.say(ending);
         if !ending.is_empty() {
-            assert!(session.question().unwrap_err().contains("run the same command to resume"));
+            assert!(session
+                .question()
+                .unwrap_err()
+                .contains("run the same command to resume"));
         }
         // With no ending, this is a lost connection.
-        let Session { terminal, mut child, .. } = session;
+        let Session {
+            terminal,
+            mut child,
+            ..
+        } = session;
         drop(terminal);
         assert_eq!(child.wait().unwrap().code(), Some(1));
         sleep_ms(10);

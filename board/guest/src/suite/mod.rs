@@ -12,8 +12,10 @@ pub mod finales;
 mod healing;
 mod icons;
 mod interrupt;
+mod leaks;
 mod line_display;
 mod map;
+pub mod other_boards;
 mod power;
 mod probe;
 mod ram;
@@ -49,6 +51,7 @@ pub fn all() -> Vec<Test> {
         faults::TESTS,
         charlcd::TESTS,
         random::TESTS,
+        leaks::TESTS,
     ]
     .concat()
 }

@@ -8,14 +8,21 @@ use crate::{
     harness::tests,
 };
 
-tests![every_chip_comes_back_whole, scrolling_and_the_watchdog_go_on, a_tone_stays_off];
+tests![
+    every_chip_comes_back_whole,
+    scrolling_and_the_watchdog_go_on,
+    a_tone_stays_off
+];
 
 /// Takes the devices through suspend and resume.
 fn suspend(rig: &Rig) {
     write("/sys/power/pm_test", "devices").unwrap();
     write("/sys/power/state", "mem").unwrap();
     let lines = log::take();
-    assert!(log::reports(&lines).is_empty() && !lines.concat().contains("ht162x"), "{lines:#?}");
+    assert!(
+        log::reports(&lines).is_empty() && !lines.concat().contains("ht162x"),
+        "{lines:#?}"
+    );
     assert_eq!(rig.model().text("slept_in_standby"), "Some(true)");
 }
 

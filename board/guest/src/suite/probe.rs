@@ -48,11 +48,27 @@ fn what_a_chip_or_its_wiring_lacks_is_absent() {
         (Spec::full("cs1621"), "chip_ram irq_count timebase_hz", true),
         (Spec::full("cs1621b"), "chip_ram tone", false),
         (Spec::full("bm1621"), "", false),
-        (Spec::full("yz1621b"), "chip_ram irq_count timebase_hz tone", true),
-        (Spec::full("pc1623"), "chip_ram irq_count timebase_hz tone", true),
+        (
+            Spec::full("yz1621b"),
+            "chip_ram irq_count timebase_hz tone",
+            true,
+        ),
+        (
+            Spec::full("pc1623"),
+            "chip_ram irq_count timebase_hz tone",
+            true,
+        ),
         (Spec::bare("yz1621b"), "", false),
-        (Spec::bare("cs1621").with("holtek,irq-resets-system"), "", true),
-        (Spec::panel("khm1207a"), "charlcd chip_ram irq_count map_seg7 message num_chars scroll_step_ms timebase_hz tone", true),
+        (
+            Spec::bare("cs1621").with("holtek,irq-resets-system"),
+            "",
+            true,
+        ),
+        (
+            Spec::panel("khm1207a"),
+            "charlcd chip_ram irq_count map_seg7 message num_chars scroll_step_ms timebase_hz tone",
+            true,
+        ),
     ] {
         let rig = spec.bind();
         let mut expected: Vec<&str> = always.split(' ').chain(extras.split_whitespace()).collect();
@@ -68,12 +84,17 @@ fn what_a_chip_or_its_wiring_lacks_is_absent() {
 }
 
 fn attributes_precede_the_uevent() {
-    sh(r#"printf '#!/bin/sh\n[ $SUBSYSTEM$ACTION != ht162xadd ] || ls /sys$DEVPATH >/tmp/seen\n' >/tmp/helper
-          chmod +x /tmp/helper; echo /tmp/helper >/sys/kernel/uevent_helper"#);
+    sh(
+        r#"printf '#!/bin/sh\n[ $SUBSYSTEM$ACTION != ht162xadd ] || ls /sys$DEVPATH >/tmp/seen\n' >/tmp/helper
+          chmod +x /tmp/helper; echo /tmp/helper >/sys/kernel/uevent_helper"#,
+    );
     let rig = Spec::panel("pdc-6x1").bind();
     sleep_ms(500);
     write("/sys/kernel/uevent_helper", "\n").unwrap();
-    assert_eq!(read("/tmp/seen").lines().collect::<Vec<_>>(), names_in(rig.path("")));
+    assert_eq!(
+        read("/tmp/seen").lines().collect::<Vec<_>>(),
+        names_in(rig.path(""))
+    );
 }
 
 fn unloading_leaves_standby_and_the_alias_loads_again() {
@@ -109,7 +130,9 @@ fn displays_are_independent() {
     assert_eq!(seen.number("frames"), 0);
     rigs.iter().for_each(|rig| rig.assert_whole());
 
-    let twin = Spec::bare("ht1621").label("twin").with("label = \"cs1621\"");
+    let twin = Spec::bare("ht1621")
+        .label("twin")
+        .with("label = \"cs1621\"");
     let _overlay = Overlay::apply(&(twin.model_source() + &twin.display_source("twin")));
     log::expect_one("label: another display is called cs1621");
 }
@@ -137,7 +160,9 @@ fn clock_sources() {
         ("pc1623", "external", "External"),
         ("bm1621", "rc", "Rc"),
     ] {
-        let rig = Spec::full(part).with(&format!("holtek,clock-source = \"{source}\"")).bind();
+        let rig = Spec::full(part)
+            .with(&format!("holtek,clock-source = \"{source}\""))
+            .bind();
         assert_eq!(rig.model().text("clock"), seen);
         // An external clock runs on in standby.
         let _ = (rig.try_set("tone", "4000"), rig.try_set("timebase_hz", "1"));
@@ -149,7 +174,9 @@ fn clock_sources() {
 fn the_supply_is_switched() {
     let regulator = "vdd: vdd { compatible = \"regulator-fixed\"; regulator-name = \"vdd\";
         gpio = <&lcd_chip 3 0>; enable-active-high; };";
-    let rig = Spec::full("cs1621").with("vdd-supply = <&vdd>").apply_with(regulator);
+    let rig = Spec::full("cs1621")
+        .with("vdd-supply = <&vdd>")
+        .apply_with(regulator);
     sleep_ms(100);
     rig.assert_whole();
     let state = || sh("cat /sys/bus/platform/devices/vdd/regulator/*/state");

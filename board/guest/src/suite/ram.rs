@@ -29,7 +29,9 @@ fn every_chip_takes_an_image_and_gives_it_back() {
         let rig = Spec::full(part.name).bind();
         let hex: String = (0..part.nibbles).map(|_| rng.digit(16)).collect();
         sh(&format!("echo {hex} > /sys/class/ht162x/lcd/ram"));
-        let kept = hex.char_indices().map(|(at, digit)| if part.has_address(at) { digit } else { '0' });
+        let kept = hex
+            .char_indices()
+            .map(|(at, digit)| if part.has_address(at) { digit } else { '0' });
         assert_eq!(rig.model().text("ram"), kept.collect::<String>());
         rig.assert_whole();
         if part.has_rd() {
@@ -46,11 +48,18 @@ fn partial_writes() {
     rig.set("ram", "4: A b\r\n\tC");
     rig.set("segment", "31 3 1");
     rig.set("segment", "0 0 0");
-    let file = OpenOptions::new().read(true).write(true).open(rig.path("framebuffer")).unwrap();
+    let file = OpenOptions::new()
+        .read(true)
+        .write(true)
+        .open(rig.path("framebuffer"))
+        .unwrap();
     file.write_all_at(&[0xed], 4).unwrap();
     assert_eq!(rig.model().text("ram"), "0200abc0de0000000000000000000008");
     let bytes = fs::read(rig.path("framebuffer")).unwrap();
-    assert_eq!((bytes.len(), &bytes[..5]), (16, &[0x20, 0, 0xba, 0x0c, 0xed][..]));
+    assert_eq!(
+        (bytes.len(), &bytes[..5]),
+        (16, &[0x20, 0, 0xba, 0x0c, 0xed][..])
+    );
     let mut tail = [0; 4];
     assert_eq!((file.read_at(&mut tail, 15).unwrap(), tail[0]), (1, 0x80));
     assert_eq!(file.write_at(&[1, 2], 15).map_err(errno), Err(Errno::EFBIG));
@@ -59,20 +68,42 @@ fn partial_writes() {
 fn only_what_changed_is_sent() {
     let (all, wide) = ("f".repeat(32), "f".repeat(96));
     for (part, cases) in [
-        ("ht1621", &[("0", 0), ("7:1", 13), ("1001", 25), ("10001", 26), (&all, 137)][..]),
-        ("pc1623", &[("95:1", 14), ("1001", 26), ("10001", 28), (&wide, 394)]),
-        ("bm1621", &[("101", 26), ("14:101", 21), (&all, 14 * 9 + 19 * 4)]),
+        (
+            "ht1621",
+            &[
+                ("0", 0),
+                ("7:1", 13),
+                ("1001", 25),
+                ("10001", 26),
+                (&all, 137),
+            ][..],
+        ),
+        (
+            "pc1623",
+            &[("95:1", 14), ("1001", 26), ("10001", 28), (&wide, 394)],
+        ),
+        (
+            "bm1621",
+            &[("101", 26), ("14:101", 21), (&all, 14 * 9 + 19 * 4)],
+        ),
     ] {
         let rig = Spec::bare(part).bind();
         let clear = || rig.set("ram", &"0".repeat(rig.part.nibbles));
         for (image, clocks) in cases {
-            assert_eq!(rig.clocks(clear, || rig.set("ram", image)), *clocks, "{part}: {image}");
+            assert_eq!(
+                rig.clocks(clear, || rig.set("ram", image)),
+                *clocks,
+                "{part}: {image}"
+            );
         }
     }
 }
 
 fn bias_duty_and_state() {
-    let rig = Spec::bare("cs1621b").with("holtek,bias = <2>").with("holtek,duty = <3>").bind();
+    let rig = Spec::bare("cs1621b")
+        .with("holtek,bias = <2>")
+        .with("holtek,duty = <3>")
+        .bind();
     assert_eq!(rig.model().numbers(["bias", "commons"]), [2, 3]);
     rig.set("ram", "1234");
     for (attribute, value, reads, clocks, before) in [
@@ -83,7 +114,10 @@ fn bias_duty_and_state() {
         ("state", "on", "on", 0, "on"),
         ("state", "standby", "standby", 21, "on"),
     ] {
-        assert_eq!(rig.clocks(|| rig.set(attribute, before), || rig.set(attribute, value)), clocks);
+        assert_eq!(
+            rig.clocks(|| rig.set(attribute, before), || rig.set(attribute, value)),
+            clocks
+        );
         assert_eq!(rig.get(attribute), reads);
         rig.assert_whole();
     }
@@ -98,7 +132,10 @@ fn bad_input_changes_nothing() {
     let before = sh("ht162xctl status");
     let seen = rig.watch(|| {
         for (attribute, values) in [
-            ("ram", &["12g", &"1".repeat(33), "32:1", "31:11", "", "0x12"][..]),
+            (
+                "ram",
+                &["12g", &"1".repeat(33), "32:1", "31:11", "", "0x12"][..],
+            ),
             ("segment", &["32 0 1", "0 4 1", "0 0 2", "0 0"]),
             ("bias", &["1/4", "4", "2/3", ""]),
             // The glass is on four COM lines.
@@ -110,10 +147,17 @@ fn bad_input_changes_nothing() {
             ("charlcd", &["2"]),
         ] {
             for value in values {
-                assert_eq!(rig.try_set(attribute, value), Err(Errno::EINVAL), "{attribute} {value}");
+                assert_eq!(
+                    rig.try_set(attribute, value),
+                    Err(Errno::EINVAL),
+                    "{attribute} {value}"
+                );
             }
         }
-        assert_eq!(write(rig.path("framebuffer"), [0xff; 17]), Err(Errno::EFBIG));
+        assert_eq!(
+            write(rig.path("framebuffer"), [0xff; 17]),
+            Err(Errno::EFBIG)
+        );
         assert_eq!(rig.try_set("chip", "ht1622"), Err(Errno::EACCES));
     });
     assert_eq!(seen.number("frames"), 0);
@@ -144,9 +188,14 @@ fn every_command_of_every_datasheet_is_reachable() {
             ("timebase_hz", "1 2 4 8 16 32 64 128"),
             ("state", "standby"),
         ] {
-            values.split(' ').for_each(|value| _ = rig.try_set(attribute, value));
+            values
+                .split(' ')
+                .for_each(|value| _ = rig.try_set(attribute, value));
         }
-        let mut expected: Vec<&str> = table.split(' ').chain(["00", "01", "02", "03", "e3"]).collect();
+        let mut expected: Vec<&str> = table
+            .split(' ')
+            .chain(["00", "01", "02", "03", "e3"])
+            .collect();
         expected.sort();
         assert_eq!(rig.model().text("commands"), expected.join(" "), "{part}");
     }

@@ -28,10 +28,26 @@ tests![
 
 /// The kernel's glyphs that tests use, by their segments. Some stand for several characters.
 const GLYPHS: [(&str, &str); 20] = [
-    ("_", ""), ("0", "abcdef"), ("1", "bc"), ("2", "abdeg"), ("3", "abcdg"), ("4", "bcfg"),
-    ("5", "acdfg"), ("6", "acdefg"), ("7", "abc"), ("8", "abcdefg"), ("9", "abcdfg"), ("-", "g"),
-    ("(.)", "e"), ("(:)", "dg"), ("n", "ceg"), ("A", "abcefg"), ("°", "abfg"), ("?", "abcf"),
-    ("C", "adef"), ("P", "abefg"),
+    ("_", ""),
+    ("0", "abcdef"),
+    ("1", "bc"),
+    ("2", "abdeg"),
+    ("3", "abcdg"),
+    ("4", "bcfg"),
+    ("5", "acdfg"),
+    ("6", "acdefg"),
+    ("7", "abc"),
+    ("8", "abcdefg"),
+    ("9", "abcdfg"),
+    ("-", "g"),
+    ("(.)", "e"),
+    ("(:)", "dg"),
+    ("n", "ceg"),
+    ("A", "abcefg"),
+    ("°", "abfg"),
+    ("?", "abcf"),
+    ("C", "adef"),
+    ("P", "abefg"),
 ];
 
 /// What the model's RAM shows on `glass`: `_` is a blank digit, and `/` ends a row.
@@ -39,14 +55,32 @@ pub fn reading(rig: &Rig, glass: &Glass) -> String {
     let ram = rig.ram();
     let lit = |elements: &[Element]| !elements.is_empty() && elements.iter().all(|e| ram.get(*e));
     let digit = |digit: &Digit| {
-        let segments = segment_names(digit.segments().len()).into_iter().zip(digit.segments());
-        let segments: String = segments.filter(|(_, e)| ram.get(**e)).map(|(name, _)| name).collect();
-        let joined = segments.replace("a1a2", "a").replace("d1d2", "d").replace("g1g2", "g");
+        let segments = segment_names(digit.segments().len())
+            .into_iter()
+            .zip(digit.segments());
+        let segments: String = segments
+            .filter(|(_, e)| ram.get(**e))
+            .map(|(name, _)| name)
+            .collect();
+        let joined = segments
+            .replace("a1a2", "a")
+            .replace("d1d2", "d")
+            .replace("g1g2", "g");
         let glyph = GLYPHS.iter().find(|(_, segments)| *segments == joined);
-        let mark = if lit(digit.colon()) { ":" } else if lit(digit.dot()) { "." } else { "" };
+        let mark = if lit(digit.colon()) {
+            ":"
+        } else if lit(digit.dot()) {
+            "."
+        } else {
+            ""
+        };
         glyph.map_or(format!("<{joined}>"), |(name, _)| name.to_string()) + mark
     };
-    let rows: Vec<String> = glass.layout.rows().map(|row| row.iter().map(digit).collect()).collect();
+    let rows: Vec<String> = glass
+        .layout
+        .rows()
+        .map(|row| row.iter().map(digit).collect())
+        .collect();
     rows.join("/")
 }
 
@@ -64,18 +98,32 @@ fn assert_shows((rig, glass): &(Rig, Glass), cases: &[(&str, &str)]) {
 }
 
 fn other_libraries_leave_the_same_ram() {
-    let rows = include_str!("../../data/ram-images.tsv").lines().filter(|line| !line.starts_with('#'));
-    let rows: Vec<Vec<&str>> = rows.skip(1).map(|line| line.split('\t').collect()).collect();
+    let rows = include_str!("../../data/ram-images.tsv")
+        .lines()
+        .filter(|line| !line.starts_with('#'));
+    let rows: Vec<Vec<&str>> = rows
+        .skip(1)
+        .map(|line| line.split('\t').collect())
+        .collect();
     let mut checked = 0;
     for (name, _) in PANELS {
         let (rig, glass) = panel(name);
         for row in rows.iter().filter(|row| row[0] == name) {
             let (text, icons) = (row[2].replace("\\n", "\n"), row[3]);
             for (_, icon) in &glass.icons {
-                rig.set_icon(icon, icons.split(' ').any(|other| other == format!("icon.{icon}")));
+                rig.set_icon(
+                    icon,
+                    icons
+                        .split(' ')
+                        .any(|other| other == format!("icon.{icon}")),
+                );
             }
             // What that library has as an icon is the second digit's colon here.
-            let text = if icons == "icon.colon" { format!("{}:{}", &text[..2], &text[2..]) } else { text };
+            let text = if icons == "icon.colon" {
+                format!("{}:{}", &text[..2], &text[2..])
+            } else {
+                text
+            };
             rig.set("message", &text);
             assert_eq!(rig.model().text("ram"), row[4], "{row:?}");
             checked += 1;
@@ -88,16 +136,26 @@ fn pdc_6x1_cases() {
     let pdc = panel("pdc-6x1");
     assert_eq!(pdc.0.get("num_chars"), "6");
     pdc.0.set_icon("battery1", true);
-    assert_shows(&pdc, &[
-        ("12.5", "_12.5__"),
-        ("-0.05", "_-0.05_"),
-        ("0.00", "__0.00_"),
-        ("\u{2212}5°C€", "-5°C?_"),
-        ("1:2", "1(:)2___"),
-        ("123.4.5.6", "123.4.5.6"),
-    ]);
+    assert_shows(
+        &pdc,
+        &[
+            ("12.5", "_12.5__"),
+            ("-0.05", "_-0.05_"),
+            ("0.00", "__0.00_"),
+            ("\u{2212}5°C€", "-5°C?_"),
+            ("1:2", "1(:)2___"),
+            ("123.4.5.6", "123.4.5.6"),
+        ],
+    );
     let (rig, glass) = &pdc;
-    assert_eq!(glass.icons.iter().filter(|(element, _)| rig.ram().get(*element)).count(), 1);
+    assert_eq!(
+        glass
+            .icons
+            .iter()
+            .filter(|(element, _)| rig.ram().get(*element))
+            .count(),
+        1
+    );
 
     let toggle = |lit: u8| rig.set("segment", &format!("11 0 {lit}"));
     let before = rig.ram();
@@ -126,11 +184,24 @@ fn steps(rig: &Rig, glass: &Glass, text: &str, count: usize) -> Vec<String> {
 
 fn sonoff_cases() {
     let sonoff = panel("sonoff-tm1621");
-    assert_shows(&sonoff, &[("1.25", "1(.)25/____"), ("nan", "nAn_/____"), ("21.5\n4.5", "_21.5/__4.5")]);
+    assert_shows(
+        &sonoff,
+        &[
+            ("1.25", "1(.)25/____"),
+            ("nan", "nAn_/____"),
+            ("21.5\n4.5", "_21.5/__4.5"),
+        ],
+    );
     let (rig, glass) = &sonoff;
     assert_eq!(rig.get("num_chars"), "4");
-    assert_eq!(steps(rig, glass, "12345", 3), ["1234/____", "2345/____", "3451/____"]);
-    assert_eq!(steps(rig, glass, "-1234.5\n7", 4), ["-123/7___", "1234/7___", "234(.)/7___", "34(.)5/7___"]);
+    assert_eq!(
+        steps(rig, glass, "12345", 3),
+        ["1234/____", "2345/____", "3451/____"]
+    );
+    assert_eq!(
+        steps(rig, glass, "-1234.5\n7", 4),
+        ["-123/7___", "1234/7___", "234(.)/7___", "34(.)5/7___"]
+    );
 }
 
 fn khm1207a_cases() {
@@ -146,7 +217,10 @@ fn dm8ba10_cases() {
     rig.try_bind().unwrap();
     // X is the four diagonals, and T the top halves and both verticals.
     rig.set("message", "XT.");
-    assert_eq!(rig.model().text("ram"), format!("{:0<64}", "0".repeat(32) + "1230218204"));
+    assert_eq!(
+        rig.model().text("ram"),
+        format!("{:0<64}", "0".repeat(32) + "1230218204")
+    );
     assert_eq!(fs::read(rig.path("map_seg14")).unwrap().len(), 256);
     rig.control("forget");
 }
@@ -158,12 +232,28 @@ fn random_glass() {
         let rig = Spec::bare(part).children(&glass.to_string()).bind();
         for _ in 0..10 {
             let mut cell = |digit: &Digit| {
-                let marks = [("", true), (".", !digit.dot().is_empty()), (":", !digit.colon().is_empty())];
-                let marks: Vec<&str> = marks.iter().filter(|(_, has)| *has).map(|(m, _)| *m).collect();
+                let marks = [
+                    ("", true),
+                    (".", !digit.dot().is_empty()),
+                    (":", !digit.colon().is_empty()),
+                ];
+                let marks: Vec<&str> = marks
+                    .iter()
+                    .filter(|(_, has)| *has)
+                    .map(|(m, _)| *m)
+                    .collect();
                 // These look the same in both of the kernel's fonts.
-                format!("{}{}", rng.choice(["2", "4", "6", "8", "-", "C", "P"]).unwrap(), rng.choice(marks).unwrap())
+                format!(
+                    "{}{}",
+                    rng.choice(["2", "4", "6", "8", "-", "C", "P"]).unwrap(),
+                    rng.choice(marks).unwrap()
+                )
             };
-            let rows: Vec<String> = glass.layout.rows().map(|row| row.iter().map(&mut cell).collect()).collect();
+            let rows: Vec<String> = glass
+                .layout
+                .rows()
+                .map(|row| row.iter().map(&mut cell).collect())
+                .collect();
             rig.set("message", &rows.join("\n"));
             assert_eq!(reading(&rig, &glass), rows.join("/"));
         }
@@ -172,7 +262,10 @@ fn random_glass() {
 
 fn scrolling() {
     let (rig, glass) = panel("khm1207a");
-    assert_eq!(steps(&rig, &glass, "1.2345", 6), ["1.234", "2345", "3451", "451.2", "51.23", "1.234"]);
+    assert_eq!(
+        steps(&rig, &glass, "1.2345", 6),
+        ["1.234", "2345", "3451", "451.2", "51.23", "1.234"]
+    );
     let frames = |ms| rig.watch(|| sleep_ms(ms)).number("frames");
     rig.set("state", "standby");
     assert_eq!(frames(1000), 0);

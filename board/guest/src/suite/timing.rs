@@ -19,7 +19,12 @@ tests![
 fn the_clock_follows_clock_frequency() {
     for (hz, least) in [(150_000, 3_340), (300_000, 1_670), (20_000, 25_000)] {
         let spec = Spec::full("ht1621").with(&format!("clock-frequency = <{hz}>"));
-        let rig = if hz > 150_000 { spec.model("five-volts") } else { spec }.bind();
+        let rig = if hz > 150_000 {
+            spec.model("five-volts")
+        } else {
+            spec
+        }
+        .bind();
         rig.set("ram", "0123456789abcdef");
         assert_eq!(rig.get("chip_ram"), rig.get("ram"));
         assert!(rig.model().number("shortest_phase_ns") >= least);
@@ -27,10 +32,17 @@ fn the_clock_follows_clock_frequency() {
 }
 
 fn the_model_objects_to_a_fast_clock_at_3_volts() {
-    let rig = Spec::bare("ht1621").with("clock-frequency = <300000>").bind();
+    let rig = Spec::bare("ht1621")
+        .with("clock-frequency = <300000>")
+        .bind();
     // On the debug kernel the GPIO calls alone can make a phase long enough.
     let short = rig.model().number("shortest_phase_ns") < 3_340;
-    assert_eq!(rig.model().text("first_violation").starts_with("Some(ShortWr("), short);
+    assert_eq!(
+        rig.model()
+            .text("first_violation")
+            .starts_with("Some(ShortWr("),
+        short
+    );
     rig.unbind();
     rig.control("forget");
 }
@@ -65,7 +77,11 @@ fn a_slow_expander_gets_one_warning() {
 fn a_gpio_error_reaches_the_writer() {
     let rig = Spec::panel("pdc-6x1").bind();
     rig.set("message", "123");
-    for (attribute, value, pass) in [("ram", "ffffffff", false), ("message", "888888", true), ("state", "blank", false)] {
+    for (attribute, value, pass) in [
+        ("ram", "ffffffff", false),
+        ("message", "888888", true),
+        ("state", "blank", false),
+    ] {
         let before = rig.get(attribute);
         rig.control("fail 25 1000");
         assert_eq!(rig.try_set(attribute, value), Err(Errno::EIO));

@@ -23,7 +23,13 @@ tests![
 
 fn without_a_display() {
     for command in ["list", "list --json", "status", "clear", "text 1"] {
-        assert_eq!(sh_fails(&format!("ht162xctl {command}"), "check the devicetree overlay"), "");
+        assert_eq!(
+            sh_fails(
+                &format!("ht162xctl {command}"),
+                "check the devicetree overlay"
+            ),
+            ""
+        );
     }
     sh("rmmod ht162x");
     sh_fails("ht162xctl read", "modprobe ht162x");
@@ -31,17 +37,26 @@ fn without_a_display() {
 }
 
 fn list_status_and_choosing() {
-    let rigs = [Spec::panel("pdc-6x1").label("front").bind(), Spec::bare("bm1621").label("rear").bind()];
+    let rigs = [
+        Spec::panel("pdc-6x1").label("front").bind(),
+        Spec::bare("bm1621").label("rear").bind(),
+    ];
     let parse = |script: &str| serde_json::from_str::<Value>(&sh(script)).unwrap();
     assert_eq!(sh("ht162xctl list"), "front\tht1621\nrear\tbm1621\n");
-    assert_eq!(parse("ht162xctl list --json")[1], json!({"label": "rear", "chip": "bm1621"}));
+    assert_eq!(
+        parse("ht162xctl list --json")[1],
+        json!({"label": "rear", "chip": "bm1621"})
+    );
     assert_eq!(
         parse("ht162xctl status --json --device rear"),
         json!({"label": "rear", "chip": "bm1621", "state": "on", "bias": "1/3", "duty": "1/4",
             "refresh_ms": 0, "ram": "0".repeat(32)})
     );
     rigs[0].set("message", "\"5\"");
-    assert_eq!(parse("ht162xctl -d front status --json")["message"], "\"5\"");
+    assert_eq!(
+        parse("ht162xctl -d front status --json")["message"],
+        "\"5\""
+    );
     assert!(sh("ht162xctl -d front status").contains("\nstate: on\n"));
     sh_fails("ht162xctl clear", "pick one with --device: front, rear");
     sh_fails("ht162xctl -d ../x clear", "there is: front, rear");
@@ -74,10 +89,21 @@ fn write_read_and_clear() {
         let rig = Spec::bare(part).bind();
         sh(r"printf '\357\273\277# 123.456\r\nAFAD 7CE5\r\nc760\r\n' | ht162xctl write -");
         let ram = rig.get("ram");
-        assert!(ram.starts_with(if part == "bm1621" { "a0a070e0c060" } else { "afad7ce5c760" }));
+        assert!(ram.starts_with(if part == "bm1621" {
+            "a0a070e0c060"
+        } else {
+            "afad7ce5c760"
+        }));
         assert_eq!(sh("ht162xctl read").trim(), ram);
-        for (format, flag) in [("hex", ""), ("raw", "--format raw"), ("pbm", ""), ("pbm-raw", "")] {
-            sh(&format!("ht162xctl read --format {format} >/tmp/image && ht162xctl clear"));
+        for (format, flag) in [
+            ("hex", ""),
+            ("raw", "--format raw"),
+            ("pbm", ""),
+            ("pbm-raw", ""),
+        ] {
+            sh(&format!(
+                "ht162xctl read --format {format} >/tmp/image && ht162xctl clear"
+            ));
             assert_eq!(rig.ram(), Default::default());
             sh(&format!("ht162xctl write {flag} /tmp/image"));
             assert_eq!(rig.model().text("ram"), ram);
@@ -89,8 +115,14 @@ fn write_read_and_clear() {
 fn bad_files_write_nothing() {
     let rig = Spec::bare("ht1621").bind();
     let seen = rig.watch(|| {
-        sh_fails(r"printf 'ff\n{0x7d, 0x60}' | ht162xctl write -", "standard input: line 2: this looks like a C array");
-        sh_fails("echo ff | ht162xctl write --format raw -", "wrong size: 3 bytes");
+        sh_fails(
+            r"printf 'ff\n{0x7d, 0x60}' | ht162xctl write -",
+            "standard input: line 2: this looks like a C array",
+        );
+        sh_fails(
+            "echo ff | ht162xctl write --format raw -",
+            "wrong size: 3 bytes",
+        );
         sh_fails("ht162xctl write /dev/zero", "over 1 MiB");
         sh_fails("ht162xctl write /nowhere", "/nowhere: No such file");
     });
@@ -142,8 +174,12 @@ fn show() {
     assert_eq!(sh("ht162xctl show"), picture);
     assert_eq!(sh("ht162x-guest glass lcd"), picture);
     assert_eq!(sh("ht162xctl show --svg").matches("<path").count(), 42);
-    let watched = sh("ht162xctl show --watch & sleep 1; ht162xctl set state blank; sleep 1; kill $!");
-    assert_eq!(watched, format!("\n{picture}\n{picture}(not visible: state is blank)\n"));
+    let watched =
+        sh("ht162xctl show --watch & sleep 1; ht162xctl set state blank; sleep 1; kill $!");
+    assert_eq!(
+        watched,
+        format!("\n{picture}\n{picture}(not visible: state is blank)\n")
+    );
 
     let bare = Spec::bare("ht1622").label("bare").bind();
     bare.set("segment", "3 2 1");
@@ -155,7 +191,19 @@ fn help_and_closed_pipes() {
     assert!(sh("ht162xctl --help").contains("Examples:"));
     assert!(sh("ht162xctl man").contains(".SS selftest"));
     assert!(sh("ht162xctl completions bash").contains("--stream"));
-    for command in ["read", "status", "show --watch", "man", "completions zsh", "--help"] {
-        assert_eq!(sh(&format!("exec 3>&1; {{ sleep 0.3; ht162xctl {command}; echo $? >&3; }} | true")), "0\n");
+    for command in [
+        "read",
+        "status",
+        "show --watch",
+        "man",
+        "completions zsh",
+        "--help",
+    ] {
+        assert_eq!(
+            sh(&format!(
+                "exec 3>&1; {{ sleep 0.3; ht162xctl {command}; echo $? >&3; }} | true"
+            )),
+            "0\n"
+        );
     }
 }

@@ -13,7 +13,8 @@ tests![the_group_gets_attributes_icons_and_buzzer];
 const GROUP: u32 = 900;
 
 fn the_group_gets_attributes_icons_and_buzzer() {
-    let udevd = "ln -sf \"$(which udevadm)\" /tmp/systemd-udevd; exec /tmp/systemd-udevd 2>/dev/null";
+    let udevd =
+        "ln -sf \"$(which udevadm)\" /tmp/systemd-udevd; exec /tmp/systemd-udevd 2>/dev/null";
     let mut udevd = shell(udevd).spawn().unwrap();
     sleep_ms(1000);
     let rig = Spec::panel("pdc-6x1").bind();
@@ -21,7 +22,13 @@ fn the_group_gets_attributes_icons_and_buzzer() {
 
     let can = |group: u32, script: &str| {
         let mut command = shell(&format!("cd /sys/class/ht162x/lcd && {script}"));
-        command.uid(1000).gid(group).output().unwrap().status.success()
+        command
+            .uid(1000)
+            .gid(group)
+            .output()
+            .unwrap()
+            .status
+            .success()
     };
     let led = "device/leds/lcd::battery1";
     for script in [
@@ -32,7 +39,10 @@ fn the_group_gets_attributes_icons_and_buzzer() {
     ] {
         assert!(!can(1000, script) && can(GROUP, script), "{script}");
     }
-    assert!(!can(GROUP, "echo add >uevent") && !can(GROUP, &format!("echo V >{}", rig.watchdog().unwrap())));
+    assert!(
+        !can(GROUP, "echo add >uevent")
+            && !can(GROUP, &format!("echo V >{}", rig.watchdog().unwrap()))
+    );
 
     sh(&format!("kill {}", udevd.id()));
     udevd.wait().unwrap();

@@ -24,7 +24,10 @@ tests![
 nix::ioctl_readwrite!(set_timeout, b'W', 6, i32);
 
 pub fn open(rig: &Rig) -> Result<File, Errno> {
-    OpenOptions::new().write(true).open(rig.watchdog().unwrap()).map_err(errno)
+    OpenOptions::new()
+        .write(true)
+        .open(rig.watchdog().unwrap())
+        .map_err(errno)
 }
 
 pub fn close(mut watchdog: File) {
@@ -52,7 +55,9 @@ fn time_outs_and_magic_close() {
 
 fn it_excludes_the_time_base_and_standby() {
     let rig = Spec::full("ht1621").bind();
-    for (attribute, conflicting, harmless) in [("timebase_hz", "4", "0"), ("state", "standby", "blank")] {
+    for (attribute, conflicting, harmless) in
+        [("timebase_hz", "4", "0"), ("state", "standby", "blank")]
+    {
         rig.set(attribute, conflicting);
         assert_eq!(open(&rig).err(), Some(Errno::EBUSY));
         rig.set(attribute, harmless);
@@ -68,7 +73,11 @@ fn a_pass_does_not_feed_it() {
     let rig = Spec::full("pc1623").with("timeout-sec = <4>").bind();
     let watchdog = open(&rig).unwrap();
     rig.control("power-cycle");
-    assert_eq!(rig.watch(|| rig.one_pass()).numbers(["clears", "watchdog_ms"]), [0, 4000]);
+    assert_eq!(
+        rig.watch(|| rig.one_pass())
+            .numbers(["clears", "watchdog_ms"]),
+        [0, 4000]
+    );
     close(watchdog);
 }
 
@@ -88,7 +97,9 @@ fn nowayout() {
     let name = names_in(rig.path("device/watchdog")).remove(0);
     assert_eq!(read(format!("/sys/class/watchdog/{name}/timeout")), "30");
     write(rig.watchdog().unwrap(), "V").unwrap();
-    assert!(log::take().iter().any(|line| line.contains("nowayout prevents")));
+    assert!(log::take()
+        .iter()
+        .any(|line| line.contains("nowayout prevents")));
     assert_eq!(rig.model().number("watchdog_ms"), 4000);
 
     // The core pins the module until the watchdog is closed after its device has gone.

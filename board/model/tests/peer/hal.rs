@@ -125,14 +125,26 @@ impl embedded_hal_async::delay::DelayNs for Delay {
 /// The crate, initialised, on a model of `part`.
 pub fn start(part: &str, supply: Supply, call_ns: u64) -> (Peer, Shared) {
     let chip = Chip::new(Part::named(part).unwrap(), supply, 1);
-    let world = Rc::new(RefCell::new(World { chip, now: 0, call_ns }));
+    let world = Rc::new(RefCell::new(World {
+        chip,
+        now: 0,
+        call_ns,
+    }));
     let [cs, wr, rd, data] = [Pin::Cs, Pin::Wr, Pin::Rd, Pin::Data].map(|pin| Line {
         world: world.clone(),
         pin,
         level: true,
     });
     let mut delay = Delay(world.clone());
-    let init = Peer::new(cs, wr, rd, data, Delay(world.clone()), &mut delay, Config::default());
+    let init = Peer::new(
+        cs,
+        wr,
+        rd,
+        data,
+        Delay(world.clone()),
+        &mut delay,
+        Config::default(),
+    );
     let Poll::Ready(peer) = pin!(init).poll(&mut Context::from_waker(Waker::noop())) else {
         unreachable!("no delay ever waits");
     };

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Boards on which a shipped overlay has bound the driver to ordinary GPIOs.
+
+use crate::{
+    board::{names_in, read, sh, trace, write, DRIVER},
+    harness::Test,
+};
+use ht162x_model::{Chip, Part, Pin, Supply};
+use std::fs;
+
+pub const MINIMAL: Test = ("text_works_without_any_optional_subsystem", minimal);
+pub const RASPBERRY_PI: Test = ("frames_appear_on_the_bcm2835_lines", raspberry_pi);
+
+fn minimal() {
+    for absent in [
+        "class/leds",
+        "class/input",
+        "class/watchdog",
+        "power/state",
+        "class/ht162x/front/charlcd",
+    ] {
+        assert!(!fs::exists(format!("/sys/{absent}")).unwrap(), "{absent}");
+    }
+    sh("ht162xctl text 123.456 && ht162xctl set timebase_hz 1");
+    assert!(read("/sys/class/ht162x/front/ram").starts_with("afad7ce5c760"));
+    sh("rmmod ht162x && modprobe ht162x");
+    assert_eq!(names_in("/sys/class/ht162x"), ["front"]);
+}
+
+/// Plays the traced edges to a model. The trace is too coarse for their timing.
+fn raspberry_pi() {
+    let chips = read("/sys/kernel/debug/gpio");
+    let controller = chips
+        .split("\n\n")
+        .find(|chip| chip.contains("pinctrl-bcm2835"))
+        .unwrap();
+    assert!(
+        ["|cs ", "|wr ", "|data "]
+            .iter()
+            .all(|line| controller.contains(line)),
+        "{chips}"
+    );
+
+    write(format!("{DRIVER}/unbind"), "ht162x").unwrap();
+    let events = trace::during("gpio:gpio_value", || {
+        write(format!("{DRIVER}/bind"), "ht162x").unwrap();
+        sh("echo afad7ce5c760 >/sys/class/ht162x/ht162x/ram");
+    });
+    // The first edge is that of CS, which is GPIO 17.
+    let number = |event: &trace::Event| {
+        event
+            .text
+            .split_whitespace()
+            .next()
+            .unwrap()
+            .parse::<u32>()
+            .unwrap()
+    };
+    let base = number(&events[0]) - 17;
+    let mut model = Chip::new(Part::named("ht1621").unwrap(), Supply::Three, 1);
+    for (step, event) in (0..).zip(&events) {
+        let pin = match number(event) - base {
+            17 => Pin::Cs,
+            27 => Pin::Wr,
+            22 => Pin::Data,
+            other => panic!("GPIO {other} has moved"),
+        };
+        model.drive(step * 10_000, pin, Some(event.text.ends_with('1')));
+    }
+    assert_eq!(
+        model.ram()[..13],
+        [10, 15, 10, 13, 7, 12, 14, 5, 12, 7, 6, 0, 0]
+    );
+    assert!(model.registers.showing() && model.record.violations == 0);
+}

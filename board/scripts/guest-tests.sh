@@ -1,0 +1,87 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# guest-tests.sh FLAVOUR...: runs the guest tests that belong to these kernels,
+# a boot on each core, and ends with the line `N passed, N failed`.
+
+# shellcheck source=board/scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+logs=$BUILD/logs
+rm -rf "$logs"
+mkdir -p "$logs"
+scratch
+
+# boot NAME COMMAND [BOOT OPTION...]: starts a boot as soon as a core is free.
+boot() {
+	local name=$flavour-$1 command=$2
+	shift 2
+	while [ "$(jobs -r | wc -l)" -ge "$(nproc)" ]; do
+		wait -n || true
+	done
+	echo "$command" >"$tmp/$name"
+	(
+		status=0 start=$SECONDS
+		timeout 1800 "$SCRIPTS/boot.sh" "$@" "$kernel" "$rootfs" "$tmp/$name" 2>&1 |
+			tr -d '\r' >"$tmp/$name.log" || status=$?
+		judge "$name" $status <"$tmp/$name.log" >"$logs/$name"
+		echo "--- $name ($((SECONDS - start)) s)"$'\n'"$(grep -v '^dtsi ' "$logs/$name")"
+	) &
+}
+
+# judge NAME STATUS: passes a boot's output on, with a verdict where it has none.
+judge() {
+	local output expected line
+	output=$(cat)
+	expected=$(sed -n 's/^expect: //p' <<<"$output")
+	if [ -z "$expected" ]; then
+		grep -v '^[0-9]* passed, ' <<<"$output" || true
+		[ "$2" = 0 ] && grep -q '^ok ' <<<"$output" || grep -q '^FAILED ' <<<"$output" ||
+			echo "FAILED $1: exit status $2"
+		return
+	fi
+	while read -r line; do
+		if [ "$2" != 125 ] || ! grep -v '^expect: ' <<<"$output" | grep -q -- "$line\b"; then
+			printf '%s\n' "$output" "FAILED $1: the guest did not stop with '$line'"
+			return
+		fi
+	done <<<"$expected"
+	echo "ok     $1"
+}
+
+declare -A kernels roots
+for flavour in "$@"; do
+	kernels[$flavour]=$("$SCRIPTS/kernel.sh" "$flavour")
+	roots[$flavour]=$("$SCRIPTS/rootfs.sh" "${kernels[$flavour]}")
+done
+
+say "Running the guest tests (about 4 min with the debug kernel, else 1 min)"
+for flavour in "$@"; do
+	kernel=${kernels[$flavour]} rootfs=${roots[$flavour]}
+	case $flavour in
+	debug)
+		boot churn 'ht162x-guest test churn leaks' -c 2
+		boot suite 'ht162x-guest test -churn -faults -random -udev'
+		boot random 'ht162x-guest test random leaks'
+		boot faults 'ht162x-guest test faults leaks'
+		;;
+	standard)
+		boot suite 'ht162x-guest test -churn -faults::each_allocation -random::a_hundred -leaks'
+		for name in {interrupt,pin}-{cs1621,yz1621b,pc1623} reboot poweroff; do
+			boot "$name" "ht162x-guest finale $name"
+		done
+		"$SCRIPTS/pi-tree.sh" "$tmp/pi.dtb"
+		boot raspberry-pi 'ht162x-guest raspberry-pi' -p "$tmp/pi.dtb"
+		;;
+	minimal)
+		"$SCRIPTS/dtbo.sh" "$TOP/devicetree/overlays/ht162x.dtso" "$tmp/generic.dtbo"
+		boot suite 'ht162x-guest minimal' -o "$tmp/generic.dtbo"
+		;;
+	esac
+done
+wait
+
+"$SCRIPTS/check-devicetree.sh" "$logs/standard-suite"
+failed=$(cat "$logs"/* | grep -c '^FAILED ' || true)
+grep '^FAILED ' "$logs"/* || true
+echo "$(cat "$logs"/* | grep -c '^ok ' || true) passed, $failed failed"
+[ "$failed" = 0 ]

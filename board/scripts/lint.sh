@@ -1,0 +1,20 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# `make lint`: rustfmt, clippy and shellcheck, with warnings denied.
+
+# shellcheck source=board/scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+"$SCRIPTS/setup.sh" checkers
+cd "$TOP"
+say "Linting (about 10 s; 1 min the first time)"
+cargo fmt --all --check
+rustfmt --check --edition 2021 kernel-module/ht162x.rs board/glue/socket.rs fuzz/targets/*.rs
+cargo clippy --quiet --locked --workspace --all-targets -- --deny warnings
+shellcheck .ci/run board/*.sh board/scripts/*.sh kernel-module/*.sh
+
+# The minimal kernel leaves out every optional subsystem.
+for flavour in standard minimal; do
+	lint_module "$("$SCRIPTS/kernel.sh" $flavour)" "$TOP"
+done
+lint_module "$("$SCRIPTS/kernel.sh" standard)" "$TOP/board/glue"

@@ -1,0 +1,13 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# pi-tree.sh OUTPUT: the kernel's own Raspberry Pi 3 tree with our overlay on it.
+
+# shellcheck source=board/scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+scratch
+linux=$("$SCRIPTS/linux-source.sh")
+"$SCRIPTS/dtbo.sh" "$linux/arch/arm64/boot/dts/broadcom/bcm2837-rpi-3-b.dts" "$tmp/pi.dtb" 2>"$tmp/log" ||
+	die "$(cat "$tmp/log")"
+make -s -C "$TOP" overlays
+fdtoverlay -i "$tmp/pi.dtb" -o "$1" "$BUILD/overlays/ht162x.dtbo"

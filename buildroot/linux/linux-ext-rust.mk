@@ -1,0 +1,39 @@
+################################################################################
+#
+# Rust support for the kernel
+#
+################################################################################
+
+# SPDX-License-Identifier: GPL-2.0
+
+# This cannot be in external.mk: by the time that is read, the kernel's
+# dependencies have already been turned into prerequisites.
+
+ifeq ($(BR2_PACKAGE_HT162X),y)
+# Kconfig offers CONFIG_RUST only if it finds all of these.
+LINUX_KCONFIG_DEPENDENCIES += host-rustc host-rust-bindgen host-rust-src
+
+LINUX_MAKE_ENV += \
+	LIBCLANG_PATH=$(HOST_DIR)/lib \
+	RUST_LIB_SRC=$(HOST_DIR)/lib/rustlib/src/rust/library
+
+LINUX_MAKE_FLAGS += \
+	BINDGEN=$(HOST_DIR)/bin/bindgen \
+	HOSTRUSTC=$(HOST_DIR)/bin/rustc \
+	RUSTC=$(HOST_DIR)/bin/rustc
+
+# olddefconfig drops an option with unmet dependencies without a word.
+define LINUX_CHECK_RUST
+	$(Q)if ! grep -qx CONFIG_RUST=y $(@D)/.config; then \
+		echo "ht162x needs CONFIG_RUST=y, which the kernel's configuration has dropped." >&2; \
+		$(LINUX_MAKE_ENV) $(BR2_MAKE) -s $(LINUX_MAKE_FLAGS) -C $(@D) rustavailable >/dev/null || exit 1; \
+		echo "The Rust tools are fine. CONFIG_RUST depends on:" >&2; \
+		sed -n '/^config RUST$$/,/help/s/^\tdepends on /  /p' $(@D)/init/Kconfig >&2; \
+		echo "Of the usual obstacles, this configuration has:" >&2; \
+		grep -E '^CONFIG_(MODVERSIONS|(GCC_PLUGIN_)?RANDSTRUCT|DEBUG_INFO_BTF|LTO|CFI|KASAN)=y' \
+			$(@D)/.config >&2; \
+		exit 1; \
+	fi
+endef
+LINUX_PRE_BUILD_HOOKS += LINUX_CHECK_RUST
+endif

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Layouts: no nodes panic, and those that are accepted share no element.
+
+#![no_main]
+
+use ht162xctl::logic::{
+    chip,
+    font::Font,
+    layout::{DigitNode, Layout},
+    text,
+};
+use std::collections::BTreeSet;
+
+type Cells = Vec<u8>;
+type Node = (u8, u8, Cells, Option<Cells>, Option<Cells>);
+
+/// Mostly small numbers, so that the fuzzer gets past the range checks.
+fn widen(byte: &u8) -> u32 {
+    match byte {
+        0xf0.. => u32::MAX - u32::from(!byte),
+        _ => u32::from(*byte),
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<Node>, Vec<Cells>)| {
+    let (index, duty, digits, icons) = input;
+    let cells = |bytes: &Cells| bytes.iter().map(widen).collect::<Vec<u32>>();
+    let mut layout = Layout::new(chip::ALL[usize::from(index) % chip::ALL.len()], duty.into());
+    let mut owned = BTreeSet::new();
+    for (position, row, segments, dot, colon) in &digits {
+        let (dot, colon) = (dot.as_ref().map(cells), colon.as_ref().map(cells));
+        let node = DigitNode {
+            position: widen(position),
+            row: widen(row),
+            segments: &cells(segments),
+            dot: dot.as_deref(),
+            colon: colon.as_deref(),
+        };
+        if layout.add_digit(&node).is_err() {
+            return;
+        }
+        let digit = layout.digits().last().unwrap();
+        let colon = digit
+            .colon()
+            .iter()
+            .filter(|element| !digit.dot().contains(element));
+        assert!(digit
+            .segments()
+            .iter()
+            .chain(digit.dot())
+            .chain(colon)
+            .all(|e| owned.insert(*e)));
+    }
+    for element in icons
+        .iter()
+        .map_while(|reg| layout.add_icon(&cells(reg)).ok())
+    {
+        assert!(owned.insert(element));
+    }
+    let font = Font::new(layout.segment_count(), &[0xff; 128], &[0xff; 256]);
+    text::draw(&layout, &font, b"1.2:3\n4,", duty.into());
+});

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Messages and the terminal: no input panics, or touches anything but the digits.
+
+#![no_main]
+
+use ht162xctl::{
+    glass::{Glass, PANELS},
+    logic::{
+        font::Font,
+        ram::Ram,
+        terminal::{Cursor, Terminal},
+        text,
+    },
+};
+use std::sync::LazyLock;
+
+static GLASSES: LazyLock<[Glass; 5]> =
+    LazyLock::new(|| PANELS.map(|(name, _)| Glass::panel(name).unwrap()));
+
+libfuzzer_sys::fuzz_target!(|input: (u8, usize, &[u8])| {
+    let (index, step, bytes) = input;
+    let layout = &GLASSES[usize::from(index) % GLASSES.len()].layout;
+    let font = Font::new(layout.segment_count(), &[0xff; 128], &[0xff; 256]);
+
+    let (mut terminal, mut cursor) = (Terminal::default(), Cursor::default());
+    for byte in bytes {
+        match byte {
+            0 | 1 => terminal.shift(*byte == 0),
+            2 => {
+                cursor = Cursor {
+                    x: step,
+                    y: step >> 8,
+                }
+            }
+            3 => cursor = cursor.within(layout),
+            _ if terminal.print(layout, cursor, *byte) => cursor = cursor.right(),
+            _ => {}
+        }
+    }
+
+    let mut ram = Ram::default();
+    ram.apply(&terminal.draw(layout, &font));
+    ram.apply(&text::draw(layout, &font, text::trim(bytes), step).patch);
+    ram.apply(layout.blank());
+    assert_eq!(ram, Ram::default());
+});
