@@ -4,7 +4,6 @@
 
 mod digits;
 mod lifecycle;
-mod statistics;
 mod watchdog;
 
 pub(crate) use lifecycle::Running;
@@ -14,7 +13,7 @@ use crate::{
     bus::Pins,
     devicetree::Config,
     logic::{
-        controller::Controller,
+        controller::{Controller, Counters},
         ram::{Element, Patch, Ram},
         settings::{Change, Power, Settings, Tone},
         wire::Wire,
@@ -34,7 +33,6 @@ use kernel::{
     time::{msecs_to_jiffies, Jiffies},
     workqueue::{self, DelayedWork, HasDelayedWork, WorkItem},
 };
-use statistics::Statistics;
 
 const DEFAULT_REFRESH_MS: u32 = 5000;
 
@@ -63,7 +61,6 @@ pub(crate) struct Display {
     config: Config,
     #[pin]
     state: Mutex<State>,
-    statistics: Statistics,
     /// A tone in hertz that was asked for in atomic context.
     requested_tone: Atomic<u32>,
     /// The time from which an interrupt means that the watchdog has expired.
@@ -109,7 +106,6 @@ impl Display {
             dev: dev.into(),
             config,
             state <- new_mutex!(state),
-            statistics: Statistics::new(),
             requested_tone: Atomic::new(NO_REQUEST),
             expiry_ns: Atomic::new(u64::MAX),
             refresh <- new_delayed_work!("ht162x::refresh"),
@@ -129,6 +125,10 @@ impl Display {
 
     pub(crate) fn ram(&self) -> Ram {
         self.state.lock().controller.ram().clone()
+    }
+
+    pub(crate) fn counters(&self) -> Counters {
+        self.state.lock().controller.counters()
     }
 
     /// Reads the RAM of the chip itself.
@@ -198,12 +198,11 @@ impl Display {
     fn update<R>(&self, action: impl FnOnce(&mut State) -> R) -> R {
         let mut state = self.state.lock();
         let result = action(&mut state);
-        self.report(&mut state);
+        self.warn_if_slow(&mut state);
         result
     }
 
-    fn report(&self, state: &mut State) {
-        self.statistics.publish(state.controller.counters());
+    fn warn_if_slow(&self, state: &mut State) {
         if state.controller.too_slow() && !state.warned_slow {
             state.warned_slow = true;
             dev_warn!(

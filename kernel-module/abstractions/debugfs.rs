@@ -1,77 +1,120 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Directories of counters in debugfs.
+//! Short read-only files in debugfs.
 //!
-//! The files of `kernel::debugfs` have their operations in this module but no owner, so one that
-//! is open across `rmmod` would be closed through freed memory. These use the kernel's own.
+//! The files of `kernel::debugfs` have their `release()` in this module but no owner, so one that
+//! is open across `rmmod` would be closed through freed memory. These have `read()` alone.
 //!
 //! C header: `include/linux/debugfs.h`
 
+use super::sysfs::Page;
 use core::{marker::PhantomData, ptr};
 use kernel::{
+    bindings::{self, debugfs_short_fops, file, loff_t},
     prelude::*,
-    sync::{atomic::Atomic, Arc},
+    sync::Arc,
 };
 
 extern "C" {
-    fn ht162x_debugfs_create_dir(name: *const c_char, parent: *mut c_void) -> *mut c_void;
-    fn ht162x_debugfs_create_ulong(name: *const c_char, parent: *mut c_void, value: *mut c_ulong);
+    fn ht162x_debugfs_create_dir(name: *const c_char) -> *mut c_void;
+    fn ht162x_debugfs_create_file(
+        name: *const c_char,
+        parent: *mut c_void,
+        data: *mut c_void,
+        fops: *const debugfs_short_fops,
+    ) -> *mut c_void;
     fn ht162x_debugfs_remove(dentry: *mut c_void);
 }
 
-/// Something with counters to show.
-pub(crate) trait Source {
-    /// Each counter with its name.
-    fn counters(&self) -> impl Iterator<Item = (&'static CStr, &Atomic<usize>)>;
+/// The most that a file holds.
+const FILE_SIZE: usize = 256;
+
+/// The content of a file.
+pub(crate) trait Show: Send + Sync + 'static {
+    /// Writes the whole file.
+    fn show(&self, page: &mut Page<'_>) -> Result;
 }
 
-/// A directory, removed with its files on drop. As is usual for debugfs, failure is ignored.
+/// A directory or file, removed on drop. As is usual for debugfs, failure to make it is ignored.
 ///
 /// # Invariants
 ///
-/// The pointer is from `debugfs_create_dir()`; debugfs takes its error pointers too.
-pub(crate) struct Dir(*mut c_void);
+/// The pointer is from `debugfs_create_*()`; debugfs takes its error pointers too.
+struct Entry(*mut c_void);
 
 // SAFETY: debugfs does its own locking.
-unsafe impl Send for Dir {}
+unsafe impl Send for Entry {}
 // SAFETY: As above.
-unsafe impl Sync for Dir {}
+unsafe impl Sync for Entry {}
+
+impl Drop for Entry {
+    fn drop(&mut self) {
+        // SAFETY: By the type's invariant; a directory outlives its files.
+        unsafe { ht162x_debugfs_remove(self.0) }
+    }
+}
+
+/// A directory at the top of debugfs.
+pub(crate) struct Dir(Entry);
 
 impl Dir {
-    /// A directory at the top of debugfs.
     pub(crate) fn new(name: &CStr) -> Self {
         // INVARIANT: The pointer is what the function returns.
         // SAFETY: The name is valid for the call.
-        Self(unsafe { ht162x_debugfs_create_dir(name.as_char_ptr(), ptr::null_mut()) })
+        Self(Entry(unsafe {
+            ht162x_debugfs_create_dir(name.as_char_ptr())
+        }))
     }
 
-    /// A subdirectory with a read-only file for each counter of `owner`.
-    pub(crate) fn counters<T: Source>(&self, name: &CStr, owner: Arc<T>) -> Counters<'_, T> {
+    /// A file that shows `data`.
+    pub(crate) fn file<T: Show>(&self, name: &CStr, data: Arc<T>) -> File<'_, T> {
+        let pointer = Arc::as_ptr(&data).cast_mut().cast();
         // INVARIANT: The pointer is what the function returns.
-        // SAFETY: The name and the parent are valid for the call.
-        let dir = Self(unsafe { ht162x_debugfs_create_dir(name.as_char_ptr(), self.0) });
-        for (name, value) in owner.counters() {
-            // SAFETY: `value` lives as long as `owner`, which is dropped after the file's removal.
-            unsafe { ht162x_debugfs_create_ulong(name.as_char_ptr(), dir.0, value.as_ptr()) };
-        }
-        Counters {
-            _dir: dir,
-            _owner: owner,
+        // SAFETY: The name and the parent are valid for the call, and the operations are static.
+        // `data` is dropped after the file's removal, which waits for running reads.
+        let entry = Entry(unsafe {
+            ht162x_debugfs_create_file(name.as_char_ptr(), self.0 .0, pointer, File::<T>::FOPS)
+        });
+        File {
+            _entry: entry,
+            _data: data,
             _parent: PhantomData,
         }
     }
 }
 
-impl Drop for Dir {
-    fn drop(&mut self) {
-        // SAFETY: By the type's invariant; a parent outlives its subdirectories.
-        unsafe { ht162x_debugfs_remove(self.0) }
-    }
+/// A file that shows a `T`.
+pub(crate) struct File<'a, T> {
+    _entry: Entry,
+    _data: Arc<T>,
+    _parent: PhantomData<&'a Dir>,
 }
 
-/// A directory of files that show values in a `T`.
-pub(crate) struct Counters<'a, T> {
-    _dir: Dir,
-    _owner: Arc<T>,
-    _parent: PhantomData<&'a Dir>,
+impl<T: Show> File<'_, T> {
+    const FOPS: &'static debugfs_short_fops = &debugfs_short_fops {
+        read: Some(Self::read_callback),
+        write: None,
+        llseek: None,
+    };
+
+    /// # Safety
+    ///
+    /// `file` must have a `T` as its private data, and `position` must be valid.
+    unsafe extern "C" fn read_callback(
+        file: *mut file,
+        user: *mut c_char,
+        count: usize,
+        position: *mut loff_t,
+    ) -> isize {
+        let mut buffer = [0; FILE_SIZE];
+        let mut page = Page::new(&mut buffer);
+        // SAFETY: By the function's requirements.
+        if let Err(error) = unsafe { &*(*file).private_data.cast::<T>() }.show(&mut page) {
+            return error.to_errno() as isize;
+        }
+        let len = page.len();
+        let text = ptr::from_ref(&buffer).cast();
+        // SAFETY: `text` holds `len` bytes, and the function checks the user's pointer.
+        unsafe { bindings::simple_read_from_buffer(user.cast(), count, position, text, len) }
+    }
 }

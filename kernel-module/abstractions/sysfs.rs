@@ -39,7 +39,15 @@ pub(crate) struct Page<'a> {
     len: usize,
 }
 
-impl Page<'_> {
+impl<'a> Page<'a> {
+    pub(super) fn new(buffer: &'a mut [u8]) -> Self {
+        Self { buffer, len: 0 }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
     /// Appends `bytes`.
     pub(crate) fn bytes(&mut self, bytes: &[u8]) -> Result {
         for (slot, byte) in self.buffer.iter_mut().skip(self.len).zip(bytes) {
@@ -215,7 +223,7 @@ impl<T> Attributes<T> {
                 slice::from_raw_parts_mut(buffer, PAGE_SIZE - 1),
             )
         };
-        let mut page = Page { buffer, len: 0 };
+        let mut page = Page::new(buffer);
         let result = (text.show)(data, &mut page);
         to_count(result, page.len)
     }

@@ -34,17 +34,19 @@ pub struct Call {
 #[derive(Debug)]
 pub struct Pace {
     phase: u64,
+    tick: u64,
     least_cost: u64,
     calls: u8,
 }
 
 impl Pace {
-    /// A pace for a WR clock of `hz`.
-    pub fn new(hz: u32) -> Self {
+    /// A pace for a WR clock of `hz`, timed by a clock whose readings are up to `tick` behind.
+    pub fn new(hz: u32, tick: u64) -> Self {
         // The datasheets round half a period up: 3.34 µs at 150 kHz, 1.67 µs at 300 kHz.
         let phase = 501_000_000_u32.div_ceil(hz.max(*RATES_HZ.start()));
         Self {
             phase: phase.into(),
+            tick,
             least_cost: u64::MAX,
             calls: 0,
         }
@@ -57,20 +59,21 @@ impl Pace {
 
     /// The time to leave between two calls.
     pub fn pause(&self) -> u64 {
-        self.phase - self.credit()
+        self.phase + self.margin() - self.credit()
     }
 
     /// Learns from `call`, and tells whether the phase that it ended was surely within limits.
     pub fn observe(&mut self, previous: Option<Call>, call: Call) -> bool {
         let cost = call.end.saturating_sub(call.start);
         // The CPU can speed up between two calls.
-        let long_enough = cost >= self.credit();
+        let long_enough = cost + self.margin() >= self.credit();
         self.least_cost = self.least_cost.min(cost);
         self.calls = self.calls.saturating_add(1);
 
         previous.is_none_or(|previous| {
-            let span = call.end.saturating_sub(previous.start);
-            long_enough && span.saturating_sub(self.sure_cost()) <= MAX_PHASE_NS
+            let span = call.end.saturating_sub(previous.start) + self.tick;
+            let surely_outside = self.least_cost - self.least_cost / 8;
+            long_enough && span.saturating_sub(surely_outside) <= MAX_PHASE_NS
         })
     }
 
@@ -80,15 +83,15 @@ impl Pace {
         self.calls > 0 && self.least_cost > MAX_PHASE_NS.saturating_sub(self.phase) / 4
     }
 
-    /// The least cost of a call, less a margin for rising and falling edges that differ.
-    fn sure_cost(&self) -> u64 {
-        self.least_cost - self.least_cost / 8
-    }
-
     fn credit(&self) -> u64 {
         if self.calls < WARM_UP_CALLS {
             return 0;
         }
-        self.sure_cost().min(self.phase / 2)
+        self.least_cost.min(self.phase / 2)
+    }
+
+    /// For the clock's rounding, and for rising and falling edges that differ in their timing.
+    fn margin(&self) -> u64 {
+        self.tick.max(self.credit() / 8)
     }
 }

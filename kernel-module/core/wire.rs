@@ -85,7 +85,7 @@ pub enum Timing {
 pub struct Wire<P> {
     port: P,
     pace: Pace,
-    /// The clock's resolution, which every wait adds so that rounding never shortens it.
+    /// The least step between two readings of the clock, which bounds its rounding.
     tick: u64,
     /// When CS rose, if all lines are known to be at rest.
     idle_since: Option<u64>,
@@ -109,7 +109,7 @@ impl<P: Port> Wire<P> {
         }
         Self {
             port,
-            pace: Pace::new(hz),
+            pace: Pace::new(hz, tick),
             tick,
             idle_since: None,
             data: None,
@@ -202,9 +202,9 @@ impl<P: Port> Wire<P> {
             Some(time) => time,
             None => self.rest()?,
         };
-        self.wait(idle_since + CS_HIGH_NS.max(self.pace.phase()));
+        self.wait(idle_since + CS_HIGH_NS.max(self.pace.phase()) + self.tick);
         self.port.set(Line::Cs, true)?;
-        self.due = self.port.now() + CS_SETUP_NS;
+        self.due = self.after(CS_SETUP_NS);
         self.edge = None;
         self.on_time = true;
         Ok(())
@@ -247,7 +247,7 @@ impl<P: Port> Wire<P> {
                 None => self.port.drive(Line::Data, bit)?,
             }
             self.data = Some(bit);
-            self.due = self.due.max(self.port.now() + DATA_SETUP_NS);
+            self.due = self.after(DATA_SETUP_NS).max(self.due);
         }
         self.wr_edge(false)?;
         self.clocks = self.clocks.wrapping_add(1);
@@ -286,13 +286,18 @@ impl<P: Port> Wire<P> {
         Ok(nibble)
     }
 
+    /// A reading of the clock by which `ns` will surely have passed.
+    fn after(&mut self, ns: u64) -> u64 {
+        self.port.now() + ns + self.tick
+    }
+
     fn pause(&mut self, ns: u64) {
-        let now = self.port.now();
-        self.wait(now + ns);
+        let until = self.after(ns);
+        self.wait(until);
     }
 
     fn wait(&mut self, until: u64) -> u64 {
-        spin(&mut self.port, until + self.tick)
+        spin(&mut self.port, until)
     }
 }
 

@@ -5,6 +5,7 @@
 mod buzzer;
 #[cfg(ht162x_charlcd)]
 mod charlcd;
+mod counters;
 #[cfg(CONFIG_LEDS_CLASS)]
 mod icons;
 pub(crate) mod interrupt;
@@ -60,7 +61,7 @@ pub(crate) struct Interfaces<'a> {
     _buzzer: Option<buzzer::input::Registration>,
     #[cfg(CONFIG_LEDS_CLASS)]
     _icons: KVec<icons::Registration>,
-    _counters: debugfs::Counters<'a, Display>,
+    _counters: debugfs::File<'a, Display>,
 }
 
 /// What the interfaces of all displays have in common.
@@ -112,7 +113,7 @@ impl Shared {
         charlcd::add_attributes(&mut attributes, config)?;
 
         Ok(Interfaces {
-            _counters: self.debugfs.counters(&config.label, display.clone()),
+            _counters: self.debugfs.file(&config.label, display.clone()),
             #[cfg(CONFIG_LEDS_CLASS)]
             _icons: icons::register(display, icons)?,
             #[cfg(CONFIG_INPUT)]

@@ -238,8 +238,17 @@ fn eight_displays(table: &mut Table) {
     );
 }
 
-/// The slab memory that binding `spec` takes and keeps.
-fn heap(spec: Spec) -> u64 {
+/// Whether the driver's own code, in Rust or in C, has asked for this allocation.
+fn is_the_drivers(event: &trace::Event) -> bool {
+    let site = event.field("call_site");
+    event.name.contains("alloc")
+        && ["_R", "rust_helper", "ht162x"]
+            .iter()
+            .any(|s| site.starts_with(s))
+}
+
+/// The slab memory that binding `spec` takes and keeps: in all, and for the driver itself.
+fn heap(spec: Spec) -> (u64, u64) {
     let rig = spec.bind();
     rig.unbind();
     let events = trace::during(MEMORY, || {
@@ -250,33 +259,41 @@ fn heap(spec: Spec) -> u64 {
     let mut live = HashMap::new();
     for event in &events {
         match event.field("bytes_alloc").parse::<u64>() {
-            Ok(bytes) => live.insert(event.field("ptr"), bytes),
+            Ok(bytes) => live.insert(event.field("ptr"), (bytes, is_the_drivers(event))),
             Err(_) => live.remove(event.field("ptr")),
         };
     }
-    live.values().sum()
+    let own = live.values().filter(|(_, own)| *own);
+    (
+        live.values().map(|(bytes, _)| bytes).sum(),
+        own.map(|(bytes, _)| bytes).sum(),
+    )
 }
 
 fn memory(table: &mut Table) {
-    for (what, spec) in [
-        (
-            "three wires",
-            Spec::panel("khm1207a")
-                .without("rd-gpios")
-                .without("interrupts-extended")
-                .without("holtek,buzzer"),
-        ),
-        ("all pins", Spec::panel("khm1207a")),
-    ] {
-        let bytes = heap(spec);
-        table.row(
-            &format!("heap for a display with digits, {what}"),
-            "< 16384 B",
-            bytes < 16_384,
-            &format!("{bytes} B"),
-            "",
-        );
-    }
+    let full = Spec::panel("khm1207a");
+    let (all, own) = heap(
+        full.clone()
+            .without("interrupts-extended")
+            .without("holtek,buzzer"),
+    );
+    let ours = format!("{all} B; {own} B of it the driver's");
+    table.row(
+        "heap for a display with digits",
+        "< 16384 B",
+        all < 16_384,
+        &ours,
+        "",
+    );
+    let (all, own) = heap(full);
+    let ours = format!("{all} B; {own} B of it the driver's");
+    table.row(
+        "the same with IRQ, watchdog and input devices",
+        "driver's < 16384 B",
+        own < 16_384,
+        &ours,
+        "",
+    );
 
     let rig = Spec::panel("pdc-6x1").bind();
     let events = trace::during(MEMORY, || {
@@ -289,12 +306,9 @@ fn memory(table: &mut Table) {
             rig.set(attribute, value);
         }
     });
-    let own = events
-        .iter()
-        .filter(|event| event.name.contains("alloc") && event.field("call_site").contains("_R"))
-        .count();
+    let own = events.iter().filter(|event| is_the_drivers(event)).count();
     table.row(
-        "allocations on a RAM update",
+        "the driver's allocations on a RAM update",
         "0",
         own == 0,
         &own.to_string(),

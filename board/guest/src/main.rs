@@ -35,7 +35,7 @@ fn draw_glass(label: &str) {
     let directory = Path::new(board::CLASS).join(label);
     let chip = board::chip(fs::read_to_string(directory.join("chip")).unwrap().trim());
     let node = Node::read(&directory.join("device/of_node")).unwrap();
-    let model = board::Model::read(label);
+    let model = board::Report::of_model(label);
     let hex = if model.number("showing") == 1 {
         model.text("ram")
     } else {

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include <linux/debugfs.h>
 #include <linux/jiffies.h>
 #include <linux/map_to_14segment.h>
 #include <linux/map_to_7segment.h>
@@ -51,14 +50,15 @@ struct kernfs_node *ht162x_sysfs_get_dirent(struct device *dev, const char *name
 	return sysfs_get_dirent(dev->kobj.sd, name);
 }
 
-struct dentry *ht162x_debugfs_create_dir(const char *name, struct dentry *parent)
+struct dentry *ht162x_debugfs_create_dir(const char *name)
 {
-	return debugfs_create_dir(name, parent);
+	return debugfs_create_dir(name, NULL);
 }
 
-void ht162x_debugfs_create_ulong(const char *name, struct dentry *parent, unsigned long *value)
+struct dentry *ht162x_debugfs_create_file(const char *name, struct dentry *parent, void *data,
+					  const struct debugfs_short_fops *fops)
 {
-	debugfs_create_ulong(name, 0444, parent, value);
+	return debugfs_create_file(name, 0400, parent, data, fops);
 }
 
 void ht162x_debugfs_remove(struct dentry *dentry)

@@ -7,6 +7,7 @@
 #ifndef HT162X_HELPERS_H
 #define HT162X_HELPERS_H
 
+#include <linux/debugfs.h>
 #include <linux/device.h>
 #include <linux/gpio/consumer.h>
 #include <linux/notifier.h>
@@ -27,8 +28,9 @@ void ht162x_bin_attribute_init(struct bin_attribute *attr);
 void ht162x_group_init(struct attribute_group *group, struct attribute **attrs,
 		       const struct bin_attribute *const *bin_attrs);
 struct kernfs_node *ht162x_sysfs_get_dirent(struct device *dev, const char *name);
-struct dentry *ht162x_debugfs_create_dir(const char *name, struct dentry *parent);
-void ht162x_debugfs_create_ulong(const char *name, struct dentry *parent, unsigned long *value);
+struct dentry *ht162x_debugfs_create_dir(const char *name);
+struct dentry *ht162x_debugfs_create_file(const char *name, struct dentry *parent, void *data,
+					  const struct debugfs_short_fops *fops);
 void ht162x_debugfs_remove(struct dentry *dentry);
 unsigned int ht162x_jiffies_to_msecs(unsigned long ticks);
 

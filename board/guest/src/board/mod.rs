@@ -7,7 +7,7 @@ mod rig;
 mod spec;
 pub mod trace;
 
-pub use rig::{Model, Overlay, Rig};
+pub use rig::{Overlay, Report, Rig};
 pub use spec::Spec;
 
 use ht162xctl::logic::{

@@ -50,11 +50,11 @@ impl Overlay {
     }
 }
 
-/// A model's state at one moment.
-pub struct Model(String);
+/// Lines of a name and a value, such as a model's state at one moment.
+pub struct Report(String);
 
-impl Model {
-    pub fn read(label: &str) -> Self {
+impl Report {
+    pub fn of_model(label: &str) -> Self {
         Self(read(format!("{BOARD}/{label}-chip/state")))
     }
 
@@ -154,13 +154,11 @@ impl Rig {
 
     /// One of the driver's counters.
     pub fn counter(&self, name: &str) -> u64 {
-        read(format!("/sys/kernel/debug/ht162x/{}/{name}", self.label))
-            .parse()
-            .unwrap()
+        Report(read(format!("/sys/kernel/debug/ht162x/{}", self.label))).number(name)
     }
 
-    pub fn model(&self) -> Model {
-        Model::read(&self.label)
+    pub fn model(&self) -> Report {
+        Report::of_model(&self.label)
     }
 
     /// The model's RAM.
@@ -175,7 +173,7 @@ impl Rig {
 
     /// What the model sees of `action` alone.
     #[track_caller]
-    pub fn watch(&self, action: impl FnOnce()) -> Model {
+    pub fn watch(&self, action: impl FnOnce()) -> Report {
         self.assert_no_violation();
         self.control("forget");
         action();

@@ -25,7 +25,7 @@ fn open_everything() -> Vec<File> {
     let directories = [
         display,
         led,
-        "/sys/kernel/debug/ht162x/lcd".into(),
+        "/sys/kernel/debug/ht162x".into(),
         "/dev/input".into(),
     ];
     let paths = directories

@@ -132,7 +132,7 @@ fn an_unprivileged_user_can_do_nothing() {
     let rig = Spec::panel("pdc-6x1").bind();
     let script = format!(
         "cd /sys/class/ht162x/lcd
-         for file in * device/leds/*/* /sys/kernel/debug/ht162x/lcd/* {} {}; do
+         for file in * device/leds/*/* /sys/kernel/debug/ht162x/lcd {} {}; do
              [ -d $file ] && continue
              true >>$file && echo can write $file
              [ -f $file ] && head -c 1 $file >/dev/null || echo cannot read $file
