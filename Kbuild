@@ -22,4 +22,6 @@ endif
 
 ifeq ($(VERSION),6)
 rustflags-y += --cfg ht162x_linux_6
+# The driver needs Rust 1.85, whatever the kernel could do with.
+rustflags-y += -Aclippy::incompatible_msrv
 endif

@@ -32,6 +32,9 @@ for option in MODULES OF GPIOLIB SYSFS; do
 	has $option || unfit "this kernel lacks CONFIG_$option=y"
 done
 
+[ "$(sed -n 's/^CONFIG_RUSTC_VERSION=//p' "$config")" -ge 108500 ] ||
+	unfit "this kernel was built with a Rust older than 1.85, which the driver needs"
+
 release=$(cat "$kdir/include/config/kernel.release" 2>/dev/null)
 case $release in
 [1-5].* | 6.[0-9].* | 6.1[0-7].* | 6.19.* | 7.[0-2].*)

@@ -113,7 +113,7 @@ pub const CS1621B: Chip = Chip {
 pub const BM1621: Chip = Chip {
     name: "bm1621",
     // The odd addresses, but for 15, 29 and 31.
-    holes: 0xaaaa_aaaa & !(1 << 15 | 1 << 29 | 1 << 31),
+    holes: 0xaaaa_aaaa & !((1 << 15) | (1 << 29) | (1 << 31)),
     readable: false,
     timer: Timer::Vestigial,
     buzzer: Buzzer::Absent,
@@ -145,7 +145,7 @@ pub const ALL: [&Chip; 9] = [
 impl Chip {
     /// Whether `address` exists.
     pub fn has_address(&self, address: usize) -> bool {
-        address < self.addresses && (address >= 32 || self.holes >> address & 1 == 0)
+        address < self.addresses && (address >= 32 || (self.holes >> address) & 1 == 0)
     }
 
     /// Whether the chip can run from `clock`.

@@ -149,5 +149,5 @@ impl Commands {
 
 fn bias(drive: Drive) -> u8 {
     let commons = drive.duty.saturating_sub(2) as u8 & 0b11;
-    BIAS | commons << 2 | u8::from(drive.bias == 3)
+    BIAS | (commons << 2) | u8::from(drive.bias == 3)
 }

@@ -69,7 +69,7 @@ impl Font {
             16 => SIXTEEN_FROM_FOURTEEN
                 .iter()
                 .rev()
-                .fold(0, |wide, source| wide << 1 | glyph >> source & 1),
+                .fold(0, |wide, source| (wide << 1) | (glyph >> source) & 1),
             _ => glyph,
         }
     }

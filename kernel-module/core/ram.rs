@@ -69,13 +69,13 @@ impl Ram {
 
     /// Whether `element` is lit.
     pub fn get(&self, element: Element) -> bool {
-        self.nibble(element.address()) >> element.bit & 1 == 1
+        (self.nibble(element.address()) >> element.bit) & 1 == 1
     }
 
     /// Lights or clears `element`.
     pub fn set(&mut self, element: Element, lit: bool) {
         let others = self.nibble(element.address()) & !(1 << element.bit);
-        self.set_nibble(element.address(), others | u8::from(lit) << element.bit);
+        self.set_nibble(element.address(), others | (u8::from(lit) << element.bit));
     }
 
     /// Takes over the bits that `patch` covers.
@@ -87,7 +87,7 @@ impl Ram {
 
     /// The bytes of `framebuffer`: two addresses each, the even one in the low nibble.
     pub fn bytes(&self, chip: &Chip) -> impl Iterator<Item = u8> + '_ {
-        (0..chip.addresses / 2).map(|byte| self.nibble(2 * byte) | self.nibble(2 * byte + 1) << 4)
+        (0..chip.addresses / 2).map(|byte| self.nibble(2 * byte) | (self.nibble(2 * byte + 1) << 4))
     }
 
     /// The text of `ram`: a hex digit for each address.

@@ -76,7 +76,7 @@ impl Cell {
     pub(super) fn draw(self, digit: &Digit, font: &Font, patch: &mut Patch) {
         let glyph = self.symbol.map_or(0, |symbol| font.glyph(symbol));
         for (index, element) in digit.segments().iter().enumerate() {
-            patch.set(*element, glyph >> index & 1 == 1);
+            patch.set(*element, (glyph >> index) & 1 == 1);
         }
         for element in self.mark.map_or(&[][..], |mark| mark.elements(digit)) {
             patch.set(*element, true);

@@ -229,12 +229,12 @@ impl<P: Port> Wire<P> {
     fn write_word(&mut self, word: u32, bits: u32) -> Result<(), P::Error> {
         (0..bits)
             .rev()
-            .try_for_each(|bit| self.write_bit(word >> bit & 1 == 1))
+            .try_for_each(|bit| self.write_bit((word >> bit) & 1 == 1))
     }
 
     /// Data goes D0 first.
     fn write_nibble(&mut self, nibble: u8) -> Result<(), P::Error> {
-        (0..4).try_for_each(|bit| self.write_bit(nibble >> bit & 1 == 1))
+        (0..4).try_for_each(|bit| self.write_bit((nibble >> bit) & 1 == 1))
     }
 
     fn write_bit(&mut self, bit: bool) -> Result<(), P::Error> {

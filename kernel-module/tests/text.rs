@@ -64,7 +64,7 @@ fn decode(digit: &Digit, ram: &Ram) -> String {
     let mut shown = match bits
         .iter()
         .rev()
-        .fold(0, |code, bit| code << 1 | u32::from(*bit))
+        .fold(0, |code, bit| (code << 1) | u32::from(*bit))
     {
         0 | 0x20 => "_".to_owned(),
         0x63 | 0xe3 => "°".to_owned(),

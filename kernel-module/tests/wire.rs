@@ -135,7 +135,7 @@ fn no_cheaper_plan_exists() {
         let mut rig = Rig::new(chip, HOST);
         for changed in 0..1u32 << 12 {
             let addresses = (0..12)
-                .filter(|at| changed >> at & 1 == 1)
+                .filter(|at| (changed >> at) & 1 == 1)
                 .map(|at| window + at);
             if !addresses.clone().all(|at| part.has_address(at)) {
                 continue;

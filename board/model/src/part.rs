@@ -37,8 +37,8 @@ const fn row(code: &[u8; 9], op: Op) -> Row {
     let (mut mask, mut value, mut index) = (0, 0, 0);
     while index < code.len() {
         if code[index] != b'-' {
-            mask = mask << 1 | code[index].is_ascii_digit() as u8;
-            value = value << 1 | (code[index] == b'1') as u8;
+            mask = (mask << 1) | code[index].is_ascii_digit() as u8;
+            value = (value << 1) | (code[index] == b'1') as u8;
         }
         index += 1;
     }

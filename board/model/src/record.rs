@@ -78,6 +78,6 @@ impl Record {
 
     /// The codes of the commands that have been obeyed, in ascending order.
     pub fn codes(&self) -> impl Iterator<Item = u8> + '_ {
-        (0..=u8::MAX).filter(|code| self.commands[usize::from(code / 64)] >> (code % 64) & 1 == 1)
+        (0..=u8::MAX).filter(|code| (self.commands[usize::from(code / 64)] >> (code % 64)) & 1 == 1)
     }
 }

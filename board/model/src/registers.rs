@@ -112,7 +112,7 @@ impl Registers {
                 record.clears += 1;
             }
             Op::Clock(source) => self.source = source,
-            Op::Bias => (self.bias, self.commons) = (2 + (code & 1), 2 + (code >> 2 & 3)),
+            Op::Bias => (self.bias, self.commons) = (2 + (code & 1), 2 + ((code >> 2) & 3)),
             Op::SelectPitch(hz) => self.pitch = hz,
             Op::StartPitch(hz) => (self.pitch, self.tone) = (hz, true),
             Op::Frequency => self.counter.frequency = code & 7,

@@ -84,7 +84,7 @@ impl Serial {
             Field::Data { writable, .. } if writable && self.reads % 4 == 0 => 4,
             Field::Data { .. } => return Err(Violation::StrayClock),
         };
-        self.bits = self.bits << 1 | u32::from(bit);
+        self.bits = (self.bits << 1) | u32::from(bit);
         self.count += 1;
         if self.count < width {
             return Ok(None);
@@ -124,7 +124,7 @@ impl Serial {
             Field::Data { address, .. } if self.count == 0 => existing(part, address)?,
             _ => return Err(Violation::StrayClock),
         };
-        let bit = ram[address] >> self.reads & 1 == 1;
+        let bit = (ram[address] >> self.reads) & 1 == 1;
         if high == (part.shift == Shift::Rising) {
             self.output = Some(bit);
         } else if !high {

@@ -115,7 +115,8 @@ fn a_long_phase_loses_the_frame() {
 #[test]
 fn hasty_edges() {
     use Pin::{Cs, Data, Wr};
-    let cases: [(&[(Pin, bool, u64)], _); 5] = [
+    type Edge = (Pin, bool, u64);
+    let cases: [(&[Edge], _); 5] = [
         (&[(Cs, false, 999), (Wr, false, 0)], Violation::CsSetup(999)),
         (
             &[(Cs, false, 0), (Cs, true, 3_999), (Cs, false, 0)],

@@ -125,7 +125,7 @@ fn raw_pixels(bytes: &[u8], width: usize, height: usize) -> Result<Vec<bool>> {
     );
     let rows = data.chunks(stride);
     Ok(rows
-        .flat_map(|row| (0..width).map(|x| row[x / 8] << (x % 8) & 0x80 != 0))
+        .flat_map(|row| (0..width).map(|x| (row[x / 8] << (x % 8)) & 0x80 != 0))
         .collect())
 }
 

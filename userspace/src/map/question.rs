@@ -126,7 +126,7 @@ impl Question {
                 let together = patterns.into_iter().map(|pattern| {
                     let segments = digits.iter().flat_map(|(_, all)| all.iter().enumerate());
                     lit(segments
-                        .filter(|(index, _)| pattern >> index & 1 == 1)
+                        .filter(|(index, _)| (pattern >> index) & 1 == 1)
                         .map(|(_, e)| e))
                 });
                 digits

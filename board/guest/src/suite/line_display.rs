@@ -73,7 +73,7 @@ impl Pair {
                 << n
         };
         let ram = self.ours.ram();
-        let glyph = ram.nibble(0) | ram.nibble(1) << 4;
+        let glyph = ram.nibble(0) | (ram.nibble(1) << 4);
         assert_eq!(
             glyph,
             (0..7).map(line).sum::<u8>(),

@@ -50,6 +50,7 @@ fn the_model_objects_to_a_fast_clock_at_3_volts() {
 fn a_stretched_frame_is_sent_again() {
     let rig = Spec::bare("ht1621").bind();
     let resends = rig.counter("resends");
+    rig.control("strict");
     rig.control("stall 10");
     rig.set("ram", "12345678");
     assert!(rig.model().number("stretched") >= 1 && rig.counter("resends") > resends);
@@ -64,11 +65,9 @@ fn a_stretched_frame_is_sent_again() {
 }
 
 fn a_slow_expander_gets_one_warning() {
-    let rig = Spec::bare("ht1621").model("call-us = <200>").apply();
+    let rig = Spec::bare("ht1621").model("call-us = <200>; patient").apply();
     sleep_ms(500);
     log::expect_one("too slow");
-    rig.control("patient");
-    rig.one_pass();
     assert_eq!(rig.watch(|| rig.set("ram", "123")).number("frames"), 1);
     rig.assert_whole();
     rig.unbind();
