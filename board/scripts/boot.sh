@@ -62,14 +62,16 @@ fi
 mkfifo "$tmp/console"
 "${qemu[@]}" -icount shift=0,sleep=off -serial stdio -append "$arguments" \
 	</dev/null >"$tmp/console" 2>"$tmp/log" &
-trap 'kill $! 2>/dev/null || true; rm -rf "$tmp"' EXIT
-status=0
+qemu_pid=$!
+trap 'kill "$qemu_pid" 2>/dev/null || true; rm -rf "$tmp"' EXIT
 perl -e '$| = 1;
 	while (<STDIN>) {
 		if (s/\@\@script ended: (\d+)\n//) { print; exit $1 }
 		print;
 	}
-	exit 125' <"$tmp/console" || status=$?
+	exit 125' <"$tmp/console" &
+status=0
+wait $! || status=$?
 if [ $status = 125 ]; then
 	cat "$tmp/log" >&2
 	echo "error: the guest stopped or restarted before the script ended" >&2

@@ -10,18 +10,20 @@ logs=$BUILD/logs
 rm -rf "$logs"
 mkdir -p "$logs"
 scratch
+# Background jobs ignore Ctrl-C.
+trap 'kill 0' INT
 
 # boot NAME COMMAND [BOOT OPTION...]: starts a boot as soon as a core is free.
 boot() {
 	local name=$flavour-$1 command=$2
 	shift 2
-	while [ "$(jobs -r | wc -l)" -ge "$(nproc)" ]; do
+	while [ "$(jobs -rp | wc -l)" -ge "$(nproc)" ]; do
 		wait -n || true
 	done
 	echo "$command" >"$tmp/$name"
 	(
 		status=0 start=$SECONDS
-		timeout 1800 "$SCRIPTS/boot.sh" "$@" "$kernel" "$rootfs" "$tmp/$name" 2>&1 |
+		timeout --foreground 1200 "$SCRIPTS/boot.sh" "$@" "$kernel" "$rootfs" "$tmp/$name" 2>&1 |
 			tr -d '\r' >"$tmp/$name.log" || status=$?
 		judge "$name" $status <"$tmp/$name.log" >"$logs/$name"
 		echo "--- $name ($((SECONDS - start)) s)"$'\n'"$(grep -v '^dtsi ' "$logs/$name")"
@@ -30,22 +32,21 @@ boot() {
 
 # judge NAME STATUS: passes a boot's output on, with a verdict where it has none.
 judge() {
-	local output expected line
-	output=$(cat)
-	expected=$(sed -n 's/^expect: //p' <<<"$output")
-	if [ -z "$expected" ]; then
-		grep -v '^[0-9]* passed, ' <<<"$output" || true
-		[ "$2" = 0 ] && grep -q '^ok ' <<<"$output" || grep -q '^FAILED ' <<<"$output" ||
+	local output unmet
+	output=$(grep -v '^[0-9]* passed, ' || true)
+	if ! grep -qx ending <<<"$output"; then
+		echo "$output"
+		{ [ "$2" = 0 ] && grep -q '^ok ' <<<"$output"; } || grep -q '^FAILED ' <<<"$output" ||
 			echo "FAILED $1: exit status $2"
 		return
 	fi
-	while read -r line; do
-		if [ "$2" != 125 ] || ! grep -v '^expect: ' <<<"$output" | grep -q -- "$line\b"; then
-			printf '%s\n' "$output" "FAILED $1: the guest did not stop with '$line'"
-			return
-		fi
-	done <<<"$expected"
-	echo "ok     $1"
+	unmet=$(sed -n 's/^expect: //p' <<<"$output" |
+		grep -vxFf <(grep -v '^expect: ' <<<"$output" | sed 's/^\[.*\] //') || true)
+	if [ "$2" = 125 ] && [ -z "$unmet" ] && ! grep -q 'Kernel panic' <<<"$output"; then
+		echo "ok     $1"
+	else
+		printf '%s\n' "$output" "FAILED $1: exit status $2; missing: $unmet"
+	fi
 }
 
 declare -A kernels roots
@@ -80,7 +81,11 @@ for flavour in "$@"; do
 done
 wait
 
-"$SCRIPTS/check-devicetree.sh" "$logs/standard-suite"
+if "$SCRIPTS/check-devicetree.sh" "$logs/standard-suite"; then
+	echo 'ok     what map wrote is valid'
+else
+	echo 'FAILED what map wrote is valid'
+fi | tee "$logs/validation"
 failed=$(cat "$logs"/* | grep -c '^FAILED ' || true)
 grep '^FAILED ' "$logs"/* || true
 echo "$(cat "$logs"/* | grep -c '^ok ' || true) passed, $failed failed"

@@ -44,7 +44,10 @@ ht162x_watchdog_alloc(struct device *parent, const char *identity, void *data,
 	watchdog_set_drvdata(&dog->wdd, data);
 	watchdog_set_nowayout(&dog->wdd, nowayout);
 	watchdog_stop_on_unregister(&dog->wdd);
-	watchdog_stop_ping_on_suspend(&dog->wdd);
+	/*
+	 * No watchdog_stop_ping_on_suspend(): 6.18.15 never unregisters its
+	 * notifier, and a ping to a suspended display does no harm.
+	 */
 
 	return &dog->wdd;
 }

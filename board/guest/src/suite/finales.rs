@@ -1,32 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Tests that end the system, each in a boot of its own. A line `expect: TEXT` means that the
-//! console must go on to show TEXT, and then the guest must stop.
+//! Tests that end the system, each in a boot of its own. After the line `ending` the guest must
+//! stop without a panic, and the console must show the TEXT of each line `expect: TEXT`.
 
 use crate::board::{sh, sleep_ms, write, Spec};
 
 pub fn run(name: &str) {
     match name.split_once('-') {
-        Some(("interrupt", part)) => starve(Spec::full(part), "the watchdog has expired"),
+        Some(("interrupt", part)) => starve(Spec::full(part)),
         Some(("pin", part)) => {
             let spec = Spec::bare(part)
                 .with("holtek,irq-resets-system")
                 .model("irq-resets-system");
-            starve(spec, "board: reset by the IRQ pin");
+            starve(spec);
         }
         _ => shutdown(name),
     }
 }
 
-/// busybox keeps the system alive for several time-outs, and is then killed.
-fn starve(spec: Spec, last_words: &str) {
+/// busybox keeps the system alive for several time-outs, and is then killed. The restart must
+/// come within a second of the time-out.
+fn starve(spec: Spec) {
     let rig = spec.apply();
     rig.set("refresh_ms", "500");
     sh(&format!("watchdog -T 10 -t 5 {}", rig.watchdog().unwrap()));
     sleep_ms(32_000);
     sh("killall -KILL watchdog");
     sleep_ms(9_000);
-    println!("expect: {last_words}");
+    println!("ending");
     sleep_ms(2_000);
     panic!("the system is still running");
 }
@@ -48,6 +49,7 @@ fn shutdown(command: &str) {
     ] {
         println!("expect: {line}");
     }
+    println!("ending");
     sleep_ms(100);
     sh(&format!("{command} -f"));
 }

@@ -86,7 +86,10 @@ impl Pair {
 
 fn errors_read_backs_and_glyphs_agree() {
     let pair = Pair::new();
-    pair.write("num_chars", b"2\n");
+    // Linux 6.18 has no such attribute.
+    if pair.theirs.join("num_chars").exists() {
+        pair.write("num_chars", b"2\n");
+    }
     pair.write("map_seg7", b"short");
     pair.write("map_seg7", &[0; 129]);
     for step in "x|-1|1 |0x10|4294967296|99999999999999999999999|\n|1\n\n|+7|010\n|1\n|250|4294967295|2147483647|0".split('|') {

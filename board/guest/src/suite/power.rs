@@ -14,8 +14,13 @@ tests![
     a_tone_stays_off
 ];
 
-/// Takes the devices through suspend and resume.
-fn suspend(rig: &Rig) {
+/// Takes the devices through suspend and, `seconds` later, resume.
+fn suspend(rig: &Rig, seconds: u32) {
+    write(
+        "/sys/module/suspend/parameters/pm_test_delay",
+        seconds.to_string(),
+    )
+    .unwrap();
     write("/sys/power/pm_test", "devices").unwrap();
     write("/sys/power/state", "mem").unwrap();
     let lines = log::take();
@@ -34,7 +39,7 @@ fn every_chip_comes_back_whole() {
         let ram = rig.get("ram");
         for state in ["on", "blank", "standby", "on"] {
             rig.set("state", state);
-            suspend(&rig);
+            suspend(&rig, 0);
             assert_eq!([rig.get("state"), rig.get("ram")], [state, &ram]);
             rig.assert_whole();
             rig.control("lose-power-in-suspend");
@@ -43,11 +48,11 @@ fn every_chip_comes_back_whole() {
 }
 
 fn scrolling_and_the_watchdog_go_on() {
-    let rig = Spec::panel("pdc-6x1").with("timeout-sec = <3>").bind();
+    let rig = Spec::panel("pdc-6x1").with("timeout-sec = <1>").bind();
     rig.set("message", "0123456789");
     let dog = watchdog::open(&rig).unwrap();
-    suspend(&rig);
-    assert_eq!(rig.model().number("watchdog_ms"), 2000);
+    suspend(&rig, 2);
+    assert_eq!(rig.model().number("watchdog_ms"), 1000);
     let ram = rig.ram();
     sleep_ms(700);
     assert_ne!(rig.ram(), ram);
@@ -59,7 +64,7 @@ fn a_tone_stays_off() {
     let input = buzzer::open(&rig);
     buzzer::sound(&input, buzzer::TONE, 4000);
     assert_eq!(rig.get("tone"), "4000");
-    suspend(&rig);
+    suspend(&rig, 0);
     sleep_ms(100);
     assert_eq!(rig.get("tone"), "0");
     rig.assert_whole();

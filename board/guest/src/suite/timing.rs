@@ -65,7 +65,9 @@ fn a_stretched_frame_is_sent_again() {
 }
 
 fn a_slow_expander_gets_one_warning() {
-    let rig = Spec::bare("ht1621").model("call-us = <200>; patient").apply();
+    let rig = Spec::bare("ht1621")
+        .model("call-us = <200>; patient")
+        .apply();
     sleep_ms(500);
     log::expect_one("too slow");
     assert_eq!(rig.watch(|| rig.set("ram", "123")).number("frames"), 1);
