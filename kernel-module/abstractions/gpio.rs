@@ -9,6 +9,7 @@ use kernel::{bindings::device, device::Device, error::to_result, prelude::*};
 
 extern "C" {
     fn ht162x_gpiod_get_as_is(dev: *mut device, name: *const c_char) -> *mut c_void;
+    fn gpiod_set_consumer_name(desc: *mut c_void, name: *const c_char) -> c_int;
     fn gpiod_put(desc: *mut c_void);
     fn gpiod_direction_input(desc: *mut c_void) -> c_int;
     fn gpiod_direction_output(desc: *mut c_void, value: c_int) -> c_int;
@@ -66,6 +67,10 @@ impl Gpio {
 impl Drop for Gpio {
     fn drop(&mut self) {
         // SAFETY: The descriptor is valid by the type's invariant, and is not used again.
-        unsafe { gpiod_put(self.0) }
+        unsafe {
+            // `gpiod_put()` would leak the line's label if the controller has gone.
+            gpiod_set_consumer_name(self.0, core::ptr::null());
+            gpiod_put(self.0);
+        }
     }
 }

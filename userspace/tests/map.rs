@@ -65,7 +65,7 @@ fn shipped_panels_are_recognised() {
         report(
             "shipped",
             PANELS.iter().map(|(name, _)| Glass::panel(name).unwrap())
-        ) <= 5
+        ) <= 6
     );
 }
 

@@ -5,6 +5,7 @@
 use super::{Overlay, Rig};
 use ht162x_model::Part;
 use ht162xctl::glass::{Glass, PANELS};
+use std::collections::BTreeSet;
 
 /// A display called `label`, on the model `<label>-chip`. `&chip` in its source is that model.
 #[derive(Clone)]
@@ -13,7 +14,7 @@ pub struct Spec {
     pub part: &'static Part,
     properties: Vec<String>,
     children: String,
-    model: String,
+    model: BTreeSet<&'static str>,
 }
 
 impl Spec {
@@ -30,12 +31,10 @@ impl Spec {
             properties: Vec::new(),
             children: String::new(),
             // There a timer tick alone outlasts the longest phase, so no long frame would arrive.
-            model: if super::is_debug_kernel() {
-                "patient;"
-            } else {
-                ""
-            }
-            .into(),
+            model: super::is_debug_kernel()
+                .then_some("patient")
+                .into_iter()
+                .collect(),
         };
         spec.with(&format!("compatible = \"{vendor}{part}\""))
             .with("cs-gpios = <&chip 0 1>")
@@ -84,8 +83,8 @@ impl Spec {
     }
 
     /// Adds a property to the model's node.
-    pub fn model(mut self, property: &str) -> Self {
-        self.model += &format!("{property};");
+    pub fn model(mut self, property: &'static str) -> Self {
+        self.model.insert(property);
         self
     }
 
@@ -95,9 +94,12 @@ impl Spec {
     }
 
     pub fn model_source(&self) -> String {
-        let Self {
-            label, part, model, ..
-        } = self;
+        let Self { label, part, .. } = self;
+        let model: String = self
+            .model
+            .iter()
+            .flat_map(|property| [property, ";"])
+            .collect();
         format!(
             "{label}_chip: {label}-chip {{ compatible = \"ht162x,board-chip\"; part = \"{}\"; {model}
                 gpio-controller; #gpio-cells = <2>; interrupt-controller; #interrupt-cells = <2>; }};",

@@ -62,11 +62,11 @@ pub fn meddle(how: &str) {
             }
             _ => {
                 let files = open_everything();
-                sleep_ms(150);
+                sleep_ms(400);
                 drop(files);
             }
         }
-        sleep_ms(15);
+        sleep_ms(60);
     }
 }
 

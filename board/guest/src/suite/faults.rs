@@ -3,7 +3,7 @@
 //! Things that break under the driver.
 
 use crate::{
-    board::{log, names_in, shell, sleep_ms, write, Spec, CLASS, DATASHEET_PARTS, DRIVER},
+    board::{log, names_in, sleep_ms, write, Spec, CLASS, DATASHEET_PARTS, DRIVER},
     harness::tests,
 };
 use fastrand::Rng;
@@ -11,7 +11,8 @@ use nix::errno::Errno;
 use std::{
     fs::{File, OpenOptions},
     io::Write,
-    os::unix::{fs::FileExt, process::CommandExt},
+    os::unix::fs::FileExt,
+    process::Command,
 };
 
 tests![
@@ -142,7 +143,10 @@ fn an_unprivileged_user_can_do_nothing() {
     );
     let mut report = String::new();
     let seen = rig.watch(|| {
-        let output = shell(&script).uid(1000).gid(1000).output().unwrap();
+        let output = Command::new("su")
+            .args(["user", "-c", &script])
+            .output()
+            .unwrap();
         report = String::from_utf8(output.stdout).unwrap();
     });
     assert!(

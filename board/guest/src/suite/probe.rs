@@ -138,7 +138,10 @@ fn displays_are_independent() {
 }
 
 fn gpios_may_sleep() {
-    let rig = Spec::full("ht1621").model("call-us = <5>; patient").apply();
+    let rig = Spec::full("ht1621")
+        .model("call-us = <5>")
+        .model("patient")
+        .apply();
     rig.set("ram", "0123456789abcdef");
     assert_eq!(rig.get("chip_ram"), rig.get("ram"));
     rig.set("timebase_hz", "16");

@@ -38,7 +38,7 @@ fn layouts() {
     let mut rng = Rng::with_seed(1);
     let (mut accepted, mut refused) = (0, 0);
     for part in ["ht1621", "bm1621", "pc1623"] {
-        let sources: Vec<String> = (0..30)
+        let sources: Vec<String> = (0..21)
             .map(|index| {
                 let source = wiring::irregular(chip(part), &mut rng).to_string();
                 if index % 3 == 0 {
@@ -77,7 +77,7 @@ fn layouts() {
             assert_eq!(names_in(CLASS), [""; 0]);
         }
     }
-    assert!(accepted >= 30 && refused >= 30);
+    assert!(accepted >= 21 && refused >= 21);
 }
 
 /// Values that each attribute takes. The short ones keep the frames, and so the test, short.

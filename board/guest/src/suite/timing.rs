@@ -66,7 +66,8 @@ fn a_stretched_frame_is_sent_again() {
 
 fn a_slow_expander_gets_one_warning() {
     let rig = Spec::bare("ht1621")
-        .model("call-us = <200>; patient")
+        .model("call-us = <200>")
+        .model("patient")
         .apply();
     sleep_ms(500);
     log::expect_one("too slow");

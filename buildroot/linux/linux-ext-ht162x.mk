@@ -11,19 +11,22 @@
 
 ifeq ($(BR2_PACKAGE_HT162X),y)
 # Kconfig offers CONFIG_RUST only if it finds all of these.
+# check-package TypoInPackageVariable
 LINUX_KCONFIG_DEPENDENCIES += host-rustc host-rust-bindgen host-rust-src
 
+# check-package TypoInPackageVariable
 LINUX_MAKE_ENV += \
 	LIBCLANG_PATH=$(HOST_DIR)/lib \
 	RUST_LIB_SRC=$(HOST_DIR)/lib/rustlib/src/rust/library
 
+# check-package TypoInPackageVariable
 LINUX_MAKE_FLAGS += \
 	BINDGEN=$(HOST_DIR)/bin/bindgen \
 	HOSTRUSTC=$(HOST_DIR)/bin/rustc \
 	RUSTC=$(HOST_DIR)/bin/rustc
 
 # olddefconfig drops an option with unmet dependencies without a word.
-define LINUX_CHECK_RUST
+define HT162X_CHECK_KERNEL_RUST
 	$(Q)if ! grep -qx CONFIG_RUST=y $(@D)/.config; then \
 		echo "ht162x needs CONFIG_RUST=y, which the kernel's configuration has dropped." >&2; \
 		$(LINUX_MAKE_ENV) $(BR2_MAKE) -s $(LINUX_MAKE_FLAGS) -C $(@D) rustavailable >/dev/null || exit 1; \
@@ -35,5 +38,6 @@ define LINUX_CHECK_RUST
 		exit 1; \
 	fi
 endef
-LINUX_PRE_BUILD_HOOKS += LINUX_CHECK_RUST
+# check-package TypoInPackageVariable
+LINUX_PRE_BUILD_HOOKS += HT162X_CHECK_KERNEL_RUST
 endif
