@@ -27,10 +27,10 @@ run test lint bench test-lts test-armv7:
 
 modules modules_install:
 	$(if $(KDIR),,$(error set KDIR= to the kernel's build directory))
-	$(eval unfit := $(shell kernel-module/check-kernel.sh '$(KDIR)'))
-	$(if $(unfit),$(error $(unfit)))
+	$(eval verdict := $(shell kernel-module/check-kernel.sh '$(KDIR)' $(RUSTC)))
+	$(if $(filter ok,$(firstword $(verdict))),,$(error $(verdict)))
 	@mkdir -p build/module
-	$(MAKE) -C '$(KDIR)' M='$(CURDIR)' MO='$(CURDIR)/build/module' \
+	$(MAKE) -C '$(KDIR)' M='$(CURDIR)' MO='$(CURDIR)/build/module' RUSTC=$(lastword $(verdict)) \
 		$(if $(DESTDIR),INSTALL_MOD_PATH='$(abspath $(DESTDIR))') $@
 	@ln -sf build/module/ht162x.ko ht162x.ko
 

@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# check-kernel.sh KDIR: if the module cannot be built for that kernel, prints
-# one line that says why.
+# check-kernel.sh KDIR [RUSTC]: prints `ok` and the compiler that built that
+# kernel, or else one line that says why the module cannot be built for it.
 
 kdir=$1
 config=$kdir/.config
@@ -44,3 +44,13 @@ esac
 
 [ -f "$kdir/rust/libkernel.rmeta" ] ||
 	unfit "$kdir lacks rust/libkernel.rmeta: use the directory that the kernel was built in"
+
+# Rust has no stable ABI, and rustup's compiler often hides the distribution's.
+wanted=$(sed -n 's/^CONFIG_RUSTC_VERSION_TEXT="\{0,1\}\([^"]*\).*/\1/p' "$config")
+for rustc in ${2:-$(echo "$PATH:" | sed 's|:|/rustc |g')}; do
+	if [ "$("$rustc" --version 2>/dev/null)" = "$wanted" ]; then
+		echo "ok $rustc"
+		exit
+	fi
+done
+unfit "set RUSTC= to the compiler that built this kernel, $wanted"

@@ -81,7 +81,7 @@ impl_has_delayed_work! {
 
 struct State {
     controller: Controller<Pins>,
-    digits: Digits,
+    digits: KBox<Digits>,
     refresh_ms: u32,
     warned_slow: bool,
 }
@@ -94,6 +94,7 @@ impl State {
 
 impl Display {
     /// A display that leaves its pins alone until [`Self::start`].
+    #[inline(never)] // Keeps its temporaries out of probe's stack frame.
     pub(crate) fn new(dev: &Device, pins: Pins, config: Config) -> Result<Arc<Self>> {
         let wire = Wire::new(pins, config.clock_hz);
         let state = State {

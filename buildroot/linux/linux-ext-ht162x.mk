@@ -19,8 +19,13 @@ LINUX_MAKE_ENV += \
 	LIBCLANG_PATH=$(HOST_DIR)/lib \
 	RUST_LIB_SRC=$(HOST_DIR)/lib/rustlib/src/rust/library
 
+# Buildroot puts its flags into HOSTCC, but the kernel hands that to rustc as
+# the name of the linker. These come later on the command line, and so win.
 # check-package TypoInPackageVariable
 LINUX_MAKE_FLAGS += \
+	HOSTCC=$(HOSTCC_NOCCACHE) \
+	HOSTCFLAGS="$(subst -I/,-isystem /,$(subst -I /,-isystem /,$(HOST_CFLAGS)))" \
+	HOSTLDFLAGS="$(HOST_LDFLAGS)" \
 	BINDGEN=$(HOST_DIR)/bin/bindgen \
 	HOSTRUSTC=$(HOST_DIR)/bin/rustc \
 	RUSTC=$(HOST_DIR)/bin/rustc

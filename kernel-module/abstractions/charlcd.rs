@@ -22,18 +22,18 @@ extern "C" {
         width: c_int,
         height: c_int,
         data: *mut c_void,
-        call: unsafe extern "C" fn(*mut Charlcd, *mut c_void, c_uint, c_int) -> c_int,
+        call: unsafe extern "C" fn(*mut charlcd, *mut c_void, c_uint, c_int) -> c_int,
         on_reboot: bindings::notifier_fn_t,
-    ) -> *mut Charlcd;
-    fn ht162x_charlcd_register_for_good(lcd: *mut Charlcd) -> c_int;
-    fn ht162x_charlcd_x(lcd: *mut Charlcd) -> *mut c_ulong;
-    fn ht162x_charlcd_y(lcd: *mut Charlcd) -> *mut c_ulong;
-    fn charlcd_free(lcd: *mut Charlcd);
+    ) -> *mut charlcd;
+    fn ht162x_charlcd_register_for_good(lcd: *mut charlcd) -> c_int;
+    fn ht162x_charlcd_x(lcd: *mut charlcd) -> *mut c_ulong;
+    fn ht162x_charlcd_y(lcd: *mut charlcd) -> *mut c_ulong;
+    fn charlcd_free(lcd: *mut charlcd);
 }
 
-/// `struct charlcd`, used only through pointers.
+/// Used only through pointers. CFI checks callbacks against the type's C name.
 #[repr(C)]
-struct Charlcd([u8; 0]);
+struct charlcd([u8; 0]);
 
 /// 1 once the system is going down, when the core prints a farewell.
 static REBOOTING: Atomic<u32> = Atomic::new(0);
@@ -98,7 +98,7 @@ extern "C" fn on_reboot(_: *mut bindings::notifier_block, _: c_ulong, _: *mut c_
 ///
 /// `raw` must be valid, and `data` must point to a `T`.
 unsafe extern "C" fn call<T: Lcd>(
-    raw: *mut Charlcd,
+    raw: *mut charlcd,
     data: *mut c_void,
     op: c_uint,
     arg: c_int,

@@ -14,17 +14,17 @@ extern "C" {
         name: *const c_char,
         phys: *const c_char,
         data: *mut c_void,
-        event: unsafe extern "C" fn(*mut InputDev, c_uint, c_uint, c_int) -> c_int,
-    ) -> *mut InputDev;
-    fn ht162x_input_get_drvdata(input: *mut InputDev) -> *mut c_void;
-    fn input_register_device(input: *mut InputDev) -> c_int;
-    fn input_unregister_device(input: *mut InputDev);
-    fn input_free_device(input: *mut InputDev);
+        event: unsafe extern "C" fn(*mut input_dev, c_uint, c_uint, c_int) -> c_int,
+    ) -> *mut input_dev;
+    fn ht162x_input_get_drvdata(input: *mut input_dev) -> *mut c_void;
+    fn input_register_device(input: *mut input_dev) -> c_int;
+    fn input_unregister_device(input: *mut input_dev);
+    fn input_free_device(input: *mut input_dev);
 }
 
-/// `struct input_dev`, used only through pointers.
+/// Used only through pointers. CFI checks callbacks against the type's C name.
 #[repr(C)]
-struct InputDev([u8; 0]);
+struct input_dev([u8; 0]);
 
 // From `input-event-codes.h`, which is user-space ABI.
 const EV_SND: c_uint = 0x12;
@@ -51,7 +51,7 @@ pub(crate) trait Beeper: Send + Sync {
 ///
 /// `raw` is registered, and points to the other fields' buffers.
 pub(crate) struct Registration<T> {
-    raw: *mut InputDev,
+    raw: *mut input_dev,
     _beeper: KBox<T>,
     _phys: CString,
 }
@@ -99,7 +99,7 @@ impl<T: Beeper> Registration<T> {
     ///
     /// `input` must have a `T` as its driver data.
     unsafe extern "C" fn event_callback(
-        input: *mut InputDev,
+        input: *mut input_dev,
         kind: c_uint,
         code: c_uint,
         value: c_int,

@@ -13,11 +13,11 @@ use kernel::{
     prelude::*,
 };
 
-/// `struct watchdog_device`, used only through pointers.
+/// Used only through pointers. CFI checks callbacks against the type's C name.
 #[repr(C)]
-struct WatchdogDevice([u8; 0]);
+struct watchdog_device([u8; 0]);
 
-type Callback = unsafe extern "C" fn(*mut WatchdogDevice) -> c_int;
+type Callback = unsafe extern "C" fn(*mut watchdog_device) -> c_int;
 
 extern "C" {
     fn ht162x_watchdog_alloc(
@@ -27,14 +27,18 @@ extern "C" {
         start: Callback,
         stop: Callback,
         ping: Callback,
-        set_timeout: unsafe extern "C" fn(*mut WatchdogDevice, c_uint) -> c_int,
-    ) -> *mut WatchdogDevice;
-    fn ht162x_watchdog_get_drvdata(wdd: *mut WatchdogDevice) -> *mut c_void;
-    fn ht162x_watchdog_active(wdd: *mut WatchdogDevice) -> bool;
-    fn ht162x_watchdog_get_timeout(wdd: *mut WatchdogDevice) -> c_uint;
-    fn ht162x_watchdog_set_timeout(wdd: *mut WatchdogDevice, seconds: c_uint, heartbeat_ms: c_uint);
-    fn watchdog_register_device(wdd: *mut WatchdogDevice) -> c_int;
-    fn watchdog_unregister_device(wdd: *mut WatchdogDevice);
+        set_timeout: unsafe extern "C" fn(*mut watchdog_device, c_uint) -> c_int,
+    ) -> *mut watchdog_device;
+    fn ht162x_watchdog_get_drvdata(wdd: *mut watchdog_device) -> *mut c_void;
+    fn ht162x_watchdog_active(wdd: *mut watchdog_device) -> bool;
+    fn ht162x_watchdog_get_timeout(wdd: *mut watchdog_device) -> c_uint;
+    fn ht162x_watchdog_set_timeout(
+        wdd: *mut watchdog_device,
+        seconds: c_uint,
+        heartbeat_ms: c_uint,
+    );
+    fn watchdog_register_device(wdd: *mut watchdog_device) -> c_int;
+    fn watchdog_unregister_device(wdd: *mut watchdog_device);
 }
 
 /// A watchdog timer. Its calls may sleep.
@@ -59,7 +63,7 @@ pub(crate) trait Watchdog: Send + Sync {
 ///
 /// `raw` is from `ht162x_watchdog_alloc()`, is registered, and has `_watchdog` as its data.
 pub(crate) struct Registration<T> {
-    raw: *mut WatchdogDevice,
+    raw: *mut watchdog_device,
     _watchdog: KBox<T>,
 }
 
@@ -102,7 +106,7 @@ impl<T: Watchdog> Registration<T> {
     /// # Safety
     ///
     /// `wdd` must have a `T` as its data for all of `'a`.
-    unsafe fn data<'a>(wdd: *mut WatchdogDevice) -> &'a T {
+    unsafe fn data<'a>(wdd: *mut watchdog_device) -> &'a T {
         // SAFETY: By the function's requirements.
         unsafe { &*ht162x_watchdog_get_drvdata(wdd).cast() }
     }
@@ -110,7 +114,7 @@ impl<T: Watchdog> Registration<T> {
     /// # Safety
     ///
     /// `wdd` must have a `T` as its data.
-    unsafe extern "C" fn start_callback(wdd: *mut WatchdogDevice) -> c_int {
+    unsafe extern "C" fn start_callback(wdd: *mut watchdog_device) -> c_int {
         // SAFETY: By the function's requirements.
         to_errno(unsafe { Self::data(wdd).start(ht162x_watchdog_get_timeout(wdd)) })
     }
@@ -118,7 +122,7 @@ impl<T: Watchdog> Registration<T> {
     /// # Safety
     ///
     /// `wdd` must have a `T` as its data.
-    unsafe extern "C" fn stop_callback(wdd: *mut WatchdogDevice) -> c_int {
+    unsafe extern "C" fn stop_callback(wdd: *mut watchdog_device) -> c_int {
         // SAFETY: By the function's requirements.
         to_errno(unsafe { Self::data(wdd) }.stop())
     }
@@ -126,7 +130,7 @@ impl<T: Watchdog> Registration<T> {
     /// # Safety
     ///
     /// `wdd` must have a `T` as its data.
-    unsafe extern "C" fn ping_callback(wdd: *mut WatchdogDevice) -> c_int {
+    unsafe extern "C" fn ping_callback(wdd: *mut watchdog_device) -> c_int {
         // SAFETY: By the function's requirements.
         to_errno(unsafe { Self::data(wdd) }.ping())
     }
@@ -134,7 +138,7 @@ impl<T: Watchdog> Registration<T> {
     /// # Safety
     ///
     /// `wdd` must have a `T` as its data, and the core's lock must be held.
-    unsafe extern "C" fn set_timeout_callback(wdd: *mut WatchdogDevice, seconds: c_uint) -> c_int {
+    unsafe extern "C" fn set_timeout_callback(wdd: *mut watchdog_device, seconds: c_uint) -> c_int {
         // SAFETY: By the function's requirements.
         unsafe {
             if ht162x_watchdog_active(wdd) {

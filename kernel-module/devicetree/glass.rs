@@ -24,7 +24,8 @@ pub(super) fn read(
     duty: u32,
     label: &CStr,
 ) -> Result<(KBox<Layout>, KVec<Icon>)> {
-    let mut layout = KBox::new(Layout::new(chip, duty), GFP_KERNEL)?;
+    // Allocated first, so that it is built in place and not on the stack.
+    let mut layout = KBox::new_uninit(GFP_KERNEL)?.write(Layout::new(chip, duty));
 
     // Nodes may come in any order, and an overlay does not keep the order of its source.
     let mut digits = KVec::<(u32, Node<'_>)>::new();

@@ -31,15 +31,15 @@ pub(super) struct Digits {
 }
 
 impl Digits {
-    pub(super) fn new(layout: &Layout) -> Result<Self> {
+    pub(super) fn new(layout: &Layout) -> Result<KBox<Self>> {
         let (seg7, seg14) = segment_map::defaults();
-        Ok(Self {
+        Ok(KBox::new_uninit(GFP_KERNEL)?.write(Self {
             font: Font::new(layout.segment_count(), seg7, seg14),
             message: KVec::with_capacity(USUAL_MESSAGE_LEN, GFP_KERNEL)?,
             next_step: None,
             scroll_step: msecs_to_jiffies(DEFAULT_SCROLL_STEP_MS),
             terminal: Terminal::default(),
-        })
+        }))
     }
 }
 
