@@ -145,6 +145,7 @@ fn what_is_wrong_is_refused_with_its_line_and_cause() {
             "# font\r\n0x7d, 0x60,\r\n",
             "line 2: this looks like a C array",
         ),
+        ("\x1b[32m12", "line 1: it holds a terminal's colour codes"),
         ("12\n3g\n", "line 2: 'g' is not a hex digit"),
         ("7d, 60", "line 1: ',' is not a hex digit"),
         ("0: 12\n2: 34\n", "line 2: ADDRESS: may only begin"),

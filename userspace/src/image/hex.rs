@@ -25,6 +25,10 @@ fn read_line(
     start: &mut Option<usize>,
     digits: &mut String,
 ) -> Result<()> {
+    ensure!(
+        !text.contains("\x1b["),
+        "it holds a terminal's colour codes; save it as plain text"
+    );
     let lower = text.to_ascii_lowercase();
     ensure!(
         !lower.contains("0x") && !lower.contains(['{', '[']),

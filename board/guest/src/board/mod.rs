@@ -20,7 +20,7 @@ use std::{
     fs::{self, OpenOptions},
     io::Write,
     path::Path,
-    process::{Command, Output, Stdio},
+    process::{Command, Stdio},
     thread,
     time::Duration,
 };
@@ -85,35 +85,36 @@ pub fn shell(script: &str) -> Command {
     command
 }
 
+/// The exit code, the output and the standard error of `script`.
+fn run(script: &str) -> (Option<i32>, String, String) {
+    let output = shell(script).output().unwrap();
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    (
+        output.status.code(),
+        text(&output.stdout),
+        text(&output.stderr),
+    )
+}
+
 /// The output of a script that must succeed and say nothing on standard error.
 #[track_caller]
 pub fn sh(script: &str) -> String {
-    let Output {
-        status,
-        stdout,
-        stderr,
-    } = shell(script).output().unwrap();
-    let stderr = String::from_utf8_lossy(&stderr);
+    let (code, stdout, stderr) = run(script);
     assert!(
-        status.success() && stderr.is_empty(),
-        "{script}: {status}: {stderr}"
+        code == Some(0) && stderr.is_empty(),
+        "{script}: {code:?}: {stderr}"
     );
-    String::from_utf8_lossy(&stdout).into_owned()
+    stdout
 }
 
 /// The output of a script that must fail with one line on standard error, which has `expected`.
 #[track_caller]
 pub fn sh_fails(script: &str, expected: &str) -> String {
-    let Output {
-        status,
-        stdout,
-        stderr,
-    } = shell(script).output().unwrap();
-    let stderr = String::from_utf8_lossy(&stderr);
-    assert!(matches!(status.code(), Some(1 | 2)), "{script}: {status}");
+    let (code, stdout, stderr) = run(script);
+    assert!(matches!(code, Some(1 | 2)), "{script}: {code:?}");
     assert!(
         stderr.lines().count() == 1 && stderr.contains(expected),
         "{script}: {stderr}"
     );
-    String::from_utf8_lossy(&stdout).into_owned()
+    stdout
 }
