@@ -10,6 +10,10 @@ mount -t sysfs sysfs /sys
 mount -t devtmpfs devtmpfs /dev
 chmod 1777 /tmp
 mkdir /dev/pts
+ln -s /proc/self/fd /dev/fd
+ln -s fd/0 /dev/stdin
+ln -s fd/1 /dev/stdout
+ln -s fd/2 /dev/stderr
 # The minimal kernel has none of these.
 {
 	mount -t devpts devpts /dev/pts
@@ -26,7 +30,11 @@ if [ -n "${interactive:-}" ]; then
 	poweroff -f
 fi
 
+# Through a pipe, so that programs print as they do for a script.
 stty -opost
+mkfifo -m 666 /run/output
+cat /run/output &
+exec >/run/output 2>&1
 modprobe ht162x && sh /script </dev/null
 echo "@@script ended: $?"
 exec sleep 1000000
