@@ -28,6 +28,18 @@ impl Cursor {
         }
     }
 
+    /// The position of the digit that it is on, if any.
+    fn index(self, layout: &Layout) -> Option<usize> {
+        let mut start = 0;
+        for (y, row) in layout.rows().enumerate() {
+            if y == self.y {
+                return (self.x < row.len()).then(|| start + self.x);
+            }
+            start += row.len();
+        }
+        None
+    }
+
     /// The nearest place on `layout`. Rows wrap, as they do on an HD44780.
     pub fn within(self, layout: &Layout) -> Self {
         let y = self.y.checked_rem(layout.rows().count()).unwrap_or(0);
@@ -96,12 +108,9 @@ impl Terminal {
         let follows_character = self.last.take().is_some_and(|last| {
             last.cursor == cursor && self.cells.get(last.index).is_some_and(|c| c.mark.is_none())
         });
-        let mut rows = layout.rows();
-        let index: usize = rows.by_ref().take(cursor.y).map(<[Digit]>::len).sum();
-        if rows.next().is_none_or(|row| cursor.x >= row.len()) {
+        let Some(index) = cursor.index(layout) else {
             return false;
-        }
-        let index = index + cursor.x;
+        };
         if let (Some(cell), Some((symbol, _))) = (self.cells.get_mut(index), text::decode(&[byte]))
         {
             *cell = if follows_character {
