@@ -25,14 +25,19 @@ help:
 run test lint bench test-lts test-armv7:
 	@$(scripts)/$@.sh
 
-modules modules_install:
-	$(if $(KDIR),,$(error set KDIR= to the kernel's build directory))
-	$(eval verdict := $(shell kernel-module/check-kernel.sh '$(KDIR)' $(RUSTC)))
+kbuild = $(if $(KDIR),,$(error set KDIR= to the kernel's build directory)) \
+	-C '$(KDIR)' M='$(CURDIR)' MO='$(CURDIR)/build/module'
+
+modules:
+	$(eval verdict := $(if $(KDIR),$(shell kernel-module/check-kernel.sh '$(KDIR)' $(RUSTC)),ok))
 	$(if $(filter ok,$(firstword $(verdict))),,$(error $(verdict)))
 	@mkdir -p build/module
-	$(MAKE) -C '$(KDIR)' M='$(CURDIR)' MO='$(CURDIR)/build/module' RUSTC=$(lastword $(verdict)) \
-		$(if $(DESTDIR),INSTALL_MOD_PATH='$(abspath $(DESTDIR))') $@
+	$(MAKE) $(kbuild) RUSTC=$(lastword $(verdict)) modules
 	@ln -sf build/module/ht162x.ko ht162x.ko
+
+# It builds only what is missing: root may not have the kernel's compiler.
+modules_install: $(if $(wildcard build/module/ht162x.ko),,modules)
+	$(MAKE) $(kbuild) $(if $(DESTDIR),INSTALL_MOD_PATH='$(abspath $(DESTDIR))') modules_install
 
 tool := build/tool/release/ht162xctl
 

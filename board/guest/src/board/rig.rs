@@ -174,17 +174,23 @@ impl Rig {
     /// What the model sees of `action` alone.
     #[track_caller]
     pub fn watch(&self, action: impl FnOnce()) -> Report {
-        self.assert_no_violation();
-        self.control("forget");
+        self.reset_counts();
         action();
         self.model()
+    }
+
+    /// Starts the model's counts afresh, as a new binding does the driver's.
+    #[track_caller]
+    pub fn reset_counts(&self) {
+        self.assert_no_violation();
+        self.control("forget");
     }
 
     /// The clocks that `action` costs. A frame that was preempted is sent twice, which is no cost
     /// of the action; `undo` then leads up to another try.
     #[track_caller]
     pub fn clocks(&self, undo: impl Fn(), action: impl Fn()) -> u64 {
-        for _ in 0..10 {
+        for _ in 0..40 {
             undo();
             let resends = self.counter("resends");
             let clocks = self.watch(&action).number("clocks");

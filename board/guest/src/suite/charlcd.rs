@@ -161,5 +161,5 @@ fn the_file_outlives_the_display() {
         (first.ram(), &second.model().text("ram")[..8]),
         (Default::default(), "055b1f27")
     );
-    first.control("forget");
+    first.reset_counts();
 }

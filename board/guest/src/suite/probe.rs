@@ -38,7 +38,7 @@ fn every_chip_ends_up_blank_and_on_from_any_state() {
             rig.control("scramble");
             rig.try_bind().unwrap();
         }
-        rig.control("forget");
+        rig.reset_counts();
     }
 }
 
@@ -106,7 +106,7 @@ fn unloading_leaves_standby_and_the_alias_loads_again() {
     assert!(!fs::exists(CLASS).unwrap());
     sh("modprobe \"$(cat /sys/bus/platform/devices/lcd/modalias)\"");
     rig.assert_whole();
-    rig.control("forget");
+    rig.reset_counts();
 }
 
 fn probe_waits_for_the_gpio_controller() {

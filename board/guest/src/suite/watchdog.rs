@@ -109,5 +109,5 @@ fn nowayout() {
     rig.assert_standby();
     drop(watchdog);
     sh("rmmod ht162x; modprobe ht162x");
-    rig.control("forget");
+    rig.reset_counts();
 }
