@@ -55,7 +55,7 @@ for flavour in "$@"; do
 	roots[$flavour]=$("$SCRIPTS/rootfs.sh" "${kernels[$flavour]}")
 done
 
-say "Running the guest tests (about 4 min with the debug kernel, else 1 min)"
+say "Running the guest tests (about 3 min with the debug kernel, else 1 min)"
 for flavour in "$@"; do
 	kernel=${kernels[$flavour]} rootfs=${roots[$flavour]}
 	case $flavour in

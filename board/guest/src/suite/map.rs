@@ -13,6 +13,7 @@ use ht162xctl::glass::Glass;
 use nix::{
     fcntl::{fcntl, FcntlArg, FdFlag},
     pty::openpty,
+    sys::termios::{tcgetattr, tcsetattr, LocalFlags, SetArg},
 };
 use std::{
     fs::{self, File},
@@ -44,6 +45,10 @@ impl<'a> Session<'a> {
         for end in [&pty.master, &pty.slave] {
             fcntl(end, FcntlArg::F_SETFD(FdFlag::FD_CLOEXEC)).unwrap();
         }
+        // Otherwise Ctrl-C also discards output, at times the tool's very reply to it.
+        let mut modes = tcgetattr(&pty.slave).unwrap();
+        modes.local_flags |= LocalFlags::NOFLSH;
+        tcsetattr(&pty.slave, SetArg::TCSANOW, &modes).unwrap();
         let slave = || pty.slave.try_clone().unwrap();
         // As the controlling terminal, it turns Ctrl-C and a hang-up into signals.
         let mut command = Command::new("setsid");
@@ -194,10 +199,11 @@ fn undo_and_resume() {
         session.question().unwrap();
         session.say(ending);
         if !ending.is_empty() {
-            assert!(session
-                .question()
-                .unwrap_err()
-                .contains("run the same command to resume"));
+            let last_words = session.question().unwrap_err();
+            assert!(
+                last_words.contains("run the same command to resume"),
+                "{ending:?}: {last_words:?}"
+            );
         }
         // With no ending, this is a lost connection.
         let Session {
