@@ -106,13 +106,7 @@ fn counter(table: &mut Table) {
 
 fn frame_time(table: &mut Table) {
     for (hz, clock_ns) in [(150_000, 6_680), (300_000, 3_340)] {
-        let spec = Spec::bare("ht1621").with(&format!("clock-frequency = <{hz}>"));
-        let rig = if hz > 150_000 {
-            spec.model("five-volts")
-        } else {
-            spec
-        }
-        .bind();
+        let rig = Spec::bare("ht1621").clock(hz).bind();
         let images = ["5a".repeat(16), "a5".repeat(16)];
         let seen = rig.watch(|| (0..100).for_each(|n| rig.set("ram", &images[n % 2])));
         let limit = f64::from(137 * clock_ns);

@@ -88,6 +88,15 @@ impl Spec {
         self
     }
 
+    /// Sets the WR clock, and gives the model the supply that it needs for that.
+    pub fn clock(self, hz: u32) -> Self {
+        let spec = self.with(&format!("clock-frequency = <{hz}>"));
+        match hz {
+            ..=150_000 => spec,
+            _ => spec.model("five-volts"),
+        }
+    }
+
     pub fn label(mut self, label: &str) -> Self {
         self.label = label.to_owned();
         self

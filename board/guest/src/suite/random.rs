@@ -113,10 +113,7 @@ const VALUES: [(&str, &[&str]); 15] = [
 ];
 
 fn a_hundred_thousand_writes() {
-    let spec = Spec::panel("pdc-6x1")
-        .with("clock-frequency = <300000>")
-        .model("five-volts");
-    let rig = spec.bind();
+    let rig = Spec::panel("pdc-6x1").clock(300_000).bind();
     rig.set("charlcd", "1");
     let open = |name| OpenOptions::new().write(true).open(rig.path(name)).unwrap();
     let files: Vec<File> = VALUES.iter().map(|(name, _)| open(name)).collect();

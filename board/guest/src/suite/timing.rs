@@ -18,13 +18,7 @@ tests![
 
 fn the_clock_follows_clock_frequency() {
     for (hz, least) in [(150_000, 3_340), (300_000, 1_670), (20_000, 25_000)] {
-        let spec = Spec::full("ht1621").with(&format!("clock-frequency = <{hz}>"));
-        let rig = if hz > 150_000 {
-            spec.model("five-volts")
-        } else {
-            spec
-        }
-        .bind();
+        let rig = Spec::full("ht1621").clock(hz).bind();
         rig.set("ram", "0123456789abcdef");
         assert_eq!(rig.get("chip_ram"), rig.get("ram"));
         assert!(rig.model().number("shortest_phase_ns") >= least);
