@@ -11,10 +11,11 @@
 flavour=$1
 arch=arm64 image=Image
 case $flavour in
-standard) fragments=(base features standard) minutes=8 ;;
+standard) fragments=(base features system standard) minutes=8 ;;
 debug) fragments=(base features debug) minutes=8 ;;
 minimal) fragments=(base) minutes=6 ;;
-armv7) fragments=(base features armv7) minutes=5 arch=arm image=zImage ;;
+rt) fragments=(base features system rt) minutes=8 ;;
+armv7) fragments=(base features system armv7) minutes=7 arch=arm image=zImage ;;
 *) die "no kernel flavour '$flavour'" ;;
 esac
 
