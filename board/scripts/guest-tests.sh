@@ -70,8 +70,12 @@ for flavour in "$@"; do
 		for name in {interrupt,pin}-{cs1621,yz1621b,pc1623} reboot poweroff; do
 			boot "$name" "ht162x-guest finale $name"
 		done
+		"$SCRIPTS/dtbo.sh" "$TOP/board/release-1/board.dtso" "$tmp/release-1.dtbo"
+		boot release-1 'ht162x-guest release-1' -o "$tmp/release-1.dtbo"
 		"$SCRIPTS/pi-tree.sh" "$tmp/pi.dtb"
 		boot raspberry-pi 'ht162x-guest raspberry-pi' -p "$tmp/pi.dtb"
+		"$SCRIPTS/pi-tree.sh" "$tmp/pi-1.dtb" "$TOP/board/release-1/ht162x-rpi.dtso"
+		boot raspberry-pi-release-1 'ht162x-guest raspberry-pi' -p "$tmp/pi-1.dtb"
 		;;
 	minimal)
 		"$SCRIPTS/dtbo.sh" "$TOP/devicetree/overlays/ht162x.dtso" "$tmp/generic.dtbo"

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# pi-tree.sh OUTPUT: the kernel's own Raspberry Pi 3 tree with our overlay on it.
+# pi-tree.sh OUTPUT [SOURCE]: the kernel's own Raspberry Pi 3 tree with our
+# overlay on it, or with the one in SOURCE.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -9,5 +10,11 @@ scratch
 linux=$("$SCRIPTS/linux-source.sh")
 "$SCRIPTS/dtbo.sh" "$linux/arch/arm64/boot/dts/broadcom/bcm2837-rpi-3-b.dts" "$tmp/pi.dtb" 2>"$tmp/log" ||
 	die "$(cat "$tmp/log")"
-make -s -C "$TOP" overlays
-fdtoverlay -i "$tmp/pi.dtb" -o "$1" "$BUILD/overlays/ht162x.dtbo"
+overlay=$BUILD/overlays/ht162x.dtbo
+if [ $# = 1 ]; then
+	make -s -C "$TOP" overlays
+else
+	overlay=$tmp/overlay.dtbo
+	dtc -q -@ -I dts -O dtb -o "$overlay" "$2"
+fi
+fdtoverlay -i "$tmp/pi.dtb" -o "$1" "$overlay"

@@ -51,7 +51,7 @@ for program in beep dtc udevadm; do
 done
 ln -s "$(cd "$root" && find . -name ld-linux-aarch64.so.1 -printf '/%P')" "$root/lib"
 cp "$TOOL" "$GUEST_PROGRAM" "$root/usr/bin"
-cp -r "$TOP/devicetree/panels" "$root/usr/share"
+cp -r "$TOP/devicetree/panels" "$TOP/board/release-1" "$root/usr/share"
 install -D -m 644 -t "$root/etc/udev/rules.d" "$TOP/userspace/60-ht162x.rules"
 printf '%s\n' root:x:0:0::/:/bin/sh user:x:1000:1000::/tmp:/bin/sh >"$root/etc/passwd"
 printf '%s\n' root:x:0: ht162x:x:900: user:x:1000: >"$root/etc/group"

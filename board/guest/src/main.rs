@@ -18,6 +18,7 @@ fn main() -> ExitCode {
         ["test", ref filters @ ..] => return harness::run(&suite::all(), filters),
         ["minimal"] => return harness::run(&[suite::other_boards::MINIMAL], &[]),
         ["raspberry-pi"] => return harness::run(&[suite::other_boards::RASPBERRY_PI], &[]),
+        ["release-1"] => return harness::run(&[suite::other_boards::RELEASE_1], &[]),
         ["finale", name] => suite::finales::run(name),
         ["meddle", how] => suite::churn::meddle(how),
         ["bench"] => return bench::run(),

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Boards on which a shipped overlay has bound the driver to ordinary GPIOs.
+//! Boards on which a shipped overlay has bound the driver.
 
 use crate::{
     board::{names_in, read, sh, trace, write, DRIVER},
@@ -11,6 +11,13 @@ use std::fs;
 
 pub const MINIMAL: Test = ("text_works_without_any_optional_subsystem", minimal);
 pub const RASPBERRY_PI: Test = ("frames_appear_on_the_bcm2835_lines", raspberry_pi);
+pub const RELEASE_1: Test = ("what_was_written_for_release_1_works", release_1);
+
+fn release_1() {
+    let dir = "/usr/share/release-1";
+    let script = format!("sh {dir}/session.sh 2>&1 | diff -u {dir}/transcript - >&2");
+    sh(&script);
+}
 
 fn minimal() {
     for absent in [
