@@ -6,7 +6,7 @@ CARGO ?= cargo
 scripts := board/scripts
 
 # They reach the scripts through the environment, so any path is safe in them.
-export OVERLAY SCRIPT PANEL LINUX_SRC
+export OVERLAY SCRIPT PANEL SHIFT KERNEL_ARGS LINUX_SRC
 
 .PHONY: all help modules modules_install tool overlays install
 .PHONY: run test lint bench test-lts test-armv7 clean
@@ -15,6 +15,7 @@ all: $(if $(KDIR),modules,help)
 
 help:
 	@echo 'make run [PANEL=name] [OVERLAY=f.dtso] [SCRIPT=f.sh]   boot the virtual board'
+	@echo '         [SHIFT=0..6] [KERNEL_ARGS=...]                on a slower CPU, with arguments'
 	@echo 'make test                 lint, host tests and guest tests'
 	@echo 'make bench                the benchmark'
 	@echo 'make test-lts             the guest tests on Linux 6.18'

@@ -6,17 +6,23 @@
 #
 #   -o DTBO  apply this overlay
 #   -c N     have N CPUs
+#   -s N     let an instruction take two to the power of N nanoseconds
+#   -r       run in real time, with all CPUs at once
+#   -a TEXT  add these kernel arguments
 #   -i       afterwards leave a shell, and keep guest time near real time
 #   -p DTB   be a Raspberry Pi 3 with this tree
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-overlay='' cpus=1 interactive='' pi_tree=''
-while getopts o:c:ip: option; do
+overlay='' cpus=1 speed=0 real_time='' more='' interactive='' pi_tree=''
+while getopts o:c:s:ra:ip: option; do
 	case $option in
 	o) overlay=$OPTARG ;;
 	c) cpus=$OPTARG ;;
+	s) speed=$OPTARG ;;
+	r) real_time=1 ;;
+	a) more=$OPTARG ;;
 	i) interactive=1 ;;
 	p) pi_tree=$OPTARG ;;
 	*) exit 2 ;;
@@ -27,7 +33,7 @@ kernel=$1 rootfs=$2 script=$3
 
 scratch
 qemu=(qemu-system-aarch64 -nodefaults -display none -nic none -no-reboot)
-arguments='console=ttyAMA0 loglevel=3 panic=-1 oops=panic'
+arguments="console=ttyAMA0 loglevel=3 panic=-1 oops=panic $more"
 if [ -n "$pi_tree" ]; then
 	qemu+=(-M raspi3b)
 	arguments+=' console=ttyAMA1'
@@ -52,15 +58,21 @@ cat "$script" >"$tmp/script"
 } >"$tmp/initrd"
 qemu+=(-kernel "$kernel/image" -dtb "$tmp/board.dtb" -initrd "$tmp/initrd")
 
-# With -icount, an instruction takes one nanosecond of guest time.
+# With -icount, guest time is counted in instructions, and the CPUs take turns.
 if [ -n "$interactive" ]; then
-	"${qemu[@]}" -icount shift=0 -serial mon:stdio -append "$arguments interactive=1"
+	"${qemu[@]}" -icount "shift=$speed" -serial mon:stdio -append "$arguments interactive=1"
 	exit
+fi
+
+if [ -n "$real_time" ]; then
+	qemu+=(-accel 'tcg,thread=multi')
+else
+	qemu+=(-icount "shift=$speed,sleep=off")
 fi
 
 # QEMU is ended from here, because not every board can power off.
 mkfifo "$tmp/console"
-"${qemu[@]}" -icount shift=0,sleep=off -serial stdio -append "$arguments" \
+"${qemu[@]}" -serial stdio -append "$arguments" \
 	</dev/null >"$tmp/console" 2>"$tmp/log" &
 qemu_pid=$!
 trap 'kill "$qemu_pid" 2>/dev/null || true; rm -rf "$tmp"' EXIT

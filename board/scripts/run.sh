@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# `make run`: takes OVERLAY, SCRIPT and PANEL from the environment.
+# `make run`: takes OVERLAY, SCRIPT, PANEL, SHIFT and KERNEL_ARGS from the environment.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -12,6 +12,7 @@ panel_file=$TOP/devicetree/panels/$panel.dtsi
 for file in "${OVERLAY:-}" "${SCRIPT:-}"; do
 	[ -z "$file" ] || [ -r "$file" ] || die "cannot read $file"
 done
+[[ ${SHIFT:-0} =~ ^[0-6]$ ]] || die "SHIFT takes 0 to 6; each step halves the CPU's speed"
 
 "$SCRIPTS/setup.sh"
 kernel=$("$SCRIPTS/kernel.sh" standard)
@@ -27,7 +28,7 @@ case ${OVERLAY:-} in
 esac
 rootfs=$("$SCRIPTS/rootfs.sh" "$kernel")
 
-options=(-o "$tmp/overlay.dtbo")
+options=(-o "$tmp/overlay.dtbo" -s "${SHIFT:-0}" -a "${KERNEL_ARGS:-}")
 if [ -z "${SCRIPT:-}" ] && [ -t 0 ] && [ -t 1 ]; then
 	options+=(-i)
 fi
