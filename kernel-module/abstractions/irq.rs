@@ -4,10 +4,12 @@
 
 use kernel::{
     bindings,
-    irq::{self, IrqRequest, IrqReturn, ThreadedIrqReturn},
+    device::Bound,
+    irq::{self, IrqReturn, ThreadedIrqReturn},
+    platform,
     prelude::*,
     sync::{
-        atomic::{Atomic, Full},
+        atomic::{Atomic, Relaxed},
         Arc,
     },
     time::{delay::fsleep, Delta},
@@ -18,8 +20,11 @@ pub(crate) trait Handler: Send + Sync + 'static {
     /// How long the interrupt stays masked after [`Verdict::Rest`].
     const REST: Delta;
 
-    /// Runs once for each interrupt, and must not sleep.
-    fn handle(&self) -> Verdict;
+    /// Runs once for each interrupt, in hard-interrupt context even on `PREEMPT_RT`.
+    fn handle(&self);
+
+    /// Runs in a thread, after one or more calls of [`Self::handle`].
+    fn follow_up(&self) -> Verdict;
 }
 
 /// What a [`Handler`] wants next.
@@ -34,28 +39,28 @@ pub(crate) enum Verdict {
 struct Adapter<T> {
     handler: Arc<T>,
     irq: u32,
-    /// 1 while the hard handler has left the interrupt disabled.
-    disabled: Atomic<u32>,
+    /// 1 once the hard handler has run. A controller that sleeps calls only the threaded one.
+    has_hard: Atomic<u32>,
 }
 
 impl<T: Handler> Adapter<T> {
     fn hard(&self) -> ThreadedIrqReturn {
-        if self.handler.handle() == Verdict::Done || self.disabled.xchg(1, Full) == 1 {
-            return ThreadedIrqReturn::Handled;
-        }
-        // SAFETY: The interrupt is requested for as long as its handlers can run.
-        unsafe { bindings::disable_irq_nosync(self.irq) };
+        self.has_hard.store(1, Relaxed);
+        self.handler.handle();
         ThreadedIrqReturn::WakeThread
     }
 
-    /// A controller that sleeps, such as an expander, calls only this handler.
+    /// Only here may the interrupt be disabled: on some controllers that sleeps.
     fn threaded(&self) -> IrqReturn {
-        if self.disabled.xchg(0, Full) == 1 {
+        if self.has_hard.load(Relaxed) == 0 {
+            self.handler.handle();
+        }
+        if self.handler.follow_up() == Verdict::Rest {
+            // SAFETY: The interrupt is requested for as long as its handlers can run.
+            unsafe { bindings::disable_irq_nosync(self.irq) };
             fsleep(T::REST);
-            // SAFETY: As in `hard`, whose call this one balances.
+            // SAFETY: As above, and the two calls balance.
             unsafe { bindings::enable_irq(self.irq) };
-        } else if self.handler.handle() == Verdict::Rest {
-            fsleep(T::REST);
         }
         IrqReturn::Handled
     }
@@ -74,46 +79,57 @@ impl<T: Handler> irq::ThreadedHandler for Adapter<T> {
 
 #[cfg(ht162x_linux_6)]
 impl<T: Handler> irq::ThreadedHandler for Adapter<T> {
-    fn handle(&self, _: &kernel::device::Device<kernel::device::Bound>) -> ThreadedIrqReturn {
+    fn handle(&self, _: &kernel::device::Device<Bound>) -> ThreadedIrqReturn {
         self.hard()
     }
 
-    fn handle_threaded(&self, _: &kernel::device::Device<kernel::device::Bound>) -> IrqReturn {
+    fn handle_threaded(&self, _: &kernel::device::Device<Bound>) -> IrqReturn {
         self.threaded()
     }
 }
 
-/// A requested interrupt. Dropping it waits for its handlers.
-pub(crate) struct Registration<'a, T: Handler> {
-    #[cfg(not(ht162x_linux_6))]
-    _inner: Pin<KBox<irq::ThreadedRegistration<'a, Adapter<T>>>>,
+/// A requested interrupt. It is freed by the time that its device is unbound, even if this is
+/// forgotten, but not always when this is dropped.
+pub(crate) struct Registration<T: Handler> {
     #[cfg(ht162x_linux_6)]
     _inner: Pin<KBox<irq::ThreadedRegistration<Adapter<T>>>>,
-    _device: core::marker::PhantomData<&'a ()>,
+    _handler: core::marker::PhantomData<T>,
 }
 
-impl<'a, T: Handler> Registration<'a, T> {
-    /// Requests an interrupt with the trigger that the devicetree gives it.
+impl<T: Handler> Registration<T> {
+    /// Requests the first interrupt of `pdev`, with the trigger that the devicetree gives it.
     pub(crate) fn new(
-        request: IrqRequest<'a>,
+        pdev: &platform::Device<Bound>,
         name: &'static CStr,
         handler: Arc<T>,
     ) -> Result<Self> {
+        let request = pdev.optional_irq_by_index(0)?;
         let adapter = Ok::<_, Error>(Adapter {
             handler,
             irq: request.irq(),
-            disabled: Atomic::new(0),
+            has_hard: Atomic::new(0),
         });
-        let flags = irq::Flags::TRIGGER_NONE;
-        #[cfg(ht162x_linux_6)]
-        let inner = irq::ThreadedRegistration::new(request, flags, name, adapter);
-        // SAFETY: The registration must not be forgotten while its handler borrows from the
-        // device. This handler owns all that it uses.
+        // A level interrupt stays masked until the thread has had its say.
+        let flags = irq::Flags::ONESHOT;
+
         #[cfg(not(ht162x_linux_6))]
-        let inner = unsafe { irq::ThreadedRegistration::new(request, flags, name, adapter) };
+        {
+            // SAFETY: The registration goes straight to devres, where nothing can forget it. That
+            // drops it at unbind, which is also where the request's real lifetime ends.
+            let inner = unsafe {
+                let request: irq::IrqRequest<'static> = core::mem::transmute(request);
+                irq::ThreadedRegistration::new(request, flags, name, adapter)
+            };
+            kernel::devres::register(pdev.as_ref(), inner, GFP_KERNEL)?;
+        }
         Ok(Self {
-            _inner: KBox::pin_init(inner, GFP_KERNEL)?,
-            _device: core::marker::PhantomData,
+            // This one uses devres itself.
+            #[cfg(ht162x_linux_6)]
+            _inner: KBox::pin_init(
+                irq::ThreadedRegistration::new(request, flags, name, adapter),
+                GFP_KERNEL,
+            )?,
+            _handler: core::marker::PhantomData,
         })
     }
 }

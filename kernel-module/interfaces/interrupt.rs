@@ -15,6 +15,7 @@ use crate::{
     devicetree::{Config, IrqPin},
     display::Display,
     logic::{
+        decimal::Decimal,
         parse,
         settings::{Change, Counter},
     },
@@ -51,23 +52,25 @@ pub(super) struct Ticks {
 impl irq::Handler for Ticks {
     const REST: Delta = Delta::from_millis(500);
 
-    fn handle(&self) -> Verdict {
-        let dev = self.display.dev();
+    fn handle(&self) {
         let now = time::now_ns();
-        if self.display.watchdog_may_expire(now) {
-            dev_crit!(dev, "the watchdog has expired; restarting\n");
+        if self.display.watchdog_has_expired(now) {
+            dev_crit!(self.display.dev(), "the watchdog has expired; restarting\n");
             emergency_restart();
         }
         self.count.add(1, Relaxed);
-        self.pollers.notify();
-
-        let gap = now.saturating_sub(self.last_ns.xchg(now, Relaxed));
-        if gap > STORM_GAP_NS {
-            self.burst.store(0, Relaxed);
+        match now.saturating_sub(self.last_ns.xchg(now, Relaxed)) {
+            ..=STORM_GAP_NS => self.burst.add(1, Relaxed),
+            _ => self.burst.store(0, Relaxed),
         }
-        if self.burst.fetch_add(1, Relaxed) < STORM_LENGTH {
+    }
+
+    fn follow_up(&self) -> Verdict {
+        self.pollers.notify();
+        if self.burst.load(Relaxed) < STORM_LENGTH {
             return Verdict::Done;
         }
+        let dev = self.display.dev();
         if self.warned.xchg(1, Relaxed) == 0 {
             dev_warn!(dev, "the IRQ line is stuck or chatters; throttling it\n");
         }
@@ -76,15 +79,15 @@ impl irq::Handler for Ticks {
 }
 
 /// A display's requested interrupt.
-pub(crate) struct Interrupt<'a> {
-    _registration: irq::Registration<'a, Ticks>,
+pub(crate) struct Interrupt {
+    _registration: irq::Registration<Ticks>,
     ticks: Arc<Ticks>,
 }
 
-impl<'a> Interrupt<'a> {
+impl Interrupt {
     /// Requests the interrupt, if the IRQ pin leads to one.
     pub(crate) fn request(
-        pdev: &'a platform::Device<Bound>,
+        pdev: &platform::Device<Bound>,
         display: &Arc<Display>,
     ) -> Result<Option<Self>> {
         if display.config().irq_pin != IrqPin::Interrupt {
@@ -99,10 +102,8 @@ impl<'a> Interrupt<'a> {
             warned: Atomic::new(0),
         };
         let ticks = Arc::new(ticks, GFP_KERNEL)?;
-        let registration = pdev
-            .optional_irq_by_index(0)
-            .and_then(|request| irq::Registration::new(request, c_str!("ht162x"), ticks.clone()))
-            .map_err(|error| {
+        let registration =
+            irq::Registration::new(pdev, c_str!("ht162x"), ticks.clone()).map_err(|error| {
                 probe_error(
                     display.dev(),
                     error,
@@ -124,7 +125,7 @@ impl<'a> Interrupt<'a> {
     }
 }
 
-impl Drop for Interrupt<'_> {
+impl Drop for Interrupt {
     fn drop(&mut self) {
         // sysfs lets pollers sleep on when their attribute is removed.
         self.ticks.pollers.notify();
@@ -144,6 +145,6 @@ pub(super) fn add_attributes(attributes: &mut Attributes, config: &Config) -> Re
         |Context { display, .. }, input| display.change(Change::TimeBase(parse::rate(input)?)),
     )?;
     attributes.read_only(IRQ_COUNT, |Context { ticks, .. }, page| {
-        page.line(ticks.as_ref().ok_or(ENXIO)?.count.load(Relaxed))
+        page.line(Decimal(ticks.as_ref().ok_or(ENXIO)?.count.load(Relaxed)))
     })
 }

@@ -86,3 +86,14 @@ fn numbers_are_read_as_by_kstrtouint() {
         );
     }
 }
+
+#[test]
+fn big_numbers_print_as_usual() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let edges = [0, 1000, u32::MAX.into(), 1 << 32, 10_000_000_000, u64::MAX];
+    let others = (0..2000).map(|round| rng.u64(..) >> (round % 64));
+    for number in edges.into_iter().chain(others) {
+        let printed = ht162x_core::decimal::Decimal(number).to_string();
+        assert_eq!(printed, number.to_string());
+    }
+}
