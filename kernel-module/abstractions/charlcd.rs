@@ -7,8 +7,9 @@
 //!
 //! C header: `drivers/auxdisplay/charlcd.h`
 
+use super::module::ModuleRef;
 use kernel::{
-    bindings,
+    bindings, c_str,
     error::to_result,
     prelude::*,
     sync::{
@@ -26,6 +27,8 @@ extern "C" {
         on_reboot: bindings::notifier_fn_t,
     ) -> *mut charlcd;
     fn ht162x_charlcd_register_for_good(lcd: *mut charlcd) -> c_int;
+    fn ht162x_charlcd_check_minor() -> c_int;
+    fn ht162x_of_has_enabled(compatible: *const c_char) -> bool;
     fn ht162x_charlcd_x(lcd: *mut charlcd) -> *mut c_ulong;
     fn ht162x_charlcd_y(lcd: *mut charlcd) -> *mut c_ulong;
     fn charlcd_free(lcd: *mut charlcd);
@@ -62,11 +65,31 @@ pub(crate) trait Lcd: Send + Sync + 'static {
     fn power(&self, on: bool);
 }
 
+/// The core has one misc device, and registering that twice corrupts the list of them all.
+fn check_for_other_drivers() -> Result {
+    // Their drivers may be loaded at any time, and do not look first.
+    for (is_built, compatible) in [
+        (cfg!(CONFIG_HD44780), c_str!("hit,hd44780")),
+        (cfg!(CONFIG_LCD2S), c_str!("modtronix,lcd2s")),
+    ] {
+        // SAFETY: The string is static.
+        if is_built && unsafe { ht162x_of_has_enabled(compatible.as_char_ptr()) } {
+            return Err(EBUSY);
+        }
+    }
+    // SAFETY: The function has no requirements.
+    to_result(unsafe { ht162x_charlcd_check_minor() })
+}
+
 /// Registers `lcd` as `/dev/lcd`. The core prints its banner before this returns.
+///
+/// Fails with `EBUSY` if that is another driver's, and with `ENODEV` during `rmmod`.
 pub(crate) fn register<T: Lcd>(lcd: Arc<T>, width: u8, height: u8) -> Result {
     if height == 0 {
         return Err(EINVAL);
     }
+    let module = ModuleRef::new()?;
+    check_for_other_drivers()?;
     let data = Arc::as_ptr(&lcd).cast_mut().cast();
     // SAFETY: `data` points to a `T`, which is kept for as long as the core can call.
     let raw = unsafe {
@@ -83,7 +106,7 @@ pub(crate) fn register<T: Lcd>(lcd: Arc<T>, width: u8, height: u8) -> Result {
     }
     // SAFETY: `raw` has just been set up, and nothing else has it if registration fails.
     unsafe { to_result(ht162x_charlcd_register_for_good(raw)).inspect_err(|_| charlcd_free(raw))? };
-    core::mem::forget(lcd);
+    core::mem::forget((lcd, module));
     Ok(())
 }
 

@@ -10,7 +10,6 @@
 use super::{
     from_err_ptr, raw_device,
     sysfs::{Attributes, Notifier},
-    to_errno,
 };
 use core::{marker::PhantomData, ptr};
 use kernel::{
@@ -23,15 +22,17 @@ use kernel::{
 extern "C" {
     fn ht162x_sysfs_get_dirent(dev: *mut device, name: *const c_char)
         -> *mut bindings::kernfs_node;
+    fn ht162x_device_lock(dev: *mut device);
+    fn ht162x_device_unlock(dev: *mut device);
 }
 
 /// The data of a class device.
 pub(crate) trait Member: Send + Sync {
     /// The system is going to sleep.
-    fn suspend(&self) -> Result;
+    fn suspend(&self);
 
     /// The system has woken up.
-    fn resume(&self) -> Result;
+    fn resume(&self);
 
     /// The system is about to halt or restart.
     fn shutdown(&self);
@@ -131,31 +132,34 @@ impl<T: Member> Class<T> {
 
     /// # Safety
     ///
-    /// `dev` must be a registered device of this class for all of `'a`.
+    /// `dev` must be a device of this class, and be locked for all of `'a`.
     unsafe fn member<'a>(dev: *mut device) -> &'a T {
-        // SAFETY: By the function's requirements and the type's invariant.
+        // SAFETY: By the function's requirements and the type's invariant. A device leaves the
+        // class, under its lock, before its data is dropped.
         unsafe { &*(*dev).driver_data.cast() }
     }
 
     /// # Safety
     ///
-    /// `dev` must be a registered device of this class.
+    /// `dev` must be a locked device of this class.
     unsafe extern "C" fn suspend_callback(dev: *mut device) -> c_int {
         // SAFETY: By the function's requirements.
-        to_errno(unsafe { Self::member(dev) }.suspend())
+        unsafe { Self::member(dev) }.suspend();
+        0
     }
 
     /// # Safety
     ///
-    /// `dev` must be a registered device of this class.
+    /// `dev` must be a locked device of this class.
     unsafe extern "C" fn resume_callback(dev: *mut device) -> c_int {
         // SAFETY: By the function's requirements.
-        to_errno(unsafe { Self::member(dev) }.resume())
+        unsafe { Self::member(dev) }.resume();
+        0
     }
 
     /// # Safety
     ///
-    /// `dev` must be a registered device of this class.
+    /// `dev` must be a locked device of this class.
     unsafe extern "C" fn shutdown_callback(dev: *mut device) -> c_int {
         // SAFETY: By the function's requirements.
         unsafe { Self::member(dev) }.shutdown();
@@ -194,7 +198,16 @@ impl<T> ClassDevice<'_, T> {
 
 impl<T> Drop for ClassDevice<'_, T> {
     fn drop(&mut self) {
-        // SAFETY: The device is registered by the type's invariant.
-        unsafe { bindings::device_unregister(self.raw) }
+        // SAFETY: The device is registered by the type's invariant, and its reference is given up
+        // last. Once it is deleted, its class serves only to find power callbacks.
+        unsafe {
+            bindings::device_del(self.raw);
+            // A shutdown that has picked the device already will still look for them, under this
+            // lock, when the data, the class and the module may all be gone.
+            ht162x_device_lock(self.raw);
+            (*self.raw).class = ptr::null();
+            ht162x_device_unlock(self.raw);
+            bindings::put_device(self.raw);
+        }
     }
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include <linux/module.h>
+#include <linux/miscdevice.h>
+#include <linux/of.h>
 #include <linux/reboot.h>
 #include <linux/string.h>
 
@@ -132,10 +133,34 @@ int ht162x_charlcd_register_for_good(struct charlcd *lcd)
 	if (ret)
 		return ret;
 
-	__module_get(THIS_MODULE);
 	register_reboot_notifier(&priv->reboot);
 
 	return 0;
+}
+
+int ht162x_charlcd_check_minor(void)
+{
+	struct miscdevice misc = { .minor = LCD_MINOR, .name = "ht162x-check" };
+	int ret = misc_register(&misc);
+
+	if (!ret)
+		misc_deregister(&misc);
+
+	return ret;
+}
+
+bool ht162x_of_has_enabled(const char *compatible)
+{
+	struct device_node *np;
+
+	for_each_compatible_node(np, NULL, compatible) {
+		if (of_device_is_available(np)) {
+			of_node_put(np);
+			return true;
+		}
+	}
+
+	return false;
 }
 
 unsigned long *ht162x_charlcd_x(struct charlcd *lcd)
