@@ -4,7 +4,7 @@
 
 use super::{
     chip::{Buzzer, Chip, Timer},
-    settings::{Counter, Drive, Power, Settings, Tone},
+    settings::{Clock, Counter, Drive, Power, Settings, Tone},
 };
 
 const SYS_DIS: u8 = 0x00;
@@ -27,89 +27,119 @@ const IRQ_EN: u8 = 0x88;
 const RATE: u8 = 0xa0;
 const NORMAL: u8 = 0xe3;
 
-/// What is known of a chip's settings.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Known {
-    /// Nothing: everything is sent, and the counter starts afresh.
-    Nothing,
-    /// It should have the wanted settings but may have lost them: everything is sent, in a way
-    /// that does not disturb a chip which still has them.
-    Doubted,
-    /// It has these: only differences are sent.
-    Exactly(Settings),
-}
-
-/// The payload of one command frame.
+/// The payload of one command frame. Each command can be repeated without harm.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Commands {
-    // The longest list has a command each for the oscillator, the bias and the LCD, two for the
-    // tone, three to stop the counter and four to start it.
-    codes: [u8; 12],
-    len: usize,
+    // The longest list has three for the oscillator and the bias, one for the LCD, two for the
+    // tone and four for the counter.
+    codes: [u8; 10],
+    start: usize,
+    end: usize,
 }
 
 impl Commands {
-    /// What a chip in an unknown state needs before its RAM is written.
-    pub fn prelude(chip: &Chip, wanted: &Settings) -> Self {
+    /// What feeds the watchdog.
+    pub const FEED: &'static [u8] = &[CLR_WDT];
+
+    /// What takes a chip in any state to [`Settings::blank`].
+    pub fn start_up(chip: &Chip, settings: &Settings) -> Self {
         let mut list = Self::default();
         list.add(&[NORMAL]);
-        for (clock, code) in chip.clocks {
-            if *clock == wanted.clock {
-                list.add(code.as_slice());
-            }
-        }
+        list.stop_counter(chip.timer);
+        list.tone(chip.buzzer, Tone::Off);
+        list.clock(chip, settings.clock);
+        list.add(&[LCD_OFF, SYS_DIS]);
+        list.start_oscillator(chip, settings.drive);
         list
     }
 
-    /// What takes a chip from `known` to `wanted`, but for the [`Self::prelude`].
-    pub fn transition(chip: &Chip, known: Known, wanted: &Settings) -> Self {
-        let old = match known {
-            Known::Exactly(settings) => Some(settings),
-            _ => None,
-        };
-        let runs = wanted.power != Power::Standby;
-        let shows = wanted.power == Power::On;
-        let oscillator_changes = old.is_none_or(|old| (old.power != Power::Standby) != runs);
+    /// What takes a chip from `old` to `new`.
+    pub fn transition(chip: &Chip, old: &Settings, new: &Settings) -> Self {
+        let (ran, runs) = (old.power != Power::Standby, new.power != Power::Standby);
+        let shows = new.power == Power::On;
+        let restarts = ran && new.drive.duty > old.drive.duty;
 
         let mut list = Self::default();
-        if oscillator_changes && runs {
-            list.add(&[SYS_EN]);
+        if new.counter == Counter::Off && old.counter != Counter::Off {
+            list.stop_counter(chip.timer);
         }
-        if chip.fixed_drive.is_none() && old.is_none_or(|old| old.drive != wanted.drive) {
-            list.add(&[bias(wanted.drive)]);
+        if restarts {
+            list.add(&[SYS_DIS]);
         }
-        if old.is_none_or(|old| (old.power == Power::On) != shows) {
+        if runs && (restarts || !ran) {
+            list.start_oscillator(chip, new.drive);
+        } else if new.drive != old.drive {
+            list.add(&[bias(new.drive)]);
+        }
+        if restarts || (old.power == Power::On) != shows {
             list.add(&[if shows { LCD_ON } else { LCD_OFF }]);
         }
-        if old.is_none_or(|old| old.tone != wanted.tone) {
-            list.tone(chip.buzzer, wanted.tone);
+        if new.tone != old.tone {
+            list.tone(chip.buzzer, new.tone);
         }
-        if old.is_none_or(|old| old.counter != wanted.counter) {
-            list.counter(chip.timer, known, wanted.counter);
+        if new.counter != old.counter {
+            list.start_counter(new.counter, &[CLR_TIMER]);
         }
-        if oscillator_changes && !runs {
+        if ran && !runs {
             list.add(&[SYS_DIS]);
         }
         list
     }
 
-    /// What feeds the watchdog.
-    pub fn feed() -> Self {
+    /// What a running chip needs before its RAM if it has been reset, and does not notice if not.
+    pub fn prelude(chip: &Chip, settings: &Settings) -> Self {
         let mut list = Self::default();
-        list.add(&[CLR_WDT]);
+        list.add(&[NORMAL]);
+        list.clock(chip, settings.clock);
+        list.start_oscillator(chip, settings.drive);
         list
     }
 
-    /// The codes, in the order to send them.
+    /// The same for after its RAM.
+    pub fn finale(chip: &Chip, settings: &Settings) -> Self {
+        let mut list = Self::default();
+        let shows = settings.power == Power::On;
+        list.add(&[if shows { LCD_ON } else { LCD_OFF }]);
+        list.tone(chip.buzzer, settings.tone);
+        match settings.counter {
+            Counter::Off => list.stop_counter(chip.timer),
+            // Clearing would shift the time base.
+            counter => list.start_counter(counter, &[]),
+        }
+        list
+    }
+
+    /// The codes that are left, in the order to send them.
     pub fn codes(&self) -> &[u8] {
-        self.codes.get(..self.len).unwrap_or_default()
+        self.codes.get(self.start..self.end).unwrap_or_default()
+    }
+
+    /// Drops the first `count` codes.
+    pub fn skip(&mut self, count: usize) {
+        self.start = self.start.saturating_add(count);
     }
 
     fn add(&mut self, codes: &[u8]) {
-        for (slot, code) in self.codes.iter_mut().skip(self.len).zip(codes) {
+        for (slot, code) in self.codes.iter_mut().skip(self.end).zip(codes) {
             *slot = *code;
-            self.len += 1;
+            self.end += 1;
         }
+    }
+
+    fn clock(&mut self, chip: &Chip, wanted: Clock) {
+        for (clock, code) in chip.clocks {
+            if *clock == wanted {
+                self.add(code.as_slice());
+            }
+        }
+    }
+
+    /// A COM line that BIAS adds after SYS EN has been reported to stay dark.
+    fn start_oscillator(&mut self, chip: &Chip, drive: Drive) {
+        if chip.fixed_drive.is_none() {
+            self.add(&[bias(drive)]);
+        }
+        self.add(&[SYS_EN]);
     }
 
     fn tone(&mut self, buzzer: Buzzer, tone: Tone) {
@@ -123,27 +153,27 @@ impl Commands {
         }
     }
 
-    fn counter(&mut self, timer: Timer, known: Known, counter: Counter) {
-        // Some sheets say that WDT DIS stops the time base too, so a counter that may be running
-        // as wanted is not sent the other mode's DIS.
-        if counter == Counter::Off || known == Known::Nothing {
-            self.add(match timer {
-                Timer::Absent => &[],
-                Timer::Vestigial => &[TIMER_DIS, WDT_DIS],
-                Timer::Present => &[IRQ_DIS, TIMER_DIS, WDT_DIS],
-            });
-        }
+    fn stop_counter(&mut self, timer: Timer) {
+        self.add(match timer {
+            Timer::Absent => &[],
+            Timer::Vestigial => &[TIMER_DIS, WDT_DIS],
+            Timer::Present => &[IRQ_DIS, TIMER_DIS, WDT_DIS],
+        });
+    }
+
+    /// The other mode is not sent its DIS: some sheets say that WDT DIS stops the time base too.
+    ///
+    /// The watchdog counts whenever the oscillator runs, and after a reset it expires within 31 ms.
+    /// So it is always cleared, and only once it has its rate.
+    fn start_counter(&mut self, counter: Counter, clear_timer: &[u8]) {
         let (rate, clear, enable) = match counter {
             Counter::Off => return,
-            Counter::TimeBase(rate) => (rate, CLR_TIMER, TIMER_EN),
-            Counter::Watchdog(rate) => (rate, CLR_WDT, WDT_EN),
+            Counter::TimeBase(rate) => (rate, clear_timer, TIMER_EN),
+            Counter::Watchdog(rate) => (rate, Self::FEED, WDT_EN),
         };
-        // Clearing would feed the watchdog or shift the time base. It also comes first, because
-        // the old count may be past the end of a faster rate.
-        if known != Known::Doubted {
-            self.add(&[clear]);
-        }
-        self.add(&[RATE | rate.log2(), enable, IRQ_EN]);
+        self.add(&[RATE | rate.log2()]);
+        self.add(clear);
+        self.add(&[enable, IRQ_EN]);
     }
 }
 

@@ -1,30 +1,38 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Keeps a chip equal to a shadow of its RAM and settings.
+//! Takes a chip to a wanted RAM and settings, a frame at a time.
 
 use super::{
-    chip::{Chip, MAX_ADDRESSES},
-    command::{Commands, Known},
+    chip::MAX_ADDRESSES,
+    command::Commands,
     plan,
-    ram::{Patch, Ram},
+    port::Port,
+    ram::Ram,
     settings::{Power, Settings},
-    wire::{Frame, Port, Timing, Wire},
+    signals::Break,
+    wire::{Frame, Sent, Target, Wire},
 };
-use core::{mem, ops::Range};
+use core::ops::Range;
 
-/// How often a frame is sent before giving up on its timing.
-pub const ATTEMPTS: usize = 5;
+/// All that a chip holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Content {
+    /// Its RAM.
+    pub ram: Ram,
+    /// Its settings.
+    pub settings: Settings,
+}
 
 /// What has happened on the wire. The counts wrap.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counters {
-    /// Frames begun, resends among them.
+    /// Frames begun.
     pub frames: usize,
     /// WR and RD clocks.
     pub clocks: usize,
-    /// Frames sent again because of their timing.
+    /// Frames that were interrupted, so that their rest had to be sent again.
     pub resends: usize,
-    /// Frames given up on because of their timing.
+    /// Changes that were given up before they had landed.
     pub abandoned: usize,
     /// Frames cut short by a pin's failure.
     pub errors: usize,
@@ -32,248 +40,251 @@ pub struct Counters {
     pub repairs: usize,
 }
 
-/// A wire that sends mistimed frames again.
-struct Link<P> {
-    chip: &'static Chip,
-    wire: Wire<P>,
+/// What a frame has achieved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// None was needed: the chip holds what is wanted.
+    Settled,
+    /// Something has landed.
+    Advanced,
+    /// Nothing has.
+    Stalled,
+    /// What had landed before is in doubt again.
+    SetBack,
+}
+
+/// The stages of a self-healing pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    Prelude,
+    Check,
+    Rewrite,
+    Finale,
+}
+
+/// A read of the RAM that is under way.
+#[derive(Clone, Copy, Debug)]
+struct Reading {
+    next: usize,
+    counts_repairs: bool,
+}
+
+/// What one chip is known to hold. Whatever a broken frame may have touched becomes unknown.
+pub struct Controller {
+    target: Target,
+    ram: [Option<u8>; MAX_ADDRESSES],
+    /// The settings once `script` has landed.
+    settings: Option<Settings>,
+    script: Commands,
+    /// Whether `script` changes them, and does not just repeat them.
+    changing: bool,
+    reading: Option<Reading>,
+    found: Ram,
+    next_stage: Option<Stage>,
     counters: Counters,
     too_slow: bool,
 }
 
-impl<P: Port> Link<P> {
-    /// Tells whether the chip can be taken to have got `frame`.
-    fn send(&mut self, mut frame: Frame<'_>) -> Result<bool, P::Error> {
-        for attempt in 0..ATTEMPTS {
-            count(&mut self.counters.frames, 1);
-            count(&mut self.counters.resends, usize::from(attempt > 0));
-            let timing = self.wire.send(self.chip, &mut frame);
-            self.counters.clocks = self.wire.clocks();
-            match timing.inspect_err(|_| count(&mut self.counters.errors, 1))? {
-                Timing::Good => return Ok(true),
-                Timing::Hopeless => {
-                    self.too_slow = true;
-                    return Ok(true);
-                }
-                Timing::Missed => {}
-            }
-            // The old values have been read, and a plain write is a third as long.
-            if let Frame::Exchange(addresses, ram, _) = frame {
-                frame = Frame::Write(addresses, ram);
-            }
+impl Controller {
+    /// A chip in an unknown state.
+    pub fn new(target: Target) -> Self {
+        Self {
+            target,
+            ram: [None; MAX_ADDRESSES],
+            settings: None,
+            script: Commands::default(),
+            changing: false,
+            reading: None,
+            found: Ram::default(),
+            next_stage: None,
+            counters: Counters::default(),
+            too_slow: false,
         }
-        count(&mut self.counters.abandoned, 1);
-        Ok(false)
     }
 
-    fn command(&mut self, commands: Commands) -> Result<bool, P::Error> {
-        match commands.codes() {
-            [] => Ok(true),
-            codes => self.send(Frame::Commands(codes)),
+    /// What has happened on the wire.
+    pub fn counters(&self) -> Counters {
+        self.counters
+    }
+
+    /// Whether the GPIOs have proved too slow for the datasheets' longest WR phase.
+    pub fn too_slow(&self) -> bool {
+        self.too_slow
+    }
+
+    /// What the last read has found, once [`Step::Settled`] has come.
+    pub fn found(&self) -> &Ram {
+        &self.found
+    }
+
+    /// Takes the chip to be in any state.
+    pub fn forget(&mut self) {
+        self.ram = [None; MAX_ADDRESSES];
+        self.forget_settings();
+    }
+
+    /// Gives up a change, of which nothing more must reach the chip.
+    pub fn abandon(&mut self) {
+        count(&mut self.counters.abandoned, 1);
+        self.reading = None;
+        if self.changing && !self.script.codes().is_empty() {
+            self.forget_settings();
         }
+    }
+
+    /// Makes the next steps read the chip's RAM, after they have written it.
+    pub fn begin_read(&mut self) {
+        self.reading = Some(Reading {
+            next: 0,
+            counts_repairs: false,
+        });
+    }
+
+    /// Begins to send everything again, unnoticeably if the chip has lost nothing.
+    pub fn begin_pass(&mut self) {
+        self.next_stage.get_or_insert(Stage::Prelude);
+    }
+
+    /// After [`Step::Settled`], gives the next steps more of the pass to do, and tells whether
+    /// there was any. There is no pass in standby.
+    pub fn continue_pass<P: Port>(&mut self, wire: &Wire<P>) -> bool {
+        let running = self.settings.filter(|now| now.power != Power::Standby);
+        let (Some(stage), Some(settings)) = (self.next_stage.take(), running) else {
+            return false;
+        };
+        let chip = self.target.chip;
+        self.changing = false;
+        match stage {
+            Stage::Prelude => {
+                self.script = Commands::prelude(chip, &settings);
+                self.next_stage = Some(Stage::Check);
+            }
+            Stage::Check => {
+                self.reading = (chip.readable && wire.has_rd()).then_some(Reading {
+                    next: 0,
+                    counts_repairs: true,
+                });
+                self.next_stage = Some(Stage::Rewrite);
+            }
+            Stage::Rewrite => {
+                self.ram = [None; MAX_ADDRESSES];
+                self.next_stage = Some(Stage::Finale);
+            }
+            Stage::Finale => self.script = Commands::finale(chip, &settings),
+        }
+        true
+    }
+
+    /// Sends the next frame that it takes for the chip to hold `wanted`.
+    pub fn step<P: Port>(
+        &mut self,
+        wire: &mut Wire<P>,
+        wanted: &Content,
+    ) -> Result<Step, P::Error> {
+        let chip = self.target.chip;
+        if self.script.codes().is_empty() {
+            let differs = |at: usize| self.ram.get(at) != Some(&Some(wanted.ram.nibble(at)));
+            let goal = wanted.settings.effective();
+            // The RAM needs the oscillator, and is right before the LCD comes on.
+            let next = match (self.settings, plan::next_frame(chip, differs), self.reading) {
+                (Some(now), None, None) if now == goal => return Ok(Step::Settled),
+                (Some(_), None, None) => goal,
+                (
+                    None
+                    | Some(Settings {
+                        power: Power::Standby,
+                        ..
+                    }),
+                    ..,
+                ) => goal.blank(),
+                (_, Some(addresses), _) => return self.write(wire, addresses, &wanted.ram),
+                (_, None, Some(reading)) => return self.read(wire, reading),
+            };
+            self.script = match self.settings.replace(next) {
+                Some(now) => Commands::transition(chip, &now, &next),
+                None => Commands::start_up(chip, &next),
+            };
+            self.changing = true;
+        }
+        let sent = wire.send(self.target, Frame::Commands(self.script.codes()));
+        self.script.skip(sent.units);
+        self.conclude(wire, sent, Self::forget_settings)
+    }
+
+    /// Sends a frame that feeds the watchdog, which it has on [`Step::Advanced`].
+    pub fn feed<P: Port>(&mut self, wire: &mut Wire<P>) -> Result<Step, P::Error> {
+        let sent = wire.send(self.target, Frame::Commands(Commands::FEED));
+        self.conclude(wire, sent, Self::forget_settings)
+    }
+
+    fn write<P: Port>(
+        &mut self,
+        wire: &mut Wire<P>,
+        addresses: Range<usize>,
+        ram: &Ram,
+    ) -> Result<Step, P::Error> {
+        let sent = wire.send(self.target, Frame::Write(addresses.clone(), ram));
+        let touched = sent.units + usize::from(sent.broke.is_some());
+        for (index, address) in addresses.enumerate().take(touched) {
+            if let Some(known) = self.ram.get_mut(address) {
+                *known = (index < sent.units).then_some(ram.nibble(address));
+            }
+        }
+        self.conclude(wire, sent, |this| this.ram = [None; MAX_ADDRESSES])
+    }
+
+    /// No readable chip has holes.
+    fn read<P: Port>(&mut self, wire: &mut Wire<P>, reading: Reading) -> Result<Step, P::Error> {
+        let end = self.target.chip.addresses;
+        let sent = wire.send(self.target, Frame::Read(reading.next..end, &mut self.found));
+        let next = reading.next + sent.units;
+        if reading.counts_repairs {
+            let is_wrong = |at: &usize| matches!(self.ram.get(*at), Some(Some(known)) if *known != self.found.nibble(*at));
+            let wrong = (reading.next..next).filter(is_wrong).count();
+            count(&mut self.counters.repairs, wrong);
+        }
+        self.reading = (next < end).then_some(Reading { next, ..reading });
+        self.conclude(wire, sent, |_| {})
+    }
+
+    /// Counts a frame. If it was garbled, `doubt` forgets all that such a frame can change.
+    fn conclude<P: Port>(
+        &mut self,
+        wire: &Wire<P>,
+        sent: Sent<P::Error>,
+        doubt: fn(&mut Self),
+    ) -> Result<Step, P::Error> {
+        count(&mut self.counters.frames, 1);
+        count(&mut self.counters.clocks, sent.clocks);
+        self.too_slow |= sent.too_slow;
+        if !wire.is_at_rest() {
+            self.forget();
+        }
+        match sent.broke {
+            None => {}
+            Some(Break::Interrupted) => count(&mut self.counters.resends, 1),
+            Some(Break::Garbled) => {
+                count(&mut self.counters.resends, 1);
+                doubt(self);
+                return Ok(Step::SetBack);
+            }
+            Some(Break::Failed(error)) => {
+                count(&mut self.counters.errors, 1);
+                return Err(error);
+            }
+        }
+        Ok(match sent.units {
+            0 => Step::Stalled,
+            _ => Step::Advanced,
+        })
+    }
+
+    fn forget_settings(&mut self) {
+        self.settings = None;
+        self.script = Commands::default();
     }
 }
 
 fn count(counter: &mut usize, more: usize) {
     *counter = counter.wrapping_add(more);
-}
-
-/// One chip, what it should hold, and what it is known to hold.
-///
-/// Whatever a failed or mistimed frame may have touched becomes unknown, and so goes out again
-/// with the next update.
-pub struct Controller<P> {
-    link: Link<P>,
-    ram: Ram,
-    settings: Settings,
-    sent_ram: [Option<u8>; MAX_ADDRESSES],
-    sent_settings: Option<Settings>,
-    /// While parked, changes reach the shadow alone.
-    parked: bool,
-}
-
-impl<P: Port> Controller<P> {
-    /// A blank shadow of a chip in an unknown state. It is parked until [`Self::wake`].
-    pub fn new(chip: &'static Chip, wire: Wire<P>, settings: Settings) -> Self {
-        Self {
-            link: Link {
-                chip,
-                wire,
-                counters: Counters::default(),
-                too_slow: false,
-            },
-            ram: Ram::default(),
-            settings,
-            sent_ram: [None; MAX_ADDRESSES],
-            sent_settings: None,
-            parked: true,
-        }
-    }
-
-    /// The shadow RAM.
-    pub fn ram(&self) -> &Ram {
-        &self.ram
-    }
-
-    /// The shadow settings.
-    pub fn settings(&self) -> Settings {
-        self.settings
-    }
-
-    /// What has happened on the wire.
-    pub fn counters(&self) -> Counters {
-        self.link.counters
-    }
-
-    /// Whether the GPIOs have proved too slow for the datasheets' longest WR phase.
-    pub fn too_slow(&self) -> bool {
-        self.link.too_slow
-    }
-
-    /// Changes the RAM. If that fails, the shadow stays as it was.
-    pub fn write(&mut self, patch: &Patch) -> Result<(), P::Error> {
-        let old = self.ram.clone();
-        self.stage(patch);
-        self.flush().inspect_err(|_| self.ram = old)
-    }
-
-    /// Changes the shadow RAM alone; the next update sends it.
-    pub fn stage(&mut self, patch: &Patch) {
-        self.ram.apply(patch);
-    }
-
-    /// Changes the settings. If that fails, the shadow stays as it was.
-    pub fn configure(&mut self, settings: Settings) -> Result<(), P::Error> {
-        let old = mem::replace(&mut self.settings, settings);
-        self.flush().inspect_err(|_| self.settings = old)
-    }
-
-    /// Changes the shadow settings alone; the next update sends them.
-    pub fn stage_settings(&mut self, settings: Settings) {
-        self.settings = settings;
-    }
-
-    /// Sends whatever the chip is not known to hold.
-    pub fn flush(&mut self) -> Result<(), P::Error> {
-        if self.parked {
-            return Ok(());
-        }
-        let chip = self.link.chip;
-        let wanted = self.settings.effective();
-        let (known, prepared) = match self.sent_settings {
-            Some(sent) => (Known::Exactly(sent), true),
-            None => (
-                Known::Nothing,
-                self.link.command(Commands::prelude(chip, &wanted))?,
-            ),
-        };
-        // The RAM is right before the LCD comes on.
-        self.flush_ram()?;
-        if known != Known::Exactly(wanted) {
-            self.sent_settings = None;
-            let commands = Commands::transition(chip, known, &wanted);
-            if self.link.command(commands)? && prepared {
-                self.sent_settings = Some(wanted);
-            }
-        }
-        Ok(())
-    }
-
-    /// Sends everything again, unnoticeably if the chip has lost nothing. Does nothing in standby.
-    pub fn heal(&mut self) -> Result<(), P::Error> {
-        if self.parked || self.settings.power == Power::Standby {
-            return Ok(());
-        }
-        self.flush()?;
-        let chip = self.link.chip;
-        self.link.command(Commands::prelude(chip, &self.settings))?;
-        self.sent_ram = [None; MAX_ADDRESSES];
-        if self.link.wire.can_read() {
-            self.exchange_ram()?;
-        } else {
-            self.flush_ram()?;
-        }
-        let commands = Commands::transition(chip, Known::Doubted, &self.settings);
-        self.link.command(commands).map(drop)
-    }
-
-    /// Reads the chip's own RAM; `None` if it is parked or no frame kept its timing.
-    pub fn read(&mut self) -> Result<Option<Ram>, P::Error> {
-        if self.parked {
-            return Ok(None);
-        }
-        self.flush()?;
-        let mut found = Ram::default();
-        let addresses = 0..self.link.chip.addresses;
-        let sent = self.link.send(Frame::Read(addresses, &mut found))?;
-        Ok(sent.then_some(found))
-    }
-
-    /// Feeds the watchdog, and tells whether the chip surely got that.
-    pub fn feed(&mut self) -> Result<bool, P::Error> {
-        if self.parked {
-            return Ok(false);
-        }
-        let fed = self.link.command(Commands::feed())?;
-        self.flush().map(|()| fed)
-    }
-
-    /// Leaves the chip silent, not counting and in state `power`, and stops using the pins.
-    pub fn park(&mut self, power: Power) -> Result<(), P::Error> {
-        let kept = self.settings;
-        self.configure(Settings {
-            power,
-            ..kept.quiet()
-        })?;
-        self.settings = kept;
-        self.parked = true;
-        Ok(())
-    }
-
-    /// Sets up the pins and the chip from scratch, whatever state they are in.
-    pub fn wake(&mut self) -> Result<(), P::Error> {
-        self.link.wire.forget();
-        self.sent_ram = [None; MAX_ADDRESSES];
-        self.sent_settings = None;
-        self.parked = false;
-        self.flush()
-    }
-
-    fn flush_ram(&mut self) -> Result<(), P::Error> {
-        let mut from = 0;
-        while let Some(addresses) = plan::next_frame(self.link.chip, from, |at| self.differs(at)) {
-            from = addresses.end;
-            let sent = self.link.send(Frame::Write(addresses.clone(), &self.ram));
-            self.record(addresses, matches!(sent, Ok(true)));
-            sent?;
-        }
-        Ok(())
-    }
-
-    /// Rewrites the whole RAM and counts what was wrong. No readable chip has holes.
-    fn exchange_ram(&mut self) -> Result<(), P::Error> {
-        let all = 0..self.link.chip.addresses;
-        let mut found = Ram::default();
-        let frames = self.link.counters.frames;
-        let frame = Frame::Exchange(all.clone(), &self.ram, &mut found);
-        let sent = self.link.send(frame)?;
-        self.record(all.clone(), sent);
-        // What a mistimed frame read means nothing.
-        if self.link.counters.frames == frames.wrapping_add(1) {
-            let wrong = all.filter(|&at| found.nibble(at) != self.ram.nibble(at));
-            count(&mut self.link.counters.repairs, wrong.count());
-        }
-        Ok(())
-    }
-
-    fn differs(&self, address: usize) -> bool {
-        self.sent_ram.get(address) != Some(&Some(self.ram.nibble(address)))
-    }
-
-    fn record(&mut self, addresses: Range<usize>, sent: bool) {
-        for address in addresses {
-            if let Some(slot) = self.sent_ram.get_mut(address) {
-                *slot = sent.then_some(self.ram.nibble(address));
-            }
-        }
-    }
 }

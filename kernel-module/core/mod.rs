@@ -15,13 +15,17 @@
 pub mod chip;
 pub mod command;
 pub mod controller;
+pub mod decimal;
 pub mod font;
 pub mod layout;
 pub mod pace;
 pub mod parse;
 pub mod plan;
+pub mod port;
 pub mod ram;
+mod rhythm;
 pub mod settings;
+pub mod signals;
 pub mod terminal;
 pub mod text;
 pub mod wire;

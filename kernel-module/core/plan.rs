@@ -7,17 +7,13 @@ use core::ops::Range;
 
 const CLOCKS_PER_NIBBLE: usize = 4;
 
-/// The addresses of the first frame that is needed at or after `from`.
+/// The addresses of the first frame that is needed.
 ///
 /// A gap between two `changed` addresses costs either a new header or its own nibbles, whatever is
 /// done about the other gaps, so taking the cheaper for each is cheapest in all. No frame crosses
 /// a missing address: no datasheet says what the address counter does there.
-pub fn next_frame(
-    chip: &Chip,
-    from: usize,
-    changed: impl Fn(usize) -> bool,
-) -> Option<Range<usize>> {
-    let start = (from..chip.addresses).find(|&at| changed(at) && chip.has_address(at))?;
+pub fn next_frame(chip: &Chip, changed: impl Fn(usize) -> bool) -> Option<Range<usize>> {
+    let start = (0..chip.addresses).find(|&at| changed(at) && chip.has_address(at))?;
     let mut end = start + 1;
     for at in start + 1..chip.addresses {
         if !chip.has_address(at) || (at - end) * CLOCKS_PER_NIBBLE > chip.header_clocks() {

@@ -68,26 +68,24 @@ impl Tone {
     }
 }
 
-/// A rate of the time base, from 1 to 128 Hz. The watchdog expires after four periods.
+/// A rate of the time base, from 1 to 128 Hz. The watchdog expires after three to four
+/// periods.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rate(u8);
 
 impl Rate {
+    /// 1 Hz.
+    pub const SLOWEST: Self = Self(0);
+
+    /// 128 Hz.
+    pub const FASTEST: Self = Self(7);
+
     /// The rate of exactly `hz`.
     pub fn from_hz(hz: u32) -> Result<Self, Refusal> {
         (0..8)
             .map(Self)
             .find(|rate| rate.hz() == hz)
             .ok_or(Refusal::Invalid)
-    }
-
-    /// The slowest rate at which the watchdog expires within `seconds`.
-    pub fn for_timeout(seconds: u32) -> Self {
-        match seconds {
-            0..=1 => Self(2),
-            2..=3 => Self(1),
-            _ => Self(0),
-        }
     }
 
     /// The binary logarithm of the rate, which is how the chip takes it.
@@ -98,11 +96,6 @@ impl Rate {
     /// The rate in hertz.
     pub fn hz(self) -> u32 {
         1 << self.0
-    }
-
-    /// The watchdog's time-out at this rate.
-    pub fn timeout_ms(self) -> u32 {
-        4000 >> self.0
     }
 }
 
@@ -195,6 +188,14 @@ impl Settings {
             tone: Tone::Off,
             counter: Counter::Off,
             ..self
+        }
+    }
+
+    /// These settings with nothing running but the oscillator.
+    pub fn blank(self) -> Self {
+        Self {
+            power: Power::Blank,
+            ..self.quiet()
         }
     }
 

@@ -1,60 +1,35 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Frames, as edges on CS, WR, RD and DATA.
+//! Frames, as bits. A frame that is interrupted ends at once, and says how far it got.
 
 use super::{
     chip::Chip,
-    pace::{Call, Pace},
+    pace,
+    port::Port,
     ram::Ram,
+    signals::{Break, Signals},
 };
 use core::ops::Range;
-
-// The strictest figures of all the datasheets.
-const CS_HIGH_NS: u64 = 4_000;
-const CS_SETUP_NS: u64 = 1_000;
-const CS_HOLD_NS: u64 = 1_000;
-const DATA_SETUP_NS: u64 = 120;
-const DATA_HOLD_NS: u64 = 500;
 
 const ID_COMMAND: u32 = 0b100;
 const ID_WRITE: u32 = 0b101;
 const ID_READ: u32 = 0b110;
 
-/// A line from the host to the chip.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Line {
-    /// Chip select; asserted is low.
-    Cs,
-    /// The write clock; asserted is low.
-    Wr,
-    /// The read clock, which may be absent; asserted is low.
-    Rd,
-    /// Data; asserted is high.
-    Data,
-}
+/// A frame on slow GPIOs ends early after this long, so that a watchdog can be fed in between.
+const LONGEST_FRAME_NS: u64 = 50_000_000;
 
-/// The pins and the clock that a [`Wire`] runs on.
-pub trait Port {
-    /// The failure of a pin.
-    type Error;
+/// GPIO calls that take longer sleep for most of the time.
+const LONGEST_BUSY_CALL_NS: u64 = 10_000;
 
-    /// Monotonic time in nanoseconds.
-    fn now(&mut self) -> u64;
-
-    /// Whether RD is connected.
-    fn has_rd(&self) -> bool;
-
-    /// Makes `line` an output.
-    fn drive(&mut self, line: Line, asserted: bool) -> Result<(), Self::Error>;
-
-    /// Changes a line that is an output already.
-    fn set(&mut self, line: Line, asserted: bool) -> Result<(), Self::Error>;
-
-    /// Makes DATA an input.
-    fn release_data(&mut self) -> Result<(), Self::Error>;
-
-    /// Reads DATA.
-    fn sample(&mut self) -> Result<bool, Self::Error>;
+/// One chip on a wire.
+#[derive(Clone, Copy, Debug)]
+pub struct Target {
+    /// Its type.
+    pub chip: &'static Chip,
+    /// The number of its CS line.
+    pub cs: usize,
+    /// The rate of its WR clock.
+    pub hz: u32,
 }
 
 /// What is sent while CS is low.
@@ -66,247 +41,150 @@ pub enum Frame<'a> {
     Write(Range<usize>, &'a Ram),
     /// READ: these addresses into the image.
     Read(Range<usize>, &'a mut Ram),
-    /// READ-MODIFY-WRITE: these addresses from the first image, their old values into the second.
-    Exchange(Range<usize>, &'a Ram, &'a mut Ram),
 }
 
 /// How a frame went.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Timing {
-    /// Every phase was within limits.
-    Good,
-    /// Some phase may not have been.
-    Missed,
-    /// Some phase may not have been, and the GPIOs are too slow to do better.
-    Hopeless,
+#[derive(Debug)]
+pub struct Sent<E> {
+    /// The commands or nibbles that have surely got through. The next one is in doubt if the frame
+    /// broke off.
+    pub units: usize,
+    /// The WR and RD clocks that were begun.
+    pub clocks: usize,
+    /// Why it broke off, if it did.
+    pub broke: Option<Break<E>>,
+    /// Whether it was taken for good although the GPIOs are too slow to keep its timing.
+    pub too_slow: bool,
 }
 
-/// Sends frames. It waits by spinning, with interrupts and preemption as the caller has them.
-pub struct Wire<P> {
-    port: P,
-    pace: Pace,
-    /// The least step between two readings of the clock, which bounds its rounding.
-    tick: u64,
-    /// When CS rose, if all lines are known to be at rest.
-    idle_since: Option<u64>,
-    /// The level of DATA, unless it is an input.
-    data: Option<bool>,
-    /// The last WR edge, if the next one ends a phase.
-    edge: Option<Call>,
-    /// The earliest time for the next edge of WR or RD.
-    due: u64,
-    on_time: bool,
-    clocks: usize,
-}
+/// Sends frames to the chips that share a WR and a DATA line.
+pub struct Wire<P>(Signals<P>);
 
 impl<P: Port> Wire<P> {
-    /// A wire with a WR clock of `hz`. No pin moves before the first frame.
-    pub fn new(mut port: P, hz: u32) -> Self {
-        let mut tick = u64::MAX;
-        for _ in 0..8 {
-            let start = port.now();
-            tick = tick.min(spin(&mut port, start + 1) - start);
-        }
-        Self {
-            port,
-            pace: Pace::new(hz, tick),
-            tick,
-            idle_since: None,
-            data: None,
-            edge: None,
-            due: 0,
-            on_time: true,
-            clocks: 0,
-        }
+    /// No pin moves before the first frame.
+    pub fn new(port: P) -> Self {
+        Self(Signals::new(port))
     }
 
-    /// Whether frames can read.
-    pub fn can_read(&self) -> bool {
-        self.port.has_rd()
+    /// Whether RD is connected.
+    pub fn has_rd(&self) -> bool {
+        self.0.port().has_rd()
     }
 
-    /// The WR and RD clocks so far; the count wraps.
-    pub fn clocks(&self) -> usize {
-        self.clocks
+    /// Whether the last frame could be ended. If not, its chip may take any later one for its own.
+    pub fn is_at_rest(&self) -> bool {
+        self.0.is_at_rest()
+    }
+
+    /// About how long a clock for `target` keeps the CPU busy.
+    pub fn clock_cost_ns(&self, target: Target) -> u64 {
+        2 * (pace::phase_ns(target.hz) + self.0.pace().cost().min(LONGEST_BUSY_CALL_NS))
     }
 
     /// Makes the next frame set up every line afresh.
     pub fn forget(&mut self) {
-        self.idle_since = None;
+        self.0.forget();
     }
 
-    /// Sends `frame`. If a pin fails, the rest is dropped and the lines are put to rest.
-    pub fn send(&mut self, chip: &Chip, frame: &mut Frame<'_>) -> Result<Timing, P::Error> {
-        if let Err(error) = self.transfer(chip, frame) {
-            // If this fails too, the next frame starts by trying again.
-            self.idle_since = self.rest().ok();
-            return Err(error);
-        }
-        Ok(match (self.on_time, self.pace.hopeless()) {
-            (true, _) => Timing::Good,
-            (false, false) => Timing::Missed,
-            (false, true) => Timing::Hopeless,
-        })
+    /// Drives every line low, as they must be while a chip has no power.
+    pub fn lower(&mut self) -> Result<(), P::Error> {
+        self.0.lower()
     }
 
-    fn transfer(&mut self, chip: &Chip, frame: &mut Frame<'_>) -> Result<(), P::Error> {
-        self.select()?;
-        match frame {
-            Frame::Commands(codes) => {
-                self.write_word(ID_COMMAND, 3)?;
-                for code in *codes {
-                    // The ninth bit is a don't-care.
-                    self.write_word(u32::from(*code) << 1, 9)?;
-                }
-            }
-            Frame::Write(addresses, ram) => {
-                self.write_header(chip, ID_WRITE, addresses.start)?;
-                for address in addresses.clone() {
-                    self.write_nibble(ram.nibble(address))?;
-                }
-            }
-            Frame::Read(addresses, found) => {
-                self.write_header(chip, ID_READ, addresses.start)?;
-                for address in addresses.clone() {
-                    found.set_nibble(address, self.read_nibble()?);
-                }
-            }
-            Frame::Exchange(addresses, ram, found) => {
-                self.write_header(chip, ID_WRITE, addresses.start)?;
-                for address in addresses.clone() {
-                    found.set_nibble(address, self.read_nibble()?);
-                    self.write_nibble(ram.nibble(address))?;
-                }
-            }
-        }
-        self.deselect()
-    }
-
-    /// Puts the lines to rest from any state. CS goes first, so that a chip in mid-frame takes
-    /// nothing from the other edges and lets go of DATA.
-    fn rest(&mut self) -> Result<u64, P::Error> {
-        self.pause(CS_HOLD_NS);
-        self.port.drive(Line::Cs, false)?;
-        self.pause(CS_HOLD_NS);
-        self.port.drive(Line::Wr, false)?;
-        if self.port.has_rd() {
-            self.port.drive(Line::Rd, false)?;
-        }
-        self.port.drive(Line::Data, true)?;
-        self.data = Some(true);
-        Ok(self.port.now())
-    }
-
-    fn select(&mut self) -> Result<(), P::Error> {
-        let idle_since = match self.idle_since.take() {
-            Some(time) => time,
-            None => self.rest()?,
+    /// Sends as much of `frame` as can be sent within the datasheets' timing.
+    pub fn send(&mut self, target: Target, frame: Frame<'_>) -> Sent<P::Error> {
+        let mut transfer = Transfer {
+            signals: &mut self.0,
+            units: 0,
+            clocks: 0,
         };
-        self.wait(idle_since + CS_HIGH_NS.max(self.pace.phase()) + self.tick);
-        self.port.set(Line::Cs, true)?;
-        self.due = self.after(CS_SETUP_NS);
-        self.edge = None;
-        self.on_time = true;
-        Ok(())
-    }
-
-    fn deselect(&mut self) -> Result<(), P::Error> {
-        self.pause(CS_HOLD_NS);
-        self.port.set(Line::Cs, false)?;
-        self.idle_since = Some(match self.data {
-            Some(_) => self.port.now(),
-            None => self.rest()?,
-        });
-        Ok(())
-    }
-
-    fn write_header(&mut self, chip: &Chip, id: u32, address: usize) -> Result<(), P::Error> {
-        self.write_word(id, 3)?;
-        self.write_word(address as u32, chip.address_bits)
-    }
-
-    /// IDs, addresses and commands go most significant bit first.
-    fn write_word(&mut self, word: u32, bits: u32) -> Result<(), P::Error> {
-        (0..bits)
-            .rev()
-            .try_for_each(|bit| self.write_bit((word >> bit) & 1 == 1))
-    }
-
-    /// Data goes D0 first.
-    fn write_nibble(&mut self, nibble: u8) -> Result<(), P::Error> {
-        (0..4).try_for_each(|bit| self.write_bit((nibble >> bit) & 1 == 1))
-    }
-
-    fn write_bit(&mut self, bit: bool) -> Result<(), P::Error> {
-        // DATA changes while WR is low: the hold time has passed by then, and a chip that was
-        // being read has let go.
-        self.wr_edge(true)?;
-        if self.data != Some(bit) {
-            match self.data {
-                Some(_) => self.port.set(Line::Data, bit)?,
-                None => self.port.drive(Line::Data, bit)?,
+        let mut broke = transfer.run(target, frame).err();
+        let Transfer { units, clocks, .. } = transfer;
+        if !matches!(broke, Some(Break::Failed(_))) {
+            if let Err(error) = self.0.deselect() {
+                // That the chip may have done anything matters more than why the frame ended.
+                broke = broke.filter(|broke| matches!(broke, Break::Garbled));
+                broke.get_or_insert(Break::Failed(error));
             }
-            self.data = Some(bit);
-            self.due = self.after(DATA_SETUP_NS).max(self.due);
         }
-        self.wr_edge(false)?;
-        self.clocks = self.clocks.wrapping_add(1);
-        Ok(())
-    }
-
-    fn wr_edge(&mut self, asserted: bool) -> Result<(), P::Error> {
-        let start = self.wait(self.due);
-        self.port.set(Line::Wr, asserted)?;
-        let end = self.port.now();
-        let call = Call { start, end };
-        self.on_time &= self.pace.observe(self.edge.replace(call), call);
-        self.due = end + self.pace.pause();
-        Ok(())
-    }
-
-    fn read_nibble(&mut self) -> Result<u8, P::Error> {
-        if self.data.take().is_some() {
-            self.pause(DATA_HOLD_NS);
-            self.port.release_data()?;
-            self.wait(self.due);
+        if !self.0.is_at_rest() {
+            // If this fails too, the next frame starts by trying again.
+            let _ = self.0.rest();
         }
-        // WR is not clocking while RD is, so its stay at high is no phase.
-        self.edge = None;
-
-        let mut nibble = 0;
-        for bit in 0..4 {
-            for asserted in [true, false] {
-                self.port.set(Line::Rd, asserted)?;
-                self.pause(2 * self.pace.phase());
-            }
-            // Late in the high phase suits the chips that shift on either edge.
-            nibble |= u8::from(self.port.sample()?) << bit;
-            self.clocks = self.clocks.wrapping_add(1);
+        Sent {
+            units,
+            clocks,
+            too_slow: broke.is_none() && self.0.is_mistimed(),
+            broke,
         }
-        Ok(nibble)
-    }
-
-    /// A reading of the clock by which `ns` will surely have passed.
-    fn after(&mut self, ns: u64) -> u64 {
-        self.port.now() + ns + self.tick
-    }
-
-    fn pause(&mut self, ns: u64) {
-        let until = self.after(ns);
-        self.wait(until);
-    }
-
-    fn wait(&mut self, until: u64) -> u64 {
-        spin(&mut self.port, until)
     }
 }
 
-/// Returns the first reading of the clock that is not before `until`.
-fn spin(port: &mut impl Port, until: u64) -> u64 {
-    loop {
-        let now = port.now();
-        if now >= until {
-            return now;
+struct Transfer<'a, P> {
+    signals: &'a mut Signals<P>,
+    units: usize,
+    clocks: usize,
+}
+
+type Outcome<P> = Result<(), Break<<P as Port>::Error>>;
+
+impl<P: Port> Transfer<'_, P> {
+    fn run(&mut self, target: Target, frame: Frame<'_>) -> Outcome<P> {
+        self.signals.select(target.cs, pace::phase_ns(target.hz))?;
+        let address_bits = target.chip.address_bits;
+        match frame {
+            Frame::Commands(codes) => {
+                self.write(ID_COMMAND, 3, 0)?;
+                // The ninth bit is a don't-care, so a chip may as well act on the eighth.
+                self.each(codes, |this, code| this.write(u32::from(*code) << 1, 9, 2))
+            }
+            Frame::Write(addresses, ram) => {
+                self.write(ID_WRITE, 3, 0)?;
+                self.write(addresses.start as u32, address_bits, 0)?;
+                self.each(addresses, |this, address| {
+                    // Data goes D0 first.
+                    this.write((ram.nibble(address).reverse_bits() >> 4).into(), 4, 1)
+                })
+            }
+            Frame::Read(addresses, found) => {
+                self.write(ID_READ, 3, 0)?;
+                self.write(addresses.start as u32, address_bits, 0)?;
+                self.each(addresses, |this, address| {
+                    found.set_nibble(address, this.read_nibble()?);
+                    Ok(())
+                })
+            }
         }
+    }
+
+    fn each<T>(
+        &mut self,
+        units: impl IntoIterator<Item = T>,
+        mut send: impl FnMut(&mut Self, T) -> Outcome<P>,
+    ) -> Outcome<P> {
+        let limit = self.signals.time() + LONGEST_FRAME_NS;
+        for unit in units {
+            send(self, unit)?;
+            self.units += 1;
+            if self.signals.time() > limit {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes `word`, most significant bit first. The chip acts on its last `acting` bits.
+    fn write(&mut self, word: u32, bits: u32, acting: u32) -> Outcome<P> {
+        (0..bits).rev().try_for_each(|bit| {
+            self.clocks += 1;
+            self.signals.write_bit((word >> bit) & 1 == 1, bit < acting)
+        })
+    }
+
+    fn read_nibble(&mut self) -> Result<u8, P::Error> {
+        (0..4).try_fold(0, |nibble, bit| {
+            self.clocks += 1;
+            Ok(nibble | (u8::from(self.signals.read_bit()?) << bit))
+        })
     }
 }

@@ -1,162 +1,216 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The driver's core on the chip model, in simulated time.
+//! The driver's core on the chip model.
 
+#![allow(dead_code, reason = "each test file uses a part")]
+
+mod host;
+
+pub use host::{Host, HOST};
+
+use fastrand::Rng;
+use host::{Pins, World};
 use ht162x_core::{
-    chip::Chip,
-    controller::Controller,
-    settings::{Clock, Settings},
-    wire::{Line, Port, Wire},
+    chip::{Buzzer, Chip, Timer},
+    controller::{Content, Controller, Step},
+    parse,
+    ram::{Patch, Ram},
+    settings::{Change, Clock, Counter, Power, Rate, Settings, Tone},
+    wire::{Target, Wire},
 };
-use ht162x_model::{Failed, Part, Record, Socket, Supply};
+use ht162x_model::{Board, Failed, Part, Record, Supply};
 use std::{cell::RefCell, rc::Rc};
 
-/// How the host behaves; times are in nanoseconds.
-#[derive(Clone, Copy)]
-pub struct Host {
-    pub hz: u32,
-    /// The part of a GPIO call before its edge, and the part after.
-    pub call: (u64, u64),
-    /// What reading the clock costs, and what it is rounded down to.
-    pub read: u64,
-    pub resolution: u64,
-    pub rd: bool,
+pub fn image(chip: &Chip, text: &str) -> Patch {
+    parse::ram(chip, text.as_bytes()).unwrap()
 }
 
-pub const HOST: Host = Host {
-    hz: 150_000,
-    call: (300, 200),
-    read: 100,
-    resolution: 1,
-    rd: true,
-};
-
-pub struct World {
-    pub socket: Socket,
-    pub now: u64,
-    pub host: Host,
+pub fn random_patch(chip: &Chip, rng: &mut Rng) -> Patch {
+    let mut patch = Patch::default();
+    for _ in 0..1 << rng.u32(0..7) {
+        patch.set_nibble(chip, rng.usize(..chip.addresses), rng.u8(..16));
+    }
+    patch
 }
 
-pub struct Pins(Rc<RefCell<World>>);
-
-impl Pins {
-    fn call(&mut self, line: Line, asserted: Option<bool>) -> Result<(), Failed> {
-        let world = &mut *self.0.borrow_mut();
-        let (number, active_low) = match line {
-            Line::Cs => (0, true),
-            Line::Wr => (1, true),
-            Line::Data => (2, false),
-            Line::Rd => (4, true),
-        };
-        world.now += world.host.call.0;
-        let stall = world
-            .socket
-            .set(world.now, number, asserted.map(|a| a != active_low))?;
-        world.now += world.host.call.1 + stall;
-        Ok(())
+pub fn random_change(chip: &Chip, rng: &mut Rng) -> Change {
+    let rate = rng
+        .bool()
+        .then_some(Rate::from_hz(1 << rng.u32(0..8)).unwrap());
+    match rng.u32(0..6) {
+        0 => Change::Bias(rng.u32(1..5)),
+        1 => Change::Duty(rng.u32(1..9)),
+        2 if chip.buzzer != Buzzer::Absent => Change::Tone(Tone::nearest(2000 * rng.u32(0..3))),
+        3 if chip.timer == Timer::Present => Change::TimeBase(rate),
+        4 if chip.timer == Timer::Present => Change::Watchdog(rate),
+        _ => Change::Power([Power::On, Power::Blank, Power::Standby][rng.usize(..3)]),
     }
 }
 
-impl Port for Pins {
-    type Error = Failed;
-
-    fn now(&mut self) -> u64 {
-        let world = &mut *self.0.borrow_mut();
-        world.now += world.host.read;
-        world.now - world.now % world.host.resolution
-    }
-
-    fn has_rd(&self) -> bool {
-        let world = self.0.borrow();
-        world.host.rd && world.socket.chip.part.has_rd()
-    }
-
-    fn drive(&mut self, line: Line, asserted: bool) -> Result<(), Failed> {
-        self.call(line, Some(asserted))
-    }
-
-    fn set(&mut self, line: Line, asserted: bool) -> Result<(), Failed> {
-        self.call(line, Some(asserted))
-    }
-
-    fn release_data(&mut self) -> Result<(), Failed> {
-        self.call(Line::Data, None)
-    }
-
-    fn sample(&mut self) -> Result<bool, Failed> {
-        let world = &mut *self.0.borrow_mut();
-        Ok(world.socket.get(world.now, 2))
-    }
-}
-
+/// One chip, and what it should hold.
 pub struct Rig {
     pub chip: &'static Chip,
-    pub driver: Controller<Pins>,
+    pub driver: Controller,
+    pub content: Content,
     pub world: Rc<RefCell<World>>,
+    wire: Rc<RefCell<Wire<Pins>>>,
+    cs: usize,
 }
 
 impl Rig {
-    /// A driver that has not touched its chip yet.
-    pub fn asleep(chip: &'static Chip, host: Host, clock: Clock, seed: u64) -> Self {
+    /// Chips on one wire that have not been touched yet.
+    pub fn several(chips: &[&'static Chip], host: Host, seed: u64) -> Vec<Self> {
         let supply = if host.hz > 150_000 {
             Supply::Five
         } else {
             Supply::Three
         };
-        let model = ht162x_model::Chip::new(Part::named(chip.name).unwrap(), supply, seed);
-        let socket = Socket::new(model);
-        let world = Rc::new(RefCell::new(World {
-            socket,
-            now: 0,
-            host,
-        }));
-        let wire = Wire::new(Pins(world.clone()), host.hz);
-        let driver = Controller::new(chip, wire, Settings::new(clock, chip.default_drive()));
-        Self {
-            chip,
-            driver,
-            world,
+        let mut board = Board::new(seed);
+        for chip in chips {
+            let part = Part::named(chip.name).unwrap();
+            board
+                .add(ht162x_model::Chip::new(part, supply, seed))
+                .unwrap();
         }
+        let world = Rc::new(RefCell::new(World::new(board, chips.len(), host)));
+        let wire = Rc::new(RefCell::new(Wire::new(Pins(world.clone()))));
+        let rig = |(cs, chip): (usize, &&'static Chip)| Self {
+            chip,
+            driver: Controller::new(Target {
+                chip,
+                cs,
+                hz: host.hz,
+            }),
+            content: Content {
+                ram: Ram::default(),
+                settings: Settings::new(Clock::Rc, chip.default_drive()),
+            },
+            world: world.clone(),
+            wire: wire.clone(),
+            cs,
+        };
+        chips.iter().enumerate().map(rig).collect()
+    }
+
+    /// A driver that has not touched its chip yet.
+    pub fn asleep(chip: &'static Chip, host: Host, clock: Clock, seed: u64) -> Self {
+        let mut rig = Self::several(&[chip], host, seed).remove(0);
+        rig.content.settings.clock = clock;
+        rig
     }
 
     pub fn new(chip: &'static Chip, host: Host) -> Self {
         let mut rig = Self::asleep(chip, host, Clock::Rc, 1);
-        rig.driver.wake().unwrap();
+        rig.settle().unwrap();
         rig.assert_whole();
         rig
     }
 
+    pub fn step(&mut self) -> Result<Step, Failed> {
+        self.driver.step(&mut self.wire.borrow_mut(), &self.content)
+    }
+
+    pub fn settle(&mut self) -> Result<(), Failed> {
+        for _ in 0..10_000 {
+            if self.step()? == Step::Settled {
+                return Ok(());
+            }
+        }
+        panic!("it never lands");
+    }
+
+    /// Goes back to `before` if what has been changed since cannot be sent.
+    fn deliver(&mut self, before: Content) -> Result<(), Failed> {
+        self.settle().inspect_err(|_| {
+            self.driver.abandon();
+            self.content = before;
+        })
+    }
+
+    pub fn write(&mut self, patch: &Patch) -> Result<(), Failed> {
+        let before = self.content.clone();
+        self.content.ram.apply(patch);
+        self.deliver(before)
+    }
+
+    /// Does nothing if `change` is refused.
+    pub fn change(&mut self, change: Change) -> Result<(), Failed> {
+        let before = self.content.clone();
+        self.content.settings = before
+            .settings
+            .with(self.chip, change)
+            .unwrap_or(before.settings);
+        self.deliver(before)
+    }
+
+    pub fn heal(&mut self) {
+        self.settle().unwrap();
+        self.driver.begin_pass();
+        while self.driver.continue_pass(&self.wire.borrow()) {
+            self.settle().unwrap();
+        }
+    }
+
+    /// Makes any one kind of update.
+    pub fn update_at_random(&mut self, rng: &mut Rng) {
+        match rng.u32(0..10) {
+            0..=3 => self.write(&random_patch(self.chip, rng)).unwrap(),
+            4 => self.heal(),
+            5 if self.chip.readable && self.wire.borrow().has_rd() => {
+                self.driver.begin_read();
+                self.settle().unwrap();
+                assert_eq!(*self.driver.found(), self.content.ram);
+            }
+            _ => self.change(random_change(self.chip, rng)).unwrap(),
+        }
+    }
+
+    pub fn now(&self) -> u64 {
+        self.world.borrow().now
+    }
+
     pub fn control(&self, command: &str) {
         let world = &mut *self.world.borrow_mut();
-        world.socket.control(world.now, command).unwrap();
+        world.board.control(world.now, self.cs, command).unwrap();
+    }
+
+    pub fn model<T>(&self, look: impl FnOnce(&mut ht162x_model::Chip) -> T) -> T {
+        let world = &mut *self.world.borrow_mut();
+        look(&mut world.board.socket(world.now, self.cs).chip)
     }
 
     pub fn record(&self) -> Record {
-        self.world.borrow().socket.chip.record.clone()
+        self.model(|model| model.record.clone())
     }
 
     /// What the model sees of `action`.
-    pub fn watch(&mut self, action: impl FnOnce(&mut Controller<Pins>)) -> Record {
+    pub fn watch(&mut self, action: impl FnOnce(&mut Self)) -> Record {
         assert_eq!(self.record().first_violation, None);
         self.control("forget");
-        action(&mut self.driver);
+        action(self);
         self.record()
     }
 
-    /// The model holds the shadow's RAM and settings, and has seen no violation.
+    /// The model holds the wanted RAM and settings, has seen no violation, and has had no frame
+    /// broken without the driver's knowledge.
     #[track_caller]
     pub fn assert_whole(&self) {
-        use ht162x_core::settings::{Counter, Power};
-
-        let world = self.world.borrow();
-        let model = &world.socket.chip;
-        assert_eq!(model.record.first_violation, None, "{}", self.chip.name);
-        let shadow: Vec<u8> = (0..self.chip.addresses)
-            .map(|at| self.driver.ram().nibble(at))
+        let (record, counters) = (self.record(), self.driver.counters());
+        assert_eq!(record.first_violation, None, "{}", self.chip.name);
+        let broken = (record.stretched + record.cut_short) as usize;
+        assert!(broken <= counters.resends + counters.errors || self.driver.too_slow());
+        let ram: Vec<u8> = (0..self.chip.addresses)
+            .map(|at| self.content.ram.nibble(at))
             .collect();
-        assert_eq!(model.ram(), shadow, "{}", self.chip.name);
+        assert_eq!(
+            self.model(|model| model.ram().to_vec()),
+            ram,
+            "{}",
+            self.chip.name
+        );
 
-        let (wanted, registers) = (self.driver.settings(), &model.registers);
+        let wanted = self.content.settings;
+        let registers = self.model(|model| model.registers.clone());
         let awake = u32::from(wanted.power != Power::Standby);
         assert_eq!(registers.showing(), wanted.power == Power::On);
         assert_eq!(u32::from(registers.bias), wanted.drive.bias);
@@ -168,7 +222,7 @@ impl Rig {
         let counter = match wanted.counter {
             Counter::Off => (0, 0),
             Counter::TimeBase(rate) => (rate.hz() * awake, 0),
-            Counter::Watchdog(rate) => (0, rate.timeout_ms()),
+            Counter::Watchdog(rate) => (0, 4000 / rate.hz()),
         };
         assert_eq!((registers.timebase_hz(), registers.watchdog_ms()), counter);
     }

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What the logic needs of its host.
+
+/// A line from the host to the chips.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Line {
+    /// The chip select of one chip; asserted is low.
+    Cs(usize),
+    /// The write clock; asserted is low.
+    Wr,
+    /// The read clock, which may be absent; asserted is low.
+    Rd,
+    /// Data; asserted is high.
+    Data,
+}
+
+/// The pins of a bus, and a clock.
+pub trait Port {
+    /// The failure of a pin.
+    type Error;
+
+    /// Monotonic time in nanoseconds.
+    fn now(&mut self) -> u64;
+
+    /// The number of CS lines.
+    fn chips(&self) -> usize;
+
+    /// Whether RD is connected.
+    fn has_rd(&self) -> bool;
+
+    /// Makes `line` an output.
+    fn drive(&mut self, line: Line, asserted: bool) -> Result<(), Self::Error>;
+
+    /// Changes a line that is an output already.
+    fn set(&mut self, line: Line, asserted: bool) -> Result<(), Self::Error>;
+
+    /// Returns once all changes to `line` have reached its pin.
+    fn complete(&mut self, line: Line);
+
+    /// Makes DATA an input.
+    fn release_data(&mut self) -> Result<(), Self::Error>;
+
+    /// Reads DATA.
+    fn sample(&mut self) -> Result<bool, Self::Error>;
+}

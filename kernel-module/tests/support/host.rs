@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A host with the chip model on its GPIOs, in simulated time.
+
+use ht162x_core::port::{Line, Port};
+use ht162x_model::{Board, Failed};
+use std::{cell::RefCell, rc::Rc};
+
+/// How the host behaves; times are in nanoseconds.
+#[derive(Clone, Copy, Debug)]
+pub struct Host {
+    pub hz: u32,
+    /// The part of a GPIO call before it reaches the controller, and the part after.
+    pub call: (u64, u64),
+    /// Whether the GPIOs sleep, and so are not read back.
+    pub sleeps: bool,
+    /// What reading the clock costs, and what it is rounded down to.
+    pub read: u64,
+    pub resolution: u64,
+    pub rd: bool,
+}
+
+pub const HOST: Host = Host {
+    hz: 150_000,
+    call: (150, 100),
+    sleeps: false,
+    read: 50,
+    resolution: 1,
+    rd: true,
+};
+
+/// For how long the CPU is free, and then taken away, over and over.
+pub type Load = Box<dyn Iterator<Item = (u64, u64)>>;
+
+pub struct World {
+    pub board: Board,
+    pub chips: usize,
+    pub now: u64,
+    pub host: Host,
+    load: Load,
+    /// When the CPU is next taken away, and for how long.
+    interruption: (u64, u64),
+}
+
+impl World {
+    pub fn new(board: Board, chips: usize, host: Host) -> Self {
+        Self {
+            board,
+            chips,
+            now: 0,
+            host,
+            load: Box::new(std::iter::empty()),
+            interruption: (u64::MAX, 0),
+        }
+    }
+
+    pub fn set_load(&mut self, load: impl Iterator<Item = (u64, u64)> + 'static) {
+        self.load = Box::new(load);
+        self.plan(self.now);
+    }
+
+    /// Lets the driver have `ns` of the CPU.
+    pub fn spend(&mut self, ns: u64) {
+        self.now += ns;
+        while self.now >= self.interruption.0 {
+            let (start, busy) = self.interruption;
+            self.now += busy;
+            self.plan(start + busy);
+        }
+    }
+
+    fn plan(&mut self, from: u64) {
+        let next = self.load.next().map(|(free, busy)| (from + free, busy));
+        self.interruption = next.unwrap_or((u64::MAX, 0));
+    }
+}
+
+pub struct Pins(pub Rc<RefCell<World>>);
+
+fn number(line: Line) -> usize {
+    match line {
+        Line::Cs(chip) => 6 * chip,
+        Line::Wr => 1,
+        Line::Data => 2,
+        Line::Rd => 4,
+    }
+}
+
+impl Pins {
+    fn write(&mut self, line: Line, asserted: Option<bool>) -> Result<(), Failed> {
+        let world = &mut *self.0.borrow_mut();
+        let level = asserted.map(|asserted| asserted == (line == Line::Data));
+        world.spend(world.host.call.0);
+        let stall = world.board.set(world.now, number(line), level)?;
+        world.spend(world.host.call.1 + u64::from(stall));
+        Ok(())
+    }
+
+    fn read(&mut self, line: Line) -> bool {
+        let world = &mut *self.0.borrow_mut();
+        world.spend(world.host.call.0);
+        loop {
+            if let Some(level) = world.board.get(world.now, number(line)) {
+                world.spend(world.host.call.1);
+                return level;
+            }
+            world.spend(20);
+        }
+    }
+}
+
+impl Port for Pins {
+    type Error = Failed;
+
+    fn now(&mut self) -> u64 {
+        let world = &mut *self.0.borrow_mut();
+        world.spend(world.host.read);
+        world.now - world.now % world.host.resolution
+    }
+
+    fn chips(&self) -> usize {
+        self.0.borrow().chips
+    }
+
+    fn has_rd(&self) -> bool {
+        self.0.borrow().host.rd
+    }
+
+    fn drive(&mut self, line: Line, asserted: bool) -> Result<(), Failed> {
+        self.write(line, Some(asserted))
+    }
+
+    fn set(&mut self, line: Line, asserted: bool) -> Result<(), Failed> {
+        self.write(line, Some(asserted))
+    }
+
+    fn complete(&mut self, line: Line) {
+        if !self.0.borrow().host.sleeps {
+            self.read(line);
+        }
+    }
+
+    fn release_data(&mut self) -> Result<(), Failed> {
+        self.write(Line::Data, None)
+    }
+
+    fn sample(&mut self) -> Result<bool, Failed> {
+        Ok(self.read(Line::Data))
+    }
+}
