@@ -1,91 +1,172 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The chip's pins and supply.
+//! A WR and a DATA line, the chips on them, and the one thread that drives them.
+//!
+//! `docs/architecture.md` says why it is a thread, and why an ordinary one.
+
+mod pins;
+mod power;
+mod registry;
+
+pub(crate) use pins::Pins;
+pub(crate) use registry::{Listing, Registry};
 
 use crate::{
-    abstractions::{gpio::Gpio, platform::probe_error, time},
-    devicetree::Config,
-    logic::wire::{Line, Port},
+    abstractions::{
+        event::{Event, Signals},
+        platform::probe_error,
+        thread::{Body, Policy, Scheduling, Thread},
+        time,
+    },
+    devicetree::BusConfig,
+    logic::wire::Wire,
 };
 use kernel::{
     c_str,
     device::Device,
+    new_spinlock,
     prelude::*,
-    regulator::{Enabled, Regulator},
+    sync::{Arc, SpinLock},
 };
+use power::PoweredWire;
 
-/// The GPIO lines of one chip.
-pub(crate) struct Pins {
-    cs: Gpio,
-    wr: Gpio,
-    data: Gpio,
-    rd: Option<Gpio>,
+/// Shorter than an ordinary task's slice, so that it need not queue behind each of them.
+const USUAL: Policy = Policy::Fair { slice_ns: 300_000 };
+
+/// The real-time priority of a [`Handle::hurry`]; whoever asks for that must run above it.
+pub(crate) const HURRIED_PRIORITY: u32 = 98;
+
+/// Whoever has frames for one chip.
+pub(crate) trait Client: Send + Sync + 'static {
+    /// Sends at most one frame, and returns the time at which to be served again.
+    fn serve(&self, wire: &mut Wire<Pins>) -> u64;
 }
 
-impl Pins {
-    /// Requests the lines, without moving any.
-    pub(crate) fn get(dev: &Device, config: &Config) -> Result<Self> {
-        let get = |name: &CStr| {
-            Gpio::get(dev, name).map_err(|error| {
-                let reason = match error {
-                    ENOENT => "is missing",
-                    EBUSY => "names a line that is in use",
-                    EPROBE_DEFER => "waits for its controller, or names a line that it lacks",
-                    _ => "names no usable line",
-                };
-                probe_error(dev, error, fmt!("{}-gpios {}", name, reason))
-            })
-        };
-        Ok(Self {
-            cs: get(c_str!("cs"))?,
-            wr: get(c_str!("wr"))?,
-            data: get(c_str!("data"))?,
-            rd: config.has_rd.then(|| get(c_str!("rd"))).transpose()?,
-        })
-    }
+#[pin_data]
+struct Shared<C> {
+    /// One for each CS line.
+    #[pin]
+    clients: SpinLock<KVec<Option<Arc<C>>>>,
+    #[pin]
+    bell: Event,
+}
 
-    fn line(&mut self, line: Line) -> Result<&mut Gpio> {
-        match line {
-            Line::Cs => Ok(&mut self.cs),
-            Line::Wr => Ok(&mut self.wr),
-            Line::Data => Ok(&mut self.data),
-            Line::Rd => self.rd.as_mut().ok_or(ENXIO),
+struct Worker<C> {
+    shared: Arc<Shared<C>>,
+    wire: PoweredWire,
+}
+
+impl<C: Client> Body for Worker<C> {
+    /// The clients take turns, so none waits for more than a frame of each other one.
+    fn run(&mut self) {
+        let seen = self.shared.bell.seen();
+        let mut next = time::NEVER;
+        for cs in 0.. {
+            let Some(client) = self.shared.clients.lock().get(cs).cloned() else {
+                break;
+            };
+            if let Some(client) = client {
+                next = next.min(client.serve(&mut self.wire.wire));
+            }
+        }
+        let now = time::now_ns();
+        if next > now {
+            let timeout = time::jiffies_until(next, now);
+            // Only the order to stop is a signal to this thread.
+            let _ = self.shared.bell.wait(seen, timeout, Signals::Any);
         }
     }
 }
 
-impl Port for Pins {
-    type Error = Error;
+/// A running bus. Dropping it ends its thread, turns its supplies off and frees its lines.
+pub(crate) struct Bus<C> {
+    handle: Handle<C>,
+    _thread: Thread<Worker<C>>,
+}
 
-    fn now(&mut self) -> u64 {
-        time::now_ns()
+impl<C: Client> Bus<C> {
+    /// Takes the lines and turns the supplies on. Unless one was off, no pin moves.
+    #[inline(never)] // Keeps its temporaries out of probe's stack frame.
+    pub(crate) fn open(dev: &Device, config: &BusConfig) -> Result<Self> {
+        let pins = Pins::get(dev, config)?;
+        let mut clients = KVec::new();
+        clients.extend_with(config.chips as usize, None, GFP_KERNEL)?;
+        let shared = pin_init!(Shared {
+            clients <- new_spinlock!(clients),
+            bell <- Event::new(),
+        });
+        let shared = Arc::pin_init(shared, GFP_KERNEL)?;
+        let worker = Worker {
+            shared: shared.clone(),
+            wire: PoweredWire::new(dev, Wire::new(pins), config)?,
+        };
+        let thread = Thread::spawn(c_str!("ht162x"), &config.name, USUAL, worker)
+            .map_err(|error| probe_error(dev, error, fmt!("cannot start a thread")))?;
+        Ok(Self {
+            handle: Handle {
+                shared,
+                scheduling: thread.scheduling(),
+                has_rd: config.has_rd,
+            },
+            _thread: thread,
+        })
     }
 
-    fn has_rd(&self) -> bool {
-        self.rd.is_some()
-    }
-
-    fn drive(&mut self, line: Line, asserted: bool) -> Result {
-        self.line(line)?.output(asserted)
-    }
-
-    fn set(&mut self, line: Line, asserted: bool) -> Result {
-        self.line(line)?.set(asserted)
-    }
-
-    fn release_data(&mut self) -> Result {
-        self.data.input()
-    }
-
-    fn sample(&mut self) -> Result<bool> {
-        self.data.value()
+    pub(crate) fn handle(&self) -> Handle<C> {
+        self.handle.clone()
     }
 }
 
-/// Turns on `vdd-supply`. Without the property, the regulator core would log a stand-in.
-pub(crate) fn supply(dev: &Device, config: &Config) -> Result<Option<Regulator<Enabled>>> {
-    (cfg!(CONFIG_REGULATOR) && config.has_supply)
-        .then(|| Regulator::<Enabled>::get(dev, c_str!("vdd")))
-        .transpose()
-        .map_err(|error| probe_error(dev, error, fmt!("vdd-supply cannot be enabled")))
+/// A client's way to its bus. Once the bus has gone, it has no effect.
+pub(crate) struct Handle<C> {
+    shared: Arc<Shared<C>>,
+    scheduling: Scheduling,
+    has_rd: bool,
+}
+
+impl<C> Clone for Handle<C> {
+    fn clone(&self) -> Self {
+        Self {
+            shared: self.shared.clone(),
+            scheduling: self.scheduling.clone(),
+            has_rd: self.has_rd,
+        }
+    }
+}
+
+impl<C> Handle<C> {
+    pub(crate) fn has_rd(&self) -> bool {
+        self.has_rd
+    }
+
+    /// Has `client` served until [`Self::detach`]. Fails with `ENXIO` if there is no line `cs`,
+    /// and with `EBUSY` if that has a client.
+    pub(crate) fn attach(&self, cs: usize, client: &Arc<C>) -> Result {
+        match self.shared.clients.lock().get_mut(cs).ok_or(ENXIO)? {
+            Some(_) => Err(EBUSY),
+            slot => {
+                *slot = Some(client.clone());
+                Ok(())
+            }
+        }
+    }
+
+    /// Does not wait for a call to the client that is under way.
+    pub(crate) fn detach(&self, cs: usize) {
+        let client = self.shared.clients.lock().get_mut(cs).map(Option::take);
+        drop(client);
+    }
+
+    /// Has every client served soon. May be called from atomic context.
+    pub(crate) fn ring(&self) {
+        self.shared.bell.notify();
+    }
+
+    /// Puts the bus ahead of real-time tasks for as long as `wait` runs.
+    pub(crate) fn hurry(&self, wait: impl FnOnce()) {
+        self.scheduling.set(Policy::Fifo(HURRIED_PRIORITY));
+        self.ring();
+        wait();
+        self.scheduling.set(USUAL);
+    }
 }

@@ -2,9 +2,11 @@
 
 //! Reads and checks a display's node.
 
+mod bus;
 mod glass;
 mod node;
 
+pub(crate) use bus::BusConfig;
 pub(crate) use glass::Icon;
 
 use crate::logic::{
@@ -12,6 +14,7 @@ use crate::logic::{
     layout::Layout,
     pace,
     settings::{Clock, Drive, Settings},
+    wire::Target,
 };
 use kernel::{c_str, device::Device, prelude::*, str::CString};
 use node::{is_file_name, Node};
@@ -35,17 +38,39 @@ pub(crate) struct Config {
     pub(crate) label: CString,
     /// The settings after probe.
     pub(crate) settings: Settings,
+    /// The number of its CS line on its bus.
+    pub(crate) cs: usize,
     pub(crate) clock_hz: u32,
     pub(crate) has_rd: bool,
     pub(crate) has_buzzer: bool,
-    pub(crate) has_supply: bool,
     pub(crate) irq_pin: IrqPin,
     pub(crate) timeout_sec: u32,
     pub(crate) layout: KBox<Layout>,
 }
 
+impl Config {
+    pub(crate) fn target(&self) -> Target {
+        Target {
+            chip: self.chip,
+            cs: self.cs,
+            hz: self.clock_hz,
+        }
+    }
+}
+
+/// Whose lines a display is on.
+#[derive(Clone, Copy)]
+pub(crate) enum Lines {
+    Own,
+    OfParent { has_rd: bool },
+}
+
 /// Reads the node of `dev`. If it is unsound, logs one line that says why.
-pub(crate) fn read(dev: &Device, chip: &'static Chip) -> Result<(Config, KVec<Icon>)> {
+pub(crate) fn read(
+    dev: &Device,
+    chip: &'static Chip,
+    lines: Lines,
+) -> Result<(Config, KVec<Icon>)> {
     let node = Node::of(dev)?;
     let wired = |property: &CStr, chip_has_it: bool, part: &str| match node.has(property) {
         true if !chip_has_it => {
@@ -68,6 +93,10 @@ pub(crate) fn read(dev: &Device, chip: &'static Chip) -> Result<(Config, KVec<Ic
         )));
     }
 
+    let (cs, has_rd) = match lines {
+        Lines::Own => (0, wired(c_str!("rd-gpios"), chip.readable, "RD pin")?),
+        Lines::OfParent { has_rd } => (place_on_bus(&node)?, has_rd && chip.readable),
+    };
     let label = label(&node)?;
     let drive = drive(&node, chip)?;
     let (layout, icons) = glass::read(&node, chip, drive.duty, &label)?;
@@ -78,13 +107,13 @@ pub(crate) fn read(dev: &Device, chip: &'static Chip) -> Result<(Config, KVec<Ic
         clock_hz: node
             .number_in(c_str!("clock-frequency"), pace::RATES_HZ)?
             .unwrap_or(pace::DEFAULT_RATE_HZ),
-        has_rd: wired(c_str!("rd-gpios"), chip.readable, "RD pin")?,
+        cs,
+        has_rd,
         has_buzzer: wired(
             c_str!("holtek,buzzer"),
             chip.buzzer != Buzzer::Absent,
             "buzzer output",
         )?,
-        has_supply: node.has(c_str!("vdd-supply")),
         irq_pin,
         timeout_sec: node
             .number_in(c_str!("timeout-sec"), 1..=MAX_TIMEOUT_SEC)?
@@ -92,6 +121,20 @@ pub(crate) fn read(dev: &Device, chip: &'static Chip) -> Result<(Config, KVec<Ic
         layout,
     };
     Ok((config, icons))
+}
+
+fn place_on_bus(node: &Node<'_>) -> Result<usize> {
+    let lines = [
+        c_str!("cs-gpios"),
+        c_str!("wr-gpios"),
+        c_str!("data-gpios"),
+        c_str!("rd-gpios"),
+    ];
+    if let Some(property) = lines.into_iter().find(|property| node.has(property)) {
+        return Err(node.fail(fmt!("{}: belongs in the bus's node", property)));
+    }
+    let reg = node.required(c_str!("reg"), node.number(c_str!("reg"))?)?;
+    Ok(reg as usize)
 }
 
 fn label(node: &Node<'_>) -> Result<CString> {

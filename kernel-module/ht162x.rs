@@ -4,7 +4,7 @@
 //!
 //! Limitations:
 //! - The bus is bit-banged, so a frame keeps a CPU busy for about 7 µs a clock. Interrupts and
-//!   preemption stay enabled meanwhile.
+//!   preemption stay enabled meanwhile, and nothing lands unless the CPU is at times free for 150 µs.
 //! - Without RD the chips are write-only, and none acknowledges anything: a missing chip goes
 //!   unnoticed.
 //! - The time base and the watchdog share one counter and one pin, and both stop in standby.
@@ -12,11 +12,18 @@
 #![deny(unsafe_code, clippy::expect_used, clippy::indexing_slicing)]
 #![deny(clippy::panic, clippy::unwrap_used)]
 #![cfg_attr(
-    not(all(CONFIG_INPUT, CONFIG_LEDS_CLASS, CONFIG_WATCHDOG_CORE, ht162x_charlcd)),
+    not(all(
+        CONFIG_INPUT,
+        CONFIG_LEDS_CLASS,
+        CONFIG_REGULATOR,
+        CONFIG_WATCHDOG_CORE,
+        ht162x_charlcd
+    )),
     allow(dead_code, reason = "some interfaces are left out")
 )]
 
 mod abstractions;
+mod binding;
 mod bus;
 mod devicetree;
 mod display;
@@ -26,15 +33,8 @@ mod interfaces;
 mod logic;
 
 use abstractions::platform::{of_table, Driver, Module};
-use display::{Display, Running};
-use interfaces::{interrupt::Interrupt, Interfaces, Shared};
-use kernel::{
-    c_str,
-    device::Bound,
-    of, platform,
-    prelude::*,
-    regulator::{Enabled, Regulator},
-};
+use binding::{Binding, Common};
+use kernel::{c_str, device::Bound, of, platform, prelude::*};
 use logic::chip::{self, Chip};
 
 type Ht162xModule = Module<Ht162x>;
@@ -47,58 +47,41 @@ module! {
     license: "GPL v2",
 }
 
-of_table!(OF_TABLE: &'static Chip = [
-    "holtek,ht1621" => &chip::HT1621,
-    "holtek,ht1622" => &chip::HT1622,
-    "holtek,ht1623" => &chip::HT1623,
-    "titanmec,tm1621" => &chip::TM1621,
-    "cs1621" => &chip::CS1621,
-    "cs1621b" => &chip::CS1621B,
-    "bm1621" => &chip::BM1621,
-    "yz1621b" => &chip::YZ1621B,
-    "pc1623" => &chip::PC1623,
-]);
-
-struct Ht162x(Shared);
-
-/// What a bound device holds, in the order in which it is dropped: first all that can ask for
-/// work, then the work and the chip's activity, then its interrupt and its supply.
-struct Binding<'a> {
-    _interfaces: Interfaces<'a>,
-    _running: Running,
-    _interrupt: Option<Interrupt<'a>>,
-    _supply: Option<Regulator<Enabled>>,
+/// What a compatible stands for.
+enum Kind {
+    Display(&'static Chip),
+    Bus,
 }
 
+of_table!(OF_TABLE: Kind = [
+    "holtek,ht1621" => Kind::Display(&chip::HT1621),
+    "holtek,ht1622" => Kind::Display(&chip::HT1622),
+    "holtek,ht1623" => Kind::Display(&chip::HT1623),
+    "titanmec,tm1621" => Kind::Display(&chip::TM1621),
+    "cs1621" => Kind::Display(&chip::CS1621),
+    "cs1621b" => Kind::Display(&chip::CS1621B),
+    "bm1621" => Kind::Display(&chip::BM1621),
+    "yz1621b" => Kind::Display(&chip::YZ1621B),
+    "pc1623" => Kind::Display(&chip::PC1623),
+    "holtek,ht1621-bus" => Kind::Bus,
+]);
+
+struct Ht162x(Common);
+
 impl Driver for Ht162x {
-    type Info = &'static Chip;
+    type Info = Kind;
     type Binding<'a> = Binding<'a>;
     const NAME: &'static CStr = c_str!("ht162x");
     const OF_TABLE: of::IdTable<Self::Info> = &OF_TABLE;
 
     fn new() -> Result<Self> {
-        Shared::new(Self::NAME).map(Self)
+        Common::new(Self::NAME).map(Self)
     }
 
-    fn probe<'a>(
-        &'a self,
-        pdev: &'a platform::Device<Bound>,
-        chip: &Self::Info,
-    ) -> Result<Binding<'a>> {
-        // No pin moves until the node has proved sound and its resources are at hand.
-        let dev = pdev.as_ref();
-        let (config, icons) = devicetree::read(dev, chip)?;
-        self.0.check_label(dev, &config.label)?;
-        let display = Display::new(dev, bus::Pins::get(dev, &config)?, config)?;
-        let supply = bus::supply(dev, display.config())?;
-        let interrupt = Interrupt::request(pdev, &display)?;
-
-        let running = display.start()?;
-        Ok(Binding {
-            _interfaces: self.0.register(dev, &display, icons, interrupt.as_ref())?,
-            _running: running,
-            _interrupt: interrupt,
-            _supply: supply,
-        })
+    fn probe<'a>(&'a self, pdev: &'a platform::Device<Bound>, kind: &Kind) -> Result<Binding<'a>> {
+        match kind {
+            Kind::Display(chip) => self.0.bind_display(pdev, chip),
+            Kind::Bus => self.0.bind_bus(pdev.as_ref()),
+        }
     }
 }

@@ -8,7 +8,11 @@ use super::{from_err_ptr, raw_device};
 use kernel::{bindings::device, device::Device, error::to_result, prelude::*};
 
 extern "C" {
-    fn ht162x_gpiod_get_as_is(dev: *mut device, name: *const c_char) -> *mut c_void;
+    fn ht162x_gpiod_get_as_is(dev: *mut device, name: *const c_char, index: c_uint) -> *mut c_void;
+    fn gpiod_count(dev: *mut device, name: *const c_char) -> c_int;
+    fn gpiod_cansleep(desc: *const c_void) -> c_int;
+    #[cfg(CONFIG_GPIO_SHARED)]
+    fn gpiod_is_shared(desc: *const c_void) -> bool;
     fn gpiod_set_consumer_name(desc: *mut c_void, name: *const c_char) -> c_int;
     fn gpiod_put(desc: *mut c_void);
     fn gpiod_direction_input(desc: *mut c_void) -> c_int;
@@ -30,12 +34,34 @@ pub(crate) struct Gpio(*mut c_void);
 unsafe impl Send for Gpio {}
 
 impl Gpio {
-    /// Requests the line in `<name>-gpios`, leaving its direction and level alone.
-    pub(crate) fn get(dev: &Device, name: &CStr) -> Result<Self> {
+    /// The number of lines in `<name>-gpios`.
+    pub(crate) fn count(dev: &Device, name: &CStr) -> Result<u32> {
+        // SAFETY: Both pointers are valid for the call.
+        let count = unsafe { gpiod_count(raw_device(dev), name.as_char_ptr()) };
+        to_result(count).map(|()| count as u32)
+    }
+
+    /// Requests line `index` of `<name>-gpios`, leaving its direction and level alone.
+    ///
+    /// Fails with `EBUSY` if another node names it too, also where gpiolib would offer a proxy
+    /// whose level is put to the vote.
+    pub(crate) fn get(dev: &Device, name: &CStr, index: u32) -> Result<Self> {
         // SAFETY: Both pointers are valid for the call, and gpiolib copies the name.
-        let desc = unsafe { ht162x_gpiod_get_as_is(raw_device(dev), name.as_char_ptr()) };
+        let desc = unsafe { ht162x_gpiod_get_as_is(raw_device(dev), name.as_char_ptr(), index) };
         // INVARIANT: Whatever is not an error is a descriptor.
-        from_err_ptr(desc).map(Self)
+        let gpio = from_err_ptr(desc).map(Self)?;
+        #[cfg(CONFIG_GPIO_SHARED)]
+        // SAFETY: The descriptor is valid by the type's invariant.
+        if unsafe { gpiod_is_shared(gpio.0) } {
+            return Err(EBUSY);
+        }
+        Ok(gpio)
+    }
+
+    /// Whether its controller sleeps, as an expander does.
+    pub(crate) fn can_sleep(&self) -> bool {
+        // SAFETY: The descriptor is valid by the type's invariant.
+        unsafe { gpiod_cansleep(self.0) != 0 }
     }
 
     /// Makes the line an input.

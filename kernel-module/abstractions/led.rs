@@ -26,12 +26,12 @@ extern "C" {
     fn ht162x_led_unregister(cdev: *mut led_classdev);
 }
 
-/// An LED. Both calls may sleep.
+/// An LED.
 pub(crate) trait Led: Send + Sync {
-    /// Turns it on or off.
+    /// Turns it on or off, in atomic context.
     fn set(&self, lit: bool);
 
-    /// Whether it is on.
+    /// Whether it is on. May sleep.
     fn get(&self) -> bool;
 }
 

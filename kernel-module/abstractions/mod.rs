@@ -12,21 +12,26 @@
 
 #[cfg(ht162x_charlcd)]
 pub(crate) mod charlcd;
+pub(crate) mod children;
 pub(crate) mod class;
 pub(crate) mod debugfs;
+pub(crate) mod event;
 pub(crate) mod gpio;
 #[cfg(CONFIG_INPUT)]
 pub(crate) mod input;
 pub(crate) mod irq;
 #[cfg(CONFIG_LEDS_CLASS)]
 pub(crate) mod led;
+pub(crate) mod module;
 pub(crate) mod platform;
 pub(crate) mod segment_map;
+#[cfg(CONFIG_REGULATOR)]
+pub(crate) mod supply;
 pub(crate) mod sysfs;
+pub(crate) mod thread;
 pub(crate) mod time;
 #[cfg(CONFIG_WATCHDOG_CORE)]
 pub(crate) mod watchdog;
-pub(crate) mod work;
 
 use core::ptr;
 use kernel::{bindings, device::Device, prelude::*};

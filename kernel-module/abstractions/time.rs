@@ -2,7 +2,14 @@
 
 //! The parts of timekeeping that the `kernel` crate leaves out.
 
-use kernel::{bindings, prelude::*, time::Jiffies};
+use kernel::{
+    bindings,
+    prelude::*,
+    time::{msecs_to_jiffies, Delta, Jiffies},
+};
+
+/// A time that never comes.
+pub(crate) const NEVER: u64 = u64::MAX;
 
 extern "C" {
     fn ht162x_jiffies_to_msecs(ticks: c_ulong) -> c_uint;
@@ -19,4 +26,18 @@ pub(crate) fn now_ns() -> u64 {
 pub(crate) fn jiffies_to_msecs(ticks: Jiffies) -> u32 {
     // SAFETY: The function is pure arithmetic.
     unsafe { ht162x_jiffies_to_msecs(ticks) }
+}
+
+/// The time that is `ms` after `time`.
+pub(crate) fn after_ms(time: u64, ms: u32) -> u64 {
+    time.saturating_add(u64::from(ms) * 1_000_000)
+}
+
+/// How long to sleep from `now` so as not to wake before `time`.
+pub(crate) fn jiffies_until(time: u64, now: u64) -> Jiffies {
+    let rounded_up = time.saturating_sub(now).saturating_add(999_999);
+    match i64::try_from(rounded_up).map(|ns| u32::try_from(Delta::from_nanos(ns).as_millis())) {
+        Ok(Ok(ms)) => msecs_to_jiffies(ms),
+        _ => Jiffies::MAX,
+    }
 }

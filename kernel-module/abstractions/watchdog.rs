@@ -10,7 +10,10 @@ use kernel::{
     bindings::{self, device},
     device::Device,
     error::to_result,
+    new_mutex,
     prelude::*,
+    sync::Mutex,
+    time::{delay::fsleep, Delta},
 };
 
 /// Used only through pointers. CFI checks callbacks against the type's C name.
@@ -32,39 +35,52 @@ extern "C" {
     fn ht162x_watchdog_get_drvdata(wdd: *mut watchdog_device) -> *mut c_void;
     fn ht162x_watchdog_active(wdd: *mut watchdog_device) -> bool;
     fn ht162x_watchdog_get_timeout(wdd: *mut watchdog_device) -> c_uint;
-    fn ht162x_watchdog_set_timeout(
-        wdd: *mut watchdog_device,
-        seconds: c_uint,
-        heartbeat_ms: c_uint,
-    );
+    fn ht162x_watchdog_set_timeout(wdd: *mut watchdog_device, seconds: c_uint);
+    fn ht162x_watchdog_set_hw_running(wdd: *mut watchdog_device);
+    fn ht162x_watchdog_nowayout() -> bool;
     fn watchdog_register_device(wdd: *mut watchdog_device) -> c_int;
     fn watchdog_unregister_device(wdd: *mut watchdog_device);
 }
 
-/// A watchdog timer. Its calls may sleep.
-pub(crate) trait Watchdog: Send + Sync {
-    /// The hardware's own time-out when the user asks for `seconds`. The core pings to make up
-    /// the difference.
-    fn heartbeat_ms(seconds: u32) -> u32;
+/// Time for an `open()` to leave the core once its call to us has returned.
+const GRACE: Delta = Delta::from_millis(50);
 
+/// The module parameter that forbids stopping a watchdog.
+pub(crate) fn nowayout() -> bool {
+    // SAFETY: The function has no requirements.
+    unsafe { ht162x_watchdog_nowayout() }
+}
+
+/// A watchdog timer that can keep any time-out by itself. Its calls may sleep.
+///
+/// The core does not keep the module loaded for it.
+pub(crate) trait Watchdog: Send + Sync {
     /// Starts it for a time-out of `seconds`, or changes the time-out if it runs.
     fn start(&self, seconds: u32) -> Result;
 
-    /// Stops it.
+    /// Stops it. After a failure it is still running.
     fn stop(&self) -> Result;
 
     /// Feeds it.
     fn ping(&self) -> Result;
 }
 
-/// A registered watchdog. Dropping it stops it, unless there is no way out.
+#[pin_data]
+struct Data<T> {
+    watchdog: T,
+    /// Held across each start, which `open()` asks for without the lock that unregistering takes.
+    #[pin]
+    may_start: Mutex<bool>,
+}
+
+/// A registered watchdog. Dropping it does not stop it.
 ///
 /// # Invariants
 ///
-/// `raw` is from `ht162x_watchdog_alloc()`, is registered, and has `_watchdog` as its data.
+/// `raw` is from `ht162x_watchdog_alloc()`, is registered, and has `data` as its data.
 pub(crate) struct Registration<T> {
     raw: *mut watchdog_device,
-    _watchdog: KBox<T>,
+    data: Pin<KBox<Data<T>>>,
 }
 
 // SAFETY: Any thread may unregister a watchdog, and then drops the `T`.
@@ -73,14 +89,18 @@ unsafe impl<T: Send> Send for Registration<T> {}
 impl<T: Watchdog> Registration<T> {
     /// Registers the next `/dev/watchdogN`, with a time-out of `seconds`.
     pub(crate) fn new(parent: &Device, identity: &CStr, seconds: u32, watchdog: T) -> Result<Self> {
-        let watchdog = KBox::new(watchdog, GFP_KERNEL)?;
-        // SAFETY: `parent` is valid and `identity` is copied. The `T` is on the heap, and is kept
+        let data = pin_init!(Data {
+            watchdog,
+            may_start <- new_mutex!(true),
+        });
+        let data = KBox::pin_init(data, GFP_KERNEL)?;
+        // SAFETY: `parent` is valid and `identity` is copied. The data is on the heap, and is kept
         // until unregistration.
         let raw = unsafe {
             ht162x_watchdog_alloc(
                 raw_device(parent),
                 identity.as_char_ptr(),
-                ptr::from_ref(&*watchdog).cast_mut().cast(),
+                ptr::from_ref(&*data).cast_mut().cast(),
                 Self::start_callback,
                 Self::stop_callback,
                 Self::ping_callback,
@@ -92,61 +112,69 @@ impl<T: Watchdog> Registration<T> {
         }
         // SAFETY: `raw` has just been set up, and nothing else has it if registration fails.
         unsafe {
-            ht162x_watchdog_set_timeout(raw, seconds, T::heartbeat_ms(seconds));
+            ht162x_watchdog_set_timeout(raw, seconds);
             to_result(watchdog_register_device(raw))
                 .inspect_err(|_| bindings::kfree(raw.cast()))?;
         }
         // INVARIANT: Registration succeeded.
-        Ok(Self {
-            raw,
-            _watchdog: watchdog,
-        })
+        Ok(Self { raw, data })
     }
 
     /// # Safety
     ///
-    /// `wdd` must have a `T` as its data for all of `'a`.
-    unsafe fn data<'a>(wdd: *mut watchdog_device) -> &'a T {
+    /// `wdd` must have a `Data<T>` as its data for all of `'a`.
+    unsafe fn data<'a>(wdd: *mut watchdog_device) -> &'a Data<T> {
         // SAFETY: By the function's requirements.
         unsafe { &*ht162x_watchdog_get_drvdata(wdd).cast() }
     }
 
     /// # Safety
     ///
-    /// `wdd` must have a `T` as its data.
+    /// `wdd` must have a `Data<T>` as its data.
     unsafe extern "C" fn start_callback(wdd: *mut watchdog_device) -> c_int {
         // SAFETY: By the function's requirements.
-        to_errno(unsafe { Self::data(wdd).start(ht162x_watchdog_get_timeout(wdd)) })
+        let (data, seconds) = unsafe { (Self::data(wdd), ht162x_watchdog_get_timeout(wdd)) };
+        let may_start = data.may_start.lock();
+        to_errno(match *may_start {
+            true => data.watchdog.start(seconds),
+            false => Err(ENODEV),
+        })
     }
 
     /// # Safety
     ///
-    /// `wdd` must have a `T` as its data.
+    /// `wdd` must have a `Data<T>` as its data.
     unsafe extern "C" fn stop_callback(wdd: *mut watchdog_device) -> c_int {
         // SAFETY: By the function's requirements.
-        to_errno(unsafe { Self::data(wdd) }.stop())
+        let result = unsafe { Self::data(wdd) }.watchdog.stop();
+        if result.is_err() {
+            // The core has cleared the flag already, and without it would drop every ping.
+            // SAFETY: By the function's requirements.
+            unsafe { ht162x_watchdog_set_hw_running(wdd) };
+        }
+        to_errno(result)
     }
 
     /// # Safety
     ///
-    /// `wdd` must have a `T` as its data.
+    /// `wdd` must have a `Data<T>` as its data.
     unsafe extern "C" fn ping_callback(wdd: *mut watchdog_device) -> c_int {
         // SAFETY: By the function's requirements.
-        to_errno(unsafe { Self::data(wdd) }.ping())
+        to_errno(unsafe { Self::data(wdd) }.watchdog.ping())
     }
 
     /// # Safety
     ///
-    /// `wdd` must have a `T` as its data, and the core's lock must be held.
+    /// `wdd` must have a `Data<T>` as its data, and the core's lock must be held.
     unsafe extern "C" fn set_timeout_callback(wdd: *mut watchdog_device, seconds: c_uint) -> c_int {
         // SAFETY: By the function's requirements.
         unsafe {
             if ht162x_watchdog_active(wdd) {
-                if let Err(error) = Self::data(wdd).start(seconds) {
+                if let Err(error) = Self::data(wdd).watchdog.start(seconds) {
                     return error.to_errno();
                 }
             }
-            ht162x_watchdog_set_timeout(wdd, seconds, T::heartbeat_ms(seconds));
+            ht162x_watchdog_set_timeout(wdd, seconds);
         }
         0
     }
@@ -154,6 +182,11 @@ impl<T: Watchdog> Registration<T> {
 
 impl<T> Drop for Registration<T> {
     fn drop(&mut self) {
+        let is_starting = self.data.may_start.try_lock().is_none();
+        *self.data.may_start.lock() = false;
+        if is_starting {
+            fsleep(GRACE);
+        }
         // SAFETY: By the type's invariant; the core lets go of the device when it unregisters it.
         unsafe {
             watchdog_unregister_device(self.raw);

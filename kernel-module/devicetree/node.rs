@@ -42,6 +42,10 @@ impl<'a> Node<'a> {
         })
     }
 
+    pub(super) fn fwnode(&self) -> &FwNode {
+        &self.fwnode
+    }
+
     pub(super) fn name(&self) -> Result<CString> {
         CString::try_from_fmt(fmt!("{}", self.fwnode.display_name()))
     }

@@ -1,77 +1,101 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Who has the digits: a message, the terminal, or raw writes. The last to write wins.
+//!
+//! Text is drawn outside the lock, from copies.
 
-use super::{Display, State, DEFERRED, SCROLL};
+use super::{message::Message, requests::Request, Display};
 use crate::{
-    abstractions::{segment_map, work},
-    logic::{font::Font, layout::Layout, terminal::Terminal, text},
+    abstractions::{
+        segment_map,
+        time::{self, jiffies_to_msecs, NEVER},
+    },
+    logic::{
+        font::Font,
+        layout::Layout,
+        terminal::Terminal,
+        text::{self, Drawing},
+    },
 };
 use kernel::{
     prelude::*,
-    sync::Arc,
     time::{msecs_to_jiffies, Jiffies},
-    workqueue::WorkItem,
 };
 
 const DEFAULT_SCROLL_STEP_MS: u32 = 500;
 
-/// Messages up to this long never allocate.
-const USUAL_MESSAGE_LEN: usize = 64;
-
 pub(super) struct Digits {
     font: Font,
     /// Empty unless the message has the digits.
-    message: KVec<u8>,
+    message: Message,
     /// The step to draw next, if the message is too long to stand still.
     next_step: Option<usize>,
     scroll_step: Jiffies,
+    step_due: u64,
     /// Blank unless the terminal has the digits.
     terminal: Terminal,
 }
 
 impl Digits {
-    pub(super) fn new(layout: &Layout) -> Result<KBox<Self>> {
+    pub(super) fn new(layout: &Layout) -> Self {
         let (seg7, seg14) = segment_map::defaults();
-        Ok(KBox::new_uninit(GFP_KERNEL)?.write(Self {
+        Self {
             font: Font::new(layout.segment_count(), seg7, seg14),
-            message: KVec::with_capacity(USUAL_MESSAGE_LEN, GFP_KERNEL)?,
+            message: Message::EMPTY,
             next_step: None,
             scroll_step: msecs_to_jiffies(DEFAULT_SCROLL_STEP_MS),
+            step_due: NEVER,
             terminal: Terminal::default(),
-        }))
+        }
     }
-}
 
-impl State {
-    fn scrolls(&self) -> bool {
-        self.digits.next_step.is_some() && self.digits.scroll_step != 0 && !self.in_standby()
+    /// Gives them to `message`, whose first step is on the glass.
+    pub(super) fn show(&mut self, message: Message, scrolls: bool) {
+        self.end_text();
+        self.message = message;
+        let first_step_is_shown = self.scroll_step != 0;
+        self.next_step = scrolls.then_some(first_step_is_shown.into());
+        self.plan_step();
+    }
+
+    /// Forgets message and terminal, and leaves the digits as they are.
+    pub(super) fn end_text(&mut self) {
+        (self.message, self.next_step) = (Message::EMPTY, None);
+        self.terminal = Terminal::default();
+    }
+
+    pub(super) fn set_scroll_step(&mut self, step: Jiffies) {
+        self.scroll_step = step;
+        self.plan_step();
+    }
+
+    /// Moves on from the step that has been drawn, unless the message has ended meanwhile.
+    pub(super) fn advance(&mut self) -> bool {
+        self.next_step = self.next_step.map(|step| step.wrapping_add(1));
+        self.plan_step();
+        self.next_step.is_some()
+    }
+
+    /// Lets a whole period go by before the next step.
+    pub(super) fn plan_step(&mut self) {
+        self.step_due = match self.scroll_step {
+            0 => NEVER,
+            step => time::after_ms(time::now_ns(), jiffies_to_msecs(step)),
+        };
+    }
+
+    pub(super) fn step_due(&self) -> u64 {
+        self.next_step.map_or(NEVER, |_| self.step_due)
     }
 }
 
 impl Display {
-    pub(crate) fn with_message<R>(&self, read: impl FnOnce(&[u8]) -> R) -> R {
-        read(&self.state.lock().digits.message)
+    pub(crate) fn message(&self) -> Message {
+        self.state.lock().digits.message.clone()
     }
 
-    pub(crate) fn set_message(self: &Arc<Self>, message: &[u8]) -> Result {
-        self.update(|state| {
-            // Everything that can fail comes before the old message is given up.
-            let more = message.len().saturating_sub(state.digits.message.len());
-            state.digits.message.reserve(more, GFP_KERNEL)?;
-            let drawing = text::draw(&self.config.layout, &state.digits.font, message, 0);
-            state.controller.write(&drawing.patch)?;
-
-            self.end_text(state);
-            state
-                .digits
-                .message
-                .extend_from_slice(message, GFP_KERNEL)?;
-            let first_step_is_shown = state.digits.scroll_step != 0;
-            state.digits.next_step = drawing.scrolls.then_some(first_step_is_shown.into());
-            self.plan_scroll(state);
-            Ok(())
-        })
+    pub(crate) fn set_message(&self, text: &[u8]) -> Result {
+        self.request(Request::Message(Message::new(text)?))
     }
 
     pub(crate) fn scroll_step(&self) -> Jiffies {
@@ -79,78 +103,46 @@ impl Display {
     }
 
     /// Sets the pace of scrolling; 0 stops it. As in line-display, a step is taken at once.
-    pub(crate) fn set_scroll_step(self: &Arc<Self>, step: Jiffies) {
-        self.update(|state| {
-            state.digits.scroll_step = step;
-            self.plan_scroll(state);
-            self.take_step(state);
-        });
+    pub(crate) fn set_scroll_step(&self, step: Jiffies) -> Result {
+        self.request(Request::ScrollStep(step))
     }
 
-    /// Gives access to the font. As in line-display, a change shows when text is next drawn.
-    pub(crate) fn with_font<R>(&self, access: impl FnOnce(&mut Font) -> R) -> R {
-        access(&mut self.state.lock().digits.font)
+    pub(crate) fn font(&self) -> Font {
+        self.state.lock().digits.font.clone()
+    }
+
+    /// As in line-display, a new map shows when text is next drawn.
+    pub(crate) fn set_font_map(&self, map: &[u8]) -> Result {
+        Ok(self.state.lock().digits.font.set_map(map)?)
     }
 
     /// Hands the digits to the terminal and lets `edit` change it.
     ///
     /// The charlcd core passes a write on byte by byte and does not say when it ends. So the result
     /// goes out a tick later, and a frame that ends up as it began costs nothing.
-    pub(crate) fn with_terminal<R>(
-        self: &Arc<Self>,
-        edit: impl FnOnce(&mut Terminal, &Layout) -> R,
-    ) -> R {
-        let state = &mut *self.state.lock();
+    pub(crate) fn with_terminal<R>(&self, edit: impl FnOnce(&mut Terminal, &Layout) -> R) -> R {
         let layout = &self.config.layout;
-        self.end_message(state);
-        let result = edit(&mut state.digits.terminal, layout);
-        let picture = state.digits.terminal.draw(layout, &state.digits.font);
-        state.controller.stage(&picture);
-        self.queue::<DEFERRED>(1);
+        let mut terminal = self.state.lock().digits.terminal.clone();
+        let result = edit(&mut terminal, layout);
+        let picture = terminal.draw(layout, &self.font());
+        self.stage(jiffies_to_msecs(1), |state| {
+            state.digits.end_text();
+            state.digits.terminal = terminal;
+            state.content.ram.apply(&picture);
+        });
         result
     }
 
-    /// Forgets message and terminal, and leaves the digits as they are.
-    pub(super) fn end_text(self: &Arc<Self>, state: &mut State) {
-        self.end_message(state);
-        state.digits.terminal = Terminal::default();
+    pub(super) fn draw(&self, message: &[u8], step: usize) -> Drawing {
+        text::draw(&self.config.layout, &self.font(), message, step)
     }
 
-    pub(super) fn plan_scroll(self: &Arc<Self>, state: &State) {
-        work::cancel::<Self, SCROLL>(self);
-        if state.scrolls() {
-            self.queue::<SCROLL>(state.digits.scroll_step);
-        }
-    }
-
-    fn end_message(self: &Arc<Self>, state: &mut State) {
-        state.digits.message.clear();
-        if state.digits.next_step.take().is_some() {
-            self.plan_scroll(state);
-        }
-    }
-
-    fn take_step(&self, state: &mut State) {
-        let (true, Some(step)) = (state.scrolls(), state.digits.next_step) else {
-            return;
-        };
-        let digits = &mut state.digits;
-        let drawing = text::draw(&self.config.layout, &digits.font, &digits.message, step);
-        digits.next_step = Some(step.wrapping_add(1));
-        state.controller.stage(&drawing.patch);
-        let _ = state.controller.flush();
-    }
-}
-
-impl WorkItem<SCROLL> for Display {
-    type Pointer = Arc<Self>;
-
-    fn run(this: Arc<Self>) {
-        this.update(|state| {
-            // If the work is queued already, a new message came while this run waited for the lock.
-            if state.scrolls() && this.queue::<SCROLL>(state.digits.scroll_step) {
-                this.take_step(state);
-            }
-        });
+    /// The next step of the message, if that scrolls.
+    pub(super) fn draw_next_step(&self) -> Option<Drawing> {
+        let state = self.state.lock();
+        let step = state.digits.next_step.filter(|_| !state.in_standby())?;
+        let message = state.digits.message.clone();
+        drop(state);
+        Some(self.draw(&message, step))
     }
 }

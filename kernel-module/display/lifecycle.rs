@@ -2,74 +2,170 @@
 
 //! Starting, suspending and stopping a display.
 
-use super::{Display, DEFERRED, NO_REQUEST, REFRESH, SCROLL};
+use super::{requests::Request, Display};
 use crate::{
-    abstractions::{platform::probe_error, work},
-    logic::settings::{Power, Settings, Tone},
+    abstractions::{event::Signals, platform::probe_error, time},
+    logic::settings::{Counter, Power, Settings, Tone},
 };
 use kernel::{
     prelude::*,
-    sync::{atomic::Relaxed, Arc},
+    sync::Arc,
     time::{delay::fsleep, Delta},
 };
 
 const POWER_ON_DELAY: Delta = Delta::from_millis(1);
 
-/// A started display. Dropping this ends its work for good and leaves the chip in standby.
+/// For how long, and how often, parking is tried. The system is waiting for it.
+const PARKING_MS: u32 = 5000;
+const PARKING_PAUSE: Delta = Delta::from_millis(10);
+
+/// What the chip is left doing once its pins are left alone.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Parked {
+    Standby,
+    Showing,
+    ShowingAndWatching,
+}
+
+/// What the bus's thread may do for a display.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    Off,
+    Running,
+    Parking(Parked),
+}
+
+impl Mode {
+    /// What to tell the chip of `settings`.
+    pub(super) fn restrict(self, settings: Settings) -> Settings {
+        let quiet = settings.quiet();
+        match (self, settings.counter) {
+            (Self::Off | Self::Running, _) => settings,
+            (Self::Parking(Parked::Standby), _) => Settings {
+                power: Power::Standby,
+                ..quiet
+            },
+            (Self::Parking(Parked::ShowingAndWatching), counter @ Counter::Watchdog(_)) => {
+                Settings { counter, ..quiet }
+            }
+            (Self::Parking(_), _) => quiet,
+        }
+    }
+}
+
+/// A started display. Dropping this leaves the chip in standby, and takes it off its bus.
 pub(crate) struct Running(Arc<Display>);
 
 impl Drop for Running {
     fn drop(&mut self) {
-        work::disable::<Display, REFRESH>(&self.0);
-        work::disable::<Display, SCROLL>(&self.0);
-        work::disable::<Display, DEFERRED>(&self.0);
-        // The GPIO controller may be gone, and then nothing can be done.
-        let _ = self.0.suspend();
+        self.0.leave(Parked::Standby);
+        self.0.bus.detach(self.0.config.cs);
     }
 }
 
 impl Display {
-    /// Leaves the chip configured, blank and on.
+    /// Leaves the chip configured, blank and on; on a CPU that has no time for that, later.
     pub(crate) fn start(self: &Arc<Self>) -> Result<Running> {
+        self.bus.attach(self.config.cs, self).map_err(|error| {
+            let reason = match error {
+                EBUSY => "another display has the same",
+                _ => "the bus has no such entry in cs-gpios",
+            };
+            probe_error(self.dev(), error, fmt!("reg: {}", reason))
+        })?;
         let running = Running(self.clone());
-        self.resume()
-            .map_err(|error| probe_error(self.dev(), error, fmt!("the GPIOs cannot be driven")))?;
-        self.plan_refresh(&self.state.lock());
+        if let Err(error) = self.wake() {
+            self.switch_off();
+            return Err(probe_error(
+                self.dev(),
+                error,
+                fmt!("the GPIOs cannot be driven"),
+            ));
+        }
         Ok(running)
     }
 
     /// Puts the chip in standby. A tone ends; all else comes back with [`Self::resume`].
-    pub(crate) fn suspend(&self) -> Result {
-        self.park(|_| Power::Standby)
+    pub(crate) fn suspend(&self) {
+        self.watchdog.pause(|| self.park(Parked::Standby));
     }
 
     /// Sets up the chip from scratch, since it may have been without power.
-    pub(crate) fn resume(&self) -> Result {
-        // The input core repeats a tone that suspend cut off, but without its pitch.
-        self.requested_tone.store(NO_REQUEST, Relaxed);
-        fsleep(POWER_ON_DELAY);
-        self.update(|state| {
-            let result = state.controller.wake();
-            self.note_feeding(state);
-            result
-        })
+    pub(crate) fn resume(&self) {
+        self.watchdog.resume();
+        if let Err(error) = self.wake() {
+            self.complain("resume", error, "trying again");
+        }
     }
 
-    /// Stops tone, time base and watchdog, and leaves the glass as it is for good.
+    /// Stops tone, time base and, if it may, the watchdog. The glass stays as it is for good.
     pub(crate) fn shutdown(&self) {
-        let _ = self.park(|power| power);
+        match self.watchdog.has_no_way_out() {
+            true => self.leave(Parked::ShowingAndWatching),
+            false => self.leave(Parked::Showing),
+        }
     }
 
-    fn park(&self, power: fn(Power) -> Power) -> Result {
-        self.update(|state| {
-            let settings = Settings {
-                tone: Tone::Off,
-                ..state.controller.settings()
-            };
-            state.controller.stage_settings(settings);
-            state.controller.park(power(settings.power))?;
-            self.expiry_ns.store(u64::MAX, Relaxed);
-            Ok(())
-        })
+    fn leave(&self, parked: Parked) {
+        self.watchdog.retire(|| self.park(parked));
+    }
+
+    fn wake(&self) -> Result {
+        fsleep(POWER_ON_DELAY);
+        self.courier.lock().forget();
+        // The input core repeats a tone that suspend cut off, but without its pitch.
+        self.inbox.set_tone(Tone::Off);
+        self.state.lock().mode = Mode::Running;
+        match self.submit(Request::Flush, Signals::None) {
+            Err(error) if error != ETIMEDOUT => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    /// Afterwards no pin moves for this display.
+    fn park(&self, parked: Parked) {
+        {
+            let mut state = self.state.lock();
+            if state.mode == Mode::Off {
+                return;
+            }
+            state.mode = Mode::Parking(parked);
+        }
+        let limit = time::after_ms(time::now_ns(), PARKING_MS);
+        let mut result = self.try_to_park(parked);
+        if let Err(error) = result {
+            self.complain("park", error, "trying again");
+        }
+        while result.is_err() && time::now_ns() < limit {
+            fsleep(PARKING_PAUSE);
+            result = self.try_to_park(parked);
+        }
+        if let Err(error) = result {
+            self.complain("park", error, "giving up");
+        }
+        self.switch_off();
+    }
+
+    fn complain(&self, action: &str, error: Error, next: &str) {
+        let errno = error.to_errno();
+        dev_warn!(self.dev(), "cannot {}: error {}; {}\n", action, errno, next);
+    }
+
+    fn switch_off(&self) {
+        self.state.lock().mode = Mode::Off;
+        // Waits for the frame that may be under way.
+        drop(self.courier.lock());
+    }
+
+    fn try_to_park(&self, parked: Parked) -> Result {
+        let mut result = self.submit(Request::Flush, Signals::None);
+        if parked == Parked::ShowingAndWatching {
+            result = result.and_then(|_| self.submit(Request::Feed, Signals::None));
+        }
+        match result {
+            // If the GPIO controller has gone, nothing can be done.
+            Err(error) if error != ENODEV => Err(error),
+            _ => Ok(()),
+        }
     }
 }

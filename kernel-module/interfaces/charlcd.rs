@@ -12,7 +12,6 @@ use crate::{
     logic::{
         layout::{Layout, MAX_DIGITS},
         parse,
-        settings::{Change, Power},
         terminal::{Cursor, Terminal},
     },
 };
@@ -117,8 +116,8 @@ impl Lcd for Router {
 
     fn power(&self, on: bool) {
         if let Some(display) = &self.target.lock().display {
-            // The core has no way to tell the writer.
-            let _ = display.change(Change::Power(if on { Power::On } else { Power::Blank }));
+            display.set_visible(on);
+            display.wait_for_staged();
         }
     }
 }

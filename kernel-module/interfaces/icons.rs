@@ -26,6 +26,7 @@ impl Led for IconLed {
     }
 
     fn get(&self) -> bool {
+        self.display.wait_for_staged();
         self.display.ram().get(self.element)
     }
 }

@@ -29,21 +29,19 @@ pub(super) fn add_attributes(attributes: &mut Attributes, config: &Config) -> Re
         c_str!("scroll_step_ms"),
         |Context { display, .. }, page| page.line(jiffies_to_msecs(display.scroll_step())),
         |Context { display, .. }, input| {
-            display.set_scroll_step(msecs_to_jiffies(parse::number(input)?));
-            Ok(())
+            display.set_scroll_step(msecs_to_jiffies(parse::number(input)?))
         },
     )?;
     attributes.read_write(
         map,
-        |Context { display, .. }, page| display.with_font(|font| page.bytes(font.map())),
-        |Context { display, .. }, input| Ok(display.with_font(|font| font.set_map(input))?),
+        |Context { display, .. }, page| page.bytes(display.font().map()),
+        |Context { display, .. }, input| display.set_font_map(input),
     )
 }
 
 fn show_message(context: &Context, page: &mut Page<'_>) -> Result {
-    context.display.with_message(|message| {
-        // Line-display prints it as a C string.
-        page.bytes(message.split(|&byte| byte == 0).next().unwrap_or_default())
-    })?;
+    // Line-display prints it as a C string.
+    let message = context.display.message();
+    page.bytes(message.split(|&byte| byte == 0).next().unwrap_or_default())?;
     page.bytes(b"\n")
 }

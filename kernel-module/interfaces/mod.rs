@@ -39,12 +39,12 @@ struct Context {
 type Attributes = sysfs::Attributes<Context>;
 
 impl Member for Context {
-    fn suspend(&self) -> Result {
-        self.display.suspend()
+    fn suspend(&self) {
+        self.display.suspend();
     }
 
-    fn resume(&self) -> Result {
-        self.display.resume()
+    fn resume(&self) {
+        self.display.resume();
     }
 
     fn shutdown(&self) {
@@ -100,7 +100,7 @@ impl Shared {
         dev: &Device,
         display: &Arc<Display>,
         #[cfg_attr(not(CONFIG_LEDS_CLASS), expect(unused_variables))] icons: KVec<Icon>,
-        interrupt: Option<&Interrupt<'_>>,
+        interrupt: Option<&Interrupt>,
     ) -> Result<Interfaces<'_>> {
         let config = display.config();
         let mut attributes = Attributes::new();

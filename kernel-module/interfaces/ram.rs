@@ -10,11 +10,11 @@ pub(super) fn add_attributes(attributes: &mut Attributes, config: &Config) -> Re
     attributes.read_write(
         c_str!("ram"),
         |Context { display, .. }, page| page.line(display.ram().hex(display.config().chip)),
-        |Context { display, .. }, input| display.write(&parse::ram(display.config().chip, input)?),
+        |Context { display, .. }, input| display.write(parse::ram(display.config().chip, input)?),
     )?;
     attributes.binary(c_str!("framebuffer"), read_framebuffer, write_framebuffer)?;
     attributes.write_only(c_str!("segment"), |Context { display, .. }, input| {
-        display.write(&parse::segment(display.config().chip, input)?)
+        display.write(parse::segment(display.config().chip, input)?)
     })?;
     if config.has_rd {
         // Each read holds the bus and a CPU for milliseconds, so it is not for everyone.
@@ -37,5 +37,5 @@ fn read_framebuffer(Context { display, .. }: &Context, offset: usize, buffer: &m
 
 fn write_framebuffer(Context { display, .. }: &Context, offset: usize, input: &[u8]) -> Result {
     let patch = parse::framebuffer(display.config().chip, offset, input).map_err(|_| EFBIG)?;
-    display.write(&patch)
+    display.write(patch)
 }

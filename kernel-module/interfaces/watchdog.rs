@@ -9,7 +9,6 @@ use crate::{
     },
     devicetree::IrqPin,
     display::Display,
-    logic::settings::Rate,
 };
 use kernel::{c_str, prelude::*, sync::Arc};
 
@@ -18,20 +17,17 @@ pub(super) type Registration = watchdog::Registration<ChipWatchdog>;
 pub(super) struct ChipWatchdog(Arc<Display>);
 
 impl Watchdog for ChipWatchdog {
-    fn heartbeat_ms(seconds: u32) -> u32 {
-        Rate::for_timeout(seconds).timeout_ms()
-    }
-
     fn start(&self, seconds: u32) -> Result {
-        self.0.set_watchdog(Some(Rate::for_timeout(seconds)))
+        self.0
+            .start_watchdog(seconds.saturating_mul(1000), watchdog::nowayout())
     }
 
     fn stop(&self) -> Result {
-        self.0.set_watchdog(None)
+        self.0.stop_watchdog()
     }
 
     fn ping(&self) -> Result {
-        self.0.feed_watchdog()
+        self.0.ping_watchdog()
     }
 }
 

@@ -3,6 +3,10 @@
 #include <linux/jiffies.h>
 #include <linux/map_to_14segment.h>
 #include <linux/map_to_7segment.h>
+#include <linux/module.h>
+#include <linux/of.h>
+#include <linux/of_platform.h>
+#include <linux/regulator/consumer.h>
 
 #include "helpers.h"
 
@@ -16,9 +20,47 @@ const SEG14_DEFAULT_MAP(ht162x_seg14_map);
 static_assert(sizeof(ht162x_seg7_map) == 128);
 static_assert(sizeof(ht162x_seg14_map) == 256);
 
-struct gpio_desc *ht162x_gpiod_get_as_is(struct device *dev, const char *name)
+struct gpio_desc *ht162x_gpiod_get_as_is(struct device *dev, const char *name, unsigned int index)
 {
-	return gpiod_get(dev, name, GPIOD_ASIS);
+	return gpiod_get_index(dev, name, index, GPIOD_ASIS);
+}
+
+#ifdef CONFIG_REGULATOR
+struct regulator *ht162x_regulator_get(struct device *dev, const struct fwnode_handle *node,
+				       const char *name)
+{
+	return of_regulator_get(dev, to_of_node(node), name);
+}
+#endif
+
+int ht162x_of_platform_populate(struct device *dev)
+{
+	return of_platform_populate(dev_of_node(dev), NULL, NULL, dev);
+}
+
+void ht162x_of_platform_depopulate(struct device *dev)
+{
+	of_platform_depopulate(dev);
+}
+
+void ht162x_device_lock(struct device *dev)
+{
+	device_lock(dev);
+}
+
+void ht162x_device_unlock(struct device *dev)
+{
+	device_unlock(dev);
+}
+
+bool ht162x_try_module_get(void)
+{
+	return try_module_get(THIS_MODULE);
+}
+
+void ht162x_module_put(void)
+{
+	module_put(THIS_MODULE);
 }
 
 void ht162x_attribute_init(struct device_attribute *attr, const char *name, umode_t mode,

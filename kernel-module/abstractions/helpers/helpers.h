@@ -16,10 +16,19 @@
 struct charlcd;
 struct input_dev;
 struct led_classdev;
+struct regulator;
 struct watchdog_device;
 
 /* base.c */
-struct gpio_desc *ht162x_gpiod_get_as_is(struct device *dev, const char *name);
+struct gpio_desc *ht162x_gpiod_get_as_is(struct device *dev, const char *name, unsigned int index);
+struct regulator *ht162x_regulator_get(struct device *dev, const struct fwnode_handle *node,
+				       const char *name);
+int ht162x_of_platform_populate(struct device *dev);
+void ht162x_of_platform_depopulate(struct device *dev);
+void ht162x_device_lock(struct device *dev);
+void ht162x_device_unlock(struct device *dev);
+bool ht162x_try_module_get(void);
+void ht162x_module_put(void);
 void ht162x_attribute_init(struct device_attribute *attr, const char *name, umode_t mode,
 			   ssize_t (*show)(struct device *, struct device_attribute *, char *),
 			   ssize_t (*store)(struct device *, struct device_attribute *,
@@ -33,6 +42,13 @@ struct dentry *ht162x_debugfs_create_file(const char *name, struct dentry *paren
 					  const struct debugfs_short_fops *fops);
 void ht162x_debugfs_remove(struct dentry *dentry);
 unsigned int ht162x_jiffies_to_msecs(unsigned long ticks);
+
+/* thread.c */
+struct task_struct *ht162x_kthread_run(int (*body)(void *), void *data, const char *prefix,
+				       const char *name);
+void ht162x_cond_resched(void);
+void ht162x_sched_setattr(struct task_struct *task, u32 fifo_priority, u64 slice_ns);
+void ht162x_init_waitqueue_head(struct wait_queue_head *queue);
 
 /* led.c */
 struct led_classdev *ht162x_led_alloc(const char *name, const char *trigger, void *data,
@@ -57,14 +73,17 @@ ht162x_watchdog_alloc(struct device *parent, const char *identity, void *data,
 void *ht162x_watchdog_get_drvdata(struct watchdog_device *wdd);
 bool ht162x_watchdog_active(struct watchdog_device *wdd);
 unsigned int ht162x_watchdog_get_timeout(struct watchdog_device *wdd);
-void ht162x_watchdog_set_timeout(struct watchdog_device *wdd, unsigned int seconds,
-				 unsigned int heartbeat_ms);
+void ht162x_watchdog_set_timeout(struct watchdog_device *wdd, unsigned int seconds);
+void ht162x_watchdog_set_hw_running(struct watchdog_device *wdd);
+bool ht162x_watchdog_nowayout(void);
 
 /* charlcd.c */
 struct charlcd *ht162x_charlcd_alloc(int width, int height, void *data,
 				     int (*call)(struct charlcd *, void *, unsigned int, int),
 				     notifier_fn_t on_reboot);
 int ht162x_charlcd_register_for_good(struct charlcd *lcd);
+int ht162x_charlcd_check_minor(void);
+bool ht162x_of_has_enabled(const char *compatible);
 unsigned long *ht162x_charlcd_x(struct charlcd *lcd);
 unsigned long *ht162x_charlcd_y(struct charlcd *lcd);
 

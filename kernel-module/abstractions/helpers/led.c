@@ -13,13 +13,11 @@ struct ht162x_led {
 	bool (*get)(void *data);
 };
 
-static int ht162x_led_set(struct led_classdev *cdev, enum led_brightness brightness)
+static void ht162x_led_set(struct led_classdev *cdev, enum led_brightness brightness)
 {
 	struct ht162x_led *led = container_of(cdev, struct ht162x_led, cdev);
 
 	led->set(led->data, brightness);
-
-	return 0;
 }
 
 static enum led_brightness ht162x_led_get(struct led_classdev *cdev)
@@ -27,8 +25,8 @@ static enum led_brightness ht162x_led_get(struct led_classdev *cdev)
 	struct ht162x_led *led = container_of(cdev, struct ht162x_led, cdev);
 
 	/*
-	 * The core sets brightness from a work item, and a read must not
-	 * overtake it. There is none yet in the call made during registration.
+	 * The core ends a blink from a work item, and a read must not overtake
+	 * it. There is none yet in the call made during registration.
 	 */
 	if (cdev->wq)
 		flush_work(&cdev->set_brightness_work);
@@ -51,7 +49,7 @@ struct led_classdev *ht162x_led_alloc(const char *name, const char *trigger, voi
 	led->cdev.default_trigger = trigger;
 	led->cdev.max_brightness = 1;
 	led->cdev.flags = LED_REJECT_NAME_CONFLICT | LED_RETAIN_AT_SHUTDOWN;
-	led->cdev.brightness_set_blocking = ht162x_led_set;
+	led->cdev.brightness_set = ht162x_led_set;
 	led->cdev.brightness_get = ht162x_led_get;
 
 	return &led->cdev;

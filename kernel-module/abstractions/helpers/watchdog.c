@@ -32,7 +32,7 @@ ht162x_watchdog_alloc(struct device *parent, const char *identity, void *data,
 
 	strscpy((char *)dog->info.identity, identity, sizeof(dog->info.identity));
 	dog->info.options = WDIOF_SETTIMEOUT | WDIOF_KEEPALIVEPING | WDIOF_MAGICCLOSE;
-	dog->ops.owner = THIS_MODULE;
+	/* No owner: the core never drops its reference if it is unregistered while it runs. */
 	dog->ops.start = start;
 	dog->ops.stop = stop;
 	dog->ops.ping = ping;
@@ -41,13 +41,9 @@ ht162x_watchdog_alloc(struct device *parent, const char *identity, void *data,
 	dog->wdd.ops = &dog->ops;
 	dog->wdd.parent = parent;
 	dog->wdd.min_timeout = 1;
+	dog->wdd.max_timeout = UINT_MAX / MSEC_PER_SEC;
 	watchdog_set_drvdata(&dog->wdd, data);
 	watchdog_set_nowayout(&dog->wdd, nowayout);
-	watchdog_stop_on_unregister(&dog->wdd);
-	/*
-	 * No watchdog_stop_ping_on_suspend(): 6.18.15 never unregisters its
-	 * notifier, and a ping to a suspended display does no harm.
-	 */
 
 	return &dog->wdd;
 }
@@ -67,9 +63,17 @@ unsigned int ht162x_watchdog_get_timeout(struct watchdog_device *wdd)
 	return wdd->timeout;
 }
 
-void ht162x_watchdog_set_timeout(struct watchdog_device *wdd, unsigned int seconds,
-				 unsigned int heartbeat_ms)
+void ht162x_watchdog_set_timeout(struct watchdog_device *wdd, unsigned int seconds)
 {
 	wdd->timeout = seconds;
-	wdd->max_hw_heartbeat_ms = heartbeat_ms;
+}
+
+void ht162x_watchdog_set_hw_running(struct watchdog_device *wdd)
+{
+	set_bit(WDOG_HW_RUNNING, &wdd->status);
+}
+
+bool ht162x_watchdog_nowayout(void)
+{
+	return nowayout;
 }

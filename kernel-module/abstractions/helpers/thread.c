@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/kthread.h>
+#include <linux/sched.h>
+#include <uapi/linux/sched/types.h>
+
+#include "helpers.h"
+
+struct task_struct *ht162x_kthread_run(int (*body)(void *), void *data, const char *prefix,
+				       const char *name)
+{
+	return kthread_run(body, data, "%s/%s", prefix, name);
+}
+
+void ht162x_cond_resched(void)
+{
+	cond_resched();
+}
+
+void ht162x_sched_setattr(struct task_struct *task, u32 fifo_priority, u64 slice_ns)
+{
+	struct sched_attr attr = {
+		.sched_policy = fifo_priority ? SCHED_FIFO : SCHED_NORMAL,
+		.sched_priority = fifo_priority,
+		.sched_runtime = slice_ns,
+	};
+
+	sched_setattr_nocheck(task, &attr);
+}
+
+void ht162x_init_waitqueue_head(struct wait_queue_head *queue)
+{
+	init_waitqueue_head(queue);
+}

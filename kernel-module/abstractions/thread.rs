@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Kernel threads, and their claim on the CPU.
+//!
+//! C headers: `include/linux/kthread.h`, `include/linux/sched.h`
+
+use super::from_err_ptr;
+use kernel::{
+    bindings::{self, task_struct},
+    prelude::*,
+    sync::aref::ARef,
+    task::Task,
+    time::Jiffies,
+};
+
+extern "C" {
+    fn ht162x_kthread_run(
+        body: unsafe extern "C" fn(*mut c_void) -> c_int,
+        data: *mut c_void,
+        prefix: *const c_char,
+        name: *const c_char,
+    ) -> *mut task_struct;
+    fn kthread_should_stop() -> bool;
+    fn kthread_stop(task: *mut task_struct) -> c_int;
+    fn ht162x_cond_resched();
+    fn ht162x_sched_setattr(task: *mut task_struct, fifo_priority: u32, slice_ns: u64);
+}
+
+/// What a thread does.
+pub(crate) trait Body: Send + 'static {
+    /// Runs over and over. A stop ends every sleep that signals can end, and no other.
+    fn run(&mut self);
+}
+
+/// How a thread is scheduled.
+#[derive(Clone, Copy)]
+pub(crate) enum Policy {
+    /// With the share of any ordinary task. A short slice makes its turns come sooner.
+    Fair { slice_ns: u64 },
+    /// Ahead of all real-time tasks of a lower priority, from 1 to 99.
+    Fifo(u32),
+}
+
+/// Sets the policy of a thread, which may have ended.
+#[derive(Clone)]
+pub(crate) struct Scheduling(ARef<Task>);
+
+impl Scheduling {
+    pub(crate) fn set(&self, policy: Policy) {
+        let (priority, slice_ns) = match policy {
+            Policy::Fair { slice_ns } => (0, slice_ns),
+            Policy::Fifo(priority) => (priority, 0),
+        };
+        // SAFETY: The reference keeps the task alive.
+        unsafe { ht162x_sched_setattr(self.0.as_ptr(), priority, slice_ns) }
+    }
+}
+
+/// A running thread. Dropping this stops it, and then drops its body.
+///
+/// # Invariants
+///
+/// `body` is from `KBox::into_raw()`, and only the task uses it until it has been stopped.
+pub(crate) struct Thread<T> {
+    task: Scheduling,
+    body: *mut T,
+}
+
+// SAFETY: Any thread may stop another, and then drops the `T`.
+unsafe impl<T: Send> Send for Thread<T> {}
+
+impl<T: Body> Thread<T> {
+    /// Starts a thread called `<prefix>/<name>`.
+    pub(crate) fn spawn(prefix: &CStr, name: &CStr, policy: Policy, body: T) -> Result<Self> {
+        let body = KBox::into_raw(KBox::new(body, GFP_KERNEL)?);
+        let (prefix, name) = (prefix.as_char_ptr(), name.as_char_ptr());
+        // SAFETY: The strings are copied. The `T` is the thread's alone, or else is taken back.
+        let task = unsafe {
+            from_err_ptr(ht162x_kthread_run(Self::main, body.cast(), prefix, name))
+                .inspect_err(|_| drop(KBox::from_raw(body)))?
+        };
+        // SAFETY: The task does not end before it is stopped, and `Task` is transparent.
+        let task = Scheduling(unsafe { &*task.cast::<Task>() }.into());
+        task.set(policy);
+        // INVARIANT: Nothing else has kept the pointer.
+        Ok(Self { task, body })
+    }
+
+    pub(crate) fn scheduling(&self) -> Scheduling {
+        self.task.clone()
+    }
+
+    /// # Safety
+    ///
+    /// The caller must be a kernel thread that has the `T` at `body` to itself.
+    unsafe extern "C" fn main(body: *mut c_void) -> c_int {
+        // SAFETY: By the function's requirements.
+        unsafe {
+            while !kthread_should_stop() {
+                (*body.cast::<T>()).run();
+                ht162x_cond_resched();
+            }
+        }
+        0
+    }
+}
+
+impl<T> Drop for Thread<T> {
+    fn drop(&mut self) {
+        // SAFETY: By the type's invariant; `kthread_stop()` waits for the thread to end.
+        unsafe {
+            kthread_stop(self.task.0.as_ptr());
+            drop(KBox::from_raw(self.body));
+        }
+    }
+}
+
+/// Sleeps for `time`, or until the thread is stopped.
+pub(crate) fn nap(time: Jiffies) {
+    // SAFETY: The function takes any time that is not negative.
+    unsafe { bindings::schedule_timeout_interruptible(time.try_into().unwrap_or(c_long::MAX)) };
+}

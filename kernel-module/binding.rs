@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Probe, and the order in which things drop.
+
+use crate::{
+    abstractions::children::Children,
+    bus::{Bus, Listing, Registry},
+    devicetree::{self, BusConfig, Lines},
+    display::{Display, Running},
+    interfaces::{interrupt::Interrupt, Interfaces, Shared},
+    logic::chip::Chip,
+};
+use kernel::{
+    device::{Bound, Device},
+    platform,
+    prelude::*,
+};
+
+/// What a bound device holds, in the order in which it is dropped.
+pub(crate) enum Binding<'a> {
+    /// First all that can ask for frames, then the chip's activity, then its lines and its supply.
+    Display {
+        _interfaces: Interfaces<'a>,
+        _running: Running,
+        _interrupt: Option<Interrupt>,
+        _own_bus: Option<Bus<Display>>,
+    },
+    /// First the displays, which are devices of their own.
+    Bus {
+        _children: Children<'a>,
+        _listing: Listing<'a, Display>,
+        _bus: Bus<Display>,
+    },
+}
+
+/// What all devices have in common.
+pub(crate) struct Common {
+    interfaces: Shared,
+    buses: Registry<Display>,
+}
+
+impl Common {
+    pub(crate) fn new(name: &'static CStr) -> Result<Self> {
+        Ok(Self {
+            interfaces: Shared::new(name)?,
+            buses: Registry::new()?,
+        })
+    }
+
+    /// No pin moves until the node has proved sound.
+    pub(crate) fn bind_display<'a>(
+        &'a self,
+        pdev: &'a platform::Device<Bound>,
+        chip: &'static Chip,
+    ) -> Result<Binding<'a>> {
+        let dev = pdev.as_ref();
+        let shared_bus = self.buses.find(dev);
+        let lines = shared_bus
+            .as_ref()
+            .map_or(Lines::Own, |bus| Lines::OfParent {
+                has_rd: bus.has_rd(),
+            });
+        let (config, icons) = devicetree::read(dev, chip, lines)?;
+        self.interfaces.check_label(dev, &config.label)?;
+        let (bus, own_bus) = match shared_bus {
+            Some(bus) => (bus, None),
+            None => {
+                let bus = Bus::open(dev, &BusConfig::of_display(dev, &config)?)?;
+                (bus.handle(), Some(bus))
+            }
+        };
+        let display = Display::new(dev, bus, config)?;
+        let interrupt = Interrupt::request(pdev, &display)?;
+
+        let running = display.start()?;
+        Ok(Binding::Display {
+            _interfaces: self
+                .interfaces
+                .register(dev, &display, icons, interrupt.as_ref())?,
+            _running: running,
+            _interrupt: interrupt,
+            _own_bus: own_bus,
+        })
+    }
+
+    pub(crate) fn bind_bus<'a>(&'a self, dev: &'a Device) -> Result<Binding<'a>> {
+        let bus = Bus::open(dev, &BusConfig::read(dev)?)?;
+        let listing = self.buses.add(dev, bus.handle())?;
+        Ok(Binding::Bus {
+            _children: Children::add(dev)?,
+            _listing: listing,
+            _bus: bus,
+        })
+    }
+}

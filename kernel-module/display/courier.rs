@@ -1,0 +1,304 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What the bus's thread does for a display: it chooses the next frame, and keeps trying.
+//!
+//! The watchdog comes first, then the oldest request, then what has been staged, and last the
+//! chores: scrolling and self-healing.
+
+use super::{
+    job::Job,
+    lifecycle::Mode,
+    requests::{Answer, Request},
+    state::State,
+    Display,
+};
+use crate::{
+    abstractions::time::{self, NEVER},
+    bus::{Client, Pins},
+    devicetree::Config,
+    logic::{
+        controller::{Content, Controller, Step},
+        ram::Ram,
+        wire::Wire,
+    },
+};
+use kernel::prelude::*;
+
+/// The time to be served at once.
+const NOW: u64 = 0;
+
+/// An interruption ends just as the CPU becomes free, which is the best moment to try again. Only
+/// after this many frames in a row have achieved nothing is there a rest.
+const TRIES: u32 = 16;
+
+/// That rest, and the one after a GPIO error: if someone or the watchdog waits, and if not.
+const SHORT_REST_MS: u32 = 1;
+const LONG_REST_MS: u32 = 50;
+
+/// After this many setbacks a request gets no more time, since it may be going round in circles.
+const SETBACKS: u32 = 16;
+
+/// Those who stage changes do not wait, and so take their own share of the CPU besides ours. The
+/// wire is therefore kept free of the next such change for this many times what the last took.
+const STAGED_RESPITE: u64 = 9;
+
+impl Client for Display {
+    fn serve(&self, wire: &mut Wire<Pins>) -> u64 {
+        // Others take the lock only while the display is off, and the bus must not wait for them.
+        let Some(mut courier) = self.courier.try_lock() else {
+            return NEVER;
+        };
+        courier.serve(self, wire)
+    }
+}
+
+pub(super) struct Courier {
+    controller: Controller,
+    /// What is being sent: the state as it was last picked up, and the job.
+    content: Content,
+    job: Option<Job>,
+    /// Whether the wire must be set up afresh.
+    is_fresh: bool,
+    in_pass: bool,
+    fruitless: u32,
+    setbacks: u32,
+    resting_until: u64,
+    /// The count of clocks when staged changes were picked up, until they have landed.
+    staged_at_clocks: Option<usize>,
+    respite_until: u64,
+    warned_slow: bool,
+}
+
+impl Courier {
+    pub(super) fn new(config: &Config) -> Self {
+        Self {
+            controller: Controller::new(config.target()),
+            content: Content {
+                ram: Ram::default(),
+                settings: config.settings,
+            },
+            job: None,
+            is_fresh: true,
+            in_pass: false,
+            fruitless: 0,
+            setbacks: 0,
+            resting_until: NOW,
+            staged_at_clocks: None,
+            respite_until: NOW,
+            warned_slow: false,
+        }
+    }
+
+    /// Takes the chip and its lines to be in any state.
+    pub(super) fn forget(&mut self) {
+        self.controller.forget();
+        self.is_fresh = true;
+    }
+
+    fn serve(&mut self, display: &Display, wire: &mut Wire<Pins>) -> u64 {
+        let now = time::now_ns();
+        let Some(mode) = self.pick_up(display, now) else {
+            return NEVER;
+        };
+        if now < self.resting_until {
+            return self.resting_until;
+        }
+        if core::mem::take(&mut self.is_fresh) {
+            wire.forget();
+        }
+
+        let mut wanted = self.content.clone();
+        wanted.settings = mode.restrict(wanted.settings);
+        let feed_due = display.watchdog.plan(&mut wanted.settings, now);
+        let step = if self.is_pinged() || now >= feed_due {
+            self.feed(display, wire, now)
+        } else {
+            let step = self.controller.step(wire, &wanted);
+            self.note_progress(display, step);
+            step
+        };
+
+        if self.controller.too_slow() && !core::mem::replace(&mut self.warned_slow, true) {
+            dev_warn!(
+                display.dev(),
+                "the GPIOs are too slow to keep WR phases under 125 us; carrying on\n"
+            );
+        }
+        let is_awaited = self.job.is_some() || feed_due != NEVER;
+        match step {
+            Ok(Step::Settled) if self.job.is_some() => {
+                self.finish(display, Ok(()));
+                // However many requests there are, the chores get their turn between them.
+                self.do_chores(display, wire, now);
+            }
+            Ok(Step::Settled) => return self.do_chores(display, wire, now).min(feed_due),
+            Ok(Step::Advanced) => self.fruitless = 0,
+            Ok(Step::Stalled | Step::SetBack) if self.fruitless < TRIES => self.fruitless += 1,
+            Ok(Step::Stalled | Step::SetBack) => self.rest(is_awaited),
+            Err(error) => {
+                self.finish(display, Err(error));
+                self.rest(is_awaited);
+            }
+        }
+        NOW
+    }
+
+    /// Brings `content` and `job` up to date. Returns the mode, unless the display is off.
+    fn pick_up(&mut self, display: &Display, now: u64) -> Option<Mode> {
+        let mut state = display.state.lock();
+        let mode = state.mode;
+        if mode == Mode::Off {
+            return None;
+        }
+        if let Some(job) = &self.job {
+            if state.requests.is_next(job.ticket) {
+                return Some(mode);
+            }
+            self.job = None;
+            self.controller.abandon();
+            self.take_content(display, &mut state);
+        }
+
+        let next = state.requests.next();
+        let Some((ticket, request)) = next.map(|(ticket, request)| (ticket, request.clone()))
+        else {
+            if now >= self.staged_due(display, &state) {
+                self.take_content(display, &mut state);
+                self.staged_at_clocks
+                    .get_or_insert(self.controller.counters().clocks);
+            }
+            return Some(mode);
+        };
+        self.take_content(display, &mut state);
+        drop(state);
+
+        let job = self.job.insert(Job::new(display, ticket, request));
+        (self.fruitless, self.setbacks, self.resting_until) = (0, 0, NOW);
+        if matches!(job.request, Request::Read) {
+            self.controller.begin_read();
+        }
+        if let Err(refusal) = job.apply(&display.config, &mut self.content) {
+            self.job = None;
+            display.state.lock().requests.answer(ticket, Err(refusal));
+            display.answered.notify();
+        }
+        Some(mode)
+    }
+
+    fn take_content(&mut self, display: &Display, state: &mut State) {
+        display
+            .inbox
+            .deliver(display.config.chip, &mut state.content);
+        self.content.clone_from(&state.content);
+        (state.staged_due, state.under_way) = (NEVER, true);
+    }
+
+    fn staged_due(&self, display: &Display, state: &State) -> u64 {
+        match display.inbox.has_mail() {
+            _ if self.staged_at_clocks.is_some() => NEVER,
+            false => state.staged_due.max(self.respite_until),
+            true => self.respite_until,
+        }
+    }
+
+    fn is_pinged(&self) -> bool {
+        matches!(&self.job, Some(job) if matches!(job.request, Request::Feed))
+    }
+
+    fn feed(&mut self, display: &Display, wire: &mut Wire<Pins>, now: u64) -> Result<Step> {
+        let step = self.controller.feed(wire);
+        display.state.lock().counters = self.controller.counters();
+        if step == Ok(Step::Advanced) {
+            display.watchdog.note_feeding(now);
+            if self.is_pinged() {
+                self.finish(display, Ok(()));
+            }
+        }
+        step
+    }
+
+    fn note_progress(&mut self, display: &Display, step: Result<Step>) {
+        self.setbacks = self
+            .setbacks
+            .saturating_add((step == Ok(Step::SetBack)).into());
+        let mut state = display.state.lock();
+        state.counters = self.controller.counters();
+        match step {
+            Ok(Step::Advanced) if self.setbacks < SETBACKS => state.progressed = time::now_ns(),
+            Ok(Step::Settled) => state.under_way = false,
+            _ => {}
+        }
+    }
+
+    /// Ends the job, if there is one. What it has done stands only if its task is still waiting.
+    fn finish(&mut self, display: &Display, result: Result) {
+        let Some(job) = self.job.take() else {
+            return;
+        };
+        let (ticket, reads) = (job.ticket, matches!(job.request, Request::Read));
+        let mut state = display.state.lock();
+        let answer: Answer = result
+            .and_then(|()| state.requests.is_next(ticket).then_some(()).ok_or(EINTR))
+            .and_then(|()| job.commit(&display.config, &mut state))
+            .map(|()| reads.then(|| self.controller.found().clone()));
+        if answer.is_ok() {
+            state.progressed = time::now_ns();
+        } else {
+            self.controller.abandon();
+            self.take_content(display, &mut state);
+        }
+        state.counters = self.controller.counters();
+        state.requests.answer(ticket, answer);
+        drop(state);
+        display.answered.notify();
+    }
+
+    fn rest(&mut self, is_awaited: bool) {
+        let ms = if is_awaited {
+            SHORT_REST_MS
+        } else {
+            LONG_REST_MS
+        };
+        (self.fruitless, self.resting_until) = (0, time::after_ms(time::now_ns(), ms));
+    }
+
+    /// With all else landed, begins what is due. Returns when there is more to do.
+    fn do_chores(&mut self, display: &Display, wire: &Wire<Pins>, now: u64) -> u64 {
+        if let Some(before) = self.staged_at_clocks.take() {
+            let clocks = self.controller.counters().clocks.wrapping_sub(before) as u64;
+            let cost = clocks.saturating_mul(wire.clock_cost_ns(display.config.target()));
+            self.respite_until = now.saturating_add(cost.saturating_mul(STAGED_RESPITE));
+        }
+        let state = display.state.lock();
+        let (refresh_due, step_due) = state.chores_due();
+        let staged_due = self.staged_due(display, &state);
+        drop(state);
+
+        if now >= step_due {
+            self.scroll(display);
+            return NOW;
+        }
+        // A pass feeds the watchdog.
+        if (self.in_pass || now >= refresh_due) && !display.watchdog.has_expired(now) {
+            if !self.in_pass {
+                self.controller.begin_pass();
+            }
+            self.in_pass = self.controller.continue_pass(wire);
+            if !self.in_pass {
+                display.state.lock().plan_refresh();
+            }
+            return NOW;
+        }
+        let refresh_due = Some(refresh_due).filter(|due| *due > now);
+        refresh_due.unwrap_or(NEVER).min(step_due).min(staged_due)
+    }
+
+    fn scroll(&mut self, display: &Display) {
+        let drawing = display.draw_next_step();
+        let mut state = display.state.lock();
+        if let Some(drawing) = drawing.filter(|_| state.digits.advance()) {
+            state.content.ram.apply(&drawing.patch);
+            self.take_content(display, &mut state);
+        }
+    }
+}

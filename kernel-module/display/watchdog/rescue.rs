@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Gets the chip fed when the bus's thread is starved, on a board that the chip would reset.
+//!
+//! Only then does this driver ever put a frame ahead of a real-time task.
+
+use super::times::Times;
+use crate::{
+    abstractions::{
+        thread::{nap, Body, Policy, Thread},
+        time,
+    },
+    bus::{Handle, HURRIED_PRIORITY},
+    display::Display,
+};
+use kernel::{
+    c_str,
+    prelude::*,
+    sync::{atomic::Relaxed, Arc},
+    time::{delay::fsleep, msecs_to_jiffies, Delta},
+};
+
+/// Half the least time after which a chip can bite.
+const OVERDUE_MS: u32 = 1000;
+
+/// The bus is hurried until the chip is fed, but at most this many times this long.
+const LOOKS: u32 = 50;
+const LOOK_EVERY: Delta = Delta::from_micros(200);
+
+/// What the real-time tasks get before the next try.
+const PAUSE_MS: u32 = 50;
+
+pub(super) struct Rescuer {
+    times: Arc<Times>,
+    bus: Handle<Display>,
+}
+
+impl Rescuer {
+    pub(super) fn spawn(
+        label: &CStr,
+        times: Arc<Times>,
+        bus: Handle<Display>,
+    ) -> Result<Thread<Self>> {
+        let policy = Policy::Fifo(HURRIED_PRIORITY + 1);
+        Thread::spawn(c_str!("ht162x-wd"), label, policy, Self { times, bus })
+    }
+}
+
+impl Body for Rescuer {
+    fn run(&mut self) {
+        let (fed, now) = (self.times.fed.load(Relaxed), time::now_ns());
+        let overdue = time::after_ms(fed.min(now), OVERDUE_MS);
+        if now < overdue {
+            return nap(time::jiffies_until(overdue, now));
+        }
+        self.bus.hurry(|| {
+            for _ in (0..LOOKS).take_while(|_| self.times.fed.load(Relaxed) == fed) {
+                fsleep(LOOK_EVERY);
+            }
+        });
+        nap(msecs_to_jiffies(PAUSE_MS));
+    }
+}
