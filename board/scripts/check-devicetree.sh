@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# check-devicetree.sh [LOG]: checks the binding, and against it the shipped
+# check-devicetree.sh [LOG]: checks the bindings, and against them the shipped
 # overlays and panels. With LOG, it checks instead each .dtsi that
 # `ht162xctl map` made during the guest tests.
 
@@ -9,12 +9,12 @@
 
 scratch
 PATH=$DTSCHEMA/bin:$PATH
-binding=$TOP/devicetree/bindings/holtek,ht1621.yaml
+bindings=("$TOP"/devicetree/bindings/*.yaml)
 linux=$("$SCRIPTS/linux-source.sh")
 
-# The binding's place in the kernel, beside what it refers to.
+# The bindings' place in the kernel, beside what they refer to.
 mkdir -p "$tmp"/{schemas/{auxdisplay,leds},good,bad}
-cp "$binding" "$tmp/schemas/auxdisplay"
+cp "${bindings[@]}" "$tmp/schemas/auxdisplay"
 cp "$linux"/Documentation/devicetree/bindings/leds/{common,trigger-source}.yaml "$tmp/schemas/leds"
 dt-mk-schema --json "$tmp/schemas" >"$tmp/schema.json"
 
@@ -62,11 +62,12 @@ if [ $# = 1 ]; then
 	exit
 fi
 
-found=$(dt-doc-validate --url "$tmp/schemas" "$tmp/schemas/auxdisplay/${binding##*/}" 2>&1)
-[ -z "$found" ] || die "$found"
-! grep -n '.\{81\}' "$binding" || die "the binding has lines over 80 columns"
-
-sed '1,/^  - |$/d; s/^    //' "$binding" | tree "$tmp/good/example.dtb"
+for binding in "${bindings[@]}"; do
+	found=$(dt-doc-validate --url "$tmp/schemas" "$tmp/schemas/auxdisplay/${binding##*/}" 2>&1)
+	[ -z "$found" ] || die "$found"
+	! grep -n '.\{81\}' "$binding" || die "$binding has lines over 80 columns"
+	sed '1,/^  - |$/d; s/^    //' "$binding" | tree "$tmp/good/${binding##*/}.dtb"
+done
 for panel in "$TOP"/devicetree/panels/*.dtsi; do
 	display "$tmp/good/${panel##*/}.dtb" "#include \"$panel\""
 done
@@ -77,6 +78,7 @@ fdtoverlay -i "$tmp/empty.dtb" -o "$tmp/good/generic.dtb" "$tmp/generic.dtbo"
 
 ht1621='compatible = "holtek,ht1621";'
 digit="$ht1621 digits { #address-cells = <1>; #size-cells = <0>; digit@0 { reg = <0>;"
+bus='compatible = "holtek,ht1621-bus"; #address-cells = <1>; #size-cells = <0>;'
 six='segments = <0 0>, <0 1>, <0 2>, <0 3>, <1 0>, <1 1>'
 wrong=(
 	"$ht1621 /delete-property/ cs-gpios;"
@@ -89,6 +91,10 @@ wrong=(
 	'compatible = "cs1621"; holtek,buzzer;'
 	'compatible = "cs1621"; holtek,clock-source = "crystal";'
 	'compatible = "cs1621b"; interrupts-extended = <&gpio0 5 2>;'
+	"$bus /delete-property/ wr-gpios;"
+	"$bus display@0 { $ht1621 reg = <0>; wr-gpios = <&gpio0 3 1>; };"
+	"$bus display@0 { $ht1621 reg = <0>; holtek,bias = <4>; };"
+	"$bus display@10 { $ht1621 reg = <16>; };"
 	"$digit $six; }; };"
 	"$digit $six, <1 2>, <1 3>; }; };"
 	"$digit $six, <1 4>; }; };"

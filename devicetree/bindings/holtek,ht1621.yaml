@@ -30,6 +30,13 @@ properties:
       - titanmec,tm1621
       - yz1621b
 
+  reg:
+    description:
+      Only below a holtek,ht1621-bus node, which then has all the lines. It is
+      the index in that node's cs-gpios.
+    items:
+      - maximum: 15
+
   label:
     description: The display's name. The default is the name of the node.
     pattern: "^[^/]{1,63}$"
@@ -231,11 +238,23 @@ properties:
 
 required:
   - compatible
-  - cs-gpios
-  - wr-gpios
-  - data-gpios
 
 allOf:
+  - if:
+      required:
+        - reg
+    then:
+      properties:
+        cs-gpios: false
+        wr-gpios: false
+        rd-gpios: false
+        data-gpios: false
+    else:
+      required:
+        - cs-gpios
+        - wr-gpios
+        - data-gpios
+
   - if:
       properties:
         compatible:

@@ -207,6 +207,16 @@ impl Device {
             .with_context(|| format!("cannot read the devicetree node of {}", self.label))
     }
 
+    /// The node that has its `*-gpios`: its own, or that of its bus.
+    pub fn lines(&self) -> Result<Node> {
+        let own = self.node()?;
+        match own.cells("wr-gpios") {
+            Some(_) => Ok(own),
+            None => Node::read(&self.path.join("device/of_node/.."))
+                .with_context(|| format!("cannot read the bus of {}", self.label)),
+        }
+    }
+
     pub fn glass(&self) -> Result<Glass> {
         Glass::from_node(self.chip, &self.node()?)
     }
@@ -269,7 +279,13 @@ fn explain(name: &str, error: io::Error) -> Error {
         .map(|(_, takes, _)| takes);
     match (error.raw_os_error().map(Errno::from_raw), takes) {
         (Some(Errno::EINVAL | Errno::ERANGE), Some(takes)) => anyhow!("{name} takes {takes}"),
-        (Some(Errno::EBUSY), _) if name != "charlcd" => {
+        (Some(Errno::EBUSY), _) if name == "charlcd" => {
+            anyhow!("charlcd: /dev/lcd belongs to another driver, such as hd44780")
+        }
+        (Some(Errno::ETIMEDOUT), _) => {
+            anyhow!("{name}: timed out; other tasks leave the CPU no time for a frame")
+        }
+        (Some(Errno::EBUSY), _) => {
             anyhow!("{name} cannot be set to that while the watchdog runs")
         }
         (Some(Errno::EACCES), _) => {

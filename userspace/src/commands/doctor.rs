@@ -23,6 +23,7 @@ const TREE: &str = "/sys/firmware/devicetree/base";
 const DEVICES: &str = "/sys/bus/platform/devices";
 const DRIVER: &str = "/sys/bus/platform/drivers/ht162x";
 const DEFERRED: &str = "/sys/kernel/debug/devices_deferred";
+const BUS: &str = "holtek,ht1621-bus";
 
 /// What is wrong, and what to do about it.
 type Problem = (String, &'static str);
@@ -75,26 +76,33 @@ fn check_system() -> Vec<Problem> {
     }
     // A board may well describe a display that it leaves disabled.
     let any_enabled = nodes.iter().any(|(_, enabled)| *enabled);
+    let mut unbound: Vec<PathBuf> = Vec::new();
     for (path, enabled) in nodes {
         if !any_enabled {
             problems.push((
                 format!("{} is disabled", path.display()),
                 "set its status to \"okay\"",
             ));
-        } else if enabled && loaded {
-            problems.extend(check_binding(&path));
+        } else if enabled && loaded && !unbound.iter().any(|bus| path.starts_with(bus)) {
+            if let Some(problem) = check_binding(&path) {
+                problems.push(problem);
+                unbound.push(path);
+            }
         }
     }
     problems
 }
 
-/// Collects the path of each display's node, and whether it is enabled.
+/// Collects the path of each display's node and bus, and whether it is enabled.
 fn find_displays(node: &Node, path: &Path, found: &mut Vec<(PathBuf, bool)>) {
     if node
         .strings("compatible")
-        .any(|name| chip_named(name).is_some())
+        .any(|name| name == BUS || chip_named(name).is_some())
     {
         found.push((path.to_owned(), node.is_enabled()));
+        if !node.is_enabled() {
+            return;
+        }
     }
     for (name, child) in node.children() {
         find_displays(child, &path.join(name), found);
@@ -187,7 +195,7 @@ fn check_display(device: &Device) -> Result<Vec<Problem>> {
             "run `ht162xctl set state on`",
         ));
     }
-    let node = device.node()?;
+    let node = device.lines()?;
     for line in ["cs", "wr", "rd", "data"] {
         // The flags are the last cell, and their lowest bit is GPIO_ACTIVE_LOW.
         let flags = node
