@@ -4,24 +4,72 @@
 #define HT162X_BOARD_H
 
 #include <linux/fs.h>
+#include <linux/gpio/driver.h>
+#include <linux/hrtimer.h>
 #include <linux/types.h>
+#include <linux/workqueue.h>
+
+/* The lines of each chip. */
+enum { LINE_CS, LINE_WR, LINE_DATA, LINE_VDD, LINE_RD, LINE_IRQ, NUM_LINES };
+
+#define MAX_CHIPS	4
+
+struct controller;
+struct model;
+
+/* One chip of a controller. The controller's lock protects the irq_* fields. */
+struct seat {
+	struct controller *ctl;
+	unsigned int index;
+	struct hrtimer timer;
+	struct work_struct nested_irq;
+	u64 irq_next;
+	bool irq_high;
+	bool irq_masked;
+	bool irq_latched;
+};
+
+struct controller {
+	struct gpio_chip gc;
+	struct dentry *dir;
+	u32 call_us;
+	bool resets_system;
+	bool report_at_shutdown;
+	bool removed;
+	unsigned int chips;
+	struct seat seats[MAX_CHIPS];
+
+	arch_spinlock_t lock;
+	struct model *model;
+};
+
+/* Out of lockdep's sight, which would make each edge take several times as long. */
+DEFINE_LOCK_GUARD_1(model, struct controller,
+		    raw_local_irq_save(_T->flags); arch_spin_lock(&_T->lock->lock),
+		    arch_spin_unlock(&_T->lock->lock); raw_local_irq_restore(_T->flags),
+		    unsigned long flags)
+
+/* interrupt.c */
+void seat_init(struct controller *ctl, unsigned int index);
+bool seat_sample_irq(struct seat *seat, u64 now);
+void seat_watch_irq(struct seat *seat);
+void controller_init_irq(struct controller *ctl);
 
 /* overlay.c */
 extern const struct file_operations overlay_fops;
 
-/* socket.rs. Times are in nanoseconds, and the caller serialises the calls. */
-struct socket_model;
+/* model.rs. Times are in nanoseconds, and the caller serialises the calls. */
+#define MODEL_RELEASED	-1
 
-#define SOCKET_RELEASED	-1
-
-struct socket_model *socket_new(const char *part, size_t len, bool five_volts, u64 seed);
-void socket_free(struct socket_model *socket);
-int socket_set(struct socket_model *socket, u64 now, unsigned int line, int level);
-bool socket_get(struct socket_model *socket, u64 now, unsigned int line);
-bool socket_is_driven(struct socket_model *socket, unsigned int line);
-bool socket_irq(struct socket_model *socket, u64 now, u64 *next);
-void socket_suspend(struct socket_model *socket, u64 now);
-bool socket_control(struct socket_model *socket, u64 now, const char *text, size_t len);
-size_t socket_report(struct socket_model *socket, char *buf, size_t size);
+struct model *model_new(u64 seed);
+bool model_add(struct model *model, const char *part, size_t len, bool five_volts, u64 seed);
+void model_free(struct model *model);
+int model_set(struct model *model, u64 now, unsigned int line, int level);
+int model_get(struct model *model, u64 now, unsigned int line);
+bool model_is_driven(struct model *model, u64 now, unsigned int chip, unsigned int line);
+bool model_irq(struct model *model, u64 now, unsigned int chip, u64 *next);
+void model_suspend(struct model *model, u64 now, unsigned int chip);
+bool model_control(struct model *model, u64 now, unsigned int chip, const char *text, size_t len);
+size_t model_report(struct model *model, u64 now, unsigned int chip, char *buf, size_t size);
 
 #endif

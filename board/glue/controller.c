@@ -1,183 +1,83 @@
 // SPDX-License-Identifier: GPL-2.0
 
 /*
- * A GPIO and interrupt controller with a chip model wired to its lines.
+ * A GPIO and interrupt controller with chip models wired to its lines.
  * docs/board.md describes its node and its debugfs files.
  */
 
 #include <linux/debugfs.h>
 #include <linux/delay.h>
-#include <linux/gpio/driver.h>
-#include <linux/hrtimer.h>
-#include <linux/interrupt.h>
 #include <linux/module.h>
 #include <linux/of.h>
 #include <linux/platform_device.h>
-#include <linux/reboot.h>
 
 #include "board.h"
 
-enum { LINE_CS, LINE_WR, LINE_DATA, LINE_VDD, LINE_RD, LINE_IRQ, NUM_LINES };
-
 #define REPORT_SIZE 2048
-
-struct controller {
-	struct gpio_chip gc;
-	struct dentry *dir;
-	struct hrtimer timer;
-	struct work_struct nested_irq;
-	u32 call_us;
-	bool resets_system;
-	bool report_at_shutdown;
-	bool removed;
-
-	arch_spinlock_t lock;	/* Protects all below. */
-	struct socket_model *socket;
-	u64 irq_next;
-	bool irq_high;
-	bool irq_masked;
-	bool irq_latched;
-};
-
-/* Out of lockdep's sight, which would make each edge take several times as long. */
-DEFINE_LOCK_GUARD_1(model, struct controller,
-		    raw_local_irq_save(_T->flags); arch_spin_lock(&_T->lock->lock),
-		    arch_spin_unlock(&_T->lock->lock); raw_local_irq_restore(_T->flags),
-		    unsigned long flags)
 
 static struct dentry *debugfs_root;
 
-/* Has the timer look at the IRQ line now. */
-static void watch_irq(struct controller *ctl)
+/* Commands take effect by the time that CS has risen. The caller holds the lock. */
+static struct seat *irq_to_watch(struct controller *ctl, unsigned int line, u64 now)
 {
-	hrtimer_start(&ctl->timer, 0, HRTIMER_MODE_ABS_HARD);
+	struct seat *seat = &ctl->seats[line / NUM_LINES];
+
+	if (line % NUM_LINES != LINE_CS && line % NUM_LINES != LINE_VDD)
+		return NULL;
+
+	return seat_sample_irq(seat, now) ? seat : NULL;
 }
-
-static enum hrtimer_restart irq_timer(struct hrtimer *timer)
-{
-	struct controller *ctl = container_of(timer, struct controller, timer);
-	bool high, fire = false;
-	u64 next;
-
-	scoped_guard(model, ctl) {
-		high = socket_irq(ctl->socket, ktime_get_mono_fast_ns(), &next);
-		ctl->irq_latched |= ctl->irq_high && !high;
-		ctl->irq_high = high;
-		ctl->irq_next = next;
-
-		if (!ctl->irq_masked)
-			swap(fire, ctl->irq_latched);
-		else if (ctl->irq_latched && !ctl->resets_system)
-			next = 0;	/* Nothing more can happen until it is unmasked. */
-	}
-
-	if (!high && ctl->resets_system) {
-		pr_crit("board: reset by the IRQ pin\n");
-		emergency_restart();
-	}
-
-	if (fire && ctl->gc.can_sleep)
-		schedule_work(&ctl->nested_irq);
-	else if (fire)
-		generic_handle_domain_irq(ctl->gc.irq.domain, LINE_IRQ);
-
-	/* Not sooner than the timer core can take without calling it a hang. */
-	if (next)
-		hrtimer_start(timer, max(next, ktime_get_mono_fast_ns() + 20 * NSEC_PER_USEC),
-			      HRTIMER_MODE_ABS_HARD);
-
-	return HRTIMER_NORESTART;
-}
-
-static void nested_irq(struct work_struct *work)
-{
-	struct controller *ctl = container_of(work, struct controller, nested_irq);
-
-	handle_nested_irq(irq_find_mapping(ctl->gc.irq.domain, LINE_IRQ));
-}
-
-static struct controller *irq_to_controller(struct irq_data *d)
-{
-	return container_of(irq_data_get_irq_chip_data(d), struct controller, gc);
-}
-
-static void line_irq_mask(struct irq_data *d)
-{
-	struct controller *ctl = irq_to_controller(d);
-
-	scoped_guard(model, ctl)
-		ctl->irq_masked = true;
-	gpiochip_disable_irq(&ctl->gc, irqd_to_hwirq(d));
-}
-
-static void line_irq_unmask(struct irq_data *d)
-{
-	struct controller *ctl = irq_to_controller(d);
-
-	gpiochip_enable_irq(&ctl->gc, irqd_to_hwirq(d));
-	scoped_guard(model, ctl)
-		ctl->irq_masked = false;
-	watch_irq(ctl);
-}
-
-static void line_irq_ack(struct irq_data *d)
-{
-}
-
-static int line_irq_set_type(struct irq_data *d, unsigned int type)
-{
-	return irqd_to_hwirq(d) == LINE_IRQ && type == IRQ_TYPE_EDGE_FALLING ? 0 : -EINVAL;
-}
-
-static const struct irq_chip line_irq_chip = {
-	.name = "ht162x-board",
-	.irq_ack = line_irq_ack,
-	.irq_mask = line_irq_mask,
-	.irq_unmask = line_irq_unmask,
-	.irq_set_type = line_irq_set_type,
-	.flags = IRQCHIP_IMMUTABLE,
-	GPIOCHIP_IRQ_RESOURCE_HELPERS,
-};
 
 static int line_drive(struct gpio_chip *gc, unsigned int line, int level)
 {
 	struct controller *ctl = container_of(gc, struct controller, gc);
-	bool rearm = false;
+	struct seat *seat;
 	int stall_ns;
 
 	if (ctl->call_us)
 		usleep_range(ctl->call_us, ctl->call_us + 1);
 
 	scoped_guard(model, ctl) {
-		u64 next, now = ktime_get_mono_fast_ns();
+		u64 now = ktime_get_mono_fast_ns();
 
-		stall_ns = socket_set(ctl->socket, now, line, level);
-		if (line == LINE_CS || line == LINE_VDD)
-			rearm = socket_irq(ctl->socket, now, &next) != ctl->irq_high ||
-				next != ctl->irq_next;
+		stall_ns = model_set(ctl->model, now, line, level);
+		seat = irq_to_watch(ctl, line, now);
 	}
-	if (stall_ns < 0)
-		return stall_ns;
-	if (stall_ns)
-		udelay(stall_ns / NSEC_PER_USEC);
+	if (seat)
+		seat_watch_irq(seat);
+	if (stall_ns > 0)
+		udelay(stall_ns / NSEC_PER_USEC + 1);
 
-	if (rearm)
-		watch_irq(ctl);
-
-	return 0;
+	return min(stall_ns, 0);
 }
 
 static int line_release(struct gpio_chip *gc, unsigned int line)
 {
-	return line == LINE_VDD ? 0 : line_drive(gc, line, SOCKET_RELEASED);
+	return line % NUM_LINES == LINE_VDD ? 0 : line_drive(gc, line, MODEL_RELEASED);
 }
 
 static int line_get(struct gpio_chip *gc, unsigned int line)
 {
 	struct controller *ctl = container_of(gc, struct controller, gc);
+	struct seat *seat;
+	int level;
 
-	guard(model)(ctl);
-	return socket_get(ctl->socket, ktime_get_mono_fast_ns(), line);
+	if (ctl->call_us)
+		usleep_range(ctl->call_us, ctl->call_us + 1);
+
+	scoped_guard(model, ctl) {
+		u64 now;
+
+		do {
+			now = ktime_get_mono_fast_ns();
+			level = model_get(ctl->model, now, line);
+		} while (level < 0);
+		seat = irq_to_watch(ctl, line, now);
+	}
+	if (seat)
+		seat_watch_irq(seat);
+
+	return level;
 }
 
 static int line_direction(struct gpio_chip *gc, unsigned int line)
@@ -185,8 +85,11 @@ static int line_direction(struct gpio_chip *gc, unsigned int line)
 	struct controller *ctl = container_of(gc, struct controller, gc);
 
 	guard(model)(ctl);
-	return socket_is_driven(ctl->socket, line) ? GPIO_LINE_DIRECTION_OUT :
-						     GPIO_LINE_DIRECTION_IN;
+	if (model_is_driven(ctl->model, ktime_get_mono_fast_ns(), line / NUM_LINES,
+			    line % NUM_LINES))
+		return GPIO_LINE_DIRECTION_OUT;
+
+	return GPIO_LINE_DIRECTION_IN;
 }
 
 static void remove_gpios(struct controller *ctl)
@@ -197,13 +100,14 @@ static void remove_gpios(struct controller *ctl)
 }
 
 /* The caller frees the text. */
-static char *report(struct controller *ctl)
+static char *report(struct seat *seat)
 {
 	char *text = kzalloc(REPORT_SIZE, GFP_KERNEL);
 
-	guard(model)(ctl);
+	guard(model)(seat->ctl);
 	if (text)
-		socket_report(ctl->socket, text, REPORT_SIZE - 1);
+		model_report(seat->ctl->model, ktime_get_mono_fast_ns(), seat->index, text,
+			     REPORT_SIZE - 1);
 
 	return text;
 }
@@ -223,7 +127,8 @@ DEFINE_SHOW_ATTRIBUTE(state);
 
 static ssize_t control_write(struct file *file, const char __user *buf, size_t len, loff_t *pos)
 {
-	struct controller *ctl = file->private_data;
+	struct seat *seat = file->private_data;
+	struct controller *ctl = seat->ctl;
 	char *text __free(kfree) = memdup_user_nul(buf, len);
 
 	if (IS_ERR(text))
@@ -235,9 +140,10 @@ static ssize_t control_write(struct file *file, const char __user *buf, size_t l
 		ctl->report_at_shutdown = true;
 	} else {
 		scoped_guard(model, ctl)
-			if (!socket_control(ctl->socket, ktime_get_mono_fast_ns(), text, len))
+			if (!model_control(ctl->model, ktime_get_mono_fast_ns(), seat->index,
+					   text, len))
 				return -EINVAL;
-		watch_irq(ctl);
+		seat_watch_irq(seat);
 	}
 
 	return len;
@@ -249,59 +155,94 @@ static const struct file_operations control_fops = {
 	.write = control_write,
 };
 
+static int add_chips(struct controller *ctl, struct device_node *np)
+{
+	struct property *prop;
+	const char *part;
+
+	of_property_for_each_string(np, "part", prop, part) {
+		if (!model_add(ctl->model, part, strlen(part),
+			       of_property_present(np, "five-volts"), ktime_get_mono_fast_ns()))
+			return -EINVAL;
+
+		if (of_property_present(np, "patient"))
+			model_control(ctl->model, 0, ctl->chips, "patient", strlen("patient"));
+		seat_init(ctl, ctl->chips++);
+	}
+
+	if (!ctl->chips)
+		return -EINVAL;
+
+	if (of_property_present(np, "posted"))
+		model_control(ctl->model, 0, 0, "post pushing", strlen("post pushing"));
+
+	return 0;
+}
+
+static void add_files(struct seat *seat)
+{
+	struct dentry *dir = seat->ctl->dir;
+	char name[] = { '0' + seat->index, 0 };
+
+	if (seat->index)
+		dir = debugfs_create_dir(name, dir);
+	debugfs_create_file("state", 0444, dir, seat, &state_fops);
+	debugfs_create_file("control", 0200, dir, seat, &control_fops);
+}
+
+static void free_model(void *model)
+{
+	model_free(model);
+}
+
 static int controller_probe(struct platform_device *pdev)
 {
 	struct device *dev = &pdev->dev;
 	struct device_node *np = dev->of_node;
 	struct controller *ctl;
-	const char *part;
 	int ret;
 
 	ctl = devm_kzalloc(dev, sizeof(*ctl), GFP_KERNEL);
 	if (!ctl)
 		return -ENOMEM;
 
-	if (!of_property_read_string(np, "part", &part))
-		ctl->socket = socket_new(part, strlen(part), of_property_present(np, "five-volts"),
-					 ktime_get_mono_fast_ns());
-	if (!ctl->socket)
-		return dev_err_probe(dev, -EINVAL, "no such part\n");
+	ctl->model = model_new(ktime_get_mono_fast_ns());
+	if (!ctl->model)
+		return -ENOMEM;
 
-	if (of_property_present(np, "patient"))
-		socket_control(ctl->socket, 0, "patient", strlen("patient"));
+	ret = devm_add_action_or_reset(dev, free_model, ctl->model);
+	if (ret)
+		return ret;
+
+	ret = add_chips(ctl, np);
+	if (ret)
+		return dev_err_probe(dev, ret, "part: needs 1 to %d known parts\n", MAX_CHIPS);
+
 	of_property_read_u32(np, "call-us", &ctl->call_us);
 	ctl->resets_system = of_property_present(np, "irq-resets-system");
-	ctl->irq_high = true;
-	ctl->irq_masked = true;
 	ctl->lock = (arch_spinlock_t)__ARCH_SPIN_LOCK_UNLOCKED;
-	hrtimer_setup(&ctl->timer, irq_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
-	INIT_WORK(&ctl->nested_irq, nested_irq);
 
 	ctl->gc.label = dev_name(dev);
 	ctl->gc.parent = dev;
 	ctl->gc.owner = THIS_MODULE;
 	ctl->gc.base = -1;
-	ctl->gc.ngpio = NUM_LINES;
+	ctl->gc.ngpio = ctl->chips * NUM_LINES;
 	ctl->gc.can_sleep = ctl->call_us;
 	ctl->gc.get_direction = line_direction;
 	ctl->gc.direction_input = line_release;
 	ctl->gc.direction_output = line_drive;
 	ctl->gc.get = line_get;
 	ctl->gc.set = line_drive;
-	gpio_irq_chip_set_chip(&ctl->gc.irq, &line_irq_chip);
-	ctl->gc.irq.handler = handle_edge_irq;
-	ctl->gc.irq.threaded = ctl->gc.can_sleep;
+	controller_init_irq(ctl);
 
 	ret = gpiochip_add_data(&ctl->gc, ctl);
-	if (ret) {
-		socket_free(ctl->socket);
+	if (ret)
 		return ret;
-	}
 
 	platform_set_drvdata(pdev, ctl);
 	ctl->dir = debugfs_create_dir(dev_name(dev), debugfs_root);
-	debugfs_create_file("state", 0444, ctl->dir, ctl, &state_fops);
-	debugfs_create_file("control", 0200, ctl->dir, ctl, &control_fops);
+	for (unsigned int i = 0; i < ctl->chips; i++)
+		add_files(&ctl->seats[i]);
 
 	return 0;
 }
@@ -311,17 +252,18 @@ static void controller_remove(struct platform_device *pdev)
 	struct controller *ctl = platform_get_drvdata(pdev);
 
 	debugfs_remove(ctl->dir);
-	cancel_work_sync(&ctl->nested_irq);
+	for (unsigned int i = 0; i < ctl->chips; i++)
+		cancel_work_sync(&ctl->seats[i].nested_irq);
 	remove_gpios(ctl);
-	hrtimer_cancel(&ctl->timer);
-	socket_free(ctl->socket);
+	for (unsigned int i = 0; i < ctl->chips; i++)
+		hrtimer_cancel(&ctl->seats[i].timer);
 }
 
 /* As a supplier of the display, this shuts down and suspends after it. */
 static void controller_shutdown(struct platform_device *pdev)
 {
 	struct controller *ctl = platform_get_drvdata(pdev);
-	char *text __free(kfree) = report(ctl);
+	char *text __free(kfree) = report(&ctl->seats[0]);
 
 	if (ctl->report_at_shutdown)
 		pr_crit("board: at shutdown\n%s", text);
@@ -332,7 +274,8 @@ static int controller_suspend(struct device *dev)
 	struct controller *ctl = dev_get_drvdata(dev);
 
 	guard(model)(ctl);
-	socket_suspend(ctl->socket, ktime_get_mono_fast_ns());
+	for (unsigned int i = 0; i < ctl->chips; i++)
+		model_suspend(ctl->model, ktime_get_mono_fast_ns(), i);
 
 	return 0;
 }

@@ -9,7 +9,7 @@
 cd "$TOP"
 say "Linting (about 10 s; 1 min the first time)"
 cargo fmt --all --check
-rustfmt --check --edition 2021 kernel-module/ht162x.rs board/glue/socket.rs fuzz/targets/*.rs
+rustfmt --check --edition 2021 kernel-module/ht162x.rs board/glue/model.rs fuzz/targets/*.rs
 # Only the clippy of Rust 1.85 has format_collect on by default.
 cargo clippy --quiet --locked --workspace --all-targets -- \
 	--deny warnings --allow clippy::format_collect

@@ -3,12 +3,21 @@
 //! A chip, as seen at its pins.
 
 use super::{
-    part::{Op, Part},
+    arithmetic::Random,
+    part::Part,
     record::{Record, Violation},
     registers::Registers,
     serial::{Event, Serial},
     timing::{Supply, Timing},
 };
+use core::mem;
+
+/// How long after an edge the chip may take to drive DATA, to change it, or to let go of it.
+const TURN_AROUND: u64 = 2_000;
+
+/// How long VDD must have been off, and then on.
+const POWER_OFF: u64 = 20_000_000;
+const POWER_ON: u64 = 1_000_000;
 
 /// A pin that the host can drive. Each has a pull-up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,17 +41,22 @@ pub struct Chip {
     pub registers: Registers,
     /// What it has seen.
     pub record: Record,
-    /// Whether it puts up with long WR phases; otherwise it drops the rest of the frame.
+    /// Whether it puts up with long WR phases; otherwise they garble the rest of the frame.
     pub patient: bool,
     ram: [u8; 96],
     /// What the host drives on each [`Pin`].
     host: [Option<bool>; 4],
     /// From when it takes frames; `None` without power.
     ready: Option<u64>,
+    powered_off: u64,
     serial: Serial,
+    /// Until when DATA may not yet be as `serial` has it, and what was on it before.
+    turning: (u64, Option<bool>),
     stretched: bool,
+    /// Whether a command has made IRQ fall since the last look.
+    irq_fell: bool,
     timing: Timing,
-    random: u64,
+    random: Random,
 }
 
 impl Chip {
@@ -50,18 +64,21 @@ impl Chip {
     pub fn new(part: &'static Part, supply: Supply, seed: u64) -> Self {
         let mut chip = Self {
             part,
-            registers: Registers::reset(part, 0),
+            registers: Registers::reset(part, 0, 100),
             record: Record::default(),
             patient: false,
             ram: [0; 96],
             host: [None; 4],
             ready: Some(0),
+            powered_off: 0,
             serial: Serial::new(),
+            turning: (0, None),
             stretched: false,
+            irq_fell: false,
             timing: Timing::new(supply),
-            random: seed,
+            random: Random(seed),
         };
-        chip.brown_out(0);
+        chip.cold_start(0);
         chip
     }
 
@@ -79,76 +96,117 @@ impl Chip {
 
     /// A dip in the supply: the settings are reset, the RAM is random, and a frame is lost.
     pub fn brown_out(&mut self, now: u64) {
-        self.registers = Registers::reset(self.part, now);
+        self.registers = Registers::reset(self.part, now, self.registers.rc_percent);
         for address in (0..self.part.nibbles).filter(|at| self.part.has_address(*at)) {
-            self.ram[address] = self.random() & 0xf;
+            self.ram[address] = self.random.below(16) as u8;
         }
         self.serial.lose();
     }
 
     /// Switches the supply.
     pub fn power(&mut self, now: u64, on: bool) {
-        if on != self.ready.is_some() {
-            self.brown_out(now);
-            self.ready = on.then_some(now + 1_000_000);
+        if on == self.ready.is_some() {
+            return;
         }
+        self.cold_start(now);
+        self.ready = on.then_some(now + POWER_ON);
+        let off_for = now - self.powered_off;
+        self.powered_off = now;
+        if on && off_for < POWER_OFF {
+            self.record
+                .violate(Violation::ShortPowerOff(off_for as u32));
+        } else if !on && self.host.contains(&Some(true)) {
+            self.record.violate(Violation::Overdriven);
+        }
+    }
+
+    /// Lets the RC oscillator run at `percent` of its nominal speed.
+    pub fn set_oscillator(&mut self, now: u64, percent: u32) {
+        self.registers.advance(now);
+        self.registers.rc_percent = percent;
     }
 
     /// What a crashed host can leave behind: any settings, test mode, and half a frame.
     pub fn scramble(&mut self, now: u64) {
         self.brown_out(now);
         for _ in 0..200 {
-            let code = self.random();
-            self.registers
-                .obey(self.part, code, now, &mut Record::default());
+            self.obey_noise(now);
         }
         self.registers.test = true;
-        self.registers.counter.used = self.part.knows(Op::ClearTimer);
+        self.registers.halted = false;
+        self.registers.counter.timer.cleared = false;
+        self.registers.counter.watchdog.cleared = false;
+        self.irq_fell = false;
         self.host = [Some(false), Some(false), None, Some(true)];
     }
 
     /// The host drives `pin`, or lets go of it.
     pub fn drive(&mut self, now: u64, pin: Pin, drive: Option<bool>) {
-        let before = self.level(pin);
+        let (before, output) = (self.input(pin), self.serial.output);
         self.host[pin as usize] = drive;
-        let high = self.level(pin);
+        let high = self.input(pin);
         match pin {
-            _ if high == before => {}
+            _ if self.ready.is_none() && drive == Some(true) => self.fail(Violation::Overdriven),
+            _ if self.ready.is_none() || high == before => {}
             Pin::Cs => self.cs(now, high),
-            _ if self.level(Pin::Cs) => {}
+            _ if self.input(Pin::Cs) => {}
             Pin::Wr => self.wr(now, high),
             Pin::Rd if self.part.has_rd() => self.rd(now, high),
             Pin::Rd => {}
             Pin::Data => self.timing.data(now, &mut self.record),
         }
-        if self.serial.output.is_some() && self.host[Pin::Data as usize].is_some() {
+        if self.serial.output != output {
+            self.turning = (now + TURN_AROUND, output);
+        }
+        if self.host[Pin::Data as usize].is_some() && self.output(now).is_some() {
             self.record.violate(Violation::Contention);
         }
     }
 
     /// The level on `pin`.
-    pub fn level(&self, pin: Pin) -> bool {
-        let own = self.serial.output.filter(|_| pin == Pin::Data);
+    pub fn level(&self, now: u64, pin: Pin) -> bool {
+        let own = self.output(now).filter(|_| pin == Pin::Data);
         self.host[pin as usize].or(own).unwrap_or(true)
     }
 
-    /// The level on IRQ, and when it may next change by itself.
+    /// The level on IRQ, and when it may next change by itself. No low pulse is missed.
     pub fn irq(&mut self, now: u64) -> (bool, Option<u64>) {
         self.registers.advance(now);
         let counter = &self.registers.counter;
-        let next = counter
-            .until_change()
-            .filter(|_| self.registers.oscillating());
-        (!counter.pulls_irq_low(), next.map(|wait| now + wait))
+        let high = !counter.pulls_irq_low();
+        if mem::take(&mut self.irq_fell) && high {
+            return (false, Some(now));
+        }
+        let next = counter.until_change(self.registers.percent());
+        (high, next.map(|wait| now + wait))
+    }
+
+    /// What the chip drives on DATA. It starts at once, but is right, or lets go, only late.
+    pub(super) fn output(&self, now: u64) -> Option<bool> {
+        match self.turning {
+            (until, before) if now < until => self.serial.output.map(|bit| !bit).or(before),
+            _ => self.serial.output,
+        }
+    }
+
+    fn input(&self, pin: Pin) -> bool {
+        self.host[pin as usize].unwrap_or(true)
+    }
+
+    /// A power-on reset can fail, so it does not stand in for SYS DIS.
+    fn cold_start(&mut self, now: u64) {
+        self.brown_out(now);
+        self.registers.halted = false;
     }
 
     fn cs(&mut self, now: u64, high: bool) {
         self.timing.cs(now, high, &mut self.record);
         if high {
-            if !self.serial.at_boundary() {
-                self.record.violate(Violation::CutShort);
+            self.record.cut_short += u64::from(!self.serial.at_boundary() && !self.stretched);
+            if let Some(address) = self.serial.half_written() {
+                let nibble = self.random.below(16) as u8;
+                self.store(address, nibble);
             }
-            self.record.exchanges += u64::from(self.serial.exchanged);
             self.record.busy += now - self.record.frame_start;
             self.record.frame_end = now;
         } else {
@@ -157,7 +215,7 @@ impl Chip {
         }
         self.serial = Serial::new();
         self.stretched = false;
-        if !high && self.ready.is_none_or(|ready| now < ready) {
+        if !high && self.ready.is_some_and(|ready| now < ready) {
             self.fail(Violation::NoPower);
         }
     }
@@ -166,31 +224,68 @@ impl Chip {
         if self.timing.wr(now, high, &mut self.record) && !self.stretched {
             self.stretched = true;
             self.record.stretched += u64::from(!self.serial.is_lost());
-            if !self.patient {
-                self.serial.lose();
-            }
         }
         if !high {
             self.serial.output = None;
             return;
         }
         self.record.clocks += 1;
-        match self.serial.latch(self.part, self.level(Pin::Data)) {
+        if self.stretched && !self.patient {
+            return self.garble(now);
+        }
+        match self.serial.latch(self.part, self.input(Pin::Data)) {
             Ok(Some(Event::Command(code))) => {
+                let was_low = self.registers.counter.pulls_irq_low();
                 self.registers.obey(self.part, code, now, &mut self.record);
+                self.irq_fell |= !was_low && self.registers.counter.pulls_irq_low();
             }
-            Ok(Some(Event::Write { address, nibble })) if !self.registers.test => {
-                self.ram[address] = nibble;
-            }
-            Ok(_) => {}
+            Ok(Some(Event::Write { address, nibble })) => self.store(address, nibble),
+            Ok(None) => {}
             Err(violation) => self.fail(violation),
+        }
+    }
+
+    /// A clock after a long phase, which has cost the interface its bits and its address.
+    fn garble(&mut self, now: u64) {
+        match self.serial.latch(self.part, self.random.below(2) == 1) {
+            Ok(None) => return,
+            Err(_) => return self.serial.lose(),
+            Ok(Some(Event::Command(_))) => self.obey_noise(now),
+            Ok(Some(Event::Write { .. })) => {
+                let address = self.random.below(self.part.nibbles as u32) as usize;
+                let nibble = self.random.below(16) as u8;
+                self.store(address, nibble);
+            }
+        }
+        self.record.garbled += 1;
+    }
+
+    fn obey_noise(&mut self, now: u64) {
+        let code = self.random.below(256) as u8;
+        self.registers
+            .obey(self.part, code, now, &mut Record::default());
+    }
+
+    /// No sheet says that the RAM works without the oscillator.
+    fn ram_works(&self) -> bool {
+        self.registers.oscillating() && !self.registers.test
+    }
+
+    fn store(&mut self, address: usize, nibble: u8) {
+        if self.ram_works() && self.part.has_address(address) {
+            self.ram[address] = nibble;
         }
     }
 
     fn rd(&mut self, now: u64, high: bool) {
         self.timing.rd(now, &mut self.record);
         self.record.clocks += u64::from(high);
-        if let Err(violation) = self.serial.read(self.part, &self.ram, high) {
+        let ram = if self.ram_works() {
+            &self.ram
+        } else {
+            &[0xf; 96]
+        };
+        if let Err(violation) = self.serial.read(self.part, ram, high) {
             self.fail(violation);
         }
     }
@@ -198,14 +293,5 @@ impl Chip {
     fn fail(&mut self, violation: Violation) {
         self.record.violate(violation);
         self.serial.lose();
-    }
-
-    /// The top of a linear congruential generator, with Knuth's MMIX constants.
-    fn random(&mut self) -> u8 {
-        self.random = self
-            .random
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1_442_695_040_888_963_407);
-        (self.random >> 56) as u8
     }
 }

@@ -1,62 +1,114 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The time base, the watchdog and the IRQ pin.
+//!
+//! Both count whenever the oscillator runs; their EN commands only connect them to the pin.
 
-const SECOND: u64 = 1_000_000_000;
+use super::arithmetic::divide;
+
+/// The divider counts in steps of which two to the power of this make a nominal second.
+const SECOND_LOG2: u8 = 52;
+
+/// Those steps in a nanosecond, for each percent of the nominal speed.
+const STEPS_PER_PERCENT: u32 = 45_036;
+
+/// The periods of the time base that the watchdog's two stages hold.
+const STAGES: u64 = 4;
+
+/// Longer than the watchdog can take, and too short to overflow a count of steps.
+const LONG_NS: u64 = 60_000_000_000;
+
+/// An output of the counter.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Output {
+    pub(super) enabled: bool,
+    /// Whether it has been cleared since it was last enabled.
+    pub(super) cleared: bool,
+}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Counter {
-    pub(super) timer: bool,
-    pub(super) watchdog: bool,
+    pub(super) timer: Output,
+    pub(super) watchdog: Output,
     pub(super) irq: bool,
     /// The time base runs at two to the power of this.
-    pub(super) frequency: u8,
-    /// Whether it has been enabled since it was last cleared.
-    pub(super) used: bool,
-    /// The time counted by the eight stages of the time base, and by the watchdog's two more.
-    base: u64,
+    frequency: u8,
+    /// The eight stages that both share, and the two that follow them.
+    divider: u64,
     unfed: u64,
-    timed_out: bool,
     updated: u64,
 }
 
 impl Counter {
+    /// The state after a power-on reset. Nothing says that this clears the watchdog's stages.
+    pub(super) fn reset(now: u64) -> Self {
+        Self {
+            timer: Output {
+                enabled: false,
+                cleared: true,
+            },
+            frequency: 7,
+            updated: now,
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn frequency(&self) -> u8 {
+        self.frequency
+    }
+
+    /// Moving to another tap of the divider can itself look like a clock edge.
+    pub(super) fn set_frequency(&mut self, frequency: u8) {
+        self.unfed += u64::from(frequency != self.frequency);
+        self.frequency = frequency;
+    }
+
     fn period(&self) -> u64 {
-        SECOND >> self.frequency
+        1 << (SECOND_LOG2 - self.frequency)
     }
 
-    /// Brings the count up to `now`; since the last call, the oscillator has run or has not.
-    pub(super) fn advance(&mut self, now: u64, oscillating: bool) {
-        let elapsed = if oscillating { now - self.updated } else { 0 };
+    fn phase(&self) -> u64 {
+        self.divider & (self.period() - 1)
+    }
+
+    /// Brings the count up to `now`; since the last call, the oscillator has run at `percent`.
+    pub(super) fn advance(&mut self, now: u64, percent: u32) {
+        let (elapsed, speed) = (now - self.updated, u64::from(percent * STEPS_PER_PERCENT));
         self.updated = now;
-        if self.timer || self.watchdog {
-            self.base += elapsed;
-        }
-        if self.watchdog {
-            self.unfed += elapsed;
-            self.timed_out |= self.unfed >= 4 * self.period();
-        }
+        let steps = self.phase() + elapsed.min(LONG_NS) * speed;
+        self.unfed = STAGES.min(self.unfed + (steps >> (SECOND_LOG2 - self.frequency)));
+        self.divider = self.divider.wrapping_add(elapsed.wrapping_mul(speed));
     }
 
-    pub(super) fn clear(&mut self, watchdog_too: bool) {
-        self.base = 0;
-        self.used = false;
-        if watchdog_too {
-            self.unfed = 0;
-            self.timed_out = false;
-        }
+    pub(super) fn clear_timer(&mut self) {
+        self.divider = 0;
+        self.timer.cleared = true;
+    }
+
+    /// The divider runs on, so the next time-out is three to four periods away.
+    pub(super) fn clear_watchdog(&mut self) {
+        self.unfed = 0;
+        self.watchdog.cleared = true;
     }
 
     pub(super) fn pulls_irq_low(&self) -> bool {
-        let tick = self.base % self.period() >= self.period() / 2;
-        self.irq && (self.timer && tick || self.watchdog && self.timed_out)
+        let tick = self.timer.enabled && self.phase() >= self.period() >> 1;
+        self.irq && (tick || self.watchdog.enabled && self.unfed >= STAGES)
     }
 
-    /// How long until the pin may change, if the oscillator runs.
-    pub(super) fn until_change(&self) -> Option<u64> {
-        let half = self.period() / 2;
-        let tick = self.timer.then(|| half - self.base % half);
-        let bite = (self.watchdog && !self.timed_out).then(|| 4 * self.period() - self.unfed);
-        tick.into_iter().chain(bite).min().filter(|_| self.irq)
+    /// How long until the pin may change, with the oscillator at `percent`.
+    pub(super) fn until_change(&self, percent: u32) -> Option<u64> {
+        if !self.irq || percent == 0 {
+            return None;
+        }
+        let half = self.period() >> 1;
+        let tick = self
+            .timer
+            .enabled
+            .then(|| half - (self.divider & (half - 1)));
+        let bite = (self.watchdog.enabled && self.unfed < STAGES)
+            .then(|| (STAGES - self.unfed) * self.period() - self.phase());
+        let steps = tick.into_iter().chain(bite).min()?;
+        Some(divide(steps, percent * STEPS_PER_PERCENT).0 + 1)
     }
 }

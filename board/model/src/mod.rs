@@ -7,15 +7,19 @@
 
 #![forbid(unsafe_code)]
 
+mod arithmetic;
+mod board;
 mod chip;
 mod counter;
 mod part;
+mod posting;
 mod record;
 mod registers;
 mod serial;
 mod socket;
 mod timing;
 
+pub use board::{Board, MAX_CHIPS};
 pub use chip::{Chip, Pin};
 pub use part::{Part, PARTS};
 pub use record::{Record, Violation};

@@ -6,19 +6,19 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Violation {
     /// WR was high or low for only this long.
-    ShortWr(u64),
+    ShortWr(u32),
     /// RD was high or low for only this long.
-    ShortRd(u64),
+    ShortRd(u32),
     /// CS was high for only this long.
-    ShortCs(u64),
+    ShortCs(u32),
     /// A clock edge came only this long after CS fell.
-    CsSetup(u64),
+    CsSetup(u32),
     /// CS rose only this long after a clock edge.
-    CsHold(u64),
+    CsHold(u32),
     /// WR rose only this long after DATA changed.
-    DataSetup(u64),
+    DataSetup(u32),
     /// DATA changed only this long after WR rose.
-    DataHold(u64),
+    DataHold(u32),
     /// The host and the chip both drove DATA.
     Contention,
     /// The part has no frame with this ID.
@@ -29,12 +29,14 @@ pub enum Violation {
     BadAddress(usize),
     /// A clock came that has no meaning at that point of the frame.
     StrayClock,
-    /// CS rose inside an ID, an address, a command or a nibble.
-    CutShort,
     /// The time base or the watchdog was enabled on an old count.
     NotCleared,
-    /// A frame began without power, or within a millisecond of it.
+    /// A frame began within a millisecond of power-on.
     NoPower,
+    /// The host drove a pin high while VDD was off.
+    Overdriven,
+    /// VDD came back after only this long.
+    ShortPowerOff(u32),
 }
 
 /// Counts and measurements.
@@ -46,10 +48,12 @@ pub struct Record {
     pub first_violation: Option<Violation>,
     /// Frames with a WR phase over 125 µs. A host cannot rule them out, only make up for them.
     pub stretched: u64,
+    /// Other frames that ended inside an ID, an address, a command or a nibble.
+    pub cut_short: u64,
+    /// Random nibbles and commands that came of long phases.
+    pub garbled: u64,
     /// Times that CS fell.
     pub frames: u64,
-    /// Frames that both read and wrote.
-    pub exchanges: u64,
     /// Rising edges of WR and RD within frames.
     pub clocks: u64,
     /// The total time for which CS was low.
@@ -64,8 +68,14 @@ pub struct Record {
     pub blackouts: u64,
     /// Times that the buzzer's output changed.
     pub tone_changes: u64,
-    /// Times that the counter was cleared.
+    /// Times that the time base was cleared.
     pub clears: u64,
+    /// Times that the watchdog was cleared.
+    pub feeds: u64,
+    /// When it last was.
+    pub last_feed: u64,
+    /// The longest time between two of them.
+    pub longest_unfed: u64,
     /// Bit `n % 64` of word `n / 64` is set once command `n` has been obeyed.
     pub commands: [u64; 4],
 }

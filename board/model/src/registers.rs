@@ -34,6 +34,10 @@ pub struct Registers {
     pub bias: u8,
     /// The number of commons in use; 0 until it is set.
     pub commons: u8,
+    /// The speed of the RC oscillator, in percent of the nominal one.
+    pub(super) rc_percent: u32,
+    /// Whether SYS DIS is surely in force. Only then can BIAS bring the fourth COM line to life.
+    pub(super) halted: bool,
     tone: bool,
     pitch: u32,
     pub(super) counter: Counter,
@@ -41,11 +45,8 @@ pub struct Registers {
 
 impl Registers {
     /// The state after a power-on reset.
-    pub(super) fn reset(part: &Part, now: u64) -> Self {
+    pub(super) fn reset(part: &Part, now: u64, rc_percent: u32) -> Self {
         let fixed = part.commons == 8;
-        let mut counter = Counter::default();
-        counter.frequency = 7;
-        counter.advance(now, false);
         Self {
             system: false,
             lcd: false,
@@ -53,9 +54,11 @@ impl Registers {
             source: Source::Rc,
             bias: if fixed { 4 } else { 0 },
             commons: if fixed { 8 } else { 0 },
+            rc_percent,
+            halted: true,
             tone: false,
             pitch: 4000,
-            counter,
+            counter: Counter::reset(now),
         }
     }
 
@@ -76,20 +79,30 @@ impl Registers {
 
     /// The frequency of the time base at the IRQ pin, or 0.
     pub fn timebase_hz(&self) -> u32 {
-        u32::from(self.counter.timer && self.reaches_irq()) << self.counter.frequency
+        u32::from(self.counter.timer.enabled && self.reaches_irq()) << self.counter.frequency()
     }
 
-    /// The time-out of the watchdog, if it can pull the IRQ pin; else 0.
+    /// The nominal time-out of the watchdog, if it can pull the IRQ pin; else 0.
     pub fn watchdog_ms(&self) -> u32 {
-        (4000 >> self.counter.frequency) * u32::from(self.counter.watchdog && self.reaches_irq())
+        let bites = self.counter.watchdog.enabled && self.reaches_irq();
+        (4000 >> self.counter.frequency()) * u32::from(bites)
     }
 
     fn reaches_irq(&self) -> bool {
         self.counter.irq && self.oscillating()
     }
 
+    /// The speed of the system clock, in percent of the nominal one.
+    pub(super) fn percent(&self) -> u32 {
+        match self.source {
+            _ if !self.oscillating() => 0,
+            Source::Rc => self.rc_percent,
+            _ => 100,
+        }
+    }
+
     pub(super) fn advance(&mut self, now: u64) {
-        self.counter.advance(now, self.oscillating());
+        self.counter.advance(now, self.percent());
     }
 
     pub(super) fn obey(&mut self, part: &Part, code: u8, now: u64, record: &mut Record) {
@@ -100,29 +113,38 @@ impl Registers {
         let (showing, tone_hz) = (self.showing(), self.tone_hz());
         self.advance(now);
         match op {
-            Op::System(true) => self.system = true,
-            Op::System(false) if self.source == Source::External => {}
-            Op::System(false) => (self.system, self.lcd) = (false, false),
+            Op::System(true) => (self.system, self.halted) = (true, false),
+            Op::System(false) if self.source == Source::External => self.halted = true,
+            Op::System(false) => (self.system, self.lcd, self.halted) = (false, false, true),
             Op::Lcd(on) => self.lcd = on,
             Op::Timer(on) | Op::Watchdog(on) => self.switch(part, op, on, record),
             Op::Irq(on) => self.counter.irq = on,
             Op::Tone(on) => self.tone = on,
-            Op::ClearTimer | Op::ClearWatchdog => {
-                self.counter.clear(op == Op::ClearWatchdog);
+            Op::ClearTimer => {
+                self.counter.clear_timer();
                 record.clears += 1;
             }
+            Op::ClearWatchdog => {
+                self.counter.clear_watchdog();
+                if record.feeds > 0 {
+                    record.longest_unfed = record.longest_unfed.max(now - record.last_feed);
+                }
+                (record.feeds, record.last_feed) = (record.feeds + 1, now);
+            }
             Op::Clock(source) => self.source = source,
-            Op::Bias => (self.bias, self.commons) = (2 + (code & 1), 2 + ((code >> 2) & 3)),
+            Op::Bias => {
+                let most = if self.halted { 4 } else { self.commons.max(3) };
+                (self.bias, self.commons) = (2 + (code & 1), most.min(2 + ((code >> 2) & 3)));
+            }
             Op::SelectPitch(hz) => self.pitch = hz,
             Op::StartPitch(hz) => (self.pitch, self.tone) = (hz, true),
-            Op::Frequency => self.counter.frequency = code & 7,
+            Op::Frequency => self.counter.set_frequency(code & 7),
             Op::Test => {
                 self.test = true;
                 record.violate(Violation::ForeignCommand(code));
             }
             Op::Normal => self.test = false,
         }
-        self.advance(now);
         record.blackouts += u64::from(showing && !self.showing());
         record.tone_changes += u64::from(tone_hz != self.tone_hz());
     }
@@ -133,15 +155,15 @@ impl Registers {
             Op::Timer(_) => (&mut counter.timer, &mut counter.watchdog),
             _ => (&mut counter.watchdog, &mut counter.timer),
         };
-        if on && !*this && counter.used {
+        if on && !this.enabled && !this.cleared {
             record.violate(Violation::NotCleared);
         }
-        *this = on;
-        counter.used |= on;
+        this.enabled = on;
+        this.cleared &= !on;
         // On the 8-COM parts the two are independent. On the others they share the pin, and by the
         // harsher reading of the sheets WDT DIS stops the time base too.
         if part.commons == 4 && (on || op == Op::Watchdog(false)) {
-            *other = false;
+            other.enabled = false;
         }
     }
 }

@@ -40,7 +40,6 @@ pub(super) struct Serial {
     reads: u32,
     /// The level that the chip puts on DATA.
     pub(super) output: Option<bool>,
-    pub(super) exchanged: bool,
 }
 
 impl Serial {
@@ -51,7 +50,6 @@ impl Serial {
             count: 0,
             reads: 0,
             output: None,
-            exchanged: false,
         }
     }
 
@@ -71,6 +69,14 @@ impl Serial {
             Field::Lost => true,
             Field::Address { .. } => false,
             _ => self.count == 0 && self.reads % 4 == 0,
+        }
+    }
+
+    /// The address of a nibble of which only some bits have come.
+    pub(super) fn half_written(&self) -> Option<usize> {
+        match self.field {
+            Field::Data { address, .. } if self.count > 0 => Some(address),
+            _ => None,
         }
     }
 
@@ -101,7 +107,6 @@ impl Serial {
             }
             (Field::Command, _) => return Ok(Some(Event::Command((bits >> 1) as u8))),
             (Field::Data { address, .. }, _) => {
-                self.exchanged |= self.reads == 4;
                 self.step();
                 return Ok(Some(Event::Write {
                     address: existing(part, address)?,

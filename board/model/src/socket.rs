@@ -2,11 +2,14 @@
 
 //! A chip behind six GPIO lines, with the faults that tests can ask for.
 
-use super::chip::{Chip, Pin};
+use super::{
+    arithmetic::Decimal,
+    chip::{Chip, Pin},
+};
 use core::{fmt, ops::Range};
 
 /// The lines, by their number on the GPIO controller.
-const LINES: [&str; 6] = ["cs", "wr", "data", "vdd", "rd", "irq"];
+pub(super) const LINES: [&str; 6] = ["cs", "wr", "data", "vdd", "rd", "irq"];
 const PINS: [Option<Pin>; 5] = [
     Some(Pin::Cs),
     Some(Pin::Wr),
@@ -14,14 +17,14 @@ const PINS: [Option<Pin>; 5] = [
     None,
     Some(Pin::Rd),
 ];
-const DATA: usize = 2;
+pub(super) const DATA: usize = 2;
 const IRQ: usize = 5;
 
-/// How long a stalled call takes.
-const STALL: u64 = 200_000;
+/// The lines that the chips of one board have in common.
+pub(super) const SHARED: [usize; 3] = [1, DATA, 4];
 
 /// Half the period of a chattering line.
-const CHATTER: u64 = 37_000;
+const CHATTER: u64 = 1 << 15;
 
 /// The state of the track between a GPIO line and its pin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +40,13 @@ enum Track {
 #[derive(Debug, PartialEq, Eq)]
 pub struct Failed;
 
+/// Where a GPIO call is held up, as a test asked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Hitch {
+    BeforeEdge,
+    AfterEdge,
+}
+
 /// A chip and its wiring.
 #[derive(Debug)]
 pub struct Socket {
@@ -44,10 +54,11 @@ pub struct Socket {
     pub chip: Chip,
     tracks: [Track; 6],
     host: [Option<bool>; 5],
-    /// The number of calls to [`Self::set`] so far, and those of them that a fault is set for.
+    /// The number of writes to its lines so far, and those of them that a fault is set for.
     calls: u64,
     failing: Range<u64>,
     stalling: Range<u64>,
+    lagging: Range<u64>,
     browning_out: Range<u64>,
     loses_power_in_suspend: bool,
     /// Whether the chip was silent, dark and not counting when the system last went to sleep.
@@ -56,7 +67,7 @@ pub struct Socket {
 
 impl Socket {
     /// Puts `chip` in a socket with sound wiring.
-    pub fn new(chip: Chip) -> Self {
+    pub(super) fn new(chip: Chip) -> Self {
         Self {
             chip,
             tracks: [Track::Sound; 6],
@@ -64,14 +75,15 @@ impl Socket {
             calls: 0,
             failing: 0..0,
             stalling: 0..0,
+            lagging: 0..0,
             browning_out: 0..0,
             loses_power_in_suspend: false,
             slept_in_standby: None,
         }
     }
 
-    /// The host drives `line` or lets go of it. Returns how long the call should then stall.
-    pub fn set(&mut self, now: u64, line: usize, drive: Option<bool>) -> Result<u64, Failed> {
+    /// Counts a write, and brings on the fault that is set for it.
+    pub(super) fn call(&mut self, now: u64) -> Result<Option<Hitch>, Failed> {
         let call = self.calls;
         self.calls += 1;
         if self.browning_out.contains(&call) {
@@ -80,11 +92,16 @@ impl Socket {
         if self.failing.contains(&call) {
             return Err(Failed);
         }
+        let lag = self.lagging.contains(&call).then_some(Hitch::BeforeEdge);
+        Ok(lag.or(self.stalling.contains(&call).then_some(Hitch::AfterEdge)))
+    }
+
+    /// The host drives `line` or lets go of it.
+    pub(super) fn drive(&mut self, now: u64, line: usize, drive: Option<bool>) {
         if let Some(slot) = self.host.get_mut(line) {
             *slot = drive;
             self.propagate(now, line);
         }
-        Ok(STALL * u64::from(self.stalling.contains(&call)))
     }
 
     /// What the host drives on `line`.
@@ -93,11 +110,11 @@ impl Socket {
     }
 
     /// The level that the host reads on `line`. An open input reads low.
-    pub fn get(&mut self, now: u64, line: usize) -> bool {
+    pub(super) fn get(&mut self, now: u64, line: usize) -> bool {
         match (line, self.tracks[line]) {
             (IRQ, _) => self.irq(now).0,
             (_, Track::Stuck(level)) => level,
-            (DATA, Track::Sound) => self.chip.level(Pin::Data),
+            (DATA, Track::Sound) => self.chip.level(now, Pin::Data),
             _ => self.driven(line).unwrap_or(line != DATA),
         }
     }
@@ -108,7 +125,7 @@ impl Socket {
             Track::Sound => self.chip.irq(now),
             Track::Stuck(level) => (level, None),
             Track::Open => (true, None),
-            Track::Chattering => (now / CHATTER % 2 == 1, Some(now - now % CHATTER + CHATTER)),
+            Track::Chattering => (now & CHATTER != 0, Some((now | (CHATTER - 1)) + 1)),
         }
     }
 
@@ -122,8 +139,7 @@ impl Socket {
         }
     }
 
-    /// Carries out a line written to `control`; `docs/board.md` lists them.
-    pub fn control(&mut self, now: u64, command: &str) -> Option<()> {
+    pub(super) fn control(&mut self, now: u64, command: &str) -> Option<()> {
         let mut words = command.split_whitespace();
         let verb = words.next()?;
         let (first, second) = (words.next(), words.next());
@@ -137,6 +153,11 @@ impl Socket {
             "power-cycle" => self.browning_out = calls()?,
             "fail" => self.failing = calls()?,
             "stall" => self.stalling = calls()?,
+            "lag" => self.lagging = calls()?,
+            "oscillator" => {
+                let percent = number(first).filter(|percent| (1..=1000).contains(percent))?;
+                self.chip.set_oscillator(now, percent);
+            }
             "scramble" => self.chip.scramble(now),
             "flip" => self.chip.flip(number(first)? as usize, number(second)?),
             "lose-power-in-suspend" => self.loses_power_in_suspend = true,
@@ -198,9 +219,10 @@ impl fmt::Display for Socket {
             ("watchdog_ms", registers.watchdog_ms().into()),
             ("violations", record.violations),
             ("stretched", record.stretched),
+            ("cut_short", record.cut_short),
+            ("garbled", record.garbled),
             ("calls", self.calls),
             ("frames", record.frames),
-            ("exchanges", record.exchanges),
             ("clocks", record.clocks),
             ("busy_ns", record.busy),
             ("frame_start_ns", record.frame_start),
@@ -209,8 +231,10 @@ impl fmt::Display for Socket {
             ("blackouts", record.blackouts),
             ("tone_changes", record.tone_changes),
             ("clears", record.clears),
+            ("feeds", record.feeds),
+            ("longest_unfed_ns", record.longest_unfed),
         ] {
-            writeln!(f, "{name} {value}")?;
+            writeln!(f, "{name} {}", Decimal(value))?;
         }
         Ok(())
     }

@@ -29,11 +29,11 @@ fn at_least(
     least: u64,
     since: Option<u64>,
     now: u64,
-    violation: fn(u64) -> Violation,
+    violation: fn(u32) -> Violation,
     record: &mut Record,
 ) {
     if let Some(time) = since.map(|then| now - then).filter(|time| *time < least) {
-        record.violate(violation(time));
+        record.violate(violation(time as u32));
     }
 }
 
@@ -70,8 +70,8 @@ impl Timing {
             at_least(120, self.data, now, Violation::DataSetup, record);
             self.wr_rise = Some(now);
         }
-        // While RD clocks, WR rests.
-        let phase = self.wr.filter(|wr| Some(*wr) > self.rd).map(|wr| now - wr);
+        // In READ-MODIFY-WRITE, a high phase takes in four RD clocks.
+        let phase = self.wr.map(|wr| now - wr);
         record.shortest_phase = record.shortest_phase.into_iter().chain(phase).min();
         self.wr = Some(now);
         phase > Some(125_000)

@@ -25,27 +25,37 @@ impl Host {
         self.now += then_wait;
     }
 
-    /// Plays a frame: `0` and `1` are WR clocks, `z` releases DATA, `r` is an RD clock.
-    /// Returns what was read.
+    /// Plays a frame: `0` and `1` are WR clocks, `z` releases DATA, `r` is an RD clock, `~` is a
+    /// long wait. Returns what was read.
     fn frame(&mut self, script: &str) -> String {
-        let mut read = String::new();
         self.set(Pin::Cs, Some(false), 1_000);
+        let read = self.play(script);
+        self.set(Pin::Cs, Some(true), 4_000);
+        read
+    }
+
+    fn play(&mut self, script: &str) -> String {
+        let mut read = String::new();
         for step in script.chars().filter(|step| *step != ' ') {
             match step {
                 'z' => self.set(Pin::Data, None, 0),
+                '~' => self.now += 125_000,
                 'r' => {
                     self.set(Pin::Rd, Some(false), 2 * self.phase);
                     self.set(Pin::Rd, Some(true), 2 * self.phase);
-                    read.push(if self.chip.level(Pin::Data) { '1' } else { '0' });
+                    read.push(if self.chip.level(self.now, Pin::Data) {
+                        '1'
+                    } else {
+                        '0'
+                    });
                 }
                 bit => {
-                    self.set(Pin::Wr, Some(false), 0);
-                    self.set(Pin::Data, Some(bit == '1'), self.phase);
+                    self.set(Pin::Wr, Some(false), 2_000);
+                    self.set(Pin::Data, Some(bit == '1'), self.phase - 2_000);
                     self.set(Pin::Wr, Some(true), self.phase);
                 }
             }
         }
-        self.set(Pin::Cs, Some(true), 4_000);
         read
     }
 
@@ -79,6 +89,7 @@ fn the_ram_starts_random() {
 fn the_three_access_modes() {
     for (part, address) in [("cs1621", "000010"), ("pc1623", "0000010")] {
         let mut host = Host::new(part);
+        host.commands(&[0x01]);
         host.frame(&format!("101 {address} 1000 0110"));
         assert_eq!(host.chip.ram()[2..4], [1, 6]);
         assert_eq!(
@@ -102,14 +113,70 @@ fn a_short_pulse() {
 }
 
 #[test]
-fn a_long_phase_loses_the_frame() {
+fn a_long_phase_garbles_the_frame() {
     let mut host = Host::new("cs1621b");
-    host.phase = 125_001;
     host.commands(&[0x01]);
+    host.frame(&format!("101 000000 {}", "0000".repeat(32)));
+    host.frame("101 000000 1111 ~ 0000 0000 0000");
     assert_eq!(
-        (host.chip.record.stretched, host.chip.registers.system),
-        (1, false)
+        (host.chip.record.stretched, host.chip.record.garbled),
+        (1, 3)
     );
+    assert_ne!(host.chip.ram()[4..], [0; 28]);
+}
+
+#[test]
+fn reading_counts_towards_a_phase_of_wr() {
+    let mut host = Host::new("ht1621");
+    host.phase = 7_400;
+    host.frame("101 000000 zrrrr 0000");
+    assert_eq!(host.chip.record.stretched, 1);
+}
+
+#[test]
+fn a_frame_that_is_cut_short() {
+    for script in ["101 000000 111", "100 00000001", "101 000"] {
+        let mut host = Host::new("ht1621");
+        host.frame(script);
+        assert_eq!(host.chip.record.cut_short, 1, "{script}");
+    }
+}
+
+#[test]
+fn data_turns_around_late() {
+    let mut host = Host::new("tm1621");
+    host.commands(&[0x01]);
+    host.frame("101 000000 1000");
+    host.set(Pin::Cs, Some(false), 1_000);
+    host.play("110 000000 z");
+    host.set(Pin::Rd, Some(false), 0);
+    let data = |after| host.chip.level(host.now + after, Pin::Data);
+    assert_eq!([data(1_999), data(2_000)], [false, true]);
+    host.now += 7_000;
+    host.set(Pin::Cs, Some(true), 1_999);
+    host.set(Pin::Data, Some(true), 0);
+    assert_eq!(host.violation(), Some(Violation::Contention));
+}
+
+#[test]
+fn the_ram_needs_the_oscillator() {
+    let mut host = Host::new("ht1621");
+    let before = host.chip.ram().to_vec();
+    host.frame("101 000000 0000 0000 0000 0000");
+    assert_eq!(host.chip.ram(), before);
+}
+
+#[test]
+fn the_fourth_com_needs_sys_dis_before_bias() {
+    for (codes, commons) in [
+        (&[0x29, 0x01][..], 3),
+        (&[0x00, 0x01, 0x29], 3),
+        (&[0x00, 0x29, 0x01, 0x29], 4),
+    ] {
+        let mut host = Host::new("ht1621");
+        host.commands(codes);
+        assert_eq!(host.chip.registers.commons, commons, "{codes:x?}");
+    }
 }
 
 #[test]
@@ -185,8 +252,6 @@ fn bad_addresses_and_broken_frames() {
         ("pc1623", "101 1100000 1111", Violation::BadAddress(96)),
         ("bm1621", "110 000000", Violation::BadId(0b110)),
         ("ht1621", "111", Violation::BadId(0b111)),
-        ("ht1621", "101 000000 111", Violation::CutShort),
-        ("ht1621", "100 00000001", Violation::CutShort),
         ("ht1621", "110 000000 rrrr", Violation::Contention),
         ("ht1621", "110 000000 1111", Violation::StrayClock),
     ] {
@@ -197,12 +262,29 @@ fn bad_addresses_and_broken_frames() {
 }
 
 #[test]
-fn a_frame_too_soon_after_power_on() {
-    let mut host = Host::new("ht1621");
-    host.chip.power(0, false);
-    host.chip.power(0, true);
-    host.commands(&[0x01]);
-    assert_eq!(host.violation(), Some(Violation::NoPower));
+fn the_supply() {
+    for (pin_high, off, on, violation) in [
+        (false, 20_000_000, 1_000_000, None),
+        (true, 20_000_000, 1_000_000, Some(Violation::Overdriven)),
+        (
+            false,
+            19_999_999,
+            1_000_000,
+            Some(Violation::ShortPowerOff(19_999_999)),
+        ),
+        (false, 20_000_000, 999_999, Some(Violation::NoPower)),
+    ] {
+        for pin_first in [true, false] {
+            let mut host = Host::new("ht1622");
+            host.set(Pin::Data, Some(pin_high && pin_first), 0);
+            host.chip.power(0, false);
+            host.set(Pin::Data, Some(pin_high && !pin_first), off);
+            host.chip.power(host.now, true);
+            host.now += on;
+            host.commands(&[0x01]);
+            assert_eq!(host.violation(), violation);
+        }
+    }
 }
 
 #[test]
@@ -220,17 +302,38 @@ fn the_time_base_is_a_square_wave_that_stops_with_the_oscillator() {
 }
 
 #[test]
-fn the_watchdog_bites_unless_it_is_cleared() {
-    let mut host = Host::new("pc1623");
-    host.commands(&[0x01, 0xa0, 0x0f, 0x07, 0x88]);
-    assert!(host.irq_after(3_990));
-    host.commands(&[0x0f]);
-    assert_eq!(
-        [3_990, 20, 9_000].map(|ms| host.irq_after(ms)),
-        [true, false, false]
-    );
-    host.commands(&[0x0f]);
-    assert!(host.irq_after(0));
+fn the_watchdog_bites_three_to_four_periods_after_a_clear() {
+    for (percent, late_ms, bite_ms) in [
+        (100, 0, 4000),
+        (100, 990, 3010),
+        (150, 660, 2007),
+        (68, 0, 5882),
+    ] {
+        let mut host = Host::new("pc1623");
+        host.chip.set_oscillator(0, percent);
+        host.commands(&[0x01, 0xa0, 0x0d, 0x0f, 0x07, 0x88]);
+        assert!(host.irq_after(late_ms));
+        host.commands(&[0x0f]);
+        assert_eq!(
+            [bite_ms - 5, 10, 9_000].map(|ms| host.irq_after(ms)),
+            [true, false, false]
+        );
+        host.commands(&[0x0f]);
+        assert!(host.irq_after(0));
+    }
+}
+
+#[test]
+fn the_watchdog_counts_before_it_is_enabled() {
+    let mut host = Host::new("ht1621");
+    host.commands(&[0x01, 0x0f]);
+    assert!(host.irq_after(40));
+    host.commands(&[0xa0, 0x07, 0x88, 0x0f]);
+    assert_eq!([0, 0].map(|ms| host.irq_after(ms)), [false, true]);
+
+    let mut host = Host::new("ht1621");
+    host.commands(&[0x01, 0x07]);
+    assert_eq!(host.violation(), Some(Violation::NotCleared));
 }
 
 #[test]

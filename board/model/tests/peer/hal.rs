@@ -71,7 +71,8 @@ impl StatefulOutputPin for Line {
 
 impl InputPin for Line {
     fn is_high(&mut self) -> Result<bool, Infallible> {
-        Ok(self.world.borrow().chip.level(self.pin))
+        let world = self.world.borrow();
+        Ok(world.chip.level(world.now, self.pin))
     }
 
     fn is_low(&mut self) -> Result<bool, Infallible> {

@@ -18,9 +18,10 @@ fn writes_tones_and_timers_agree() {
         let (mut peer, world) = start(part, Supply::Three, CALL_NS);
         let registers = || world.borrow().chip.registers.clone();
         assert_eq!(world.borrow().chip.ram(), [0; 32]);
+        // It asks for four COM lines, but sends no SYS DIS first.
         assert_eq!(
             (registers().showing(), registers().bias, registers().commons),
-            (true, 3, 4)
+            (true, 3, 3)
         );
 
         peer.write_bytes(u6::new(4), &[0x21, 0xc3]);

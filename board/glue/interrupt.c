@@ -1,0 +1,148 @@
+// SPDX-License-Identifier: GPL-2.0
+
+/* The chips' IRQ pins, as interrupts or as the board's reset. */
+
+#include <linux/interrupt.h>
+#include <linux/reboot.h>
+
+#include "board.h"
+
+static unsigned int seat_irq_line(struct seat *seat)
+{
+	return seat->index * NUM_LINES + LINE_IRQ;
+}
+
+/* Tells whether the timer has something new to do. The caller holds the lock. */
+bool seat_sample_irq(struct seat *seat, u64 now)
+{
+	u64 next;
+	bool high = model_irq(seat->ctl->model, now, seat->index, &next);
+	bool changed = high != seat->irq_high ||
+		       abs((s64)(next - seat->irq_next)) > NSEC_PER_USEC;
+
+	seat->irq_latched |= seat->irq_high && !high;
+	seat->irq_high = high;
+	seat->irq_next = next;
+
+	return changed;
+}
+
+/* Has the timer look at the IRQ line now. */
+void seat_watch_irq(struct seat *seat)
+{
+	hrtimer_start(&seat->timer, 0, HRTIMER_MODE_ABS_HARD);
+}
+
+static enum hrtimer_restart irq_timer(struct hrtimer *timer)
+{
+	struct seat *seat = container_of(timer, struct seat, timer);
+	struct controller *ctl = seat->ctl;
+	bool fire = false;
+	u64 next;
+
+	scoped_guard(model, ctl) {
+		seat_sample_irq(seat, ktime_get_mono_fast_ns());
+		next = seat->irq_next;
+
+		if (!seat->irq_masked || ctl->resets_system)
+			swap(fire, seat->irq_latched);
+		else if (seat->irq_latched)
+			next = 0;	/* Nothing more can happen until it is unmasked. */
+	}
+
+	if (fire && ctl->resets_system) {
+		pr_crit("board: reset by the IRQ pin\n");
+		emergency_restart();
+	} else if (fire && ctl->gc.can_sleep) {
+		schedule_work(&seat->nested_irq);
+	} else if (fire) {
+		generic_handle_domain_irq(ctl->gc.irq.domain, seat_irq_line(seat));
+	}
+
+	/* Not sooner than the timer core can take without calling it a hang. */
+	if (next)
+		hrtimer_start(timer, max(next, ktime_get_mono_fast_ns() + 20 * NSEC_PER_USEC),
+			      HRTIMER_MODE_ABS_HARD);
+
+	return HRTIMER_NORESTART;
+}
+
+static void nested_irq(struct work_struct *work)
+{
+	struct seat *seat = container_of(work, struct seat, nested_irq);
+
+	handle_nested_irq(irq_find_mapping(seat->ctl->gc.irq.domain, seat_irq_line(seat)));
+}
+
+void seat_init(struct controller *ctl, unsigned int index)
+{
+	struct seat *seat = &ctl->seats[index];
+
+	seat->ctl = ctl;
+	seat->index = index;
+	seat->irq_high = true;
+	seat->irq_masked = true;
+	hrtimer_setup(&seat->timer, irq_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
+	INIT_WORK(&seat->nested_irq, nested_irq);
+}
+
+static struct seat *irq_to_seat(struct irq_data *d)
+{
+	struct controller *ctl = container_of(irq_data_get_irq_chip_data(d), struct controller, gc);
+
+	return &ctl->seats[irqd_to_hwirq(d) / NUM_LINES];
+}
+
+static void line_irq_mask(struct irq_data *d)
+{
+	struct seat *seat = irq_to_seat(d);
+
+	scoped_guard(model, seat->ctl)
+		seat->irq_masked = true;
+	gpiochip_disable_irq(&seat->ctl->gc, irqd_to_hwirq(d));
+}
+
+static void line_irq_unmask(struct irq_data *d)
+{
+	struct seat *seat = irq_to_seat(d);
+
+	gpiochip_enable_irq(&seat->ctl->gc, irqd_to_hwirq(d));
+	scoped_guard(model, seat->ctl)
+		seat->irq_masked = false;
+	seat_watch_irq(seat);
+}
+
+static void line_irq_ack(struct irq_data *d)
+{
+}
+
+/* As on gpio-dln2, masking may sleep although the handler runs in hard-interrupt context. */
+static void line_irq_bus_lock(struct irq_data *d)
+{
+	might_sleep();
+}
+
+static int line_irq_set_type(struct irq_data *d, unsigned int type)
+{
+	bool is_irq_pin = irqd_to_hwirq(d) % NUM_LINES == LINE_IRQ;
+
+	return is_irq_pin && type == IRQ_TYPE_EDGE_FALLING ? 0 : -EINVAL;
+}
+
+static const struct irq_chip line_irq_chip = {
+	.name = "ht162x-board",
+	.irq_ack = line_irq_ack,
+	.irq_mask = line_irq_mask,
+	.irq_unmask = line_irq_unmask,
+	.irq_set_type = line_irq_set_type,
+	.irq_bus_lock = line_irq_bus_lock,
+	.flags = IRQCHIP_IMMUTABLE,
+	GPIOCHIP_IRQ_RESOURCE_HELPERS,
+};
+
+void controller_init_irq(struct controller *ctl)
+{
+	gpio_irq_chip_set_chip(&ctl->gc.irq, &line_irq_chip);
+	ctl->gc.irq.handler = handle_edge_irq;
+	ctl->gc.irq.threaded = ctl->gc.can_sleep;
+}

@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The chip model, as the C functions that `board.h` declares.
+
+#[path = "../model/src/mod.rs"]
+pub mod model;
+
+use core::{fmt::Write, slice, str};
+use kernel::{prelude::*, str::Formatter};
+use model::{Board, Chip, Part, Supply};
+
+/// # Safety
+///
+/// `text` must point to `len` bytes that stay unchanged for `'a`.
+unsafe fn to_str<'a>(text: *const u8, len: usize) -> &'a str {
+    // SAFETY: By the function's requirements.
+    str::from_utf8(unsafe { slice::from_raw_parts(text, len) }).unwrap_or_default()
+}
+
+/// Returns null if there is no memory.
+#[no_mangle]
+extern "C" fn model_new(seed: u64) -> Option<KBox<Board>> {
+    KBox::new(Board::new(seed), GFP_KERNEL).ok()
+}
+
+/// Fails if there is no such part, or no room.
+///
+/// # Safety
+///
+/// `part` must point to `len` bytes.
+#[no_mangle]
+unsafe extern "C" fn model_add(
+    board: &mut Board,
+    part: *const u8,
+    len: usize,
+    five_volts: bool,
+    seed: u64,
+) -> bool {
+    // SAFETY: By the function's requirements.
+    let part = Part::named(unsafe { to_str(part, len) });
+    let supply = if five_volts {
+        Supply::Five
+    } else {
+        Supply::Three
+    };
+    part.and_then(|part| board.add(Chip::new(part, supply, seed)))
+        .is_some()
+}
+
+#[no_mangle]
+extern "C" fn model_free(_board: KBox<Board>) {}
+
+/// Returns the nanoseconds to stall for, or an errno.
+#[no_mangle]
+extern "C" fn model_set(board: &mut Board, now: u64, line: u32, level: i32) -> i32 {
+    let stall = board.set(now, line as usize, (level >= 0).then_some(level > 0));
+    stall.map_or(EIO.to_errno(), |ns| ns as i32)
+}
+
+/// Returns -1 until the read has its answer.
+#[no_mangle]
+extern "C" fn model_get(board: &mut Board, now: u64, line: u32) -> i32 {
+    board.get(now, line as usize).map_or(-1, i32::from)
+}
+
+#[no_mangle]
+extern "C" fn model_is_driven(board: &mut Board, now: u64, chip: u32, line: u32) -> bool {
+    let socket = board.socket(now, chip as usize);
+    socket.driven(line as usize).is_some()
+}
+
+/// Sets `next` to 0 if the line will not change by itself.
+#[no_mangle]
+extern "C" fn model_irq(board: &mut Board, now: u64, chip: u32, next: &mut u64) -> bool {
+    let (level, change) = board.socket(now, chip as usize).irq(now);
+    *next = change.unwrap_or(0);
+    level
+}
+
+#[no_mangle]
+extern "C" fn model_suspend(board: &mut Board, now: u64, chip: u32) {
+    board.socket(now, chip as usize).suspend(now);
+}
+
+/// # Safety
+///
+/// `text` must point to `len` bytes.
+#[no_mangle]
+unsafe extern "C" fn model_control(
+    board: &mut Board,
+    now: u64,
+    chip: u32,
+    text: *const u8,
+    len: usize,
+) -> bool {
+    // SAFETY: By the function's requirements.
+    let command = unsafe { to_str(text, len) };
+    board.control(now, chip as usize, command).is_some()
+}
+
+/// # Safety
+///
+/// `buffer` must point to `size` initialised bytes.
+#[no_mangle]
+unsafe extern "C" fn model_report(
+    board: &mut Board,
+    now: u64,
+    chip: u32,
+    buffer: *mut u8,
+    size: usize,
+) -> usize {
+    // SAFETY: By the function's requirements.
+    let mut formatter = Formatter::new(unsafe { slice::from_raw_parts_mut(buffer, size) });
+    let socket = board.socket(now, chip as usize);
+    write!(formatter, "{socket}").map_or(0, |()| formatter.bytes_written())
+}

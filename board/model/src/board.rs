@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A GPIO controller with chips on its lines.
+//!
+//! Chip `n` has six lines from `6 * n` on, but every chip's WR, DATA and RD are those of the first.
+
+use super::{
+    chip::Chip,
+    posting::{Posting, Reads, Write},
+    socket::{Failed, Hitch, Socket, DATA, LINES, SHARED},
+};
+
+/// The most chips on one controller.
+pub const MAX_CHIPS: usize = 4;
+
+/// How long a hitch in a call takes.
+const HITCH: u32 = 200_000;
+
+/// The controller and its chips.
+#[derive(Debug)]
+pub struct Board {
+    sockets: [Option<Socket>; MAX_CHIPS],
+    posting: Posting,
+}
+
+impl Board {
+    /// A controller without chips, whose writes land at once.
+    pub fn new(seed: u64) -> Self {
+        Self {
+            sockets: [const { None }; MAX_CHIPS],
+            posting: Posting::new(seed),
+        }
+    }
+
+    /// Adds `chip`, if there is room.
+    pub fn add(&mut self, chip: Chip) -> Option<()> {
+        *self.sockets.iter_mut().find(|slot| slot.is_none())? = Some(Socket::new(chip));
+        Some(())
+    }
+
+    /// Chip `index` and its wiring, as they are at `now`.
+    pub fn socket(&mut self, now: u64, index: usize) -> &mut Socket {
+        while let Some((time, write)) = self.posting.landed(now) {
+            self.land(time, write);
+        }
+        self.sockets[index].as_mut().expect("no such chip")
+    }
+
+    /// The host drives `line` or lets go of it. Returns how long the call should then stall.
+    pub fn set(&mut self, now: u64, line: usize, drive: Option<bool>) -> Result<u32, Failed> {
+        let hitch = self.socket(now, line / LINES.len()).call(now)?;
+        let lag = (hitch == Some(Hitch::BeforeEdge)).then_some(HITCH);
+        if !self.posting.post(now, (line, drive), lag) {
+            self.land(now, (line, drive));
+        }
+        Ok(hitch.map_or(0, |_| HITCH))
+    }
+
+    /// The level that the host reads on `line`. On `None`, it has to go on asking.
+    pub fn get(&mut self, now: u64, line: usize) -> Option<bool> {
+        let socket = self.socket(now, line / LINES.len());
+        let mut level = socket.get(now, line % LINES.len());
+        if line == DATA {
+            let mut others = self.sockets.iter().skip(1).flatten();
+            level &= others.all(|other| other.chip.output(now) != Some(false));
+        }
+        self.posting.read(now).then_some(level)
+    }
+
+    /// Carries out a line written to the `control` of chip `index`; `docs/board.md` lists them.
+    pub fn control(&mut self, now: u64, index: usize, command: &str) -> Option<()> {
+        self.posting.reads = match command.trim() {
+            "post pushing" => Some(Reads::Pushing),
+            "post waiting" => Some(Reads::Waiting),
+            _ => return self.socket(now, index).control(now, command),
+        };
+        Some(())
+    }
+
+    fn land(&mut self, now: u64, (line, drive): Write) {
+        let sockets = match SHARED.contains(&line) {
+            true => &mut self.sockets[..],
+            false => &mut self.sockets[line / LINES.len()..][..1],
+        };
+        for socket in sockets.iter_mut().map_while(Option::as_mut) {
+            socket.drive(now, line % LINES.len(), drive);
+        }
+    }
+}
