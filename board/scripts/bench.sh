@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# `make bench`.
+# `make bench`; bench.sh PART... measures only those parts.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -8,12 +8,12 @@
 "$SCRIPTS/setup.sh"
 kernel=$("$SCRIPTS/kernel.sh" standard)
 rootfs=$("$SCRIPTS/rootfs.sh" "$kernel")
-say "Measuring (about 1 min)"
+say "Measuring (about 4 min)"
+use_guest_of "$kernel"
 scratch
 {
-	(cd "$TOP" && cargo bench --quiet --locked --profile dev --package ht162x-model --bench peer)
 	"llvm-size-$LLVM_VERSION" "$rootfs/ht162x/ht162x.ko" | awk 'END { print "export MODULE_BYTES=" $4 }'
 	echo "export TOOL_BYTES=$(wc -c <"$TOOL")"
-	echo 'ht162x-guest bench'
+	echo "ht162x-guest bench $*"
 } >"$tmp/script"
 "$SCRIPTS/boot.sh" "$kernel" "$rootfs" "$tmp/script"

@@ -41,7 +41,7 @@ judge() {
 		return
 	fi
 	unmet=$(sed -n 's/^expect: //p' <<<"$output" |
-		grep -vxFf <(grep -v '^expect: ' <<<"$output" | sed 's/^\[.*\] //') || true)
+		grep -vxFf <(grep -v '^expect: ' <<<"$output" | sed 's/^\[.*\] \(.* lcd: \)\?//') || true)
 	if [ "$2" = 125 ] && [ -z "$unmet" ] && ! grep -q 'Kernel panic' <<<"$output"; then
 		echo "ok     $1"
 	else
@@ -55,23 +55,32 @@ for flavour in "$@"; do
 	roots[$flavour]=$("$SCRIPTS/rootfs.sh" "${kernels[$flavour]}")
 done
 
-say "Running the guest tests (about 3 min with the debug kernel, else 1 min)"
+say "Running the guest tests (about 4 min with the debug kernel, else 1 min)"
 for flavour in "$@"; do
 	kernel=${kernels[$flavour]} rootfs=${roots[$flavour]}
 	case $flavour in
 	debug)
-		boot churn 'ht162x-guest test churn leaks' -c 2
-		boot suite 'ht162x-guest test -churn -faults -random -udev'
+		boot churn 'ht162x-guest test churn leaks' -c 2 -r
+		# Left out: what only tests the tool, what needs a fast CPU, and the test in
+		# which the watchdog core leaks its own data.
+		boot suite 'ht162x-guest test -churn -faults -random -udev -tool -doctor -map \
+			-busy::parking -watchdog::unbinding_lets_go'
 		boot random 'ht162x-guest test random leaks'
 		boot faults 'ht162x-guest test faults leaks'
 		;;
-	standard)
-		boot suite 'ht162x-guest test -churn -faults::each_allocation -random::a_hundred -leaks'
-		for name in {interrupt,pin}-{cs1621,yz1621b,pc1623} reboot poweroff; do
-			boot "$name" "ht162x-guest finale $name"
+	standard | rt | armv7)
+		plain=$flavour
+		boot suite 'ht162x-guest test -churn -faults::each_allocation -leaks'
+		boot neighbours 'ht162x-guest neighbours' -s 3
+		for name in {interrupt,pin}-{cs1621-68,yz1621b-100,ht1622-150} lost-power \
+			nowayout-unbind {nowayout,watchdog,unbind}-reboot reboot poweroff; do
+			boot "$name" "ht162x-guest finale $name" -a init_on_free=1
 		done
+		"$SCRIPTS/dtbo.sh" "$TOP/board/shared-lines.dtso" "$tmp/shared-lines.dtbo"
+		boot shared-lines 'ht162x-guest shared-lines' -o "$tmp/shared-lines.dtbo"
 		"$SCRIPTS/dtbo.sh" "$TOP/board/release-1/board.dtso" "$tmp/release-1.dtbo"
 		boot release-1 'ht162x-guest release-1' -o "$tmp/release-1.dtbo"
+		[ "$flavour" = standard ] || continue
 		"$SCRIPTS/pi-tree.sh" "$tmp/pi.dtb"
 		boot raspberry-pi 'ht162x-guest raspberry-pi' -p "$tmp/pi.dtb"
 		"$SCRIPTS/pi-tree.sh" "$tmp/pi-1.dtb" "$TOP/board/release-1/ht162x-rpi.dtso"
@@ -85,7 +94,7 @@ for flavour in "$@"; do
 done
 wait
 
-if "$SCRIPTS/check-devicetree.sh" "$logs/standard-suite"; then
+if "$SCRIPTS/check-devicetree.sh" "$logs/$plain-suite"; then
 	echo 'ok     what map wrote is valid'
 else
 	echo 'FAILED what map wrote is valid'

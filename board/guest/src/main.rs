@@ -16,15 +16,27 @@ fn main() -> ExitCode {
     let arguments: Vec<String> = env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["test", ref filters @ ..] => return harness::run(&suite::all(), filters),
+        ["neighbours", ref filters @ ..] => return harness::run(suite::neighbours::TESTS, filters),
+        ["shared-lines"] => return harness::run(&[suite::other_boards::SHARED_LINES], &[]),
         ["minimal"] => return harness::run(&[suite::other_boards::MINIMAL], &[]),
         ["raspberry-pi"] => return harness::run(&[suite::other_boards::RASPBERRY_PI], &[]),
         ["release-1"] => return harness::run(&[suite::other_boards::RELEASE_1], &[]),
         ["finale", name] => suite::finales::run(name),
         ["meddle", how] => suite::churn::meddle(how),
-        ["bench"] => return bench::run(),
+        ["bench", ref parts @ ..] => return bench::run(parts),
+        ["load", period_us, busy_us] => {
+            let [period_us, busy_us] = [period_us, busy_us].map(|us| us.parse().unwrap());
+            let _load = board::load::real_time(board::load::PRIORITY, period_us, busy_us);
+            loop {
+                std::thread::park();
+            }
+        }
         ["glass", label] => draw_glass(label),
         _ => {
-            eprintln!("usage: ht162x-guest test [[-]NAME...] | finale NAME | bench | glass LABEL");
+            eprintln!(
+                "usage: ht162x-guest test [[-]NAME...] | finale NAME | bench | glass LABEL | \
+                 load PERIOD_US BUSY_US"
+            );
             return ExitCode::FAILURE;
         }
     }

@@ -2,6 +2,9 @@
 
 //! The virtual board, as tests see it.
 
+pub mod abuse;
+pub mod bus;
+pub mod load;
 pub mod log;
 mod rig;
 mod spec;

@@ -11,6 +11,7 @@ use std::{
     io::Write,
     path::{Path, PathBuf},
     process::{Command, Stdio},
+    sync::Arc,
     thread,
 };
 
@@ -79,7 +80,10 @@ impl Report {
 pub struct Rig {
     pub label: String,
     pub part: &'static Part,
-    _overlay: Overlay,
+    /// The name of its platform device, and the model's directory.
+    device: String,
+    model: String,
+    _overlay: Arc<Overlay>,
 }
 
 impl Rig {
@@ -87,8 +91,30 @@ impl Rig {
         Self {
             label: spec.label.clone(),
             part: spec.part,
+            device: spec.label.clone(),
+            model: format!("{BOARD}/{}-chip", spec.label),
+            _overlay: Arc::new(overlay),
+        }
+    }
+
+    pub(super) fn on_bus(spec: &Spec, index: usize, overlay: Arc<Overlay>) -> Self {
+        Self {
+            label: spec.label.clone(),
+            part: spec.part,
+            device: format!("bus:display@{index}"),
+            model: match index {
+                0 => format!("{BOARD}/bus-chip"),
+                _ => format!("{BOARD}/bus-chip/{index}"),
+            },
             _overlay: overlay,
         }
+    }
+
+    #[track_caller]
+    pub(super) fn without_healing(self) -> Self {
+        assert!(self.is_bound(), "{:#?}", super::log::take());
+        self.set("refresh_ms", "0");
+        self
     }
 
     pub fn path(&self, attribute: &str) -> PathBuf {
@@ -100,11 +126,11 @@ impl Rig {
     }
 
     pub fn unbind(&self) {
-        write(format!("{DRIVER}/unbind"), &self.label).unwrap();
+        write(format!("{DRIVER}/unbind"), &self.device).unwrap();
     }
 
     pub fn try_bind(&self) -> Result<(), Errno> {
-        write(format!("{DRIVER}/bind"), &self.label)
+        write(format!("{DRIVER}/bind"), &self.device)
     }
 
     #[track_caller]
@@ -158,7 +184,7 @@ impl Rig {
     }
 
     pub fn model(&self) -> Report {
-        Report::of_model(&self.label)
+        Report(read(format!("{}/state", self.model)))
     }
 
     /// The model's RAM.
@@ -168,7 +194,7 @@ impl Rig {
 
     #[track_caller]
     pub fn control(&self, command: &str) {
-        write(format!("{BOARD}/{}-chip/control", self.label), command).unwrap();
+        write(format!("{}/control", self.model), command).unwrap();
     }
 
     /// What the model sees of `action` alone.
@@ -186,7 +212,7 @@ impl Rig {
         self.control("forget");
     }
 
-    /// The clocks that `action` costs. A frame that was preempted is sent twice, which is no cost
+    /// The clocks that `action` costs. A frame that was preempted needs another, which is no cost
     /// of the action; `undo` then leads up to another try.
     #[track_caller]
     pub fn clocks(&self, undo: impl Fn(), action: impl Fn()) -> u64 {
@@ -206,6 +232,25 @@ impl Rig {
         self.set("refresh_ms", "200");
         super::sleep_ms(300);
         self.set("refresh_ms", "0");
+    }
+
+    /// Lets passes run until a chip that has lost power shows its RAM again.
+    #[track_caller]
+    pub fn heal_until_whole(&self) {
+        self.set("refresh_ms", "1");
+        let healed = (0..300).any(|_| {
+            super::sleep_ms(10);
+            let model = self.model();
+            model.number("showing") == 1 && model.text("ram") == self.get("ram")
+        });
+        self.set("refresh_ms", "0");
+        // The last pass runs to its end.
+        let mut frames = 0;
+        while std::mem::replace(&mut frames, self.counter("frames")) != frames {
+            super::sleep_ms(30);
+        }
+        assert!(healed);
+        self.assert_whole();
     }
 
     /// The model has the RAM and the settings that the driver's attributes show.
@@ -254,11 +299,11 @@ impl Drop for Rig {
             return;
         }
         if self.is_bound() {
-            let noticed =
-                self.counter("resends") + self.counter("abandoned") + self.counter("errors");
+            let broken = self.model().numbers(["stretched", "cut_short"]);
+            let noticed = self.counter("resends") + self.counter("errors");
             assert!(
-                self.model().number("stretched") <= noticed,
-                "a long phase went unnoticed"
+                broken.iter().sum::<u64>() <= noticed,
+                "a broken frame went unnoticed"
             );
             self.unbind();
         }

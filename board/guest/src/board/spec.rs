@@ -30,11 +30,7 @@ impl Spec {
             part: Part::named(part).unwrap(),
             properties: Vec::new(),
             children: String::new(),
-            // There a timer tick alone outlasts the longest phase, so no long frame would arrive.
-            model: super::is_debug_kernel()
-                .then_some("patient")
-                .into_iter()
-                .collect(),
+            model: BTreeSet::new(),
         };
         spec.with(&format!("compatible = \"{vendor}{part}\""))
             .with("cs-gpios = <&chip 0 1>")
@@ -62,6 +58,13 @@ impl Spec {
         Self::full(Glass::panel(name).unwrap().chip.name)
             .without("compatible")
             .children(&format!("/include/ \"/usr/share/panels/{name}.dtsi\""))
+    }
+
+    /// Wires IRQ to the board's reset.
+    pub fn resetting(self) -> Self {
+        self.without("interrupts-extended")
+            .with("holtek,irq-resets-system")
+            .model("irq-resets-system")
     }
 
     /// Adds or replaces a property.
@@ -103,17 +106,12 @@ impl Spec {
     }
 
     pub fn model_source(&self) -> String {
-        let Self { label, part, .. } = self;
         let model: String = self
             .model
             .iter()
             .flat_map(|property| [property, ";"])
             .collect();
-        format!(
-            "{label}_chip: {label}-chip {{ compatible = \"ht162x,board-chip\"; part = \"{}\"; {model}
-                gpio-controller; #gpio-cells = <2>; interrupt-controller; #interrupt-cells = <2>; }};",
-            part.name
-        )
+        model_source(&self.label, &[self.part.name], &model)
     }
 
     /// The display's node, under the name `node`.
@@ -121,6 +119,19 @@ impl Spec {
         let properties: String = self.properties.iter().map(|p| format!("{p};\n")).collect();
         format!("{node} {{\n{properties}{}\n}};\n", self.children)
             .replace("&chip", &format!("&{}_chip", self.label))
+    }
+
+    /// The display's node as child `index` of a bus, on the model `bus-chip`.
+    pub(super) fn child_source(&self, index: usize) -> String {
+        let mut child = self.clone().with(&format!("label = \"{}\"", self.label));
+        child.properties.retain(|p| !p.contains("-gpios = <&chip"));
+        if !child.properties.iter().any(|p| p.starts_with("reg ")) {
+            child = child.with(&format!("reg = <{index}>"));
+        }
+        let source = child
+            .label("bus")
+            .display_source(&format!("display@{index}"));
+        source.replace("&bus_chip 5 ", &format!("&bus_chip {} ", 6 * index + 5))
     }
 
     /// Applies the overlay, with `more` nodes in it, whether or not the driver then binds.
@@ -136,9 +147,15 @@ impl Spec {
     /// A bound display whose self-healing is off, so that only the test sends frames.
     #[track_caller]
     pub fn bind(&self) -> Rig {
-        let rig = self.apply();
-        assert!(rig.is_bound(), "{:#?}", super::log::take());
-        rig.set("refresh_ms", "0");
-        rig
+        self.apply().without_healing()
     }
+}
+
+/// The node `<name>-chip`, with models of `parts`.
+pub(super) fn model_source(name: &str, parts: &[&str], properties: &str) -> String {
+    format!(
+        "{name}_chip: {name}-chip {{ compatible = \"ht162x,board-chip\"; part = \"{}\"; {properties}
+            gpio-controller; #gpio-cells = <2>; interrupt-controller; #interrupt-cells = <2>; }};",
+        parts.join("\", \"")
+    )
 }

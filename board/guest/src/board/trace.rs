@@ -7,7 +7,6 @@ use super::{read, write};
 const TRACING: &str = "/sys/kernel/tracing";
 
 pub struct Event {
-    pub cpu: usize,
     pub microseconds: u64,
     pub name: String,
     pub text: String,
@@ -27,7 +26,6 @@ fn parse(line: &str) -> Option<Event> {
     let (head, rest) = line.split_once(": ")?;
     let (name, text) = rest.split_once(": ")?;
     Some(Event {
-        cpu: head.rsplit_once('[')?.1.split(']').next()?.parse().ok()?,
         microseconds: head.rsplit(' ').next()?.replace('.', "").parse().ok()?,
         name: name.to_owned(),
         text: text.to_owned(),

@@ -3,7 +3,7 @@
 //! The buzzer.
 
 use crate::{
-    board::{sh, sh_fails, shell, sleep_ms, Rig, Spec},
+    board::{abuse::sound_event, sh, sh_fails, shell, sleep_ms, Rig, Spec},
     harness::tests,
 };
 use std::{fs::File, io::Write};
@@ -22,13 +22,7 @@ pub fn open(rig: &Rig) -> File {
 
 /// Sends an `EV_SND` event, and lets the driver's work run.
 pub fn sound(mut buzzer: &File, code: u16, value: i32) {
-    let event = [
-        &[0; 16][..],
-        &0x12u16.to_ne_bytes(),
-        &code.to_ne_bytes(),
-        &value.to_ne_bytes(),
-    ];
-    buzzer.write_all(&event.concat()).unwrap();
+    buzzer.write_all(&sound_event(code, value)).unwrap();
     sleep_ms(20);
 }
 

@@ -4,20 +4,24 @@
 
 use super::text::{panel, reading};
 use crate::{
-    board::{sh_fails, sleep_ms, write, Rig, Spec},
+    board::{log, sh, sh_fails, shell, sleep_ms, write, Overlay, Rig, Spec},
     harness::tests,
 };
 use ht162xctl::glass::Glass;
+use nix::errno::Errno;
 use std::{
     fs::{self, OpenOptions},
     io::Write,
 };
 
 tests![
+    another_drivers_lcd_is_left_alone,
+    it_is_refused_during_rmmod,
     registering_shows_no_banner,
     printing_and_moving,
     marks_fold,
     display_on_and_off,
+    a_picture_lands_after_a_failure,
     every_escape_is_safe,
     a_full_frame_sends_only_what_changed,
     the_file_outlives_the_display,
@@ -40,6 +44,45 @@ fn assert_prints((rig, glass): &(Rig, Glass), cases: &[(&str, &str)]) {
         print(text);
         assert_eq!(reading(rig, glass), *expected, "{text:?}");
     }
+}
+
+fn another_drivers_lcd_is_left_alone() {
+    let (rig, _) = panel("pdc-6x1");
+    let hd44780 = Overlay::apply(
+        "hd { compatible = \"hit,hd44780\"; enable-gpios = <&gpio0 4 0>; rs-gpios = <&gpio0 5 0>;
+            data-gpios = <&gpio0 0 0>, <&gpio0 1 0>, <&gpio0 2 0>, <&gpio0 3 0>;
+            display-height-chars = <2>; display-width-chars = <16>; };",
+    );
+    // Its driver may come at any time.
+    assert_eq!(rig.try_set("charlcd", "1"), Err(Errno::EBUSY));
+    sh("modprobe hd44780");
+    assert_eq!(rig.try_set("charlcd", "1"), Err(Errno::EBUSY));
+    sh_fails("ht162xctl set charlcd 1", "another driver");
+    sh("echo 1 >/dev/lcd; printf V >/dev/watchdog; rmmod hd44780");
+    drop(hd44780);
+}
+
+/// The unload waits for a slow display, while the other is still there to be written to.
+fn it_is_refused_during_rmmod() {
+    let (rig, _) = panel("pdc-6x1");
+    let slow = Spec::full("ht1621").label("slow").model("call-us = <1000>");
+    let slow = slow.model("patient").bind();
+    log::expect_one("too slow");
+    let mut reader = shell("cat /sys/class/ht162x/slow/chip_ram >/dev/null 2>&1");
+    let mut reader = reader.spawn().unwrap();
+    sleep_ms(100);
+    let mut rmmod = shell("rmmod ht162x").spawn().unwrap();
+    while !fs::read_to_string("/proc/modules")
+        .unwrap()
+        .contains("Unloading")
+    {
+        sleep_ms(2);
+    }
+    assert_eq!(rig.try_set("charlcd", "1"), Err(Errno::ENODEV));
+    assert!(rmmod.wait().unwrap().success() && reader.wait().is_ok());
+    assert!(!fs::exists("/dev/lcd").unwrap());
+    drop((slow, rig));
+    sh("modprobe ht162x");
 }
 
 fn registering_shows_no_banner() {
@@ -111,6 +154,30 @@ fn display_on_and_off() {
         assert_eq!(rig.get("state"), state);
         rig.assert_whole();
     }
+    // The core passes on only what differs from its own record.
+    for (text, state) in [
+        ("\x1b[LD", "blank"),
+        ("\x1b[Ld\x1b[LD", "on"),
+        ("\x1b[LI", "on"),
+    ] {
+        rig.set("state", "blank");
+        print(text);
+        assert_eq!(rig.get("state"), state);
+    }
+}
+
+fn a_picture_lands_after_a_failure() {
+    let (rig, glass) = routed("pdc-6x1");
+    rig.control("fail 0 1000000");
+    print("\x0c123456\x1b[Ld");
+    rig.control("fail 0 0");
+    sleep_ms(200);
+    assert_eq!(
+        [reading(&rig, &glass), rig.get("state")],
+        ["123456", "blank"]
+    );
+    rig.assert_whole();
+    print("\x1b[LD");
 }
 
 fn every_escape_is_safe() {

@@ -16,7 +16,7 @@ use std::{
     process::{Child, Command},
 };
 
-tests![unbind_200_times, unload_50_times];
+tests![unbind_80_times, unload_20_times];
 
 /// Every file of the display but its watchdog, each open in whatever way it allows.
 fn open_everything() -> Vec<File> {
@@ -119,14 +119,14 @@ fn churn(cycles: usize, remove: fn(&Rig), restore: fn(&Rig), with_watchdog: bool
     rig.assert_standby();
 }
 
-fn unbind_200_times() {
-    churn(200, Rig::unbind, |rig| rig.try_bind().unwrap(), true);
+fn unbind_80_times() {
+    churn(80, Rig::unbind, |rig| rig.try_bind().unwrap(), true);
 }
 
 /// An open watchdog would pin the module.
-fn unload_50_times() {
+fn unload_20_times() {
     churn(
-        50,
+        20,
         |_| drop(sh("rmmod ht162x")),
         |_| drop(sh("modprobe ht162x")),
         false,

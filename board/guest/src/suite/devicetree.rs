@@ -159,7 +159,9 @@ fn a_line_in_use() {
         .with("wr-gpios = <&gpio0 1 1>");
     let _holder = holder.bind();
     let rig = spec.apply();
-    log::expect_one("data-gpios names a line that is in use");
+    log::expect_one(
+        "data-gpios names a line that is in use; displays can share lines only under a holtek,ht1621-bus node",
+    );
     assert_eq!(rig.model().number("calls"), 0);
 }
 

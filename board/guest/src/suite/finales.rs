@@ -3,33 +3,85 @@
 //! Tests that end the system, each in a boot of its own. After the line `ending` the guest must
 //! stop without a panic, and the console must show the TEXT of each line `expect: TEXT`.
 
-use crate::board::{sh, sleep_ms, write, Spec};
+use super::watchdog;
+use crate::board::{sh, shell, sleep_ms, write, Rig, Spec};
+use std::io::Write;
+
+const BITE: &str = "the watchdog has expired; restarting";
+const NO_BITE: &str = "the watchdog has expired without a bite; restarting";
+const RESET: &str = "board: reset by the IRQ pin";
 
 pub fn run(name: &str) {
-    match name.split_once('-') {
-        Some(("interrupt", part)) => starve(Spec::full(part)),
-        Some(("pin", part)) => {
-            let spec = Spec::bare(part)
-                .with("holtek,irq-resets-system")
-                .model("irq-resets-system");
-            starve(spec);
+    match name.split('-').collect::<Vec<_>>()[..] {
+        ["interrupt", part, percent] => starve(Spec::full(part), percent, BITE),
+        ["pin", part, percent] => starve(Spec::full(part).resetting(), percent, RESET),
+        ["lost", "power"] => abandon(|rig| rig.control("power-cycle")),
+        ["nowayout", "unbind"] => {
+            sh("rmmod ht162x; modprobe ht162x nowayout=1");
+            abandon(Rig::unbind);
         }
+        ["nowayout", "reboot"] => {
+            sh("rmmod ht162x; modprobe ht162x nowayout=1");
+            reboot_with_watchdog(4000);
+        }
+        ["watchdog", "reboot"] => reboot_with_watchdog(0),
+        ["unbind", "reboot"] => reboot_during_unbind(),
         _ => shutdown(name),
     }
 }
 
-/// busybox keeps the system alive for several time-outs, and is then killed. The restart must
-/// come within a second of the time-out.
-fn starve(spec: Spec) {
+/// The system must outlast `alive_ms`, and then restart with `message` within `within_ms`.
+fn expect_restart(alive_ms: u64, within_ms: u64, message: &str) {
+    println!("expect: {message}");
+    sleep_ms(alive_ms);
+    println!("ending");
+    sleep_ms(within_ms);
+    println!("expect: a restart by now");
+    sleep_ms(100);
+    panic!("the system is still running");
+}
+
+/// busybox keeps the system alive for several time-outs, and is then killed. Passes, which feed
+/// the chip, go on all the time.
+fn starve(spec: Spec, percent: &str, message: &str) {
     let rig = spec.apply();
+    rig.control(&format!("oscillator {percent}"));
     rig.set("refresh_ms", "500");
     sh(&format!("watchdog -T 10 -t 5 {}", rig.watchdog().unwrap()));
     sleep_ms(32_000);
+    // The core pings once more as the file is closed.
     sh("killall -KILL watchdog");
-    sleep_ms(9_000);
-    println!("ending");
-    sleep_ms(2_000);
-    panic!("the system is still running");
+    expect_restart(9_950, 200, message);
+}
+
+/// After `fault` the chip can no longer bite.
+fn abandon(fault: fn(&Rig)) {
+    let rig = Spec::full("ht1621").with("timeout-sec = <5>").bind();
+    let mut dog = watchdog::open(&rig).unwrap();
+    dog.write_all(b"1").unwrap();
+    fault(&rig);
+    expect_restart(4_800, 1_000, NO_BITE);
+}
+
+fn reboot_with_watchdog(watchdog_ms: u32) {
+    let rig = Spec::full("ht1621").bind();
+    let _dog = watchdog::open(&rig).unwrap();
+    rig.set("tone", "2000");
+    rig.control("report-at-shutdown");
+    println!("expect: watchdog_ms {watchdog_ms}\nexpect: tone_hz 0\nending");
+    sleep_ms(100);
+    sh("reboot -f");
+}
+
+/// The shutdown picks the class device, and then waits for the unbind that frees its data.
+fn reboot_during_unbind() {
+    let spec = Spec::full("ht1621").model("call-us = <300>");
+    let _rig = spec.model("patient").bind();
+    println!("expect: reboot: Restarting system\nending");
+    let script = "cat /sys/class/ht162x/lcd/chip_ram >/dev/null & usleep 20000
+        echo lcd >/sys/bus/platform/drivers/ht162x/unbind & usleep 20000
+        reboot -f";
+    shell(script).status().unwrap();
 }
 
 /// The charlcd core prints a farewell, which must not replace the text.

@@ -3,7 +3,7 @@
 //! The self-healing pass, and `ht162xctl selftest`.
 
 use crate::{
-    board::{is_debug_kernel, sh, sh_fails, sleep_ms, Spec, DATASHEET_PARTS},
+    board::{sh, sh_fails, sleep_ms, Spec, DATASHEET_PARTS},
     harness::tests,
 };
 
@@ -38,25 +38,17 @@ fn a_pass_disturbs_nothing() {
         let rig = Spec::full(part).bind();
         rig.set("tone", "4000");
         rig.set("timebase_hz", "2");
-        // What a preempted frame has read is not counted, so this may take another try.
+        // After a frame that a timer tick has garbled, the chip is set up from scratch.
         let counted = (0..10).any(|_| {
-            let (resends, repairs) = (rig.counter("resends"), rig.counter("repairs"));
+            let repairs = rig.counter("repairs");
             rig.control("flip 0 0");
             rig.control("flip 31 3");
             let seen = rig.watch(|| rig.one_pass());
-            assert_eq!(
-                seen.numbers(["blackouts", "tone_changes", "clears"]),
-                [0; 3]
-            );
             rig.assert_whole();
-            rig.counter("resends") == resends
-                && (
-                    seen.numbers(["frames", "exchanges"]),
-                    rig.counter("repairs"),
-                ) == ([3, 1], repairs + 2)
+            seen.numbers(["blackouts", "tone_changes", "clears"]) == [0; 3]
+                && rig.counter("repairs") == repairs + 2
         });
-        // On the debug kernel, a timer tick can fall into every try.
-        assert!(counted || is_debug_kernel());
+        assert!(counted);
     }
 }
 

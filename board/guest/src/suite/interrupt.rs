@@ -12,6 +12,7 @@ tests![
     every_rate,
     poll_wakes_on_each_interrupt,
     standby_pauses_it,
+    the_count_goes_past_1000_and_follows_the_oscillator,
     a_chattering_line_is_throttled,
     a_stuck_level_interrupt_is_throttled,
 ];
@@ -55,6 +56,13 @@ fn standby_pauses_it() {
         rig.set("state", state);
         assert_eq!(interrupts_within(&rig, 1000), count, "{state}");
     }
+}
+
+fn the_count_goes_past_1000_and_follows_the_oscillator() {
+    let rig = Spec::full("ht1622").bind();
+    rig.control("oscillator 150");
+    rig.set("timebase_hz", "128");
+    assert!(interrupts_within(&rig, 6000).abs_diff(1152) <= 3);
 }
 
 fn a_chattering_line_is_throttled() {

@@ -2,6 +2,7 @@
 
 //! The guest's tests.
 
+mod busy;
 mod buzzer;
 mod charlcd;
 pub mod churn;
@@ -15,11 +16,13 @@ mod interrupt;
 mod leaks;
 mod line_display;
 mod map;
+pub mod neighbours;
 pub mod other_boards;
 mod power;
 mod probe;
 mod ram;
 mod random;
+mod shared_bus;
 mod text;
 mod timing;
 mod tool;
@@ -43,6 +46,8 @@ pub fn all() -> Vec<Test> {
         buzzer::TESTS,
         watchdog::TESTS,
         power::TESTS,
+        busy::TESTS,
+        shared_bus::TESTS,
         tool::TESTS,
         doctor::TESTS,
         map::TESTS,

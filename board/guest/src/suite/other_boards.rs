@@ -3,7 +3,7 @@
 //! Boards on which a shipped overlay has bound the driver.
 
 use crate::{
-    board::{names_in, read, sh, trace, write, DRIVER},
+    board::{names_in, read, sh, sh_fails, trace, write, CLASS, DRIVER},
     harness::Test,
 };
 use ht162x_model::{Chip, Part, Pin, Supply};
@@ -12,6 +12,19 @@ use std::fs;
 pub const MINIMAL: Test = ("text_works_without_any_optional_subsystem", minimal);
 pub const RASPBERRY_PI: Test = ("frames_appear_on_the_bcm2835_lines", raspberry_pi);
 pub const RELEASE_1: Test = ("what_was_written_for_release_1_works", release_1);
+pub const SHARED_LINES: Test = ("plain_nodes_get_no_proxies_for_one_line", shared_lines);
+
+/// gpiolib looks for such lines only at boot.
+fn shared_lines() {
+    let report = sh_fails("ht162xctl doctor", "problems found: ");
+    assert!(
+        report.contains("only under a holtek,ht1621-bus node"),
+        "{report}"
+    );
+    // Without proxies, the first node has its lines.
+    let has_proxies = !names_in("/sys/bus/auxiliary/devices").is_empty();
+    assert_eq!(names_in(CLASS).len(), usize::from(!has_proxies));
+}
 
 fn release_1() {
     let dir = "/usr/share/release-1";
@@ -50,10 +63,11 @@ fn raspberry_pi() {
     );
 
     write(format!("{DRIVER}/unbind"), "ht162x").unwrap();
-    let events = trace::during("gpio:gpio_value", || {
+    let mut events = trace::during("gpio:gpio_value", || {
         write(format!("{DRIVER}/bind"), "ht162x").unwrap();
         sh("echo afad7ce5c760 >/sys/class/ht162x/ht162x/ram");
     });
+    events.retain(|event| event.text.contains("set"));
     // The first edge is that of CS, which is GPIO 17.
     let number = |event: &trace::Event| {
         event

@@ -11,11 +11,12 @@ use crate::{
 tests![
     every_chip_comes_back_whole,
     scrolling_and_the_watchdog_go_on,
-    a_tone_stays_off
+    a_tone_stays_off,
+    a_gpio_error_does_not_keep_the_system_awake,
 ];
 
 /// Takes the devices through suspend and, `seconds` later, resume.
-fn suspend(rig: &Rig, seconds: u32) {
+fn sleep_and_wake(seconds: u32) -> Vec<String> {
     write(
         "/sys/module/suspend/parameters/pm_test_delay",
         seconds.to_string(),
@@ -23,11 +24,15 @@ fn suspend(rig: &Rig, seconds: u32) {
     .unwrap();
     write("/sys/power/pm_test", "devices").unwrap();
     write("/sys/power/state", "mem").unwrap();
-    let lines = log::take();
-    assert!(
-        log::reports(&lines).is_empty() && !lines.concat().contains("ht162x"),
-        "{lines:#?}"
-    );
+    let mut lines = log::take();
+    assert!(log::reports(&lines).is_empty(), "{lines:#?}");
+    lines.retain(|line| line.contains("ht162x"));
+    lines
+}
+
+/// The same, in which the chip must sleep and the driver have nothing to say.
+pub fn suspend(rig: &Rig, seconds: u32) {
+    assert_eq!(sleep_and_wake(seconds), [""; 0]);
     assert_eq!(rig.model().text("slept_in_standby"), "Some(true)");
 }
 
@@ -52,7 +57,7 @@ fn scrolling_and_the_watchdog_go_on() {
     rig.set("message", "0123456789");
     let dog = watchdog::open(&rig).unwrap();
     suspend(&rig, 2);
-    assert_eq!(rig.model().number("watchdog_ms"), 1000);
+    assert_eq!(rig.model().number("watchdog_ms"), 4000);
     let ram = rig.ram();
     sleep_ms(700);
     assert_ne!(rig.ram(), ram);
@@ -68,4 +73,21 @@ fn a_tone_stays_off() {
     sleep_ms(100);
     assert_eq!(rig.get("tone"), "0");
     rig.assert_whole();
+}
+
+fn a_gpio_error_does_not_keep_the_system_awake() {
+    let rig = Spec::full("ht1621").bind();
+    rig.set("ram", "123");
+    for (calls, messages, slept) in [(1, 1, "Some(true)"), (1_000_000, 3, "Some(false)")] {
+        rig.control(&format!("fail 0 {calls}"));
+        let lines = sleep_and_wake(0);
+        assert!(
+            lines.len() == messages && lines[0].contains("cannot park: error -5"),
+            "{lines:#?}"
+        );
+        assert_eq!(rig.model().text("slept_in_standby"), slept);
+        rig.control("fail 0 0");
+        sleep_ms(200);
+        rig.assert_whole();
+    }
 }

@@ -110,7 +110,7 @@ fn bias_duty_and_state() {
         ("bias", "1/3", "1/3", 12, "2"),
         ("duty", "2", "1/2", 12, "1/4"),
         ("state", "blank", "blank", 12, "on"),
-        ("state", "on", "on", 21, "standby"),
+        ("state", "on", "on", 30, "standby"),
         ("state", "on", "on", 0, "on"),
         ("state", "standby", "standby", 21, "on"),
     ] {

@@ -3,7 +3,7 @@
 //! Seeded random input.
 
 use crate::{
-    board::{chip, log, names_in, sleep_ms, write, Spec, CLASS, DRIVER},
+    board::{chip, is_debug_kernel, log, names_in, sleep_ms, write, Spec, CLASS, DRIVER},
     harness::tests,
     support::wiring,
 };
@@ -14,7 +14,7 @@ use std::{
     os::unix::fs::FileExt,
 };
 
-tests![layouts, a_hundred_thousand_writes];
+tests![layouts, writes];
 
 /// Replaces, drops or doubles one number or one line of `source`.
 fn damage(source: &str, rng: &mut Rng) -> String {
@@ -112,7 +112,7 @@ const VALUES: [(&str, &[&str]); 15] = [
     ),
 ];
 
-fn a_hundred_thousand_writes() {
+fn writes() {
     let rig = Spec::panel("pdc-6x1").clock(300_000).bind();
     rig.set("charlcd", "1");
     let open = |name| OpenOptions::new().write(true).open(rig.path(name)).unwrap();
@@ -120,7 +120,8 @@ fn a_hundred_thousand_writes() {
 
     let mut rng = Rng::with_seed(2);
     let mut taken = 0;
-    for _ in 0..100_000 {
+    let rounds = if is_debug_kernel() { 30_000 } else { 100_000 };
+    for _ in 0..rounds {
         let index = rng.usize(..VALUES.len());
         let (name, values) = VALUES[index];
         let mut input = rng.choice(values).unwrap().as_bytes().to_vec();
@@ -147,7 +148,10 @@ fn a_hundred_thousand_writes() {
         );
         taken += usize::from(result.is_ok());
     }
-    assert!((30_000..90_000).contains(&taken), "{taken}");
+    assert!(
+        (rounds * 3 / 10..rounds * 9 / 10).contains(&taken),
+        "{taken}"
+    );
 
     rig.set("refresh_ms", "0");
     rig.set("scroll_step_ms", "0");

@@ -11,7 +11,8 @@ use nix::errno::Errno;
 tests![
     the_clock_follows_clock_frequency,
     the_model_objects_to_a_fast_clock_at_3_volts,
-    a_stretched_frame_is_sent_again,
+    no_phase_is_short_when_writes_are_posted,
+    a_hitch_at_any_edge_is_made_good,
     a_slow_expander_gets_one_warning,
     a_gpio_error_reaches_the_writer,
 ];
@@ -41,21 +42,39 @@ fn the_model_objects_to_a_fast_clock_at_3_volts() {
     rig.control("forget");
 }
 
-fn a_stretched_frame_is_sent_again() {
-    let rig = Spec::bare("ht1621").bind();
-    let resends = rig.counter("resends");
-    rig.control("strict");
-    rig.control("stall 10");
-    rig.set("ram", "12345678");
-    assert!(rig.model().number("stretched") >= 1 && rig.counter("resends") > resends);
-    rig.assert_whole();
+fn no_phase_is_short_when_writes_are_posted() {
+    for (hz, reads) in [
+        (150_000, "pushing"),
+        (300_000, "pushing"),
+        (150_000, "waiting"),
+    ] {
+        let rig = Spec::full("ht1621").clock(hz).bind();
+        rig.unbind();
+        rig.control(&format!("post {reads}"));
+        rig.try_bind().unwrap();
+        for image in ["5a", "a5", "0f"] {
+            rig.set("ram", &image.repeat(16));
+            assert_eq!(rig.get("chip_ram"), rig.get("ram"));
+        }
+        rig.set("timebase_hz", "8");
+        rig.assert_whole();
+    }
+}
 
-    rig.control("stall 0 100000");
-    assert_eq!(rig.watch(|| rig.set("ram", "f")).number("frames"), 5);
-    assert_eq!(rig.counter("abandoned"), 1);
-    rig.control("stall 0 0");
-    rig.set("segment", "31 0 1");
-    rig.assert_whole();
+fn a_hitch_at_any_edge_is_made_good() {
+    let rig = Spec::full("ht1621").bind();
+    for (attribute, values) in [("ram", ["12", "ed"]), ("tone", ["2000", "4000"])] {
+        let garbled = rig.model().number("garbled");
+        for call in 0..56 {
+            for (hitch, value) in ["stall", "lag"].into_iter().zip(values) {
+                rig.control(&format!("{hitch} {call}"));
+                rig.set(attribute, value);
+                rig.control(&format!("{hitch} 0 0"));
+                rig.assert_whole();
+            }
+        }
+        assert!(rig.model().number("garbled") > garbled);
+    }
 }
 
 fn a_slow_expander_gets_one_warning() {
@@ -73,23 +92,18 @@ fn a_slow_expander_gets_one_warning() {
 fn a_gpio_error_reaches_the_writer() {
     let rig = Spec::panel("pdc-6x1").bind();
     rig.set("message", "123");
-    for (attribute, value, pass) in [
-        ("ram", "ffffffff", false),
-        ("message", "888888", true),
-        ("state", "blank", false),
+    for (attribute, value) in [
+        ("ram", "ffffffff"),
+        ("message", "888888"),
+        ("state", "blank"),
     ] {
         let before = rig.get(attribute);
         rig.control("fail 25 1000");
         assert_eq!(rig.try_set(attribute, value), Err(Errno::EIO));
         assert_eq!(rig.get(attribute), before);
         rig.control("fail 0 0");
-        match pass {
-            true => rig.one_pass(),
-            false => rig.set("segment", "31 0 1"),
-        }
+        sleep_ms(200);
         rig.assert_whole();
-        // The frame was cut short, of course.
-        rig.control("forget");
     }
-    assert_eq!(rig.counter("errors"), 3);
+    assert_eq!(rig.counter("abandoned"), 3);
 }

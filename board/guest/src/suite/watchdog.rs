@@ -3,7 +3,7 @@
 //! The watchdog, as far as it leaves the system running; `finales` has the rest.
 
 use crate::{
-    board::{errno, log, names_in, read, sh, sleep_ms, write, Rig, Spec},
+    board::{errno, log, names_in, read, sh, sh_fails, sleep_ms, write, Rig, Spec},
     harness::tests,
 };
 use nix::errno::Errno;
@@ -16,12 +16,19 @@ use std::{
 tests![
     time_outs_and_magic_close,
     it_excludes_the_time_base_and_standby,
-    a_pass_does_not_feed_it,
+    a_pass_restores_it,
     noise_is_no_expiry,
-    nowayout,
+    lost_feeds_are_made_up_for,
+    an_early_bite_is_no_expiry,
+    start_stop_and_ping_tell_the_truth,
+    unbinding_lets_go_of_the_module,
+    an_open_that_races_an_unbind,
 ];
 
+nix::ioctl_read!(set_options, b'W', 4, i32);
 nix::ioctl_readwrite!(set_timeout, b'W', 6, i32);
+
+const DISABLE: i32 = 1;
 
 pub fn open(rig: &Rig) -> Result<File, Errno> {
     OpenOptions::new()
@@ -34,22 +41,36 @@ pub fn close(mut watchdog: File) {
     watchdog.write_all(b"V").unwrap();
 }
 
+fn attribute(rig: &Rig, name: &str) -> String {
+    let watchdog = names_in(rig.path("device/watchdog")).remove(0);
+    read(format!("/sys/class/watchdog/{watchdog}/{name}"))
+}
+
+/// On a board that any bite would reset, at each corner of the oscillator.
 fn time_outs_and_magic_close() {
-    for part in ["cs1621", "yz1621b", "pc1623"] {
-        let rig = Spec::full(part).with("timeout-sec = <2>").bind();
+    for (part, percent) in [
+        ("cs1621", 68),
+        ("yz1621b", 100),
+        ("pc1623", 125),
+        ("ht1622", 150),
+    ] {
+        let rig = Spec::full(part)
+            .resetting()
+            .with("timeout-sec = <2>")
+            .apply();
+        rig.control(&format!("oscillator {percent}"));
         assert_eq!(rig.model().number("watchdog_ms"), 0);
         let watchdog = open(&rig).unwrap();
-        assert_eq!(rig.model().number("watchdog_ms"), 2000);
-        for (mut seconds, chip_ms) in [(1, 1000), (3, 2000), (4, 4000), (20, 4000)] {
+        assert_eq!(attribute(&rig, "timeout"), "2");
+        for mut seconds in [1, 2, 3, 4, 5, 20] {
             // SAFETY: WDIOC_SETTIMEOUT takes a pointer to an int.
             unsafe { set_timeout(watchdog.as_raw_fd(), &mut seconds) }.unwrap();
-            assert_eq!(rig.model().number("watchdog_ms"), chip_ms);
-            sleep_ms(seconds as u64 * 1000 - 300);
+            sleep_ms(seconds as u64 * 1000 - 50);
+            assert_eq!(rig.model().number("watchdog_ms"), 4000);
         }
         close(watchdog);
         assert_eq!(rig.model().number("watchdog_ms"), 0);
         sleep_ms(30_000);
-        assert_eq!(rig.get("irq_count"), "0");
     }
 }
 
@@ -69,16 +90,18 @@ fn it_excludes_the_time_base_and_standby() {
     }
 }
 
-fn a_pass_does_not_feed_it() {
-    let rig = Spec::full("pc1623").with("timeout-sec = <4>").bind();
+/// A reset chip's watchdog counts from SYS EN on, and expires within 31 ms.
+fn a_pass_restores_it() {
+    let spec = Spec::full("pc1623").resetting().model("call-us = <100>");
+    let rig = spec.model("patient").bind();
+    log::expect_one("too slow");
     let watchdog = open(&rig).unwrap();
     rig.control("power-cycle");
-    assert_eq!(
-        rig.watch(|| rig.one_pass())
-            .numbers(["clears", "watchdog_ms"]),
-        [0, 4000]
-    );
+    rig.heal_until_whole();
+    sleep_ms(1000);
+    assert_eq!(rig.model().number("watchdog_ms"), 4000);
     close(watchdog);
+    rig.unbind();
 }
 
 fn noise_is_no_expiry() {
@@ -91,23 +114,88 @@ fn noise_is_no_expiry() {
     close(watchdog);
 }
 
-fn nowayout() {
-    sh("rmmod ht162x; modprobe ht162x nowayout=1");
-    let rig = Spec::full("cs1621").bind();
-    let name = names_in(rig.path("device/watchdog")).remove(0);
-    assert_eq!(read(format!("/sys/class/watchdog/{name}/timeout")), "30");
-    write(rig.watchdog().unwrap(), "V").unwrap();
-    assert!(log::take()
-        .iter()
-        .any(|line| line.contains("nowayout prevents")));
-    assert_eq!(rig.model().number("watchdog_ms"), 4000);
-
-    // The core pins the module until the watchdog is closed after its device has gone.
+fn lost_feeds_are_made_up_for() {
+    let rig = Spec::full("ht1621").resetting().bind();
+    rig.control("oscillator 150");
     let watchdog = open(&rig).unwrap();
+    for fault in ["stall 0 150", "fail 0 150"] {
+        rig.control(fault);
+        sleep_ms(6000);
+    }
+    rig.control("stall 0 400");
+    close(watchdog);
+    assert_eq!(attribute(&rig, "state"), "inactive");
+    assert_eq!(rig.model().number("watchdog_ms"), 0);
+}
+
+fn an_early_bite_is_no_expiry() {
+    let rig = Spec::full("ht1621").bind();
+    let watchdog = open(&rig).unwrap();
+    rig.control("fail 0 1000000");
+    sleep_ms(8000);
+    assert_eq!(rig.get("irq_count"), "1");
+    rig.control("fail 0 0");
+    close(watchdog);
+}
+
+fn start_stop_and_ping_tell_the_truth() {
+    let rig = Spec::full("ht1621")
+        .resetting()
+        .with("timeout-sec = <3>")
+        .bind();
+    let failing = |action: &mut dyn FnMut() -> Result<(), Errno>| {
+        rig.control("fail 10 1000000");
+        assert_eq!(action(), Err(Errno::EIO));
+        rig.control("fail 0 0");
+        sleep_ms(200);
+        (attribute(&rig, "state"), rig.model().number("watchdog_ms"))
+    };
+    assert_eq!(
+        failing(&mut || open(&rig).map(drop)),
+        ("inactive".into(), 0)
+    );
+
+    let mut watchdog = open(&rig).unwrap();
+    let running = ("active".into(), 4000);
+    assert_eq!(
+        failing(&mut || watchdog.write_all(b"1").map_err(errno)),
+        running
+    );
+    // SAFETY: WDIOC_SETOPTIONS takes a pointer to an int.
+    let mut stop = || unsafe { set_options(watchdog.as_raw_fd(), &mut { DISABLE }) }.map(drop);
+    assert_eq!(failing(&mut stop), running);
+    for _ in 0..4 {
+        watchdog.write_all(b"1").unwrap();
+        sleep_ms(2000);
+    }
+    close(watchdog);
+}
+
+fn unbinding_lets_go_of_the_module() {
+    // The core never frees its own data for such a watchdog, which kmemleak would report.
+    let rig = Spec::full("cs1621").bind();
+    assert_eq!(attribute(&rig, "timeout"), "30");
+    write(rig.watchdog().unwrap(), "1").unwrap();
+    log::expect_one("watchdog did not stop");
+    sh_fails("rmmod ht162x", "ht162x");
     rig.unbind();
-    log::expect_one("nowayout prevents");
     rig.assert_standby();
-    drop(watchdog);
-    sh("rmmod ht162x; modprobe ht162x");
-    rig.reset_counts();
+    sleep_ms(40_000);
+    sh("rmmod ht162x");
+    drop(rig);
+    sh("modprobe ht162x");
+}
+
+/// The core starts a watchdog without the lock that keeps it from being unregistered.
+fn an_open_that_races_an_unbind() {
+    let spec = Spec::full("ht1621").model("call-us = <1000>");
+    let rig = spec.model("patient").bind();
+    log::expect_one("too slow");
+    std::thread::scope(|scope| {
+        let opener = scope.spawn(|| open(&rig));
+        sleep_ms(40);
+        rig.unbind();
+        assert!(opener.join().unwrap().unwrap().write(b"1").is_err());
+    });
+    rig.assert_standby();
 }

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `make bench`. The host passes the sizes in the environment.
+
+mod idle;
+mod loaded;
+mod memory;
+mod peer;
+mod wire;
+
+use std::process::ExitCode;
+
+/// The rows so far, and whether all have met their aims.
+struct Table {
+    met: bool,
+}
+
+impl Table {
+    fn row(&mut self, work: &str, aim: &str, met: bool, ours: &str, peer: &str) {
+        self.met &= met;
+        println!(
+            "| {work} | {aim} | {ours}{} | {peer} |",
+            if met { "" } else { " **missed**" }
+        );
+    }
+}
+
+/// Measures the `parts` with these names, or all.
+pub fn run(parts: &[&str]) -> ExitCode {
+    println!("| work | aim | ht162x | `ht1621b` crate |\n|---|---|---|---|");
+    let mut table = Table { met: true };
+    for (name, part) in [
+        ("wire", wire::all as fn(&mut Table)),
+        ("idle", idle::all),
+        ("memory", memory::all),
+        ("loads", loaded::loads),
+        // Last, because `/dev/lcd` stays.
+        ("abuses", loaded::abuses),
+    ] {
+        if parts.is_empty() || parts.contains(&name) {
+            part(&mut table);
+        }
+    }
+    ExitCode::from(u8::from(!table.met))
+}
