@@ -9,7 +9,7 @@ scripts := board/scripts
 export OVERLAY SCRIPT PANEL SHIFT KERNEL_ARGS LINUX_SRC
 
 .PHONY: all help modules modules_install tool overlays install
-.PHONY: run test lint bench test-lts test-armv7 clean
+.PHONY: run test lint bench test-lts test-rt test-armv7 clean
 
 all: $(if $(KDIR),modules,help)
 
@@ -19,11 +19,12 @@ help:
 	@echo 'make test                 lint, host tests and guest tests'
 	@echo 'make bench                the benchmark'
 	@echo 'make test-lts             the guest tests on Linux 6.18'
-	@echo 'make test-armv7           build the module for 32-bit ARM'
+	@echo 'make test-rt              the guest tests on PREEMPT_RT'
+	@echo 'make test-armv7           the guest tests on 32-bit ARM'
 	@echo 'make KDIR=... [ARCH=... LLVM=...] [modules_install]    only the module'
 	@echo 'make install [PREFIX=... DESTDIR=...]   the tool, overlays, panels and udev rule'
 
-run test lint bench test-lts test-armv7:
+run test lint bench test-lts test-rt test-armv7:
 	@$(scripts)/$@.sh
 
 kbuild = $(if $(KDIR),,$(error set KDIR= to the kernel's build directory)) \

@@ -28,6 +28,9 @@ if ! has RUST; then
 	unfit "this kernel has no Rust: rebuild it with CONFIG_RUST=y"
 fi
 
+! has THUMB2_KERNEL ||
+	unfit "a Thumb-2 kernel cannot load a module of C and Rust: turn CONFIG_THUMB2_KERNEL off"
+
 for option in MODULES OF GPIOLIB SYSFS; do
 	has $option || unfit "this kernel lacks CONFIG_$option=y"
 done

@@ -32,14 +32,17 @@ shift $((OPTIND - 1))
 kernel=$1 rootfs=$2 script=$3
 
 scratch
-qemu=(qemu-system-aarch64 -nodefaults -display none -nic none -no-reboot)
+use_guest_of "$kernel"
+emulator=qemu-system-aarch64 cpu=cortex-a53
+[ "$GUEST_ARCH" = arm64 ] || emulator=qemu-system-arm cpu=cortex-a15
+qemu=("$emulator" -nodefaults -display none -nic none -no-reboot)
 arguments="console=ttyAMA0 loglevel=3 panic=-1 oops=panic $more"
 if [ -n "$pi_tree" ]; then
 	qemu+=(-M raspi3b)
 	arguments+=' console=ttyAMA1'
 	cp "$pi_tree" "$tmp/board.dtb"
 else
-	qemu+=(-M virt -cpu cortex-a53 -smp "$cpus" -m 512)
+	qemu+=(-M virt -cpu "$cpu" -smp "$cpus" -m 512)
 	quietly "$tmp/log" "${qemu[@]}" -M "dumpdtb=$tmp/qemu.dtb"
 	{
 		dtc -q -I dtb -O dts "$tmp/qemu.dtb"

@@ -28,6 +28,8 @@ fi
 options=$(for name in "${fragments[@]}"; do
 	grep -E '^(# )?CONFIG_' "$TOP/board/config/$name.config"
 done)
+# Linux 6.18 has no shared GPIOs.
+[ -e "$source/drivers/gpio/gpio-shared-proxy.c" ] || options=$(grep -v GPIO_SHARED <<<"$options")
 key=$({
 	echo "$source" "$options" "$BINDGEN_VERSION"
 	head -n 6 "$source/Makefile"

@@ -16,10 +16,6 @@ KERNEL_SUITE=trixie-backports
 DTSCHEMA_VERSION=2026.9
 DTSCHEMA=$CACHE/dtschema-$DTSCHEMA_VERSION
 
-# What programs.sh builds.
-GUEST_TARGET=aarch64-unknown-linux-gnu
-TOOL=$BUILD/cargo/$GUEST_TARGET/release/ht162xctl
-GUEST_PROGRAM=$BUILD/cargo/$GUEST_TARGET/guest/ht162x-guest
 export CARGO_TARGET_DIR=$BUILD/cargo
 
 # Debian's Rust comes before rustup's: only Debian's is sure to have the source
@@ -132,9 +128,25 @@ unpack_debs() (
 	rm -rf "$work"
 )
 
+# use_guest_of KERNEL: names that kernel's architecture as Debian, gcc and Rust
+# do, and the programs that programs.sh builds for it.
+use_guest_of() {
+	if grep -qx CONFIG_ARM=y "$1/.config"; then
+		GUEST_ARCH=armhf GUEST_GCC=arm-linux-gnueabihf GUEST_TARGET=armv7-unknown-linux-gnueabihf
+	else
+		GUEST_ARCH=arm64 GUEST_GCC=aarch64-linux-gnu GUEST_TARGET=aarch64-unknown-linux-gnu
+	fi
+	TOOL=$CARGO_TARGET_DIR/$GUEST_TARGET/release/ht162xctl
+	GUEST_PROGRAM=$CARGO_TARGET_DIR/$GUEST_TARGET/guest/ht162x-guest
+}
+
 # lint_module KERNEL SOURCE: builds a module under clippy, with warnings denied.
 lint_module() {
 	local out=$BUILD/${1##*/}/lint-${2##*/}
 	mkdir -p "$out"
 	"$1/kmake" M="$2" MO="$out" CLIPPY=1 KRUSTFLAGS=-Dwarnings KCFLAGS=-Werror modules
+	# An ARMv7 kernel links these, and panics when they run.
+	! "llvm-nm-$LLVM_VERSION" --undefined-only --demangle "$out"/*.ko |
+		grep -E '<[iu](64|128) as core::fmt::(Display|Debug)>|__aeabi_u?ldivmod|__u?(div|mod)[dt]i3' ||
+		die "the module of $2 divides or prints 64-bit numbers"
 }

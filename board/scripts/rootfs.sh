@@ -9,15 +9,16 @@
 kernel=$1
 out=$BUILD/$(basename "$kernel")
 root=$out/root
-debs=$CACHE/guest-$(debian_release)
+use_guest_of "$kernel"
+debs=$CACHE/guest-$(debian_release)-$GUEST_ARCH
 
-# copy_program PATH: copies a program from the arm64 packages, with its libraries.
+# copy_program PATH: copies a program from the guest's packages, with its libraries.
 copy_program() {
 	local library
 	[ ! -e "$root/$1" ] || return 0
 	install -D "$debs/$1" "$root/$1"
 	for library in $("llvm-readelf-$LLVM_VERSION" --needed-libs "$debs/$1" | grep '\.so'); do
-		copy_program "$(cd "$debs" && find {,usr/}lib/aarch64-linux-gnu -name "$library" -print -quit)"
+		copy_program "$(cd "$debs" && find {,usr/}"lib/$GUEST_GCC" -name "$library" -print -quit)"
 	done
 }
 
@@ -29,8 +30,8 @@ build_module() {
 }
 
 lock "$out"
-unpack_debs "$debs" arm64 beep busybox-static device-tree-compiler udev
-"$SCRIPTS/programs.sh"
+unpack_debs "$debs" "$GUEST_ARCH" beep busybox-static device-tree-compiler udev
+"$SCRIPTS/programs.sh" "$kernel"
 
 rm -rf "$root"
 mkdir -p "$root"/{bin,dev,etc,proc,run,sbin,sys,tmp,usr/bin,usr/sbin,usr/share}
@@ -49,7 +50,7 @@ cp "$(find "$debs/bin" "$debs/usr/bin" -name busybox -print -quit)" "$root/bin"
 for program in beep dtc udevadm; do
 	copy_program "$(cd "$debs" && find bin/ usr/bin -name "$program" -print -quit)"
 done
-ln -s "$(cd "$root" && find . -name ld-linux-aarch64.so.1 -printf '/%P')" "$root/lib"
+ln -s "$(cd "$root" && find . -name 'ld-linux-*' -printf '/%P')" "$root/lib"
 cp "$TOOL" "$GUEST_PROGRAM" "$root/usr/bin"
 cp -r "$TOP/devicetree/panels" "$TOP/board/release-1" "$root/usr/share"
 install -D -m 644 -t "$root/etc/udev/rules.d" "$TOP/userspace/60-ht162x.rules"

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# setup.sh [checkers]: installs the host tools that are missing; with
-# `checkers`, also those that only `make test` uses.
+# setup.sh [checkers [PACKAGE...]]: installs the host tools that are missing;
+# with `checkers`, also those that only the tests use, and these packages.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -19,7 +19,7 @@ packages=(
 	libssl-dev make perl python3 qemu-system-arm xz-utils
 )
 if [ "${1:-}" = checkers ]; then
-	packages+=(git python3-dev python3-venv shellcheck swig)
+	packages+=(git python3-dev python3-venv shellcheck swig "${@:2}")
 fi
 
 lock "$CACHE/setup"
