@@ -13,7 +13,7 @@ pub(crate) use registry::{Listing, Registry};
 
 use crate::{
     abstractions::{
-        event::{Event, Signals},
+        event::{Event, Signals, Timeout},
         platform::probe_error,
         thread::{Body, Policy, Scheduling, Thread},
         time,
@@ -71,7 +71,7 @@ impl<C: Client> Body for Worker<C> {
         }
         let now = time::now_ns();
         if next > now {
-            let timeout = time::jiffies_until(next, now);
+            let timeout = Timeout::Ticks(time::jiffies_until(next, now));
             // Only the order to stop is a signal to this thread.
             let _ = self.shared.bell.wait(seen, timeout, Signals::Any);
         }

@@ -19,7 +19,7 @@ pub(crate) use lifecycle::Running;
 
 use crate::{
     abstractions::{
-        event::{Event, Signals},
+        event::{Event, Signals, Timeout},
         time,
     },
     bus::Handle,
@@ -43,7 +43,7 @@ use requests::Request;
 use state::State;
 use watchdog::Watchdog;
 
-/// How long a request waits while nothing lands. With the timers' slack, it is under a second.
+/// How long a request waits while nothing lands.
 const PATIENCE_MS: u32 = 800;
 
 impl From<Refusal> for Error {
@@ -206,7 +206,7 @@ impl Display {
                 return Err(error);
             }
             drop(state);
-            let timeout = time::jiffies_until(limit, now);
+            let timeout = Timeout::Nanoseconds(limit - now);
             waited = self.answered.wait(seen, timeout, signals);
         }
     }

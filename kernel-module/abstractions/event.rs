@@ -19,6 +19,7 @@ use kernel::{
 
 extern "C" {
     fn ht162x_init_waitqueue_head(queue: *mut wait_queue_head);
+    fn ht162x_schedule_ns(ns: u64);
 }
 
 /// The signals that end a wait.
@@ -27,6 +28,15 @@ pub(crate) enum Signals {
     None,
     Fatal,
     Any,
+}
+
+/// The longest that a wait lasts.
+#[derive(Clone, Copy)]
+pub(crate) enum Timeout {
+    /// Until a tick, so that waits which end at about the same time end together.
+    Ticks(Jiffies),
+    /// On `PREEMPT_RT` only this ends for a real-time task while another hogs the CPU.
+    Nanoseconds(u64),
 }
 
 /// How often an [`Event`] had happened.
@@ -69,7 +79,7 @@ impl Event {
 
     /// Sleeps for at most `timeout`, unless the event has happened since `seen`. It may return
     /// early, and fails only if one of `signals` was pending at the start.
-    pub(crate) fn wait(&self, seen: Seen, timeout: Jiffies, signals: Signals) -> Result {
+    pub(crate) fn wait(&self, seen: Seen, timeout: Timeout, signals: Signals) -> Result {
         let state = match signals {
             Signals::None => TASK_UNINTERRUPTIBLE,
             Signals::Fatal => bindings::TASK_KILLABLE as c_int,
@@ -83,7 +93,14 @@ impl Event {
             let signalled =
                 bindings::prepare_to_wait_event(self.queue.get(), entry.get(), state) != 0;
             if !signalled && self.count.load(Acquire) == seen.0 {
-                bindings::schedule_timeout(timeout.try_into().unwrap_or(MAX_SCHEDULE_TIMEOUT));
+                match timeout {
+                    Timeout::Ticks(ticks) => {
+                        bindings::schedule_timeout(
+                            ticks.try_into().unwrap_or(MAX_SCHEDULE_TIMEOUT),
+                        );
+                    }
+                    Timeout::Nanoseconds(ns) => ht162x_schedule_ns(ns),
+                }
             }
             bindings::finish_wait(self.queue.get(), entry.get());
             if signalled {

@@ -6,11 +6,10 @@
 
 use super::from_err_ptr;
 use kernel::{
-    bindings::{self, task_struct},
+    bindings::task_struct,
     prelude::*,
     sync::aref::ARef,
     task::Task,
-    time::Jiffies,
 };
 
 extern "C" {
@@ -23,6 +22,7 @@ extern "C" {
     fn kthread_should_stop() -> bool;
     fn kthread_stop(task: *mut task_struct) -> c_int;
     fn ht162x_cond_resched();
+    fn ht162x_nap_ns(ns: u64);
     fn ht162x_sched_setattr(task: *mut task_struct, fifo_priority: u32, slice_ns: u64);
 }
 
@@ -115,8 +115,9 @@ impl<T> Drop for Thread<T> {
     }
 }
 
-/// Sleeps for `time`, or until the thread is stopped.
-pub(crate) fn nap(time: Jiffies) {
-    // SAFETY: The function takes any time that is not negative.
-    unsafe { bindings::schedule_timeout_interruptible(time.try_into().unwrap_or(c_long::MAX)) };
+/// Sleeps for `ns`, or until the thread is stopped. For a real-time thread no other task can delay
+/// that, not even on `PREEMPT_RT`.
+pub(crate) fn nap(ns: u64) {
+    // SAFETY: The function takes any time.
+    unsafe { ht162x_nap_ns(ns) }
 }

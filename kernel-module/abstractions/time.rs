@@ -2,11 +2,7 @@
 
 //! The parts of timekeeping that the `kernel` crate leaves out.
 
-use kernel::{
-    bindings,
-    prelude::*,
-    time::{msecs_to_jiffies, Delta, Jiffies},
-};
+use kernel::{bindings, prelude::*, time::Jiffies};
 
 /// A time that never comes.
 pub(crate) const NEVER: u64 = u64::MAX;
@@ -35,9 +31,11 @@ pub(crate) fn after_ms(time: u64, ms: u32) -> u64 {
 
 /// How long to sleep from `now` so as not to wake before `time`.
 pub(crate) fn jiffies_until(time: u64, now: u64) -> Jiffies {
-    let rounded_up = time.saturating_sub(now).saturating_add(999_999);
-    match i64::try_from(rounded_up).map(|ns| u32::try_from(Delta::from_nanos(ns).as_millis())) {
-        Ok(Ok(ms)) => msecs_to_jiffies(ms),
-        _ => Jiffies::MAX,
+    // Thirteen days, which fit a `long` at any tick rate.
+    const LONGEST_NS: u64 = 1 << 50;
+    match time {
+        NEVER => Jiffies::MAX,
+        // SAFETY: The function is pure arithmetic.
+        _ => 1 + unsafe { bindings::nsecs_to_jiffies(time.saturating_sub(now).min(LONGEST_NS)) },
     }
 }

@@ -47,6 +47,8 @@ unsigned int ht162x_jiffies_to_msecs(unsigned long ticks);
 struct task_struct *ht162x_kthread_run(int (*body)(void *), void *data, const char *prefix,
 				       const char *name);
 void ht162x_cond_resched(void);
+void ht162x_schedule_ns(u64 ns);
+void ht162x_nap_ns(u64 ns);
 void ht162x_sched_setattr(struct task_struct *task, u32 fifo_priority, u64 slice_ns);
 void ht162x_init_waitqueue_head(struct wait_queue_head *queue);
 

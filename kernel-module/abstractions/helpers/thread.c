@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <linux/hrtimer.h>
 #include <linux/kthread.h>
 #include <linux/sched.h>
 #include <uapi/linux/sched/types.h>
@@ -15,6 +16,19 @@ struct task_struct *ht162x_kthread_run(int (*body)(void *), void *data, const ch
 void ht162x_cond_resched(void)
 {
 	cond_resched();
+}
+
+void ht162x_schedule_ns(u64 ns)
+{
+	ktime_t time = ns_to_ktime(ns);
+
+	schedule_hrtimeout(&time, HRTIMER_MODE_REL);
+}
+
+void ht162x_nap_ns(u64 ns)
+{
+	set_current_state(TASK_INTERRUPTIBLE);
+	ht162x_schedule_ns(ns);
 }
 
 void ht162x_sched_setattr(struct task_struct *task, u32 fifo_priority, u64 slice_ns)

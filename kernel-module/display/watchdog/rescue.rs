@@ -17,7 +17,7 @@ use kernel::{
     c_str,
     prelude::*,
     sync::{atomic::Relaxed, Arc},
-    time::{delay::fsleep, msecs_to_jiffies, Delta},
+    time::{delay::fsleep, Delta},
 };
 
 /// Half the least time after which a chip can bite.
@@ -28,7 +28,7 @@ const LOOKS: u32 = 50;
 const LOOK_EVERY: Delta = Delta::from_micros(200);
 
 /// What the real-time tasks get before the next try.
-const PAUSE_MS: u32 = 50;
+const PAUSE_NS: u64 = 50_000_000;
 
 pub(super) struct Rescuer {
     times: Arc<Times>,
@@ -51,13 +51,13 @@ impl Body for Rescuer {
         let (fed, now) = (self.times.fed.load(Relaxed), time::now_ns());
         let overdue = time::after_ms(fed.min(now), OVERDUE_MS);
         if now < overdue {
-            return nap(time::jiffies_until(overdue, now));
+            return nap(overdue - now);
         }
         self.bus.hurry(|| {
             for _ in (0..LOOKS).take_while(|_| self.times.fed.load(Relaxed) == fed) {
                 fsleep(LOOK_EVERY);
             }
         });
-        nap(msecs_to_jiffies(PAUSE_MS));
+        nap(PAUSE_NS);
     }
 }
