@@ -271,7 +271,10 @@ impl Courier {
         }
         let state = display.state.lock();
         let (refresh_due, step_due) = state.chores_due();
-        let staged_due = self.staged_due(display, &state);
+        let work_due = match state.requests.next() {
+            Some(_) => NOW,
+            None => self.staged_due(display, &state),
+        };
         drop(state);
 
         if now >= step_due {
@@ -290,7 +293,7 @@ impl Courier {
             return NOW;
         }
         let refresh_due = Some(refresh_due).filter(|due| *due > now);
-        refresh_due.unwrap_or(NEVER).min(step_due).min(staged_due)
+        refresh_due.unwrap_or(NEVER).min(step_due).min(work_due)
     }
 
     fn scroll(&mut self, display: &Display) {

@@ -30,6 +30,7 @@ tests![
     everything_lands_under_random_loads,
     a_write_without_time_fails_and_changes_nothing,
     only_a_fatal_signal_ends_a_write,
+    a_refused_write_does_not_hold_up_the_next,
     what_nobody_waits_for_lands_later,
     parking_outlasts_a_load,
 ];
@@ -134,6 +135,19 @@ fn only_a_fatal_signal_ends_a_write() {
         assert_eq!(rig.get("ram") == before, is_fatal);
         rig.assert_whole();
     }
+}
+
+/// As real-time tasks, both writers are waiting before the driver's thread runs.
+fn a_refused_write_does_not_hold_up_the_next() {
+    let rig = &Spec::bare("ht1621").bind();
+    load::set_priority(PRIORITY);
+    let results = std::thread::scope(|scope| {
+        let writes = [("bias", "7"), ("ram", "1")];
+        let writers = writes.map(|(name, value)| scope.spawn(move || rig.try_set(name, value)));
+        writers.map(|writer| writer.join().unwrap())
+    });
+    load::set_priority(0);
+    assert_eq!(results, [Err(Errno::EINVAL), Ok(())]);
 }
 
 fn what_nobody_waits_for_lands_later() {
