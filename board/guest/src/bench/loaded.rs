@@ -158,7 +158,7 @@ fn real_time_load(
     let alone = latest_us(&mut || sleep_ms(2000));
     let [ours, theirs] = writers
         .each_mut()
-        .map(|writer| latest_us(&mut || drop(Run::new(&mut **writer, 1000, false))));
+        .map(|writer| latest_us(&mut || _ = Run::new(&mut **writer, 1000, false)));
     table.row(
         &format!("{what}: its latest wake-up, {alone:.1} µs alone"),
         "≤ 20 µs more",
