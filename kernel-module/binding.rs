@@ -5,10 +5,10 @@
 use crate::{
     abstractions::children::Children,
     bus::{Bus, Listing, Registry},
-    devicetree::{self, BusConfig, Lines},
+    devicetree::{self, BusConfig},
     display::{Display, Running},
     interfaces::{interrupt::Interrupt, Interfaces, Shared},
-    logic::chip::Chip,
+    logic::{chip::Chip, description::Lines, text},
 };
 use kernel::{
     device::{Bound, Device},
@@ -60,8 +60,8 @@ impl Common {
             .map_or(Lines::Own, |bus| Lines::OfParent {
                 has_rd: bus.has_rd(),
             });
-        let (config, icons) = devicetree::read(dev, chip, lines)?;
-        self.interfaces.check_label(dev, &config.label)?;
+        let (config, glass) = devicetree::read(dev, chip, lines)?;
+        self.interfaces.check_label(dev, &config.name)?;
         let (bus, own_bus) = match shared_bus {
             Some(bus) => (bus, None),
             None => {
@@ -72,11 +72,17 @@ impl Common {
         let display = Display::new(dev, bus, config)?;
         let interrupt = Interrupt::request(pdev, &display)?;
 
+        if let Some(message) = &glass.message {
+            display.preset_message(text::trim(message.to_bytes()))?;
+        }
+        for icon in glass.icons.iter().filter(|icon| icon.is_on) {
+            display.set_icon(&icon.elements, icon.elements.len());
+        }
         let running = display.start()?;
         Ok(Binding::Display {
             _interfaces: self
                 .interfaces
-                .register(dev, &display, icons, interrupt.as_ref())?,
+                .register(dev, &display, glass, interrupt.as_ref())?,
             _running: running,
             _interrupt: interrupt,
             _own_bus: own_bus,

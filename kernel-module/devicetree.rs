@@ -1,188 +1,103 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Reads and checks a display's node.
+//! Reads a display's node, by the rules in `core/description`.
 
 mod bus;
-mod glass;
 mod node;
 
 pub(crate) use bus::BusConfig;
-pub(crate) use glass::Icon;
 
-use crate::logic::{
-    chip::{Buzzer, Chip, Timer},
-    layout::Layout,
-    pace,
-    settings::{Clock, Drive, Settings},
-    wire::Target,
+use crate::{
+    abstractions::segment_map,
+    logic::{
+        chip::Chip,
+        description::{Description, Lines, Parts},
+        layout::{Layout, Steps},
+    },
 };
-use kernel::{c_str, device::Device, prelude::*, str::CString};
-use node::{is_file_name, Node};
+use core::ops::Deref;
+use kernel::{
+    device::{property::FwNode, Device},
+    prelude::*,
+    str::CString,
+    sync::aref::ARef,
+};
+use node::Node;
 
-const DEFAULT_TIMEOUT_SEC: u32 = 30;
-
-/// The watchdog core counts milliseconds in an `unsigned int`.
-const MAX_TIMEOUT_SEC: u32 = u32::MAX / 1000;
-
-/// Where the IRQ pin leads.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum IrqPin {
-    Unconnected,
-    Interrupt,
-    Reset,
-}
-
-/// What the devicetree says about a display.
+/// What the devicetree says about a display for as long as that is bound.
 pub(crate) struct Config {
-    pub(crate) chip: &'static Chip,
-    pub(crate) label: CString,
-    /// The settings after probe.
-    pub(crate) settings: Settings,
-    /// The number of its CS line on its bus.
-    pub(crate) cs: usize,
-    pub(crate) clock_hz: u32,
-    pub(crate) has_rd: bool,
-    pub(crate) has_buzzer: bool,
-    pub(crate) irq_pin: IrqPin,
-    pub(crate) timeout_sec: u32,
+    description: Description,
+    /// The label.
+    pub(crate) name: CString,
     pub(crate) layout: KBox<Layout>,
 }
 
-impl Config {
-    pub(crate) fn target(&self) -> Target {
-        Target {
-            chip: self.chip,
-            cs: self.cs,
-            hz: self.clock_hz,
-        }
+impl Deref for Config {
+    type Target = Description;
+
+    fn deref(&self) -> &Description {
+        &self.description
     }
 }
 
-/// Whose lines a display is on.
-#[derive(Clone, Copy)]
-pub(crate) enum Lines {
-    Own,
-    OfParent { has_rd: bool },
+/// Elements that are offered as an LED.
+pub(crate) struct Icon {
+    pub(crate) elements: Steps,
+    /// `<label>::<function>`.
+    pub(crate) name: CString,
+    pub(crate) trigger: Option<CString>,
+    pub(crate) is_on: bool,
+    pub(crate) node: ARef<FwNode>,
+}
+
+/// What the devicetree says that only probe needs.
+pub(crate) struct Glass {
+    pub(crate) fields: KVec<CString>,
+    pub(crate) icons: KVec<Icon>,
+    pub(crate) message: Option<CString>,
 }
 
 /// Reads the node of `dev`. If it is unsound, logs one line that says why.
-pub(crate) fn read(
-    dev: &Device,
-    chip: &'static Chip,
-    lines: Lines,
-) -> Result<(Config, KVec<Icon>)> {
+#[inline(never)] // Keeps its temporaries out of probe's stack frame.
+pub(crate) fn read(dev: &Device, chip: &'static Chip, lines: Lines) -> Result<(Config, Glass)> {
     let node = Node::of(dev)?;
-    let wired = |property: &CStr, chip_has_it: bool, part: &str| match node.has(property) {
-        true if !chip_has_it => {
-            Err(node.fail(fmt!("{}: the {} has no {}", property, chip.name, part)))
-        }
-        present => Ok(present),
-    };
+    let description = Description::read(&node, chip, lines)?;
+    let label: &str = &description.label;
+    let mut layout = new_layout(chip, description.settings.drive.duty)?;
+    let parts = Parts::read(&node, label, &mut layout, &segment_map::default_font())?;
 
-    let has_irq = chip.timer == Timer::Present;
-    let interrupt = wired(c_str!("interrupts"), has_irq, "IRQ pin")?
-        || wired(c_str!("interrupts-extended"), has_irq, "IRQ pin")?;
-    let irq_pin = match wired(c_str!("holtek,irq-resets-system"), has_irq, "IRQ pin")? {
-        true => IrqPin::Reset,
-        false if interrupt => IrqPin::Interrupt,
-        false => IrqPin::Unconnected,
+    let mut glass = Glass {
+        fields: KVec::new(),
+        icons: KVec::new(),
+        message: parts.message.as_deref().map(c_string).transpose()?,
     };
-    if wired(c_str!("timeout-sec"), has_irq, "watchdog")? && irq_pin == IrqPin::Unconnected {
-        return Err(node.fail(fmt!(
-            "timeout-sec: the watchdog needs interrupts or holtek,irq-resets-system"
-        )));
+    for name in &parts.fields {
+        glass.fields.push(c_string(name)?, GFP_KERNEL)?;
     }
-
-    let (cs, has_rd) = match lines {
-        Lines::Own => (0, wired(c_str!("rd-gpios"), chip.readable, "RD pin")?),
-        Lines::OfParent { has_rd } => (place_on_bus(&node)?, has_rd && chip.readable),
-    };
-    let label = label(&node)?;
-    let drive = drive(&node, chip)?;
-    let (layout, icons) = glass::read(&node, chip, drive.duty, &label)?;
+    for icon in parts.icons {
+        let icon = Icon {
+            elements: icon.elements,
+            name: CString::try_from_fmt(fmt!("{}::{}", label, &*icon.function))?,
+            trigger: icon.trigger.as_deref().map(c_string).transpose()?,
+            is_on: icon.is_on,
+            node: icon.node.fwnode,
+        };
+        glass.icons.push(icon, GFP_KERNEL)?;
+    }
     let config = Config {
-        chip,
-        label,
-        settings: Settings::new(clock(&node, chip)?, drive),
-        clock_hz: node
-            .number_in(c_str!("clock-frequency"), pace::RATES_HZ)?
-            .unwrap_or(pace::DEFAULT_RATE_HZ),
-        cs,
-        has_rd,
-        has_buzzer: wired(
-            c_str!("holtek,buzzer"),
-            chip.buzzer != Buzzer::Absent,
-            "buzzer output",
-        )?,
-        irq_pin,
-        timeout_sec: node
-            .number_in(c_str!("timeout-sec"), 1..=MAX_TIMEOUT_SEC)?
-            .unwrap_or(DEFAULT_TIMEOUT_SEC),
+        name: c_string(label)?,
+        description,
         layout,
     };
-    Ok((config, icons))
+    Ok((config, glass))
 }
 
-fn place_on_bus(node: &Node<'_>) -> Result<usize> {
-    let lines = [
-        c_str!("cs-gpios"),
-        c_str!("wr-gpios"),
-        c_str!("data-gpios"),
-        c_str!("rd-gpios"),
-    ];
-    if let Some(property) = lines.into_iter().find(|property| node.has(property)) {
-        return Err(node.fail(fmt!("{}: belongs in the bus's node", property)));
-    }
-    let reg = node.required(c_str!("reg"), node.number(c_str!("reg"))?)?;
-    Ok(reg as usize)
+/// Allocated first, so that it is built in place and not on the stack.
+#[inline(never)]
+fn new_layout(chip: &'static Chip, duty: u32) -> Result<KBox<Layout>> {
+    Ok(KBox::new_uninit(GFP_KERNEL)?.write(Layout::new(chip, duty)))
 }
 
-fn label(node: &Node<'_>) -> Result<CString> {
-    let label = match node.string(c_str!("label"))? {
-        Some(label) => label,
-        None => node.name()?,
-    };
-    if !is_file_name(&label) {
-        return Err(node.fail(fmt!(
-            "label: needs 1 to 63 bytes that can name a file, without control characters"
-        )));
-    }
-    Ok(label)
-}
-
-fn drive(node: &Node<'_>, chip: &Chip) -> Result<Drive> {
-    let mut drive = chip.default_drive();
-    let mut read = |property: &CStr, field: fn(&mut Drive) -> &mut u32| {
-        let Some(value) = node.number(property)? else {
-            return Ok(());
-        };
-        *field(&mut drive) = value;
-        match chip.has_drive(drive) {
-            true => Ok(()),
-            false => Err(node.fail(fmt!(
-                "{}: the {} cannot do 1/{}",
-                property,
-                chip.name,
-                value
-            ))),
-        }
-    };
-    read(c_str!("holtek,bias"), |drive| &mut drive.bias)?;
-    read(c_str!("holtek,duty"), |drive| &mut drive.duty)?;
-    Ok(drive)
-}
-
-fn clock(node: &Node<'_>, chip: &Chip) -> Result<Clock> {
-    let property = c_str!("holtek,clock-source");
-    let name = node.string(property)?;
-    let clock = match name.as_ref().map(|name| name.to_bytes()) {
-        None | Some(b"rc") => Clock::Rc,
-        Some(b"crystal") => Clock::Crystal,
-        Some(b"external") => Clock::External,
-        Some(_) => return Err(node.fail(fmt!("{}: must be rc, crystal or external", property))),
-    };
-    if !chip.has_clock(clock) {
-        return Err(node.fail(fmt!("{}: the {} has no such clock", property, chip.name)));
-    }
-    Ok(clock)
+fn c_string(text: &str) -> Result<CString> {
+    CString::try_from_fmt(fmt!("{}", text))
 }

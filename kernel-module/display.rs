@@ -13,6 +13,7 @@ mod lifecycle;
 mod message;
 mod requests;
 mod state;
+mod text;
 mod watchdog;
 
 pub(crate) use lifecycle::Running;
@@ -102,7 +103,7 @@ impl Display {
     }
 
     pub(crate) fn ram(&self) -> Ram {
-        self.state.lock().content.ram.clone()
+        self.state.lock().picture.ram()
     }
 
     pub(crate) fn counters(&self) -> Counters {
@@ -119,11 +120,22 @@ impl Display {
         self.request(Request::Write(patch))
     }
 
-    /// Sets an icon soon. May be called from atomic context.
-    pub(crate) fn set_icon(&self, element: Element, lit: bool) {
-        if self.inbox.set_element(element, lit) {
+    /// Lights the first `level` of an icon's `elements` soon. May be called from atomic context.
+    pub(crate) fn set_icon(&self, elements: &[Element], level: usize) {
+        let changes = elements
+            .iter()
+            .enumerate()
+            .map(|(step, e)| (*e, step < level));
+        if self.inbox.set_elements(changes) {
             self.bus.ring();
         }
+    }
+
+    pub(crate) fn icon(&self, elements: &[Element]) -> usize {
+        self.state
+            .lock()
+            .picture
+            .level(&self.config.layout, elements)
     }
 
     /// Gives what has been staged the time to land that a request would get.
@@ -135,7 +147,7 @@ impl Display {
     }
 
     pub(crate) fn settings(&self) -> Settings {
-        self.state.lock().content.settings
+        self.state.lock().settings()
     }
 
     pub(crate) fn change(&self, change: Change) -> Result {
@@ -148,7 +160,7 @@ impl Display {
         self.stage(0, |state| {
             state.set_settings(Settings {
                 power,
-                ..state.content.settings
+                ..state.settings()
             });
         });
     }

@@ -16,7 +16,7 @@ unpack_debs "$sysroot" "$GUEST_ARCH" "$package=$version"
 cd "$TOP"
 unset RUSTFLAGS
 prefix=CARGO_TARGET_$(tr 'a-z-' 'A-Z_' <<<"$GUEST_TARGET")
-export "${prefix}_LINKER=$GUEST_GCC-gcc"
+export "${prefix}_LINKER=$GUEST_GCC-gcc" "CC_${GUEST_TARGET//-/_}=$GUEST_GCC-gcc"
 export "${prefix}_RUSTFLAGS=--sysroot $sysroot/usr -C target-feature=+crt-static"
 cargo build --quiet --locked --target "$GUEST_TARGET" --release --package ht162xctl
 cargo build --quiet --locked --target "$GUEST_TARGET" --profile guest --package ht162x-guest

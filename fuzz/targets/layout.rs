@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Layouts: no nodes panic, and those that are accepted share no element.
+//! Layouts: no nodes panic, and those that are accepted share no segment.
 
 #![no_main]
 
@@ -13,7 +13,15 @@ use ht162xctl::logic::{
 use std::collections::BTreeSet;
 
 type Cells = Vec<u8>;
-type Node = (u8, u8, Cells, Option<Cells>, Option<Cells>);
+type Node = (
+    u8,
+    u8,
+    Cells,
+    Option<Cells>,
+    Option<Cells>,
+    Option<String>,
+    bool,
+);
 
 /// Mostly small numbers, so that the fuzzer gets past the range checks.
 fn widen(byte: &u8) -> u32 {
@@ -27,13 +35,15 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<Node>, Vec<Cells>)| {
     let (index, duty, digits, icons) = input;
     let cells = |bytes: &Cells| bytes.iter().map(widen).collect::<Vec<u32>>();
     let mut layout = Layout::new(chip::ALL[usize::from(index) % chip::ALL.len()], duty.into());
-    let mut owned = BTreeSet::new();
-    for (position, row, segments, dot, colon) in &digits {
+    let (mut owned, mut marks) = (BTreeSet::new(), BTreeSet::new());
+    for (position, row, segments, dot, colon, names, starts_field) in &digits {
         let (dot, colon) = (dot.as_ref().map(cells), colon.as_ref().map(cells));
         let node = DigitNode {
             position: widen(position),
             row: widen(row),
             segments: &cells(segments),
+            starts_field: *starts_field,
+            names: names.as_deref(),
             dot: dot.as_deref(),
             colon: colon.as_deref(),
         };
@@ -41,23 +51,21 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<Node>, Vec<Cells>)| {
             return;
         }
         let digit = layout.digits().last().unwrap();
-        let colon = digit
-            .colon()
-            .iter()
-            .filter(|element| !digit.dot().contains(element));
-        assert!(digit
-            .segments()
-            .iter()
-            .chain(digit.dot())
-            .chain(colon)
-            .all(|e| owned.insert(*e)));
+        let segments: BTreeSet<_> = digit.segments().flatten().collect();
+        assert!(segments
+            .into_iter()
+            .all(|e| !marks.contains(&e) && owned.insert(e)));
+        let own: BTreeSet<_> = digit.marks().collect();
+        assert!(own
+            .into_iter()
+            .all(|e| !owned.contains(&e) && marks.insert(e)));
     }
-    for element in icons
+    for steps in icons
         .iter()
         .map_while(|reg| layout.add_icon(&cells(reg)).ok())
     {
-        assert!(owned.insert(element));
+        assert!(steps.iter().all(|element| owned.insert(*element)));
     }
-    let font = Font::new(layout.segment_count(), &[0xff; 128], &[0xff; 256]);
-    text::draw(&layout, &font, b"1.2:3\n4,", duty.into());
+    let font = Font::new(&[0xff; 128], &[0xff; 256]);
+    let _ = text::draw(&layout, &font, b"1.2:3\n4,", duty.into());
 });

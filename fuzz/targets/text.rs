@@ -5,9 +5,9 @@
 #![no_main]
 
 use ht162xctl::{
+    fonts::default_font,
     glass::{Glass, PANELS},
     logic::{
-        font::Font,
         ram::Ram,
         terminal::{Cursor, Terminal},
         text,
@@ -15,13 +15,17 @@ use ht162xctl::{
 };
 use std::sync::LazyLock;
 
-static GLASSES: LazyLock<[Glass; 5]> =
-    LazyLock::new(|| PANELS.map(|(name, _)| Glass::panel(name).unwrap()));
+static GLASSES: LazyLock<Vec<Glass>> = LazyLock::new(|| {
+    PANELS
+        .iter()
+        .filter_map(|(name, _)| Glass::panel(name))
+        .collect()
+});
 
 libfuzzer_sys::fuzz_target!(|input: (u8, usize, &[u8])| {
     let (index, step, bytes) = input;
     let layout = &GLASSES[usize::from(index) % GLASSES.len()].layout;
-    let font = Font::new(layout.segment_count(), &[0xff; 128], &[0xff; 256]);
+    let font = default_font();
 
     let (mut terminal, mut cursor) = (Terminal::default(), Cursor::default());
     for byte in bytes {
@@ -41,7 +45,11 @@ libfuzzer_sys::fuzz_target!(|input: (u8, usize, &[u8])| {
 
     let mut ram = Ram::default();
     ram.apply(&terminal.draw(layout, &font));
-    ram.apply(&text::draw(layout, &font, text::trim(bytes), step).patch);
+    ram.apply(
+        &text::draw(layout, &font, text::trim(bytes), step)
+            .unwrap()
+            .patch,
+    );
     ram.apply(layout.blank());
     assert_eq!(ram, Ram::default());
 });

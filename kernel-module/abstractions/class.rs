@@ -8,8 +8,7 @@
 //! C header: `include/linux/device/class.h`
 
 use super::{
-    from_err_ptr, raw_device,
-    sysfs::{Attributes, Notifier},
+    directory::Directory, from_err_ptr, notifier::Notifier, raw_device, sysfs::Attributes,
 };
 use core::{marker::PhantomData, ptr};
 use kernel::{
@@ -17,6 +16,7 @@ use kernel::{
     c_str,
     device::Device,
     prelude::*,
+    sync::atomic::{Atomic, Relaxed},
 };
 
 extern "C" {
@@ -38,11 +38,20 @@ pub(crate) trait Member: Send + Sync {
     fn shutdown(&self);
 }
 
+/// What a device's driver data points to.
+#[repr(C)]
+struct Owned<T> {
+    /// First, so that the attributes can take the driver data for a `T`.
+    data: T,
+    is_announced: Atomic<u32>,
+    attributes: Attributes<T>,
+}
+
 /// A registered class.
 ///
 /// # Invariants
 ///
-/// `raw` is from `class_create()`, and each of its devices has a `T` as its driver data.
+/// `raw` is from `class_create()`, and each of its devices has an `Owned<T>` as its driver data.
 pub(crate) struct Class<T> {
     raw: *mut bindings::class,
     _pm: KBox<bindings::dev_pm_ops>,
@@ -73,6 +82,7 @@ impl<T: Member> Class<T> {
         // are none yet. `pm` lives as long as the class.
         unsafe {
             (*raw).pm = &*pm;
+            (*raw).dev_uevent = Some(Self::uevent_callback);
             (*raw).shutdown_pre = Some(Self::shutdown_callback);
         }
         // INVARIANT: Only `add` makes devices.
@@ -99,7 +109,7 @@ impl<T: Member> Class<T> {
         }
     }
 
-    /// Adds a device. Its attributes exist before its uevent is sent.
+    /// Adds a device, of which no uevent tells before [`ClassDevice::announce`].
     pub(crate) fn add(
         &self,
         parent: &Device,
@@ -107,8 +117,13 @@ impl<T: Member> Class<T> {
         data: T,
         attributes: Attributes<T>,
     ) -> Result<ClassDevice<'_, T>> {
-        let mut owned = KBox::new((data, attributes), GFP_KERNEL)?;
-        let groups = owned.1.link()?;
+        let owned = Owned {
+            data,
+            is_announced: Atomic::new(0),
+            attributes,
+        };
+        let mut owned = KBox::new(owned, GFP_KERNEL)?;
+        let groups = owned.attributes.link()?;
         // SAFETY: The class and `parent` are valid, and `%s` takes a string. The data and the
         // groups are on the heap, where they stay untouched until the device is unregistered.
         let raw = from_err_ptr(unsafe {
@@ -116,7 +131,7 @@ impl<T: Member> Class<T> {
                 self.raw,
                 raw_device(parent),
                 0,
-                ptr::from_ref(&owned.0).cast_mut().cast(),
+                ptr::from_ref(&*owned).cast_mut().cast(),
                 groups,
                 c_str!("%s").as_char_ptr(),
                 name.as_char_ptr(),
@@ -125,7 +140,7 @@ impl<T: Member> Class<T> {
         // INVARIANT: The device has just been registered.
         Ok(ClassDevice {
             raw,
-            _owned: owned,
+            owned,
             _class: PhantomData,
         })
     }
@@ -137,6 +152,26 @@ impl<T: Member> Class<T> {
         // SAFETY: By the function's requirements and the type's invariant. A device leaves the
         // class, under its lock, before its data is dropped.
         unsafe { &*(*dev).driver_data.cast() }
+    }
+
+    /// `device_create()` has no way to hold its uevent back, but drops one that this refuses.
+    ///
+    /// # Safety
+    ///
+    /// `dev` must be a device of this class that has not been deleted.
+    unsafe extern "C" fn uevent_callback(
+        dev: *const device,
+        _env: *mut bindings::kobj_uevent_env,
+    ) -> c_int {
+        // SAFETY: By the function's requirements and the type's invariant.
+        match unsafe {
+            (*(*dev).driver_data.cast::<Owned<T>>())
+                .is_announced
+                .load(Relaxed)
+        } {
+            0 => EAGAIN.to_errno(),
+            _ => 0,
+        }
     }
 
     /// # Safety
@@ -178,10 +213,10 @@ impl<T> Drop for Class<T> {
 ///
 /// # Invariants
 ///
-/// `raw` is a registered device whose driver data and attributes are in `_owned`.
+/// `raw` is a registered device whose driver data and attributes are in `owned`.
 pub(crate) struct ClassDevice<'a, T> {
     raw: *mut device,
-    _owned: KBox<(T, Attributes<T>)>,
+    owned: KBox<Owned<T>>,
     _class: PhantomData<&'a Class<T>>,
 }
 
@@ -189,6 +224,21 @@ pub(crate) struct ClassDevice<'a, T> {
 unsafe impl<T: Send> Send for ClassDevice<'_, T> {}
 
 impl<T> ClassDevice<'_, T> {
+    /// Sends the uevent that says that the device is there.
+    pub(crate) fn announce(&self) {
+        self.owned.is_announced.store(1, Relaxed);
+        // SAFETY: The device is registered by the type's invariant.
+        unsafe {
+            bindings::kobject_uevent(&raw mut (*self.raw).kobj, bindings::kobject_action_KOBJ_ADD)
+        };
+    }
+
+    /// Adds a directory to the device's own.
+    pub(crate) fn directory<D: Clone + Sync>(&self, name: &CStr) -> Result<Directory<D>> {
+        // SAFETY: The device is registered by the type's invariant.
+        unsafe { Directory::new(&raw mut (*self.raw).kobj, name) }
+    }
+
     /// Makes `notifier` wake those who poll the attribute `name`.
     pub(crate) fn attach(&self, name: &CStr, notifier: &Notifier) {
         // SAFETY: The device is registered, and the lookup returns null or a new reference.

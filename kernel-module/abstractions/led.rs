@@ -1,38 +1,47 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! LEDs that are either on or off.
+//! LED class devices.
 //!
 //! C header: `include/linux/leds.h`
 
 use super::raw_device;
 use core::ptr;
 use kernel::{
-    bindings::{self, device, led_classdev},
-    device::Device,
+    bindings::{self, device, fwnode_handle, led_classdev},
+    device::{property::FwNode, Device},
     error::to_result,
     prelude::*,
     str::CString,
+    sync::aref::ARef,
 };
 
 extern "C" {
     fn ht162x_led_alloc(
         name: *const c_char,
-        trigger: *const c_char,
+        max_brightness: u32,
         data: *mut c_void,
-        set: unsafe extern "C" fn(*mut c_void, bool),
-        get: unsafe extern "C" fn(*mut c_void) -> bool,
+        set: unsafe extern "C" fn(*mut c_void, u32),
+        get: unsafe extern "C" fn(*mut c_void) -> u32,
     ) -> *mut led_classdev;
-    fn ht162x_led_register(parent: *mut device, cdev: *mut led_classdev) -> c_int;
+    fn ht162x_led_register(
+        parent: *mut device,
+        cdev: *mut led_classdev,
+        node: *const fwnode_handle,
+        trigger: *const c_char,
+    ) -> c_int;
     fn ht162x_led_unregister(cdev: *mut led_classdev);
 }
 
 /// An LED.
 pub(crate) trait Led: Send + Sync {
-    /// Turns it on or off, in atomic context.
-    fn set(&self, lit: bool);
+    /// The most that it can be set to.
+    fn max_brightness(&self) -> u32;
 
-    /// Whether it is on. May sleep.
-    fn get(&self) -> bool;
+    /// Sets it, in atomic context.
+    fn set(&self, brightness: u32);
+
+    /// May sleep.
+    fn get(&self) -> u32;
 }
 
 /// A registered LED. Dropping it stops its trigger and waits for running calls.
@@ -43,27 +52,29 @@ pub(crate) trait Led: Send + Sync {
 pub(crate) struct Registration<T> {
     raw: *mut led_classdev,
     _led: KBox<T>,
+    _node: ARef<FwNode>,
     _name: CString,
     _trigger: Option<CString>,
 }
 
-// SAFETY: Any thread may unregister an LED, and then drops the `T`.
+// SAFETY: Any thread may unregister an LED, and then drops the `T` and the node.
 unsafe impl<T: Send> Send for Registration<T> {}
 
 impl<T: Led> Registration<T> {
     /// Registers `/sys/class/leds/<name>`; fails with `EEXIST` if the name is taken.
     pub(crate) fn new(
         parent: &Device,
+        node: ARef<FwNode>,
         name: CString,
         trigger: Option<CString>,
         led: T,
     ) -> Result<Self> {
         let led = KBox::new(led, GFP_KERNEL)?;
-        // SAFETY: The strings and the `T` are on the heap, and are kept until unregistration.
+        // SAFETY: The name and the `T` are on the heap, and are kept until unregistration.
         let raw = unsafe {
             ht162x_led_alloc(
                 name.as_char_ptr(),
-                trigger.as_ref().map_or(ptr::null(), |t| t.as_char_ptr()),
+                led.max_brightness(),
                 ptr::from_ref(&*led).cast_mut().cast(),
                 Self::set_callback,
                 Self::get_callback,
@@ -72,15 +83,20 @@ impl<T: Led> Registration<T> {
         if raw.is_null() {
             return Err(ENOMEM);
         }
-        // SAFETY: `parent` is valid, and `raw` has just been set up.
-        to_result(unsafe { ht162x_led_register(raw_device(parent), raw) }).inspect_err(|_| {
-            // SAFETY: Nothing else has the allocation.
-            unsafe { bindings::kfree(raw.cast()) }
-        })?;
+        let trigger_name = trigger.as_ref().map_or(ptr::null(), |t| t.as_char_ptr());
+        let handle = ptr::from_ref(&*node).cast();
+        // SAFETY: `parent` is valid, and `raw` has just been set up. The trigger's name and the
+        // node, which is transparent, are kept until unregistration.
+        to_result(unsafe { ht162x_led_register(raw_device(parent), raw, handle, trigger_name) })
+            .inspect_err(|_| {
+                // SAFETY: Nothing else has the allocation.
+                unsafe { bindings::kfree(raw.cast()) }
+            })?;
         // INVARIANT: Registration succeeded.
         Ok(Self {
             raw,
             _led: led,
+            _node: node,
             _name: name,
             _trigger: trigger,
         })
@@ -89,15 +105,15 @@ impl<T: Led> Registration<T> {
     /// # Safety
     ///
     /// `data` must point to a `T`.
-    unsafe extern "C" fn set_callback(data: *mut c_void, lit: bool) {
+    unsafe extern "C" fn set_callback(data: *mut c_void, brightness: u32) {
         // SAFETY: By the function's requirements.
-        unsafe { &*data.cast::<T>() }.set(lit);
+        unsafe { &*data.cast::<T>() }.set(brightness);
     }
 
     /// # Safety
     ///
     /// `data` must point to a `T`.
-    unsafe extern "C" fn get_callback(data: *mut c_void) -> bool {
+    unsafe extern "C" fn get_callback(data: *mut c_void) -> u32 {
         // SAFETY: By the function's requirements.
         unsafe { &*data.cast::<T>() }.get()
     }

@@ -15,6 +15,7 @@ pub(crate) mod charlcd;
 pub(crate) mod children;
 pub(crate) mod class;
 pub(crate) mod debugfs;
+pub(crate) mod directory;
 pub(crate) mod event;
 pub(crate) mod gpio;
 #[cfg(CONFIG_INPUT)]
@@ -23,6 +24,7 @@ pub(crate) mod irq;
 #[cfg(CONFIG_LEDS_CLASS)]
 pub(crate) mod led;
 pub(crate) mod module;
+pub(crate) mod notifier;
 pub(crate) mod platform;
 pub(crate) mod segment_map;
 #[cfg(CONFIG_REGULATOR)]

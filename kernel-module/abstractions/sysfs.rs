@@ -9,7 +9,6 @@ use kernel::{
     bindings::{self, attribute, attribute_group, bin_attribute, device, device_attribute},
     page::PAGE_SIZE,
     prelude::*,
-    sync::atomic::{Acquire, Atomic, Release},
 };
 
 extern "C" {
@@ -215,17 +214,10 @@ impl<T> Attributes<T> {
         buffer: *mut c_char,
     ) -> isize {
         // SAFETY: By the function's requirements; `raw` is the first field of a `repr(C)` struct.
-        let (data, text, buffer) = unsafe {
-            (
-                &*(*dev).driver_data.cast::<T>(),
-                &*attr.cast::<Text<T>>(),
-                // sysfs takes a full page for an overrun.
-                slice::from_raw_parts_mut(buffer, PAGE_SIZE - 1),
-            )
-        };
-        let mut page = Page::new(buffer);
-        let result = (text.show)(data, &mut page);
-        to_count(result, page.len)
+        unsafe {
+            let show = (*attr.cast::<Text<T>>()).show;
+            serve_read(show, &*(*dev).driver_data.cast(), buffer)
+        }
     }
 
     /// # Safety
@@ -239,14 +231,10 @@ impl<T> Attributes<T> {
         count: usize,
     ) -> isize {
         // SAFETY: By the function's requirements; `raw` is the first field of a `repr(C)` struct.
-        let (data, text, input) = unsafe {
-            (
-                &*(*dev).driver_data.cast::<T>(),
-                &*attr.cast::<Text<T>>(),
-                slice::from_raw_parts(buffer, count),
-            )
-        };
-        to_count((text.store)(data, input), count)
+        unsafe {
+            let store = (*attr.cast::<Text<T>>()).store;
+            serve_write(store, &*(*dev).driver_data.cast(), buffer, count)
+        }
     }
 
     /// # Safety
@@ -310,45 +298,30 @@ impl<T> Attributes<T> {
     }
 }
 
+/// # Safety
+///
+/// `buffer` must be a zeroed page.
+pub(super) unsafe fn serve_read<T>(show: Show<T>, data: &T, buffer: *mut c_char) -> isize {
+    // SAFETY: By the function's requirements. sysfs takes a full page for an overrun.
+    let mut page = Page::new(unsafe { slice::from_raw_parts_mut(buffer, PAGE_SIZE - 1) });
+    let result = show(data, &mut page);
+    to_count(result, page.len)
+}
+
+/// # Safety
+///
+/// `buffer` must hold `count` bytes.
+pub(super) unsafe fn serve_write<T>(
+    store: Store<T>,
+    data: &T,
+    buffer: *const c_char,
+    count: usize,
+) -> isize {
+    // SAFETY: By the function's requirements.
+    let input = unsafe { slice::from_raw_parts(buffer, count) };
+    to_count(store(data, input), count)
+}
+
 fn to_count(result: Result, count: usize) -> isize {
     result.map_or_else(|error| error.to_errno() as isize, |()| count as isize)
-}
-
-/// Wakes those who poll an attribute.
-///
-/// # Invariants
-///
-/// The value is 0, or the address of a `kernfs_node` to which this holds a reference.
-pub(crate) struct Notifier(Atomic<usize>);
-
-impl Notifier {
-    /// A notifier that does nothing until it is attached.
-    pub(crate) fn new() -> Self {
-        // INVARIANT: The value is 0.
-        Self(Atomic::new(0))
-    }
-
-    /// Wakes the pollers. May be called from any context, also after the attribute is gone.
-    pub(crate) fn notify(&self) {
-        let node = self.0.load(Acquire) as *mut bindings::kernfs_node;
-        if !node.is_null() {
-            // SAFETY: The node is alive by the type's invariant.
-            unsafe { bindings::kernfs_notify(node) };
-        }
-    }
-
-    /// # Safety
-    ///
-    /// `node` must be null or a reference that the caller gives up.
-    pub(super) unsafe fn attach(&self, node: *mut bindings::kernfs_node) {
-        // INVARIANT: By the function's requirements. An earlier node would leak, never dangle.
-        self.0.store(node as usize, Release);
-    }
-}
-
-impl Drop for Notifier {
-    fn drop(&mut self) {
-        // SAFETY: By the type's invariant; `kernfs_put()` ignores null.
-        unsafe { bindings::kernfs_put(*self.0.get_mut() as *mut bindings::kernfs_node) }
-    }
 }

@@ -5,12 +5,7 @@
 //! C headers: `include/linux/kthread.h`, `include/linux/sched.h`
 
 use super::from_err_ptr;
-use kernel::{
-    bindings::task_struct,
-    prelude::*,
-    sync::aref::ARef,
-    task::Task,
-};
+use kernel::{bindings::task_struct, prelude::*, sync::aref::ARef, task::Task};
 
 extern "C" {
     fn ht162x_kthread_run(

@@ -2,7 +2,7 @@
 
 //! Characters as segments, through the maps of the kernel's line-display ABI.
 
-use super::Refusal;
+use super::{digit::Kind, Refusal};
 
 /// The size of `struct seg7_conversion_map`: a byte for each ASCII code.
 pub const SEG7_MAP_SIZE: usize = 128;
@@ -19,64 +19,54 @@ const RING: u16 = 0b1110_0011;
 /// For each of 16 segments, the one of 14 that lights it: a and d light both their halves.
 const SIXTEEN_FROM_FOURTEEN: [u8; 16] = [0, 0, 1, 2, 3, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13];
 
-/// A font for digits of some number of segments.
+/// The glyphs for digits of every kind.
 #[derive(Clone, Debug)]
 pub struct Font {
-    segments: usize,
-    map: [u8; SEG14_MAP_SIZE],
+    seg7: [u8; SEG7_MAP_SIZE],
+    seg14: [u8; SEG14_MAP_SIZE],
 }
 
 impl Font {
-    /// A font for digits of `segments` segments, from whichever of the maps suits them.
-    pub fn new(segments: usize, seg7: &[u8; SEG7_MAP_SIZE], seg14: &[u8; SEG14_MAP_SIZE]) -> Self {
-        let mut font = Self {
-            segments,
-            map: *seg14,
-        };
-        if segments == 7 {
-            font.copy(seg7);
-        }
-        font
-    }
-
-    /// The bytes of `map_seg7` or `map_seg14`.
-    pub fn map(&self) -> &[u8] {
-        match self.segments {
-            7 => self.map.get(..SEG7_MAP_SIZE).unwrap_or_default(),
-            _ => &self.map,
+    /// A font from the two maps.
+    pub const fn new(seg7: &[u8; SEG7_MAP_SIZE], seg14: &[u8; SEG14_MAP_SIZE]) -> Self {
+        Self {
+            seg7: *seg7,
+            seg14: *seg14,
         }
     }
 
-    /// Replaces the whole map.
-    pub fn set_map(&mut self, map: &[u8]) -> Result<(), Refusal> {
-        if map.len() != self.map().len() {
-            return Err(Refusal::Invalid);
+    /// The bytes of `map_seg7` or `map_seg14`, whichever serves `kind`.
+    pub fn map(&self, kind: Kind) -> &[u8] {
+        match kind {
+            Kind::Seven => &self.seg7,
+            _ => &self.seg14,
         }
-        self.copy(map);
+    }
+
+    /// Replaces the whole of that map.
+    pub fn set_map(&mut self, kind: Kind, map: &[u8]) -> Result<(), Refusal> {
+        match kind {
+            Kind::Seven => self.seg7 = map.try_into().map_err(|_| Refusal::Invalid)?,
+            _ => self.seg14 = map.try_into().map_err(|_| Refusal::Invalid)?,
+        }
         Ok(())
     }
 
     /// The segments of `symbol`; bit 0 is the first in the binding's order.
-    pub fn glyph(&self, symbol: u8) -> u16 {
-        let byte = |index: usize| self.map.get(index).copied().unwrap_or(0);
+    pub fn glyph(&self, kind: Kind, symbol: u8) -> u16 {
+        let byte = |index: usize| self.map(kind).get(index).copied().unwrap_or(0);
         let code = usize::from(symbol);
-        let glyph = match (symbol, self.segments) {
+        let glyph = match (symbol, kind) {
             (DEGREE, _) => RING,
-            (_, 7) => byte(code).into(),
+            (_, Kind::Seven) => byte(code).into(),
             _ => u16::from_be_bytes([byte(2 * code), byte(2 * code + 1)]),
         };
-        match self.segments {
-            16 => SIXTEEN_FROM_FOURTEEN
+        match kind {
+            Kind::Sixteen => SIXTEEN_FROM_FOURTEEN
                 .iter()
                 .rev()
                 .fold(0, |wide, source| (wide << 1) | (glyph >> source) & 1),
-            _ => glyph,
-        }
-    }
-
-    fn copy(&mut self, map: &[u8]) {
-        for (slot, byte) in self.map.iter_mut().zip(map) {
-            *slot = *byte;
+            _ => glyph & kind.mask(),
         }
     }
 }

@@ -4,63 +4,16 @@
 
 use super::{
     chip::{Chip, MAX_ADDRESSES},
-    ram::{Element, Patch, Ram},
+    digit::{Digit, Kind, MAX_SEGMENTS},
+    ram::{Element, Elements, Patch, Ram},
 };
 use core::fmt;
 
-/// The most digits that any chip has bits for.
+/// The most whole digits that any chip has bits for. It is the limit for partial ones too.
 pub const MAX_DIGITS: usize = MAX_ADDRESSES * 4 / 7;
 
-/// The most segments that a digit has.
-pub const MAX_SEGMENTS: usize = 16;
-
-/// Up to `N` elements.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Elements<const N: usize> {
-    list: [Element; N],
-    len: u8,
-}
-
-impl<const N: usize> Default for Elements<N> {
-    fn default() -> Self {
-        Self {
-            list: [Element::default(); N],
-            len: 0,
-        }
-    }
-}
-
-impl<const N: usize> Elements<N> {
-    fn as_slice(&self) -> &[Element] {
-        self.list.get(..self.len.into()).unwrap_or_default()
-    }
-}
-
-/// One character position.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Digit {
-    segments: Elements<MAX_SEGMENTS>,
-    dot: Elements<1>,
-    colon: Elements<2>,
-    row: u8,
-}
-
-impl Digit {
-    /// Its 7, 14 or 16 segments, in the binding's order.
-    pub fn segments(&self) -> &[Element] {
-        self.segments.as_slice()
-    }
-
-    /// The dot to its right, if there is one.
-    pub fn dot(&self) -> &[Element] {
-        self.dot.as_slice()
-    }
-
-    /// The elements of the colon to its right, if there is one.
-    pub fn colon(&self) -> &[Element] {
-        self.colon.as_slice()
-    }
-}
+/// The elements of an LED, in the order in which they light.
+pub type Steps = Elements<32>;
 
 /// The properties of a `digit@N` node, unchecked. Elements are pairs of cells.
 #[derive(Clone, Copy, Debug, Default)]
@@ -69,8 +22,12 @@ pub struct DigitNode<'a> {
     pub position: u32,
     /// `row`.
     pub row: u32,
+    /// Whether it is in another field than the digit before it in its row.
+    pub starts_field: bool,
     /// `segments`.
     pub segments: &'a [u32],
+    /// `segment-names`, with NULs between them.
+    pub names: Option<&'a str>,
     /// `dot`.
     pub dot: Option<&'a [u32]>,
     /// `colon`.
@@ -91,8 +48,14 @@ pub struct Fault {
 pub enum Reason {
     /// It does not hold this many elements.
     Count(&'static str),
-    /// It has another number of segments than this one, the first digit's.
-    MixedKinds(usize),
+    /// It does not hold a name for each of this many elements.
+    NameCount(usize),
+    /// No kind of digit has all the segments that it names.
+    NoKind,
+    /// It names this segment twice.
+    NamedTwice(&'static str),
+    /// There are [`MAX_DIGITS`] already.
+    TooMany,
     /// The chip has no such address and bit.
     OutOfRange(u32, u32),
     /// The element is on a COM line beyond this duty.
@@ -112,7 +75,10 @@ impl fmt::Display for Fault {
         write!(f, "{}: ", self.property)?;
         match self.reason {
             Reason::Count(count) => write!(f, "wrong count: needs {count} <address bit>"),
-            Reason::MixedKinds(count) => write!(f, "wrong count: the first digit has {count}"),
+            Reason::NameCount(count) => write!(f, "wrong count: segments has {count} elements"),
+            Reason::NoKind => write!(f, "no digit of 7, 14 or 16 segments has all of these"),
+            Reason::NamedTwice(name) => write!(f, "{name} is named twice"),
+            Reason::TooMany => write!(f, "there can be at most {MAX_DIGITS} digits"),
             Reason::OutOfRange(address, bit) => {
                 write!(f, "<{address} {bit}> is out of range for this chip")
             }
@@ -135,6 +101,7 @@ pub struct Layout {
     digits: [Digit; MAX_DIGITS],
     len: usize,
     blank: Patch,
+    /// The elements that segments and icons own. An icon may also have a mark.
     claimed: Ram,
     coms: u32,
 }
@@ -166,46 +133,67 @@ impl Layout {
             position if position > self.len => return fault("reg", Reason::Gap(self.len)),
             _ => {}
         }
-        let rows = previous.map_or(0..=0, |digit| digit.row.into()..=u32::from(digit.row) + 1);
+        let rows = previous.map_or(0..=0, |digit| {
+            u32::from(digit.row)..=u32::from(digit.row) + 1
+        });
         if !rows.contains(&node.row) {
             return fault("row", Reason::RowOrder(node.row));
         }
-        if ![14, 28, 32].contains(&node.segments.len()) {
-            return fault("segments", Reason::Count("7, 14 or 16 of"));
-        }
-        if previous.is_some() && node.segments.len() != 2 * self.segment_count() {
-            return fault("segments", Reason::MixedKinds(self.segment_count()));
-        }
-
-        let segments = self.claim("segments", Some(node.segments), None)?;
-        let dot = self.claim("dot", node.dot, None)?;
-        let colon = self.claim("colon", node.colon, dot.as_slice().first().copied())?;
-        let digit = Digit {
-            segments,
-            dot,
-            colon,
+        let (kind, masks) = shape(node)?;
+        let mut digit = Digit {
+            kind,
             row: node.row as u8,
+            field: previous.map_or(0, |digit| {
+                digit.field + u8::from(node.starts_field || node.row != u32::from(digit.row))
+            }),
+            ..Digit::default()
         };
-        for element in [digit.segments(), digit.dot(), digit.colon()]
-            .into_iter()
-            .flatten()
-        {
-            self.blank.set(*element, false);
+        let elements: Elements<MAX_SEGMENTS> =
+            self.elements("segments", node.segments, "1 to 16 of")?;
+        for (element, mask) in elements.iter().zip(masks) {
+            self.claim_for_digit("segments", *element)?;
+            self.claimed.set(*element, true);
+            digit.present |= mask;
+            let segments = digit.elements.iter_mut().enumerate();
+            for (_, slot) in segments.filter(|(index, _)| (mask >> index) & 1 == 1) {
+                *slot = *element;
+            }
         }
-        // The bits run out before the slots do.
-        if let Some(slot) = self.digits.get_mut(self.len) {
-            *slot = digit;
-            self.len += 1;
+        digit.is_whole = elements.len() == kind.names().len();
+
+        if let Some(cells) = node.dot {
+            digit.dot = self.elements("dot", cells, "one")?;
         }
+        if let Some(cells) = node.colon {
+            digit.colon = self.elements("colon", cells, "1 or 2 of")?;
+        }
+        let mut shared = digit.dot().first();
+        if let Some(dot) = shared {
+            self.claim_for_digit("dot", *dot)?;
+        }
+        for element in digit.colon() {
+            if shared.take_if(|dot| *dot == element).is_none() {
+                self.claim_for_digit("colon", *element)?;
+            }
+        }
+        let Some(slot) = self.digits.get_mut(self.len) else {
+            return fault("reg", Reason::TooMany);
+        };
+        *slot = digit;
+        self.len += 1;
         Ok(())
     }
 
-    /// Reserves the element in an icon's `reg`.
-    pub fn add_icon(&mut self, reg: &[u32]) -> Result<Element, Fault> {
-        let Elements {
-            list: [element], ..
-        } = self.claim("reg", Some(reg), None)?;
-        Ok(element)
+    /// Reserves the elements in an icon's `reg`, after all digits have been added.
+    pub fn add_icon(&mut self, reg: &[u32]) -> Result<Steps, Fault> {
+        let elements: Steps = self.elements("reg", reg, "1 to 32 of")?;
+        for element in elements.iter().copied() {
+            if self.claimed.get(element) {
+                return Err(claimed_twice("reg", element));
+            }
+            self.claimed.set(element, true);
+        }
+        Ok(elements)
     }
 
     /// The digits, left to right and then row by row.
@@ -213,14 +201,9 @@ impl Layout {
         self.digits.get(..self.len).unwrap_or_default()
     }
 
-    /// The digits of each row, top to bottom.
-    pub fn rows(&self) -> impl Iterator<Item = &[Digit]> {
-        self.digits().chunk_by(|a, b| a.row == b.row)
-    }
-
-    /// The number of segments in each digit; 0 if there are no digits.
-    pub fn segment_count(&self) -> usize {
-        self.digits().first().map_or(0, |d| d.segments().len())
+    /// The digits of each field, in order.
+    pub fn fields(&self) -> impl Iterator<Item = &[Digit]> {
+        self.digits().chunk_by(|a, b| a.field == b.field)
     }
 
     /// The patch that clears every digit and mark.
@@ -233,21 +216,29 @@ impl Layout {
         self.coms
     }
 
-    /// Takes 1 to `N` elements, of which `shared` may be one although it is taken already.
-    fn claim<const N: usize>(
+    fn claim_for_digit(&mut self, property: &'static str, element: Element) -> Result<(), Fault> {
+        if self.blank.covers(element) || self.claimed.get(element) {
+            return Err(claimed_twice(property, element));
+        }
+        self.blank.set(element, false);
+        Ok(())
+    }
+
+    /// Checks 1 to `N` elements, as `count` puts it.
+    fn elements<const N: usize>(
         &mut self,
         property: &'static str,
-        cells: Option<&[u32]>,
-        mut shared: Option<Element>,
+        cells: &[u32],
+        count: &'static str,
     ) -> Result<Elements<N>, Fault> {
         let fault = |reason| Fault { property, reason };
         let mut elements = Elements::default();
-        let Some(mut cells) = cells else {
-            return Ok(elements);
-        };
-        for slot in &mut elements.list {
-            let [address, bit, ref rest @ ..] = *cells else {
-                break;
+        if cells.is_empty() || cells.len() > 2 * N {
+            return Err(fault(Reason::Count(count)));
+        }
+        for pair in cells.chunks(2) {
+            let [address, bit] = *pair else {
+                return Err(fault(Reason::Count(count)));
             };
             let element = Element::new(self.chip, address, bit)
                 .ok_or(fault(Reason::OutOfRange(address, bit)))?;
@@ -255,22 +246,56 @@ impl Layout {
             if com >= self.duty {
                 return Err(fault(Reason::BeyondDuty(element, self.duty)));
             }
-            if self.claimed.get(element) && shared.take_if(|dot| *dot == element).is_none() {
-                return Err(fault(Reason::Claimed(element)));
-            }
-            self.claimed.set(element, true);
             self.coms = self.coms.max(com + 1);
-            *slot = element;
-            elements.len += 1;
-            cells = rest;
-        }
-        if elements.len == 0 || !cells.is_empty() {
-            return Err(fault(Reason::Count(if N == 1 {
-                "one"
-            } else {
-                "1 or 2 of"
-            })));
+            elements.push(element);
         }
         Ok(elements)
     }
+}
+
+fn claimed_twice(property: &'static str, element: Element) -> Fault {
+    Fault {
+        property,
+        reason: Reason::Claimed(element),
+    }
+}
+
+/// The kind of a digit, and the segments that each of its elements lights.
+fn shape(node: &DigitNode<'_>) -> Result<(Kind, [u16; MAX_SEGMENTS]), Fault> {
+    let count = node.segments.len() / 2;
+    let Some(names) = node.names else {
+        let kind = Kind::of(count).ok_or(Fault {
+            property: "segments",
+            reason: Reason::Count("segment-names, or 7, 14 or 16 of"),
+        })?;
+        return Ok((kind, core::array::from_fn(|index| 1 << index)));
+    };
+    let fault = |reason| Fault {
+        property: "segment-names",
+        reason,
+    };
+    if names.split('\0').count() != count {
+        return Err(fault(Reason::NameCount(count)));
+    }
+    let has_all = |kind: &Kind| {
+        names
+            .split(['\0', '+'])
+            .all(|name| kind.index(name).is_some())
+    };
+    let kind = Kind::ALL
+        .into_iter()
+        .find(has_all)
+        .ok_or(fault(Reason::NoKind))?;
+    let (mut masks, mut named) = ([0; MAX_SEGMENTS], 0);
+    for (mask, tied) in masks.iter_mut().zip(names.split('\0')) {
+        for index in tied.split('+').filter_map(|name| kind.index(name)) {
+            if (named >> index) & 1 == 1 {
+                let name = kind.names().get(index).copied().unwrap_or_default();
+                return Err(fault(Reason::NamedTwice(name)));
+            }
+            named |= 1 << index;
+            *mask |= 1 << index;
+        }
+    }
+    Ok((kind, masks))
 }

@@ -12,14 +12,19 @@
     clippy::unwrap_used
 )]
 
+mod cell;
 pub mod chip;
 pub mod command;
 pub mod controller;
 pub mod decimal;
+pub mod description;
+pub mod digit;
 pub mod font;
 pub mod layout;
+mod line;
 pub mod pace;
 pub mod parse;
+pub mod picture;
 pub mod plan;
 pub mod port;
 pub mod ram;
@@ -35,7 +40,7 @@ pub mod wire;
 pub enum Refusal {
     /// It is malformed, or asks for something that the chip lacks.
     Invalid,
-    /// A number does not fit its type.
+    /// A number does not fit its type, or text its field.
     Overflow,
     /// It conflicts with something that is running.
     Busy,

@@ -3,7 +3,10 @@
 //! Images of the display RAM, and changes to them.
 
 use super::chip::{Chip, MAX_ADDRESSES};
-use core::{fmt, ops::Range};
+use core::{
+    fmt,
+    ops::{Deref, Range},
+};
 
 /// One bit of the RAM, and so one segment, dot or icon of the glass.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,6 +44,40 @@ impl Element {
 impl fmt::Display for Element {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "<{} {}>", self.address, self.bit)
+    }
+}
+
+/// Up to `N` elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Elements<const N: usize> {
+    list: [Element; N],
+    len: u8,
+}
+
+impl<const N: usize> Default for Elements<N> {
+    fn default() -> Self {
+        Self {
+            list: [Element::default(); N],
+            len: 0,
+        }
+    }
+}
+
+impl<const N: usize> Elements<N> {
+    /// Does nothing if there is no room.
+    pub(super) fn push(&mut self, element: Element) {
+        if let Some(slot) = self.list.get_mut(usize::from(self.len)) {
+            *slot = element;
+            self.len += 1;
+        }
+    }
+}
+
+impl<const N: usize> Deref for Elements<N> {
+    type Target = [Element];
+
+    fn deref(&self) -> &[Element] {
+        self.list.get(..self.len.into()).unwrap_or_default()
     }
 }
 
@@ -85,6 +122,22 @@ impl Ram {
         }
     }
 
+    /// Clears the bits that `patch` covers.
+    pub fn erase(&mut self, patch: &Patch) {
+        for (nibble, mask) in self.0.iter_mut().zip(&patch.mask.0) {
+            *nibble &= !mask;
+        }
+    }
+
+    /// The bits that are lit in either.
+    pub fn or(&self, other: &Self) -> Self {
+        let mut both = self.clone();
+        for (nibble, other) in both.0.iter_mut().zip(&other.0) {
+            *nibble |= other;
+        }
+        both
+    }
+
     /// The bytes of `framebuffer`: two addresses each, the even one in the low nibble.
     pub fn bytes(&self, chip: &Chip) -> impl Iterator<Item = u8> + '_ {
         (0..chip.addresses / 2).map(|byte| self.nibble(2 * byte) | (self.nibble(2 * byte + 1) << 4))
@@ -119,6 +172,11 @@ impl Patch {
         let mut patch = Self::default();
         patch.set(element, lit);
         patch
+    }
+
+    /// Whether it has a value for `element`.
+    pub fn covers(&self, element: Element) -> bool {
+        self.mask.get(element)
     }
 
     /// Covers `element`.

@@ -1,21 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The digits as a character terminal, for `/dev/lcd`.
+//! The fields as the lines of a character terminal, for `/dev/lcd`.
 
 use super::{
+    cell::{self, Cell, Mark, Symbols},
+    digit::Digit,
     font::Font,
-    layout::{Digit, Layout, MAX_DIGITS},
+    layout::{Layout, MAX_DIGITS},
+    line::Line,
     ram::Patch,
-    text::{self, Cell, Mark},
 };
-use core::str;
+use core::{iter, str};
 
-/// Where the next character goes. `x` may be just past the end of its row.
+/// Where the next character goes. `x` may be just past the end of its field.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Cursor {
     /// The column.
     pub x: usize,
-    /// The row.
+    /// The field.
     pub y: usize,
 }
 
@@ -31,7 +33,7 @@ impl Cursor {
     /// The position of the digit that it is on, if any.
     fn index(self, layout: &Layout) -> Option<usize> {
         let mut start = 0;
-        for (y, row) in layout.rows().enumerate() {
+        for (y, row) in layout.fields().enumerate() {
             if y == self.y {
                 return (self.x < row.len()).then(|| start + self.x);
             }
@@ -40,10 +42,10 @@ impl Cursor {
         None
     }
 
-    /// The nearest place on `layout`. Rows wrap, as they do on an HD44780.
+    /// The nearest place on `layout`. Lines wrap, as they do on an HD44780.
     pub fn within(self, layout: &Layout) -> Self {
-        let y = self.y.checked_rem(layout.rows().count()).unwrap_or(0);
-        let width = layout.rows().nth(y).map_or(0, <[Digit]>::len);
+        let y = self.y.checked_rem(layout.fields().count()).unwrap_or(0);
+        let width = layout.fields().nth(y).map_or(0, <[Digit]>::len);
         Self {
             x: self.x.min(width),
             y,
@@ -63,8 +65,8 @@ struct Last {
 }
 
 impl Last {
-    /// The character's symbol with `byte` added, if that continues its UTF-8 sequence.
-    fn extend(&mut self, byte: u8) -> Option<u8> {
+    /// The character's symbols with `byte` added, if that continues its UTF-8 sequence.
+    fn extend(&mut self, byte: u8) -> Option<Symbols> {
         let mut bytes = self.bytes;
         *bytes.get_mut(self.len)? = byte;
         let unfinished = |len| {
@@ -75,7 +77,7 @@ impl Last {
             return None;
         }
         (self.bytes, self.len) = (bytes, self.len + 1);
-        text::decode(bytes.get(..self.len)?).map(|(symbol, _)| symbol)
+        cell::decode(bytes.get(..self.len)?).map(|(symbols, _)| symbols)
     }
 }
 
@@ -101,9 +103,11 @@ impl Default for Terminal {
 impl Terminal {
     /// Prints `byte` at `cursor`, and tells whether that used up a cell.
     pub fn print(&mut self, layout: &Layout, cursor: Cursor, byte: u8) -> bool {
-        if self.join(layout, cursor, byte).is_some() {
-            return false;
-        }
+        let byte = match self.join(layout, cursor, byte) {
+            Some(None) => return false,
+            Some(Some(second)) => second,
+            None => byte,
+        };
         // A mark that its character's digit lacks is drawn from the font.
         let follows_character = self.last.take().is_some_and(|last| {
             last.cursor == cursor && self.cells.get(last.index).is_some_and(|c| c.mark.is_none())
@@ -111,7 +115,8 @@ impl Terminal {
         let Some(index) = cursor.index(layout) else {
             return false;
         };
-        if let (Some(cell), Some((symbol, _))) = (self.cells.get_mut(index), text::decode(&[byte]))
+        if let (Some(cell), Some(((symbol, _), _))) =
+            (self.cells.get_mut(index), cell::decode(&[byte]))
         {
             *cell = if follows_character {
                 Cell::plain(symbol)
@@ -139,34 +144,76 @@ impl Terminal {
         self.shift = 0;
     }
 
+    /// Blanks field `y`.
+    pub fn erase(&mut self, layout: &Layout, y: usize) {
+        let indices = (0..).map_while(|x| Cursor { x, y }.index(layout));
+        for index in indices {
+            if let Some(cell) = self.cells.get_mut(index) {
+                *cell = Cell::default();
+            }
+            self.last.take_if(|last| last.index == index);
+        }
+    }
+
     /// The picture, covering every digit and mark.
     pub fn draw(&self, layout: &Layout, font: &Font) -> Patch {
-        let mut patch = layout.blank().clone();
+        let mut patch = Patch::default();
         let mut rest = self.cells.as_slice();
-        for digits in layout.rows() {
-            let row;
-            (row, rest) = rest.split_at_checked(digits.len()).unwrap_or_default();
-            let cells = (0..digits.len()).map(|x| {
-                let cell = x.checked_add_signed(self.shift).and_then(|x| row.get(x));
+        for digits in layout.fields() {
+            let printed;
+            (printed, rest) = rest.split_at_checked(digits.len()).unwrap_or_default();
+            let moved = Line::folded(digits, font, refolded(printed));
+            let cells = moved.as_ref().map_or(printed, |line| &line.cells);
+            let shifted = (0..digits.len()).map(|x| {
+                let cell = x.checked_add_signed(self.shift).and_then(|x| cells.get(x));
                 cell.copied().unwrap_or_default()
             });
-            text::place(cells, digits, |cell, digit| {
-                cell.draw(digit, font, &mut patch);
-            });
+            // A terminal can neither scroll nor refuse, and a digit that is left out would mislead.
+            let line = Some(Line::at(digits, 0, shifted)).filter(|line| line.is_legible(font));
+            line.unwrap_or_else(|| Line::dashes(digits, font))
+                .draw(font, &mut patch);
         }
         patch
     }
 
-    /// Adds `byte` to the character before the cursor, if it belongs there.
-    fn join(&mut self, layout: &Layout, cursor: Cursor, byte: u8) -> Option<()> {
+    /// Adds `byte` to the character before the cursor, if it belongs there. That character may
+    /// turn out to have a second symbol.
+    fn join(&mut self, layout: &Layout, cursor: Cursor, byte: u8) -> Option<Option<u8>> {
         let last = self.last.as_mut().filter(|last| last.cursor == cursor)?;
         let cell = self.cells.get_mut(last.index)?;
         let digit = layout.digits().get(last.index)?;
         match Mark::of(byte) {
             _ if cell.mark.is_some() => return None,
             Some(mark) => cell.mark = Some(mark.fits(digit).then_some(mark)?),
-            None => cell.symbol = Some(last.extend(byte)?),
+            None => {
+                let (first, second) = last.extend(byte)?;
+                cell.symbol = Some(first);
+                return Some(second);
+            }
         }
-        Some(())
+        Some(None)
     }
+}
+
+/// What has been `printed`, less the blanks at its end, with each mark back on its character.
+fn refolded(printed: &[Cell]) -> impl Iterator<Item = Cell> + Clone + '_ {
+    let len = printed.iter().rposition(|cell| !cell.is_blank());
+    let mut cells = printed
+        .iter()
+        .copied()
+        .take(len.map_or(0, |last| last + 1))
+        .peekable();
+    let as_mark = |cell: &Cell| {
+        cell.symbol
+            .filter(|_| cell.mark.is_none())
+            .and_then(Mark::of)
+    };
+    iter::from_fn(move || {
+        let mut cell = cells.next()?;
+        if cell.mark.is_none() && as_mark(&cell).is_none() {
+            let next = cells.next_if(|next| as_mark(next).is_some());
+            cell.mark = next.as_ref().and_then(as_mark);
+        }
+        Some(cell)
+    })
 }

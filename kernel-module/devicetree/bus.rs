@@ -3,7 +3,7 @@
 //! Reads what a node says about lines and supplies.
 
 use super::{node::Node, Config};
-use crate::abstractions::gpio::Gpio;
+use crate::{abstractions::gpio::Gpio, logic::description::Node as _};
 use kernel::{
     c_str,
     device::{property::FwNode, Device},
@@ -30,10 +30,10 @@ impl BusConfig {
     pub(crate) fn of_display(dev: &Device, config: &Config) -> Result<Self> {
         let node = Node::of(dev)?;
         Ok(Self {
-            name: CString::try_from(&*config.label)?,
+            name: CString::try_from(&*config.name)?,
             chips: 1,
             has_rd: config.has_rd,
-            supplied: supplied([node.fwnode().into()])?,
+            supplied: supplied([node.fwnode])?,
         })
     }
 
@@ -45,14 +45,14 @@ impl BusConfig {
         if chips > MAX_CHIPS {
             return Err(node.fail(fmt!("cs-gpios: at most {} lines", MAX_CHIPS)));
         }
-        if node.has(c_str!("vdd-supply")) {
+        if node.fwnode.property_present(c_str!("vdd-supply")) {
             return Err(node.fail(fmt!("vdd-supply: belongs in the displays' nodes")));
         }
         Ok(Self {
-            name: node.name()?,
+            name: node.c_name()?,
             chips,
-            has_rd: node.has(c_str!("rd-gpios")),
-            supplied: supplied(node.fwnode().children())?,
+            has_rd: node.fwnode.property_present(c_str!("rd-gpios")),
+            supplied: supplied(node.fwnode.children())?,
         })
     }
 }

@@ -8,7 +8,7 @@
 use super::{
     job::Job,
     lifecycle::Mode,
-    requests::{Answer, Request},
+    requests::{Answer, Request, Ticket},
     state::State,
     Display,
 };
@@ -56,7 +56,7 @@ pub(super) struct Courier {
     controller: Controller,
     /// What is being sent: the state as it was last picked up, and the job.
     content: Content,
-    job: Option<Job>,
+    job: Option<(Ticket, Job)>,
     /// Whether the wire must be set up afresh.
     is_fresh: bool,
     in_pass: bool,
@@ -150,8 +150,8 @@ impl Courier {
         if mode == Mode::Off {
             return None;
         }
-        if let Some(job) = &self.job {
-            if state.requests.is_next(job.ticket) {
+        if let Some((ticket, _)) = self.job {
+            if state.requests.is_next(ticket) {
                 return Some(mode);
             }
             self.job = None;
@@ -169,27 +169,31 @@ impl Courier {
             }
             return Some(mode);
         };
-        self.take_content(display, &mut state);
         drop(state);
-
-        let job = self.job.insert(Job::new(display, ticket, request));
-        (self.fruitless, self.setbacks, self.resting_until) = (0, 0, NOW);
-        if matches!(job.request, Request::Read) {
-            self.controller.begin_read();
-        }
-        if let Err(refusal) = job.apply(&display.config, &mut self.content) {
-            self.job = None;
+        if let Err(refusal) = self.begin(display, ticket, request) {
             display.state.lock().requests.answer(ticket, Err(refusal));
             display.answered.notify();
         }
         Some(mode)
     }
 
+    fn begin(&mut self, display: &Display, ticket: Ticket, request: Request) -> Result {
+        let job = Job::new(display, request)?;
+        let mut state = display.state.lock();
+        self.take_content(display, &mut state);
+        self.content = job.content(&display.config, &state)?;
+        drop(state);
+        if matches!(job.request, Request::Read) {
+            self.controller.begin_read();
+        }
+        self.job = Some((ticket, job));
+        (self.fruitless, self.setbacks, self.resting_until) = (0, 0, NOW);
+        Ok(())
+    }
+
     fn take_content(&mut self, display: &Display, state: &mut State) {
-        display
-            .inbox
-            .deliver(display.config.chip, &mut state.content);
-        self.content.clone_from(&state.content);
+        display.inbox.deliver(&display.config, state);
+        self.content = state.content();
         (state.staged_due, state.under_way) = (NEVER, true);
     }
 
@@ -202,7 +206,7 @@ impl Courier {
     }
 
     fn is_pinged(&self) -> bool {
-        matches!(&self.job, Some(job) if matches!(job.request, Request::Feed))
+        matches!(&self.job, Some((_, job)) if matches!(job.request, Request::Feed))
     }
 
     fn feed(&mut self, display: &Display, wire: &mut Wire<Pins>, now: u64) -> Result<Step> {
@@ -232,10 +236,10 @@ impl Courier {
 
     /// Ends the job, if there is one. What it has done stands only if its task is still waiting.
     fn finish(&mut self, display: &Display, result: Result) {
-        let Some(job) = self.job.take() else {
+        let Some((ticket, job)) = self.job.take() else {
             return;
         };
-        let (ticket, reads) = (job.ticket, matches!(job.request, Request::Read));
+        let reads = matches!(job.request, Request::Read);
         let mut state = display.state.lock();
         let answer: Answer = result
             .and_then(|()| state.requests.is_next(ticket).then_some(()).ok_or(EINTR))
@@ -278,7 +282,10 @@ impl Courier {
         drop(state);
 
         if now >= step_due {
-            self.scroll(display);
+            let steps = display.draw_steps(now);
+            let mut state = display.state.lock();
+            state.scroll(&steps);
+            self.take_content(display, &mut state);
             return NOW;
         }
         // A pass feeds the watchdog.
@@ -294,14 +301,5 @@ impl Courier {
         }
         let refresh_due = Some(refresh_due).filter(|due| *due > now);
         refresh_due.unwrap_or(NEVER).min(step_due).min(work_due)
-    }
-
-    fn scroll(&mut self, display: &Display) {
-        let drawing = display.draw_next_step();
-        let mut state = display.state.lock();
-        if let Some(drawing) = drawing.filter(|_| state.digits.advance()) {
-            state.content.ram.apply(&drawing.patch);
-            self.take_content(display, &mut state);
-        }
     }
 }

@@ -1,21 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Who has the digits: a message, the terminal, or raw writes. The last to write wins.
-//!
-//! Text is drawn outside the lock, from copies.
+//! Who has the digits: messages, the terminal, or raw writes. The last to write wins.
 
-use super::{message::Message, requests::Request, Display};
+use super::message::Message;
 use crate::{
     abstractions::{
         segment_map,
         time::{self, jiffies_to_msecs, NEVER},
     },
-    logic::{
-        font::Font,
-        layout::Layout,
-        terminal::Terminal,
-        text::{self, Drawing},
-    },
+    logic::{font::Font, layout::Layout, terminal::Terminal, text},
 };
 use kernel::{
     prelude::*,
@@ -24,125 +17,146 @@ use kernel::{
 
 const DEFAULT_SCROLL_STEP_MS: u32 = 500;
 
+/// Bit `n` stands for field `n`.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct FieldSet(u64);
+
+impl FieldSet {
+    pub(super) fn has(self, field: usize) -> bool {
+        self.0.wrapping_shr(field as u32) & 1 == 1
+    }
+
+    pub(super) fn set(&mut self, field: usize, is_in: bool) {
+        self.0 |= u64::from(is_in).wrapping_shl(field as u32);
+    }
+}
+
+/// What has been written to one field, or to all.
+#[derive(Clone)]
+pub(super) struct Text {
+    pub(super) message: Message,
+    /// The one field that it is for; otherwise it has a line for each.
+    pub(super) only: Option<usize>,
+}
+
+impl Text {
+    const NONE: Self = Self {
+        message: Message::EMPTY,
+        only: None,
+    };
+
+    /// What it has for `field`, if anything.
+    pub(super) fn line(&self, layout: &Layout, field: usize) -> Option<&[u8]> {
+        match self.only {
+            Some(only) => text::lines(&self.message, 1).find(|_| only == field),
+            None => text::lines(&self.message, layout.fields().count()).nth(field),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Field {
+    /// Empty unless a message has the field.
+    pub(super) text: Text,
+    /// The step to draw next, if the text is too long to stand still.
+    pub(super) next_step: Option<usize>,
+    pub(super) step_due: u64,
+}
+
+impl Field {
+    const BLANK: Self = Self {
+        text: Text::NONE,
+        next_step: None,
+        step_due: NEVER,
+    };
+}
+
 pub(super) struct Digits {
-    font: Font,
-    /// Empty unless the message has the digits.
-    message: Message,
-    /// The step to draw next, if the message is too long to stand still.
-    next_step: Option<usize>,
+    pub(super) font: Font,
+    pub(super) fields: KVec<Field>,
+    /// Blank where the terminal does not have the digits.
+    pub(super) terminal: Terminal,
     scroll_step: Jiffies,
-    step_due: u64,
-    /// Blank unless the terminal has the digits.
-    terminal: Terminal,
 }
 
 impl Digits {
-    pub(super) fn new(layout: &Layout) -> Self {
-        let (seg7, seg14) = segment_map::defaults();
-        Self {
-            font: Font::new(layout.segment_count(), seg7, seg14),
-            message: Message::EMPTY,
-            next_step: None,
-            scroll_step: msecs_to_jiffies(DEFAULT_SCROLL_STEP_MS),
-            step_due: NEVER,
+    pub(super) fn new(layout: &Layout) -> Result<Self> {
+        Ok(Self {
+            font: segment_map::default_font(),
+            fields: KVec::from_elem(Field::BLANK, layout.fields().count(), GFP_KERNEL)?,
             terminal: Terminal::default(),
+            scroll_step: msecs_to_jiffies(DEFAULT_SCROLL_STEP_MS),
+        })
+    }
+
+    /// Gives its fields to `text`, which is on the glass. The `scrolling` ones are at their first
+    /// step, unless they are `going_on` from the text before.
+    pub(super) fn show(
+        &mut self,
+        layout: &Layout,
+        text: &Text,
+        scrolling: FieldSet,
+        going_on: FieldSet,
+    ) {
+        match text.only {
+            Some(field) => self.terminal.erase(layout, field),
+            None => self.terminal = Terminal::default(),
+        }
+        let (first_step_is_shown, due) = (self.scroll_step != 0, self.after_a_step());
+        let fields = self.fields.iter_mut().enumerate();
+        for (index, field) in fields.filter(|(at, _)| text.only.is_none_or(|only| only == *at)) {
+            field.text = text.clone();
+            if !going_on.has(index) || field.next_step.is_none() {
+                field.next_step = scrolling.has(index).then_some(first_step_is_shown.into());
+                field.step_due = due;
+            }
         }
     }
 
-    /// Gives them to `message`, whose first step is on the glass.
-    pub(super) fn show(&mut self, message: Message, scrolls: bool) {
-        self.end_text();
-        self.message = message;
-        let first_step_is_shown = self.scroll_step != 0;
-        self.next_step = scrolls.then_some(first_step_is_shown.into());
-        self.plan_step();
+    /// Forgets messages and terminal, and leaves the digits as they are.
+    pub(super) fn end_text(&mut self) {
+        self.fields.fill(Field::BLANK);
+        self.terminal = Terminal::default();
     }
 
-    /// Forgets message and terminal, and leaves the digits as they are.
-    pub(super) fn end_text(&mut self) {
-        (self.message, self.next_step) = (Message::EMPTY, None);
-        self.terminal = Terminal::default();
+    pub(super) fn scroll_step(&self) -> Jiffies {
+        self.scroll_step
     }
 
     pub(super) fn set_scroll_step(&mut self, step: Jiffies) {
         self.scroll_step = step;
-        self.plan_step();
+        self.plan_steps();
     }
 
-    /// Moves on from the step that has been drawn, unless the message has ended meanwhile.
-    pub(super) fn advance(&mut self) -> bool {
-        self.next_step = self.next_step.map(|step| step.wrapping_add(1));
-        self.plan_step();
-        self.next_step.is_some()
+    /// Moves on from the steps that have been drawn, unless the text has ended meanwhile.
+    pub(super) fn advance(&mut self, drawn: FieldSet) -> bool {
+        let (due, mut any) = (self.after_a_step(), false);
+        let fields = self.fields.iter_mut().enumerate();
+        for (_, field) in fields.filter(|(index, _)| drawn.has(*index)) {
+            field.next_step = field.next_step.map(|step| step.wrapping_add(1));
+            field.step_due = due;
+            any |= field.next_step.is_some();
+        }
+        any
     }
 
-    /// Lets a whole period go by before the next step.
-    pub(super) fn plan_step(&mut self) {
-        self.step_due = match self.scroll_step {
-            0 => NEVER,
-            step => time::after_ms(time::now_ns(), jiffies_to_msecs(step)),
-        };
+    /// Lets a whole period go by before the next steps.
+    pub(super) fn plan_steps(&mut self) {
+        let due = self.after_a_step();
+        self.fields
+            .iter_mut()
+            .for_each(|field| field.step_due = due);
     }
 
     pub(super) fn step_due(&self) -> u64 {
-        self.next_step.map_or(NEVER, |_| self.step_due)
-    }
-}
-
-impl Display {
-    pub(crate) fn message(&self) -> Message {
-        self.state.lock().digits.message.clone()
+        let scrolling = self.fields.iter().filter(|field| field.next_step.is_some());
+        scrolling.map(|field| field.step_due).min().unwrap_or(NEVER)
     }
 
-    pub(crate) fn set_message(&self, text: &[u8]) -> Result {
-        self.request(Request::Message(Message::new(text)?))
-    }
-
-    pub(crate) fn scroll_step(&self) -> Jiffies {
-        self.state.lock().digits.scroll_step
-    }
-
-    /// Sets the pace of scrolling; 0 stops it. As in line-display, a step is taken at once.
-    pub(crate) fn set_scroll_step(&self, step: Jiffies) -> Result {
-        self.request(Request::ScrollStep(step))
-    }
-
-    pub(crate) fn font(&self) -> Font {
-        self.state.lock().digits.font.clone()
-    }
-
-    /// As in line-display, a new map shows when text is next drawn.
-    pub(crate) fn set_font_map(&self, map: &[u8]) -> Result {
-        Ok(self.state.lock().digits.font.set_map(map)?)
-    }
-
-    /// Hands the digits to the terminal and lets `edit` change it.
-    ///
-    /// The charlcd core passes a write on byte by byte and does not say when it ends. So the result
-    /// goes out a tick later, and a frame that ends up as it began costs nothing.
-    pub(crate) fn with_terminal<R>(&self, edit: impl FnOnce(&mut Terminal, &Layout) -> R) -> R {
-        let layout = &self.config.layout;
-        let mut terminal = self.state.lock().digits.terminal.clone();
-        let result = edit(&mut terminal, layout);
-        let picture = terminal.draw(layout, &self.font());
-        self.stage(jiffies_to_msecs(1), |state| {
-            state.digits.end_text();
-            state.digits.terminal = terminal;
-            state.content.ram.apply(&picture);
-        });
-        result
-    }
-
-    pub(super) fn draw(&self, message: &[u8], step: usize) -> Drawing {
-        text::draw(&self.config.layout, &self.font(), message, step)
-    }
-
-    /// The next step of the message, if that scrolls.
-    pub(super) fn draw_next_step(&self) -> Option<Drawing> {
-        let state = self.state.lock();
-        let step = state.digits.next_step.filter(|_| !state.in_standby())?;
-        let message = state.digits.message.clone();
-        drop(state);
-        Some(self.draw(&message, step))
+    fn after_a_step(&self) -> u64 {
+        match self.scroll_step {
+            0 => NEVER,
+            step => time::after_ms(time::now_ns(), jiffies_to_msecs(step)),
+        }
     }
 }

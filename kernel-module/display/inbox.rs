@@ -2,11 +2,14 @@
 
 //! Changes that are staged from atomic context, where the display's lock is out of reach.
 
-use crate::logic::{
-    chip::{Chip, MAX_ADDRESSES},
-    controller::Content,
-    ram::Element,
-    settings::Tone,
+use super::state::State;
+use crate::{
+    devicetree::Config,
+    logic::{
+        chip::MAX_ADDRESSES,
+        ram::Element,
+        settings::{Settings, Tone},
+    },
 };
 use core::array;
 use kernel::sync::atomic::{Atomic, Full, Relaxed};
@@ -44,7 +47,12 @@ impl Inbox {
         self.has_mail.xchg(1, Full) == 0
     }
 
-    pub(super) fn set_element(&self, element: Element, lit: bool) -> bool {
+    pub(super) fn set_elements(&self, changes: impl Iterator<Item = (Element, bool)>) -> bool {
+        changes.for_each(|(element, lit)| self.set_element(element, lit));
+        self.has_mail.xchg(1, Full) == 0
+    }
+
+    fn set_element(&self, element: Element, lit: bool) {
         let shift = 8 * (element.address() % ADDRESSES_PER_WORD) as u32 + 2 * element.bit();
         if let Some(word) = self.elements.get(element.address() / ADDRESSES_PER_WORD) {
             let change = |old: u32| old & !(LIT << shift) | ((CHANGED | u32::from(lit)) << shift);
@@ -53,17 +61,19 @@ impl Inbox {
                 old = found;
             }
         }
-        self.has_mail.xchg(1, Full) == 0
     }
 
-    /// Moves all changes into `content`.
-    pub(super) fn deliver(&self, chip: &Chip, content: &mut Content) {
+    /// Moves all changes into `state`.
+    pub(super) fn deliver(&self, config: &Config, state: &mut State) {
         if self.has_mail.xchg(0, Full) == 0 {
             return;
         }
         match self.tone.xchg(NO_TONE, Relaxed) {
             NO_TONE => {}
-            hz => content.settings.tone = Tone::nearest(hz),
+            hz => state.set_settings(Settings {
+                tone: Tone::nearest(hz),
+                ..state.settings()
+            }),
         }
         for (first, word) in (0..).step_by(ADDRESSES_PER_WORD).zip(&self.elements) {
             let word = word.xchg(0, Relaxed);
@@ -71,9 +81,11 @@ impl Inbox {
             for (index, bits) in pairs.take_while(|(_, bits)| *bits != 0) {
                 if let (CHANGED, Some(element)) = (
                     bits & CHANGED,
-                    Element::new(chip, first + index / 4, index % 4),
+                    Element::new(config.chip, first + index / 4, index % 4),
                 ) {
-                    content.ram.set(element, bits & LIT != 0);
+                    state
+                        .picture
+                        .set_led(&config.layout, element, bits & LIT != 0);
                 }
             }
         }

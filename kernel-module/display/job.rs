@@ -2,75 +2,76 @@
 
 //! What a request does to the chip, and, once that has landed, to the state.
 
-use super::{
-    requests::{Request, Ticket},
-    state::State,
-    Display,
-};
+use super::{requests::Request, state::State, text::Sketch, Display};
 use crate::{
+    abstractions::time::NEVER,
     devicetree::Config,
-    logic::{controller::Content, settings::Change, settings::Settings, text::Drawing},
+    logic::{
+        controller::Content,
+        settings::{Change, Settings},
+    },
 };
 use kernel::prelude::*;
 
 /// A request that is being sent.
 pub(super) struct Job {
-    pub(super) ticket: Ticket,
     pub(super) request: Request,
-    drawing: Option<Drawing>,
+    sketch: Sketch,
 }
 
 impl Job {
-    pub(super) fn new(display: &Display, ticket: Ticket, request: Request) -> Self {
-        let drawing = match &request {
-            Request::Message(message) => Some(display.draw(message, 0)),
-            Request::ScrollStep(1..) => display.draw_next_step(),
-            _ => None,
+    /// Fails if the request has text that cannot be shown.
+    pub(super) fn new(display: &Display, request: Request) -> Result<Self> {
+        let sketch = match &request {
+            Request::Text(text) => display.draw(text)?,
+            Request::ScrollStep(1..) => display.draw_steps(NEVER),
+            _ => Sketch::default(),
         };
-        Self {
-            ticket,
-            request,
-            drawing,
-        }
+        Ok(Self { request, sketch })
     }
 
-    /// Makes `content` what the chip is to hold, or refuses the request.
-    pub(super) fn apply(&self, config: &Config, content: &mut Content) -> Result {
-        match (&self.request, &self.drawing) {
-            (Request::Write(patch), _) | (_, Some(Drawing { patch, .. })) => {
-                content.ram.apply(patch);
-            }
-            (Request::Change(change), _) => {
-                content.settings = changed(config, content.settings, *change)?;
-            }
-            _ => {}
+    /// What the chip is to hold, unless the request is refused.
+    pub(super) fn content(&self, config: &Config, state: &State) -> Result<Content> {
+        let (mut picture, mut settings) = (state.picture.clone(), state.settings());
+        match &self.request {
+            Request::Write(patch) => picture.write(patch),
+            Request::Change(change) => settings = changed(config, settings, *change)?,
+            _ => picture.draw(&self.sketch.patch),
         }
-        Ok(())
+        Ok(Content {
+            ram: picture.ram(),
+            settings,
+        })
     }
 
     /// Does the same to `state`, on top of whatever has been staged meanwhile.
-    pub(super) fn commit(self, config: &Config, state: &mut State) -> Result {
-        match (self.request, self.drawing) {
-            (Request::Write(patch), _) => {
-                state.content.ram.apply(&patch);
+    pub(super) fn commit(&self, config: &Config, state: &mut State) -> Result {
+        let Sketch {
+            patch,
+            scrolling,
+            going_on,
+        } = &self.sketch;
+        match &self.request {
+            Request::Write(patch) => {
+                state.picture.write(patch);
                 if patch.overlaps(config.layout.blank()) {
                     state.digits.end_text();
                 }
             }
-            (Request::Message(message), Some(drawing)) => {
-                state.content.ram.apply(&drawing.patch);
-                state.digits.show(message, drawing.scrolls);
+            Request::Text(text) => {
+                state.picture.draw(patch);
+                state
+                    .digits
+                    .show(&config.layout, text, *scrolling, *going_on);
             }
-            (Request::ScrollStep(step), drawing) => {
-                state.digits.set_scroll_step(step);
-                if let Some(drawing) = drawing.filter(|_| state.digits.advance()) {
-                    state.content.ram.apply(&drawing.patch);
-                }
+            Request::ScrollStep(step) => {
+                state.digits.set_scroll_step(*step);
+                state.scroll(&self.sketch);
             }
-            (Request::Change(change), _) => {
-                state.set_settings(changed(config, state.content.settings, change)?);
+            Request::Change(change) => {
+                state.set_settings(changed(config, state.settings(), *change)?);
             }
-            _ => {}
+            Request::Feed | Request::Read | Request::Flush => {}
         }
         Ok(())
     }

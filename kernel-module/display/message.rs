@@ -9,7 +9,7 @@ use kernel::{prelude::*, sync::Arc};
 const USUAL_LEN: usize = 64;
 
 #[derive(Clone)]
-pub(crate) enum Message {
+pub(super) enum Message {
     Short([u8; USUAL_LEN], usize),
     Long(Arc<KVec<u8>>),
 }

@@ -2,7 +2,7 @@
 
 //! The changes that tasks are waiting for.
 
-use super::message::Message;
+use super::digits::Text;
 use crate::logic::{
     ram::{Patch, Ram},
     settings::Change,
@@ -16,7 +16,7 @@ const USUAL_WAITERS: usize = 2;
 #[derive(Clone)]
 pub(super) enum Request {
     Write(Patch),
-    Message(Message),
+    Text(Text),
     ScrollStep(Jiffies),
     Change(Change),
     Feed,

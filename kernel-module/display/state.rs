@@ -6,13 +6,14 @@ use super::{
     digits::Digits,
     lifecycle::Mode,
     requests::{Request, Requests, Ticket},
+    text::Sketch,
 };
 use crate::{
     abstractions::time::{self, NEVER},
     devicetree::Config,
     logic::{
         controller::{Content, Counters},
-        ram::Ram,
+        picture::Picture,
         settings::{Power, Settings},
     },
 };
@@ -21,8 +22,8 @@ use kernel::prelude::*;
 const DEFAULT_REFRESH_MS: u32 = 5000;
 
 pub(super) struct State {
-    /// What the attributes show.
-    pub(super) content: Content,
+    pub(super) picture: Picture,
+    settings: Settings,
     pub(super) digits: Digits,
     pub(super) mode: Mode,
     pub(super) requests: Requests,
@@ -40,11 +41,9 @@ pub(super) struct State {
 impl State {
     pub(super) fn new(config: &Config) -> Result<Self> {
         Ok(Self {
-            content: Content {
-                ram: Ram::default(),
-                settings: config.settings,
-            },
-            digits: Digits::new(&config.layout),
+            picture: Picture::default(),
+            settings: config.settings,
+            digits: Digits::new(&config.layout)?,
             mode: Mode::Off,
             requests: Requests::new()?,
             progressed: 0,
@@ -76,16 +75,35 @@ impl State {
         self.staged_due != NEVER || self.under_way
     }
 
+    /// What the chip is to hold.
+    pub(super) fn content(&self) -> Content {
+        Content {
+            ram: self.picture.ram(),
+            settings: self.settings,
+        }
+    }
+
+    /// Takes steps that have been drawn, unless their text has ended meanwhile.
+    pub(super) fn scroll(&mut self, steps: &Sketch) {
+        if self.digits.advance(steps.scrolling) {
+            self.picture.draw(&steps.patch);
+        }
+    }
+
+    pub(super) fn settings(&self) -> Settings {
+        self.settings
+    }
+
     pub(super) fn in_standby(&self) -> bool {
-        self.content.settings.power == Power::Standby
+        self.settings.power == Power::Standby
     }
 
     pub(super) fn set_settings(&mut self, settings: Settings) {
-        if self.in_standby() {
+        if self.in_standby() && settings.power != Power::Standby {
             self.plan_refresh();
-            self.digits.plan_step();
+            self.digits.plan_steps();
         }
-        self.content.settings = settings;
+        self.settings = settings;
     }
 
     pub(super) fn refresh_ms(&self) -> u32 {

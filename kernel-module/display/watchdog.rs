@@ -17,8 +17,10 @@ use crate::{
         thread::Thread,
         time::{self, NEVER},
     },
-    devicetree::IrqPin,
-    logic::settings::{Change, Counter, Rate, Settings},
+    logic::{
+        description::IrqPin,
+        settings::{Change, Counter, Rate, Settings},
+    },
 };
 use core::mem;
 use kernel::{
@@ -124,7 +126,7 @@ impl Display {
         }
         // An interrupt that comes too soon can be ignored, but a reset cannot.
         let rescuer = (self.config.irq_pin == IrqPin::Reset)
-            .then(|| Rescuer::spawn(&self.config.label, times.clone(), self.bus.clone()));
+            .then(|| Rescuer::spawn(&self.config.name, times.clone(), self.bus.clone()));
         let started = Armed {
             timeout_ms,
             has_no_way_out,

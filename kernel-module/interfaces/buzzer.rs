@@ -66,7 +66,7 @@ pub(super) mod input {
         if !config.has_buzzer {
             return Ok(None);
         }
-        let phys = CString::try_from_fmt(fmt!("{}/input0", config.label.to_str()?))?;
+        let phys = CString::try_from_fmt(fmt!("{}/input0", &*config.label))?;
         let buzzer = Buzzer {
             display: display.clone(),
             bell: Atomic::new(0),

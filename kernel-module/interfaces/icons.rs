@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Icons, as LED class devices.
+//! Icons and bar graphs, as LED class devices.
 
 use crate::{
     abstractions::{
@@ -9,7 +9,7 @@ use crate::{
     },
     devicetree::Icon,
     display::Display,
-    logic::ram::Element,
+    logic::layout::Steps,
 };
 use kernel::{prelude::*, sync::Arc};
 
@@ -17,40 +17,38 @@ pub(super) type Registration = led::Registration<IconLed>;
 
 pub(super) struct IconLed {
     display: Arc<Display>,
-    element: Element,
+    elements: Steps,
 }
 
 impl Led for IconLed {
-    fn set(&self, lit: bool) {
-        self.display.set_icon(self.element, lit);
+    fn max_brightness(&self) -> u32 {
+        self.elements.len() as u32
     }
 
-    fn get(&self) -> bool {
+    fn set(&self, brightness: u32) {
+        self.display.set_icon(&self.elements, brightness as usize);
+    }
+
+    fn get(&self) -> u32 {
         self.display.wait_for_staged();
-        self.display.ram().get(self.element)
+        self.display.icon(&self.elements) as u32
     }
 }
 
 pub(super) fn register(display: &Arc<Display>, icons: KVec<Icon>) -> Result<KVec<Registration>> {
     let dev = display.dev();
     let mut registrations = KVec::with_capacity(icons.len(), GFP_KERNEL)?;
-    for Icon {
-        element,
-        name,
-        trigger,
-    } in icons
-    {
+    for icon in icons {
         let led = IconLed {
             display: display.clone(),
-            element,
+            elements: icon.elements,
         };
-        let registration = Registration::new(dev, name, trigger, led).map_err(|error| {
-            probe_error(
-                dev,
-                error,
-                format_args!("leds: cannot register the LED of {element}"),
-            )
-        })?;
+        let node = icon.node.clone();
+        let registration = Registration::new(dev, icon.node, icon.name, icon.trigger, led)
+            .map_err(|error| {
+                let name = node.display_name();
+                probe_error(dev, error, fmt!("{}: cannot register the LED", name))
+            })?;
         registrations.push(registration, GFP_KERNEL)?;
     }
     Ok(registrations)

@@ -8,22 +8,30 @@ use super::{Attributes, Context};
 use crate::{
     abstractions::{sysfs::Page, time::jiffies_to_msecs},
     devicetree::Config,
-    logic::{parse, text},
+    logic::{digit::Kind, parse, text},
 };
 use kernel::{c_str, prelude::*, time::msecs_to_jiffies};
 
 pub(super) fn add_attributes(attributes: &mut Attributes, config: &Config) -> Result {
-    let map = match config.layout.segment_count() {
-        0 => return Ok(()),
-        7 => c_str!("map_seg7"),
-        _ => c_str!("map_seg14"),
-    };
-    attributes.read_write(c_str!("message"), show_message, |context, input| {
-        context.display.set_message(text::trim(input))
-    })?;
+    let digits = config.layout.digits();
+    if digits.is_empty() {
+        return Ok(());
+    }
+    attributes.read_write(
+        c_str!("message"),
+        |Context { display, .. }, page| show_text(page, |read| display.read_message(read)),
+        |Context { display, .. }, input| display.set_message(None, text::trim(input)),
+    )?;
     // The ABI defines it as the length beyond which a message scrolls.
     attributes.read_only(c_str!("num_chars"), |Context { display, .. }, page| {
-        page.line(display.config().layout.rows().next().map_or(0, <[_]>::len))
+        page.line(
+            display
+                .config()
+                .layout
+                .fields()
+                .next()
+                .map_or(0, <[_]>::len),
+        )
     })?;
     attributes.read_write(
         c_str!("scroll_step_ms"),
@@ -32,16 +40,28 @@ pub(super) fn add_attributes(attributes: &mut Attributes, config: &Config) -> Re
             display.set_scroll_step(msecs_to_jiffies(parse::number(input)?))
         },
     )?;
-    attributes.read_write(
-        map,
-        |Context { display, .. }, page| page.bytes(display.font().map()),
-        |Context { display, .. }, input| display.set_font_map(input),
-    )
+    if digits.iter().any(|digit| digit.kind() == Kind::Seven) {
+        attributes.read_write(
+            c_str!("map_seg7"),
+            |Context { display, .. }, page| page.bytes(display.font().map(Kind::Seven)),
+            |Context { display, .. }, input| display.set_font_map(Kind::Seven, input),
+        )?;
+    }
+    if digits.iter().any(|digit| digit.kind() != Kind::Seven) {
+        attributes.read_write(
+            c_str!("map_seg14"),
+            |Context { display, .. }, page| page.bytes(display.font().map(Kind::Fourteen)),
+            |Context { display, .. }, input| display.set_font_map(Kind::Fourteen, input),
+        )?;
+    }
+    Ok(())
 }
 
-fn show_message(context: &Context, page: &mut Page<'_>) -> Result {
-    // Line-display prints it as a C string.
-    let message = context.display.message();
-    page.bytes(message.split(|&byte| byte == 0).next().unwrap_or_default())?;
+/// Shows the pieces that `text` passes on, each as line-display would: as a C string.
+pub(super) fn show_text(
+    page: &mut Page<'_>,
+    text: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result) -> Result,
+) -> Result {
+    text(&mut |piece| page.bytes(piece.split(|&byte| byte == 0).next().unwrap_or_default()))?;
     page.bytes(b"\n")
 }

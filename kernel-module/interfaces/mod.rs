@@ -6,6 +6,7 @@ mod buzzer;
 #[cfg(ht162x_charlcd)]
 mod charlcd;
 mod counters;
+mod fields;
 #[cfg(CONFIG_LEDS_CLASS)]
 mod icons;
 pub(crate) mod interrupt;
@@ -22,7 +23,7 @@ use crate::{
         platform::probe_error,
         sysfs,
     },
-    devicetree::Icon,
+    devicetree::Glass,
     display::Display,
 };
 use interrupt::Interrupt;
@@ -54,6 +55,7 @@ impl Member for Context {
 
 /// The registrations of one display. Nothing calls into it once they are dropped.
 pub(crate) struct Interfaces<'a> {
+    _fields: Option<fields::Registration>,
     _class_device: ClassDevice<'a, Context>,
     #[cfg(CONFIG_WATCHDOG_CORE)]
     _watchdog: Option<watchdog::Registration>,
@@ -99,7 +101,7 @@ impl Shared {
         &self,
         dev: &Device,
         display: &Arc<Display>,
-        #[cfg_attr(not(CONFIG_LEDS_CLASS), expect(unused_variables))] icons: KVec<Icon>,
+        glass: Glass,
         interrupt: Option<&Interrupt>,
     ) -> Result<Interfaces<'_>> {
         let config = display.config();
@@ -112,26 +114,36 @@ impl Shared {
         #[cfg(ht162x_charlcd)]
         charlcd::add_attributes(&mut attributes, config)?;
 
+        let counters = self.debugfs.file(&config.name, display.clone());
+        #[cfg(CONFIG_LEDS_CLASS)]
+        let icons = icons::register(display, glass.icons)?;
+        #[cfg(CONFIG_INPUT)]
+        let buzzer = buzzer::input::register(display)?;
+        #[cfg(CONFIG_WATCHDOG_CORE)]
+        let watchdog = watchdog::register(display)?;
+
+        // Last, so that its uevent finds all else in place, and so that it resumes last.
+        let context = Context {
+            display: display.clone(),
+            ticks: interrupt.map(Interrupt::ticks),
+            #[cfg(ht162x_charlcd)]
+            route: charlcd::Route::new(&self.router, display),
+        };
+        let device = self.class.add(dev, &config.name, context, attributes)?;
+        interrupt.inspect(|interrupt| interrupt.wake_pollers_of(&device));
+        let fields = fields::register(&device, display, &glass.fields)?;
+        device.announce();
+
         Ok(Interfaces {
-            _counters: self.debugfs.file(&config.label, display.clone()),
-            #[cfg(CONFIG_LEDS_CLASS)]
-            _icons: icons::register(display, icons)?,
-            #[cfg(CONFIG_INPUT)]
-            _buzzer: buzzer::input::register(display)?,
+            _fields: fields,
+            _class_device: device,
             #[cfg(CONFIG_WATCHDOG_CORE)]
-            _watchdog: watchdog::register(display)?,
-            // Last, so that its uevent finds all else in place, and so that it resumes last.
-            _class_device: {
-                let context = Context {
-                    display: display.clone(),
-                    ticks: interrupt.map(Interrupt::ticks),
-                    #[cfg(ht162x_charlcd)]
-                    route: charlcd::Route::new(&self.router, display),
-                };
-                let device = self.class.add(dev, &config.label, context, attributes)?;
-                interrupt.inspect(|interrupt| interrupt.wake_pollers_of(&device));
-                device
-            },
+            _watchdog: watchdog,
+            #[cfg(CONFIG_INPUT)]
+            _buzzer: buzzer,
+            #[cfg(CONFIG_LEDS_CLASS)]
+            _icons: icons,
+            _counters: counters,
         })
     }
 }

@@ -7,8 +7,8 @@ use crate::{
         platform::probe_error,
         watchdog::{self, Watchdog},
     },
-    devicetree::IrqPin,
     display::Display,
+    logic::description::IrqPin,
 };
 use kernel::{c_str, prelude::*, sync::Arc};
 

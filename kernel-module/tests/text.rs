@@ -5,18 +5,19 @@
 use fastrand::Rng;
 use ht162x_core::{
     chip::{HT1621, PC1623},
+    digit::Digit,
     font::Font,
-    layout::{Digit, DigitNode, Layout, Reason},
+    layout::{DigitNode, Layout, Reason},
     ram::{Element, Ram},
     terminal::{Cursor, Terminal},
     text,
 };
 
 /// A font in which a glyph is its character's code, so that every character can be told apart.
-fn font(segments: usize) -> Font {
+fn font() -> Font {
     let seg7 = std::array::from_fn(|code| code as u8);
     let seg14 = std::array::from_fn(|index| (index % 2 * index / 2) as u8);
-    Font::new(segments, &seg7, &seg14)
+    Font::new(&seg7, &seg14)
 }
 
 /// A glass with bits all over the RAM. Each row is a string with a letter for each digit:
@@ -44,6 +45,7 @@ fn wire(rows: &[&str], segments: usize, rng: &mut Rng) -> Layout {
             segments: &take(segments),
             dot,
             colon,
+            ..Default::default()
         };
         layout.add_digit(&node).unwrap();
     }
@@ -53,11 +55,7 @@ fn wire(rows: &[&str], segments: usize, rng: &mut Rng) -> Layout {
 /// What a digit shows; a mark that is drawn from the font is in brackets.
 fn decode(digit: &Digit, ram: &Ram) -> String {
     let lit = |elements: &[Element]| !elements.is_empty() && elements.iter().all(|e| ram.get(*e));
-    let mut bits: Vec<bool> = digit
-        .segments()
-        .iter()
-        .map(|element| ram.get(*element))
-        .collect();
+    let mut bits: Vec<bool> = digit.segments().flatten().map(|e| ram.get(e)).collect();
     if bits.len() == 16 {
         assert_eq!((bits.remove(5), bits.remove(1)), (bits[3], bits[0]));
     }
@@ -84,14 +82,16 @@ fn read(layout: &Layout, patch: &ht162x_core::ram::Patch) -> String {
     (0..96).for_each(|address| ram.set_nibble(address, 0xf));
     ram.apply(patch);
     let row = |digits: &[Digit]| digits.iter().map(|digit| decode(digit, &ram)).collect();
-    layout.rows().map(row).collect::<Vec<String>>().join("/")
+    layout.fields().map(row).collect::<Vec<String>>().join("/")
 }
 
 fn shown(rows: &[&str], input: &[u8], step: usize) -> String {
     let layout = wire(rows, 7, &mut Rng::with_seed(0));
     read(
         &layout,
-        &text::draw(&layout, &font(7), text::trim(input), step).patch,
+        &text::draw(&layout, &font(), text::trim(input), step)
+            .unwrap()
+            .patch,
     )
 }
 
@@ -159,7 +159,7 @@ fn decoding_gives_back_every_digit_sign_and_mark() {
         let input = &input[..rng.usize(..=input.len())];
         let segments = [7, 14, 16][rng.usize(..3)];
         let layout = wire(&[&row], segments, &mut rng);
-        let draw = |step| text::draw(&layout, &font(segments), input.as_bytes(), step);
+        let draw = |step| text::draw(&layout, &font(), input.as_bytes(), step).unwrap();
 
         if !draw(0).scrolls {
             assert_eq!(
@@ -193,7 +193,11 @@ fn any_bytes_touch_only_the_digits() {
     for length in (0..200).chain([4096]) {
         let input: Vec<u8> = (0..length).map(|_| rng.u8(..)).collect();
         let mut ram = Ram::default();
-        ram.apply(&text::draw(&layout, &font(16), &input, rng.usize(..)).patch);
+        ram.apply(
+            &text::draw(&layout, &font(), &input, rng.usize(..))
+                .unwrap()
+                .patch,
+        );
         ram.apply(layout.blank());
         assert_eq!(ram, Ram::default());
     }
@@ -209,10 +213,10 @@ fn the_terminal_folds_marks_and_keeps_them_when_shifted() {
         }
         terminal
     };
-    let look = |terminal: &Terminal| read(&layout, &terminal.draw(&layout, &font(7)));
+    let look = |terminal: &Terminal| read(&layout, &terminal.draw(&layout, &font()));
     assert_eq!(look(&print("12.345.6")), "12.345.");
-    assert_eq!(look(&print("1.2")), "1(.)2__");
-    assert_eq!(look(&print("123.4")), "123(.)4");
+    assert_eq!(look(&print("1.2")), "_1.2__");
+    assert_eq!(look(&print("123.45")), "123(.)4");
     assert_eq!(look(&print("\u{2212}5.°€")), "-5.°?_");
 
     let mut terminal = print("12.3");
@@ -229,7 +233,7 @@ fn a_layout_refuses_each_kind_of_fault() {
             .flat_map(|address| [address, 0])
             .collect()
     };
-    let (first, second, wide) = (cells(0, 7), cells(7, 7), cells(7, 14));
+    let (first, second) = (cells(0, 7), cells(7, 7));
     let element = |address, bit| Element::new(&HT1621, address, bit).unwrap();
     let sound = DigitNode {
         position: 1,
@@ -257,14 +261,30 @@ fn a_layout_refuses_each_kind_of_fault() {
                 segments: &second[..13],
                 ..sound
             },
-            Reason::Count("7, 14 or 16 of"),
+            Reason::Count("segment-names, or 7, 14 or 16 of"),
         ),
         (
             DigitNode {
-                segments: &wide,
+                names: Some("a\0b"),
                 ..sound
             },
-            Reason::MixedKinds(7),
+            Reason::NameCount(7),
+        ),
+        (
+            DigitNode {
+                segments: &[9, 0],
+                names: Some("g+h"),
+                ..sound
+            },
+            Reason::NoKind,
+        ),
+        (
+            DigitNode {
+                segments: &[9, 0, 9, 1],
+                names: Some("b+c\0c"),
+                ..sound
+            },
+            Reason::NamedTwice("c"),
         ),
         (
             DigitNode {

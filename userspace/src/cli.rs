@@ -2,17 +2,23 @@
 
 //! The command line, from which help, completions and the manual page are made.
 
+use crate::{
+    chips,
+    logic::chip::{self, Chip},
+};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::{ffi::OsString, path::PathBuf, time::Duration};
 
 const EXAMPLES: &str = "\
 Examples:
-  ht162xctl text 23.5                       show a number
+  ht162xctl text HELP                       show text
+  ht162xctl number --field volt 229.96      show a reading, rounded to fit
   ht162xctl --device front icon battery1 on
   ht162xctl read --format pbm > glass.pbm   save the RAM as a picture
   ht162xctl write glass.pbm                 and load it again
   ht162xctl set state standby
   ht162xctl map --output my-panel.dtsi      find out which bit lights what
+  ht162xctl preview --panel pdc-6x1 23.5    draw a panel, on any machine
   ht162xctl doctor                          find out why nothing shows";
 
 /// Control segment LCDs through the ht162x driver
@@ -79,26 +85,26 @@ pub enum Command {
     },
     /// Turn every segment and icon off
     Clear,
-    /// Show text; the other rows stay
+    /// Show text; the other fields stay
     #[command(after_help = "Example:\n  ht162xctl text --row 1 --right -4.5")]
-    Text {
-        /// The row, counted from 0
-        #[arg(long, value_name = "N", default_value_t = 0)]
-        row: usize,
-        /// Align it to the right
-        #[arg(long)]
-        right: bool,
-        /// The text
-        #[arg(allow_hyphen_values = true)]
-        text: OsString,
-    },
-    /// Turn an icon on or off
+    Text(TextArgs),
+    /// Show a number at the right, rounded to fit; or dashes
+    #[command(after_help = "Examples:\n  ht162xctl number --field temp 21.47\n  \
+        ./sensor | ht162xctl number --decimals 1 --stdin")]
+    Number(NumberArgs),
+    /// Set an icon or a bar graph, or list them with their levels
+    #[command(after_help = "Examples:\n  ht162xctl icon volt on\n  ht162xctl icon battery 3")]
     Icon {
         /// Its function in the devicetree
-        name: String,
-        /// Its new state
-        state: Switch,
+        #[arg(requires = "level")]
+        name: Option<String>,
+        /// on, off, or the number of steps to light
+        #[arg(value_parser = level)]
+        level: Option<Level>,
     },
+    /// Draw a panel without a display, or say what is wrong with its file
+    #[command(after_help = "Example:\n  ht162xctl preview --panel my.dtsi --svg 12:34 >my.svg")]
+    Preview(PreviewArgs),
     /// Draw the glass
     Show {
         /// Draw it again whenever it changes
@@ -142,6 +148,63 @@ pub enum Command {
     Man,
 }
 
+/// Which field a command starts at.
+#[derive(Debug, Args)]
+pub struct Place {
+    /// The field, by its name
+    #[arg(long, value_name = "NAME", conflicts_with = "row")]
+    pub field: Option<String>,
+    /// The field, counted from 0
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub row: usize,
+}
+
+#[derive(Debug, Args)]
+pub struct TextArgs {
+    #[command(flatten)]
+    pub place: Place,
+    /// Align it to the right
+    #[arg(long)]
+    pub right: bool,
+    /// Show each line of standard input as it comes
+    #[arg(long, conflicts_with = "text")]
+    pub stdin: bool,
+    /// The text; further lines go to the next fields
+    #[arg(allow_hyphen_values = true, required_unless_present = "stdin")]
+    pub text: Option<OsString>,
+}
+
+#[derive(Debug, Args)]
+pub struct NumberArgs {
+    #[command(flatten)]
+    pub place: Place,
+    /// Show this many decimals, as far as they fit [default: those given]
+    #[arg(long, value_name = "N")]
+    pub decimals: Option<usize>,
+    /// Show each line of standard input as it comes
+    #[arg(long, conflicts_with = "value")]
+    pub stdin: bool,
+    /// The number, such as -12.5, 12,5 or 1.25e1
+    #[arg(allow_hyphen_values = true, required_unless_present = "stdin")]
+    pub value: Option<String>,
+}
+
+#[derive(Debug, Args)]
+pub struct PreviewArgs {
+    /// A shipped panel, or a panel's file
+    #[arg(long, value_name = "NAME|FILE")]
+    pub panel: PathBuf,
+    /// The chip [default: the panel's own]
+    #[arg(long, value_parser = chip)]
+    pub chip: Option<&'static Chip>,
+    /// Print an SVG picture
+    #[arg(long)]
+    pub svg: bool,
+    /// The text, a line for each field [default: default-message, or everything lit]
+    #[arg(allow_hyphen_values = true)]
+    pub text: Option<OsString>,
+}
+
 #[derive(Debug, Args)]
 pub struct MapArgs {
     /// The .dtsi to write [default: LABEL.dtsi]; answers are kept in FILE.progress meanwhile
@@ -164,10 +227,27 @@ pub enum Format {
     PbmRaw,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Switch {
-    On,
-    Off,
+/// How much of an icon is lit.
+#[derive(Clone, Copy, Debug)]
+pub enum Level {
+    Full,
+    Steps(usize),
+}
+
+fn level(text: &str) -> Result<Level, &'static str> {
+    match text {
+        "on" => Ok(Level::Full),
+        "off" => Ok(Level::Steps(0)),
+        _ => text
+            .parse()
+            .map(Level::Steps)
+            .or(Err("it takes on, off or a number")),
+    }
+}
+
+fn chip(text: &str) -> Result<&'static Chip, String> {
+    let names = chip::ALL.map(|chip| chip.name);
+    chips::named(&text.to_lowercase()).ok_or_else(|| format!("it takes {}", names.join(", ")))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -3,12 +3,11 @@
 //! Displays in sysfs.
 
 use crate::{
+    chips,
+    files::entries,
+    fonts::default_font,
     glass::Glass,
-    logic::{
-        chip::{self, Chip},
-        parse,
-        ram::Ram,
-    },
+    logic::{chip::Chip, digit::Kind, font::Font, parse, ram::Ram},
     node::Node,
 };
 use anyhow::{anyhow, bail, ensure, Context, Error, Result};
@@ -40,7 +39,7 @@ const ATTRIBUTES: [(&str, &str, &str); 18] = [
     ("framebuffer", "a byte for each two addresses", ""),
     ("segment", "ADDRESS BIT 0|1, with an address that the chip has and a bit of 0 to 3", ""),
     ("chip_ram", "", "a chip with an RD pin, and rd-gpios in its node"),
-    ("message", "text", DIGITS),
+    ("message", "text that its fields can show or scroll", DIGITS),
     ("num_chars", "", DIGITS),
     ("scroll_step_ms", "a number of milliseconds, or 0 for no scrolling", DIGITS),
     ("map_seg7", "a table of 128 bytes", "7-segment digits"),
@@ -50,22 +49,6 @@ const ATTRIBUTES: [(&str, &str, &str); 18] = [
     ("timebase_hz", "0, 1, 2, 4, 8, 16, 32, 64 or 128", IRQ),
     ("irq_count", "", IRQ),
 ];
-
-/// The names in the directory `path`, sorted; none if it cannot be read.
-pub fn entries(path: impl AsRef<Path>) -> Vec<String> {
-    let entries = fs::read_dir(path).into_iter().flatten().flatten();
-    let mut names: Vec<String> = entries
-        .filter_map(|e| e.file_name().into_string().ok())
-        .collect();
-    names.sort();
-    names
-}
-
-/// The chip that a `chip` attribute or a compatible names.
-pub fn chip_named(name: &str) -> Option<&'static Chip> {
-    let part = name.rsplit(',').next()?;
-    chip::ALL.into_iter().find(|chip| chip.name == part)
-}
 
 /// A bound display.
 pub struct Device {
@@ -116,7 +99,7 @@ impl Device {
         let path = Path::new(CLASS).join(&label);
         let name =
             fs::read_to_string(path.join("chip")).with_context(|| format!("{label}: chip"))?;
-        let chip = chip_named(name.trim_end()).with_context(|| {
+        let chip = chips::named(name.trim_end()).with_context(|| {
             format!("{label}: this tool is too old for the {}", name.trim_end())
         })?;
         Ok(Self { label, chip, path })
@@ -128,6 +111,18 @@ impl Device {
 
     /// The path of an attribute that this display has.
     pub fn attribute(&self, name: &str) -> Result<PathBuf> {
+        if let ["fields", field, "message" | "num_chars" | "index"] =
+            name.split('/').collect::<Vec<_>>()[..]
+        {
+            let fields = entries(self.path.join("fields"));
+            ensure!(
+                fields.iter().any(|other| other == field),
+                "{} has no field {field:?} in sysfs; there is: {}",
+                self.label,
+                fields.join(", ")
+            );
+            return Ok(self.path.join(name));
+        }
         match ATTRIBUTES.iter().find(|(known, ..)| *known == name) {
             Some(_) if self.has(name) => Ok(self.path.join(name)),
             Some((.., needs)) if !needs.is_empty() => {
@@ -221,46 +216,87 @@ impl Device {
         Glass::from_node(self.chip, &self.node()?)
     }
 
-    /// Sets an icon, and waits until the LED core has passed that on.
-    pub fn set_icon(&self, name: &str, lit: bool) -> Result<()> {
-        let leds = self.path.join("device/leds");
-        let prefix = format!("{}::", self.label);
-        let entries = entries(&leds);
-        let names: Vec<&str> = entries
-            .iter()
-            .filter_map(|e| e.strip_prefix(&prefix))
-            .collect();
-        ensure!(
-            !names.is_empty(),
-            "{} has no icons: they need a leds node, and a kernel with CONFIG_LEDS_CLASS",
-            self.label
-        );
-        ensure!(
-            names.contains(&name),
-            "no icon is called {name:?}; there is: {}",
-            names.join(", ")
-        );
-        let led = leds.join(prefix + name);
-        // A trigger would go on switching it.
-        let _ = write_once(&led.join("trigger"), b"none");
-        write_once(&led.join("brightness"), if lit { b"1" } else { b"0" })
-            .and_then(|()| fs::read(led.join("brightness")).map(drop))
-            .map_err(|error| explain(name, error))
+    /// The glyphs that it has now.
+    pub fn font(&self) -> Result<Font> {
+        let mut font = default_font();
+        for (name, kind) in [("map_seg7", Kind::Seven), ("map_seg14", Kind::Fourteen)] {
+            if self.has(name) {
+                let taken = font.set_map(kind, &self.read(name)?);
+                taken.map_err(|_| anyhow!("{name} has the wrong size"))?;
+            }
+        }
+        Ok(font)
     }
 
-    /// Runs `action` with the glass on, then puts back the RAM, the message and the state.
+    pub fn set_field(&self, name: &str, text: &[u8]) -> Result<()> {
+        self.set(&format!("fields/{name}/message"), text)
+    }
+
+    /// The names of its icons, sorted.
+    pub fn icons(&self) -> Vec<String> {
+        let (leds, prefix) = (entries(self.path.join("device/leds")), self.led(""));
+        let names = leds.iter().filter_map(|led| led.strip_prefix(&prefix));
+        names.map(str::to_owned).collect()
+    }
+
+    /// The level of an icon once that has been sent, and the most that it can be.
+    pub fn icon(&self, name: &str) -> Result<(usize, usize)> {
+        let number = |file: &str| -> Result<usize> {
+            let text = fs::read_to_string(self.led_file(name, file));
+            Ok(text.map_err(|error| explain(name, error))?.trim().parse()?)
+        };
+        Ok((number("brightness")?, number("max_brightness")?))
+    }
+
+    /// Sets an icon, and waits until that has been sent.
+    pub fn set_icon(&self, name: &str, level: usize) -> Result<()> {
+        // A trigger would go on switching it.
+        let _ = write_once(&self.led_file(name, "trigger"), b"none");
+        self.set_brightness(name, level)
+    }
+
+    /// Runs `action` with the glass on, then puts back the RAM, the text, the icons and the state.
     pub fn borrow<T>(&self, action: impl FnOnce() -> Result<T>) -> Result<T> {
-        let (ram, state) = (self.image("ram")?, self.get("state")?);
-        let message = self.line("message").unwrap_or_default();
+        let (ram, state, glass) = (self.image("ram")?, self.get("state")?, self.glass()?);
+        let text = |name| Ok((name, self.line(&format!("fields/{name}/message"))?));
+        let texts: Vec<_> = glass.names.iter().map(text).collect::<Result<_>>()?;
+        let level = |name: String| Ok((self.icon(&name)?.0, name));
+        let levels: Vec<_> = self.icons().into_iter().map(level).collect::<Result<_>>()?;
         self.set("state", "on")?;
         let result = action();
         let restored = self.set_image(&ram).and_then(|()| {
-            if !message.is_empty() {
-                self.set("message", &message)?;
+            for (name, text) in texts.iter().filter(|(_, text)| !text.is_empty()) {
+                self.set_field(name, text)?;
+            }
+            // The RAM does not say whether it was its LED that lit a dot.
+            for (level, name) in &levels {
+                if self.icon(name)?.0 < *level {
+                    self.set_brightness(name, *level)?;
+                }
             }
             self.set("state", &state)
         });
         result.and_then(|value| restored.map(|()| value))
+    }
+
+    fn set_brightness(&self, name: &str, level: usize) -> Result<()> {
+        write_once(
+            &self.led_file(name, "brightness"),
+            level.to_string().as_bytes(),
+        )
+        .map_err(|error| explain(name, error))?;
+        self.icon(name).map(drop)
+    }
+
+    fn led(&self, name: &str) -> String {
+        format!("{}::{name}", self.label)
+    }
+
+    fn led_file(&self, name: &str, file: &str) -> PathBuf {
+        self.path
+            .join("device/leds")
+            .join(self.led(name))
+            .join(file)
     }
 }
 
@@ -275,7 +311,7 @@ fn write_once(path: &Path, bytes: &[u8]) -> io::Result<()> {
 fn explain(name: &str, error: io::Error) -> Error {
     let takes = ATTRIBUTES
         .iter()
-        .find(|(known, ..)| *known == name)
+        .find(|(known, ..)| Some(*known) == name.rsplit('/').next())
         .map(|(_, takes, _)| takes);
     match (error.raw_os_error().map(Errno::from_raw), takes) {
         (Some(Errno::EINVAL | Errno::ERANGE), Some(takes)) => anyhow!("{name} takes {takes}"),

@@ -2,14 +2,41 @@
 
 //! The parts of `ht162xctl`. This library serves the tool and its tests; it is no stable API.
 
+pub mod chips;
 pub mod cli;
 pub mod commands;
 mod device;
 pub mod draw;
+mod files;
+pub mod fonts;
 pub mod glass;
 pub mod image;
 // A link to the driver's core rather than a dependency, so that the packaged crate stands alone.
 pub mod logic;
 pub mod map;
 pub mod node;
+pub mod number;
 mod signal;
+
+use std::{
+    error, fmt,
+    io::{self, Write},
+};
+
+/// Prints one line on standard error.
+pub fn complain(message: &str) {
+    // If that is closed too, the exit status is all that is left.
+    let _ = writeln!(io::stderr(), "ht162xctl: {message}");
+}
+
+/// A failure of which all has been said already.
+#[derive(Debug)]
+pub struct Reported;
+
+impl fmt::Display for Reported {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("see above")
+    }
+}
+
+impl error::Error for Reported {}

@@ -3,16 +3,8 @@
 //! `ht162xctl`.
 
 use clap::{error::ErrorKind, Parser};
-use ht162xctl::{cli::Cli, commands};
-use std::{
-    io::{self, Write},
-    process::ExitCode,
-};
-
-fn complain(message: &str) {
-    // If standard error is closed too, the exit status is all that is left.
-    let _ = writeln!(io::stderr(), "ht162xctl: {message}");
-}
+use ht162xctl::{cli::Cli, commands, complain, Reported};
+use std::{io, process::ExitCode};
 
 fn main() -> ExitCode {
     let cli = match Cli::try_parse() {
@@ -27,12 +19,19 @@ fn main() -> ExitCode {
             let text = error.to_string();
             let lines = text.trim_start_matches("error: ").lines();
             let cause: Vec<&str> = lines.map(str::trim).take_while(|l| !l.is_empty()).collect();
-            complain(&format!("{}; see --help", cause.join(" ")));
+            let mut tips = text
+                .lines()
+                .filter_map(|line| line.trim().strip_prefix("tip: "));
+            let advice = tips
+                .find(|tip| tip.contains("similar"))
+                .unwrap_or("see --help");
+            complain(&format!("{}; {advice}", cause.join(" ")));
             return ExitCode::from(2);
         }
     };
     let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
     match commands::run(cli, &mut io::stdout().lock()) {
+        Err(error) if error.is::<Reported>() => ExitCode::FAILURE,
         Err(error) if !error.downcast_ref().is_some_and(is_closed_pipe) => {
             complain(&format!("{error:#}"));
             ExitCode::FAILURE

@@ -2,10 +2,15 @@
 
 //! Pictures of the glass.
 
+#[allow(dead_code)]
+mod support;
+
+use fastrand::Rng;
 use ht162xctl::{
     draw,
+    fonts::default_font,
     glass::Glass,
-    logic::{chip::HT1621, parse, ram::Ram},
+    logic::{chip::HT1621, parse, ram::Ram, text},
 };
 
 fn ram(glass: &Glass, hex: &str) -> Ram {
@@ -17,7 +22,7 @@ fn ram(glass: &Glass, hex: &str) -> Ram {
 #[test]
 fn seven_segments_with_a_colon() {
     let glass = Glass::panel("khm1207a").unwrap();
-    let expected = "      _    _\n  |   _|:  _|  |_|\n  |  |_    _|    |\n";
+    let expected = "      _    _\n  |   _|:  _|  |_|\n  |  |_    _|    |\n[x] colon\n";
     assert_eq!(draw::terminal(&glass, &ram(&glass, "855b1f27")), expected);
 }
 
@@ -51,4 +56,26 @@ fn svg_dims_what_is_not_lit() {
     };
     assert_eq!((lit("<path"), lit("<circle"), lit("<text")), (2, 1, 0));
     assert_eq!(picture.matches("<path").count(), 42);
+}
+
+#[test]
+fn partial_digits_and_fields_side_by_side() {
+    let glass = support::wiring::sketch(&HT1621, "a=-18.8 b=88", &mut Rng::with_seed(0));
+    let mut ram = Ram::default();
+    ram.apply(
+        &text::draw(&glass.layout, &default_font(), b"-12.3\n45", 0)
+            .unwrap()
+            .patch,
+    );
+    let expected = concat!(
+        "           _    _             _\n",
+        " _     |   _|   _|      |_|  |_\n",
+        "       |  |_ .  _|        |   _|\n"
+    );
+    assert_eq!(draw::terminal(&glass, &ram), expected);
+    // Only the segments that the glass has.
+    assert_eq!(
+        draw::svg(&glass, &ram).matches("<path").count(),
+        1 + 2 + 4 * 7
+    );
 }

@@ -4,8 +4,8 @@
 
 use fastrand::Rng;
 use ht162xctl::{
+    chips::elements,
     cli::Format,
-    glass::elements,
     image,
     logic::{
         chip::{self, Chip, HT1621, PC1623},

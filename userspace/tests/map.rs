@@ -2,13 +2,17 @@
 
 //! The survey behind `map`, over many more wirings than the guest has time for.
 
+#[allow(dead_code)]
 mod support;
 
 use fastrand::Rng;
 use ht162xctl::{
     glass::{Glass, PANELS},
     logic::chip::{BM1621, HT1621, HT1622, PC1623},
-    map::{question::Question, survey::replay},
+    map::{
+        question::Question,
+        survey::{replay, Course},
+    },
 };
 use support::{user, wiring};
 
@@ -16,14 +20,19 @@ use support::{user, wiring};
 fn map(glass: &Glass) -> Vec<String> {
     let mut answers = Vec::new();
     loop {
-        let pending = match replay(glass.chip, glass.chip.default_drive().duty, &answers) {
+        let pending = match replay(
+            glass.chip,
+            glass.chip.default_drive().duty,
+            &Course::default(),
+            &answers,
+        ) {
             Ok(found) => {
                 assert_eq!(found.to_string(), glass.to_string());
                 return answers;
             }
             Err(pending) => pending,
         };
-        assert_eq!(pending.objection, None);
+        assert_eq!(pending.objection, None, "{glass}{answers:?}");
         let frames = pending.question.frames().into_iter();
         answers.push(user::answer(glass, &pending.question.to_string(), frames));
     }
@@ -60,6 +69,20 @@ fn an_irregular_panel_comes_out_right() {
 }
 
 #[test]
+fn four_scattered_digits_take_at_most_45_answers() {
+    let mut rng = Rng::with_seed(3);
+    let glasses = (0..60).map(|_| wiring::sketch(&HT1621, "8.8.:8.8", &mut rng));
+    assert!(report("four scattered digits", glasses) <= 45);
+}
+
+#[test]
+fn signs_half_digits_fields_and_bar_graphs_are_found() {
+    let mut rng = Rng::with_seed(4);
+    map(&wiring::sketch(&HT1621, "188", &mut rng));
+    report("meters", (0..30).map(|_| wiring::meter(&HT1621, &mut rng)));
+}
+
+#[test]
 fn shipped_panels_are_recognised() {
     assert!(
         report(
@@ -84,34 +107,39 @@ fn shipped_panels_are_all_built_in_and_in_the_form_that_map_writes() {
 
 #[test]
 fn a_bad_answer_is_asked_again() {
-    let answers = ["1", "7", "y", "1a"].map(String::from);
+    let answers = ["1", "7"].map(String::from);
     for (index, bad) in [
         (0, "six"),
-        (0, "19"),
+        (0, "55"),
         (0, "4 0"),
+        (0, "4+"),
         (1, "8"),
-        (2, "maybe"),
-        (4, "1a"),
-        (4, "2a"),
-        (4, "1z"),
-        (4, "icon a/b"),
-        (4, ""),
+        (1, "7 7"),
+        (2, "z"),
+        (2, ":"),
+        (2, ""),
     ] {
-        let pending = replay(&HT1621, 4, &[&answers[..index], &[bad.into()]].concat()).unwrap_err();
+        let answers = [&answers[..index], &[bad.into()]].concat();
+        let pending = replay(&HT1621, 4, &Course::default(), &answers).unwrap_err();
         assert_eq!(pending.accepted, index, "{bad}");
         assert!(pending.objection.is_some(), "{bad}");
     }
 }
 
 #[test]
-fn answers_that_leave_a_digit_dark_lead_to_a_dead_end() {
-    let answers: Vec<String> = ["1", "7"]
-        .into_iter()
-        .chain(["n"; 200])
-        .map(String::from)
-        .collect();
-    assert!(matches!(
-        replay(&HT1621, 4, &answers).unwrap_err().question,
-        Question::DeadEnd(_)
-    ));
+fn a_digit_that_never_lights_can_be_left_out() {
+    let mut answers = ["1", "7"].map(String::from).to_vec();
+    let course = Course::default();
+    while let Err(pending) = replay(&HT1621, 4, &course, &answers) {
+        assert_eq!(pending.objection, None);
+        answers.push(
+            if pending.question == Question::LeaveOut(0) {
+                "y"
+            } else {
+                "n"
+            }
+            .into(),
+        );
+    }
+    assert_eq!(answers.last().unwrap(), "y");
 }

@@ -33,6 +33,11 @@ void ht162x_attribute_init(struct device_attribute *attr, const char *name, umod
 			   ssize_t (*show)(struct device *, struct device_attribute *, char *),
 			   ssize_t (*store)(struct device *, struct device_attribute *,
 					    const char *, size_t));
+void ht162x_kobj_attribute_init(struct kobj_attribute *attr, const char *name, umode_t mode,
+				ssize_t (*show)(struct kobject *, struct kobj_attribute *, char *),
+				ssize_t (*store)(struct kobject *, struct kobj_attribute *,
+						 const char *, size_t));
+int ht162x_sysfs_create_group(struct kobject *kobj, const char *name, struct attribute **attrs);
 void ht162x_bin_attribute_init(struct bin_attribute *attr);
 void ht162x_group_init(struct attribute_group *group, struct attribute **attrs,
 		       const struct bin_attribute *const *bin_attrs);
@@ -53,9 +58,10 @@ void ht162x_sched_setattr(struct task_struct *task, u32 fifo_priority, u64 slice
 void ht162x_init_waitqueue_head(struct wait_queue_head *queue);
 
 /* led.c */
-struct led_classdev *ht162x_led_alloc(const char *name, const char *trigger, void *data,
-				      void (*set)(void *, bool), bool (*get)(void *));
-int ht162x_led_register(struct device *parent, struct led_classdev *cdev);
+struct led_classdev *ht162x_led_alloc(const char *name, u32 max_brightness, void *data,
+				      void (*set)(void *, u32), u32 (*get)(void *));
+int ht162x_led_register(struct device *parent, struct led_classdev *cdev,
+			struct fwnode_handle *node, const char *trigger);
 void ht162x_led_unregister(struct led_classdev *cdev);
 
 /* input.c */

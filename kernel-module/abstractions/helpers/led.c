@@ -9,8 +9,8 @@
 struct ht162x_led {
 	struct led_classdev cdev;
 	void *data;
-	void (*set)(void *data, bool lit);
-	bool (*get)(void *data);
+	void (*set)(void *data, u32 brightness);
+	u32 (*get)(void *data);
 };
 
 static void ht162x_led_set(struct led_classdev *cdev, enum led_brightness brightness)
@@ -34,8 +34,8 @@ static enum led_brightness ht162x_led_get(struct led_classdev *cdev)
 	return led->get(led->data);
 }
 
-struct led_classdev *ht162x_led_alloc(const char *name, const char *trigger, void *data,
-				      void (*set)(void *, bool), bool (*get)(void *))
+struct led_classdev *ht162x_led_alloc(const char *name, u32 max_brightness, void *data,
+				      void (*set)(void *, u32), u32 (*get)(void *))
 {
 	struct ht162x_led *led = kzalloc(sizeof(*led), GFP_KERNEL);
 
@@ -46,8 +46,7 @@ struct led_classdev *ht162x_led_alloc(const char *name, const char *trigger, voi
 	led->set = set;
 	led->get = get;
 	led->cdev.name = name;
-	led->cdev.default_trigger = trigger;
-	led->cdev.max_brightness = 1;
+	led->cdev.max_brightness = max_brightness;
 	led->cdev.flags = LED_REJECT_NAME_CONFLICT | LED_RETAIN_AT_SHUTDOWN;
 	led->cdev.brightness_set = ht162x_led_set;
 	led->cdev.brightness_get = ht162x_led_get;
@@ -55,9 +54,24 @@ struct led_classdev *ht162x_led_alloc(const char *name, const char *trigger, voi
 	return &led->cdev;
 }
 
-int ht162x_led_register(struct device *parent, struct led_classdev *cdev)
+/*
+ * led_classdev_register_ext() would make a name of its own from the node. The
+ * trigger comes last, since it may read the node.
+ */
+int ht162x_led_register(struct device *parent, struct led_classdev *cdev,
+			struct fwnode_handle *node, const char *trigger)
 {
-	return led_classdev_register(parent, cdev);
+	int ret = led_classdev_register(parent, cdev);
+
+	if (ret)
+		return ret;
+
+	guard(mutex)(&cdev->led_access);
+	device_set_node(cdev->dev, node);
+	cdev->default_trigger = trigger;
+	led_trigger_set_default(cdev);
+
+	return 0;
 }
 
 void ht162x_led_unregister(struct led_classdev *cdev)

@@ -2,11 +2,7 @@
 
 //! `doctor`.
 
-use crate::{
-    device::{chip_named, entries, Device},
-    logic::ram::Ram,
-    node::Node,
-};
+use crate::{chips, device::Device, files::entries, logic::ram::Ram, node::Node};
 use anyhow::{ensure, Result};
 use nix::{
     fcntl::OFlag,
@@ -46,6 +42,9 @@ pub fn run(label: Option<&str>, out: &mut dyn Write) -> Result<()> {
                 false => "and has something to show; if it is dark, check VLCD and the wiring",
             };
             writeln!(out, "ok: {} is bound and on, {advice}", device.label)?;
+        }
+        for note in inverted_lines(device)? {
+            writeln!(out, "note: {note}")?;
         }
         problems.extend(found);
     }
@@ -97,7 +96,7 @@ fn check_system() -> Vec<Problem> {
 fn find_displays(node: &Node, path: &Path, found: &mut Vec<(PathBuf, bool)>) {
     if node
         .strings("compatible")
-        .any(|name| name == BUS || chip_named(name).is_some())
+        .any(|name| name == BUS || chips::named(name).is_some())
     {
         found.push((path.to_owned(), node.is_enabled()));
         if !node.is_enabled() {
@@ -195,21 +194,25 @@ fn check_display(device: &Device) -> Result<Vec<Problem>> {
             "run `ht162xctl set state on`",
         ));
     }
-    let node = device.lines()?;
-    for line in ["cs", "wr", "rd", "data"] {
-        // The flags are the last cell, and their lowest bit is GPIO_ACTIVE_LOW.
-        let flags = node
-            .cells(&format!("{line}-gpios"))
-            .and_then(|cells| cells.last().copied());
-        let (fault, remedy) = match (line, flags.map(|flags| flags & 1 == 1)) {
-            ("data", Some(true)) => ("is", "use GPIO_ACTIVE_HIGH, unless the board inverts it"),
-            ("data", _) | (_, None | Some(true)) => continue,
-            _ => ("is not", "use GPIO_ACTIVE_LOW, unless the board inverts it"),
-        };
-        problems.push((
-            format!("{line}-gpios of {label} {fault} marked active-low"),
-            remedy,
-        ));
-    }
     Ok(problems)
+}
+
+/// Unusual flags are right behind an inverting shifter, and nothing here can tell if there is one.
+fn inverted_lines(device: &Device) -> Result<Vec<String>> {
+    let node = device.lines()?;
+    let note = |line: &str| {
+        // The flags are the last cell, and their lowest bit is GPIO_ACTIVE_LOW.
+        let is_low = node.cells(&format!("{line}-gpios"))?.last()? & 1 == 1;
+        let verb = if is_low { "is" } else { "is not" };
+        (is_low == (line == "data")).then(|| {
+            format!(
+                "{line}-gpios of {} {verb} marked active-low, which is right only if the board inverts it",
+                device.label
+            )
+        })
+    };
+    Ok(["cs", "wr", "rd", "data"]
+        .into_iter()
+        .filter_map(note)
+        .collect())
 }

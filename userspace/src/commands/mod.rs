@@ -3,14 +3,16 @@
 //! What each command does.
 
 mod doctor;
+mod icon;
 mod manual;
+mod preview;
 mod report;
 mod selftest;
 mod text;
 mod wait;
 
 use crate::{
-    cli::{Cli, Command, Format, Switch},
+    cli::{Cli, Command, Format},
     device::Device,
     draw, image,
     logic::ram::Ram,
@@ -48,8 +50,10 @@ pub fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
             out.write_all(&image::save(device.chip, &device.image("ram")?, format))?;
         }
         Command::Clear => device()?.set_image(&Ram::default())?,
-        Command::Text { row, right, text } => text::show(&device()?, row, right, text.as_bytes())?,
-        Command::Icon { name, state } => device()?.set_icon(&name, state == Switch::On)?,
+        Command::Text(arguments) => text::text(&device()?, &arguments)?,
+        Command::Number(arguments) => text::number(&device()?, &arguments)?,
+        Command::Icon { name, level } => icon::run(&device()?, name.as_deref().zip(level), out)?,
+        Command::Preview(arguments) => preview::run(&arguments, out)?,
         Command::Show { watch, svg } => show(&device()?, watch, svg, out)?,
         Command::Wait { count, timeout } => {
             writeln!(out, "{}", wait::for_interrupts(&device()?, count, timeout)?)?;

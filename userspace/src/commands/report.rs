@@ -41,7 +41,7 @@ pub fn list(as_json: bool, out: &mut dyn Write) -> Result<()> {
 }
 
 pub fn status(device: &Device, as_json: bool, out: &mut dyn Write) -> Result<()> {
-    let mut fields: Vec<(String, Value)> = vec![("label".into(), device.label.clone().into())];
+    let mut entries: Vec<(String, Value)> = vec![("label".into(), device.label.clone().into())];
     for (name, is_number) in STATUS.into_iter().filter(|(name, _)| device.has(name)) {
         let text = device.get(name)?;
         let value = if is_number {
@@ -49,12 +49,23 @@ pub fn status(device: &Device, as_json: bool, out: &mut dyn Write) -> Result<()>
         } else {
             text.into()
         };
-        fields.push((name.into(), value));
+        entries.push((name.into(), value));
+    }
+    let mut fields = Vec::new();
+    for name in device.glass()?.names {
+        let text = device.get(&format!("fields/{name}/message"))?;
+        fields.push((name, Value::from(text)));
     }
     if as_json {
-        return Ok(writeln!(out, "{}", Value::from(Map::from_iter(fields)))?);
+        if !fields.is_empty() {
+            entries.push(("fields".into(), Map::from_iter(fields).into()));
+        }
+        return Ok(writeln!(out, "{}", Value::from(Map::from_iter(entries)))?);
     }
-    for (name, value) in fields {
+    let fields = fields
+        .into_iter()
+        .map(|(name, text)| (format!("fields/{name}"), text));
+    for (name, value) in entries.into_iter().chain(fields) {
         match value {
             Value::String(text) => writeln!(out, "{name}: {}", text.replace('\n', "\\n"))?,
             number => writeln!(out, "{name}: {number}")?,

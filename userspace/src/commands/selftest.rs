@@ -7,8 +7,8 @@
 
 use super::wait;
 use crate::{
+    chips::elements,
     device::Device,
-    glass::elements,
     logic::ram::{Element, Ram},
     signal::Signals,
 };

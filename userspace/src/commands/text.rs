@@ -1,71 +1,159 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `text`.
+//! `text` and `number`. Each field is written by itself, so no other writer's update is lost.
 
 use crate::{
+    cli::{NumberArgs, Place, TextArgs},
+    complain,
     device::Device,
-    logic::{layout::Digit, text},
+    logic::{digit::Digit, font::Font, ram::Patch, text},
+    number::{dashes, Number},
 };
-use anyhow::{ensure, Result};
+use anyhow::{anyhow, bail, ensure, Context, Result};
+use std::{
+    io::{self, BufRead, Read},
+    os::unix::ffi::OsStrExt,
+};
 
-/// Puts the lines of `input` on the rows from `first` on, and keeps the others.
-pub fn show(device: &Device, first: usize, right: bool, input: &[u8]) -> Result<()> {
-    let old = device.line("message")?;
-    let glass = device.glass()?;
-    let digits: Vec<&[Digit]> = glass.layout.rows().collect();
-    ensure!(
-        first < digits.len(),
-        "{} has no row {first}; --row takes 0 to {}",
-        device.label,
-        digits.len().saturating_sub(1)
-    );
+/// A line of standard input that is longer is no reading.
+const LONGEST_LINE: u64 = 4000;
 
-    let input = text::trim(input);
-    let lines = input.split(|byte| *byte == b'\n').count();
-    let replaced = first..digits.len().min(first + lines);
-    let mut rows: Vec<Vec<u8>> = text::rows(&old, digits.len()).map(<[u8]>::to_vec).collect();
-    for (index, line) in replaced.clone().zip(text::rows(input, replaced.len())) {
-        rows[index] = if right {
-            align_right(line, digits[index])
-        } else {
-            line.to_vec()
-        };
-    }
-    let scrolls = rows
-        .iter()
-        .zip(&digits)
-        .any(|(row, digits)| text::fit(row, digits).is_none());
-    while rows.last().is_some_and(Vec::is_empty) {
-        rows.pop();
-    }
-
-    let before = device.image("ram")?;
-    device.set("message", rows.join(&b'\n'))?;
-    if !old.is_empty() || scrolls {
-        return Ok(());
-    }
-    // Rows that were drawn raw or through /dev/lcd are in no message, so their bits are put back.
-    let kept = digits
-        .iter()
-        .enumerate()
-        .filter(|(index, _)| !replaced.contains(index));
-    let kept = kept
-        .flat_map(|(_, row)| *row)
-        .flat_map(|d| [d.segments(), d.dot(), d.colon()]);
-    for element in kept.flatten().filter(|element| before.get(**element)) {
-        device.set(
-            "segment",
-            format!("{} {} 1", element.address(), element.bit()),
-        )?;
-    }
-    Ok(())
+/// The chosen field of a display, and those after it.
+struct Fields<'a> {
+    device: &'a Device,
+    font: Font,
+    fields: Vec<(String, Vec<Digit>)>,
 }
 
-/// `line` after as many spaces as leave it standing still.
-fn align_right(line: &[u8], digits: &[Digit]) -> Vec<u8> {
-    let mut padded = (0..digits.len())
-        .rev()
-        .map(|spaces| [&vec![b' '; spaces], line].concat());
-    let fitting = padded.find(|row| !line.is_empty() && text::fit(row, digits).is_some());
-    fitting.unwrap_or_else(|| line.to_vec())
+impl<'a> Fields<'a> {
+    fn new(device: &'a Device, place: &Place) -> Result<Self> {
+        device.attribute("message")?;
+        let (glass, label) = (device.glass()?, &device.label);
+        let first = match &place.field {
+            Some(name) => glass
+                .names
+                .iter()
+                .position(|other| other == name)
+                .with_context(|| {
+                    format!(
+                        "{label} has no field {name:?}; there is: {}",
+                        glass.names.join(", ")
+                    )
+                })?,
+            None => place.row,
+        };
+        ensure!(
+            first < glass.names.len(),
+            "{label} has no row {first}; --row takes 0 to {}",
+            glass.names.len().saturating_sub(1)
+        );
+        let fields = glass.fields().skip(first);
+        Ok(Self {
+            device,
+            font: device.font()?,
+            fields: fields
+                .map(|(name, digits)| (name.into(), digits.into()))
+                .collect(),
+        })
+    }
+
+    /// Puts each line of `input` on a field, or none if one cannot be shown.
+    fn show_text(&self, input: &[u8], right: bool) -> Result<()> {
+        let input = text::trim(input);
+        let count = self
+            .fields
+            .len()
+            .min(input.split(|byte| *byte == b'\n').count());
+        let mut writes = Vec::new();
+        for (line, (name, digits)) in text::lines(input, count).zip(&self.fields) {
+            let line = match right {
+                true => self.align_right(line, digits),
+                false => line.to_vec(),
+            };
+            text::draw_field(digits, &self.font, &line, 0, &mut Patch::default()).map_err(
+                |_| anyhow!("{name} cannot show that, and has no whole digit to scroll it"),
+            )?;
+            writes.push((name, line));
+        }
+        let mut writes = writes.iter();
+        writes.try_for_each(|(name, line)| self.device.set_field(name, line))
+    }
+
+    /// `line` after as many spaces as leave it standing still.
+    fn align_right(&self, line: &[u8], digits: &[Digit]) -> Vec<u8> {
+        let mut padded = (0..digits.len())
+            .rev()
+            .map(|spaces| [&vec![b' '; spaces], line].concat());
+        let fits = |text: &Vec<u8>| text::fit(text, digits, &self.font).is_some();
+        let fitting = padded.find(|text| !line.is_empty() && fits(text));
+        fitting.unwrap_or_else(|| line.to_vec())
+    }
+
+    /// Shows `number`, and tells whether it could; if not, or without one, it shows dashes.
+    fn show_number(&self, number: Option<&Number>, decimals: Option<usize>) -> Result<bool> {
+        let (name, digits) = &self.fields[0];
+        let text = number.and_then(|number| number.text(decimals, digits, &self.font));
+        let shown = text.clone().unwrap_or_else(|| dashes(digits, &self.font));
+        self.device.set_field(name, shown.as_bytes())?;
+        Ok(text.is_some())
+    }
+
+    fn too_long(&self, value: &str) -> String {
+        let start: String = value.trim().chars().take(30).collect();
+        format!("{start} does not fit {}", self.fields[0].0)
+    }
+}
+
+pub fn text(device: &Device, arguments: &TextArgs) -> Result<()> {
+    let fields = Fields::new(device, &arguments.place)?;
+    match &arguments.text {
+        Some(text) => fields.show_text(text.as_bytes(), arguments.right),
+        None => each_line(|_, line| fields.show_text(line, arguments.right)),
+    }
+}
+
+pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
+    let (fields, decimals) = (Fields::new(device, &arguments.place)?, arguments.decimals);
+    if let Some(value) = &arguments.value {
+        let fits = fields.show_number(Some(&value.parse()?), decimals)?;
+        ensure!(fits, fields.too_long(value));
+        return Ok(());
+    }
+    // Stopping would leave the last good reading on the glass, where it would be believed.
+    let mut unreadable = 0;
+    each_line(|line_number, line| {
+        let value = String::from_utf8_lossy(line);
+        let number = value.parse::<Number>();
+        match (fields.show_number(number.as_ref().ok(), decimals)?, number) {
+            (true, _) => {}
+            (false, Ok(_)) => complain(&format!("line {line_number}: {}", fields.too_long(&value))),
+            (false, Err(error)) => {
+                unreadable += 1;
+                complain(&format!("line {line_number}: {error}"));
+            }
+        }
+        Ok(())
+    })?;
+    match unreadable {
+        0 => Ok(()),
+        _ => Err(crate::Reported.into()),
+    }
+}
+
+/// Passes on each line of standard input as it comes, with its number and its end.
+fn each_line(mut show: impl FnMut(usize, &[u8]) -> Result<()>) -> Result<()> {
+    let (mut input, mut line) = (io::stdin().lock(), Vec::new());
+    for number in 1.. {
+        line.clear();
+        let mut limited = input.by_ref().take(LONGEST_LINE);
+        match limited
+            .read_until(b'\n', &mut line)
+            .context("standard input")? as u64
+        {
+            0 => break,
+            LONGEST_LINE => bail!("standard input: line {number} is far too long"),
+            _ => show(number, &line)?,
+        }
+    }
+    Ok(())
 }

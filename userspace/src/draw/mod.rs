@@ -9,16 +9,31 @@ pub use svg::svg;
 pub use terminal::terminal;
 
 use crate::{
-    glass::segment_names,
-    logic::{layout::Digit, ram::Ram},
+    glass::Glass,
+    logic::{digit::Digit, ram::Ram},
 };
 
 /// A point on a digit: x and y from 0 to 2, from the top left.
 type Point = (usize, usize);
 
-/// The ends of each of `count` segments, in the binding's order.
-fn strokes(count: usize) -> impl Iterator<Item = (Point, Point)> {
-    segment_names(count).into_iter().map(|name| match name {
+/// The fields of each row, top to bottom.
+fn rows(glass: &Glass) -> Vec<Vec<&[Digit]>> {
+    let fields: Vec<&[Digit]> = glass.layout.fields().collect();
+    let rows = fields.chunk_by(|a, b| a[0].row() == b[0].row());
+    rows.map(<[_]>::to_vec).collect()
+}
+
+/// The ends of each segment that `digit` has, and whether it is lit.
+fn strokes<'a>(
+    digit: &'a Digit,
+    ram: &'a Ram,
+) -> impl Iterator<Item = ((Point, Point), bool)> + 'a {
+    let segments = digit.kind().names().iter().zip(digit.segments());
+    segments.filter_map(|(name, element)| Some((ends(name), ram.get(element?))))
+}
+
+fn ends(segment: &str) -> (Point, Point) {
+    match segment {
         "a" => ((0, 0), (2, 0)),
         "a1" => ((0, 0), (1, 0)),
         "a2" => ((1, 0), (2, 0)),
@@ -38,7 +53,7 @@ fn strokes(count: usize) -> impl Iterator<Item = (Point, Point)> {
         "k" => ((0, 2), (1, 1)),
         "l" => ((1, 1), (1, 2)),
         _ => ((1, 1), (2, 2)),
-    })
+    }
 }
 
 /// Whether a digit shows its dot, and its colon. A dot that is half of a lit colon is no dot.

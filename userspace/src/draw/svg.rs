@@ -2,10 +2,14 @@
 
 //! The glass as an SVG picture.
 
-use super::{marks, strokes, Point};
+use super::{marks, rows, strokes, Point};
 use crate::{
-    glass::{columns, Glass},
-    logic::{layout::Digit, ram::Ram},
+    chips::columns,
+    glass::Glass,
+    logic::{
+        digit::{Digit, Kind},
+        ram::Ram,
+    },
 };
 
 const MARGIN: usize = 24;
@@ -13,6 +17,7 @@ const MARGIN: usize = 24;
 const STEP: Point = (22, 40);
 /// From one digit to the next, and from one row to the next.
 const PITCH: Point = (76, 108);
+const FIELD_GAP: usize = 48;
 const PIXEL: usize = 14;
 const LETTER: Point = (9, 24);
 
@@ -36,10 +41,9 @@ impl Canvas {
 
     fn digit(&mut self, left: usize, digit: &Digit, ram: &Ram) {
         let top = self.height;
-        let count = digit.segments().len();
-        let width = if count == 7 { 8 } else { 5 };
+        let width = if digit.kind() == Kind::Seven { 8 } else { 5 };
         let place = |(x, y): Point| ((left + x * STEP.0) as f32, (top + y * STEP.1) as f32);
-        for ((from, to), element) in strokes(count).zip(digit.segments()) {
+        for ((from, to), lit) in strokes(digit, ram) {
             let ((x0, y0), (x1, y1)) = (place(from), place(to));
             // Strokes stop short of their corners.
             let inset = (width as f32 - 0.5) / (x1 - x0).hypot(y1 - y0);
@@ -57,7 +61,7 @@ impl Canvas {
                 y1 - dy
             );
             let attributes = format!(r#"d="{ends}" stroke-width="{width}""#);
-            self.shape("path", &attributes, "", ram.get(*element));
+            self.shape("path", &attributes, "", lit);
         }
         let x = left + (2 * STEP.0 + PITCH.0) / 2;
         let (dot, colon) = marks(digit, ram);
@@ -70,11 +74,16 @@ impl Canvas {
         }
     }
 
-    fn row(&mut self, digits: &[Digit], ram: &Ram) {
-        for (index, digit) in digits.iter().enumerate() {
-            self.digit(index * PITCH.0, digit, ram);
+    fn row(&mut self, fields: &[&[Digit]], ram: &Ram) {
+        let mut left = 0;
+        for digits in fields {
+            for digit in *digits {
+                self.digit(left, digit, ram);
+                left += PITCH.0;
+            }
+            self.width = self.width.max(left - MARGIN);
+            left += FIELD_GAP;
         }
-        self.width = self.width.max(digits.len() * PITCH.0 - MARGIN);
         self.height += PITCH.1;
     }
 
@@ -91,8 +100,11 @@ impl Canvas {
 
     fn icons(&mut self, glass: &Glass, ram: &Ram) {
         let mut x = 0;
-        for (element, name) in &glass.icons {
-            let width = name.chars().count() * LETTER.0;
+        for icon in &glass.icons {
+            let (name, elements) = (&icon.name, &icon.elements[..]);
+            let bars = if elements.len() > 1 { elements } else { &[] };
+            let letters = name.chars().count();
+            let width = (letters + bars.len()) * LETTER.0;
             if x > 0 && x + width > self.width {
                 (x, self.height) = (0, self.height + LETTER.1);
             }
@@ -101,7 +113,12 @@ impl Canvas {
                 .replace('<', "&lt;")
                 .replace('>', "&gt;");
             let place = format!(r#"x="{x}" y="{}""#, self.height + 6);
-            self.shape("text", &place, &text, ram.get(*element));
+            self.shape("text", &place, &text, ram.get(elements[0]));
+            for (step, element) in (letters..).zip(bars) {
+                let (x, y) = (x + step * LETTER.0 + 3, self.height - 6);
+                let place = format!(r#"x="{x}" y="{y}" width="6" height="13""#);
+                self.shape("rect", &place, "", ram.get(*element));
+            }
             self.width = self.width.max(width);
             x += width + 2 * LETTER.0;
         }
@@ -112,8 +129,8 @@ impl Canvas {
 /// Draws the digits, or a grid if there are none, and then the icons' names.
 pub fn svg(glass: &Glass, ram: &Ram) -> String {
     let mut canvas = Canvas::default();
-    for digits in glass.layout.rows() {
-        canvas.row(digits, ram);
+    for fields in rows(glass) {
+        canvas.row(&fields, ram);
     }
     if glass.layout.digits().is_empty() {
         canvas.grid(glass, ram);

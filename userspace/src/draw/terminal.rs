@@ -2,48 +2,71 @@
 
 //! The glass in ASCII, which any serial console shows.
 
-use super::{marks, strokes};
+use super::{marks, rows, strokes};
 use crate::{
-    glass::{columns, Glass},
-    logic::{layout::Digit, ram::Ram},
+    chips::columns,
+    glass::Glass,
+    logic::{
+        digit::{Digit, Kind},
+        ram::Ram,
+    },
 };
+
+/// What stands between two fields of a row.
+const GAP: &str = "    ";
+
+/// The icons go on in a new line after this many columns.
+const WIDTH: usize = 100;
 
 /// Draws the digits, or a grid if there are none, and then the icons.
 pub fn terminal(glass: &Glass, ram: &Ram) -> String {
-    let mut lines: Vec<String> = glass
-        .layout
-        .rows()
-        .flat_map(|digits| row(digits, ram))
-        .collect();
+    let rows = rows(glass);
+    let mut lines: Vec<String> = rows.iter().flat_map(|fields| row(fields, ram)).collect();
     if lines.is_empty() {
         lines = grid(glass, ram);
     }
-    if !glass.icons.is_empty() {
-        let icons = glass.icons.iter().map(|(element, name)| {
-            format!("[{}] {name}  ", if ram.get(*element) { 'x' } else { ' ' })
-        });
-        lines.push(icons.collect());
-    }
+    lines.extend(icons(glass, ram));
     lines
         .iter()
         .map(|line| format!("{}\n", line.trim_end()))
         .collect()
 }
 
-fn row(digits: &[Digit], ram: &Ram) -> Vec<String> {
-    let pictures: Vec<Vec<Vec<char>>> = digits.iter().map(|one| digit(one, ram)).collect();
-    let line = |y: usize| pictures.iter().flat_map(|picture| &picture[y]).collect();
-    (0..pictures[0].len()).map(line).collect()
+fn icons(glass: &Glass, ram: &Ram) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for icon in &glass.icons {
+        let steps = icon
+            .elements
+            .iter()
+            .map(|e| if ram.get(*e) { 'x' } else { ' ' });
+        let text = format!("[{}] {}  ", steps.collect::<String>(), icon.name);
+        match lines.last_mut() {
+            Some(line) if line.len() + text.len() <= WIDTH => *line += &text,
+            _ => lines.push(text),
+        }
+    }
+    lines
 }
 
-/// Seven segments take three lines, in the usual way; more take five.
-fn digit(digit: &Digit, ram: &Ram) -> Vec<Vec<char>> {
-    let small = digit.segments().len() == 7;
+fn row(fields: &[&[Digit]], ram: &Ram) -> Vec<String> {
+    let small = fields.concat().iter().all(|one| one.kind() == Kind::Seven);
+    let line = |y: usize| {
+        let part = |one: &Digit| String::from_iter(&digit(one, ram, small)[y]);
+        let parts = fields
+            .iter()
+            .map(|digits| digits.iter().map(part).collect());
+        parts.collect::<Vec<String>>().join(GAP)
+    };
+    (0..if small { 3 } else { 5 }).map(line).collect()
+}
+
+/// A row of seven segments takes three lines, in the usual way; any other takes five.
+fn digit(digit: &Digit, ram: &Ram, small: bool) -> Vec<Vec<char>> {
     let size = if small { 3 } else { 5 };
     let mut picture = vec![vec![' '; size + 2]; size];
-    for (((x0, y0), (x1, y1)), element) in strokes(digit.segments().len()).zip(digit.segments()) {
+    for (((x0, y0), (x1, y1)), lit) in strokes(digit, ram) {
         let (x, y) = (x0 + x1, y0 + y1);
-        match (ram.get(*element), small, y0 == y1) {
+        match (lit, small, y0 == y1) {
             (false, ..) => {}
             (true, true, true) => picture[y0][1] = '_',
             (true, true, false) => picture[y1][x0] = '|',

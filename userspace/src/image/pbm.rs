@@ -4,7 +4,7 @@
 
 use super::lines::{Line, Lines};
 use crate::{
-    glass::columns,
+    chips::columns,
     logic::{chip::Chip, ram::Ram},
 };
 use anyhow::{bail, ensure, Context, Result};

@@ -2,19 +2,21 @@
 
 //! What is known about each element.
 
-use super::question::Part;
+use super::part::Part;
 use crate::{
-    glass::elements,
-    logic::{chip::Chip, ram::Element},
+    chips::elements,
+    logic::{chip::Chip, digit::Kind, ram::Element},
 };
 
 pub struct Findings {
     /// The elements that the duty drives, in order, each with what it lights if that is known.
     pub slots: Vec<(Element, Option<Part>)>,
-    /// The number of digits in each row.
-    pub rows: Vec<usize>,
-    /// The number of segments in each digit.
-    pub segments: usize,
+    /// The number of digits in each field of each row.
+    pub rows: Vec<Vec<usize>>,
+    /// The kind of each digit.
+    pub kinds: Vec<Kind>,
+    /// The digits that lack whatever has not been found of them.
+    pub closed: Vec<usize>,
 }
 
 impl Findings {
@@ -23,12 +25,13 @@ impl Findings {
         Self {
             slots: driven.map(|element| (element, None)).collect(),
             rows: Vec::new(),
-            segments: 7,
+            kinds: Vec::new(),
+            closed: Vec::new(),
         }
     }
 
     pub fn digits(&self) -> usize {
-        self.rows.iter().sum()
+        self.rows.iter().flatten().sum()
     }
 
     pub fn unknown(&self) -> Vec<Element> {
@@ -36,45 +39,56 @@ impl Findings {
         unknown.map(|(element, _)| *element).collect()
     }
 
+    /// An element that was taken to light the same becomes unknown again.
     pub fn learn(&mut self, element: Element, part: Part) {
-        if let Some((_, slot)) = self.slots.iter_mut().find(|(other, _)| *other == element) {
-            *slot = Some(part);
+        for (other, slot) in &mut self.slots {
+            if *other == element {
+                *slot = Some(part.clone());
+            } else {
+                slot.take_if(|known| known.excludes(&part));
+            }
         }
     }
 
-    /// The elements that light `part`.
-    pub fn elements_of(&self, part: &Part) -> Vec<Element> {
-        let matching = self
-            .slots
-            .iter()
-            .filter(|(_, other)| other.as_ref() == Some(part));
-        matching.map(|(element, _)| *element).collect()
+    /// The elements whose parts `pick` has something for, with that.
+    pub fn find<T>(&self, pick: impl Fn(&Part) -> Option<T>) -> Vec<(Element, T)> {
+        let found =
+            |(element, part): &(Element, Option<Part>)| Some((*element, pick(part.as_ref()?)?));
+        self.slots.iter().filter_map(found).collect()
     }
 
     /// The index in `slots` of each segment of `digit`, as far as it is known.
     pub fn places(&self, digit: usize) -> Vec<Option<usize>> {
-        let mut places = vec![None; self.segments];
-        for (index, (_, part)) in self.slots.iter().enumerate() {
-            match part {
-                Some(Part::Segment {
-                    digit: other,
-                    segment,
-                }) if *other == digit => {
-                    places[*segment] = Some(index);
-                }
-                _ => {}
-            }
-        }
-        places
+        let count = self.kinds.get(digit).map_or(0, |kind| kind.names().len());
+        let place = |segment: usize| {
+            self.slots.iter().position(|(_, part)| {
+                matches!(part, Some(Part::Segments { digit: d, mask }) if *d == digit && (mask >> segment) & 1 == 1)
+            })
+        };
+        (0..count).map(place).collect()
     }
 
-    /// The same, if all are known.
+    /// The same, if all are known and none are tied.
     pub fn whole(&self, digit: usize) -> Option<Vec<usize>> {
-        self.places(digit).into_iter().collect()
+        let places: Vec<usize> = self.places(digit).into_iter().collect::<Option<_>>()?;
+        let is_own = |(index, place)| !places[..index].contains(place);
+        places.iter().enumerate().all(is_own).then_some(places)
+    }
+
+    pub fn is_finished(&self, digit: usize) -> bool {
+        self.closed.contains(&digit) || self.places(digit).iter().all(Option::is_some)
     }
 
     pub fn first_unfinished(&self) -> Option<usize> {
-        (0..self.digits()).find(|digit| self.whole(*digit).is_none())
+        (0..self.digits()).find(|digit| !self.is_finished(*digit))
+    }
+
+    /// Whether `digit` is whole, with its elements close together as on most glass.
+    pub fn is_compact(&self, digit: usize) -> bool {
+        self.whole(digit).is_some_and(|places| {
+            let ends = places.iter().min().zip(places.iter().max());
+            ends.is_some_and(|(first, last)| last - first <= 2 * places.len() + 2)
+        })
     }
 
     /// Whether something at `address` is known to light.

@@ -5,9 +5,9 @@
 use super::{findings::Findings, question::Guess};
 
 /// Runs of digits that fit all that is known, the likeliest first.
-pub fn runs(findings: &Findings) -> Vec<Vec<Guess>> {
+pub fn runs(findings: &Findings, is_model: fn(&Findings, usize) -> bool) -> Vec<Vec<Guess>> {
     let mut runs = Vec::new();
-    for model in 0..findings.digits() {
+    for model in (0..findings.digits()).filter(|digit| is_model(findings, *digit)) {
         let Some(places) = findings.whole(model) else {
             continue;
         };
@@ -61,7 +61,7 @@ fn extend(
     let mut taken: Vec<usize> = Vec::new();
     let guess = |step: isize| {
         let digit = model.checked_add_signed(step * direction)?;
-        if digit >= findings.digits() || findings.whole(digit).is_some() {
+        if findings.kinds.get(digit) != findings.kinds.get(model) || findings.is_finished(digit) {
             return None;
         }
         let moved = places

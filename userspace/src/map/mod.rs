@@ -5,19 +5,24 @@
 //! The survey is a pure function of the answers so far. So undo is dropping the last answer, and
 //! resuming is reading them from a file.
 
+mod conclusion;
 mod console;
+mod dialogue;
 mod findings;
 mod guess;
+mod part;
+mod pictures;
 mod progress;
 pub mod question;
+mod stepping;
 pub mod survey;
 
-use crate::{cli::MapArgs, device::Device, glass::Glass, logic::parse};
+use crate::{chips, cli::MapArgs, device::Device, glass::Glass, logic::parse};
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use console::Console;
+use dialogue::Pending;
 use progress::Progress;
 use std::{fs, io::Write, path::PathBuf};
-use survey::Pending;
 
 pub(crate) fn run(device: &Device, arguments: &MapArgs, out: &mut dyn Write) -> Result<()> {
     let default = || PathBuf::from(format!("{}.dtsi", device.label));
@@ -27,9 +32,12 @@ pub(crate) fn run(device: &Device, arguments: &MapArgs, out: &mut dyn Write) -> 
         arguments.restart || !output.exists(),
         "{name} exists; choose another --output, or replace it with --restart"
     );
-    let (bias, duty) = (device.get("bias")?, device.get("duty")?);
-    let coms = parse::fraction(duty.as_bytes()).map_err(|_| anyhow!("duty reads {duty:?}"))?;
-    let setting = format!("{}, duty {duty}", device.chip.name);
+    let fraction = |name: &str| {
+        let text = device.get(name)?;
+        parse::fraction(text.as_bytes()).map_err(|_| anyhow!("{name} reads {text:?}"))
+    };
+    let (bias, coms) = (fraction("bias")?, fraction("duty")?);
+    let setting = format!("{}, duty 1/{coms}", device.chip.name);
     let mut progress = Progress::open(&output, &setting, arguments.restart)?;
 
     let mut console = Console::new(device, out)?;
@@ -38,8 +46,11 @@ pub(crate) fn run(device: &Device, arguments: &MapArgs, out: &mut dyn Write) -> 
         .map_err(|error| anyhow!("{error:#}; run the same command to resume"))?;
 
     let source = format!(
-        "/*\n * Made by ht162xctl map: {setting}, bias {bias}.\n \
-         * Include this inside the display's node, after its properties.\n */\n{glass}"
+        "/*\n * Made by ht162xctl map.\n *\n \
+         * Include this inside the display's node, after its other properties, and\n \
+         * take compatible, holtek,bias and holtek,duty out of that node.\n */\n\n\
+         compatible = \"{}\";\nholtek,bias = <{bias}>;\nholtek,duty = <{coms}>;\n{glass}",
+        chips::compatible(device.chip)
     );
     fs::write(&output, source).with_context(|| format!("cannot write {name}"))?;
     let answers = progress.answers.len();
@@ -60,7 +71,12 @@ fn converse(console: &mut Console<'_>, progress: &mut Progress, coms: u32) -> Re
             question,
             accepted,
             objection,
-        } = match survey::replay(console.device.chip, coms, &progress.answers) {
+        } = match survey::replay(
+            console.device.chip,
+            coms,
+            &progress.course,
+            &progress.answers,
+        ) {
             Ok(glass) => return Ok(glass),
             Err(pending) => pending,
         };

@@ -2,7 +2,8 @@
 
 //! The answers so far, kept in a file: a heading, then one answer a line.
 
-use anyhow::{ensure, Context, Result};
+use super::survey::Course;
+use anyhow::{Context, Result};
 use std::{
     fs,
     io::ErrorKind,
@@ -12,6 +13,7 @@ use std::{
 pub struct Progress {
     path: PathBuf,
     heading: String,
+    pub course: Course,
     pub answers: Vec<String>,
 }
 
@@ -22,22 +24,32 @@ impl Progress {
         let mut path = output.as_os_str().to_owned();
         path.push(".progress");
         let path = PathBuf::from(path);
-        let heading = format!("ht162xctl map 1: {setting}");
         let text = match fs::read_to_string(&path) {
             _ if restart => String::new(),
             Err(error) if error.kind() == ErrorKind::NotFound => String::new(),
             text => text.with_context(|| format!("cannot read {}", path.display()))?,
         };
         let mut lines = text.lines();
-        ensure!(
-            lines.next().is_none_or(|line| line == heading),
-            "{} is for another chip, duty or version; start afresh with --restart",
-            path.display()
-        );
+        let course = match lines.next() {
+            None => Course::default(),
+            Some(line) => course_of(line, setting).with_context(|| {
+                format!(
+                    "{} is for another chip, duty or version; start afresh with --restart",
+                    path.display()
+                )
+            })?,
+        };
+        let heading = match &course {
+            Course::Stepping => format!("ht162xctl map 1: {setting}"),
+            Course::Pictures { panels } => {
+                format!("ht162xctl map 2: {setting}; panels: {}", panels.join(" "))
+            }
+        };
         let answers = lines.map(str::to_owned).collect();
         let progress = Self {
             path,
             heading,
+            course,
             answers,
         };
         progress.save()?;
@@ -52,5 +64,18 @@ impl Progress {
 
     pub fn remove(self) -> Result<()> {
         Ok(fs::remove_file(self.path)?)
+    }
+}
+
+fn course_of(heading: &str, setting: &str) -> Option<Course> {
+    let (version, rest) = heading.strip_prefix("ht162xctl map ")?.split_once(": ")?;
+    match (version, rest.strip_prefix(setting)?) {
+        ("1", "") => Some(Course::Stepping),
+        ("2", rest) => {
+            let panels = rest.strip_prefix("; panels:")?.split_whitespace();
+            let panels = panels.map(str::to_owned).collect();
+            Some(Course::Pictures { panels })
+        }
+        _ => None,
     }
 }

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the user is shown and asked, and how answers are read.
+//! What the user is shown and asked.
 
-use crate::{
-    glass::segment_names,
-    logic::ram::{Element, Ram},
+use super::part::Part;
+use crate::logic::{
+    digit::Kind,
+    ram::{Element, Ram},
 };
 use std::fmt;
 
@@ -15,66 +16,19 @@ const SEVEN: &str = "     aaa\n    f   b\n     ggg\n    e   c\n     ddd";
 const FOURTEEN: &str = "    ---a---\n    f h i j b\n     g1   g2\n    e k l m c\n    ---d---";
 const SIXTEEN: &str = "     a1   a2\n    f h i j b\n     g1   g2\n    e k l m c\n     d1   d2";
 
-/// What one element lights. Digits count from 0 here, and from 1 for the user.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Part {
-    Nothing,
-    Segment { digit: usize, segment: usize },
-    Dot(usize),
-    Colon(usize),
-    Icon(String),
-}
-
-impl Part {
-    /// Reads an answer to [`Question::What`] on a glass of `digits` digits with `segments` each.
-    pub fn parse(answer: &str, digits: usize, segments: usize) -> Result<Self, String> {
-        if matches!(answer, "n" | "no" | "nothing") {
-            return Ok(Self::Nothing);
-        }
-        if let Some(name) = answer.strip_prefix("icon ").map(str::trim) {
-            let allowed = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
-            return match name.len() <= 24 && name.chars().all(allowed) {
-                true => Ok(Self::Icon(name.to_owned())),
-                false => Err("A name has up to 24 letters, digits, - and _.".into()),
-            };
-        }
-        let rest = answer.trim_start_matches(|c: char| c.is_ascii_digit());
-        let digit = match answer[..answer.len() - rest.len()].parse::<usize>() {
-            Ok(number) if (1..=digits).contains(&number) => number - 1,
-            Ok(_) => return Err(format!("The digits are 1 to {digits}.")),
-            Err(_) => return Err("Answer as in one of the examples.".into()),
-        };
-        let names = segment_names(segments);
-        match (
-            rest.trim(),
-            names.iter().position(|name| *name == rest.trim()),
-        ) {
-            (".", _) => Ok(Self::Dot(digit)),
-            (":", _) => Ok(Self::Colon(digit)),
-            (_, Some(segment)) => Ok(Self::Segment { digit, segment }),
-            _ => Err(format!(
-                "After the digit comes . or : or one of: {}.",
-                names.join(" ")
-            )),
-        }
-    }
-}
-
-/// For a list of marks and icons.
-impl fmt::Display for Part {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Nothing => write!(f, "nothing"),
-            Self::Segment { digit, .. } => write!(f, "a segment of digit {}", digit + 1),
-            Self::Dot(digit) => write!(f, "the dot after digit {}", digit + 1),
-            Self::Colon(digit) => write!(f, "the colon after digit {}", digit + 1),
-            Self::Icon(name) => write!(f, "icon {name}"),
-        }
-    }
-}
-
 /// A digit's number, and the elements that may be its segments.
 pub type Guess = (usize, Vec<Element>);
+
+/// One of a series of pictures.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Picture {
+    pub elements: Vec<Element>,
+    /// From 1 to `count`.
+    pub number: u32,
+    pub count: u32,
+    /// Whether the series has been shown before, and its answers named no element.
+    pub is_repeat: bool,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Question {
@@ -84,19 +38,25 @@ pub enum Question {
     Segments(Vec<Element>),
     /// Whether any of these elements lights something.
     Any(Vec<Element>),
-    /// What `element` lights, on a glass with digits of so many `segments`.
-    What {
-        element: Element,
-        segments: usize,
-        explain: bool,
-    },
+    /// What this element lights, explained for these kinds of digit.
+    What(Element, Vec<Kind>),
+    /// What is lit on this digit, which is of this kind.
+    OnDigit(Picture, usize, Kind),
+    /// What all these elements light.
+    Rest(Vec<Element>),
+    /// Which of those things are lit.
+    OfRest(Picture),
+    /// With these elements lit: the names of this many fields.
+    Names(Vec<Element>, usize),
+    /// Whether to do without this digit.
+    LeaveOut(usize),
     /// Whether these digits are wired as guessed.
     Digits(Vec<Guess>),
     /// Whether these marks and icons are wired as guessed.
     Extras(Vec<(Element, Part)>),
     /// Whether this element lights both dots of a colon.
     WholeColon(Element),
-    /// The answers do not add up, for this reason.
+    /// The binding cannot describe the glass, for this reason.
     DeadEnd(String),
 }
 
@@ -113,10 +73,16 @@ impl Question {
     pub fn frames(&self) -> Vec<Ram> {
         let pause = [Ram::default()];
         match self {
-            Self::Rows(elements) | Self::Segments(elements) | Self::Any(elements) => {
+            Self::Rows(elements)
+            | Self::Segments(elements)
+            | Self::Any(elements)
+            | Self::Rest(elements)
+            | Self::Names(elements, _)
+            | Self::OnDigit(Picture { elements, .. }, ..)
+            | Self::OfRest(Picture { elements, .. }) => {
                 vec![lit(elements)]
             }
-            Self::What { element, .. } | Self::WholeColon(element) => vec![lit([element])],
+            Self::What(element, _) | Self::WholeColon(element) => vec![lit([element])],
             Self::Extras(extras) => extras.iter().map(|(e, _)| lit([e])).chain(pause).collect(),
             Self::Digits(digits) => {
                 let patterns: Vec<u16> = match digits[0].1.len() {
@@ -136,16 +102,23 @@ impl Question {
                     .chain(pause)
                     .collect()
             }
-            Self::DeadEnd(_) => pause.into(),
+            Self::LeaveOut(_) | Self::DeadEnd(_) => pause.into(),
         }
     }
 }
 
-fn diagram(segments: usize) -> &'static str {
-    match segments {
-        7 => SEVEN,
-        14 => FOURTEEN,
-        _ => SIXTEEN,
+fn diagram(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Seven => SEVEN,
+        Kind::Fourteen => FOURTEEN,
+        Kind::Sixteen => SIXTEEN,
+    }
+}
+
+impl fmt::Display for Picture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let again = if self.is_repeat { ", once more" } else { "" };
+        write!(f, "Picture {} of {}{again}", self.number, self.count)
     }
 }
 
@@ -155,22 +128,59 @@ impl fmt::Display for Question {
             Self::Rows(_) => write!(
                 f,
                 "Everything is lit. How many digits has each row, from the top?\n   \
-                 (6 for one row of six, 4 4 for two rows of four, 0 for none)"
+                 Count half digits and minus signs too, and join readings side by side with +.\n   \
+                 (6: one row of six;  4 4: two rows of four;  3+2: two readings;  0: none)"
             ),
-            Self::Segments(_) => write!(f, "How many segments has a digit? (7, 14 or 16)"),
-            Self::Any(_) => write!(f, "Is anything lit? (y, n)"),
-            Self::What {
-                segments,
-                explain: true,
-                ..
-            } => write!(
+            Self::Segments(_) => write!(
                 f,
-                "What is lit? Digits count from 1, left to right and row by row.\n{}\n   \
-                 (2b: segment b of digit 2;  2. or 2: the dot or colon after digit 2;\n    \
-                 icon NAME: anything else;  n: nothing)",
-                diagram(*segments)
+                "How many segments has a digit? Take those that lack some as if they were whole.\n   \
+                 (7, 14 or 16; if they differ, a number for each digit)"
             ),
-            Self::What { .. } => write!(f, "What is lit? (2b, 2., 2:, icon NAME, n)"),
+            Self::Any(_) => write!(f, "Is anything lit? (y, n)"),
+            Self::What(_, kinds) if kinds.is_empty() => {
+                write!(f, "What is lit? (2b, 2., 2:, icon NAME, icon NAME STEP, n)")
+            }
+            Self::What(_, kinds) => {
+                writeln!(f, "What is lit? Digits count from 1, left to right and row by row.")?;
+                for kind in Kind::ALL.into_iter().filter(|kind| kinds.contains(kind)) {
+                    writeln!(f, "{}", diagram(kind))?;
+                }
+                write!(
+                    f,
+                    "   (2b: segment b of digit 2;  2. or 2: the dot or colon after digit 2;\n    \
+                     icon NAME 3: the third step of a bar graph;  icon NAME: anything else;\n    \
+                     n: nothing)"
+                )
+            }
+            Self::OnDigit(picture, digit, kind) => {
+                write!(f, "{picture}: what is lit on digit {}?", digit + 1)?;
+                if picture.number > 1 {
+                    return write!(f, " (such as {}{}. or n)", kind.names()[0], kind.names()[6]);
+                }
+                write!(
+                    f,
+                    " Digits count from 1, left to right and row by row.\n{}\n   \
+                     (the letters of all its lit segments, then . for the point after it,\n    \
+                     ^ and v for the upper and lower dot of a colon after it;  n: nothing)",
+                    diagram(*kind)
+                )
+            }
+            Self::Rest(_) => write!(
+                f,
+                "What else is there? Give each thing that is lit a name, with commas between.\n   \
+                 (volt, battery 1, battery 2: an icon, and two steps of a bar graph;\n    \
+                 2b: segment b of digit 2;  many: over eight things;  n: nothing)"
+            ),
+            Self::OfRest(picture) => write!(f, "{picture}: which of those are lit? (names, n)"),
+            Self::Names(_, 1) => write!(f, "What is the reading called? (such as temp; n: no name)"),
+            Self::Names(_, count) => write!(
+                f,
+                "What are the {count} readings called, left to right and row by row?\n   \
+                 (such as volt amp;  n: no names)"
+            ),
+            Self::LeaveOut(digit) => {
+                write!(f, "No element lights digit {} by itself. Leave it out? (y)", digit + 1)
+            }
             Self::Digits(digits) => {
                 let (first, last) = (digits[0].0 + 1, digits[digits.len() - 1].0 + 1);
                 match first == last {
@@ -180,13 +190,13 @@ impl fmt::Display for Question {
                         "Watch: do digits {first} to {last} light up whole, in turn,"
                     )?,
                 }
-                match digits[0].1.len() {
-                    7 => write!(f, " then show 2, 3, 4 and 7? (y, n)"),
-                    count => write!(
+                match Kind::of(digits[0].1.len()).unwrap_or_default() {
+                    Kind::Seven => write!(f, " then show 2, 3, 4 and 7? (y, n)"),
+                    kind => write!(
                         f,
                         " then show one\n   segment at a time: {}? (y, n)\n{}",
-                        segment_names(count).join(" "),
-                        diagram(count)
+                        kind.names().join(" "),
+                        diagram(kind)
                     ),
                 }
             }
@@ -197,7 +207,7 @@ impl fmt::Display for Question {
                     .try_for_each(|(_, part)| write!(f, "\n   {part}"))
             }
             Self::WholeColon(_) => write!(f, "Are both dots of the colon lit? (y, n)"),
-            Self::DeadEnd(reason) => write!(f, "{reason} Some answer was wrong. (u, q)"),
+            Self::DeadEnd(reason) => write!(f, "The devicetree cannot say that: {reason}. (u, q)"),
         }
     }
 }

@@ -3,7 +3,7 @@
 //! A scripted user for `ht162xctl map`, who has the prompt and the glass to go by.
 
 use ht162xctl::{
-    glass::{segment_names, Glass},
+    glass::Glass,
     logic::ram::{Element, Ram},
 };
 use std::collections::BTreeSet;
@@ -12,39 +12,44 @@ use std::collections::BTreeSet;
 type Sight = BTreeSet<String>;
 
 fn look(glass: &Glass, ram: &Ram) -> Sight {
-    let names = segment_names(glass.layout.segment_count());
     let mut parts: Vec<(Element, String)> = Vec::new();
     for (number, digit) in (1..).zip(glass.layout.digits()) {
-        let colon = digit
-            .colon()
-            .iter()
-            .filter(|element| !digit.dot().contains(element));
-        parts.extend(
-            digit
-                .segments()
-                .iter()
-                .zip(&names)
-                .map(|(e, name)| (*e, format!("{number}{name}"))),
-        );
-        parts.extend(
-            digit
-                .dot()
-                .iter()
-                .map(|element| (*element, format!("{number}."))),
-        );
-        parts.extend(colon.map(|element| (*element, format!("{number}:"))));
+        let segments = digit.segments().zip(digit.kind().names());
+        parts.extend(segments.filter_map(|(e, name)| Some((e?, format!("{number}{name}")))));
+        parts.extend(digit.dot().iter().map(|e| (*e, format!("{number}."))));
+        let halves = digit.colon().iter().zip(["^", "v"]);
+        for (element, half) in halves.filter(|(e, _)| !digit.dot().contains(e)) {
+            parts.push((*element, format!("{number}{half}")));
+            parts.extend((digit.colon().len() == 1).then(|| (*element, format!("{number}v"))));
+        }
     }
-    parts.extend(
-        glass
-            .icons
-            .iter()
-            .map(|(element, name)| (*element, format!("icon {name}"))),
-    );
-    parts
-        .into_iter()
-        .filter(|(element, _)| ram.get(*element))
-        .map(|(_, name)| name)
+    for icon in &glass.icons {
+        for (step, element) in (1..).zip(&icon.elements) {
+            let name = match icon.elements.len() {
+                1 => format!("icon {}", icon.name),
+                _ => format!("icon {} {step}", icon.name),
+            };
+            parts.extend((!glass.layout.blank().covers(*element)).then_some((*element, name)));
+        }
+    }
+    let lit = parts.into_iter().filter(|(element, _)| ram.get(*element));
+    lit.map(|(_, name)| name).collect()
+}
+
+/// What is lit on the digit `number`, as in `abg.`.
+fn on_digit(sight: &Sight, number: &str) -> String {
+    let lit = sight.iter().filter_map(|thing| thing.strip_prefix(number));
+    lit.filter(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
         .collect()
+}
+
+/// For the questions that take a colon as one thing.
+fn with_whole_colons(sight: Sight) -> Sight {
+    let join = |thing: String| match thing.starts_with("icon") {
+        true => thing,
+        false => thing.replace(['^', 'v'], ":"),
+    };
+    sight.into_iter().map(join).collect()
 }
 
 /// What a prompt that begins with "Watch" promises, frame by frame.
@@ -60,7 +65,7 @@ fn promise(glass: &Glass, prompt: &str) -> Vec<Sight> {
     let range = prompt.split(" light up").next().unwrap().split(' ');
     let range: Vec<usize> = range.filter_map(|word| word.parse().ok()).collect();
     let digits = range[0]..=range[range.len() - 1];
-    let names = segment_names(glass.layout.segment_count());
+    let names = glass.layout.digits()[range[0] - 1].kind().names().to_vec();
     let patterns = match names.len() {
         7 => vec!["a b d e g", "a b c d g", "b c f g", "a b c"],
         _ => names.clone(),
@@ -85,24 +90,65 @@ fn promise(glass: &Glass, prompt: &str) -> Vec<Sight> {
 pub fn answer(glass: &Glass, prompt: &str, frames: impl Iterator<Item = Ram>) -> String {
     let mut sights = frames.map(|ram| look(glass, &ram));
     let yes_if = |yes: bool| if yes { "y" } else { "n" }.to_owned();
-    match prompt.split(['?', ':']).next().unwrap() {
-        "Watch" => yes_if(
+    let or_none = |answer: String| {
+        if answer.is_empty() {
+            "n".into()
+        } else {
+            answer
+        }
+    };
+    let digits = glass.layout.digits();
+    let question = prompt.split('?').next().unwrap();
+    let is = |start: &str| question.starts_with(start);
+    if is("Watch") {
+        let mut sights = sights.map(with_whole_colons);
+        return yes_if(
             promise(glass, prompt)
                 .into_iter()
                 .all(|seen| sights.next() == Some(seen)),
-        ),
-        "Is anything lit" => yes_if(!sights.next().unwrap().is_empty()),
-        "What is lit" => sights.next().unwrap().pop_first().unwrap_or("n".into()),
-        "How many segments has a digit" => glass.layout.segment_count().to_string(),
-        "Are both dots of the colon lit" => {
-            let lit = sights.next().unwrap().pop_first().unwrap();
-            let number: usize = lit.trim_end_matches(':').parse().unwrap();
-            yes_if(glass.layout.digits()[number - 1].colon().len() == 1)
+        );
+    }
+    let sight = sights.next().unwrap();
+    let list = Vec::from_iter(sight.iter().map(|thing| thing.trim_start_matches("icon ")));
+    let number = || {
+        let first = sight.first().unwrap();
+        first
+            .chars()
+            .take_while(char::is_ascii_digit)
+            .collect::<String>()
+    };
+    match question.split_once("what is lit on digit ") {
+        Some((_, number)) => or_none(on_digit(&sight, number)),
+        None if is("Is anything lit") => yes_if(!sight.is_empty()),
+        None if is("What is lit") => match sight.first() {
+            None => "n".into(),
+            Some(icon) if icon.starts_with("icon") => icon.clone(),
+            Some(_) => number() + &on_digit(&with_whole_colons(sight.clone()), &number()),
+        },
+        None if is("What else") && list.len() > 8 => "many".into(),
+        None if is("What else") || is("Picture") => or_none(list.join(", ")),
+        None if is("Are both dots") => yes_if(sight.len() == 2),
+        None if question.ends_with("called") || question.contains("readings called") => {
+            let names = glass.names.iter().filter(|name| !name.starts_with("row"));
+            or_none(Vec::from_iter(names.cloned()).join(" "))
         }
-        start if start.contains("How many digits") => {
-            let rows = glass.layout.rows().map(|row| row.len().to_string());
+        None if is("How many segments") => {
+            let counts = digits
+                .iter()
+                .map(|digit| digit.kind().names().len().to_string());
+            let mut counts = Vec::from_iter(counts);
+            if counts.iter().all(|count| *count == counts[0]) {
+                counts.truncate(1);
+            }
+            counts.join(" ")
+        }
+        None if question.contains("How many digits") => {
+            let fields = Vec::from_iter(glass.layout.fields());
+            let rows = fields.chunk_by(|a, b| a[0].row() == b[0].row());
+            let rows =
+                rows.map(|row| Vec::from_iter(row.iter().map(|f| f.len().to_string())).join("+"));
             rows.reduce(|a, b| format!("{a} {b}")).unwrap_or("0".into())
         }
-        _ => panic!("no answer to: {prompt}"),
+        None => panic!("no answer to: {prompt}"),
     }
 }

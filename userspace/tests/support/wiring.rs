@@ -4,9 +4,25 @@
 
 use fastrand::Rng;
 use ht162xctl::{
-    glass::{elements, Glass},
-    logic::{chip::Chip, ram::Element},
+    chips::elements,
+    glass::{Glass, Wiring},
+    logic::{chip::Chip, digit::Kind, ram::Element},
 };
+
+fn add_whole(glass: &mut Glass, row: usize, [segments, dot, colon]: [&[Element]; 3]) {
+    let segments: &Vec<_> = &segments.iter().copied().map(Some).collect();
+    glass
+        .add_digit(
+            row,
+            None,
+            Wiring {
+                segments,
+                dot,
+                colon,
+            },
+        )
+        .unwrap();
+}
 
 /// Six digits, each in two addresses and all wired alike, anywhere in the RAM and in either
 /// direction. The eighth bit of each is a dot, an icon or nothing.
@@ -25,9 +41,9 @@ pub fn regular(chip: &'static Chip, rng: &mut Rng) -> Glass {
         let bits = order.map(|bit| block[bit]);
         let spare = rng.usize(..3);
         let dot = if spare == 0 { &bits[7..] } else { &[] };
-        glass.add_digit(0, [&bits[..7], dot, &[]]).unwrap();
+        add_whole(&mut glass, 0, [&bits[..7], dot, &[]]);
         if spare == 1 {
-            glass.add_icon(bits[7], &format!("icon{index}")).unwrap();
+            glass.add_icon(&bits[7..], &format!("icon{index}")).unwrap();
         }
     }
     glass
@@ -50,12 +66,106 @@ pub fn irregular(chip: &'static Chip, rng: &mut Rng) -> Glass {
         if colon.len() == 1 && rng.bool() {
             colon.extend(&dot);
         }
-        glass
-            .add_digit((digit >= first_row).into(), [&take(segments), &dot, &colon])
-            .unwrap();
+        add_whole(
+            &mut glass,
+            (digit >= first_row).into(),
+            [&take(segments), &dot, &colon],
+        );
     }
     for (index, element) in take(rng.usize(..4)).into_iter().enumerate() {
-        glass.add_icon(element, &format!("icon{index}")).unwrap();
+        glass.add_icon(&[element], &format!("icon{index}")).unwrap();
     }
+    glass
+}
+
+/// The segments of each element of the digit that `letter` stands for in a [`sketch`].
+fn ties(letter: char) -> (Kind, Vec<&'static str>) {
+    let whole = |kind: Kind| (kind, kind.names().to_vec());
+    let partial = |ties: &'static str| (Kind::Seven, ties.split(' ').collect());
+    match letter {
+        '8' => whole(Kind::Seven),
+        'X' => whole(Kind::Fourteen),
+        'W' => whole(Kind::Sixteen),
+        '-' => partial("g"),
+        '1' => partial("b+c"),
+        '+' => partial("b+c g"),
+        '3' => partial("a+d+g b c e"),
+        '5' => partial("a+d b c e f g"),
+        '7' => partial("a b c d e g"),
+        _ => panic!("no digit is drawn as {letter}"),
+    }
+}
+
+/// A glass with every element anywhere, from a sketch such as `temp=-18.8 88:88/888`.
+///
+/// `/` is between rows and a space between fields. A digit is `8`, `X` or `W` with 7, 14 or 16
+/// segments, a sign `-`, a half digit `1`, both in one `+`, the tens of hours `3` or of minutes
+/// `5`, or `7` without segment f. Its marks follow it.
+pub fn sketch(chip: &'static Chip, sketch: &str, rng: &mut Rng) -> Glass {
+    let mut free: Vec<Element> = elements(chip).collect();
+    rng.shuffle(&mut free);
+    let mut glass = Glass::new(chip);
+    for (row, fields) in sketch.split('/').enumerate() {
+        for field in fields.split(' ') {
+            let (name, field) = field
+                .split_once('=')
+                .map_or((None, field), |(n, f)| (Some(n), f));
+            for (at, letter) in field.char_indices().filter(|(_, c)| !".:".contains(*c)) {
+                let (kind, ties) = ties(letter);
+                let mut segments = vec![None; kind.names().len()];
+                for tie in ties {
+                    let element = free.pop();
+                    tie.split('+')
+                        .for_each(|name| segments[kind.index(name).unwrap()] = element);
+                }
+                let marks: String = field[at + 1..]
+                    .chars()
+                    .take_while(|c| ".:".contains(*c))
+                    .collect();
+                let mut mark =
+                    |mark| Vec::from_iter(marks.contains(mark).then(|| free.pop().unwrap()));
+                let (segments, dot, colon) = (&segments, &mark('.'), &mark(':'));
+                glass
+                    .add_digit(
+                        row,
+                        name,
+                        Wiring {
+                            segments,
+                            dot,
+                            colon,
+                        },
+                    )
+                    .unwrap();
+            }
+        }
+    }
+    glass
+}
+
+/// Up to three named fields with signs, half digits, tied and missing segments, and a bar graph.
+pub fn meter(chip: &'static Chip, rng: &mut Rng) -> Glass {
+    let mut text = String::new();
+    for name in &["volt", "amp", "watt"][..rng.usize(1..=3)] {
+        if !text.is_empty() {
+            text.push(rng.choice([' ', '/']).unwrap());
+        }
+        text += &format!("{name}=");
+        let start = rng.choice(["", "-", "1", "-1", "+", "3"]).unwrap();
+        let rest: String = (0..rng.usize(1..=3))
+            .map(|_| rng.choice("888857X".chars().collect::<Vec<_>>()).unwrap())
+            .collect();
+        for letter in start.chars().chain(rest.chars()) {
+            text.push(letter);
+            text.extend((letter != '-' && rng.bool()).then_some('.'));
+        }
+    }
+    let mut glass = sketch(chip, &text, rng);
+    let mut free: Vec<Element> = elements(chip)
+        .filter(|e| !glass.layout.blank().covers(*e))
+        .collect();
+    rng.shuffle(&mut free);
+    glass
+        .add_icon(&free[..rng.usize(2..=4)], "battery")
+        .unwrap();
     glass
 }

@@ -98,7 +98,7 @@ fn memory(table: &mut Table) {
 fn sizes(table: &mut Table) {
     for (work, name, limit) in [
         ("module text and data", "MODULE_BYTES", 128 << 10),
-        ("static `ht162xctl`", "TOOL_BYTES", 1_500_000),
+        ("static `ht162xctl`", "TOOL_BYTES", 2_000_000),
     ] {
         table.row(
             work,

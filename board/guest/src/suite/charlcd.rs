@@ -20,6 +20,7 @@ tests![
     registering_shows_no_banner,
     printing_and_moving,
     marks_fold,
+    lines_are_fields_and_move_to_real_dots,
     display_on_and_off,
     a_picture_lands_after_a_failure,
     every_escape_is_safe,
@@ -135,7 +136,7 @@ fn marks_fold() {
         &[
             ("\x0c12:34", "12:34"),
             ("\r21.5\x1b[Lk", "21.5_"),
-            ("\r1:2", "1(:)2_"),
+            ("\r1:2", "_1:2_"),
             ("\x0c.5", "_.5__"),
             ("\x08\x08", "____"),
         ],
@@ -145,6 +146,17 @@ fn marks_fold() {
     rig.set("charlcd", "1");
     print("\x0c8.");
     assert!(rig.model().text("ram").starts_with("ff"));
+}
+
+fn lines_are_fields_and_move_to_real_dots() {
+    assert_prints(
+        &routed("sonoff-tm1621"),
+        &[("\x0c21.5\n48.0", "_21.5/_48.0")],
+    );
+    let meter = routed("pzem-021");
+    assert_prints(&meter, &[("\x0c5.0\n1.25\n7", "_5.0_/_1.25/7___/____")]);
+    meter.0.set("fields/current/message", "9");
+    assert_eq!(reading(&meter.0, &meter.1), "_5.0_/9___/7___/____");
 }
 
 fn display_on_and_off() {

@@ -113,7 +113,7 @@ fn wrong_properties() {
         ),
         (
             with("ht1621", "label = \"a/b\""),
-            "label: needs 1 to 63 bytes",
+            "label: cannot name a file: it has a slash",
         ),
         (with("ht1621", "label"), "label: must be one string"),
     ]);
@@ -140,9 +140,17 @@ fn wrong_glass() {
         (second("ht1621", next), "digit@1: reg is missing"),
         (second("ht1621", "reg = <1>"), "digit@1: segments is missing"),
         (second("ht1621", "reg = <1>; segments = <9 0 9 1>"), "digit@1: segments: wrong count"),
+        (mark("ht1621", "field = \"km/h\""), "digit@1: field: cannot name a file: it has a slash"),
+        (mark("ht1621", "field = \"row0\"; row = <1>"), "digit@1: field: row0 cannot be in two rows"),
+        (mark("ht1621", "segment-names = \"g\""), "digit@1: segment-names: wrong count"),
+        (second("ht1621", "reg = <1>; segments = <9 0>; segment-names = \"b+z\""), "digit@1: segment-names: no digit"),
+        (second("ht1621", "reg = <1>; segments = <9 0>; segment-names = \"b+b\""), "digit@1: segment-names: b is named twice"),
+        (Spec::bare("ht1621").with("default-message = \"1\""), "default-message: there are no digits"),
+        (leds("led@1,0 { reg = <1 0 1 0>; function = \"x\"; };"), "led@1,0: reg: <1 0> is claimed twice"),
+        (leds("led@1,0 { reg = <1 0>; function = \"x\"; default-state = \"lit\"; };"), "led@1,0: default-state: must be"),
         (leds("led@0,0 { reg = <0 0>; function = \"x\"; };"), "led@0,0: reg: <0 0> is claimed twice"),
         (leds("led@1,0 { reg = <1 0>; };"), "led@1,0: function is missing"),
-        (leds("led@1,0 { reg = <1 0>; function = \"a/b\"; };"), "led@1,0: function: "),
+        (leds("led@1,0 { reg = <1 0>; function = \"a/b\"; };"), "led@1,0: function: cannot name a file: it has a slash"),
         (
             leds("led@1,0 { reg = <1 0>; function = \"x\"; }; led@1,1 { reg = <1 1>; function = \"x\"; };"),
             "function: another icon has the same",

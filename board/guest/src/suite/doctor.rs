@@ -73,11 +73,10 @@ fn a_display_that_is_bound() {
         .with("cs-gpios = <&gpio0 0 0>")
         .with("wr-gpios = <&gpio0 1 0>");
     let _rig = spec.bind();
-    assert_finds(
-        "ht162xctl doctor",
-        &[
-            "cs-gpios of lcd is not marked active-low",
-            "wr-gpios of lcd is not",
-        ],
+    // As the manual has it for an inverting level shifter.
+    let report = sh("ht162xctl doctor");
+    assert!(
+        report.contains("note: ") && report.contains("cs-gpios") && report.contains("wr-gpios"),
+        "{report}"
     );
 }

@@ -9,7 +9,7 @@ use crate::{
     support::{user, wiring},
 };
 use fastrand::Rng;
-use ht162xctl::glass::Glass;
+use ht162xctl::{glass::Glass, logic::digit::Digit};
 use nix::{
     fcntl::{fcntl, FcntlArg, FdFlag},
     pty::openpty,
@@ -26,6 +26,7 @@ use std::{
 tests![
     regular_glass,
     irregular_glass,
+    a_meter,
     a_shipped_panel,
     undo_and_resume
 ];
@@ -126,15 +127,18 @@ fn check_output(name: &str, glass: &Glass) {
         .for_each(|line| println!("dtsi {name} {} |{line}", glass.chip.name));
 
     let rig = Spec::bare(glass.chip.name)
+        .without("compatible")
         .children(&format!("/include/ \"{OUTPUT}\""))
         .bind();
-    let rows: Vec<String> = glass
-        .layout
-        .rows()
-        .map(|row| "24P68C-2"[..row.len()].into())
-        .collect();
-    rig.set("message", &rows.join("\n"));
-    assert_eq!(reading(&rig, glass), rows.join("/"));
+    let numerals = |digits: &[Digit]| {
+        let pairs = digits.iter().zip("24P68C-2".chars());
+        pairs
+            .map(|(digit, numeral)| if digit.is_whole() { numeral } else { ' ' })
+            .collect()
+    };
+    let lines: Vec<String> = glass.layout.fields().map(numerals).collect();
+    rig.set("message", &lines.join("\n"));
+    assert_eq!(reading(&rig, glass), lines.join("/").replace(' ', "_"));
     sh(&format!("rm {OUTPUT} && test ! -e {OUTPUT}.progress"));
 }
 
@@ -170,6 +174,15 @@ fn irregular_glass() {
             &wiring::irregular(chip(part), &mut rng),
         );
     }
+}
+
+fn a_meter() {
+    let mut rng = Rng::with_seed(4);
+    map(
+        "half-digit",
+        &wiring::sketch(chip("ht1621"), "188", &mut rng),
+    );
+    map("meter", &wiring::meter(chip("ht1621"), &mut rng));
 }
 
 fn a_shipped_panel() {

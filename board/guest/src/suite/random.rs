@@ -8,6 +8,7 @@ use crate::{
     support::wiring,
 };
 use fastrand::Rng;
+use nix::errno::Errno;
 use std::{
     fs::{File, OpenOptions},
     io::Write,
@@ -40,7 +41,12 @@ fn layouts() {
     for part in ["ht1621", "bm1621", "pc1623"] {
         let sources: Vec<String> = (0..21)
             .map(|index| {
-                let source = wiring::irregular(chip(part), &mut rng).to_string();
+                let make = if index % 2 == 0 || part == "bm1621" {
+                    wiring::irregular
+                } else {
+                    wiring::meter
+                };
+                let source = make(chip(part), &mut rng).to_string();
                 if index % 3 == 0 {
                     source
                 } else {
@@ -64,7 +70,8 @@ fn layouts() {
 
         for (index, source) in sources.iter().enumerate() {
             if write(format!("{DRIVER}/bind"), format!("n{index}")).is_ok() {
-                rig.set("message", "8.8:8.8:\n-1.2");
+                let written = rig.try_set("message", "8.8:8.8:\n-1.2");
+                assert!(matches!(written, Ok(()) | Err(Errno::ERANGE)));
                 rig.set("scroll_step_ms", "0");
                 rig.assert_whole();
                 write(format!("{DRIVER}/unbind"), format!("n{index}")).unwrap();
@@ -81,7 +88,7 @@ fn layouts() {
 }
 
 /// Values that each attribute takes. The short ones keep the frames, and so the test, short.
-const VALUES: [(&str, &[&str]); 15] = [
+const VALUES: [(&str, &[&str]); 16] = [
     ("ram", &["0", "f", "12:a", "31: 5", "20:0 0"]),
     ("framebuffer", &["\0", "\x7f"]),
     ("segment", &["0 0 1", "0 0 0", "31 3 1", "12 1 0"]),
@@ -89,6 +96,7 @@ const VALUES: [(&str, &[&str]); 15] = [
     ("duty", &["1/4", "4"]),
     ("state", &["on", "on", "blank", "standby"]),
     ("message", &["", "1", "2.5", "°", "1111111"]),
+    ("fields/row0/message", &["", "1", "1111111"]),
     ("scroll_step_ms", &["0", "500", "4294967295"]),
     ("map_seg7", &[""]),
     ("charlcd", &["1", "1", "0"]),

@@ -5,12 +5,12 @@
 use crate::{
     board::{chip, sleep_ms, write, Rig, Spec},
     harness::tests,
-    support::wiring,
+    support::{reader, wiring},
 };
 use fastrand::Rng;
 use ht162xctl::{
-    glass::{segment_names, Glass, PANELS},
-    logic::{layout::Digit, ram::Element},
+    glass::{Glass, PANELS},
+    logic::digit::Digit,
 };
 use std::fs;
 
@@ -26,62 +26,18 @@ tests![
     any_bytes_are_safe,
 ];
 
-/// The kernel's glyphs that tests use, by their segments. Some stand for several characters.
-const GLYPHS: [(&str, &str); 20] = [
-    ("_", ""),
-    ("0", "abcdef"),
-    ("1", "bc"),
-    ("2", "abdeg"),
-    ("3", "abcdg"),
-    ("4", "bcfg"),
-    ("5", "acdfg"),
-    ("6", "acdefg"),
-    ("7", "abc"),
-    ("8", "abcdefg"),
-    ("9", "abcdfg"),
-    ("-", "g"),
-    ("(.)", "e"),
-    ("(:)", "dg"),
-    ("n", "ceg"),
-    ("A", "abcefg"),
-    ("°", "abfg"),
-    ("?", "abcf"),
-    ("C", "adef"),
-    ("P", "abefg"),
-];
-
-/// What the model's RAM shows on `glass`: `_` is a blank digit, and `/` ends a row.
+/// What the model's RAM shows on `glass`: `_` is a blank digit, and `/` is between fields.
 pub fn reading(rig: &Rig, glass: &Glass) -> String {
-    let ram = rig.ram();
-    let lit = |elements: &[Element]| !elements.is_empty() && elements.iter().all(|e| ram.get(*e));
-    let digit = |digit: &Digit| {
-        let segments = segment_names(digit.segments().len())
-            .into_iter()
-            .zip(digit.segments());
-        let segments: String = segments
-            .filter(|(_, e)| ram.get(**e))
-            .map(|(name, _)| name)
-            .collect();
-        let joined = segments
-            .replace("a1a2", "a")
-            .replace("d1d2", "d")
-            .replace("g1g2", "g");
-        let glyph = GLYPHS.iter().find(|(_, segments)| *segments == joined);
-        let mark = if lit(digit.colon()) {
-            ":"
-        } else if lit(digit.dot()) {
-            "."
-        } else {
-            ""
-        };
-        glyph.map_or(format!("<{joined}>"), |(name, _)| name.to_string()) + mark
-    };
-    let rows: Vec<String> = glass
-        .layout
-        .rows()
-        .map(|row| row.iter().map(digit).collect())
-        .collect();
-    rows.join("/")
+    reader::read(glass, &rig.ram())
+}
+
+/// A display with the glass that [`wiring::sketch`] makes of `digits`.
+pub fn sketch(digits: &str) -> (Rig, Glass) {
+    let glass = wiring::sketch(chip("ht1621"), digits, &mut Rng::with_seed(0));
+    (
+        Spec::bare("ht1621").children(&glass.to_string()).bind(),
+        glass,
+    )
 }
 
 pub fn panel(name: &str) -> (Rig, Glass) {
@@ -89,7 +45,7 @@ pub fn panel(name: &str) -> (Rig, Glass) {
 }
 
 #[track_caller]
-fn assert_shows((rig, glass): &(Rig, Glass), cases: &[(&str, &str)]) {
+pub fn assert_shows((rig, glass): &(Rig, Glass), cases: &[(&str, &str)]) {
     for (text, expected) in cases {
         rig.set("message", text);
         assert_eq!(reading(rig, glass), *expected, "{text}");
@@ -106,11 +62,14 @@ fn other_libraries_leave_the_same_ram() {
         .map(|line| line.split('\t').collect())
         .collect();
     let mut checked = 0;
-    for (name, _) in PANELS {
+    for (name, _) in PANELS
+        .iter()
+        .filter(|(name, _)| rows.iter().any(|row| row[0] == *name))
+    {
         let (rig, glass) = panel(name);
-        for row in rows.iter().filter(|row| row[0] == name) {
+        for row in rows.iter().filter(|row| row[0] == *name) {
             let (text, icons) = (row[2].replace("\\n", "\n"), row[3]);
-            for (_, icon) in &glass.icons {
+            for icon in glass.icons.iter().map(|icon| &icon.name) {
                 rig.set_icon(
                     icon,
                     icons
@@ -118,12 +77,6 @@ fn other_libraries_leave_the_same_ram() {
                         .any(|other| other == format!("icon.{icon}")),
                 );
             }
-            // What that library has as an icon is the second digit's colon here.
-            let text = if icons == "icon.colon" {
-                format!("{}:{}", &text[..2], &text[2..])
-            } else {
-                text
-            };
             rig.set("message", &text);
             assert_eq!(rig.model().text("ram"), row[4], "{row:?}");
             checked += 1;
@@ -152,7 +105,7 @@ fn pdc_6x1_cases() {
         glass
             .icons
             .iter()
-            .filter(|(element, _)| rig.ram().get(*element))
+            .filter(|icon| rig.ram().get(icon.elements[0]))
             .count(),
         1
     );
@@ -250,7 +203,6 @@ fn random_glass() {
                 )
             };
             let rows: Vec<String> = glass
-                .layout
                 .rows()
                 .map(|row| row.iter().map(&mut cell).collect())
                 .collect();

@@ -34,6 +34,7 @@ fn the_group_gets_attributes_icons_and_buzzer() {
     for script in [
         "ht162xctl text 23.5 && ht162xctl icon battery2 on && ht162xctl selftest",
         "echo 1 1 1 >segment",
+        "echo 1 >fields/row0/message",
         &format!("echo timer >{led}/trigger && sleep 1 && echo 100 >{led}/delay_on"),
         &format!("beep -e {} -l 10", rig.buzzer().unwrap()),
     ] {

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Text as cells: what each digit is to show.
+
+use super::{
+    digit::Digit,
+    font::{Font, DEGREE},
+    ram::{Element, Patch},
+};
+use core::{iter, str};
+
+/// Punctuation that a digit may have an element for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Mark {
+    Point = b'.' as isize,
+    Comma = b',' as isize,
+    Colon = b':' as isize,
+}
+
+impl Mark {
+    pub(super) fn of(symbol: u8) -> Option<Self> {
+        [Self::Point, Self::Comma, Self::Colon]
+            .into_iter()
+            .find(|mark| *mark as u8 == symbol)
+    }
+
+    fn elements(self, digit: &Digit) -> &[Element] {
+        match self {
+            Self::Point | Self::Comma => digit.dot(),
+            Self::Colon => digit.colon(),
+        }
+    }
+
+    pub(super) fn fits(self, digit: &Digit) -> bool {
+        !self.elements(digit).is_empty()
+    }
+}
+
+/// What one digit shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Cell {
+    /// ASCII or [`DEGREE`].
+    pub(super) symbol: Option<u8>,
+    pub(super) mark: Option<Mark>,
+}
+
+impl Cell {
+    /// A character, or a mark on a blank.
+    pub(super) fn of(symbol: u8) -> Self {
+        let mark = Mark::of(symbol);
+        Self {
+            symbol: mark.is_none().then_some(symbol),
+            mark,
+        }
+    }
+
+    /// A character or a mark, drawn from the font.
+    pub(super) fn plain(symbol: u8) -> Self {
+        Self {
+            symbol: Some(symbol),
+            mark: None,
+        }
+    }
+
+    /// This cell, and a second if its mark cannot fold and is drawn from the font instead.
+    pub(super) fn unfold(self, folds: impl Fn(Mark) -> bool) -> (Self, Option<Self>) {
+        let plain = Self::plain;
+        match (self.symbol, self.mark.filter(|mark| !folds(*mark))) {
+            (_, None) => (self, None),
+            (None, Some(mark)) => (plain(mark as u8), None),
+            (Some(symbol), Some(mark)) => (plain(symbol), Some(plain(mark as u8))),
+        }
+    }
+
+    pub(super) fn is_blank(self) -> bool {
+        matches!((self.symbol, self.mark), (None | Some(b' '), None))
+    }
+
+    /// Whether `digit` can show exactly its symbol.
+    pub(super) fn suits(self, digit: &Digit, font: &Font) -> bool {
+        digit.is_whole() || digit.draws(self.glyph(digit, font))
+    }
+
+    fn glyph(self, digit: &Digit, font: &Font) -> u16 {
+        self.symbol
+            .map_or(0, |symbol| font.glyph(digit.kind(), symbol))
+    }
+
+    /// Covers all of `digit` with this cell.
+    pub(super) fn draw(self, digit: &Digit, font: &Font, patch: &mut Patch) {
+        let glyph = self.glyph(digit, font);
+        for (index, element) in digit.segments().enumerate() {
+            if let Some(element) = element {
+                patch.set(element, (glyph >> index) & 1 == 1);
+            }
+        }
+        digit.marks().for_each(|element| patch.set(element, false));
+        for element in self.mark.map_or(&[][..], |mark| mark.elements(digit)) {
+            patch.set(*element, true);
+        }
+    }
+}
+
+/// What a character shows as: one symbol, or for a unit such as `℃` two.
+pub(super) type Symbols = (u8, Option<u8>);
+
+/// The first character of `text`, and the rest. A byte that is not UTF-8 counts as one character.
+pub(super) fn decode(text: &[u8]) -> Option<(Symbols, &[u8])> {
+    let (&first, rest) = text.split_first()?;
+    let len = match text {
+        [b'\r', b'\n', rest @ ..] | [b'\n', rest @ ..] => return Some(((b' ', None), rest)),
+        _ if first.is_ascii() || first == DEGREE => return Some(((first, None), rest)),
+        _ => first.leading_ones() as usize,
+    };
+    let decoded = text.split_at_checked(len).and_then(|(character, rest)| {
+        let symbols = match str::from_utf8(character).ok()? {
+            "°" => (DEGREE, None),
+            "\u{2103}" => (DEGREE, Some(b'C')),
+            "\u{2109}" => (DEGREE, Some(b'F')),
+            "\u{2212}" => (b'-', None),
+            "\u{a0}" | "\u{202f}" => (b' ', None),
+            _ => (b'?', None),
+        };
+        Some((symbols, rest))
+    });
+    decoded.or(Some(((b'?', None), rest)))
+}
+
+/// The cells of `text`, with each mark folded into the character before it.
+pub(super) fn cells(mut text: &[u8]) -> impl Iterator<Item = Cell> + Clone + '_ {
+    let mut second = None;
+    iter::from_fn(move || {
+        let symbol;
+        ((symbol, second), text) = match second {
+            Some(symbol) => ((symbol, None), text),
+            None => decode(text)?,
+        };
+        let mut cell = Cell::of(symbol);
+        if let (None, None, Some((next, rest))) = (cell.mark, second, text.split_first()) {
+            cell.mark = Mark::of(*next);
+            if cell.mark.is_some() {
+                text = rest;
+            }
+        }
+        Some(cell)
+    })
+}

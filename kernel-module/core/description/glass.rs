@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Reads `digits`, `leds` and `default-message`.
+
+use super::{
+    super::{
+        font::Font,
+        layout::{DigitNode, Fault, Layout, Steps},
+        text,
+    },
+    node::{Properties, Text},
+    Name, Node,
+};
+
+/// Elements that are offered as an LED.
+pub struct Icon<N: Node> {
+    /// Brightness `n` lights the first `n`.
+    pub elements: Steps,
+    /// What follows the label in the LED's name.
+    pub function: Text<N>,
+    /// Its first trigger.
+    pub trigger: Option<Text<N>>,
+    /// Whether it starts out lit.
+    pub is_on: bool,
+    /// Its node.
+    pub node: N,
+}
+
+/// What a node says about a glass, besides its [`Layout`].
+pub struct Parts<N: Node> {
+    /// The name of each field.
+    pub fields: N::List<Name>,
+    /// The icons, in the order of their nodes.
+    pub icons: N::List<Icon<N>>,
+    /// The text that it starts with.
+    pub message: Option<Text<N>>,
+}
+
+impl<N: Node + Clone> Parts<N> {
+    /// Reads the glass of `display`, which is called `label`, into an empty `layout`.
+    pub fn read(
+        display: &N,
+        label: &str,
+        layout: &mut Layout,
+        font: &Font,
+    ) -> Result<Self, N::Error> {
+        let mut parts = Self {
+            fields: N::List::default(),
+            icons: N::List::default(),
+            message: display.string("default-message")?,
+        };
+        // Nodes may come in any order, and an overlay does not keep the order of its source.
+        let nodes = display.children_of("digits")?;
+        let mut order = N::List::<(u32, &N)>::default();
+        for node in nodes.iter() {
+            let position = node.required("reg", node.number("reg")?)?;
+            let index = order.partition_point(|(other, _)| *other <= position);
+            N::push(&mut order, (position, node))?;
+            (index + 1..order.len())
+                .rev()
+                .for_each(|at| order.swap(at - 1, at));
+        }
+        for (position, node) in order.iter() {
+            parts.add_digit(layout, *position, node)?;
+        }
+        for node in display.children_of("leds")?.iter() {
+            parts.add_icon(layout, label, node)?;
+        }
+
+        let reason = match parts.message.as_deref().map(str::as_bytes) {
+            Some(_) if layout.digits().is_empty() => "there are no digits to show it",
+            Some(message) if text::draw(layout, font, text::trim(message), 0).is_err() => {
+                "a field without a whole digit cannot show it"
+            }
+            _ => return Ok(parts),
+        };
+        Err(display.fail(format_args!("default-message: {reason}")))
+    }
+
+    fn add_digit(&mut self, layout: &mut Layout, position: u32, node: &N) -> Result<(), N::Error> {
+        let segments = node.required("segments", node.cells("segments")?)?;
+        let (dot, colon) = (node.cells("dot")?, node.cells("colon")?);
+        let names = node.strings("segment-names")?;
+        let row = node.number("row")?.unwrap_or(0);
+        let field = node.name_in("field")?.unwrap_or(Name::of_row(row as usize));
+        let previous_row = layout.digits().last().map(|digit| digit.row());
+        let continues = self.fields.last() == Some(&field);
+        let digit = DigitNode {
+            position,
+            row,
+            starts_field: !continues,
+            segments: &segments,
+            names: names.as_deref(),
+            dot: dot.as_deref(),
+            colon: colon.as_deref(),
+        };
+        layout
+            .add_digit(&digit)
+            .map_err(|fault| report(node, fault))?;
+        let reason = match continues {
+            true if previous_row == Some(row as usize) => return Ok(()),
+            true => "cannot be in two rows",
+            false if self.fields.contains(&field) => "has other digits in between",
+            false => return N::push(&mut self.fields, field),
+        };
+        Err(node.fail(format_args!("field: {field} {reason}")))
+    }
+
+    fn add_icon(&mut self, layout: &mut Layout, label: &str, node: &N) -> Result<(), N::Error> {
+        let reg = node.required("reg", node.cells("reg")?)?;
+        let elements = layout.add_icon(&reg).map_err(|fault| report(node, fault))?;
+        let function = node.required("function", node.string("function")?)?;
+        match &*function {
+            "" => node.checked_name("function", &[])?,
+            function => node.checked_name("function", &[label, "::", function])?,
+        };
+        if self.icons.iter().any(|other| *other.function == *function) {
+            return Err(node.fail(format_args!("function: another icon has the same")));
+        }
+        // The RAM starts blank, so there is nothing to keep.
+        let is_on = match node.string("default-state")?.as_deref() {
+            None | Some("off" | "keep") => false,
+            Some("on") => true,
+            Some(_) => return Err(node.fail(format_args!("default-state: must be on or off"))),
+        };
+        let icon = Icon {
+            elements,
+            function,
+            trigger: node.string("linux,default-trigger")?,
+            is_on,
+            node: node.clone(),
+        };
+        N::push(&mut self.icons, icon)
+    }
+}
+
+fn report<N: Node>(node: &N, fault: Fault) -> N::Error {
+    node.fail(format_args!("{fault}"))
+}

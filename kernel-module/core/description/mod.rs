@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The rules that turn a display's devicetree node into its configuration. Probe and the tool both
+//! go by them, so they take the same nodes and complain in the same words.
+
+mod glass;
+mod name;
+mod node;
+
+pub use glass::Parts;
+pub use name::Name;
+pub use node::Node;
+
+use super::{
+    chip::{Buzzer, Chip, Timer},
+    pace,
+    settings::{Clock, Drive, Settings},
+    wire::Target,
+};
+use node::Properties;
+
+const DEFAULT_TIMEOUT_SEC: u32 = 30;
+
+/// The watchdog core counts milliseconds in an `unsigned int`.
+const MAX_TIMEOUT_SEC: u32 = u32::MAX / 1000;
+
+/// Where the IRQ pin leads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IrqPin {
+    /// Nowhere.
+    Unconnected,
+    /// To an interrupt.
+    Interrupt,
+    /// To the board's reset.
+    Reset,
+}
+
+/// Whose lines a display is on.
+#[derive(Clone, Copy, Debug)]
+pub enum Lines {
+    /// Its own.
+    Own,
+    /// Those of its parent, a bus.
+    OfParent {
+        /// Whether RD is among them.
+        has_rd: bool,
+    },
+}
+
+/// What a node says about a display, but for its glass.
+#[derive(Clone, Debug)]
+pub struct Description {
+    /// Its chip.
+    pub chip: &'static Chip,
+    /// Its name.
+    pub label: Name,
+    /// The settings that it starts with.
+    pub settings: Settings,
+    /// The number of its CS line on its bus.
+    pub cs: usize,
+    /// The rate of its WR clock.
+    pub clock_hz: u32,
+    /// Whether it can be read.
+    pub has_rd: bool,
+    /// Whether a buzzer is fitted.
+    pub has_buzzer: bool,
+    /// Where its IRQ pin leads.
+    pub irq_pin: IrqPin,
+    /// The time-out that its watchdog starts with.
+    pub timeout_sec: u32,
+}
+
+impl Description {
+    /// Reads `node`, whose compatible names `chip`.
+    pub fn read<N: Node>(node: &N, chip: &'static Chip, lines: Lines) -> Result<Self, N::Error> {
+        let (name, has_irq) = (chip.name, chip.timer == Timer::Present);
+        let wired = |property, chip_has_it: bool, part| match node.has(property)? {
+            true if !chip_has_it => {
+                Err(node.fail(format_args!("{property}: the {name} has no {part}")))
+            }
+            present => Ok(present),
+        };
+
+        let interrupt = wired("interrupts", has_irq, "IRQ pin")?
+            || wired("interrupts-extended", has_irq, "IRQ pin")?;
+        let irq_pin = match wired("holtek,irq-resets-system", has_irq, "IRQ pin")? {
+            true => IrqPin::Reset,
+            false if interrupt => IrqPin::Interrupt,
+            false => IrqPin::Unconnected,
+        };
+        if wired("timeout-sec", has_irq, "watchdog")? && irq_pin == IrqPin::Unconnected {
+            return Err(node.fail(format_args!(
+                "timeout-sec: the watchdog needs interrupts or holtek,irq-resets-system"
+            )));
+        }
+        let (cs, has_rd) = match lines {
+            Lines::Own => (0, wired("rd-gpios", chip.readable, "RD pin")?),
+            Lines::OfParent { has_rd } => (place_on_bus(node)?, has_rd && chip.readable),
+        };
+
+        Ok(Self {
+            chip,
+            label: match node.name_in("label")? {
+                Some(label) => label,
+                None => node.checked_name("label", &[&node.name()?])?,
+            },
+            settings: Settings::new(clock(node, chip)?, drive(node, chip)?),
+            cs,
+            clock_hz: node
+                .number_in("clock-frequency", pace::RATES_HZ)?
+                .unwrap_or(pace::DEFAULT_RATE_HZ),
+            has_rd,
+            has_buzzer: wired(
+                "holtek,buzzer",
+                chip.buzzer != Buzzer::Absent,
+                "buzzer output",
+            )?,
+            irq_pin,
+            timeout_sec: node
+                .number_in("timeout-sec", 1..=MAX_TIMEOUT_SEC)?
+                .unwrap_or(DEFAULT_TIMEOUT_SEC),
+        })
+    }
+
+    /// The chip as the wire sees it.
+    pub fn target(&self) -> Target {
+        Target {
+            chip: self.chip,
+            cs: self.cs,
+            hz: self.clock_hz,
+        }
+    }
+}
+
+fn place_on_bus<N: Node>(node: &N) -> Result<usize, N::Error> {
+    for property in ["cs-gpios", "wr-gpios", "data-gpios", "rd-gpios"] {
+        if node.has(property)? {
+            return Err(node.fail(format_args!("{property}: belongs in the bus's node")));
+        }
+    }
+    Ok(node.required("reg", node.number("reg")?)? as usize)
+}
+
+fn drive<N: Node>(node: &N, chip: &Chip) -> Result<Drive, N::Error> {
+    let (name, mut drive) = (chip.name, chip.default_drive());
+    let mut read = |property, field: fn(&mut Drive) -> &mut u32| {
+        let Some(value) = node.number(property)? else {
+            return Ok(());
+        };
+        *field(&mut drive) = value;
+        match chip.has_drive(drive) {
+            true => Ok(()),
+            false => Err(node.fail(format_args!("{property}: the {name} cannot do 1/{value}"))),
+        }
+    };
+    read("holtek,bias", |drive| &mut drive.bias)?;
+    read("holtek,duty", |drive| &mut drive.duty)?;
+    Ok(drive)
+}
+
+fn clock<N: Node>(node: &N, chip: &Chip) -> Result<Clock, N::Error> {
+    let (name, property) = (chip.name, "holtek,clock-source");
+    let clock = match node.string(property)?.as_deref() {
+        None | Some("rc") => Clock::Rc,
+        Some("crystal") => Clock::Crystal,
+        Some("external") => Clock::External,
+        Some(_) => {
+            return Err(node.fail(format_args!("{property}: must be rc, crystal or external")))
+        }
+    };
+    if !chip.has_clock(clock) {
+        return Err(node.fail(format_args!("{property}: the {name} has no such clock")));
+    }
+    Ok(clock)
+}

@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Finds cells their places on the digits of a field, by the rules in `docs/text.md`.
+
+use super::{cell::Cell, digit::Digit, font::Font, layout::MAX_DIGITS, ram::Patch};
+use core::ops::Range;
+
+/// A cell for each digit of a field.
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    digits: &'a [Digit],
+    pub(super) cells: [Cell; MAX_DIGITS],
+    /// Whether some mark has a cell of its own, because its digit lacks it.
+    pub(super) is_unfolded: bool,
+    /// Whether some cells found no room.
+    is_cut: bool,
+}
+
+impl<'a> Line<'a> {
+    pub(super) fn blank(digits: &'a [Digit]) -> Self {
+        Self {
+            digits,
+            cells: [Cell::default(); MAX_DIGITS],
+            is_unfolded: false,
+            is_cut: false,
+        }
+    }
+
+    /// `cells` from digit `shift` on, whether or not the digits can show them.
+    pub(super) fn at(
+        digits: &'a [Digit],
+        shift: usize,
+        mut cells: impl Iterator<Item = Cell>,
+    ) -> Self {
+        let (mut line, mut left_over) = (Self::blank(digits), None);
+        for (slot, digit) in line.cells.iter_mut().zip(digits).skip(shift) {
+            let Some(cell) = left_over.take().or_else(|| cells.next()) else {
+                break;
+            };
+            (*slot, left_over) = cell.unfold(|mark| mark.fits(digit));
+            line.is_unfolded |= *slot != cell;
+        }
+        line.is_cut = left_over.is_some() || cells.next().is_some();
+        line
+    }
+
+    /// `cells` standing still, with every mark on a digit that has it.
+    pub(super) fn folded(
+        digits: &'a [Digit],
+        font: &Font,
+        cells: impl Iterator<Item = Cell> + Clone,
+    ) -> Option<Self> {
+        let len = cells.clone().take(digits.len() + 1).count();
+        let shifts = 0..=digits.len().checked_sub(len)?;
+        let lines = shifts.map(|shift| Self::at(digits, shift, cells.clone()));
+        Self::first_legible(lines.filter(|line| !line.is_unfolded), font)
+    }
+
+    /// `cells` standing still, if need be with marks in cells of their own.
+    pub(super) fn still(
+        digits: &'a [Digit],
+        font: &Font,
+        cells: impl Iterator<Item = Cell> + Clone,
+    ) -> Option<Self> {
+        Self::folded(digits, font, cells.clone()).or_else(|| {
+            let shifts = 0..=longest_whole_run(digits).start;
+            let lines = shifts.map(|shift| Self::at(digits, shift, cells.clone()));
+            Self::first_legible(lines.filter(|line| !line.is_cut), font)
+        })
+    }
+
+    /// A minus on each digit that can show one.
+    pub(super) fn dashes(digits: &'a [Digit], font: &Font) -> Self {
+        let (mut line, dash) = (Self::blank(digits), Cell::plain(b'-'));
+        for (slot, _) in line.pairs().filter(|(_, digit)| dash.suits(digit, font)) {
+            *slot = dash;
+        }
+        line
+    }
+
+    /// Whether each digit can show exactly its cell.
+    pub(super) fn is_legible(&self, font: &Font) -> bool {
+        let mut pairs = self.cells.iter().zip(self.digits);
+        pairs.all(|(cell, digit)| cell.suits(digit, font))
+    }
+
+    /// Covers the whole field.
+    pub(super) fn draw(&self, font: &Font, patch: &mut Patch) {
+        for (cell, digit) in self.cells.iter().zip(self.digits) {
+            cell.draw(digit, font, patch);
+        }
+    }
+
+    fn first_legible(lines: impl Iterator<Item = Self> + Clone, font: &Font) -> Option<Self> {
+        let eased = lines.clone().map(|line| line.eased(font));
+        lines.chain(eased).find(|line| line.is_legible(font))
+    }
+
+    /// Moves a leading minus that its digit cannot show to a sign further left, and drops the
+    /// leading zeros that theirs cannot.
+    fn eased(mut self, font: &Font) -> Self {
+        let minus = Cell::plain(b'-');
+        let mut sign: Option<&mut Cell> = None;
+        let mut pairs = self.pairs().peekable();
+        while let Some((cell, digit)) = pairs.next_if(|(cell, _)| cell.is_blank()) {
+            if !digit.is_whole() && minus.suits(digit, font) {
+                sign = Some(cell);
+            }
+        }
+        if let Some((cell, digit)) = pairs.next_if(|(cell, _)| cell.symbol == minus.symbol) {
+            if let Some(sign) = sign.filter(|_| !cell.suits(digit, font)) {
+                (*sign, cell.symbol) = (minus, None);
+            }
+        }
+        while let Some((cell, digit)) = pairs.next() {
+            let leads = matches!(
+                pairs.peek(),
+                Some((
+                    Cell {
+                        symbol: Some(b'0'..=b'9'),
+                        ..
+                    },
+                    _
+                ))
+            );
+            if cell.symbol != Some(b'0') || !leads || cell.suits(digit, font) {
+                break;
+            }
+            cell.symbol = None;
+            // The zeros after a point count.
+            if cell.mark.is_some() {
+                break;
+            }
+        }
+        drop(pairs);
+        self
+    }
+
+    fn pairs(&mut self) -> impl Iterator<Item = (&mut Cell, &'a Digit)> {
+        self.cells.iter_mut().zip(self.digits)
+    }
+}
+
+/// The first of the longest runs of whole digits; empty if there is none.
+pub(super) fn longest_whole_run(digits: &[Digit]) -> Range<usize> {
+    let (mut longest, mut start) = (0..0, 0);
+    for (index, digit) in digits.iter().enumerate() {
+        if !digit.is_whole() {
+            start = index + 1;
+        } else if index + 1 - start > longest.len() {
+            longest = start..index + 1;
+        }
+    }
+    longest
+}

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The RAM as text, raw writes and LEDs make it together.
+
+use super::{
+    layout::Layout,
+    ram::{Element, Patch, Ram},
+};
+
+/// A dot or colon that is also an LED is lit if either lights it. Every other bit has one value.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Picture {
+    drawn: Ram,
+    /// The marks that their LEDs keep lit.
+    held: Ram,
+}
+
+impl Picture {
+    /// What the chip is to hold.
+    pub fn ram(&self) -> Ram {
+        self.drawn.or(&self.held)
+    }
+
+    /// Takes text.
+    pub fn draw(&mut self, patch: &Patch) {
+        self.drawn.apply(patch);
+    }
+
+    /// Takes raw bits, which overrule LEDs too.
+    pub fn write(&mut self, patch: &Patch) {
+        self.drawn.apply(patch);
+        self.held.erase(patch);
+    }
+
+    /// Sets an element of an LED.
+    pub fn set_led(&mut self, layout: &Layout, element: Element, lit: bool) {
+        match layout.blank().covers(element) {
+            true => self.held.set(element, lit),
+            false => self.drawn.set(element, lit),
+        }
+    }
+
+    /// The brightness of the LED that has `elements`.
+    pub fn level(&self, layout: &Layout, elements: &[Element]) -> usize {
+        let is_lit = |element: &&Element| match layout.blank().covers(**element) {
+            true => self.held.get(**element),
+            false => self.drawn.get(**element),
+        };
+        elements.iter().filter(is_lit).count()
+    }
+}

@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The description of a glass.
+
+mod panel;
+mod source;
+
+pub use panel::{Panel, PANELS};
+
+use crate::{
+    fonts::default_font,
+    logic::{
+        chip::Chip,
+        description::{Name, Parts},
+        digit::{Digit, Kind},
+        layout::{DigitNode, Layout},
+        ram::Element,
+    },
+    node::{Node, Reader},
+};
+use anyhow::{anyhow, Result};
+use std::sync::OnceLock;
+
+/// An LED: an icon, or with several elements a bar graph.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Icon {
+    pub elements: Vec<Element>,
+    pub name: String,
+    /// Whether it starts out lit.
+    pub is_on: bool,
+}
+
+/// Digits and icons.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Glass {
+    pub chip: &'static Chip,
+    pub layout: Layout,
+    /// The name of each of the layout's fields.
+    pub names: Vec<String>,
+    /// In the order of their elements.
+    pub icons: Vec<Icon>,
+    /// `default-message`.
+    pub message: Option<String>,
+}
+
+/// The elements of one digit.
+#[derive(Clone, Copy, Default)]
+pub struct Wiring<'a> {
+    /// One for each of 7, 14 or 16 segments; they may repeat.
+    pub segments: &'a [Option<Element>],
+    pub dot: &'a [Element],
+    pub colon: &'a [Element],
+}
+
+impl Glass {
+    pub fn new(chip: &'static Chip) -> Self {
+        Self {
+            chip,
+            layout: Layout::new(chip, chip.default_drive().duty),
+            names: Vec::new(),
+            icons: Vec::new(),
+            message: None,
+        }
+    }
+
+    /// The glass of a display that has been bound, and so needs no checking.
+    pub fn from_node(chip: &'static Chip, node: &Node) -> Result<Self> {
+        Self::read(chip, Reader::new(node, ""), "", chip.default_drive().duty)
+    }
+
+    /// A shipped panel's, on its own chip.
+    pub fn panel(name: &str) -> Option<Self> {
+        // `map` asks again after every answer.
+        static PARSED: [OnceLock<Option<Glass>>; PANELS.len()] =
+            [const { OnceLock::new() }; PANELS.len()];
+        let index = PANELS.iter().position(|(other, _)| *other == name)?;
+        let parse = || Some(Panel::parse(PANELS[index].1.as_bytes(), None).ok()?.glass);
+        PARSED[index].get_or_init(parse).clone()
+    }
+
+    fn read(chip: &'static Chip, node: Reader<'_>, label: &str, duty: u32) -> Result<Self> {
+        let mut layout = Layout::new(chip, duty);
+        let parts = Parts::read(&node, label, &mut layout, &default_font())?;
+        let icons = parts.icons.iter().map(|icon| Icon {
+            elements: icon.elements.to_vec(),
+            name: icon.function.to_owned(),
+            is_on: icon.is_on,
+        });
+        let mut icons: Vec<Icon> = icons.collect();
+        icons.sort();
+        Ok(Self {
+            chip,
+            layout,
+            names: parts.fields.iter().map(Name::to_string).collect(),
+            icons,
+            message: parts.message.as_deref().map(str::to_owned),
+        })
+    }
+
+    /// The name and the digits of each field.
+    pub fn fields(&self) -> impl Iterator<Item = (&str, &[Digit])> {
+        let names = self.names.iter().map(String::as_str);
+        names.zip(self.layout.fields())
+    }
+
+    /// The digits of each row, top to bottom.
+    pub fn rows(&self) -> impl Iterator<Item = &[Digit]> {
+        self.layout.digits().chunk_by(|a, b| a.row() == b.row())
+    }
+
+    /// Adds the next digit, to the field that is called `field` or else after its row.
+    pub fn add_digit(&mut self, row: usize, field: Option<&str>, wiring: Wiring<'_>) -> Result<()> {
+        let position = self.layout.digits().len() as u32;
+        let kind = Kind::of(wiring.segments.len()).unwrap_or_default();
+        let (elements, names): (Vec<_>, Vec<_>) = ties(kind, wiring.segments.iter().copied())
+            .into_iter()
+            .unzip();
+        let field = field.map_or_else(|| Name::of_row(row).to_string(), str::to_owned);
+        let (dot, colon) = (cells(wiring.dot), cells(wiring.colon));
+        let node = DigitNode {
+            position,
+            row: row as u32,
+            starts_field: self.names.last() != Some(&field),
+            segments: &cells(&elements),
+            names: Some(&names.join("\0")),
+            dot: Some(dot.as_slice()).filter(|cells| !cells.is_empty()),
+            colon: Some(colon.as_slice()).filter(|cells| !cells.is_empty()),
+        };
+        self.layout
+            .add_digit(&node)
+            .map_err(|fault| anyhow!("digit@{position:x}: {fault}"))?;
+        self.names.extend(node.starts_field.then_some(field));
+        Ok(())
+    }
+
+    pub fn add_icon(&mut self, elements: &[Element], name: &str) -> Result<()> {
+        self.layout
+            .add_icon(&cells(elements))
+            .map_err(|fault| anyhow!("{name}: {fault}"))?;
+        self.icons.push(Icon {
+            elements: elements.to_vec(),
+            name: name.to_owned(),
+            is_on: false,
+        });
+        self.icons.sort();
+        Ok(())
+    }
+}
+
+/// Each element of a digit, with the segments that it lights as `segment-names` has them.
+fn ties(kind: Kind, segments: impl Iterator<Item = Option<Element>>) -> Vec<(Element, String)> {
+    let mut ties: Vec<(Element, String)> = Vec::new();
+    for (element, name) in segments.zip(kind.names()) {
+        match ties.iter_mut().find(|(other, _)| Some(*other) == element) {
+            Some((_, names)) => *names += &format!("+{name}"),
+            None => ties.extend(element.map(|element| (element, name.to_string()))),
+        }
+    }
+    ties
+}
+
+fn cells(elements: &[Element]) -> Vec<u32> {
+    elements
+        .iter()
+        .flat_map(|e| [e.address() as u32, e.bit()])
+        .collect()
+}

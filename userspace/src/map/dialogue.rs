@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Matches questions with the answers so far, and asks those that every survey needs.
+
+use super::{
+    findings::Findings,
+    guess,
+    part::{Half, Part},
+    question::{Guess, Question},
+};
+use crate::logic::ram::Element;
+
+/// The first question without a usable answer.
+#[derive(Debug)]
+pub struct Pending {
+    pub question: Question,
+    /// The number of answers before it.
+    pub accepted: usize,
+    /// Why the answer that it was given is of no use.
+    pub objection: Option<String>,
+}
+
+pub type Step<T> = Result<T, Pending>;
+
+pub struct Dialogue<'a> {
+    pub findings: Findings,
+    answers: &'a [String],
+    accepted: usize,
+    refuted: Vec<Guess>,
+    explained: bool,
+}
+
+impl<'a> Dialogue<'a> {
+    pub fn new(findings: Findings, answers: &'a [String]) -> Self {
+        Self {
+            findings,
+            answers,
+            accepted: 0,
+            refuted: Vec::new(),
+            explained: false,
+        }
+    }
+
+    pub fn ask<T>(
+        &mut self,
+        question: Question,
+        read: impl FnOnce(&str, &Findings) -> Result<T, String>,
+    ) -> Step<T> {
+        let answer = self.answers.get(self.accepted);
+        let objection = match answer.map(|answer| read(answer, &self.findings)) {
+            Some(Ok(value)) => {
+                self.accepted += 1;
+                return Ok(value);
+            }
+            Some(Err(objection)) => Some(objection),
+            None => None,
+        };
+        Err(Pending {
+            question,
+            accepted: self.accepted,
+            objection,
+        })
+    }
+
+    pub fn confirm(&mut self, question: Question) -> Step<bool> {
+        self.ask(question, |answer, _| match answer {
+            "y" | "yes" => Ok(true),
+            "n" | "no" => Ok(false),
+            _ => Err("Answer y or n.".into()),
+        })
+    }
+
+    pub fn dead_end(&self, reason: String) -> Pending {
+        Pending {
+            question: Question::DeadEnd(reason),
+            accepted: self.accepted,
+            objection: None,
+        }
+    }
+
+    pub fn try_digits(&mut self, run: &[Guess]) -> Step<bool> {
+        let mut shown = run.to_vec();
+        shown.sort();
+        let right = self.confirm(Question::Digits(shown))?;
+        for (digit, elements) in run.iter().filter(|_| right).cloned() {
+            for (segment, element) in elements.into_iter().enumerate() {
+                self.findings.learn(
+                    element,
+                    Part::Segments {
+                        digit,
+                        mask: 1 << segment,
+                    },
+                );
+            }
+        }
+        Ok(right)
+    }
+
+    /// Tries the best guess from a digit that `is_model`, halving it until a part is right. Tells
+    /// whether there was one.
+    pub fn try_guess(&mut self, is_model: fn(&Findings, usize) -> bool) -> Step<bool> {
+        let mut runs = guess::runs(&self.findings, is_model).into_iter();
+        let Some(mut run) = runs.find(|run| !self.refuted.contains(&run[0])) else {
+            return Ok(false);
+        };
+        while !self.try_digits(&run)? {
+            if run.len() == 1 {
+                self.refuted.append(&mut run);
+                break;
+            }
+            run.truncate(run.len() / 2);
+        }
+        Ok(true)
+    }
+
+    pub fn any(&mut self, elements: &[Element]) -> Step<bool> {
+        let lit = self.confirm(Question::Any(elements.to_vec()))?;
+        for element in elements.iter().filter(|_| !lit) {
+            self.findings.learn(*element, Part::Nothing);
+        }
+        Ok(lit)
+    }
+
+    pub fn ask_what(&mut self, element: Element) -> Step<()> {
+        let mut kinds = self.findings.kinds.clone();
+        kinds.retain(|_| !self.explained);
+        let part = self.ask(Question::What(element, kinds), |answer, findings| {
+            let part = Part::parse(answer, &findings.kinds)?;
+            let same = findings.find(|other| (*other == part).then_some(())).len();
+            match (&part, same) {
+                (Part::Icon { .. }, 1..) => Err(
+                    "Another icon has that name. For a bar graph, add the step's number.".into(),
+                ),
+                (Part::Colon(_, Half::Unsaid), 2..) => {
+                    Err("That colon has two dots already.".into())
+                }
+                _ => Ok(part),
+            }
+        })?;
+        self.explained = true;
+        self.findings.learn(element, part);
+        Ok(())
+    }
+}

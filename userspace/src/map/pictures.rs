@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The search by pictures. Each lights the elements whose number has a certain bit set, so the
+//! pictures in which something is lit spell the number of its element.
+
+use super::{
+    dialogue::{Dialogue, Step},
+    findings::Findings,
+    part::{is_none, Half, Part},
+    question::{Picture, Question},
+};
+use crate::logic::ram::Element;
+use std::collections::BTreeMap;
+
+/// What is left on the glass besides the digits.
+enum Rest {
+    These(Vec<Part>),
+    Many,
+}
+
+impl Dialogue<'_> {
+    pub fn search_by_pictures(&mut self) -> Step<()> {
+        while let Some(digit) = self.findings.first_unfinished() {
+            self.read_digit(digit)?;
+            while self.try_guess(Findings::is_compact)? {}
+        }
+        // What a slip has hidden so far shows up here, and sets the slip right.
+        loop {
+            while let Some(element) = self.spare() {
+                self.ask_what(element)?;
+            }
+            let unknown = self.findings.unknown();
+            if unknown.is_empty() {
+                return Ok(());
+            }
+            match self.ask(Question::Rest(unknown.clone()), read_rest)? {
+                Rest::Many => unknown.into_iter().try_for_each(|e| self.ask_what(e))?,
+                Rest::These(parts) => self.place(&unknown, &parts)?,
+            }
+        }
+    }
+
+    /// An unknown element among those of a compact digit: most likely a dot or an icon.
+    fn spare(&self) -> Option<Element> {
+        let findings = &self.findings;
+        let compact = (0..findings.digits()).filter(|digit| findings.is_compact(*digit));
+        let places = compact.flat_map(|digit| findings.places(digit)).flatten();
+        let addresses: Vec<usize> = places.map(|at| findings.slots[at].0.address()).collect();
+        let mut unknown = findings.unknown().into_iter();
+        unknown.find(|element| addresses.contains(&element.address()))
+    }
+
+    fn read_digit(&mut self, digit: usize) -> Step<()> {
+        let kind = self.findings.kinds[digit];
+        // What is never lit is missing, so the number 0 has no element.
+        let unknown = self.findings.unknown().into_iter().map(Some);
+        let numbered: Vec<Option<Element>> = [None].into_iter().chain(unknown).collect();
+        let question = |picture| Question::OnDigit(picture, digit, kind);
+        self.identify(&numbered, &[], question, |answer, _| {
+            match is_none(answer) {
+                true => Ok(Vec::new()),
+                false => Part::parse_on_digit(answer, digit, kind).and_then(one_dot_each),
+            }
+        })?;
+        self.findings.closed.push(digit);
+        Ok(())
+    }
+
+    /// Finds `parts` among `unknown`, whose other elements light nothing.
+    fn place(&mut self, unknown: &[Element], parts: &[Part]) -> Step<()> {
+        for element in unknown {
+            self.findings.learn(*element, Part::Nothing);
+        }
+        if parts.is_empty() {
+            return Ok(());
+        }
+        let numbered: Vec<Option<Element>> = unknown.iter().copied().map(Some).collect();
+        self.identify(
+            &numbered,
+            parts,
+            Question::OfRest,
+            |answer, findings| match read_rest(answer, findings)? {
+                Rest::These(lit) if lit.iter().all(|part| parts.contains(part)) => Ok(lit),
+                _ => Err("Use the names that you gave when all of them were lit.".into()),
+            },
+        )
+    }
+
+    /// Shows a picture for each bit of an index into `numbered`, and learns the elements of all
+    /// that is seen in some, and of the parts that are `present` in any case.
+    fn identify(
+        &mut self,
+        numbered: &[Option<Element>],
+        present: &[Part],
+        question: impl Fn(Picture) -> Question,
+        read: impl Fn(&str, &Findings) -> Result<Vec<Part>, String>,
+    ) -> Step<()> {
+        let count = numbered.len().next_power_of_two().trailing_zeros();
+        let mut is_repeat = false;
+        loop {
+            let mut numbers: BTreeMap<Part, usize> =
+                present.iter().map(|p| (p.clone(), 0)).collect();
+            for bit in 0..count {
+                let lit = numbered
+                    .iter()
+                    .enumerate()
+                    .filter(|(n, _)| (n >> bit) & 1 == 1);
+                let picture = Picture {
+                    elements: lit.filter_map(|(_, element)| *element).collect(),
+                    number: bit + 1,
+                    count,
+                    is_repeat,
+                };
+                for part in self.ask(question(picture), &read)? {
+                    *numbers.entry(part).or_default() |= 1 << bit;
+                }
+            }
+            is_repeat = numbers.values().any(|number| *number >= numbered.len());
+            if is_repeat {
+                continue;
+            }
+            for (number, element) in numbered.iter().enumerate() {
+                let parts = numbers.iter().filter(|(_, other)| **other == number);
+                let parts: Vec<Part> = parts.map(|(part, _)| part.clone()).collect();
+                if let Some(element) = element.filter(|_| !parts.is_empty()) {
+                    self.findings.learn(element, Part::together(parts));
+                }
+            }
+            return Ok(());
+        }
+    }
+}
+
+/// The dots of a colon may have an element each, so a picture has to tell them apart.
+fn one_dot_each(parts: Vec<Part>) -> Result<Vec<Part>, String> {
+    match parts
+        .iter()
+        .any(|part| matches!(part, Part::Colon(_, Half::Unsaid)))
+    {
+        true => {
+            Err("Say ^ for a colon's upper dot and v for its lower; . if that is the point.".into())
+        }
+        false => Ok(parts),
+    }
+}
+
+fn read_rest(answer: &str, findings: &Findings) -> Result<Rest, String> {
+    let part = |thing: &str| match thing.trim() {
+        thing if thing.starts_with(|c: char| c.is_ascii_digit()) || thing.starts_with("icon ") => {
+            Part::parse(thing, &findings.kinds)
+        }
+        name => Part::parse(&format!("icon {name}"), &findings.kinds),
+    };
+    let parts = match answer {
+        "many" => return Ok(Rest::Many),
+        _ if is_none(answer) => Vec::new(),
+        _ => one_dot_each(answer.split(',').map(part).collect::<Result<_, _>>()?)?,
+    };
+    let is_taken = |(index, part): (usize, &Part)| {
+        let known = findings.find(|other| (other == part).then_some(()));
+        matches!(part, Part::Icon { .. }) && (parts[..index].contains(part) || !known.is_empty())
+    };
+    match parts.iter().enumerate().any(is_taken) {
+        true => {
+            Err("Each icon needs a name of its own, and each step of a bar graph a number.".into())
+        }
+        false => Ok(Rest::These(parts)),
+    }
+}

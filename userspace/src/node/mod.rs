@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Devicetree nodes, from sysfs or from the source of a panel.
+
+mod rules;
+mod source;
+
+pub use rules::Reader;
+
+use crate::files::entries;
+use std::{collections::BTreeMap, fs, io, path::Path};
+
+#[derive(Debug, Default)]
+pub struct Node {
+    properties: BTreeMap<String, Vec<u8>>,
+    children: BTreeMap<String, Node>,
+    /// In a file, its line and those of its properties.
+    line: Option<usize>,
+    lines: BTreeMap<String, usize>,
+}
+
+impl Node {
+    /// Reads a directory under `/sys/firmware/devicetree`, without what only root may read.
+    pub fn read(path: &Path) -> io::Result<Self> {
+        fs::metadata(path)?;
+        let mut node = Self::default();
+        for name in entries(path) {
+            let path = path.join(&name);
+            if path.is_dir() {
+                node.children.insert(name, Self::read(&path)?);
+            } else if let Ok(value) = fs::read(path) {
+                node.properties.insert(name, value);
+            }
+        }
+        Ok(node)
+    }
+
+    /// Parses a panel's file.
+    pub fn parse(source: &[u8]) -> anyhow::Result<Self> {
+        source::parse(source)
+    }
+
+    pub fn cells(&self, property: &str) -> Option<Vec<u32>> {
+        let cells = self.properties.get(property)?.chunks(4);
+        cells
+            .map(|cell| cell.try_into().ok().map(u32::from_be_bytes))
+            .collect()
+    }
+
+    pub fn strings(&self, property: &str) -> impl Iterator<Item = &str> {
+        let value = self
+            .properties
+            .get(property)
+            .and_then(|v| std::str::from_utf8(v).ok());
+        value.unwrap_or_default().split_terminator('\0')
+    }
+
+    pub fn is_enabled(&self) -> bool {
+        matches!(self.strings("status").next(), None | Some("ok" | "okay"))
+    }
+
+    pub fn children(&self) -> impl Iterator<Item = (&str, &Self)> {
+        self.children
+            .iter()
+            .map(|(name, node)| (name.as_str(), node))
+    }
+}

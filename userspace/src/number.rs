@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Numbers as text for a field. They stay decimal throughout: 1.25 and 0.29 are no binary fractions.
+
+use crate::logic::{
+    digit::Digit,
+    font::Font,
+    layout::MAX_DIGITS,
+    text::{self, Fit},
+};
+use anyhow::{anyhow, Error};
+use std::{iter, str::FromStr};
+
+/// Exponents beyond this make no difference to any glass.
+const MAX_EXPONENT: i64 = 1 << 32;
+
+#[derive(Clone, Debug)]
+pub struct Number {
+    is_negative: bool,
+    /// Without leading zeros.
+    digits: Vec<u8>,
+    /// The value is `digits` times ten to the power of this.
+    exponent: i64,
+}
+
+impl FromStr for Number {
+    type Err = Error;
+
+    fn from_str(input: &str) -> Result<Self, Error> {
+        Self::parse(input).ok_or_else(|| {
+            let start: String = input.trim().chars().take(30).collect();
+            anyhow!("{start:?} is no number such as -12.5, 12,5 or 1.25e1")
+        })
+    }
+}
+
+/// Whether `text` is negative, and the rest of it.
+fn split_sign(text: &str) -> (bool, &str) {
+    match text.strip_prefix(['-', '\u{2212}']) {
+        Some(rest) => (true, rest),
+        None => (false, text.strip_prefix('+').unwrap_or(text)),
+    }
+}
+
+fn numerals(text: &str) -> Option<Vec<u8>> {
+    let all = text
+        .chars()
+        .map(|c| c.to_digit(10).map(|digit| digit as u8));
+    all.collect::<Option<Vec<u8>>>()
+        .filter(|all| !all.is_empty())
+}
+
+impl Number {
+    fn parse(input: &str) -> Option<Self> {
+        let (is_negative, rest) = split_sign(input.trim_start_matches('\u{feff}').trim());
+        let (mantissa, power) = rest.split_once(['e', 'E']).unwrap_or((rest, "0"));
+        let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
+        let (is_tiny, power) = split_sign(power);
+        let power = numerals(power)?.into_iter().fold(0, |power, digit| {
+            MAX_EXPONENT.min(10 * power + i64::from(digit))
+        });
+        let digits = numerals(&[whole, fraction].concat())?.into_iter();
+        Some(Self {
+            is_negative,
+            digits: digits.skip_while(|digit| *digit == 0).collect(),
+            exponent: if is_tiny { -power } else { power } - fraction.len() as i64,
+        })
+    }
+
+    /// With so many `decimals`, rounded half away from zero; `None` if no glass could hold it.
+    fn rounded(&self, decimals: usize) -> Option<String> {
+        // The digits that stay, counted from the first that is not zero.
+        let kept = self.digits.len() as i64 + self.exponent + decimals as i64;
+        let kept = if self.digits.is_empty() { -1 } else { kept };
+        if kept > MAX_DIGITS as i64 {
+            return None;
+        }
+        let padded = self.digits.iter().copied().chain(iter::repeat(0));
+        let mut digits: Vec<u8> = padded.take(kept.max(0) as usize).collect();
+        let mut carry = usize::try_from(kept).is_ok_and(|at| self.digits.get(at) >= Some(&5));
+        for digit in digits.iter_mut().rev() {
+            (*digit, carry) = ((*digit + u8::from(carry)) % 10, carry && *digit == 9);
+        }
+        let numerals = digits.iter().map(|digit| char::from(b'0' + digit));
+        let numerals: String = carry.then_some('1').into_iter().chain(numerals).collect();
+
+        let sign = if self.is_negative && !numerals.is_empty() {
+            "-"
+        } else {
+            ""
+        };
+        let numerals = format!("{numerals:0>width$}", width = decimals + 1);
+        let (whole, fraction) = numerals.split_at(numerals.len() - decimals);
+        let point = if decimals > 0 { "." } else { "" };
+        Some(format!("{sign}{whole}{point}{fraction}"))
+    }
+
+    /// The text that shows it at the right of `digits`, with as many decimals as real dots allow,
+    /// up to `decimals` or else to those that it was given with. `None` if its whole part is too long.
+    pub fn text(&self, decimals: Option<usize>, digits: &[Digit], font: &Font) -> Option<String> {
+        let given = usize::try_from((-self.exponent).max(0)).unwrap_or(usize::MAX);
+        (0..=decimals.unwrap_or(given).min(digits.len()))
+            .rev()
+            .filter_map(|decimals| self.rounded(decimals))
+            .flat_map(|text| {
+                (0..digits.len())
+                    .rev()
+                    .map(move |spaces| " ".repeat(spaces) + &text)
+            })
+            .find(|text| text::fit(text.as_bytes(), digits, font) == Some(Fit::Folded))
+    }
+}
+
+/// The text that says that a number cannot be shown: a minus on each digit that can draw one.
+pub fn dashes(digits: &[Digit], font: &Font) -> String {
+    let dash = |digit: &Digit| match digit.draws(font.glyph(digit.kind(), b'-')) {
+        true => '-',
+        false => ' ',
+    };
+    digits.iter().map(dash).collect()
+}
