@@ -55,8 +55,7 @@ finish() {
 if [ $# = 1 ]; then
 	grep '^dtsi ' "$1" | cut -d ' ' -f 2,3 | uniq >"$tmp/names" || die "map made no .dtsi"
 	while read -r name chip; do
-		display "$tmp/good/$name.dtb" "compatible = \"${chip/#ht/holtek,ht}\";" \
-			"$(sed -n "s/^dtsi $name $chip |//p" "$1")"
+		display "$tmp/good/$name.dtb" "$(sed -n "s/^dtsi $name $chip |//p" "$1")"
 	done <"$tmp/names"
 	finish
 	exit
@@ -98,6 +97,9 @@ wrong=(
 	"$digit $six; }; };"
 	"$digit $six, <1 2>, <1 3>; }; };"
 	"$digit $six, <1 4>; }; };"
+	"$digit segments = <0 0>; segment-names = \"b+z\"; }; };"
+	"$digit $six, <1 2>; field = \"km/h\"; }; };"
+	"$ht1621 default-message = \"boot\";"
 	"$digit $six, <96 0>; }; };"
 	"$digit $six, <1 2>; dot = <2 0>, <2 1>; }; };"
 	"$ht1621 leds { #address-cells = <2>; #size-cells = <0>; led@0,0 { reg = <0 0>; }; };"

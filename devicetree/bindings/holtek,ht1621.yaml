@@ -106,6 +106,10 @@ properties:
       The IRQ pin is wired to the board's reset. It then serves the watchdog
       alone, and any interrupt is left unused.
 
+  default-message:
+    $ref: /schemas/types.yaml#/definitions/string
+    description: The text that is shown at first, a line for each field.
+
   digits:
     type: object
     additionalProperties: false
@@ -136,10 +140,18 @@ properties:
             maximum: 53
             default: 0
 
+          field:
+            $ref: /schemas/types.yaml#/definitions/string
+            description:
+              The reading that the digit is part of. The digits of a field are
+              neighbours in one row. The default is "row" and the row's number.
+            pattern: "^[^/]{1,63}$"
+
           segments:
             $ref: /schemas/types.yaml#/definitions/uint32-matrix
             description: |
-              The digit's segments. All digits have the same number.
+              The digit's elements. Without segment-names, one for each segment
+              in one of these orders.
                 7:  a b c d e f g
                 14: a b c d e f g1 g2 h i j k l m
                 16: a1 a2 b c d1 d2 e f g1 g2 h i j k l m
@@ -151,7 +163,7 @@ properties:
                 e       c   e k l m c   e k l m c
                 |       |   |/  |  \|   |/  |  \|
                  ---d---     ---d---     -d1--d2-
-            minItems: 7
+            minItems: 1
             maxItems: 16
             items:
               items:
@@ -159,11 +171,17 @@ properties:
                   maximum: 95
                 - description: bit
                   maximum: 3
-            oneOf:
-              - maxItems: 7
-              - minItems: 14
-                maxItems: 14
-              - minItems: 16
+
+          segment-names:
+            description:
+              For a digit that lacks segments or has some tied together, the
+              segments that each element lights, such as "g" for a minus sign
+              or "b+c" for a half digit. The digit is of the simplest kind that
+              has all the names.
+            minItems: 1
+            maxItems: 16
+            items:
+              pattern: "^([a-m]|[adg][12])(\\+([a-m]|[adg][12]))*$"
 
           dot:
             $ref: /schemas/types.yaml#/definitions/uint32-matrix
@@ -194,6 +212,20 @@ properties:
           - reg
           - segments
 
+        if:
+          not:
+            required:
+              - segment-names
+        then:
+          properties:
+            segments:
+              oneOf:
+                - minItems: 7
+                  maxItems: 7
+                - minItems: 14
+                  maxItems: 14
+                - minItems: 16
+
     required:
       - "#address-cells"
       - "#size-cells"
@@ -218,13 +250,19 @@ properties:
 
         properties:
           reg:
+            description:
+              The icon's element, or the steps of a bar graph from the first on.
+              An element may also be a digit's dot or colon.
+            minItems: 1
+            maxItems: 32
             items:
-              - items:
-                  - description: address
-                    maximum: 95
-                  - description: bit
-                    maximum: 3
+              items:
+                - description: address
+                  maximum: 95
+                - description: bit
+                  maximum: 3
 
+          default-state: true
           function: true
           linux,default-trigger: true
 
@@ -238,6 +276,9 @@ properties:
 
 required:
   - compatible
+
+dependencies:
+  default-message: [digits]
 
 allOf:
   - if:
@@ -351,6 +392,7 @@ examples:
         interrupts-extended = <&gpio0 5 IRQ_TYPE_EDGE_FALLING>;
         holtek,bias = <3>;
         holtek,duty = <4>;
+        default-message = "--";
 
         digits {
             #address-cells = <1>;
@@ -358,6 +400,14 @@ examples:
 
             digit@0 {
                 reg = <0>;
+                field = "temp";
+                segments = <9 0>, <9 1>;
+                segment-names = "g", "b+c";
+            };
+
+            digit@1 {
+                reg = <1>;
+                field = "temp";
                 segments = <10 3>, <10 2>, <10 1>, <11 0>,
                            <11 1>, <11 3>, <11 2>;
                 dot = <4 0>;
@@ -370,8 +420,9 @@ examples:
             #size-cells = <0>;
 
             led@8,0 {
-                reg = <8 0>;
-                function = "battery-low";
+                reg = <8 0>, <8 1>, <8 2>;
+                function = "battery";
+                default-state = "on";
             };
         };
     };
