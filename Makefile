@@ -44,7 +44,7 @@ modules_install: $(if $(wildcard build/module/ht162x.ko),,modules)
 tool := build/tool/release/ht162xctl
 
 # make itself checks the dates, so that `sudo make install` needs no cargo.
-$(tool): Cargo.toml Cargo.lock userspace/Cargo.toml \
+$(tool): Cargo.toml Cargo.lock userspace/Cargo.toml userspace/build.rs \
 		$(shell find -L userspace/src userspace/panels -type f)
 	$(CARGO) build --release --locked --package ht162xctl --target-dir build/tool
 	@touch $@
@@ -53,8 +53,13 @@ tool: $(tool)
 
 overlays: build/overlays/ht162x.dtbo
 
-build/overlays/ht162x.dtbo: devicetree/overlays/ht162x-rpi.dtso $(wildcard devicetree/panels/*)
+panels := $(sort $(wildcard devicetree/panels/*.dtsi))
+
+build/overlays/ht162x-rpi.dtso: devicetree/overlays/ht162x-rpi.dtso.in devicetree/panels $(panels)
 	@mkdir -p $(@D)
+	devicetree/overlays/add-panels.sh $(panels) <$< >$@
+
+build/overlays/ht162x.dtbo: build/overlays/ht162x-rpi.dtso
 	dtc -@ -W no-unit_address_vs_reg -W no-label_is_string -i devicetree -I dts -O dtb -o $@ $<
 
 root := $(DESTDIR)$(PREFIX)
@@ -63,7 +68,7 @@ install: tool overlays $(if $(KDIR),modules_install)
 	install -D -t '$(root)/bin' $(tool)
 	install -D -m 644 -t '$(root)/lib/udev/rules.d' userspace/60-ht162x.rules
 	install -D -m 644 -t '$(root)/share/ht162x/panels' devicetree/panels/*
-	install -D -m 644 -t '$(root)/share/ht162x/overlays' devicetree/overlays/* build/overlays/*
+	install -D -m 644 -t '$(root)/share/ht162x/overlays' devicetree/overlays/*.dtso build/overlays/*
 	$(tool) man | install -D -m 644 /dev/stdin '$(root)/share/man/man1/ht162xctl.1'
 	$(tool) completions bash | \
 		install -D -m 644 /dev/stdin '$(root)/share/bash-completion/completions/ht162xctl'
