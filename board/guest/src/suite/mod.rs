@@ -9,6 +9,7 @@ pub mod churn;
 mod devicetree;
 mod doctor;
 mod faults;
+mod fields;
 pub mod finales;
 mod healing;
 mod icons;
@@ -22,6 +23,7 @@ mod power;
 mod probe;
 mod ram;
 mod random;
+mod readings;
 mod shared_bus;
 mod text;
 mod timing;
@@ -40,6 +42,7 @@ pub fn all() -> Vec<Test> {
         timing::TESTS,
         interrupt::TESTS,
         text::TESTS,
+        fields::TESTS,
         line_display::TESTS,
         icons::TESTS,
         healing::TESTS,
@@ -49,6 +52,7 @@ pub fn all() -> Vec<Test> {
         busy::TESTS,
         shared_bus::TESTS,
         tool::TESTS,
+        readings::TESTS,
         doctor::TESTS,
         map::TESTS,
         udev::TESTS,
