@@ -22,7 +22,7 @@ help:
 	@echo 'make test-rt              the guest tests on PREEMPT_RT'
 	@echo 'make test-armv7           the guest tests on 32-bit ARM'
 	@echo 'make KDIR=... [ARCH=... LLVM=...] [modules_install]    only the module'
-	@echo 'make install [PREFIX=... DESTDIR=...]   the tool, overlays, panels and udev rule'
+	@echo 'make install [PREFIX=... DESTDIR=...]   the tool, overlays, panels, examples and udev rule'
 
 run test lint bench test-lts test-rt test-armv7:
 	@$(scripts)/$@.sh
@@ -69,6 +69,8 @@ install: tool overlays $(if $(KDIR),modules_install)
 	install -D -m 644 -t '$(root)/lib/udev/rules.d' userspace/60-ht162x.rules
 	install -D -m 644 -t '$(root)/share/ht162x/panels' devicetree/panels/*
 	install -D -m 644 -t '$(root)/share/ht162x/overlays' devicetree/overlays/*.dtso build/overlays/*
+	install -D -t '$(root)/share/ht162x/examples' examples/*.sh
+	install -m 644 -t '$(root)/share/ht162x/examples' examples/*.service
 	$(tool) man | install -D -m 644 /dev/stdin '$(root)/share/man/man1/ht162xctl.1'
 	$(tool) completions bash | \
 		install -D -m 644 /dev/stdin '$(root)/share/bash-completion/completions/ht162xctl'
