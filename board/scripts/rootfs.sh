@@ -10,7 +10,8 @@ kernel=$1
 out=$BUILD/$(basename "$kernel")
 root=$out/root
 use_guest_of "$kernel"
-debs=$CACHE/guest-$(debian_release)-$GUEST_ARCH
+packages=(bash beep busybox-static device-tree-compiler udev)
+debs=$CACHE/guest-$(debian_release)-$GUEST_ARCH-$(digest <<<"${packages[*]}")
 
 # copy_program PATH: copies a program from the guest's packages, with its libraries.
 copy_program() {
@@ -30,7 +31,7 @@ build_module() {
 }
 
 lock "$out"
-unpack_debs "$debs" "$GUEST_ARCH" beep busybox-static device-tree-compiler udev
+unpack_debs "$debs" "$GUEST_ARCH" "${packages[@]}"
 "$SCRIPTS/programs.sh" "$kernel"
 
 rm -rf "$root"
@@ -47,12 +48,13 @@ cp "$kernel"/modules.{order,builtin,builtin.modinfo} "$modules"
 depmod -b "$root" "$(basename "$modules")"
 
 cp "$(find "$debs/bin" "$debs/usr/bin" -name busybox -print -quit)" "$root/bin"
-for program in beep dtc udevadm; do
+for program in bash beep dtc udevadm; do
 	copy_program "$(cd "$debs" && find bin/ usr/bin -name "$program" -print -quit)"
 done
 ln -s "$(cd "$root" && find . -name 'ld-linux-*' -printf '/%P')" "$root/lib"
 cp "$TOOL" "$GUEST_PROGRAM" "$root/usr/bin"
-cp -r "$TOP/devicetree/panels" "$TOP/board/release-1" "$root/usr/share"
+cp -r "$TOP/devicetree/panels" "$TOP"/{board/release-1,docs,examples} "$root/usr/share"
+cp "$TOP/README.md" "$root/usr/share/docs"
 install -D -m 644 -t "$root/etc/udev/rules.d" "$TOP/userspace/60-ht162x.rules"
 printf '%s\n' root:x:0:0::/:/bin/sh user:x:1000:1000::/tmp:/bin/sh >"$root/etc/passwd"
 printf '%s\n' root:x:0: ht162x:x:900: user:x:1000: >"$root/etc/group"

@@ -16,6 +16,7 @@ mod icons;
 mod interrupt;
 mod leaks;
 mod line_display;
+mod manual;
 mod map;
 pub mod neighbours;
 pub mod other_boards;
@@ -59,6 +60,7 @@ pub fn all() -> Vec<Test> {
         churn::TESTS,
         faults::TESTS,
         charlcd::TESTS,
+        manual::TESTS,
         random::TESTS,
         leaks::TESTS,
     ]
