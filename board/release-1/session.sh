@@ -5,6 +5,7 @@
 # then. A later release may add attributes, keys and commands, so lists are
 # searched, not compared.
 
+# shellcheck disable=SC2034 # The commands below use it.
 files=$(dirname "$0")/files
 models=/sys/kernel/debug/ht162x-board
 
