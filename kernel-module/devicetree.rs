@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Reads a display's node, by the rules in `core/description`.
+//! Reads a display's node, by the rules in `logic/description`.
 
 mod bus;
 mod node;

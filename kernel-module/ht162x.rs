@@ -28,7 +28,6 @@ mod bus;
 mod devicetree;
 mod display;
 mod interfaces;
-#[path = "core/mod.rs"]
 #[expect(unreachable_pub, reason = "it is also a crate of its own")]
 mod logic;
 

@@ -2,7 +2,7 @@
 
 //! Attribute values.
 
-use ht162x_core::{
+use ht162x_logic::{
     chip::{Chip, BM1621, HT1621, PC1623},
     parse,
     ram::Ram,
@@ -93,7 +93,7 @@ fn big_numbers_print_as_usual() {
     let edges = [0, 1000, u32::MAX.into(), 1 << 32, 10_000_000_000, u64::MAX];
     let others = (0..2000).map(|round| rng.u64(..) >> (round % 64));
     for number in edges.into_iter().chain(others) {
-        let printed = ht162x_core::decimal::Decimal(number).to_string();
+        let printed = ht162x_logic::decimal::Decimal(number).to_string();
         assert_eq!(printed, number.to_string());
     }
 }

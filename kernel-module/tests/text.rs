@@ -3,7 +3,7 @@
 //! Layouts and text, decoded back from the RAM.
 
 use fastrand::Rng;
-use ht162x_core::{
+use ht162x_logic::{
     chip::{HT1621, PC1623},
     digit::Digit,
     font::Font,
@@ -77,7 +77,7 @@ fn decode(digit: &Digit, ram: &Ram) -> String {
     shown
 }
 
-fn read(layout: &Layout, patch: &ht162x_core::ram::Patch) -> String {
+fn read(layout: &Layout, patch: &ht162x_logic::ram::Patch) -> String {
     let mut ram = Ram::default();
     (0..96).for_each(|address| ram.set_nibble(address, 0xf));
     ram.apply(patch);

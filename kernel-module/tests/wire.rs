@@ -5,7 +5,7 @@
 mod support;
 
 use fastrand::Rng;
-use ht162x_core::{
+use ht162x_logic::{
     chip::{self, Buzzer, Timer},
     ram::Patch,
     settings::{Change, Power, Rate, Tone},

@@ -11,7 +11,7 @@ mod files;
 pub mod fonts;
 pub mod glass;
 pub mod image;
-// A link to the driver's core rather than a dependency, so that the packaged crate stands alone.
+// A link to the driver's logic rather than a dependency, so that the packaged crate stands alone.
 pub mod logic;
 pub mod map;
 pub mod node;

@@ -2,7 +2,7 @@
 
 //! A host with the chip model on its GPIOs, in simulated time.
 
-use ht162x_core::port::{Line, Port};
+use ht162x_logic::port::{Line, Port};
 use ht162x_model::{Board, Failed};
 use std::{cell::RefCell, rc::Rc};
 

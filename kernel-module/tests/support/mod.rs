@@ -10,7 +10,7 @@ pub use host::{Host, HOST};
 
 use fastrand::Rng;
 use host::{Pins, World};
-use ht162x_core::{
+use ht162x_logic::{
     chip::{Buzzer, Chip, Timer},
     controller::{Content, Controller, Step},
     parse,

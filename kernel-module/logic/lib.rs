@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The driver's core as a crate, for host tests and fuzzing.
+//! The driver's logic as a crate, for host tests and fuzzing.
 
 #![no_std]
 
