@@ -2,10 +2,28 @@
 
 //! What each chip has. `docs/chips.md` gives the sources.
 
-use super::settings::{Clock, Drive};
-
 /// The most addresses that any chip has.
 pub const MAX_ADDRESSES: usize = 96;
+
+/// How the glass is driven.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Drive {
+    /// The bias is one over this.
+    pub bias: u32,
+    /// The duty is one over this, which is also the number of COM lines in use.
+    pub duty: u32,
+}
+
+/// The source of the system clock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Clock {
+    /// The chip's own oscillator.
+    Rc,
+    /// A watch crystal.
+    Crystal,
+    /// A signal on OSCI.
+    External,
+}
 
 /// What a chip has of the counter behind the time base and the watchdog.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

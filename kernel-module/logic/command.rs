@@ -3,8 +3,8 @@
 //! The commands that take a chip to given [`Settings`].
 
 use super::{
-    chip::{Buzzer, Chip, Timer},
-    settings::{Clock, Counter, Drive, Power, Settings, Tone},
+    chip::{Buzzer, Chip, Clock, Drive, Timer},
+    settings::{Counter, Power, Settings, Tone},
 };
 
 const SYS_DIS: u8 = 0x00;

@@ -2,27 +2,10 @@
 
 //! Everything that a chip holds besides its RAM.
 
-use super::{chip::Chip, Refusal};
-
-/// How the glass is driven.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Drive {
-    /// The bias is one over this.
-    pub bias: u32,
-    /// The duty is one over this, which is also the number of COM lines in use.
-    pub duty: u32,
-}
-
-/// The source of the system clock.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Clock {
-    /// The chip's own oscillator.
-    Rc,
-    /// A watch crystal.
-    Crystal,
-    /// A signal on OSCI.
-    External,
-}
+use super::{
+    chip::{Chip, Clock, Drive},
+    Refusal,
+};
 
 /// What is running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

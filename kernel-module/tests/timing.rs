@@ -5,7 +5,10 @@
 mod support;
 
 use fastrand::Rng;
-use ht162x_logic::{chip, controller::Step, settings::Clock};
+use ht162x_logic::{
+    chip::{self, Clock},
+    controller::Step,
+};
 use std::iter;
 use support::{image, random_patch, Host, Rig, HOST};
 

@@ -21,8 +21,8 @@ mod timing;
 
 pub use board::{Board, MAX_CHIPS};
 pub use chip::{Chip, Pin};
-pub use part::{Part, PARTS};
+pub use part::{Part, Source, PARTS};
 pub use record::{Record, Violation};
-pub use registers::{Registers, Source};
+pub use registers::Registers;
 pub use socket::{Failed, Socket};
 pub use timing::Supply;

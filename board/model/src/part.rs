@@ -2,7 +2,16 @@
 
 //! The parts, with their command tables in the datasheets' own notation.
 
-use super::registers::Source;
+/// The source of the system clock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The RC oscillator.
+    Rc,
+    /// A crystal.
+    Crystal,
+    /// An external clock; on the 8-COM parts, also a crystal.
+    External,
+}
 
 /// What a command does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

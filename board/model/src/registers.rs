@@ -4,20 +4,9 @@
 
 use super::{
     counter::Counter,
-    part::{Op, Part},
+    part::{Op, Part, Source},
     record::{Record, Violation},
 };
-
-/// The source of the system clock.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Source {
-    /// The RC oscillator.
-    Rc,
-    /// A crystal.
-    Crystal,
-    /// An external clock; on the 8-COM parts, also a crystal.
-    External,
-}
 
 /// A chip's settings.
 #[derive(Clone, Debug)]

@@ -12,9 +12,9 @@ pub use name::Name;
 pub use node::Node;
 
 use super::{
-    chip::{Buzzer, Chip, Timer},
+    chip::{Buzzer, Chip, Clock, Drive, Timer},
     pace,
-    settings::{Clock, Drive, Settings},
+    settings::Settings,
     wire::Target,
 };
 use node::Properties;

@@ -11,11 +11,11 @@ pub use host::{Host, HOST};
 use fastrand::Rng;
 use host::{Pins, World};
 use ht162x_logic::{
-    chip::{Buzzer, Chip, Timer},
+    chip::{Buzzer, Chip, Clock, Timer},
     controller::{Content, Controller, Step},
     parse,
     ram::{Patch, Ram},
-    settings::{Change, Clock, Counter, Power, Rate, Settings, Tone},
+    settings::{Change, Counter, Power, Rate, Settings, Tone},
     wire::{Target, Wire},
 };
 use ht162x_model::{Board, Failed, Part, Record, Supply};
