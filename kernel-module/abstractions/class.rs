@@ -7,14 +7,13 @@
 //!
 //! C header: `include/linux/device/class.h`
 
-use super::{
-    directory::Directory, from_err_ptr, notifier::Notifier, raw_device, sysfs::Attributes,
-};
+use super::{directory::Directory, notifier::Notifier, raw_device, sysfs::Attributes};
 use core::{marker::PhantomData, ptr};
 use kernel::{
     bindings::{self, device},
     c_str,
     device::Device,
+    error::from_err_ptr,
     prelude::*,
     sync::atomic::{Atomic, Relaxed},
 };

@@ -4,8 +4,13 @@
 //!
 //! C header: `include/linux/gpio/consumer.h`
 
-use super::{from_err_ptr, raw_device};
-use kernel::{bindings::device, device::Device, error::to_result, prelude::*};
+use super::raw_device;
+use kernel::{
+    bindings::device,
+    device::Device,
+    error::{from_err_ptr, to_result},
+    prelude::*,
+};
 
 extern "C" {
     fn ht162x_gpiod_get_as_is(dev: *mut device, name: *const c_char, index: c_uint) -> *mut c_void;

@@ -43,14 +43,6 @@ fn raw_device(dev: &Device) -> *mut bindings::device {
     ptr::from_ref(dev).cast_mut().cast()
 }
 
-/// Turns an `ERR_PTR()` into its error.
-fn from_err_ptr<T>(pointer: *mut T) -> Result<*mut T> {
-    match pointer as isize {
-        errno @ -4095..0 => Err(Error::from_errno(errno as c_int)),
-        _ => Ok(pointer),
-    }
-}
-
 /// Turns a result into what a C callback returns.
 fn to_errno(result: Result) -> c_int {
     result.map_or_else(Error::to_errno, |()| 0)

@@ -4,12 +4,12 @@
 //!
 //! C header: `include/linux/regulator/consumer.h`
 
-use super::{from_err_ptr, raw_device};
+use super::raw_device;
 use core::ptr;
 use kernel::{
     bindings::{device, fwnode_handle},
     device::{property::FwNode, Device},
-    error::to_result,
+    error::{from_err_ptr, to_result},
     prelude::*,
 };
 

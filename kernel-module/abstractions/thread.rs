@@ -4,8 +4,9 @@
 //!
 //! C headers: `include/linux/kthread.h`, `include/linux/sched.h`
 
-use super::from_err_ptr;
-use kernel::{bindings::task_struct, prelude::*, sync::aref::ARef, task::Task};
+use kernel::{
+    bindings::task_struct, error::from_err_ptr, prelude::*, sync::aref::ARef, task::Task,
+};
 
 extern "C" {
     fn ht162x_kthread_run(
