@@ -50,6 +50,7 @@ fn no_phase_is_short_when_writes_are_posted() {
     ] {
         let rig = Spec::full("ht1621").clock(hz).bind();
         rig.unbind();
+        rig.reset_counts();
         rig.control(&format!("post {reads}"));
         rig.try_bind().unwrap();
         for image in ["5a", "a5", "0f"] {
