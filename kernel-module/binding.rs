@@ -73,7 +73,7 @@ impl Common {
         let interrupt = Interrupt::request(pdev, &display)?;
 
         if let Some(message) = &glass.message {
-            display.preset_message(text::trim(message.to_bytes()))?;
+            display.preset_message(text::trim(message.as_bytes()))?;
         }
         for icon in glass.icons.iter().filter(|icon| icon.is_on) {
             display.set_icon(&icon.elements, icon.elements.len());
@@ -82,7 +82,7 @@ impl Common {
         Ok(Binding::Display {
             _interfaces: self
                 .interfaces
-                .register(dev, &display, glass, interrupt.as_ref())?,
+                .register(dev, &display, &glass, interrupt.as_ref())?,
             _running: running,
             _interrupt: interrupt,
             _own_bus: own_bus,

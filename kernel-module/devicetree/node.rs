@@ -16,9 +16,9 @@ const NAME_SIZE: usize = 32;
 
 /// The node of a device, or one below it.
 #[derive(Clone)]
-pub(super) struct Node<'a> {
+pub(crate) struct Node<'a> {
     dev: &'a Device,
-    pub(super) fwnode: ARef<FwNode>,
+    pub(crate) fwnode: ARef<FwNode>,
     is_child: bool,
 }
 

@@ -81,9 +81,14 @@ pub(super) struct Digits {
 
 impl Digits {
     pub(super) fn new(layout: &Layout) -> Result<Self> {
+        let count = layout.fields().count();
+        let mut fields = KVec::with_capacity(count, GFP_KERNEL)?;
+        for _ in 0..count {
+            fields.push_within_capacity(Field::BLANK)?;
+        }
         Ok(Self {
             font: segment_map::default_font(),
-            fields: KVec::from_elem(Field::BLANK, layout.fields().count(), GFP_KERNEL)?,
+            fields,
             terminal: Terminal::default(),
             scroll_step: msecs_to_jiffies(DEFAULT_SCROLL_STEP_MS),
         })
@@ -115,7 +120,9 @@ impl Digits {
 
     /// Forgets messages and terminal, and leaves the digits as they are.
     pub(super) fn end_text(&mut self) {
-        self.fields.fill(Field::BLANK);
+        self.fields
+            .iter_mut()
+            .for_each(|field| *field = Field::BLANK);
         self.terminal = Terminal::default();
     }
 

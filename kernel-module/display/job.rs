@@ -3,14 +3,7 @@
 //! What a request does to the chip, and, once that has landed, to the state.
 
 use super::{requests::Request, state::State, text::Sketch, Display};
-use crate::{
-    abstractions::time::NEVER,
-    devicetree::Config,
-    logic::{
-        controller::Content,
-        settings::{Change, Settings},
-    },
-};
+use crate::{abstractions::time::NEVER, devicetree::Config, logic::controller::Content};
 use kernel::prelude::*;
 
 /// A request that is being sent.
@@ -35,7 +28,7 @@ impl Job {
         let (mut picture, mut settings) = (state.picture.clone(), state.settings());
         match &self.request {
             Request::Write(patch) => picture.write(patch),
-            Request::Change(change) => settings = changed(config, settings, *change)?,
+            Request::Change(change) => settings = config.layout.change(settings, *change)?,
             _ => picture.draw(&self.sketch.patch),
         }
         Ok(Content {
@@ -69,19 +62,10 @@ impl Job {
                 state.scroll(&self.sketch);
             }
             Request::Change(change) => {
-                state.set_settings(changed(config, state.settings(), *change)?);
+                state.set_settings(config.layout.change(state.settings(), *change)?);
             }
             Request::Feed | Request::Read | Request::Flush => {}
         }
         Ok(())
     }
-}
-
-fn changed(config: &Config, settings: Settings, change: Change) -> Result<Settings> {
-    let settings = settings.with(config.chip, change)?;
-    // With segments gone dark, one number would pass for another.
-    if settings.drive.duty < config.layout.coms() {
-        return Err(EINVAL);
-    }
-    Ok(settings)
 }

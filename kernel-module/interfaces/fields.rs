@@ -8,10 +8,11 @@ use crate::{
         class::ClassDevice,
         directory::{Directory, File},
     },
+    devicetree::c_string,
     display::Display,
-    logic::text,
+    logic::{description::Name, text},
 };
-use kernel::{c_str, prelude::*, str::CString, sync::Arc};
+use kernel::{c_str, prelude::*, sync::Arc};
 
 pub(super) type Registration = Directory<Field>;
 
@@ -43,7 +44,7 @@ const FILES: [File<Field>; 3] = [
 pub(super) fn register(
     device: &ClassDevice<'_, Context>,
     display: &Arc<Display>,
-    names: &[CString],
+    names: &[Name],
 ) -> Result<Option<Registration>> {
     if names.is_empty() {
         return Ok(None);
@@ -59,7 +60,7 @@ pub(super) fn register(
             index,
             width: digits.len(),
         };
-        directory.add(name, &field, &FILES)?;
+        directory.add(&c_string(name)?, &field, &FILES)?;
     }
     Ok(Some(directory))
 }

@@ -7,11 +7,11 @@ use crate::{
         led::{self, Led},
         platform::probe_error,
     },
-    devicetree::Icon,
+    devicetree::{c_string, Icon},
     display::Display,
     logic::layout::Steps,
 };
-use kernel::{prelude::*, sync::Arc};
+use kernel::{prelude::*, str::CString, sync::Arc};
 
 pub(super) type Registration = led::Registration<IconLed>;
 
@@ -35,7 +35,7 @@ impl Led for IconLed {
     }
 }
 
-pub(super) fn register(display: &Arc<Display>, icons: KVec<Icon>) -> Result<KVec<Registration>> {
+pub(super) fn register(display: &Arc<Display>, icons: &[Icon<'_>]) -> Result<KVec<Registration>> {
     let dev = display.dev();
     let mut registrations = KVec::with_capacity(icons.len(), GFP_KERNEL)?;
     for icon in icons {
@@ -43,9 +43,11 @@ pub(super) fn register(display: &Arc<Display>, icons: KVec<Icon>) -> Result<KVec
             display: display.clone(),
             elements: icon.elements,
         };
-        let node = icon.node.clone();
-        let registration = Registration::new(dev, icon.node, icon.name, icon.trigger, led)
-            .map_err(|error| {
+        let (label, node): (&str, _) = (&display.config().label, &icon.node.fwnode);
+        let name = CString::try_from_fmt(fmt!("{}::{}", label, &*icon.function))?;
+        let trigger = icon.trigger.as_deref().map(c_string).transpose()?;
+        let registration =
+            Registration::new(dev, node.clone(), name, trigger, led).map_err(|error| {
                 let name = node.display_name();
                 probe_error(dev, error, fmt!("{}: cannot register the LED", name))
             })?;

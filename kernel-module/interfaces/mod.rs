@@ -101,7 +101,7 @@ impl Shared {
         &self,
         dev: &Device,
         display: &Arc<Display>,
-        glass: Glass,
+        glass: &Glass<'_>,
         interrupt: Option<&Interrupt>,
     ) -> Result<Interfaces<'_>> {
         let config = display.config();
@@ -116,7 +116,7 @@ impl Shared {
 
         let counters = self.debugfs.file(&config.name, display.clone());
         #[cfg(CONFIG_LEDS_CLASS)]
-        let icons = icons::register(display, glass.icons)?;
+        let icons = icons::register(display, &glass.icons)?;
         #[cfg(CONFIG_INPUT)]
         let buzzer = buzzer::input::register(display)?;
         #[cfg(CONFIG_WATCHDOG_CORE)]

@@ -43,8 +43,10 @@ impl Kind {
     }
 
     /// The place of the segment called `name`.
-    pub fn index(self, name: &str) -> Option<usize> {
-        self.names().iter().position(|other| *other == name)
+    pub fn index(self, name: &[u8]) -> Option<usize> {
+        self.names()
+            .iter()
+            .position(|other| other.as_bytes() == name)
     }
 
     /// A bit for each of its segments.

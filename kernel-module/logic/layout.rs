@@ -6,6 +6,8 @@ use super::{
     chip::{Chip, MAX_ADDRESSES},
     digit::{Digit, Kind, MAX_SEGMENTS},
     ram::{Element, Elements, Patch, Ram},
+    settings::{Change, Settings},
+    Refusal,
 };
 use core::fmt;
 
@@ -103,6 +105,7 @@ pub struct Layout {
     blank: Patch,
     /// The elements that segments and icons own. An icon may also have a mark.
     claimed: Ram,
+    /// The number of COM lines that the glass needs.
     coms: u32,
 }
 
@@ -211,9 +214,14 @@ impl Layout {
         &self.blank
     }
 
-    /// The number of COM lines that the glass needs.
-    pub fn coms(&self) -> u32 {
-        self.coms
+    /// `settings` after `change`, unless the chip or this glass cannot take it.
+    pub fn change(&self, settings: Settings, change: Change) -> Result<Settings, Refusal> {
+        let settings = settings.with(self.chip, change)?;
+        // With segments gone dark, one number would pass for another.
+        match settings.drive.duty < self.coms {
+            true => Err(Refusal::Invalid),
+            false => Ok(settings),
+        }
     }
 
     fn claim_for_digit(&mut self, property: &'static str, element: Element) -> Result<(), Fault> {
@@ -274,21 +282,20 @@ fn shape(node: &DigitNode<'_>) -> Result<(Kind, [u16; MAX_SEGMENTS]), Fault> {
         property: "segment-names",
         reason,
     };
-    if names.split('\0').count() != count {
+    let names = names.as_bytes();
+    let ties = names.split(|byte| *byte == 0);
+    if ties.clone().count() != count {
         return Err(fault(Reason::NameCount(count)));
     }
-    let has_all = |kind: &Kind| {
-        names
-            .split(['\0', '+'])
-            .all(|name| kind.index(name).is_some())
-    };
+    let each_of = |names| <[u8]>::split(names, |byte| matches!(byte, b'+' | 0));
+    let has_all = |kind: &Kind| each_of(names).all(|name| kind.index(name).is_some());
     let kind = Kind::ALL
         .into_iter()
         .find(has_all)
         .ok_or(fault(Reason::NoKind))?;
     let (mut masks, mut named) = ([0; MAX_SEGMENTS], 0);
-    for (mask, tied) in masks.iter_mut().zip(names.split('\0')) {
-        for index in tied.split('+').filter_map(|name| kind.index(name)) {
+    for (mask, tied) in masks.iter_mut().zip(ties) {
+        for index in each_of(tied).filter_map(|name| kind.index(name)) {
             if (named >> index) & 1 == 1 {
                 let name = kind.names().get(index).copied().unwrap_or_default();
                 return Err(fault(Reason::NamedTwice(name)));

@@ -3,7 +3,33 @@
 //! Finds cells their places on the digits of a field, by the rules in `docs/text.md`.
 
 use super::{cell::Cell, digit::Digit, font::Font, layout::MAX_DIGITS, ram::Patch};
-use core::ops::Range;
+use core::ops::{Deref, Range};
+
+/// Enough of a text's cells to tell whether it fits any field.
+pub(super) struct Head {
+    cells: [Cell; MAX_DIGITS + 1],
+    len: usize,
+}
+
+impl Head {
+    pub(super) fn of(text: &mut dyn Iterator<Item = Cell>) -> Self {
+        let mut cells = [Cell::default(); MAX_DIGITS + 1];
+        let len = cells
+            .iter_mut()
+            .zip(text)
+            .map(|(slot, cell)| *slot = cell)
+            .count();
+        Self { cells, len }
+    }
+}
+
+impl Deref for Head {
+    type Target = [Cell];
+
+    fn deref(&self) -> &[Cell] {
+        self.cells.get(..self.len).unwrap_or_default()
+    }
+}
 
 /// A cell for each digit of a field.
 #[derive(Clone, Copy)]
@@ -27,12 +53,9 @@ impl<'a> Line<'a> {
     }
 
     /// `cells` from digit `shift` on, whether or not the digits can show them.
-    pub(super) fn at(
-        digits: &'a [Digit],
-        shift: usize,
-        mut cells: impl Iterator<Item = Cell>,
-    ) -> Self {
-        let (mut line, mut left_over) = (Self::blank(digits), None);
+    pub(super) fn at(digits: &'a [Digit], shift: usize, cells: &[Cell]) -> Self {
+        let (mut line, mut left_over, mut cells) =
+            (Self::blank(digits), None, cells.iter().copied());
         for (slot, digit) in line.cells.iter_mut().zip(digits).skip(shift) {
             let Some(cell) = left_over.take().or_else(|| cells.next()) else {
                 break;
@@ -45,28 +68,16 @@ impl<'a> Line<'a> {
     }
 
     /// `cells` standing still, with every mark on a digit that has it.
-    pub(super) fn folded(
-        digits: &'a [Digit],
-        font: &Font,
-        cells: impl Iterator<Item = Cell> + Clone,
-    ) -> Option<Self> {
-        let len = cells.clone().take(digits.len() + 1).count();
-        let shifts = 0..=digits.len().checked_sub(len)?;
-        let lines = shifts.map(|shift| Self::at(digits, shift, cells.clone()));
-        Self::first_legible(lines.filter(|line| !line.is_unfolded), font)
+    pub(super) fn folded(digits: &'a [Digit], font: &Font, cells: &[Cell]) -> Option<Self> {
+        let most = digits.len().checked_sub(cells.len())?;
+        Self::first_legible(digits, font, cells, most, |line| !line.is_unfolded)
     }
 
     /// `cells` standing still, if need be with marks in cells of their own.
-    pub(super) fn still(
-        digits: &'a [Digit],
-        font: &Font,
-        cells: impl Iterator<Item = Cell> + Clone,
-    ) -> Option<Self> {
-        Self::folded(digits, font, cells.clone()).or_else(|| {
-            let shifts = 0..=longest_whole_run(digits).start;
-            let lines = shifts.map(|shift| Self::at(digits, shift, cells.clone()));
-            Self::first_legible(lines.filter(|line| !line.is_cut), font)
-        })
+    pub(super) fn still(digits: &'a [Digit], font: &Font, cells: &[Cell]) -> Option<Self> {
+        let most = longest_whole_run(digits).start;
+        Self::folded(digits, font, cells)
+            .or_else(|| Self::first_legible(digits, font, cells, most, |line| !line.is_cut))
     }
 
     /// A minus on each digit that can show one.
@@ -91,14 +102,31 @@ impl<'a> Line<'a> {
         }
     }
 
-    fn first_legible(lines: impl Iterator<Item = Self> + Clone, font: &Font) -> Option<Self> {
-        let eased = lines.clone().map(|line| line.eased(font));
-        lines.chain(eased).find(|line| line.is_legible(font))
+    /// `cells` at the least shift up to `most` that `will_do` and is legible, if need be eased.
+    fn first_legible(
+        digits: &'a [Digit],
+        font: &Font,
+        cells: &[Cell],
+        most: usize,
+        will_do: fn(&Self) -> bool,
+    ) -> Option<Self> {
+        for eases in [false, true] {
+            for shift in 0..most + 1 {
+                let mut line = Self::at(digits, shift, cells);
+                if eases {
+                    line.ease(font);
+                }
+                if will_do(&line) && line.is_legible(font) {
+                    return Some(line);
+                }
+            }
+        }
+        None
     }
 
     /// Moves a leading minus that its digit cannot show to a sign further left, and drops the
     /// leading zeros that theirs cannot.
-    fn eased(mut self, font: &Font) -> Self {
+    fn ease(&mut self, font: &Font) {
         let minus = Cell::plain(b'-');
         let mut sign: Option<&mut Cell> = None;
         let mut pairs = self.pairs().peekable();
@@ -132,8 +160,6 @@ impl<'a> Line<'a> {
                 break;
             }
         }
-        drop(pairs);
-        self
     }
 
     fn pairs(&mut self) -> impl Iterator<Item = (&mut Cell, &'a Digit)> {

@@ -7,7 +7,7 @@ use super::{
     digit::Digit,
     font::Font,
     layout::{Layout, MAX_DIGITS},
-    line::Line,
+    line::{Head, Line},
     ram::Patch,
 };
 use core::{iter, str};
@@ -162,14 +162,15 @@ impl Terminal {
         for digits in layout.fields() {
             let printed;
             (printed, rest) = rest.split_at_checked(digits.len()).unwrap_or_default();
-            let moved = Line::folded(digits, font, refolded(printed));
+            let moved = Line::folded(digits, font, &Head::of(&mut refolded(printed)));
             let cells = moved.as_ref().map_or(printed, |line| &line.cells);
-            let shifted = (0..digits.len()).map(|x| {
+            let mut shifted = (0..digits.len()).map(|x| {
                 let cell = x.checked_add_signed(self.shift).and_then(|x| cells.get(x));
                 cell.copied().unwrap_or_default()
             });
             // A terminal can neither scroll nor refuse, and a digit that is left out would mislead.
-            let line = Some(Line::at(digits, 0, shifted)).filter(|line| line.is_legible(font));
+            let line = Some(Line::at(digits, 0, &Head::of(&mut shifted)))
+                .filter(|line| line.is_legible(font));
             line.unwrap_or_else(|| Line::dashes(digits, font))
                 .draw(font, &mut patch);
         }
@@ -196,7 +197,7 @@ impl Terminal {
 }
 
 /// What has been `printed`, less the blanks at its end, with each mark back on its character.
-fn refolded(printed: &[Cell]) -> impl Iterator<Item = Cell> + Clone + '_ {
+fn refolded(printed: &[Cell]) -> impl Iterator<Item = Cell> + '_ {
     let len = printed.iter().rposition(|cell| !cell.is_blank());
     let mut cells = printed
         .iter()

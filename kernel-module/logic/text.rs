@@ -7,7 +7,7 @@ use super::{
     digit::Digit,
     font::Font,
     layout::Layout,
-    line::{longest_whole_run, Line},
+    line::{longest_whole_run, Head, Line},
     ram::Patch,
     Refusal,
 };
@@ -25,7 +25,7 @@ pub enum Fit {
 /// How `text` stands still on `digits`, if it does.
 #[allow(dead_code, reason = "only the tool asks beforehand")]
 pub fn fit(text: &[u8], digits: &[Digit], font: &Font) -> Option<Fit> {
-    Line::still(digits, font, cells(text)).map(|line| match line.is_unfolded {
+    Line::still(digits, font, &Head::of(&mut cells(text))).map(|line| match line.is_unfolded {
         true => Fit::Unfolded,
         false => Fit::Folded,
     })
@@ -36,30 +36,43 @@ pub fn length(text: &[u8]) -> usize {
     cells(text).count()
 }
 
-/// `text` moved left by `step` cells, with its start following on from its end.
-fn scrolled<'a>(text: &[u8], digits: &'a [Digit], step: usize) -> Option<Line<'a>> {
-    let run = longest_whole_run(digits);
+/// The cells of `text` as it scrolls over the whole digits of `run`, if there are any.
+fn ring<'a>(text: &'a [u8], run: &[Digit]) -> Option<impl Iterator<Item = Cell> + Clone + 'a> {
     // A mark that the last digit lacks shows one step later, unless no digit comes before it.
-    let carriers = match digits.get(run.clone())? {
+    let carriers = match run {
         [] => return None,
         [carriers @ .., _] if !carriers.is_empty() => carriers,
         only => only,
     };
     let everywhere = |mark: Mark| carriers.iter().all(|digit| mark.fits(digit));
     let (dots, colons) = (everywhere(Mark::Point), everywhere(Mark::Colon));
-    let ring = cells(text).flat_map(move |cell: Cell| {
-        let (cell, own) = cell.unfold(|mark| if mark == Mark::Colon { colons } else { dots });
-        iter::once(cell).chain(own)
-    });
-    let start = step.checked_rem(ring.clone().count()).unwrap_or(0);
+    let folds = move |mark| if mark == Mark::Colon { colons } else { dots };
+    let (mut cells, mut own) = (cells(text), None);
+    Some(iter::from_fn(move || {
+        let cell;
+        (cell, own) = match own {
+            Some(mark) => (mark, None),
+            None => cells.next()?.unfold(folds),
+        };
+        Some(cell)
+    }))
+}
+
+/// The steps after which `text` has scrolled through once.
+pub fn period(text: &[u8], digits: &[Digit]) -> usize {
+    let run = digits.get(longest_whole_run(digits)).unwrap_or_default();
+    ring(text, run).map_or(0, Iterator::count)
+}
+
+/// `text` moved left by `step` cells, with its start following on from its end.
+fn scrolled<'a>(text: &[u8], digits: &'a [Digit], step: usize) -> Option<Line<'a>> {
+    let run = longest_whole_run(digits);
+    let ring = ring(text, digits.get(run.clone())?)?;
+    let start = step.checked_rem(period(text, digits)).unwrap_or(0);
+    let head = Head::of(&mut ring.cycle().skip(start));
     let mut line = Line::blank(digits);
-    for (slot, cell) in line
-        .cells
-        .get_mut(run)?
-        .iter_mut()
-        .zip(ring.cycle().skip(start))
-    {
-        *slot = cell;
+    for (slot, cell) in line.cells.get_mut(run)?.iter_mut().zip(&*head) {
+        *slot = *cell;
     }
     Some(line)
 }
@@ -97,7 +110,7 @@ pub fn draw_field(
     step: usize,
     patch: &mut Patch,
 ) -> Result<bool, Refusal> {
-    let still = Line::still(digits, font, cells(text));
+    let still = Line::still(digits, font, &Head::of(&mut cells(text)));
     let line = still.or_else(|| scrolled(text, digits, step));
     line.ok_or(Refusal::Overflow)?.draw(font, patch);
     Ok(still.is_none())

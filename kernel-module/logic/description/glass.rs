@@ -50,17 +50,19 @@ impl<N: Node + Clone> Parts<N> {
             message: display.string("default-message")?,
         };
         // Nodes may come in any order, and an overlay does not keep the order of its source.
-        let nodes = display.children_of("digits")?;
-        let mut order = N::List::<(u32, &N)>::default();
+        let (mut nodes, mut positions) = (display.children_of("digits")?, N::List::default());
         for node in nodes.iter() {
-            let position = node.required("reg", node.number("reg")?)?;
-            let index = order.partition_point(|(other, _)| *other <= position);
-            N::push(&mut order, (position, node))?;
-            (index + 1..order.len())
-                .rev()
-                .for_each(|at| order.swap(at - 1, at));
+            N::push(&mut positions, node.required("reg", node.number("reg")?)?)?;
         }
-        for (position, node) in order.iter() {
+        for end in 1..nodes.len() {
+            let mut at = end;
+            while at > 0 && positions.get(at - 1) > positions.get(at) {
+                positions.swap(at - 1, at);
+                nodes.swap(at - 1, at);
+                at -= 1;
+            }
+        }
+        for (position, node) in positions.iter().zip(nodes.iter()) {
             parts.add_digit(layout, *position, node)?;
         }
         for node in display.children_of("leds")?.iter() {

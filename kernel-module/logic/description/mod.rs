@@ -7,7 +7,7 @@ mod glass;
 mod name;
 mod node;
 
-pub use glass::Parts;
+pub use glass::{Icon, Parts};
 pub use name::Name;
 pub use node::Node;
 

@@ -116,7 +116,7 @@ pub fn sketch(chip: &'static Chip, sketch: &str, rng: &mut Rng) -> Glass {
                 for tie in ties {
                     let element = free.pop();
                     tie.split('+')
-                        .for_each(|name| segments[kind.index(name).unwrap()] = element);
+                        .for_each(|name| segments[kind.index(name.as_bytes()).unwrap()] = element);
                 }
                 let marks: String = field[at + 1..]
                     .chars()
