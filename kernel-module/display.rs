@@ -26,6 +26,7 @@ use crate::{
     bus::Handle,
     devicetree::Config,
     logic::{
+        attempts::PATIENCE_MS,
         controller::Counters,
         ram::{Element, Patch, Ram},
         settings::{Change, Power, Settings, Tone},
@@ -43,9 +44,6 @@ use kernel::{
 use requests::Request;
 use state::State;
 use watchdog::Watchdog;
-
-/// How long a request waits while nothing lands.
-const PATIENCE_MS: u32 = 800;
 
 impl From<Refusal> for Error {
     fn from(refusal: Refusal) -> Self {

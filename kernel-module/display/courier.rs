@@ -17,6 +17,7 @@ use crate::{
     bus::{Client, Pins},
     devicetree::Config,
     logic::{
+        attempts::{Attempts, SHORT_REST_MS},
         controller::{Content, Controller, Step},
         ram::Ram,
         wire::Wire,
@@ -27,16 +28,8 @@ use kernel::prelude::*;
 /// The time to be served at once.
 const NOW: u64 = 0;
 
-/// An interruption ends just as the CPU becomes free, which is the best moment to try again. Only
-/// after this many frames in a row have achieved nothing is there a rest.
-const TRIES: u32 = 16;
-
-/// That rest, and the one after a GPIO error: if someone or the watchdog waits, and if not.
-const SHORT_REST_MS: u32 = 1;
+/// The rest after fruitless tries or a GPIO error, if neither a writer nor the watchdog waits.
 const LONG_REST_MS: u32 = 50;
-
-/// After this many setbacks a request gets no more time, since it may be going round in circles.
-const SETBACKS: u32 = 16;
 
 /// Those who stage changes do not wait, and so take their own share of the CPU besides ours. The
 /// wire is therefore kept free of the next such change for this many times what the last took.
@@ -60,8 +53,7 @@ pub(super) struct Courier {
     /// Whether the wire must be set up afresh.
     is_fresh: bool,
     in_pass: bool,
-    fruitless: u32,
-    setbacks: u32,
+    attempts: Attempts,
     resting_until: u64,
     /// The count of clocks when staged changes were picked up, until they have landed.
     staged_at_clocks: Option<usize>,
@@ -80,8 +72,7 @@ impl Courier {
             job: None,
             is_fresh: true,
             in_pass: false,
-            fruitless: 0,
-            setbacks: 0,
+            attempts: Attempts::default(),
             resting_until: NOW,
             staged_at_clocks: None,
             respite_until: NOW,
@@ -132,9 +123,8 @@ impl Courier {
                 self.do_chores(display, wire, now);
             }
             Ok(Step::Settled) => return self.do_chores(display, wire, now).min(feed_due),
-            Ok(Step::Advanced) => self.fruitless = 0,
-            Ok(Step::Stalled | Step::SetBack) if self.fruitless < TRIES => self.fruitless += 1,
-            Ok(Step::Stalled | Step::SetBack) => self.rest(is_awaited),
+            Ok(step) if self.attempts.needs_rest(step) => self.rest(is_awaited),
+            Ok(_) => {}
             Err(error) => {
                 self.finish(display, Err(error));
                 self.rest(is_awaited);
@@ -187,7 +177,7 @@ impl Courier {
             self.controller.begin_read();
         }
         self.job = Some((ticket, job));
-        (self.fruitless, self.setbacks, self.resting_until) = (0, 0, NOW);
+        (self.attempts, self.resting_until) = (Attempts::default(), NOW);
         Ok(())
     }
 
@@ -222,13 +212,10 @@ impl Courier {
     }
 
     fn note_progress(&mut self, display: &Display, step: Result<Step>) {
-        self.setbacks = self
-            .setbacks
-            .saturating_add((step == Ok(Step::SetBack)).into());
         let mut state = display.state.lock();
         state.counters = self.controller.counters();
         match step {
-            Ok(Step::Advanced) if self.setbacks < SETBACKS => state.progressed = time::now_ns(),
+            Ok(step) if self.attempts.is_progress(step) => state.progressed = time::now_ns(),
             Ok(Step::Settled) => state.under_way = false,
             _ => {}
         }
@@ -263,7 +250,7 @@ impl Courier {
         } else {
             LONG_REST_MS
         };
-        (self.fruitless, self.resting_until) = (0, time::after_ms(time::now_ns(), ms));
+        self.resting_until = time::after_ms(time::now_ns(), ms);
     }
 
     /// With all else landed, begins what is due. Returns when there is more to do.
@@ -293,7 +280,7 @@ impl Courier {
             if !self.in_pass {
                 self.controller.begin_pass();
             }
-            self.in_pass = self.controller.continue_pass(wire);
+            self.in_pass = self.controller.continue_pass(wire.has_rd());
             if !self.in_pass {
                 display.state.lock().plan_refresh();
             }

@@ -102,6 +102,16 @@ impl Controller {
         }
     }
 
+    /// A chip that was left with `content`.
+    #[allow(dead_code, reason = "only the tool takes over from an earlier run")]
+    pub fn holding(target: Target, content: &Content) -> Self {
+        Self {
+            ram: core::array::from_fn(|address| Some(content.ram.nibble(address))),
+            settings: Some(content.settings.effective()),
+            ..Self::new(target)
+        }
+    }
+
     /// What has happened on the wire.
     pub fn counters(&self) -> Counters {
         self.counters
@@ -146,8 +156,8 @@ impl Controller {
     }
 
     /// After [`Step::Settled`], gives the next steps more of the pass to do, and tells whether
-    /// there was any. There is no pass in standby.
-    pub fn continue_pass<P: Port>(&mut self, wire: &Wire<P>) -> bool {
+    /// there was any. There is no pass in standby. If it `reads`, it counts the repairs.
+    pub fn continue_pass(&mut self, reads: bool) -> bool {
         let running = self.settings.filter(|now| now.power != Power::Standby);
         let (Some(stage), Some(settings)) = (self.next_stage.take(), running) else {
             return false;
@@ -160,7 +170,7 @@ impl Controller {
                 self.next_stage = Some(Stage::Check);
             }
             Stage::Check => {
-                self.reading = (chip.readable && wire.has_rd()).then_some(Reading {
+                self.reading = (chip.readable && reads).then_some(Reading {
                     next: 0,
                     counts_repairs: true,
                 });

@@ -12,6 +12,7 @@
     clippy::unwrap_used
 )]
 
+pub mod attempts;
 mod cell;
 pub mod chip;
 pub mod command;

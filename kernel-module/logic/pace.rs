@@ -26,7 +26,7 @@ pub const MAX_PHASE_NS: u64 = 125_000;
 const WARM_UP_EDGES: u8 = 16;
 
 /// A read that takes longer may have been behind a bridge; PCIe takes about twice this.
-const PROMPT_READ_NS: u64 = 500;
+pub const PROMPT_READ_NS: u64 = 500;
 
 /// What a read that had to wait adds to [`Pace::suspicion`]; each other read takes off one.
 const WAIT_WEIGHT: u8 = 8;

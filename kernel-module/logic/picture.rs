@@ -10,9 +10,10 @@ use super::{
 /// A dot or colon that is also an LED is lit if either lights it. Every other bit has one value.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Picture {
-    drawn: Ram,
+    /// What text, raw writes and plain LEDs have lit.
+    pub drawn: Ram,
     /// The marks that their LEDs keep lit.
-    held: Ram,
+    pub held: Ram,
 }
 
 impl Picture {

@@ -92,6 +92,10 @@ impl<P: Port> Signals<P> {
         &self.port
     }
 
+    pub(super) fn port_mut(&mut self) -> &mut P {
+        &mut self.port
+    }
+
     pub(super) fn pace(&self) -> &Pace {
         &self.pace
     }

@@ -66,6 +66,15 @@ impl<P: Port> Wire<P> {
         Self(Signals::new(port))
     }
 
+    /// Its pins. After a change to them, [`Self::forget`] is due.
+    #[allow(
+        dead_code,
+        reason = "only the tool lets go of its lines between frames"
+    )]
+    pub fn port_mut(&mut self) -> &mut P {
+        self.0.port_mut()
+    }
+
     /// Whether RD is connected.
     pub fn has_rd(&self) -> bool {
         self.0.port().has_rd()

@@ -146,7 +146,7 @@ impl Rig {
     pub fn heal(&mut self) {
         self.settle().unwrap();
         self.driver.begin_pass();
-        while self.driver.continue_pass(&self.wire.borrow()) {
+        while self.driver.continue_pass(self.wire.borrow().has_rd()) {
             self.settle().unwrap();
         }
     }
