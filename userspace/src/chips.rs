@@ -7,6 +7,14 @@ use crate::logic::{
     ram::Element,
 };
 
+/// The compatible of a bus of several chips.
+pub const BUS: &str = "holtek,ht1621-bus";
+
+/// The chip of the first of these compatibles that the driver would bind to.
+pub fn matching<'a>(mut compatibles: impl Iterator<Item = &'a str>) -> Option<&'static Chip> {
+    compatibles.find_map(|name| named(name).filter(|chip| compatible(chip) == name))
+}
+
 /// The chip that a `chip` attribute or a compatible names.
 pub fn named(name: &str) -> Option<&'static Chip> {
     let part = name.rsplit(',').next()?;

@@ -6,8 +6,11 @@ use crate::{
     chips,
     logic::chip::{self, Chip},
 };
-use clap::{Args, Parser, Subcommand, ValueEnum};
-use std::{ffi::OsString, path::PathBuf, time::Duration};
+use clap::{
+    builder::FalseyValueParser, error::ErrorKind, parser::ValueSource, Args, CommandFactory,
+    FromArgMatches, Parser, Subcommand, ValueEnum,
+};
+use std::{env, ffi::OsString, path::PathBuf, time::Duration};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,18 +22,75 @@ Examples:
   ht162xctl set state standby
   ht162xctl map --output my-panel.dtsi      find out which bit lights what
   ht162xctl preview --panel pdc-6x1 23.5    draw a panel, on any machine
+  ht162xctl --gpio gpiochip0:17,27,22 --panel pdc-6x1 text 23.5
+                                            show text without the module
   ht162xctl doctor                          find out why nothing shows";
 
-/// Control segment LCDs through the ht162x driver
+/// Control segment LCDs through the ht162x driver, or directly
 #[derive(Debug, Parser)]
 #[command(name = "ht162xctl", version, after_help = EXAMPLES, disable_help_subcommand = true)]
 pub struct Cli {
+    #[command(flatten)]
+    pub route: Route,
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+/// Which display, and the way to it.
+#[derive(Debug, Args)]
+pub struct Route {
     /// The display to use; needed only if there are several
     #[arg(short, long, global = true, value_name = "LABEL")]
     pub device: Option<String>,
+    /// Drive the pins of the devicetree's displays without the module
+    #[arg(long, global = true, env = "HT162X_DIRECT", value_parser = FalseyValueParser::new())]
+    pub direct: bool,
+    /// Drive these lines, without the module or a devicetree; needs --panel or --chip
+    #[arg(long, global = true, env = "HT162X_GPIO", value_name = "CHIP:CS,WR,DATA[,RD]", value_parser = gpio)]
+    pub gpio: Option<Gpio>,
+    /// A shipped panel or a panel's file, for --gpio and preview
+    #[arg(long, global = true, env = "HT162X_PANEL", value_name = "NAME|FILE")]
+    pub panel: Option<PathBuf>,
+    /// The LCD's chip, for --gpio and preview [default: the panel's own]
+    #[arg(long, global = true, env = "HT162X_CHIP", value_parser = chip)]
+    pub chip: Option<&'static Chip>,
+}
 
-    #[command(subcommand)]
-    pub command: Command,
+/// The value of `--gpio`.
+#[derive(Clone, Debug)]
+pub struct Gpio {
+    /// A name under `/dev`, a path, a number or a label.
+    pub controller: String,
+    /// CS, WR, DATA and perhaps RD.
+    pub offsets: Vec<u32>,
+}
+
+impl Cli {
+    /// This process's command line. clap cannot check how global flags go together.
+    pub fn read() -> Result<Self, clap::Error> {
+        // Setting a variable to nothing is how scripts unset it for one command.
+        for name in ["HT162X_GPIO", "HT162X_PANEL", "HT162X_CHIP"] {
+            if env::var_os(name).is_some_and(|value| value.is_empty()) {
+                env::remove_var(name);
+            }
+        }
+        let matches = Self::command().try_get_matches()?;
+        let cli = Self::from_arg_matches(&matches)?;
+        let is_typed = |flag| matches.value_source(flag) == Some(ValueSource::CommandLine);
+        let Route {
+            gpio, panel, chip, ..
+        } = &cli.route;
+        let lack = match (&cli.command, gpio) {
+            (Command::Preview(_), _) if panel.is_none() => "preview needs --panel",
+            (Command::Preview(_) | Command::Completions { .. } | Command::Man, _) => {
+                return Ok(cli)
+            }
+            (_, Some(_)) if panel.is_none() && chip.is_none() => "--gpio needs --panel or --chip",
+            (_, None) if is_typed("panel") || is_typed("chip") => "--panel and --chip need --gpio",
+            _ => return Ok(cli),
+        };
+        Err(clap::Error::raw(ErrorKind::MissingRequiredArgument, lack))
+    }
 }
 
 #[derive(Debug, Subcommand)]
@@ -41,6 +101,25 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
+    #[command(flatten)]
+    OnDisplay(Action),
+    /// Draw a panel without a display, or say what is wrong with its file
+    #[command(after_help = "Example:\n  ht162xctl preview --panel my.dtsi --svg 12:34 >my.svg")]
+    Preview(PreviewArgs),
+    /// Say why nothing shows, and what to do
+    Doctor,
+    /// Print a completion script
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    Man,
+}
+
+/// The commands that work on one display.
+#[derive(Debug, Subcommand)]
+pub enum Action {
     /// Print a display's attributes
     Status {
         /// Print JSON
@@ -102,9 +181,6 @@ pub enum Command {
         #[arg(value_parser = level)]
         level: Option<Level>,
     },
-    /// Draw a panel without a display, or say what is wrong with its file
-    #[command(after_help = "Example:\n  ht162xctl preview --panel my.dtsi --svg 12:34 >my.svg")]
-    Preview(PreviewArgs),
     /// Draw the glass
     Show {
         /// Draw it again whenever it changes
@@ -137,15 +213,6 @@ pub enum Command {
     Selftest,
     /// Find out, by questions, which bit lights which segment
     Map(MapArgs),
-    /// Say why nothing shows, and what to do
-    Doctor,
-    /// Print a completion script
-    Completions {
-        /// The shell
-        shell: clap_complete::Shell,
-    },
-    /// Print the manual page
-    Man,
 }
 
 /// Which field a command starts at.
@@ -191,12 +258,6 @@ pub struct NumberArgs {
 
 #[derive(Debug, Args)]
 pub struct PreviewArgs {
-    /// A shipped panel, or a panel's file
-    #[arg(long, value_name = "NAME|FILE")]
-    pub panel: PathBuf,
-    /// The chip [default: the panel's own]
-    #[arg(long, value_parser = chip)]
-    pub chip: Option<&'static Chip>,
     /// Print an SVG picture
     #[arg(long)]
     pub svg: bool,
@@ -248,6 +309,19 @@ fn level(text: &str) -> Result<Level, &'static str> {
 fn chip(text: &str) -> Result<&'static Chip, String> {
     let names = chip::ALL.map(|chip| chip.name);
     chips::named(&text.to_lowercase()).ok_or_else(|| format!("it takes {}", names.join(", ")))
+}
+
+fn gpio(text: &str) -> Result<Gpio, &'static str> {
+    let form = "it takes a GPIO chip and three or four line numbers, such as gpiochip0:17,27,22";
+    let (controller, lines) = text.rsplit_once(':').ok_or(form)?;
+    let offsets: Result<Vec<u32>, _> = lines.split(',').map(|line| line.trim().parse()).collect();
+    match offsets {
+        Ok(offsets) if (3..=4).contains(&offsets.len()) && !controller.is_empty() => Ok(Gpio {
+            controller: controller.to_owned(),
+            offsets,
+        }),
+        _ => Err(form),
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

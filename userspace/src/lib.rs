@@ -6,6 +6,8 @@ pub mod chips;
 pub mod cli;
 pub mod commands;
 mod device;
+mod direct;
+mod displays;
 pub mod draw;
 mod files;
 pub mod fonts;
@@ -17,6 +19,7 @@ pub mod map;
 pub mod node;
 pub mod number;
 mod signal;
+mod sysfs;
 
 use std::{
     error, fmt,

@@ -2,12 +2,12 @@
 
 //! `ht162xctl`.
 
-use clap::{error::ErrorKind, Parser};
+use clap::error::ErrorKind;
 use ht162xctl::{cli::Cli, commands, complain, Reported};
 use std::{io, process::ExitCode};
 
 fn main() -> ExitCode {
-    let cli = match Cli::try_parse() {
+    let cli = match Cli::read() {
         Ok(cli) => cli,
         Err(error)
             if !error.use_stderr()

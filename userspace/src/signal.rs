@@ -3,12 +3,20 @@
 //! Lets a command put the display back before a signal ends it.
 
 use anyhow::{ensure, Result};
-use nix::poll::{poll, PollFd, PollTimeout};
+use nix::{
+    poll::{poll, PollFd, PollFlags, PollTimeout},
+    sys::{
+        signal::{SigSet, SigmaskHow, Signal},
+        signalfd::{SfdFlags, SignalFd},
+    },
+};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use std::{
+    fs,
+    os::fd::{AsFd, BorrowedFd},
     sync::{
         atomic::{AtomicBool, Ordering},
-        Arc,
+        Arc, LazyLock,
     },
     time::{Duration, Instant},
 };
@@ -42,5 +50,63 @@ impl Signals {
                 ready => return Ok(ready? > 0),
             }
         }
+    }
+}
+
+/// Those of the same signals that are not ignored, as SIGHUP is under `nohup`.
+static FATAL: LazyLock<SigSet> = LazyLock::new(|| {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    let ignored = ignored.and_then(|hex| u64::from_str_radix(hex.trim(), 16).ok());
+    let is_heeded = |signal: &Signal| (ignored.unwrap_or(0) >> (*signal as u32 - 1)) & 1 == 0;
+    [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]
+        .into_iter()
+        .filter(is_heeded)
+        .collect()
+});
+
+/// Holds those signals back for as long as it lives, and Ctrl-Z too; afterwards they act as before.
+pub struct Held {
+    pending: SignalFd,
+    mask: SigSet,
+}
+
+impl Held {
+    pub fn new() -> Result<Self> {
+        Ok(Self {
+            pending: SignalFd::with_flags(&FATAL, SfdFlags::SFD_NONBLOCK)?,
+            mask: (*FATAL | Signal::SIGTSTP).thread_swap_mask(SigmaskHow::SIG_BLOCK)?,
+        })
+    }
+
+    /// Fails if one has come.
+    pub fn check(&self) -> Result<()> {
+        ensure!(self.pending.read_signal()?.is_none(), "interrupted");
+        Ok(())
+    }
+
+    /// Waits until `input` can be read, and tells whether that was before `due`.
+    pub fn wait(&self, input: Option<BorrowedFd<'_>>, due: Option<Instant>) -> Result<bool> {
+        SigSet::from(Signal::SIGTSTP).thread_unblock()?;
+        let files = [self.pending.as_fd()].into_iter().chain(input);
+        let mut files: Vec<PollFd<'_>> = files
+            .map(|file| PollFd::new(file, PollFlags::POLLIN))
+            .collect();
+        let left = due.map(|due| due.saturating_duration_since(Instant::now()).as_millis() + 1);
+        let limit = left.map_or(PollTimeout::NONE, |ms| {
+            ms.try_into().unwrap_or(PollTimeout::MAX)
+        });
+        let ready = match poll(&mut files, limit) {
+            Err(nix::Error::EINTR) => 0,
+            ready => ready?,
+        };
+        self.check().map(|()| ready > 0)
+    }
+}
+
+impl Drop for Held {
+    fn drop(&mut self) {
+        // It fails only for a mask that is invalid.
+        let _ = self.mask.thread_set_mask();
     }
 }

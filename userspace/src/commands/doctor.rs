@@ -2,12 +2,11 @@
 
 //! `doctor`.
 
-use crate::{chips, device::Device, files::entries, logic::ram::Ram, node::Node};
-use anyhow::{ensure, Result};
-use nix::{
-    fcntl::OFlag,
-    unistd::{access, AccessFlags},
+use crate::{
+    chips, cli::Route, device::Device, displays, files::entries, logic::ram::Ram, node::Node,
 };
+use anyhow::{ensure, Result};
+use nix::fcntl::OFlag;
 use std::{
     fs::{self, OpenOptions},
     io::{ErrorKind, Read, Write},
@@ -19,29 +18,29 @@ const TREE: &str = "/sys/firmware/devicetree/base";
 const DEVICES: &str = "/sys/bus/platform/devices";
 const DRIVER: &str = "/sys/bus/platform/drivers/ht162x";
 const DEFERRED: &str = "/sys/kernel/debug/devices_deferred";
-const BUS: &str = "holtek,ht1621-bus";
 
 /// What is wrong, and what to do about it.
 type Problem = (String, &'static str);
 
-pub fn run(label: Option<&str>, out: &mut dyn Write) -> Result<()> {
-    let devices = match label {
-        Some(_) => vec![Device::pick(label)?],
-        None => Device::all().unwrap_or_default(),
-    };
-    let mut problems = if label.is_none() {
-        check_system()
-    } else {
-        Vec::new()
+pub fn run(route: &Route, out: &mut dyn Write) -> Result<()> {
+    let (devices, mut problems) = match (&route.device, displays::needs_module(route)) {
+        (Some(_), _) => (vec![displays::pick(route)?], Vec::new()),
+        (None, false) => (displays::all(route)?, Vec::new()),
+        (None, true) => (displays::all(route).unwrap_or_default(), check_system()),
     };
     for device in &devices {
         let found = check_display(device)?;
         if found.is_empty() {
+            let held = if displays::needs_module(route) {
+                "bound"
+            } else {
+                "in reach"
+            };
             let advice = match device.image("ram")? == Ram::default() {
                 true => "but its RAM is empty; try `ht162xctl set ram ffffffff`",
                 false => "and has something to show; if it is dark, check VLCD and the wiring",
             };
-            writeln!(out, "ok: {} is bound and on, {advice}", device.label)?;
+            writeln!(out, "ok: {} is {held} and on, {advice}", device.label)?;
         }
         for note in inverted_lines(device)? {
             writeln!(out, "note: {note}")?;
@@ -61,7 +60,7 @@ fn check_system() -> Vec<Problem> {
     if !loaded {
         problems.push((
             "the ht162x module is not loaded".into(),
-            "run `modprobe ht162x`; if there is none, build it for a kernel with CONFIG_RUST=y",
+            "run `modprobe ht162x`; if there is none, build it for a kernel with CONFIG_RUST=y, or do without: `ht162xctl --direct`",
         ));
     }
     let tree = Node::read(Path::new(TREE)).unwrap_or_default();
@@ -96,7 +95,7 @@ fn check_system() -> Vec<Problem> {
 fn find_displays(node: &Node, path: &Path, found: &mut Vec<(PathBuf, bool)>) {
     if node
         .strings("compatible")
-        .any(|name| name == BUS || chips::named(name).is_some())
+        .any(|name| name == chips::BUS || chips::named(name).is_some())
     {
         found.push((path.to_owned(), node.is_enabled()));
         if !node.is_enabled() {
@@ -180,13 +179,7 @@ fn last_complaint(device: &str) -> Option<String> {
 
 fn check_display(device: &Device) -> Result<Vec<Problem>> {
     let label = &device.label;
-    let mut problems: Vec<Problem> = Vec::new();
-    if access(&device.attribute("ram")?, AccessFlags::W_OK).is_err() {
-        problems.push((
-            format!("you have no permission to write to {label}"),
-            "become root, or install 60-ht162x.rules and join the group ht162x",
-        ));
-    }
+    let mut problems = Vec::from_iter(device.obstacle());
     let state = device.get("state")?;
     if state != "on" {
         problems.push((
@@ -199,20 +192,16 @@ fn check_display(device: &Device) -> Result<Vec<Problem>> {
 
 /// Unusual flags are right behind an inverting shifter, and nothing here can tell if there is one.
 fn inverted_lines(device: &Device) -> Result<Vec<String>> {
-    let node = device.lines()?;
-    let note = |line: &str| {
-        // The flags are the last cell, and their lowest bit is GPIO_ACTIVE_LOW.
-        let is_low = node.cells(&format!("{line}-gpios"))?.last()? & 1 == 1;
-        let verb = if is_low { "is" } else { "is not" };
-        (is_low == (line == "data")).then(|| {
-            format!(
-                "{line}-gpios of {} {verb} marked active-low, which is right only if the board inverts it",
-                device.label
-            )
-        })
-    };
-    Ok(["cs", "wr", "rd", "data"]
+    let unusual = device
+        .polarities()?
         .into_iter()
-        .filter_map(note)
-        .collect())
+        .filter(|(line, is_low)| *is_low == (*line == "data"));
+    let note = |(line, is_low)| {
+        let verb = if is_low { "is" } else { "is not" };
+        format!(
+            "{line}-gpios of {} {verb} marked active-low, which is right only if the board inverts it",
+            device.label
+        )
+    };
+    Ok(unusual.map(note).collect())
 }

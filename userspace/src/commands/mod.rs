@@ -12,9 +12,11 @@ mod text;
 mod wait;
 
 use crate::{
-    cli::{Cli, Command, Format},
+    cli::{Action, Cli, Command, Format},
     device::Device,
-    draw, image,
+    displays, draw,
+    glass::Panel,
+    image,
     logic::ram::Ram,
     map,
     signal::Signals,
@@ -33,39 +35,52 @@ const WATCH_PERIOD: Duration = Duration::from_millis(50);
 
 /// Runs a command line, and prints its results to `out`.
 pub fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
-    let label = cli.device.as_deref();
-    let device = || Device::pick(label);
+    let route = &cli.route;
     match cli.command {
-        Command::List { json } => report::list(json, out)?,
-        Command::Status { json } => report::status(&device()?, json, out)?,
-        Command::Get { name } => out.write_all(&device()?.read(&name)?)?,
-        Command::Set { name, value } => device()?.set(&name, value.as_bytes())?,
-        Command::Write {
+        Command::List { json } => report::list(&displays::all(route)?, json, out)?,
+        Command::Preview(arguments) => {
+            let panel = route.panel.as_deref().context("preview needs --panel")?;
+            preview::run(Panel::load(panel, route.chip)?.glass, &arguments, out)?;
+        }
+        Command::Doctor => doctor::run(route, out)?,
+        Command::Completions { shell } => out.write_all(&manual::completions(shell))?,
+        Command::Man => manual::page(out)?,
+        Command::OnDisplay(action) => {
+            let device = displays::pick(route)?;
+            act(&device, action, out)?;
+            device.finish()?;
+        }
+    }
+    Ok(out.flush()?)
+}
+
+fn act(device: &Device, action: Action, out: &mut dyn Write) -> Result<()> {
+    match action {
+        Action::Status { json } => report::status(device, json, out),
+        Action::Get { name } => Ok(out.write_all(&device.read(&name)?)?),
+        Action::Set { name, value } => device.set(&name, value.as_bytes()),
+        Action::Write {
             file,
             format,
             stream,
-        } => write(&device()?, &file, format, stream)?,
-        Command::Read { format } => {
-            let device = device()?;
-            out.write_all(&image::save(device.chip, &device.image("ram")?, format))?;
+        } => write(device, &file, format, stream),
+        Action::Read { format } => {
+            Ok(out.write_all(&image::save(device.chip, &device.image("ram")?, format))?)
         }
-        Command::Clear => device()?.set_image(&Ram::default())?,
-        Command::Text(arguments) => text::text(&device()?, &arguments)?,
-        Command::Number(arguments) => text::number(&device()?, &arguments)?,
-        Command::Icon { name, level } => icon::run(&device()?, name.as_deref().zip(level), out)?,
-        Command::Preview(arguments) => preview::run(&arguments, out)?,
-        Command::Show { watch, svg } => show(&device()?, watch, svg, out)?,
-        Command::Wait { count, timeout } => {
-            writeln!(out, "{}", wait::for_interrupts(&device()?, count, timeout)?)?;
-        }
-        Command::Beep { hz, ms } => beep(&device()?, hz, ms)?,
-        Command::Selftest => selftest::run(&device()?, out)?,
-        Command::Map(arguments) => map::run(&device()?, &arguments, out)?,
-        Command::Doctor => doctor::run(label, out)?,
-        Command::Completions { shell } => out.write_all(&manual::completions(shell))?,
-        Command::Man => manual::page(out)?,
+        Action::Clear => device.set_image(&Ram::default()),
+        Action::Text(arguments) => text::text(device, &arguments),
+        Action::Number(arguments) => text::number(device, &arguments),
+        Action::Icon { name, level } => icon::run(device, name.as_deref().zip(level), out),
+        Action::Show { watch, svg } => show(device, watch, svg, out),
+        Action::Wait { count, timeout } => Ok(writeln!(
+            out,
+            "{}",
+            wait::for_interrupts(device, count, timeout)?
+        )?),
+        Action::Beep { hz, ms } => beep(device, hz, ms),
+        Action::Selftest => selftest::run(device, out),
+        Action::Map(arguments) => map::run(device, &arguments, out),
     }
-    Ok(out.flush()?)
 }
 
 fn write(device: &Device, path: &Path, format: Option<Format>, stream: bool) -> Result<()> {
@@ -114,7 +129,7 @@ fn show(device: &Device, watch: bool, svg: bool, out: &mut dyn Write) -> Result<
 }
 
 fn beep(device: &Device, hz: u32, ms: u32) -> Result<()> {
-    device.attribute("tone")?;
+    device.require("tone")?;
     ensure!(
         device.get("state")? != "standby",
         "the buzzer is silent in standby; set state to on"

@@ -7,14 +7,13 @@ use crate::{
     cli::PreviewArgs,
     draw,
     fonts::default_font,
-    glass::Panel,
+    glass::Glass,
     logic::{ram::Ram, text},
 };
 use anyhow::{anyhow, ensure, Result};
 use std::{io::Write, os::unix::ffi::OsStrExt};
 
-pub fn run(arguments: &PreviewArgs, out: &mut dyn Write) -> Result<()> {
-    let glass = Panel::load(&arguments.panel, arguments.chip)?.glass;
+pub fn run(glass: Glass, arguments: &PreviewArgs, out: &mut dyn Write) -> Result<()> {
     let given = arguments.text.as_ref().map(|text| text.as_bytes());
     let (mut ram, mut scrolls) = (Ram::default(), false);
     let lit: Vec<_> = match given.or(glass.message.as_ref().map(|text| text.as_bytes())) {

@@ -24,8 +24,7 @@ const STATUS: [(&str, bool); 13] = [
     ("irq_count", true),
 ];
 
-pub fn list(as_json: bool, out: &mut dyn Write) -> Result<()> {
-    let devices = Device::all()?;
+pub fn list(devices: &[Device], as_json: bool, out: &mut dyn Write) -> Result<()> {
     if as_json {
         let entry = |device: &Device| json!({"label": device.label, "chip": device.chip.name});
         return Ok(writeln!(

@@ -22,7 +22,7 @@ const PATTERNS: [fn(usize) -> usize; 6] = [|_| 0, |_| 0xf, |_| 5, |_| 0xa, |at| 
 type Mismatch = (Element, bool);
 
 pub fn run(device: &Device, out: &mut dyn Write) -> Result<()> {
-    device.attribute("chip_ram")?;
+    device.require("chip_ram")?;
     // The test is over in a moment; it only must not be cut short.
     let _signals = Signals::catch()?;
     let (readings, ticks) = device.borrow(|| {

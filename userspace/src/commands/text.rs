@@ -11,8 +11,8 @@ use crate::{
 };
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use std::{
-    io::{self, BufRead, Read},
-    os::unix::ffi::OsStrExt,
+    io::{self, BufRead, BufReader, Read},
+    os::{fd::AsFd, unix::ffi::OsStrExt},
 };
 
 /// A line of standard input that is longer is no reading.
@@ -27,7 +27,7 @@ struct Fields<'a> {
 
 impl<'a> Fields<'a> {
     fn new(device: &'a Device, place: &Place) -> Result<Self> {
-        device.attribute("message")?;
+        device.require("message")?;
         let (glass, label) = (device.glass()?, &device.label);
         let first = match &place.field {
             Some(name) => glass
@@ -108,7 +108,7 @@ pub fn text(device: &Device, arguments: &TextArgs) -> Result<()> {
     let fields = Fields::new(device, &arguments.place)?;
     match &arguments.text {
         Some(text) => fields.show_text(text.as_bytes(), arguments.right),
-        None => each_line(|_, line| fields.show_text(line, arguments.right)),
+        None => each_line(device, |_, line| fields.show_text(line, arguments.right)),
     }
 }
 
@@ -121,7 +121,7 @@ pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
     }
     // Stopping would leave the last good reading on the glass, where it would be believed.
     let mut unreadable = 0;
-    each_line(|line_number, line| {
+    each_line(device, |line_number, line| {
         let value = String::from_utf8_lossy(line);
         let number = value.parse::<Number>();
         match (fields.show_number(number.as_ref().ok(), decimals)?, number) {
@@ -141,10 +141,13 @@ pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
 }
 
 /// Passes on each line of standard input as it comes, with its number and its end.
-fn each_line(mut show: impl FnMut(usize, &[u8]) -> Result<()>) -> Result<()> {
-    let (mut input, mut line) = (io::stdin().lock(), Vec::new());
+fn each_line(device: &Device, mut show: impl FnMut(usize, &[u8]) -> Result<()>) -> Result<()> {
+    let (mut input, mut line) = (BufReader::new(io::stdin()), Vec::new());
     for number in 1.. {
         line.clear();
+        if input.buffer().is_empty() {
+            device.await_input(input.get_ref().as_fd())?;
+        }
         let mut limited = input.by_ref().take(LONGEST_LINE);
         match limited
             .read_until(b'\n', &mut line)

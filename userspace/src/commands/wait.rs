@@ -6,7 +6,6 @@ use crate::device::Device;
 use anyhow::{ensure, Context, Result};
 use nix::poll::{poll, PollFd, PollFlags, PollTimeout};
 use std::{
-    fs::File,
     io::{self, Seek},
     os::fd::AsFd,
     time::{Duration, Instant},
@@ -14,7 +13,7 @@ use std::{
 
 /// Sleeps until `count` more interrupts have come, and returns `irq_count`.
 pub fn for_interrupts(device: &Device, count: u64, timeout: Option<Duration>) -> Result<u64> {
-    let file = File::open(device.attribute("irq_count")?).context("irq_count")?;
+    let file = device.watch("irq_count")?;
     // Reading also arms the next poll.
     let read = || -> Result<u64> {
         (&file).rewind().context("irq_count")?;

@@ -103,6 +103,12 @@ impl Glass {
         names.zip(self.layout.fields())
     }
 
+    pub fn field(&self, name: &str) -> Option<&[Digit]> {
+        self.fields()
+            .find(|(other, _)| *other == name)
+            .map(|(_, digits)| digits)
+    }
+
     /// The digits of each row, top to bottom.
     pub fn rows(&self) -> impl Iterator<Item = &[Digit]> {
         self.layout.digits().chunk_by(|a, b| a.row() == b.row())

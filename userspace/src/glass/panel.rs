@@ -58,18 +58,22 @@ impl Panel {
     pub fn parse(source: &[u8], chip: Option<&'static Chip>) -> Result<Self> {
         let node = Node::parse(source)?;
         let reader = Reader::new(&node, LABEL);
-        let is_known = |name: &str| chips::named(name).filter(|c| chips::compatible(c) == name);
         let chip = match (chip, node.strings("compatible").next()) {
             (Some(chip), _) => chip,
             (None, None) => bail!("it has no compatible; name the chip with --chip"),
             (None, Some(first)) => {
-                let known = node.strings("compatible").find_map(is_known);
+                let known = chips::matching(node.strings("compatible"));
                 known.ok_or_else(|| {
                     reader.fail(format_args!("compatible: {first:?} is no known chip"))
                 })?
             }
         };
-        let description = Description::read(&reader, chip, Lines::Own)?;
+        Self::read(reader, chip, Lines::Own)
+    }
+
+    /// Goes through a display's node as probe does.
+    pub fn read(reader: Reader<'_>, chip: &'static Chip, lines: Lines) -> Result<Self> {
+        let description = Description::read(&reader, chip, lines)?;
         let duty = description.settings.drive.duty;
         let glass = Glass::read(chip, reader, &description.label, duty)?;
         Ok(Self { description, glass })

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The seam between commands and the two ways to a display.
+
+use crate::glass::Glass;
+use anyhow::Result;
+use std::{fs::File, os::fd::BorrowedFd};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    ReadOnly,
+    WriteOnly,
+    ReadWrite,
+}
+
+/// The attributes of `docs/sysfs-class-ht162x`, and the icons. What the driver refuses with an
+/// errno is an `io::Error` here.
+pub trait Backend {
+    /// `None` if there is no such attribute.
+    fn access(&self, name: &str) -> Option<Access>;
+
+    /// What an attribute that is missing needs, if that is due to this way to the display.
+    fn needs(&self, _name: &str) -> Option<&'static str> {
+        None
+    }
+
+    fn read(&self, name: &str) -> Result<Vec<u8>>;
+
+    /// Returns once the chip has been sent the change.
+    fn write(&self, name: &str, value: &[u8]) -> Result<()>;
+
+    /// The attribute as a file that `poll()` wakes on.
+    fn watch(&self, name: &str) -> Result<File>;
+
+    fn glass(&self) -> Result<Glass>;
+
+    /// Each line that is wired, and whether it is marked active-low.
+    fn polarities(&self) -> Result<Vec<(&'static str, bool)>>;
+
+    /// Why writes would fail, and what to do about it.
+    fn obstacle(&self) -> Option<(String, &'static str)>;
+
+    /// Sorted.
+    fn icons(&self) -> Vec<String>;
+
+    /// Its level, and the most that it can be.
+    fn icon(&self, name: &str) -> Result<(usize, usize)>;
+
+    fn set_icon(&self, name: &str, level: usize) -> Result<()>;
+
+    /// Stops whatever else switches an icon.
+    fn end_trigger(&self, _name: &str) {}
+
+    /// Keeps text scrolling and the chip healed until `input` can be read, where no driver does.
+    fn await_input(&self, _input: BorrowedFd<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Does what no driver will do after the command has ended.
+    fn finish(&self) -> Result<()> {
+        Ok(())
+    }
+}

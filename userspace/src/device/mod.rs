@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A display, whichever way it is reached. Commands know only this.
+
+mod attributes;
+mod backend;
+
+pub use backend::{Access, Backend};
+
+use crate::{
+    fonts::default_font,
+    glass::Glass,
+    logic::{chip::Chip, digit::Kind, font::Font, parse, ram::Ram},
+};
+use anyhow::{anyhow, bail, ensure, Result};
+use attributes::{explain, ATTRIBUTES};
+use std::{fs::File, os::fd::BorrowedFd};
+
+/// The most that sysfs is sure to take in one write.
+const PAGE: usize = 4096;
+
+pub struct Device {
+    pub label: String,
+    pub chip: &'static Chip,
+    backend: Box<dyn Backend>,
+}
+
+impl Device {
+    pub fn new(label: String, chip: &'static Chip, backend: impl Backend + 'static) -> Self {
+        let backend = Box::new(backend);
+        Self {
+            label,
+            chip,
+            backend,
+        }
+    }
+
+    pub fn has(&self, attribute: &str) -> bool {
+        self.backend.access(attribute).is_some()
+    }
+
+    /// Fails unless this display has the attribute.
+    pub fn require(&self, name: &str) -> Result<Access> {
+        let label = &self.label;
+        if let ["fields", field, "message" | "num_chars" | "index"] =
+            name.split('/').collect::<Vec<_>>()[..]
+        {
+            if let Some(access) = self.backend.access(name) {
+                return Ok(access);
+            }
+            let fields = self.glass()?.names.join(", ");
+            bail!("{label} has no field {field:?}; there is: {fields}");
+        }
+        let Some((.., needs)) = ATTRIBUTES.iter().find(|(known, ..)| *known == name) else {
+            let names = ATTRIBUTES.iter().map(|(name, ..)| *name);
+            let names: Vec<&str> = names.filter(|name| self.has(name)).collect();
+            bail!(
+                "no attribute is called {name:?}; {label} has: {}",
+                names.join(", ")
+            );
+        };
+        match (
+            self.backend.access(name),
+            self.backend.needs(name).unwrap_or(needs),
+        ) {
+            (Some(access), _) => Ok(access),
+            (None, "") => bail!("{label} has gone away"),
+            (None, needs) => bail!("{label} has no {name}: that needs {needs}"),
+        }
+    }
+
+    pub fn read(&self, name: &str) -> Result<Vec<u8>> {
+        ensure!(
+            self.require(name)? != Access::WriteOnly,
+            "{name} is write-only"
+        );
+        self.backend
+            .read(name)
+            .map_err(|error| explain(name, error))
+    }
+
+    /// An attribute without its newline.
+    pub fn line(&self, name: &str) -> Result<Vec<u8>> {
+        let mut value = self.read(name)?;
+        if value.ends_with(b"\n") {
+            value.pop();
+        }
+        Ok(value)
+    }
+
+    pub fn get(&self, name: &str) -> Result<String> {
+        Ok(String::from_utf8_lossy(&self.line(name)?).into_owned())
+    }
+
+    /// Writes `value` and a newline, in one piece.
+    pub fn set(&self, name: &str, value: impl AsRef<[u8]>) -> Result<()> {
+        let line = [value.as_ref(), b"\n"].concat();
+        ensure!(
+            self.require(name)? != Access::ReadOnly,
+            "{name} is read-only on the {}",
+            self.chip.name
+        );
+        ensure!(
+            line.len() <= PAGE,
+            "{name} takes at most {} bytes",
+            PAGE - 1
+        );
+        self.backend
+            .write(name, &line)
+            .map_err(|error| explain(name, error))
+    }
+
+    /// The image in `ram` or `chip_ram`.
+    pub fn image(&self, name: &str) -> Result<Ram> {
+        let patch = parse::ram(self.chip, &self.read(name)?);
+        let mut ram = Ram::default();
+        ram.apply(&patch.map_err(|_| anyhow!("{name} does not hold a RAM image"))?);
+        Ok(ram)
+    }
+
+    pub fn set_image(&self, ram: &Ram) -> Result<()> {
+        self.set("ram", ram.hex(self.chip).to_string())
+    }
+
+    pub fn glass(&self) -> Result<Glass> {
+        self.backend.glass()
+    }
+
+    /// See [`Backend::polarities`].
+    pub fn polarities(&self) -> Result<Vec<(&'static str, bool)>> {
+        self.backend.polarities()
+    }
+
+    /// See [`Backend::obstacle`].
+    pub fn obstacle(&self) -> Option<(String, &'static str)> {
+        self.backend.obstacle()
+    }
+
+    /// An attribute as a file that `poll()` wakes on.
+    pub fn watch(&self, name: &str) -> Result<File> {
+        self.require(name)?;
+        self.backend
+            .watch(name)
+            .map_err(|error| explain(name, error))
+    }
+
+    /// See [`Backend::await_input`].
+    pub fn await_input(&self, input: BorrowedFd<'_>) -> Result<()> {
+        self.backend.await_input(input)
+    }
+
+    /// See [`Backend::finish`].
+    pub fn finish(&self) -> Result<()> {
+        self.backend.finish()
+    }
+
+    /// The glyphs that it has now.
+    pub fn font(&self) -> Result<Font> {
+        let mut font = default_font();
+        for (name, kind) in [("map_seg7", Kind::Seven), ("map_seg14", Kind::Fourteen)] {
+            if self.has(name) {
+                let taken = font.set_map(kind, &self.read(name)?);
+                taken.map_err(|_| anyhow!("{name} has the wrong size"))?;
+            }
+        }
+        Ok(font)
+    }
+
+    pub fn set_field(&self, name: &str, text: &[u8]) -> Result<()> {
+        self.set(&format!("fields/{name}/message"), text)
+    }
+
+    /// The names of its icons, sorted.
+    pub fn icons(&self) -> Vec<String> {
+        self.backend.icons()
+    }
+
+    /// The level of an icon once that has been sent, and the most that it can be.
+    pub fn icon(&self, name: &str) -> Result<(usize, usize)> {
+        self.backend
+            .icon(name)
+            .map_err(|error| explain(name, error))
+    }
+
+    /// Sets an icon, and waits until that has been sent.
+    pub fn set_icon(&self, name: &str, level: usize) -> Result<()> {
+        self.backend.end_trigger(name);
+        self.set_brightness(name, level)
+    }
+
+    /// Runs `action` with the glass on, then puts back the RAM, the text, the icons and the state.
+    pub fn borrow<T>(&self, action: impl FnOnce() -> Result<T>) -> Result<T> {
+        let (ram, state, glass) = (self.image("ram")?, self.get("state")?, self.glass()?);
+        let text = |name| Ok((name, self.line(&format!("fields/{name}/message"))?));
+        let texts: Vec<_> = glass.names.iter().map(text).collect::<Result<_>>()?;
+        let level = |name: String| Ok((self.icon(&name)?.0, name));
+        let levels: Vec<_> = self.icons().into_iter().map(level).collect::<Result<_>>()?;
+        self.set("state", "on")?;
+        let result = action();
+        let restored = self.set_image(&ram).and_then(|()| {
+            for (name, text) in texts.iter().filter(|(_, text)| !text.is_empty()) {
+                self.set_field(name, text)?;
+            }
+            // The RAM does not say whether it was its LED that lit a dot.
+            for (level, name) in &levels {
+                if self.icon(name)?.0 < *level {
+                    self.set_brightness(name, *level)?;
+                }
+            }
+            self.set("state", &state)
+        });
+        result.and_then(|value| restored.map(|()| value))
+    }
+
+    fn set_brightness(&self, name: &str, level: usize) -> Result<()> {
+        self.backend
+            .set_icon(name, level)
+            .map_err(|error| explain(name, error))
+    }
+}

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Displays without the module: the tool runs the module's logic on the GPIO character device.
+
+mod attributes;
+mod backend;
+mod courier;
+mod pins;
+mod posting;
+mod scroll;
+mod shown;
+mod site;
+mod store;
+mod tree;
+
+use crate::{cli::Route, device::Device};
+use anyhow::{bail, ensure, Result};
+use backend::Direct;
+use site::Site;
+
+/// Whether the devicetree has a node for a display.
+pub fn is_described() -> bool {
+    !tree::devices().is_empty()
+}
+
+/// The display on the lines of `--gpio`, or else those of the devicetree that no driver holds.
+pub fn displays(route: &Route) -> Result<Vec<Device>> {
+    let sites = match &route.gpio {
+        Some(gpio) => vec![Site::from_flags(gpio, route)?],
+        None => described(route.device.as_deref())?,
+    };
+    let device = |site: Site| {
+        Device::new(
+            site.description.label.to_string(),
+            site.description.chip,
+            Direct::new(site),
+        )
+    };
+    Ok(sites.into_iter().map(device).collect())
+}
+
+/// A node that is unsound matters only if it may be the `wanted` one.
+fn described(wanted: Option<&str>) -> Result<Vec<Site>> {
+    let mut devices = tree::devices();
+    ensure!(
+        !devices.is_empty(),
+        "the devicetree has no node for a display; apply an overlay, or name the lines with --gpio"
+    );
+    let count = devices.len();
+    devices.retain(|device| !device.join("driver").exists());
+    let (mut sites, mut fault) = (Vec::new(), None);
+    for site in devices
+        .iter()
+        .map(|device| tree::sites(device))
+        .collect::<Result<Vec<_>>>()?
+        .into_iter()
+        .flatten()
+    {
+        match site {
+            Ok(site) => sites.push(site),
+            Err(error) => fault = fault.or(Some(error)),
+        }
+    }
+    sites.sort_by_key(|site| site.description.label.to_string());
+    let is_found = |site: &Site| wanted.is_none_or(|label| *label == *site.description.label);
+    match (sites.iter().any(is_found), fault) {
+        (false, Some(fault)) => Err(fault),
+        (false, None) if devices.len() < count => {
+            bail!("the lines are in use by the ht162x module; leave out --direct")
+        }
+        _ if sites.is_empty() => bail!("the devicetree has a bus, but no display on it"),
+        _ => Ok(sites),
+    }
+}

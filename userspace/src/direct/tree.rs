@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The displays that the live devicetree describes.
+
+use super::{
+    pins::{Pin, Wiring},
+    site::Site,
+};
+use crate::{
+    chips,
+    files::entries,
+    glass::Panel,
+    logic::description::Lines,
+    node::{Node, Reader},
+};
+use anyhow::{bail, ensure, Context, Result};
+use gpiocdev::line::Drive;
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+const DEVICES: &str = "/sys/bus/platform/devices";
+const CONTROLLERS: &str = "/sys/bus/gpio/devices";
+
+/// The platform devices that the module would bind to. Reading the whole tree would take far longer.
+pub fn devices() -> Vec<PathBuf> {
+    let is_ours = |path: &PathBuf| {
+        let list = fs::read_to_string(path.join("of_node/compatible")).unwrap_or_default();
+        list.split('\0').any(|name| name == chips::BUS)
+            || chips::matching(list.split('\0')).is_some()
+    };
+    let paths = entries(DEVICES)
+        .into_iter()
+        .map(|name| Path::new(DEVICES).join(name));
+    paths.filter(is_ours).collect()
+}
+
+/// The displays of `device`, each checked as probe would check it.
+pub fn sites(device: &Path) -> Result<Vec<Result<Site>>> {
+    let path = fs::canonicalize(device.join("of_node"))?;
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let node = Node::read(&path)?;
+    if !node.strings("compatible").any(|name| name == chips::BUS) {
+        return Ok(vec![site(&node, &name, &node, Lines::Own)]);
+    }
+    let lines = Lines::OfParent {
+        has_rd: node.cells("rd-gpios").is_some(),
+    };
+    let children = node.children().filter(|(_, child)| child.is_enabled());
+    Ok(children
+        .map(|(name, child)| site(child, name, &node, lines))
+        .collect())
+}
+
+fn site(node: &Node, name: &str, bus: &Node, lines: Lines) -> Result<Site> {
+    let read = || {
+        let chip = chips::matching(node.strings("compatible"))
+            .context("compatible: names no known chip")?;
+        let Panel { description, glass } = Panel::read(Reader::new(node, name), chip, lines)?;
+        // Pins that are driven would feed a chip whose supply is off.
+        ensure!(
+            node.cells("vdd-supply").is_none(),
+            "vdd-supply: only the module can switch a supply; if it is always on, use --gpio"
+        );
+        let one = |role| Ok::<_, anyhow::Error>(pins(bus, role)?.swap_remove(0));
+        let wiring = Wiring {
+            cs: pins(bus, "cs")?,
+            wr: one("wr")?,
+            data: one("data")?,
+            rd: bus.cells("rd-gpios").map(|_| one("rd")).transpose()?,
+        };
+        ensure!(
+            description.cs < wiring.cs.len(),
+            "reg: cs-gpios has no line {}",
+            description.cs
+        );
+        Ok(Site {
+            description,
+            glass,
+            wiring,
+        })
+    };
+    read().with_context(|| name.to_owned())
+}
+
+/// The lines in the property for `role`; at least one.
+fn pins(node: &Node, role: &'static str) -> Result<Vec<Pin>> {
+    let cells = node
+        .cells(&format!("{role}-gpios"))
+        .filter(|cells| !cells.is_empty());
+    let cells = cells.with_context(|| format!("{role}-gpios is missing"))?;
+    let (mut pins, mut rest) = (Vec::new(), &cells[..]);
+    while let [phandle, specifier @ ..] = rest {
+        let (controller, count) = controller(*phandle).with_context(|| format!("{role}-gpios"))?;
+        let (offset, flags) = match specifier.get(..count) {
+            Some(&[offset, flags]) => (offset, flags),
+            // Allwinner's banks.
+            Some(&[bank @ 0..32, pin @ 0..32, flags]) => (32 * bank + pin, flags),
+            _ => bail!("{role}-gpios names no usable line"),
+        };
+        // As in dt-bindings/gpio/gpio.h.
+        let drive = match flags & 0b110 {
+            0b110 => Drive::OpenDrain,
+            0b010 => Drive::OpenSource,
+            _ => Drive::PushPull,
+        };
+        pins.push(Pin {
+            role,
+            controller,
+            offset,
+            is_active_low: flags & 1 == 1,
+            drive,
+        });
+        rest = &specifier[count..];
+    }
+    Ok(pins)
+}
+
+/// The character device of a controller's node, and the number of cells that name one of its lines.
+fn controller(phandle: u32) -> Result<(PathBuf, usize)> {
+    let property = |name: &str, property: &str| {
+        fs::read(format!("{CONTROLLERS}/{name}/of_node/{property}")).unwrap_or_default()
+    };
+    let mut names = entries(CONTROLLERS);
+    names.retain(|name| property(name, "phandle") == phandle.to_be_bytes());
+    let name = match &names[..] {
+        [] => bail!("its controller has no driver"),
+        [name] => name,
+        _ => bail!("its controller is several GPIO chips; name the lines with --gpio"),
+    };
+    match property(name, "#gpio-cells")[..] {
+        [0, 0, 0, 2] => Ok((Path::new("/dev").join(name), 2)),
+        [0, 0, 0, 3] if property(name, "compatible").starts_with(b"allwinner,") => {
+            Ok((Path::new("/dev").join(name), 3))
+        }
+        _ => bail!("its controller numbers lines in a way of its own; name them with --gpio"),
+    }
+}

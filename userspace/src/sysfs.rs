@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Displays that the module has bound.
+
+use crate::{
+    chips,
+    device::{Access, Backend, Device},
+    files::entries,
+    glass::Glass,
+    logic::chip::Chip,
+    node::Node,
+};
+use anyhow::{ensure, Context, Result};
+use nix::unistd::{access, AccessFlags};
+use std::{
+    fs::{self, File, OpenOptions},
+    io::Write,
+    os::unix::fs::PermissionsExt,
+    path::{Path, PathBuf},
+};
+
+const CLASS: &str = "/sys/class/ht162x";
+
+pub fn is_loaded() -> bool {
+    Path::new(CLASS).exists()
+}
+
+pub fn displays() -> Result<Vec<Device>> {
+    entries(CLASS).into_iter().map(open).collect()
+}
+
+fn open(label: String) -> Result<Device> {
+    let path = Path::new(CLASS).join(&label);
+    let name = fs::read_to_string(path.join("chip")).with_context(|| format!("{label}: chip"))?;
+    let name = name.trim_end();
+    let chip = chips::named(name)
+        .with_context(|| format!("{label}: this tool is too old for the {name}"))?;
+    Ok(Device::new(
+        label.clone(),
+        chip,
+        Sysfs { label, chip, path },
+    ))
+}
+
+struct Sysfs {
+    label: String,
+    chip: &'static Chip,
+    path: PathBuf,
+}
+
+impl Sysfs {
+    fn node(&self, path: &str) -> Result<Node> {
+        Node::read(&self.path.join(path))
+            .with_context(|| format!("cannot read the devicetree node of {}", self.label))
+    }
+
+    fn led_file(&self, name: &str, file: &str) -> PathBuf {
+        self.path
+            .join(format!("device/leds/{}::{name}/{file}", self.label))
+    }
+}
+
+impl Backend for Sysfs {
+    fn access(&self, name: &str) -> Option<Access> {
+        let mode = fs::metadata(self.path.join(name))
+            .ok()?
+            .permissions()
+            .mode();
+        Some(match (mode & 0o444, mode & 0o222) {
+            (_, 0) => Access::ReadOnly,
+            (0, _) => Access::WriteOnly,
+            _ => Access::ReadWrite,
+        })
+    }
+
+    fn read(&self, name: &str) -> Result<Vec<u8>> {
+        Ok(fs::read(self.path.join(name))?)
+    }
+
+    fn write(&self, name: &str, value: &[u8]) -> Result<()> {
+        let path = self.path.join(name);
+        ensure!(
+            name != "framebuffer" && !name.starts_with("map_"),
+            "{name} is binary; copy a file to {}",
+            path.display()
+        );
+        write_once(&path, value)
+    }
+
+    fn watch(&self, name: &str) -> Result<File> {
+        Ok(File::open(self.path.join(name))?)
+    }
+
+    fn glass(&self) -> Result<Glass> {
+        Glass::from_node(self.chip, &self.node("device/of_node")?)
+    }
+
+    fn polarities(&self) -> Result<Vec<(&'static str, bool)>> {
+        let mut node = self.node("device/of_node")?;
+        if node.cells("wr-gpios").is_none() {
+            node = self.node("device/of_node/..")?;
+        }
+        // The flags are the last cell, and their lowest bit is GPIO_ACTIVE_LOW.
+        let polarity = |line| Some((line, node.cells(&format!("{line}-gpios"))?.last()? & 1 == 1));
+        Ok(["cs", "wr", "rd", "data"]
+            .into_iter()
+            .filter_map(polarity)
+            .collect())
+    }
+
+    fn obstacle(&self) -> Option<(String, &'static str)> {
+        access(&self.path.join("ram"), AccessFlags::W_OK).err()?;
+        Some((
+            format!("you have no permission to write to {}", self.label),
+            "become root, or install 60-ht162x.rules and join the group ht162x",
+        ))
+    }
+
+    fn icons(&self) -> Vec<String> {
+        let (leds, prefix) = (
+            entries(self.path.join("device/leds")),
+            format!("{}::", self.label),
+        );
+        let names = leds.iter().filter_map(|led| led.strip_prefix(&prefix));
+        names.map(str::to_owned).collect()
+    }
+
+    fn icon(&self, name: &str) -> Result<(usize, usize)> {
+        let number = |file: &str| -> Result<usize> {
+            Ok(fs::read_to_string(self.led_file(name, file))?
+                .trim()
+                .parse()?)
+        };
+        Ok((number("brightness")?, number("max_brightness")?))
+    }
+
+    fn set_icon(&self, name: &str, level: usize) -> Result<()> {
+        write_once(
+            &self.led_file(name, "brightness"),
+            level.to_string().as_bytes(),
+        )?;
+        // Reading waits until it has been sent.
+        self.icon(name).map(drop)
+    }
+
+    fn end_trigger(&self, name: &str) {
+        // A kernel without triggers has no such file.
+        let _ = write_once(&self.led_file(name, "trigger"), b"none");
+    }
+}
+
+fn write_once(path: &Path, bytes: &[u8]) -> Result<()> {
+    Ok(OpenOptions::new()
+        .write(true)
+        .open(path)?
+        .write_all(bytes)?)
+}
