@@ -9,7 +9,7 @@ scripts := board/scripts
 export OVERLAY SCRIPT PANEL SHIFT KERNEL_ARGS LINUX_SRC
 
 .PHONY: all help modules modules_install tool overlays install
-.PHONY: run test lint bench test-lts test-rt test-armv7 clean
+.PHONY: run test lint bench test-lts test-rt test-armv7 dist clean
 
 all: $(if $(KDIR),modules,help)
 
@@ -21,10 +21,11 @@ help:
 	@echo 'make test-lts             the guest tests on Linux 6.18'
 	@echo 'make test-rt              the guest tests on PREEMPT_RT'
 	@echo 'make test-armv7           the guest tests on 32-bit ARM'
+	@echo 'make dist                 static binaries of the tool, for boards without the module'
 	@echo 'make KDIR=... [ARCH=... LLVM=...] [modules_install]    only the module'
 	@echo 'make install [PREFIX=... DESTDIR=...]   the tool, overlays, panels, examples and udev rule'
 
-run test lint bench test-lts test-rt test-armv7:
+run test lint bench test-lts test-rt test-armv7 dist:
 	@$(scripts)/$@.sh
 
 kbuild = $(if $(KDIR),,$(error set KDIR= to the kernel's build directory)) \

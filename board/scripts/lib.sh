@@ -128,14 +128,21 @@ unpack_debs() (
 	rm -rf "$work"
 )
 
-# use_guest_of KERNEL: names that kernel's architecture as Debian, gcc and Rust
-# do, and the programs that programs.sh builds for it.
+# use_guest_of KERNEL: use_arch for that kernel's architecture.
 use_guest_of() {
-	if grep -qx CONFIG_ARM=y "$1/.config"; then
-		GUEST_ARCH=armhf GUEST_GCC=arm-linux-gnueabihf GUEST_TARGET=armv7-unknown-linux-gnueabihf
-	else
-		GUEST_ARCH=arm64 GUEST_GCC=aarch64-linux-gnu GUEST_TARGET=aarch64-unknown-linux-gnu
-	fi
+	if grep -qx CONFIG_ARM=y "$1/.config"; then use_arch armhf; else use_arch arm64; fi
+}
+
+# use_arch ARCH: names a Debian architecture as gcc and Rust do, and the
+# programs that cross.sh builds for it.
+use_arch() {
+	GUEST_ARCH=$1
+	case $1 in
+	arm64) GUEST_GCC=aarch64-linux-gnu GUEST_TARGET=aarch64-unknown-linux-gnu ;;
+	armhf) GUEST_GCC=arm-linux-gnueabihf GUEST_TARGET=armv7-unknown-linux-gnueabihf ;;
+	armel) GUEST_GCC=arm-linux-gnueabi GUEST_TARGET=armv5te-unknown-linux-gnueabi ;;
+	amd64) GUEST_GCC=x86_64-linux-gnu GUEST_TARGET=x86_64-unknown-linux-gnu ;;
+	esac
 	TOOL=$CARGO_TARGET_DIR/$GUEST_TARGET/release/ht162xctl
 	GUEST_PROGRAM=$CARGO_TARGET_DIR/$GUEST_TARGET/guest/ht162x-guest
 }

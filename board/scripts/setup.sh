@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# setup.sh [checkers [PACKAGE...]]: installs the host tools that are missing;
-# with `checkers`, also those that only the tests use, and these packages.
+# setup.sh [checkers|with [PACKAGE...]]: installs the host tools that are missing,
+# and these packages; with `checkers`, also those that only the tests use.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -16,10 +16,10 @@ packages=(
 	"${rust[@]}" {clang,lld,llvm}-"$LLVM_VERSION" "libclang-$LLVM_VERSION-dev"
 	bc bison ca-certificates cpio debian-archive-keyring device-tree-compiler flex
 	gcc gcc-aarch64-linux-gnu kmod libc6-dev libc6-dev-arm64-cross libelf-dev
-	libssl-dev make perl python3 qemu-system-arm xz-utils
+	libssl-dev make perl python3 qemu-system-arm xz-utils "${@:2}"
 )
 if [ "${1:-}" = checkers ]; then
-	packages+=(git python3-dev python3-venv shellcheck swig "${@:2}")
+	packages+=(git python3-dev python3-venv shellcheck swig)
 fi
 
 lock "$CACHE/setup"

@@ -1,0 +1,23 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# cross.sh ARCH ARGS...: `cargo build` of static programs for a Debian architecture.
+
+# shellcheck source=board/scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+use_arch "$1"
+shift
+package=libstd-rust-dev
+[ "$(debian_release)" != bookworm ] || package=libstd-rust-web-dev
+version=$(dpkg-query -W -f '${Version}' "$package:$(dpkg --print-architecture)")
+sysroot=$CACHE/guest-rust-$GUEST_ARCH-$(digest <<<"$version")
+unpack_debs "$sysroot" "$GUEST_ARCH" "$package=$version"
+
+cd "$TOP"
+unset RUSTFLAGS
+prefix=CARGO_TARGET_$(tr 'a-z-' 'A-Z_' <<<"$GUEST_TARGET")
+# lld folds identical functions, and pads less.
+linker="-Clink-arg=-B/usr/lib/llvm-$LLVM_VERSION/bin -Clink-arg=-fuse-ld=lld -Clink-arg=-Wl,--icf=all"
+export "${prefix}_LINKER=$GUEST_GCC-gcc" "CC_${GUEST_TARGET//-/_}=$GUEST_GCC-gcc"
+export "${prefix}_RUSTFLAGS=--sysroot $sysroot/usr -Ctarget-feature=+crt-static $linker"
+cargo build --quiet --locked --target "$GUEST_TARGET" "$@"

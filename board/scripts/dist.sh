@@ -1,0 +1,35 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# `make dist`: static binaries of the tool in build/dist, each started under QEMU.
+
+# shellcheck source=board/scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+MAX_BYTES=2000000
+
+# dist NAME ARCH QEMU CPU: CPU is the oldest that the binary is meant for.
+dist() {
+	local file=$BUILD/dist/ht162xctl-$1 size
+	use_arch "$2"
+	if [ "$2" = "$(dpkg --print-architecture)" ]; then
+		"$SCRIPTS/setup.sh" with qemu-user
+	else
+		"$SCRIPTS/setup.sh" with qemu-user "gcc-${GUEST_GCC//_/-}" "libc6-dev-$2-cross"
+	fi
+	say "Building for $1 (about 1 min)"
+	"$SCRIPTS/cross.sh" "$2" --release --package ht162xctl
+	install -D "$TOOL" "$file"
+	! "llvm-readelf-$LLVM_VERSION" --needed-libs "$file" | grep '\.so' || die "$file is not static"
+	# The digit's middle bar and dot show that parser, font and drawing work.
+	"qemu-$3" -cpu "$4" "$file" preview --panel pdc-6x1 2.5 | grep -F '|_ .' >/dev/null ||
+		die "$file does not work on a $4"
+	size=$(wc -c <"$file")
+	[ "$size" -lt $MAX_BYTES ] || die "$file has $size bytes"
+	echo "${file#"$TOP"/}: $size bytes, started on a $4"
+}
+
+dist arm64 arm64 aarch64 cortex-a53
+dist armv7 armhf arm cortex-a7
+# Debian's armhf needs ARMv7. Its armel runs on ARMv6, also under a hard-float system.
+dist armv6 armel arm arm1176
+dist x86-64 amd64 x86_64 qemu64
