@@ -64,7 +64,7 @@ for flavour in "$@"; do
 		# Left out: what only tests the tool, what needs a fast CPU, and the test in
 		# which the watchdog core leaks its own data.
 		boot suite 'ht162x-guest test -churn -faults -random -udev -tool -doctor -map \
-			-readings -manual -busy::parking -watchdog::unbinding_lets_go'
+			-readings -direct -manual -busy::parking -watchdog::unbinding_lets_go'
 		boot random 'ht162x-guest test random leaks'
 		boot faults 'ht162x-guest test faults leaks'
 		;;

@@ -2,6 +2,7 @@
 
 //! `make bench`. The host passes the sizes in the environment.
 
+mod direct;
 mod idle;
 mod loaded;
 mod memory;
@@ -31,6 +32,7 @@ pub fn run(parts: &[&str]) -> ExitCode {
     let mut table = Table { met: true };
     for (name, part) in [
         ("wire", wire::all as fn(&mut Table)),
+        ("direct", direct::all),
         ("idle", idle::all),
         ("memory", memory::all),
         ("loads", loaded::loads),

@@ -4,7 +4,7 @@
 
 use super::text::reading;
 use crate::{
-    board::{names_in, read, sh, shell, sleep_ms, write, Rig, Spec},
+    board::{direct::Wired, names_in, read, sh, shell, sleep_ms, write, Rig, Spec},
     harness::tests,
 };
 use ht162xctl::glass::Glass;
@@ -18,6 +18,8 @@ tests![
 ];
 
 const SHELLS: [&str; 2] = ["bash", "busybox sh"];
+
+const PI_LINES: &str = "gpiochip0:17,27,22";
 
 fn front(panel: &str) -> (Rig, Glass) {
     (
@@ -44,9 +46,15 @@ fn every_example_shows_what_it_says() {
                 continue;
             };
             for shell in SHELLS {
-                let (rig, glass) = front(panel);
+                let (rig, glass) = match block.contains(PI_LINES) {
+                    true => {
+                        let Wired { rig, glass, .. } = Wired::panel(panel);
+                        (rig, glass)
+                    }
+                    false => front(panel),
+                };
                 for part in block.split_inclusive('\n') {
-                    fs::write("/tmp/example", part).unwrap();
+                    fs::write("/tmp/example", part.replace(PI_LINES, "direct-chip:0,1,2")).unwrap();
                     sh(&format!("{shell} -e /tmp/example"));
                     if let Some((_, expected)) = part.split_once("# shows ") {
                         sleep_ms(30);

@@ -4,7 +4,7 @@
 
 use super::text::reading;
 use crate::{
-    board::{chip, read, sh, sh_fails, sleep_ms, Rig, Spec},
+    board::{chip, direct::Wired, read, sh, sh_fails, sleep_ms, Rig, Spec},
     harness::tests,
     support::{user, wiring},
 };
@@ -27,6 +27,7 @@ tests![
     regular_glass,
     irregular_glass,
     a_meter,
+    without_the_module,
     a_shipped_panel,
     undo_and_resume
 ];
@@ -41,7 +42,7 @@ struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    fn start(rig: &'a Rig, glass: &'a Glass) -> Self {
+    fn start(rig: &'a Rig, glass: &'a Glass, flags: &str) -> Self {
         let pty = openpty(None, None).unwrap();
         for end in [&pty.master, &pty.slave] {
             fcntl(end, FcntlArg::F_SETFD(FdFlag::FD_CLOEXEC)).unwrap();
@@ -53,7 +54,9 @@ impl<'a> Session<'a> {
         let slave = || pty.slave.try_clone().unwrap();
         // As the controlling terminal, it turns Ctrl-C and a hang-up into signals.
         let mut command = Command::new("setsid");
-        command.args(["-c", "ht162xctl", "map", "--output", OUTPUT]);
+        command
+            .args(["-c", "ht162xctl", "map", "--output", OUTPUT])
+            .args(flags.split_whitespace());
         let child = command
             .stdin(slave())
             .stdout(slave())
@@ -146,7 +149,7 @@ fn map(name: &str, glass: &Glass) -> usize {
     let rig = Spec::bare(glass.chip.name).bind();
     rig.set("ram", "12345");
     let before = rig.ram();
-    let answers = Session::start(&rig, glass).finish();
+    let answers = Session::start(&rig, glass, "").finish();
     println!("       {name}: {answers} answers");
     assert_eq!(rig.ram(), before);
     drop(rig);
@@ -185,6 +188,18 @@ fn a_meter() {
     map("meter", &wiring::meter(chip("ht1621"), &mut rng));
 }
 
+fn without_the_module() {
+    let glass = wiring::regular(chip("ht1621"), &mut Rng::with_seed(5));
+    let lcd = Wired::chip(Spec::bare("ht1621"));
+    lcd.run("set ram 12345");
+    let before = lcd.rig.ram();
+    Session::start(&lcd.rig, &glass, &lcd.flags).finish();
+    assert_eq!(lcd.rig.ram(), before);
+    lcd.run(&format!("--panel {OUTPUT} text 24P68C"));
+    assert_eq!(reading(&lcd.rig, &glass), "24P68C");
+    check_output("direct", &glass);
+}
+
 fn a_shipped_panel() {
     assert_eq!(map("pdc-6x1", &Glass::panel("pdc-6x1").unwrap()), 5);
 }
@@ -197,7 +212,7 @@ fn undo_and_resume() {
     let before = sh("ht162xctl status");
 
     for (first, ending) in [(1, "\x03"), (4, ""), (7, "q\r")] {
-        let mut session = Session::start(&rig, &glass);
+        let mut session = Session::start(&rig, &glass, "");
         for expected in first..first + 3 {
             let (number, question) = session.question().unwrap();
             assert_eq!(number, expected);
@@ -230,7 +245,7 @@ fn undo_and_resume() {
         assert_eq!(sh("ht162xctl status"), before);
         assert!(!fs::exists(OUTPUT).unwrap());
     }
-    Session::start(&rig, &glass).finish();
+    Session::start(&rig, &glass, "").finish();
     sh_fails(&format!("ht162xctl map --output {OUTPUT}"), "exists");
     drop(rig);
     check_output("resumed", &glass);

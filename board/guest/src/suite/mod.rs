@@ -7,6 +7,7 @@ mod buzzer;
 mod charlcd;
 pub mod churn;
 mod devicetree;
+mod direct;
 mod doctor;
 mod faults;
 mod fields;
@@ -54,6 +55,7 @@ pub fn all() -> Vec<Test> {
         shared_bus::TESTS,
         tool::TESTS,
         readings::TESTS,
+        direct::TESTS,
         doctor::TESTS,
         map::TESTS,
         udev::TESTS,

@@ -48,7 +48,6 @@ fn minimal() {
     assert_eq!(names_in("/sys/class/ht162x"), ["front"]);
 }
 
-/// Plays the traced edges to a model. The trace is too coarse for their timing.
 fn raspberry_pi() {
     let chips = read("/sys/kernel/debug/gpio");
     let controller = chips
@@ -63,10 +62,17 @@ fn raspberry_pi() {
     );
 
     write(format!("{DRIVER}/unbind"), "ht162x").unwrap();
-    let mut events = trace::during("gpio:gpio_value", || {
-        write(format!("{DRIVER}/bind"), "ht162x").unwrap();
-        sh("echo afad7ce5c760 >/sys/class/ht162x/ht162x/ram");
-    });
+    assert_frames(&format!(
+        "echo ht162x >{DRIVER}/bind && echo afad7ce5c760 >{CLASS}/ht162x/ram"
+    ));
+    sh("rmmod ht162x");
+    assert_frames("ht162xctl --direct set ram afad7ce5c760");
+    assert_frames("rm /run/ht162x-* && ht162xctl --gpio pinctrl-bcm2835:17,27,22 --panel pdc-6x1 text 123.456");
+}
+
+/// Plays the edges that `script` makes to a model. The trace is too coarse for their timing.
+fn assert_frames(script: &str) {
+    let mut events = trace::during("gpio:gpio_value", || drop(sh(script)));
     events.retain(|event| event.text.contains("set"));
     // The first edge is that of CS, which is GPIO 17.
     let number = |event: &trace::Event| {
