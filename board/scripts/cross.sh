@@ -7,11 +7,21 @@
 
 use_arch "$1"
 shift
-package=libstd-rust-dev
-[ "$(debian_release)" != bookworm ] || package=libstd-rust-web-dev
-version=$(dpkg-query -W -f '${Version}' "$package:$(dpkg --print-architecture)")
-sysroot=$CACHE/guest-rust-$GUEST_ARCH-$(digest <<<"$version")
-unpack_debs "$sysroot" "$GUEST_ARCH" "$package=$version"
+flags=-Ctarget-feature=+crt-static
+if [[ $GUEST_ARCH =~ armel|amd64 ]]; then
+	# Debian has no library of this Rust for armel, and that for amd64 makes the
+	# tool too big. So it is built from Debian's source.
+	export RUSTC_BOOTSTRAP=1
+	set -- -Zbuild-std=std,panic_abort -Zbuild-std-features=optimize_for_size "$@"
+	flags+=" -Crelocation-model=static -Cforce-unwind-tables=no"
+else
+	package=libstd-rust-dev
+	[ "$(debian_release)" != bookworm ] || package=libstd-rust-web-dev
+	version=$(dpkg-query -W -f '${Version}' "$package:$(dpkg --print-architecture)")
+	sysroot=$CACHE/guest-rust-$GUEST_ARCH-$(digest <<<"$version")
+	unpack_debs "$sysroot" "$GUEST_ARCH" "$package=$version"
+	flags="--sysroot $sysroot/usr $flags"
+fi
 
 cd "$TOP"
 unset RUSTFLAGS
@@ -19,5 +29,5 @@ prefix=CARGO_TARGET_$(tr 'a-z-' 'A-Z_' <<<"$GUEST_TARGET")
 # lld folds identical functions, and pads less.
 linker="-Clink-arg=-B/usr/lib/llvm-$LLVM_VERSION/bin -Clink-arg=-fuse-ld=lld -Clink-arg=-Wl,--icf=all"
 export "${prefix}_LINKER=$GUEST_GCC-gcc" "CC_${GUEST_TARGET//-/_}=$GUEST_GCC-gcc"
-export "${prefix}_RUSTFLAGS=--sysroot $sysroot/usr -Ctarget-feature=+crt-static $linker"
+export "${prefix}_RUSTFLAGS=$flags $linker"
 cargo build --quiet --locked --target "$GUEST_TARGET" "$@"
