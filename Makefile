@@ -22,24 +22,30 @@ help:
 	@echo 'make test-rt              the guest tests on PREEMPT_RT'
 	@echo 'make test-armv7           the guest tests on 32-bit ARM'
 	@echo 'make dist                 static binaries of the tool, for boards without the module'
-	@echo 'make KDIR=... [ARCH=... LLVM=...] [modules_install]    only the module'
+	@echo 'make modules|modules_install [KDIR=... O=... ARCH=... LLVM=...]   only the module'
 	@echo 'make install [PREFIX=... DESTDIR=...]   the tool, overlays, panels, examples and udev rule'
 
 run test lint bench test-lts test-rt test-armv7 dist:
 	@$(scripts)/$@.sh
 
-kbuild = $(if $(KDIR),,$(error set KDIR= to the kernel's build directory)) \
-	-C '$(KDIR)' M='$(CURDIR)' MO='$(CURDIR)/build/module'
+# The kernel's tree, by default the running kernel's, and where it was built.
+ktree = $(or $(KDIR),/lib/modules/$(shell uname -r)/build)
+kbuilt = $(abspath $(or $(O),$(ktree)))
+kbuild = -C '$(ktree)' $(if $(O),O='$(kbuilt)') M='$(CURDIR)' MO='$(CURDIR)/build/module'
+fingerprint = kernel-module/fingerprint.sh '$(kbuilt)'
+is_fresh = $(shell $(fingerprint) | cmp -s - build/module/fingerprint && echo yes)
 
 modules:
-	$(eval verdict := $(if $(KDIR),$(shell kernel-module/check-kernel.sh '$(KDIR)' $(RUSTC)),ok))
+	$(eval verdict := $(shell kernel-module/check-kernel.sh '$(kbuilt)' $(RUSTC)))
 	$(if $(filter ok,$(firstword $(verdict))),,$(error $(verdict)))
-	@mkdir -p build/module
+	@$(if $(is_fresh),,rm -rf build/module &&) mkdir -p build/module
 	$(MAKE) $(kbuild) RUSTC=$(lastword $(verdict)) modules
+	@$(fingerprint) >build/module/fingerprint
 	@ln -sf build/module/ht162x.ko ht162x.ko
 
-# It builds only what is missing: root may not have the kernel's compiler.
-modules_install: $(if $(wildcard build/module/ht162x.ko),,modules)
+# It builds only if it must: root may not have the kernel's compiler.
+modules_install: $(filter modules,$(MAKECMDGOALS))
+	$(if $(is_fresh),,$(MAKE) modules)
 	$(MAKE) $(kbuild) $(if $(DESTDIR),INSTALL_MOD_PATH='$(abspath $(DESTDIR))') modules_install
 
 tool := build/tool/release/ht162xctl
