@@ -58,7 +58,7 @@ $(tool): Cargo.toml Cargo.lock userspace/Cargo.toml userspace/build.rs \
 
 tool: $(tool)
 
-overlays: build/overlays/ht162x.dtbo
+overlays: build/overlays/ht162x.dtbo build/overlays/ht162x-rp1.dtbo
 
 panels := $(sort $(wildcard devicetree/panels/*.dtsi))
 
@@ -66,7 +66,13 @@ build/overlays/ht162x-rpi.dtso: devicetree/overlays/ht162x-rpi.dtso.in devicetre
 	@mkdir -p $(@D)
 	devicetree/overlays/add-panels.sh $(panels) <$< >$@
 
+# Mainline's tree for the Pi 5 has another name for the header's GPIOs.
+build/overlays/ht162x-rp1.dtso: build/overlays/ht162x-rpi.dtso
+	sed 's/&gpio /\&rp1_gpio /; s/bcm2835/bcm2712/; s/ht162x\.dtbo/ht162x-rp1.dtbo/' $< >$@
+
 build/overlays/ht162x.dtbo: build/overlays/ht162x-rpi.dtso
+build/overlays/ht162x-rp1.dtbo: build/overlays/ht162x-rp1.dtso
+build/overlays/ht162x.dtbo build/overlays/ht162x-rp1.dtbo:
 	dtc -@ -W no-unit_address_vs_reg -W no-label_is_string -i devicetree -I dts -O dtb -o $@ $<
 
 root := $(DESTDIR)$(PREFIX)

@@ -73,7 +73,9 @@ done
 tree "$tmp/empty.dtb" </dev/null
 "$SCRIPTS/dtbo.sh" "$TOP/devicetree/overlays/ht162x.dtso" "$tmp/generic.dtbo"
 fdtoverlay -i "$tmp/empty.dtb" -o "$tmp/good/generic.dtb" "$tmp/generic.dtbo"
-"$SCRIPTS/pi-tree.sh" "$tmp/good/pi.dtb"
+for model in 3 4 5; do
+	PI=$model "$SCRIPTS/pi-tree.sh" "$tmp/good/pi-$model.dtb"
+done
 
 ht1621='compatible = "holtek,ht1621";'
 digit="$ht1621 digits { #address-cells = <1>; #size-cells = <0>; digit@0 { reg = <0>;"

@@ -1,16 +1,21 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# pi-tree.sh OUTPUT [SOURCE]: the kernel's own Raspberry Pi 3 tree with our
-# overlay on it, or with the one in SOURCE.
+# pi-tree.sh OUTPUT [SOURCE]: the kernel's own tree for a Raspberry Pi 3, or for
+# the model in $PI, with our overlay on it, or with the one in SOURCE.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 scratch
+case ${PI:-3} in
+3) tree=bcm2837-rpi-3-b name=ht162x ;;
+4) tree=bcm2711-rpi-4-b name=ht162x ;;
+5) tree=bcm2712-rpi-5-b name=ht162x-rp1 ;;
+esac
 linux=$("$SCRIPTS/linux-source.sh")
-"$SCRIPTS/dtbo.sh" "$linux/arch/arm64/boot/dts/broadcom/bcm2837-rpi-3-b.dts" "$tmp/pi.dtb" 2>"$tmp/log" ||
+"$SCRIPTS/dtbo.sh" "$linux/arch/arm64/boot/dts/broadcom/$tree.dts" "$tmp/pi.dtb" 2>"$tmp/log" ||
 	die "$(cat "$tmp/log")"
-overlay=$BUILD/overlays/ht162x.dtbo
+overlay=$BUILD/overlays/$name.dtbo
 if [ $# = 1 ]; then
 	make -s -C "$TOP" overlays
 else
