@@ -9,7 +9,7 @@
 
 scratch
 PATH=$DTSCHEMA/bin:$PATH
-bindings=("$TOP"/devicetree/bindings/*.yaml)
+bindings=("$TOP"/devicetree/bindings/auxdisplay/*.yaml)
 linux=$("$SCRIPTS/linux-source.sh")
 
 # The bindings' place in the kernel, beside what they refer to.
