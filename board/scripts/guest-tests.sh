@@ -72,9 +72,12 @@ for flavour in "$@"; do
 		plain=$flavour
 		boot suite 'ht162x-guest test -churn -faults::each_allocation -leaks'
 		boot neighbours 'ht162x-guest neighbours' -s 3
+		# Before Linux 7.3, only a boot console shows what is logged just before a restart.
+		console=
+		[ "$flavour" != standard ] || console='earlycon keep_bootcon'
 		for name in {interrupt,pin}-{cs1621-68,yz1621b-100,ht1622-150} lost-power \
 			nowayout-unbind {nowayout,watchdog,unbind}-reboot reboot poweroff; do
-			boot "$name" "ht162x-guest finale $name" -a init_on_free=1
+			boot "$name" "ht162x-guest finale $name" -a "init_on_free=1 $console"
 		done
 		"$SCRIPTS/dtbo.sh" "$TOP/board/shared-lines.dtso" "$tmp/shared-lines.dtbo"
 		boot shared-lines 'ht162x-guest shared-lines' -o "$tmp/shared-lines.dtbo"
