@@ -2,14 +2,11 @@
 # SPDX-License-Identifier: GPL-2.0
 # Prints the path of a Linux source tree, unpacking it into the cache if need be.
 #
-# LINUX_SRC is a tree, a tarball, or `lts` for Debian's copy of 6.18. Without
-# it, the source is Debian's 7.3.
+# LINUX_SRC is a tree, a tarball, or for Debian's copies `lts` (6.18), `7.1` or
+# `7.2`. Without it, the source is Debian's 7.3.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
-
-PACKAGE=linux-source-7.3
-LTS_VERSION=6.18.15-1~bpo13+1
 
 # download WORK ARGS...: runs apt-get on the kernel's suite.
 download() {
@@ -24,7 +21,7 @@ download() {
 		>"$work/log" 2>&1; then
 		tail -n 5 "$work/log" >&2
 		die "cannot get ${*: -1} from Debian's $KERNEL_SUITE;" \
-			"set LINUX_SRC= to a Linux 7.3 or 6.18 tree or tarball"
+			"set LINUX_SRC= to a Linux tree or tarball"
 	fi
 }
 
@@ -35,9 +32,17 @@ if [ -d "$source" ]; then
 	exit
 fi
 
+# The newer ones have a package; of the older, only the upstream tarball is left.
+package='' version=''
 case $source in
-'') tree=$CACHE/$PACKAGE ;;
-lts) tree=$CACHE/linux-source-${LTS_VERSION%%-*} ;;
+'' | 7.2) package=linux-source-${source:-7.3} ;;
+7.1) version=7.1.13-1~bpo13+1 ;;
+lts) version=6.18.15-1~bpo13+1 ;;
+esac
+
+case $package$version in
+linux-*) tree=$CACHE/$package ;;
+?*) tree=$CACHE/linux-source-${version%%-*} ;;
 *)
 	[ -f "$source" ] || die "LINUX_SRC=$source: no such tree or tarball"
 	tree=$CACHE/linux-source-$(digest <"$source")
@@ -50,17 +55,14 @@ if [ ! -d "$tree" ]; then
 	work=$tree.partial
 	rm -rf "$work"
 	mkdir -p "$work/tree"
-	case $source in
-	'')
-		download "$work" download "$PACKAGE"
-		dpkg -x "$work/$PACKAGE"_*.deb "$work/package"
-		source=$work/package/usr/src/$PACKAGE.tar.xz
-		;;
-	lts)
-		download "$work" source --download-only --tar-only "linux=$LTS_VERSION"
+	if [ -n "$package" ]; then
+		download "$work" download "$package"
+		dpkg -x "$work/$package"_*.deb "$work/package"
+		source=$work/package/usr/src/$package.tar.xz
+	elif [ -n "$version" ]; then
+		download "$work" source --download-only --tar-only "linux=$version"
 		source=$(echo "$work"/linux_*.orig.tar.xz)
-		;;
-	esac
+	fi
 	tar -xf "$source" -C "$work/tree" --strip-components=1 --no-same-owner
 	mv "$work/tree" "$tree"
 	rm -rf "$work"
