@@ -122,13 +122,13 @@ impl Glass {
             .into_iter()
             .unzip();
         let field = field.map_or_else(|| Name::of_row(row).to_string(), str::to_owned);
-        let (dot, colon) = (cells(wiring.dot), cells(wiring.colon));
+        let (dot, colon, names) = (cells(wiring.dot), cells(wiring.colon), names.join("\0"));
         let node = DigitNode {
             position,
             row: row as u32,
             starts_field: self.names.last() != Some(&field),
             segments: &cells(&elements),
-            names: Some(&names.join("\0")),
+            names: Some(&names),
             dot: Some(dot.as_slice()).filter(|cells| !cells.is_empty()),
             colon: Some(colon.as_slice()).filter(|cells| !cells.is_empty()),
         };
