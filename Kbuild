@@ -20,8 +20,4 @@ ccflags-y += -I$(srctree)/drivers/auxdisplay
 rustflags-y += --cfg ht162x_charlcd
 endif
 
-ifeq ($(VERSION),6)
-rustflags-y += --cfg ht162x_linux_6
-# The driver needs Rust 1.85, whatever the kernel could do with.
-rustflags-y += -Aclippy::incompatible_msrv
-endif
+include $(src)/kernel-module/abstractions/compat.mk

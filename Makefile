@@ -9,7 +9,7 @@ scripts := board/scripts
 export OVERLAY SCRIPT PANEL SHIFT KERNEL_ARGS LINUX_SRC
 
 .PHONY: all help modules modules_install tool overlays install
-.PHONY: run test lint bench test-lts test-rt test-armv7 dist clean
+.PHONY: run test lint bench test-lts test-7 test-rt test-armv7 dist clean
 
 all: $(if $(KDIR),modules,help)
 
@@ -19,13 +19,14 @@ help:
 	@echo 'make test                 lint, host tests and guest tests'
 	@echo 'make bench                the benchmark'
 	@echo 'make test-lts             the guest tests on Linux 6.18'
+	@echo 'make test-7               the guest tests on Linux 7.1 and 7.2'
 	@echo 'make test-rt              the guest tests on PREEMPT_RT'
 	@echo 'make test-armv7           the guest tests on 32-bit ARM'
 	@echo 'make dist                 static binaries of the tool, for boards without the module'
 	@echo 'make modules|modules_install [KDIR=... O=... ARCH=... LLVM=...]   only the module'
 	@echo 'make install [PREFIX=... DESTDIR=...]   the tool, overlays, panels, examples and udev rule'
 
-run test lint bench test-lts test-rt test-armv7 dist:
+run test lint bench test-lts test-7 test-rt test-armv7 dist:
 	@$(scripts)/$@.sh
 
 # The kernel's tree, by default the running kernel's, and where it was built.

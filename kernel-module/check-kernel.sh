@@ -40,9 +40,11 @@ done
 
 release=$(cat "$kdir/include/config/kernel.release" 2>/dev/null)
 case $release in
-[1-5].* | 6.[0-9].* | 6.1[0-7].* | 6.19.* | 7.[0-2].*)
-	unfit "the driver needs Linux 6.18 or 7.3, and this is $release"
+[1-5].* | 6.[0-9].* | 6.1[0-7].*)
+	unfit "the driver needs Linux 6.18 or later, and this is $release"
 	;;
+6.18.* | 7.[1-3].*) ;;
+*) echo "warning: the driver has not been tried on Linux $release" >&2 ;;
 esac
 
 [ -f "$kdir/rust/libkernel.rmeta" ] ||

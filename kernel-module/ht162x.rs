@@ -31,7 +31,10 @@ mod interfaces;
 #[expect(unreachable_pub, reason = "it is also a crate of its own")]
 mod logic;
 
-use abstractions::platform::{of_table, Driver, Module};
+use abstractions::{
+    compat::of_table,
+    platform::{Driver, Module},
+};
 use binding::{Binding, Common};
 use kernel::{c_str, device::Bound, of, platform, prelude::*};
 use logic::chip::{self, Chip};

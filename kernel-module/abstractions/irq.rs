@@ -2,6 +2,7 @@
 
 //! An interrupt from any controller, whose handler can have it masked for a while.
 
+use super::compat::ThreadedIrq;
 use kernel::{
     bindings,
     device::Bound,
@@ -36,7 +37,7 @@ pub(crate) enum Verdict {
     Rest,
 }
 
-struct Adapter<T> {
+pub(super) struct Adapter<T> {
     handler: Arc<T>,
     irq: u32,
     /// 1 once the hard handler has run. A controller that sleeps calls only the threaded one.
@@ -44,14 +45,14 @@ struct Adapter<T> {
 }
 
 impl<T: Handler> Adapter<T> {
-    fn hard(&self) -> ThreadedIrqReturn {
+    pub(super) fn hard(&self) -> ThreadedIrqReturn {
         self.has_hard.store(1, Relaxed);
         self.handler.handle();
         ThreadedIrqReturn::WakeThread
     }
 
     /// Only here may the interrupt be disabled: on some controllers that sleeps.
-    fn threaded(&self) -> IrqReturn {
+    pub(super) fn threaded(&self) -> IrqReturn {
         if self.has_hard.load(Relaxed) == 0 {
             self.handler.handle();
         }
@@ -66,34 +67,10 @@ impl<T: Handler> Adapter<T> {
     }
 }
 
-#[cfg(not(ht162x_linux_6))]
-impl<T: Handler> irq::ThreadedHandler for Adapter<T> {
-    fn handle(&self) -> ThreadedIrqReturn {
-        self.hard()
-    }
-
-    fn handle_threaded(&self) -> IrqReturn {
-        self.threaded()
-    }
-}
-
-#[cfg(ht162x_linux_6)]
-impl<T: Handler> irq::ThreadedHandler for Adapter<T> {
-    fn handle(&self, _: &kernel::device::Device<Bound>) -> ThreadedIrqReturn {
-        self.hard()
-    }
-
-    fn handle_threaded(&self, _: &kernel::device::Device<Bound>) -> IrqReturn {
-        self.threaded()
-    }
-}
-
 /// A requested interrupt. It is freed by the time that its device is unbound, even if this is
 /// forgotten, but not always when this is dropped.
 pub(crate) struct Registration<T: Handler> {
-    #[cfg(ht162x_linux_6)]
-    _inner: Pin<KBox<irq::ThreadedRegistration<Adapter<T>>>>,
-    _handler: core::marker::PhantomData<T>,
+    _irq: ThreadedIrq<T>,
 }
 
 impl<T: Handler> Registration<T> {
@@ -103,33 +80,12 @@ impl<T: Handler> Registration<T> {
         name: &'static CStr,
         handler: Arc<T>,
     ) -> Result<Self> {
-        let request = pdev.optional_irq_by_index(0)?;
-        let adapter = Ok::<_, Error>(Adapter {
+        let adapter = |irq| Adapter {
             handler,
-            irq: request.irq(),
+            irq,
             has_hard: Atomic::new(0),
-        });
+        };
         // A level interrupt stays masked until the thread has had its say.
-        let flags = irq::Flags::ONESHOT;
-
-        #[cfg(not(ht162x_linux_6))]
-        {
-            // SAFETY: The registration goes straight to devres, where nothing can forget it. That
-            // drops it at unbind, which is also where the request's real lifetime ends.
-            let inner = unsafe {
-                let request: irq::IrqRequest<'static> = core::mem::transmute(request);
-                irq::ThreadedRegistration::new(request, flags, name, adapter)
-            };
-            kernel::devres::register(pdev.as_ref(), inner, GFP_KERNEL)?;
-        }
-        Ok(Self {
-            // This one uses devres itself.
-            #[cfg(ht162x_linux_6)]
-            _inner: KBox::pin_init(
-                irq::ThreadedRegistration::new(request, flags, name, adapter),
-                GFP_KERNEL,
-            )?,
-            _handler: core::marker::PhantomData,
-        })
+        ThreadedIrq::new(pdev, irq::Flags::ONESHOT, name, adapter).map(|_irq| Self { _irq })
     }
 }

@@ -2,7 +2,7 @@
 
 //! Safe wrappers for the C interfaces that the `kernel` crate lacks.
 //!
-//! This is the only place for `unsafe`, and for the differences between Linux 6.18 and 7.3.
+//! This is the only place for `unsafe`, and [`compat`] that for the differences between kernels.
 
 #![allow(unsafe_code)]
 #![allow(
@@ -14,6 +14,7 @@
 pub(crate) mod charlcd;
 pub(crate) mod children;
 pub(crate) mod class;
+pub(crate) mod compat;
 pub(crate) mod debugfs;
 pub(crate) mod directory;
 pub(crate) mod event;

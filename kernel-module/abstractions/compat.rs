@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! All that differs between the supported kernels. `compat.mk` says which has what.
+
+use super::{
+    irq::{Adapter as IrqAdapter, Handler},
+    platform::{bind, Driver},
+};
+use kernel::{
+    device::{Bound, Core},
+    irq::{self, IrqRequest, IrqReturn, ThreadedIrqReturn},
+    of, platform,
+    prelude::*,
+};
+
+/// Defines the match table `$name` from pairs of compatible and information.
+macro_rules! of_table {
+    ($name:ident: $info:ty = [$($compatible:literal => $value:expr,)*]) => {
+        #[cfg(ht162x_id_table_has_one_name)]
+        kernel::of_device_table!($name, $info, [
+            $((kernel::of::DeviceId::new(kernel::c_str!($compatible)), $value),)*
+        ]);
+        #[cfg(not(ht162x_id_table_has_one_name))]
+        kernel::of_device_table!($name, MODULE_OF_TABLE, $info, [
+            $((kernel::of::DeviceId::new(kernel::c_str!($compatible)), $value),)*
+        ]);
+    };
+}
+pub(crate) use of_table;
+
+/// A [`Driver`], as the platform bus wants it.
+#[cfg(ht162x_driver_data_borrows)]
+pub(super) struct PlatformDriver<T>(core::marker::PhantomData<T>);
+
+#[cfg(ht162x_driver_data_borrows)]
+impl<T: Driver> platform::Driver for PlatformDriver<T> {
+    type IdInfo = T::Info;
+    type Data<'bound> = T::Binding<'bound>;
+    const OF_ID_TABLE: Option<of::IdTable<T::Info>> = Some(T::OF_TABLE);
+
+    fn probe<'bound>(
+        pdev: &'bound platform::Device<Core<'_>>,
+        info: Option<&'bound T::Info>,
+    ) -> impl PinInit<Self::Data<'bound>, Error> + 'bound {
+        bind::<T>(pdev, info)
+    }
+}
+
+/// A [`Driver`], as the platform bus wants it, and the binding of one device.
+#[cfg(not(ht162x_driver_data_borrows))]
+pub(super) struct PlatformDriver<T: Driver>(core::cell::Cell<Option<T::Binding<'static>>>);
+
+#[cfg(not(ht162x_driver_data_borrows))]
+impl<T: Driver> PlatformDriver<T> {
+    fn new(pdev: &platform::Device<Bound>, info: Option<&T::Info>) -> Result<Self> {
+        // SAFETY: `T::probe` works for any lifetime, so only the binding can keep this reference,
+        // and `unbind` drops the binding while the device is still bound.
+        let pdev = unsafe { &*core::ptr::from_ref(pdev) };
+        Ok(Self(Some(bind::<T>(pdev, info)?).into()))
+    }
+}
+
+#[cfg(not(ht162x_driver_data_borrows))]
+impl<T: Driver> platform::Driver for PlatformDriver<T> {
+    type IdInfo = T::Info;
+    const OF_ID_TABLE: Option<of::IdTable<T::Info>> = Some(T::OF_TABLE);
+
+    #[cfg(ht162x_probe_returns_initializer)]
+    fn probe(pdev: &platform::Device<Core>, info: Option<&T::Info>) -> impl PinInit<Self, Error> {
+        Self::new(pdev, info)
+    }
+
+    #[cfg(not(ht162x_probe_returns_initializer))]
+    fn probe(pdev: &platform::Device<Core>, info: Option<&T::Info>) -> Result<Pin<KBox<Self>>> {
+        Ok(KBox::pin(Self::new(pdev, info)?, GFP_KERNEL)?)
+    }
+
+    /// Some kernels drop `this` only after the device's resources.
+    fn unbind(_: &platform::Device<Core>, this: Pin<&Self>) {
+        drop(this.0.take());
+    }
+}
+
+#[cfg(ht162x_irq_registration_borrows)]
+impl<T: Handler> irq::ThreadedHandler for IrqAdapter<T> {
+    fn handle(&self) -> ThreadedIrqReturn {
+        self.hard()
+    }
+
+    fn handle_threaded(&self) -> IrqReturn {
+        self.threaded()
+    }
+}
+
+#[cfg(not(ht162x_irq_registration_borrows))]
+impl<T: Handler> irq::ThreadedHandler for IrqAdapter<T> {
+    fn handle(&self, _: &kernel::device::Device<Bound>) -> ThreadedIrqReturn {
+        self.hard()
+    }
+
+    fn handle_threaded(&self, _: &kernel::device::Device<Bound>) -> IrqReturn {
+        self.threaded()
+    }
+}
+
+/// A requested interrupt, which devres frees.
+pub(super) struct ThreadedIrq<T: Handler> {
+    #[cfg(ht162x_irq_registration_borrows)]
+    _inner: core::marker::PhantomData<T>,
+    #[cfg(not(ht162x_irq_registration_borrows))]
+    _inner: Pin<KBox<irq::ThreadedRegistration<IrqAdapter<T>>>>,
+}
+
+impl<T: Handler> ThreadedIrq<T> {
+    /// Requests the first interrupt of `pdev`, for the handler that `adapter` makes of its number.
+    pub(super) fn new(
+        pdev: &platform::Device<Bound>,
+        flags: irq::Flags,
+        name: &'static CStr,
+        adapter: impl FnOnce(u32) -> IrqAdapter<T>,
+    ) -> Result<Self> {
+        let request: IrqRequest<'_> = pdev.optional_irq_by_index(0)?;
+        let adapter = Ok::<_, Error>(adapter(request.irq()));
+
+        #[cfg(ht162x_irq_registration_borrows)]
+        let _inner = {
+            // SAFETY: The registration goes straight to devres, where nothing can forget it. That
+            // drops it at unbind, which is also where the request's real lifetime ends.
+            let inner = unsafe {
+                let request: IrqRequest<'static> = core::mem::transmute(request);
+                irq::ThreadedRegistration::new(request, flags, name, adapter)
+            };
+            kernel::devres::register(pdev.as_ref(), inner, GFP_KERNEL)?;
+            core::marker::PhantomData
+        };
+        // This one uses devres itself.
+        #[cfg(not(ht162x_irq_registration_borrows))]
+        let _inner = KBox::pin_init(
+            irq::ThreadedRegistration::new(request, flags, name, adapter),
+            GFP_KERNEL,
+        )?;
+        Ok(Self { _inner })
+    }
+}
