@@ -15,8 +15,6 @@ use kernel::{
     time::{msecs_to_jiffies, Jiffies},
 };
 
-const DEFAULT_SCROLL_STEP_MS: u32 = 500;
-
 /// Bit `n` stands for field `n`.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct FieldSet(u64);
@@ -90,7 +88,7 @@ impl Digits {
             font: segment_map::default_font(),
             fields,
             terminal: Terminal::default(),
-            scroll_step: msecs_to_jiffies(DEFAULT_SCROLL_STEP_MS),
+            scroll_step: msecs_to_jiffies(text::DEFAULT_SCROLL_STEP_MS),
         })
     }
 

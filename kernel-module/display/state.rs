@@ -12,14 +12,12 @@ use crate::{
     abstractions::time::{self, NEVER},
     devicetree::Config,
     logic::{
-        controller::{Content, Counters},
+        controller::{Content, Counters, DEFAULT_REFRESH_MS},
         picture::Picture,
         settings::{Power, Settings},
     },
 };
 use kernel::prelude::*;
-
-const DEFAULT_REFRESH_MS: u32 = 5000;
 
 pub(super) struct State {
     pub(super) picture: Picture,

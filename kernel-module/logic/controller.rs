@@ -14,6 +14,9 @@ use super::{
 };
 use core::ops::Range;
 
+/// The period of self-healing passes that a display starts with.
+pub const DEFAULT_REFRESH_MS: u32 = 5000;
+
 /// All that a chip holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Content {

@@ -5,14 +5,16 @@
 use super::site::Site;
 use crate::{
     fonts::default_font,
-    logic::{controller::Content, picture::Picture, ram::Patch, settings::Settings, text, Refusal},
+    logic::{
+        controller::{Content, DEFAULT_REFRESH_MS},
+        picture::Picture,
+        ram::Patch,
+        settings::Settings,
+        text, Refusal,
+    },
 };
 use serde::{Deserialize, Serialize};
 use std::{collections::BTreeMap, process};
-
-/// The module's defaults.
-const REFRESH_MS: u32 = 5000;
-const SCROLL_STEP_MS: u32 = 500;
 
 #[derive(Clone, Debug)]
 pub struct Shown {
@@ -47,9 +49,9 @@ impl Shown {
             text: Text {
                 fields: BTreeMap::new(),
                 whole: None,
-                scroll_step_ms: SCROLL_STEP_MS,
+                scroll_step_ms: text::DEFAULT_SCROLL_STEP_MS,
             },
-            refresh_ms: REFRESH_MS,
+            refresh_ms: DEFAULT_REFRESH_MS,
         };
         if let Some(message) = &site.glass.message {
             // Reading the node has checked that it can be shown.
