@@ -61,9 +61,9 @@ if [ $# = 1 ]; then
 	exit
 fi
 
+found=$(dt-doc-validate "$TOP/devicetree/bindings" "$tmp/schemas/auxdisplay" 2>&1 || echo failed)
+[ -z "$found" ] || die "$found"
 for binding in "${bindings[@]}"; do
-	found=$(dt-doc-validate --url "$tmp/schemas" "$tmp/schemas/auxdisplay/${binding##*/}" 2>&1)
-	[ -z "$found" ] || die "$found"
 	! grep -n '.\{81\}' "$binding" || die "$binding has lines over 80 columns"
 	sed '1,/^  - |$/d; s/^    //' "$binding" | tree "$tmp/good/${binding##*/}.dtb"
 done
