@@ -8,7 +8,7 @@ scripts := board/scripts
 # They reach the scripts through the environment, so any path is safe in them.
 export OVERLAY SCRIPT PANEL SHIFT KERNEL_ARGS LINUX_SRC
 
-.PHONY: all help modules modules_install tool overlays install
+.PHONY: all help tool overlays install
 .PHONY: run test lint bench test-lts test-7 test-rt test-armv7 dist clean
 
 all: $(if $(KDIR),modules,help)
@@ -29,25 +29,7 @@ help:
 run test lint bench test-lts test-7 test-rt test-armv7 dist:
 	@$(scripts)/$@.sh
 
-# The kernel's tree, by default the running kernel's, and where it was built.
-ktree = $(or $(KDIR),/lib/modules/$(shell uname -r)/build)
-kbuilt = $(abspath $(or $(O),$(ktree)))
-kbuild = -C '$(ktree)' $(if $(O),O='$(kbuilt)') M='$(CURDIR)' MO='$(CURDIR)/build/module'
-fingerprint = kernel-module/fingerprint.sh '$(kbuilt)'
-is_fresh = $(shell $(fingerprint) | cmp -s - build/module/fingerprint && echo yes)
-
-modules:
-	$(eval verdict := $(shell kernel-module/check-kernel.sh '$(kbuilt)' $(RUSTC)))
-	$(if $(filter ok,$(firstword $(verdict))),,$(error $(verdict)))
-	@$(if $(is_fresh),,rm -rf build/module &&) mkdir -p build/module
-	$(MAKE) $(kbuild) RUSTC=$(lastword $(verdict)) modules
-	@$(fingerprint) >build/module/fingerprint
-	@ln -sf build/module/ht162x.ko ht162x.ko
-
-# It builds only if it must: root may not have the kernel's compiler.
-modules_install: $(filter modules,$(MAKECMDGOALS))
-	$(if $(is_fresh),,$(MAKE) modules)
-	$(MAKE) $(kbuild) $(if $(DESTDIR),INSTALL_MOD_PATH='$(abspath $(DESTDIR))') modules_install
+include scripts/module.mk
 
 tool := build/tool/release/ht162xctl
 

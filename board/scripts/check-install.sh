@@ -10,7 +10,7 @@ scratch
 linux=$("$SCRIPTS/linux-source.sh")
 own=$("$SCRIPTS/kernel.sh" minimal)
 other=$("$SCRIPTS/kernel.sh" standard)
-cp -r "$TOP"/{Makefile,Kbuild,kernel-module} "$tmp"
+cp -r "$TOP"/{Makefile,Kbuild,kernel-module,scripts} "$tmp"
 
 # installs ARGS...: whether `make modules_install` succeeds and leaves a module.
 installs() {

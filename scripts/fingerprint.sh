@@ -8,6 +8,6 @@
 		rust/libkernel.rmeta; do
 		cat "$1/$file" 2>/dev/null
 	done
-	cd "$(dirname "$0")" &&
-		find ../Kbuild . -path ./tests -prune -o -type f -print | LC_ALL=C sort | xargs cat
+	cd "$(dirname "$0")/.." &&
+		find Kbuild kernel-module -name tests -prune -o -type f -print | LC_ALL=C sort | xargs cat
 } | sha256sum | cut -d ' ' -f 1
