@@ -29,7 +29,11 @@ struct gpio_desc *ht162x_gpiod_get_as_is(struct device *dev, const char *name, u
 struct regulator *ht162x_regulator_get(struct device *dev, const struct fwnode_handle *node,
 				       const char *name)
 {
+#ifdef CONFIG_OF
 	return of_regulator_get(dev, to_of_node(node), name);
+#else
+	return ERR_PTR(-ENODEV);
+#endif
 }
 #endif
 
