@@ -6,19 +6,38 @@
 # The kernel's tree, by default the running kernel's, and where it was built.
 ktree = $(or $(KDIR),/lib/modules/$(shell uname -r)/build)
 kbuilt = $(abspath $(or $(O),$(ktree)))
-kbuild = -C '$(ktree)' $(if $(O),O='$(kbuilt)') M='$(CURDIR)' MO='$(CURDIR)/build/module'
+kernel = -C '$(ktree)' $(if $(O),O='$(kbuilt)')
+module = M='$(CURDIR)' MO='$(CURDIR)/build/module'
+
 fingerprint = scripts/fingerprint.sh '$(kbuilt)'
 is_fresh = $(shell $(fingerprint) | cmp -s - build/module/fingerprint && echo yes)
 
+check = RUSTC='$(RUSTC)' BINDGEN='$(BINDGEN)' KSRC='$(KSRC)' scripts/check-kernel.sh '$(kbuilt)'
+found = $(patsubst $(1)=%,%,$(filter $(1)=%,$(verdict)))
+
+# The verdict names a source if the headers lack the Rust metadata.
+headers = $(CURDIR)/build/headers
+add_metadata = scripts/rust-metadata.sh '$(kbuilt)' '$(call found,KSRC)' '$(headers)' \
+	$(addsuffix =$(call found,RUSTC),RUSTC HOSTRUSTC) BINDGEN=$(call found,BINDGEN)
+
 modules:
-	$(eval verdict := $(shell scripts/check-kernel.sh '$(kbuilt)' $(RUSTC)))
-	$(if $(filter ok,$(firstword $(verdict))),,$(error $(verdict)))
+	$(eval verdict := $(shell $(check)))
+	$(if $(filter ok untried,$(firstword $(verdict))),,$(error $(verdict); see docs/kernel.md))
+	+@$(if $(call found,KSRC),$(add_metadata))
 	@$(if $(is_fresh),,rm -rf build/module &&) mkdir -p build/module
-	$(MAKE) $(kbuild) RUSTC=$(lastword $(verdict)) modules
+	$(MAKE) $(if $(call found,KSRC),-C '$(headers)' O='$(headers)',$(kernel)) $(module) \
+		RUSTC=$(call found,RUSTC) modules
 	@$(fingerprint) >build/module/fingerprint
 	@ln -sf build/module/ht162x.ko ht162x.ko
 
+# A distribution's headers have neither its key nor the System.map that Kbuild wants for depmod.
+install_flags = $(if $(DESTDIR),INSTALL_MOD_PATH='$(abspath $(DESTDIR))') \
+	$(if $(wildcard $(kbuilt)/certs/signing_key.x509),,CONFIG_MODULE_SIG_ALL=) \
+	$(if $(wildcard $(kbuilt)/System.map),,cmd_depmod='$(depmod)')
+depmod = [ ! -e "$$(MODLIB)/modules.order" ] || \
+	PATH=$$$$PATH:/sbin depmod -b "$$(INSTALL_MOD_PATH)/" $$(KERNELRELEASE)
+
 # It builds only if it must: root may not have the kernel's compiler.
 modules_install: $(filter modules,$(MAKECMDGOALS))
-	$(if $(is_fresh),,$(MAKE) modules)
-	$(MAKE) $(kbuild) $(if $(DESTDIR),INSTALL_MOD_PATH='$(abspath $(DESTDIR))') modules_install
+	$(if $(is_fresh),,$(MAKE) -f scripts/module.mk modules)
+	$(MAKE) $(kernel) $(module) $(strip $(install_flags)) modules_install
