@@ -67,6 +67,7 @@ install: tool overlays $(if $(KDIR),modules_install)
 	install -D -m 644 -t '$(root)/share/ht162x/overlays' devicetree/overlays/*.dtso build/overlays/*
 	install -D -t '$(root)/share/ht162x/examples' examples/*.sh
 	install -m 644 -t '$(root)/share/ht162x/examples' examples/*.service
+	sed -i 's|=/usr/local/|=$(PREFIX)/|' '$(root)'/share/ht162x/examples/*.service
 	$(tool) man | install -D -m 644 /dev/stdin '$(root)/share/man/man1/ht162xctl.1'
 	$(tool) completions bash | \
 		install -D -m 644 /dev/stdin '$(root)/share/bash-completion/completions/ht162xctl'
