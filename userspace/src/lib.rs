@@ -5,6 +5,7 @@
 pub mod chips;
 pub mod cli;
 pub mod commands;
+mod controllers;
 mod device;
 mod direct;
 mod displays;

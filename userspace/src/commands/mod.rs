@@ -5,6 +5,7 @@
 mod doctor;
 mod icon;
 mod manual;
+mod overlay;
 mod preview;
 mod report;
 mod selftest;
@@ -42,6 +43,7 @@ pub fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
             let panel = route.panel.as_deref().context("preview needs --panel")?;
             preview::run(Panel::load(panel, route.chip)?.glass, &arguments, out)?;
         }
+        Command::Overlay(arguments) => overlay::run(route, &arguments, out)?,
         Command::Doctor => doctor::run(route, out)?,
         Command::Completions { shell } => out.write_all(&manual::completions(shell))?,
         Command::Man => manual::page(out)?,

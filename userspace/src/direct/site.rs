@@ -5,16 +5,12 @@
 use super::pins::{Pin, Wiring};
 use crate::{
     cli::{Gpio, Route},
-    files::entries,
+    controllers,
     glass::{Glass, Panel},
-    logic::{
-        chip::Buzzer,
-        description::{Description, Name},
-    },
+    logic::{chip::Buzzer, description::Description},
 };
-use anyhow::{anyhow, bail, ensure, Result};
-use gpiocdev::{chip::is_chip, line::Drive, Chip};
-use std::path::{Path, PathBuf};
+use anyhow::{bail, ensure, Result};
+use gpiocdev::line::Drive;
 
 pub struct Site {
     pub description: Description,
@@ -31,7 +27,7 @@ impl Site {
             Some(panel) => Panel::load(panel, route.chip)?,
             None => Panel::parse(b"", route.chip)?,
         };
-        let (chip, controller) = (description.chip, controller(&gpio.controller)?);
+        let (chip, controller) = (description.chip, controllers::named(&gpio.controller)?);
         let mut pins = ["cs", "wr", "data", "rd"]
             .into_iter()
             .zip(&gpio.offsets)
@@ -55,10 +51,7 @@ impl Site {
         description.has_rd = rd.is_some();
         description.has_buzzer = chip.buzzer != Buzzer::Absent;
         // So that a script which names its display works both ways.
-        if let Some(label) = &route.device {
-            description.label = Name::new(&[label])
-                .map_err(|reason| anyhow!("--device cannot be a label: {reason}"))?;
-        }
+        description.label = route.label()?.unwrap_or(description.label);
         let wiring = Wiring {
             cs: vec![cs],
             wr,
@@ -71,33 +64,4 @@ impl Site {
             wiring,
         })
     }
-}
-
-/// The character device with that name, path, number or label.
-fn controller(name: &str) -> Result<PathBuf> {
-    let dev = Path::new("/dev");
-    if let Ok(path) =
-        is_chip(dev.join(name)).or_else(|_| is_chip(dev.join(format!("gpiochip{name}"))))
-    {
-        return Ok(path);
-    }
-    let mut known = Vec::new();
-    for file in entries(dev)
-        .into_iter()
-        .filter(|file| file.starts_with("gpiochip"))
-    {
-        match Chip::from_path(dev.join(&file)).and_then(|chip| chip.info()) {
-            Ok(info) if info.label == name => return Ok(is_chip(dev.join(file))?),
-            Ok(info) => known.push(format!("{file} ({})", info.label)),
-            Err(_) => known.push(file),
-        }
-    }
-    ensure!(
-        !known.is_empty(),
-        "there is no GPIO chip at all; the kernel needs CONFIG_GPIO_CDEV"
-    );
-    bail!(
-        "no GPIO chip is called {name:?}; there is: {}",
-        known.join(", ")
-    )
 }

@@ -7,7 +7,7 @@ use super::{
     site::Site,
 };
 use crate::{
-    chips,
+    chips, controllers,
     files::entries,
     glass::Panel,
     logic::description::Lines,
@@ -21,7 +21,6 @@ use std::{
 };
 
 const DEVICES: &str = "/sys/bus/platform/devices";
-const CONTROLLERS: &str = "/sys/bus/gpio/devices";
 
 /// The platform devices that the module would bind to. Reading the whole tree would take far longer.
 pub fn devices() -> Vec<PathBuf> {
@@ -92,7 +91,8 @@ fn pins(node: &Node, role: &'static str) -> Result<Vec<Pin>> {
     let cells = cells.with_context(|| format!("{role}-gpios is missing"))?;
     let (mut pins, mut rest) = (Vec::new(), &cells[..]);
     while let [phandle, specifier @ ..] = rest {
-        let (controller, count) = controller(*phandle).with_context(|| format!("{role}-gpios"))?;
+        let (controller, count) =
+            controllers::with_phandle(*phandle).with_context(|| format!("{role}-gpios"))?;
         let (offset, flags) = match specifier.get(..count) {
             Some(&[offset, flags]) => (offset, flags),
             // Allwinner's banks.
@@ -115,25 +115,4 @@ fn pins(node: &Node, role: &'static str) -> Result<Vec<Pin>> {
         rest = &specifier[count..];
     }
     Ok(pins)
-}
-
-/// The character device of a controller's node, and the number of cells that name one of its lines.
-fn controller(phandle: u32) -> Result<(PathBuf, usize)> {
-    let property = |name: &str, property: &str| {
-        fs::read(format!("{CONTROLLERS}/{name}/of_node/{property}")).unwrap_or_default()
-    };
-    let mut names = entries(CONTROLLERS);
-    names.retain(|name| property(name, "phandle") == phandle.to_be_bytes());
-    let name = match &names[..] {
-        [] => bail!("its controller has no driver"),
-        [name] => name,
-        _ => bail!("its controller is several GPIO chips; name the lines with --gpio"),
-    };
-    match property(name, "#gpio-cells")[..] {
-        [0, 0, 0, 2] => Ok((Path::new("/dev").join(name), 2)),
-        [0, 0, 0, 3] if property(name, "compatible").starts_with(b"allwinner,") => {
-            Ok((Path::new("/dev").join(name), 3))
-        }
-        _ => bail!("its controller numbers lines in a way of its own; name them with --gpio"),
-    }
 }

@@ -32,6 +32,11 @@ pub struct Panel {
 impl Panel {
     /// The shipped panel of that name, or else that file; on `chip`, or else on its own.
     pub fn load(path: &Path, chip: Option<&'static Chip>) -> Result<Self> {
+        Self::of_node(&Self::node(path)?, chip).with_context(|| path.display().to_string())
+    }
+
+    /// What that panel's file says, unchecked.
+    pub fn node(path: &Path) -> Result<Node> {
         let name = path.display();
         let mut bytes = Vec::new();
         match (path.to_str().and_then(source_of), File::open(path)) {
@@ -52,12 +57,15 @@ impl Panel {
                 );
             }
         }
-        Self::parse(&bytes, chip).with_context(|| name.to_string())
+        Node::parse(&bytes).with_context(|| name.to_string())
     }
 
     pub fn parse(source: &[u8], chip: Option<&'static Chip>) -> Result<Self> {
-        let node = Node::parse(source)?;
-        let reader = Reader::new(&node, LABEL);
+        Self::of_node(&Node::parse(source)?, chip)
+    }
+
+    pub fn of_node(node: &Node, chip: Option<&'static Chip>) -> Result<Self> {
+        let reader = Reader::new(node, LABEL);
         let chip = match (chip, node.strings("compatible").next()) {
             (Some(chip), _) => chip,
             (None, None) => bail!("it has no compatible; name the chip with --chip"),

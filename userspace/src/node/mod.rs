@@ -2,6 +2,7 @@
 
 //! Devicetree nodes, from sysfs or from the source of a panel.
 
+mod blob;
 mod rules;
 mod source;
 
@@ -40,6 +41,28 @@ impl Node {
         source::parse(source)
     }
 
+    /// This node as the root of a flattened tree.
+    pub fn flatten(&self) -> Vec<u8> {
+        blob::flatten(self)
+    }
+
+    /// Adds or replaces a property.
+    pub fn set(&mut self, property: &str, value: Vec<u8>) {
+        self.lines.remove(property);
+        self.properties.insert(property.to_owned(), value);
+    }
+
+    /// Adds `text` to a list of strings.
+    pub fn push_string(&mut self, property: &str, text: &str) {
+        let value = self.properties.entry(property.to_owned()).or_default();
+        value.extend(text.bytes().chain([0]));
+    }
+
+    /// The child of that name, which is added if need be.
+    pub fn child(&mut self, name: &str) -> &mut Self {
+        self.children.entry(name.to_owned()).or_default()
+    }
+
     pub fn cells(&self, property: &str) -> Option<Vec<u32>> {
         let cells = self.properties.get(property)?.chunks(4);
         cells
@@ -57,6 +80,12 @@ impl Node {
 
     pub fn is_enabled(&self) -> bool {
         matches!(self.strings("status").next(), None | Some("ok" | "okay"))
+    }
+
+    pub fn properties(&self) -> impl Iterator<Item = (&str, &[u8])> {
+        self.properties
+            .iter()
+            .map(|(name, value)| (name.as_str(), &value[..]))
     }
 
     pub fn children(&self) -> impl Iterator<Item = (&str, &Self)> {

@@ -39,12 +39,16 @@ impl Overlay {
             .unwrap();
         let output = dtc.wait_with_output().unwrap();
         assert!(output.status.success(), "{source}");
+        Self::load(&output.stdout)
+    }
 
+    /// Applies a compiled overlay.
+    pub fn load(blob: &[u8]) -> Self {
         let mut file = OpenOptions::new()
             .write(true)
             .open(format!("{BOARD}/overlay"))
             .unwrap();
-        file.write_all(&output.stdout).unwrap();
+        file.write_all(blob).unwrap();
         // Deferred probes run from a work item.
         super::sleep_ms(20);
         Self { _file: file }

@@ -21,6 +21,7 @@ mod manual;
 mod map;
 pub mod neighbours;
 pub mod other_boards;
+mod overlay;
 mod power;
 mod probe;
 mod ram;
@@ -57,6 +58,7 @@ pub fn all() -> Vec<Test> {
         readings::TESTS,
         direct::TESTS,
         doctor::TESTS,
+        overlay::TESTS,
         map::TESTS,
         udev::TESTS,
         churn::TESTS,

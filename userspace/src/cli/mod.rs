@@ -2,10 +2,12 @@
 
 //! The command line, from which help, completions and the manual page are made.
 
-use crate::{
-    chips,
-    logic::chip::{self, Chip},
-};
+mod values;
+
+pub use values::{Gpio, Level, Line};
+
+use crate::logic::{chip::Chip, description::Name};
+use anyhow::anyhow;
 use clap::{
     builder::FalseyValueParser, error::ErrorKind, parser::ValueSource, Args, CommandFactory,
     FromArgMatches, Parser, Subcommand, ValueEnum,
@@ -24,6 +26,8 @@ Examples:
   ht162xctl preview --panel pdc-6x1 23.5    draw a panel, on any machine
   ht162xctl --gpio gpiochip0:17,27,22 --panel pdc-6x1 text 23.5
                                             show text without the module
+  ht162xctl overlay --gpio gpio0:17,27,22 --panel pdc-6x1
+                                            describe a display to the kernel
   ht162xctl doctor                          find out why nothing shows";
 
 /// Control segment LCDs through the ht162x driver, or directly
@@ -46,23 +50,24 @@ pub struct Route {
     #[arg(long, global = true, env = "HT162X_DIRECT", value_parser = FalseyValueParser::new())]
     pub direct: bool,
     /// Drive these lines, without the module or a devicetree; needs --panel or --chip
-    #[arg(long, global = true, env = "HT162X_GPIO", value_name = "CHIP:CS,WR,DATA[,RD]", value_parser = gpio)]
+    #[arg(long, global = true, env = "HT162X_GPIO", value_name = "CHIP:CS,WR,DATA[,RD]", value_parser = values::gpio)]
     pub gpio: Option<Gpio>,
-    /// A shipped panel or a panel's file, for --gpio and preview
+    /// A shipped panel or a panel's file, for --gpio, overlay and preview
     #[arg(long, global = true, env = "HT162X_PANEL", value_name = "NAME|FILE")]
     pub panel: Option<PathBuf>,
-    /// The LCD's chip, for --gpio and preview [default: the panel's own]
-    #[arg(long, global = true, env = "HT162X_CHIP", value_parser = chip)]
+    /// The LCD's chip, for --gpio, overlay and preview [default: the panel's own]
+    #[arg(long, global = true, env = "HT162X_CHIP", value_parser = values::chip)]
     pub chip: Option<&'static Chip>,
 }
 
-/// The value of `--gpio`.
-#[derive(Clone, Debug)]
-pub struct Gpio {
-    /// A name under `/dev`, a path, a number or a label.
-    pub controller: String,
-    /// CS, WR, DATA and perhaps RD.
-    pub offsets: Vec<u32>,
+impl Route {
+    /// `--device`, as the label of a display that the command line describes.
+    pub fn label(&self) -> anyhow::Result<Option<Name>> {
+        let label = self.device.as_ref().map(|label| Name::new(&[label]));
+        label
+            .transpose()
+            .map_err(|reason| anyhow!("--device cannot be a label: {reason}"))
+    }
 }
 
 impl Cli {
@@ -82,9 +87,21 @@ impl Cli {
         } = &cli.route;
         let lack = match (&cli.command, gpio) {
             (Command::Preview(_), _) if panel.is_none() => "preview needs --panel",
-            (Command::Preview(_) | Command::Completions { .. } | Command::Man, _) => {
-                return Ok(cli)
+            (Command::Overlay(_), _) if panel.is_none() && chip.is_none() => {
+                "overlay needs --panel or --chip"
             }
+            (Command::Overlay(pins), None)
+                if pins.cs.is_none() || pins.wr.is_none() || pins.data.is_none() =>
+            {
+                "overlay needs --gpio, or --cs, --wr and --data"
+            }
+            (
+                Command::Preview(_)
+                | Command::Overlay(_)
+                | Command::Completions { .. }
+                | Command::Man,
+                _,
+            ) => return Ok(cli),
             (_, Some(_)) if panel.is_none() && chip.is_none() => "--gpio needs --panel or --chip",
             (_, None) if is_typed("panel") || is_typed("chip") => "--panel and --chip need --gpio",
             _ => return Ok(cli),
@@ -106,6 +123,15 @@ pub enum Command {
     /// Draw a panel without a display, or say what is wrong with its file
     #[command(after_help = "Example:\n  ht162xctl preview --panel my.dtsi --svg 12:34 >my.svg")]
     Preview(PreviewArgs),
+    /// Write a compiled devicetree overlay for these pins and this panel or chip
+    #[command(after_help = "\
+A controller is named by its label in the board's devicetree; on the board, also as for --gpio.
+--device gives the display its label.
+
+Examples:
+  ht162xctl overlay --gpio gpio0:17,27,22 --panel pdc-6x1 --device front
+  ht162xctl overlay --cs gpio1:3 --wr gpio1:4 --data pio:2:7 --chip cs1621")]
+    Overlay(OverlayArgs),
     /// Say why nothing shows, and what to do
     Doctor,
     /// Print a completion script
@@ -178,7 +204,7 @@ pub enum Action {
         #[arg(requires = "level")]
         name: Option<String>,
         /// on, off, or the number of steps to light
-        #[arg(value_parser = level)]
+        #[arg(value_parser = values::level)]
         level: Option<Level>,
     },
     /// Draw the glass
@@ -197,13 +223,13 @@ pub enum Action {
         #[arg(long, value_name = "N", default_value_t = 1)]
         count: u64,
         /// Fail after this long
-        #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+        #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
         timeout: Option<Duration>,
     },
     /// Sound the buzzer
     Beep {
         /// The pitch: 2000 or 4000
-        #[arg(long, default_value_t = 2000, value_parser = pitch)]
+        #[arg(long, default_value_t = 2000, value_parser = values::pitch)]
         hz: u32,
         /// The length in milliseconds
         #[arg(long, default_value_t = 200)]
@@ -267,6 +293,31 @@ pub struct PreviewArgs {
 }
 
 #[derive(Debug, Args)]
+pub struct OverlayArgs {
+    /// The CS pin, as CONTROLLER:LINE or CONTROLLER:BANK:LINE [default: that of --gpio]
+    #[arg(long, value_name = "PIN", value_parser = values::line)]
+    pub cs: Option<Line>,
+    /// The WR pin
+    #[arg(long, value_name = "PIN", value_parser = values::line)]
+    pub wr: Option<Line>,
+    /// The DATA pin
+    #[arg(long, value_name = "PIN", value_parser = values::line)]
+    pub data: Option<Line>,
+    /// The RD pin, if it is wired
+    #[arg(long, value_name = "PIN", value_parser = values::line)]
+    pub rd: Option<Line>,
+    /// The IRQ pin, if it is wired
+    #[arg(long, value_name = "PIN", value_parser = values::line)]
+    pub irq: Option<Line>,
+    /// A buzzer is fitted
+    #[arg(long)]
+    pub buzzer: bool,
+    /// The file to write [default: LABEL.dtbo]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
 pub struct MapArgs {
     /// The .dtsi to write [default: LABEL.dtsi]; answers are kept in FILE.progress meanwhile
     #[arg(short, long, value_name = "FILE")]
@@ -286,53 +337,4 @@ pub enum Format {
     Pbm,
     /// The same as a raw PBM
     PbmRaw,
-}
-
-/// How much of an icon is lit.
-#[derive(Clone, Copy, Debug)]
-pub enum Level {
-    Full,
-    Steps(usize),
-}
-
-fn level(text: &str) -> Result<Level, &'static str> {
-    match text {
-        "on" => Ok(Level::Full),
-        "off" => Ok(Level::Steps(0)),
-        _ => text
-            .parse()
-            .map(Level::Steps)
-            .or(Err("it takes on, off or a number")),
-    }
-}
-
-fn chip(text: &str) -> Result<&'static Chip, String> {
-    let names = chip::ALL.map(|chip| chip.name);
-    chips::named(&text.to_lowercase()).ok_or_else(|| format!("it takes {}", names.join(", ")))
-}
-
-fn gpio(text: &str) -> Result<Gpio, &'static str> {
-    let form = "it takes a GPIO chip and three or four line numbers, such as gpiochip0:17,27,22";
-    let (controller, lines) = text.rsplit_once(':').ok_or(form)?;
-    let offsets: Result<Vec<u32>, _> = lines.split(',').map(|line| line.trim().parse()).collect();
-    match offsets {
-        Ok(offsets) if (3..=4).contains(&offsets.len()) && !controller.is_empty() => Ok(Gpio {
-            controller: controller.to_owned(),
-            offsets,
-        }),
-        _ => Err(form),
-    }
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text
-        .parse()
-        .ok()
-        .and_then(|s| Duration::try_from_secs_f32(s).ok());
-    seconds.ok_or("it takes a number of seconds, such as 0.5")
-}
-
-fn pitch(text: &str) -> Result<u32, &'static str> {
-    let hz = text.parse().ok().filter(|hz| [2000, 4000].contains(hz));
-    hz.ok_or("it takes 2000 or 4000")
 }

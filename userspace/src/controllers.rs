@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! This machine's GPIO controllers.
+
+use crate::files::entries;
+use anyhow::{bail, ensure, Result};
+use gpiocdev::{chip::is_chip, Chip};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+const CONTROLLERS: &str = "/sys/bus/gpio/devices";
+const SYMBOLS: &str = "/sys/firmware/devicetree/base/__symbols__";
+
+/// The character device with that name, path, number or label.
+pub fn named(name: &str) -> Result<PathBuf> {
+    let dev = Path::new("/dev");
+    if let Ok(path) =
+        is_chip(dev.join(name)).or_else(|_| is_chip(dev.join(format!("gpiochip{name}"))))
+    {
+        return Ok(path);
+    }
+    let mut known = Vec::new();
+    for file in entries(dev)
+        .into_iter()
+        .filter(|file| file.starts_with("gpiochip"))
+    {
+        match Chip::from_path(dev.join(&file)).and_then(|chip| chip.info()) {
+            Ok(info) if info.label == name => return Ok(is_chip(dev.join(file))?),
+            Ok(info) => known.push(format!("{file} ({})", info.label)),
+            Err(_) => known.push(file),
+        }
+    }
+    ensure!(
+        !known.is_empty(),
+        "there is no GPIO chip at all; the kernel needs CONFIG_GPIO_CDEV"
+    );
+    bail!(
+        "no GPIO chip is called {name:?}; there is: {}",
+        known.join(", ")
+    )
+}
+
+/// The character device of a controller's node, and the number of cells that name one of its lines.
+pub fn with_phandle(phandle: u32) -> Result<(PathBuf, usize)> {
+    let mut names = entries(CONTROLLERS);
+    names.retain(|name| property(name, "phandle") == phandle.to_be_bytes());
+    let name = match &names[..] {
+        [] => bail!("its controller has no driver"),
+        [name] => name,
+        _ => bail!("its controller is several GPIO chips; name the lines with --gpio"),
+    };
+    match property(name, "#gpio-cells")[..] {
+        [0, 0, 0, 2] => Ok((Path::new("/dev").join(name), 2)),
+        [0, 0, 0, 3] if property(name, "compatible").starts_with(b"allwinner,") => {
+            Ok((Path::new("/dev").join(name), 3))
+        }
+        _ => bail!("its controller numbers lines in a way of its own; name them with --gpio"),
+    }
+}
+
+/// The devicetree's label for a character device, and the number of cells that name one of its lines.
+pub fn label_of(device: &Path) -> Option<(String, usize)> {
+    let phandle = property(device.file_name()?.to_str()?, "phandle");
+    let (_, cells) = with_phandle(u32::from_be_bytes(phandle[..].try_into().ok()?)).ok()?;
+    let is_its = |label: &String| {
+        let path = fs::read_to_string(Path::new(SYMBOLS).join(label)).unwrap_or_default();
+        let file = format!("{SYMBOLS}/..{}/phandle", path.trim_end_matches('\0'));
+        fs::read(file).is_ok_and(|other| other == phandle)
+    };
+    Some((entries(SYMBOLS).into_iter().find(is_its)?, cells))
+}
+
+fn property(controller: &str, name: &str) -> Vec<u8> {
+    fs::read(format!("{CONTROLLERS}/{controller}/of_node/{name}")).unwrap_or_default()
+}
