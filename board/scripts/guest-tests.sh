@@ -63,7 +63,7 @@ for flavour in "$@"; do
 		boot churn 'ht162x-guest test churn leaks' -c 2 -r
 		# Left out: what only tests the tool, what needs a fast CPU, and the test in
 		# which the watchdog core leaks its own data.
-		boot suite 'ht162x-guest test -churn -faults -random -udev -tool -doctor -map \
+		boot suite 'ht162x-guest test -churn -faults -random -udev -tool -doctor -overlay -map \
 			-readings -direct -manual -busy::parking -watchdog::unbinding_lets_go'
 		boot random 'ht162x-guest test random leaks'
 		boot faults 'ht162x-guest test faults leaks'
@@ -88,6 +88,15 @@ for flavour in "$@"; do
 		boot raspberry-pi 'ht162x-guest raspberry-pi' -p "$tmp/pi.dtb"
 		"$SCRIPTS/pi-tree.sh" "$tmp/pi-1.dtb" "$TOP/board/release-1/ht162x-rpi.dtso"
 		boot raspberry-pi-release-1 'ht162x-guest raspberry-pi' -p "$tmp/pi-1.dtb"
+		sed 's/<&gpio 23/<\&gpio 1/; s/<&gpio 24/<\&gpio 0/; s/\(_rd\|_irq\): __dormant/\1: __overlay/' \
+			"$BUILD/overlays/ht162x-rpi.dtso" >"$tmp/bare.dtso"
+		"$SCRIPTS/pi-tree.sh" "$tmp/pi-bare.dtb" "$tmp/bare.dtso"
+		boot eeprom-pins 'ht162x-guest eeprom-pins' -p "$tmp/pi-bare.dtb"
+		;;
+	debian)
+		plain=$flavour
+		cp "$kernel/verdicts" "$logs/installation"
+		boot suite 'ht162x-guest test -churn -faults::each_allocation -leaks -charlcd -line_display'
 		;;
 	minimal)
 		"$SCRIPTS/dtbo.sh" "$TOP/devicetree/overlays/ht162x.dtso" "$tmp/generic.dtbo"

@@ -20,6 +20,6 @@ if [ $# = 1 ]; then
 	make -s -C "$TOP" overlays
 else
 	overlay=$tmp/overlay.dtbo
-	dtc -q -@ -I dts -O dtb -o "$overlay" "$2"
+	dtc -q -@ -i "$TOP/devicetree" -I dts -O dtb -o "$overlay" "$2"
 fi
 fdtoverlay -i "$tmp/pi.dtb" -o "$1" "$overlay"

@@ -20,6 +20,7 @@ fn main() -> ExitCode {
         ["shared-lines"] => return harness::run(&[suite::other_boards::SHARED_LINES], &[]),
         ["minimal"] => return harness::run(&[suite::other_boards::MINIMAL], &[]),
         ["raspberry-pi"] => return harness::run(&[suite::other_boards::RASPBERRY_PI], &[]),
+        ["eeprom-pins"] => return harness::run(&[suite::other_boards::EEPROM_PINS], &[]),
         ["release-1"] => return harness::run(&[suite::other_boards::RELEASE_1], &[]),
         ["finale", name] => suite::finales::run(name),
         ["meddle", how] => suite::churn::meddle(how),

@@ -3,14 +3,17 @@
 //! `ht162xctl doctor`.
 
 use crate::{
-    board::{log, sh, sh_fails, sleep_ms, write, Spec},
+    board::{direct::Unloaded, log, sh, sh_fails, sleep_ms, write, Overlay, Spec},
     harness::tests,
 };
+use ht162xctl::glass::PANELS;
+use std::fs;
 
 tests![
     no_module_and_no_node,
     a_probe_that_failed_or_waits,
-    a_display_that_is_bound
+    a_display_that_is_bound,
+    two_panels_at_once
 ];
 
 #[track_caller]
@@ -79,4 +82,25 @@ fn a_display_that_is_bound() {
         report.contains("note: ") && report.contains("cs-gpios") && report.contains("wr-gpios"),
         "{report}"
     );
+}
+
+/// The Raspberry Pi's overlay merges them in this order.
+fn two_panels_at_once() {
+    let _unloaded = Unloaded::new();
+    for (index, (first, _)) in PANELS.iter().enumerate() {
+        for (second, _) in &PANELS[index..] {
+            let block =
+                |name| format!("/ {{ lcd {{ /include/ \"/usr/share/panels/{name}.dtsi\" }}; }};");
+            fs::write(
+                "/tmp/two.dts",
+                format!("/dts-v1/; {} {}", block(first), block(second)),
+            )
+            .unwrap();
+            let _overlay = Overlay::apply(&sh("dtc -q -O dts /tmp/two.dts | sed '1,/{$/d; $d'"));
+            let report = sh_fails("ht162xctl doctor", "problems found: ");
+            let named = format!("/lcd mixes the panels {first} and {second}");
+            assert_eq!(report.contains(&named), first != second, "{report}");
+            assert_eq!(report.contains("mixes"), first != second, "{report}");
+        }
+    }
 }

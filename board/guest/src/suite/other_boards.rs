@@ -11,6 +11,7 @@ use std::fs;
 
 pub const MINIMAL: Test = ("text_works_without_any_optional_subsystem", minimal);
 pub const RASPBERRY_PI: Test = ("frames_appear_on_the_bcm2835_lines", raspberry_pi);
+pub const EEPROM_PINS: Test = ("doctor_names_the_pins_of_bare_parameters", eeprom_pins);
 pub const RELEASE_1: Test = ("what_was_written_for_release_1_works", release_1);
 pub const SHARED_LINES: Test = ("plain_nodes_get_no_proxies_for_one_line", shared_lines);
 
@@ -60,6 +61,7 @@ fn raspberry_pi() {
             .all(|line| controller.contains(line)),
         "{chips}"
     );
+    sh("ht162xctl doctor");
 
     write(format!("{DRIVER}/unbind"), "ht162x").unwrap();
     assert_frames(&format!(
@@ -68,6 +70,23 @@ fn raspberry_pi() {
     sh("rmmod ht162x");
     assert_frames("ht162xctl --direct set ram afad7ce5c760");
     assert_frames("rm /run/ht162x-* && ht162xctl --gpio pinctrl-bcm2835:17,27,22 --panel pdc-6x1 text 123.456");
+}
+
+/// The tree is what `dtoverlay=ht162x,rd,irq=off` makes.
+fn eeprom_pins() {
+    let doctor = |flags: &str| {
+        let report = sh_fails(&format!("ht162xctl {flags} doctor"), "problems found: 2");
+        for expected in [
+            "rd-gpios of /ht162x is GPIO 1,",
+            "interrupts-extended of /ht162x is GPIO 0,",
+        ] {
+            assert!(report.contains(expected), "{report}");
+        }
+    };
+    doctor("");
+    doctor("--device ht162x");
+    sh("rmmod ht162x");
+    doctor("--direct");
 }
 
 /// Plays the edges that `script` makes to a model. The trace is too coarse for their timing.

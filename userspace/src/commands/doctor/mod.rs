@@ -2,6 +2,8 @@
 
 //! `doctor`.
 
+mod parameters;
+
 use crate::{
     chips, cli::Route, device::Device, displays, files::entries, logic::ram::Ram, node::Node,
 };
@@ -23,10 +25,28 @@ const DEFERRED: &str = "/sys/kernel/debug/devices_deferred";
 type Problem = (String, &'static str);
 
 pub fn run(route: &Route, out: &mut dyn Write) -> Result<()> {
-    let (devices, mut problems) = match (&route.device, displays::needs_module(route)) {
-        (Some(_), _) => (vec![displays::pick(route)?], Vec::new()),
-        (None, false) => (displays::all(route)?, Vec::new()),
-        (None, true) => (displays::all(route).unwrap_or_default(), check_system()),
+    let tree = match route.gpio {
+        Some(_) => Node::default(),
+        None => Node::read(Path::new(TREE)).unwrap_or_default(),
+    };
+    let mut nodes = Vec::new();
+    find_displays(&tree, Path::new("/"), &mut nodes);
+    let mut problems: Vec<Problem> = nodes
+        .iter()
+        .filter(|(path, node)| node.is_enabled() && is_meant(route, path, node))
+        .flat_map(|(path, node)| parameters::check(&tree, path, node))
+        .collect();
+    let devices = match &route.device {
+        Some(_) => displays::pick(route).map(|device| vec![device]),
+        None => displays::all(route),
+    };
+    let devices = if route.device.is_none() && displays::needs_module(route) {
+        problems.extend(check_system(&nodes));
+        devices.unwrap_or_default()
+    } else if problems.is_empty() {
+        devices?
+    } else {
+        devices.unwrap_or_default()
     };
     for device in &devices {
         let found = check_display(device)?;
@@ -54,7 +74,13 @@ pub fn run(route: &Route, out: &mut dyn Write) -> Result<()> {
     Ok(())
 }
 
-fn check_system() -> Vec<Problem> {
+fn is_meant(route: &Route, path: &Path, node: &Node) -> bool {
+    let label = node.strings("label").next();
+    let label = label.or_else(|| path.file_name()?.to_str());
+    route.device.is_none() || route.device.as_deref() == label
+}
+
+fn check_system(nodes: &[(PathBuf, &Node)]) -> Vec<Problem> {
     let mut problems = Vec::new();
     let loaded = Path::new(DRIVER).exists();
     if !loaded {
@@ -63,9 +89,6 @@ fn check_system() -> Vec<Problem> {
             "run `modprobe ht162x`; if there is none, build it for a kernel with CONFIG_RUST=y, or do without: `ht162xctl --direct`",
         ));
     }
-    let tree = Node::read(Path::new(TREE)).unwrap_or_default();
-    let mut nodes = Vec::new();
-    find_displays(&tree, Path::new("/"), &mut nodes);
     if nodes.is_empty() {
         problems.push((
             "the devicetree has no node for a display".into(),
@@ -73,16 +96,16 @@ fn check_system() -> Vec<Problem> {
         ));
     }
     // A board may well describe a display that it leaves disabled.
-    let any_enabled = nodes.iter().any(|(_, enabled)| *enabled);
-    let mut unbound: Vec<PathBuf> = Vec::new();
-    for (path, enabled) in nodes {
+    let any_enabled = nodes.iter().any(|(_, node)| node.is_enabled());
+    let mut unbound: Vec<&Path> = Vec::new();
+    for (path, node) in nodes {
         if !any_enabled {
             problems.push((
                 format!("{} is disabled", path.display()),
                 "set its status to \"okay\"",
             ));
-        } else if enabled && loaded && !unbound.iter().any(|bus| path.starts_with(bus)) {
-            if let Some(problem) = check_binding(&path) {
+        } else if node.is_enabled() && loaded && !unbound.iter().any(|bus| path.starts_with(bus)) {
+            if let Some(problem) = check_binding(path) {
                 problems.push(problem);
                 unbound.push(path);
             }
@@ -91,13 +114,13 @@ fn check_system() -> Vec<Problem> {
     problems
 }
 
-/// Collects the path of each display's node and bus, and whether it is enabled.
-fn find_displays(node: &Node, path: &Path, found: &mut Vec<(PathBuf, bool)>) {
+/// Collects the node of each display and bus, with its path.
+fn find_displays<'a>(node: &'a Node, path: &Path, found: &mut Vec<(PathBuf, &'a Node)>) {
     if node
         .strings("compatible")
         .any(|name| name == chips::BUS || chips::named(name).is_some())
     {
-        found.push((path.to_owned(), node.is_enabled()));
+        found.push((path.to_owned(), node));
         if !node.is_enabled() {
             return;
         }
