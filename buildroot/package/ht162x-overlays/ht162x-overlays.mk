@@ -21,8 +21,8 @@ endef
 
 # The boot partition takes overlays from this directory alone.
 define HT162X_OVERLAYS_INSTALL_IMAGES_CMDS
-	$(INSTALL) -D -m 0644 $(@D)/build/overlays/ht162x.dtbo \
-		$(BINARIES_DIR)/rpi-firmware/overlays/ht162x.dtbo
+	$(INSTALL) -D -m 0644 -t $(BINARIES_DIR)/rpi-firmware/overlays \
+		$(@D)/build/overlays/*.dtbo
 endef
 
 $(eval $(generic-package))
