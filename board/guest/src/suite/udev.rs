@@ -3,20 +3,43 @@
 //! The udev rule, under Debian's udev.
 
 use crate::{
-    board::{log, sh, shell, sleep_ms, Spec},
+    board::{direct::Unloaded, log, sh, shell, sleep_ms, Spec},
     harness::tests,
 };
-use std::os::unix::process::CommandExt;
+use std::{os::unix::process::CommandExt, process::Child};
 
-tests![the_group_gets_attributes_icons_and_buzzer];
+tests![
+    the_module_loads_by_its_alias,
+    the_group_gets_attributes_icons_and_buzzer
+];
 
 const GROUP: u32 = 900;
 
-fn the_group_gets_attributes_icons_and_buzzer() {
+fn start_udev() -> Child {
     let udevd =
         "ln -sf \"$(which udevadm)\" /tmp/systemd-udevd; exec /tmp/systemd-udevd 2>/dev/null";
-    let mut udevd = shell(udevd).spawn().unwrap();
+    let udevd = shell(udevd).spawn().unwrap();
     sleep_ms(1000);
+    udevd
+}
+
+fn stop(mut udevd: Child) {
+    sh(&format!("kill {}", udevd.id()));
+    udevd.wait().unwrap();
+    log::excuse_chatter();
+}
+
+fn the_module_loads_by_its_alias() {
+    let _unloaded = Unloaded::new();
+    let udevd = start_udev();
+    let rig = Spec::bare("cs1621").apply();
+    sleep_ms(3000);
+    stop(udevd);
+    assert!(rig.is_bound());
+}
+
+fn the_group_gets_attributes_icons_and_buzzer() {
+    let udevd = start_udev();
     let rig = Spec::panel("pdc-6x1").bind();
     sleep_ms(2000);
 
@@ -44,8 +67,5 @@ fn the_group_gets_attributes_icons_and_buzzer() {
         !can(GROUP, "echo add >uevent")
             && !can(GROUP, &format!("echo V >{}", rig.watchdog().unwrap()))
     );
-
-    sh(&format!("kill {}", udevd.id()));
-    udevd.wait().unwrap();
-    log::excuse_chatter();
+    stop(udevd);
 }
