@@ -6,10 +6,10 @@ CARGO ?= cargo
 scripts := board/scripts
 
 # They reach the scripts through the environment, so any path is safe in them.
-export OVERLAY SCRIPT PANEL SHIFT KERNEL_ARGS LINUX_SRC
+export OVERLAY SCRIPT PANEL SHIFT KERNEL_ARGS LINUX_SRC DEB_ARCH
 
 .PHONY: all help tool overlays install
-.PHONY: run test lint bench test-lts test-7 test-rt test-armv7 dist clean
+.PHONY: run test lint bench test-lts test-7 test-rt test-armv7 test-debian dist deb clean
 
 all: $(if $(KDIR),modules,help)
 
@@ -22,11 +22,13 @@ help:
 	@echo 'make test-7               the guest tests on Linux 7.1 and 7.2'
 	@echo 'make test-rt              the guest tests on PREEMPT_RT'
 	@echo 'make test-armv7           the guest tests on 32-bit ARM'
+	@echo 'make test-debian          the packages on Debian 13, and the guest tests on its kernel'
+	@echo 'make deb [DEB_ARCH=arm64] the Debian packages'
 	@echo 'make dist                 static binaries of the tool, for boards without the module'
 	@echo 'make modules|modules_install [KDIR=... O=... ARCH=... LLVM=...]   only the module'
 	@echo 'make install [PREFIX=... DESTDIR=...]   the tool, overlays, panels, examples and udev rule'
 
-run test lint bench test-lts test-7 test-rt test-armv7 dist:
+run test lint bench test-lts test-7 test-rt test-armv7 test-debian dist deb:
 	@$(scripts)/$@.sh
 
 include scripts/module.mk

@@ -15,12 +15,8 @@ if [[ $GUEST_ARCH =~ armel|amd64 ]]; then
 	set -- -Zbuild-std=std,panic_abort -Zbuild-std-features=optimize_for_size "$@"
 	flags+=" -Crelocation-model=static -Cforce-unwind-tables=no"
 else
-	package=libstd-rust-dev
-	[ "$(debian_release)" != bookworm ] || package=libstd-rust-web-dev
-	version=$(dpkg-query -W -f '${Version}' "$package:$(dpkg --print-architecture)")
-	sysroot=$CACHE/guest-rust-$GUEST_ARCH-$(digest <<<"$version")
-	unpack_debs "$sysroot" "$GUEST_ARCH" "$package=$version"
-	flags="--sysroot $sysroot/usr $flags"
+	sysroot=$(guest_rust)
+	flags="--sysroot $sysroot $flags"
 fi
 
 cd "$TOP"

@@ -13,6 +13,7 @@ CACHE=${HT162X_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/ht162x}
 BINDGEN_VERSION=0.73.2
 LLVM_VERSION=19
 KERNEL_SUITE=trixie-backports
+DEBIAN_KERNEL=$CACHE/kernel-debian
 DTSCHEMA_VERSION=2026.9
 DTSCHEMA=$CACHE/dtschema-$DTSCHEMA_VERSION
 
@@ -142,9 +143,20 @@ use_arch() {
 	armhf) GUEST_GCC=arm-linux-gnueabihf GUEST_TARGET=armv7-unknown-linux-gnueabihf ;;
 	armel) GUEST_GCC=arm-linux-gnueabi GUEST_TARGET=armv5te-unknown-linux-gnueabi ;;
 	amd64) GUEST_GCC=x86_64-linux-gnu GUEST_TARGET=x86_64-unknown-linux-gnu ;;
+	*) die "$1 is none of arm64, armhf, armel and amd64" ;;
 	esac
 	TOOL=$CARGO_TARGET_DIR/$GUEST_TARGET/release/ht162xctl
 	GUEST_PROGRAM=$CARGO_TARGET_DIR/$GUEST_TARGET/guest/ht162x-guest
+}
+
+# guest_rust: prints a sysroot with this Rust's library for the architecture in use.
+guest_rust() {
+	local package=libstd-rust-dev version root
+	[ "$(debian_release)" != bookworm ] || package=libstd-rust-web-dev
+	version=$(dpkg-query -W -f '${Version}' "$package:$(dpkg --print-architecture)")
+	root=$CACHE/guest-rust-$GUEST_ARCH-$(digest <<<"$version")
+	unpack_debs "$root" "$GUEST_ARCH" "$package=$version"
+	echo "$root/usr"
 }
 
 # lint_module KERNEL SOURCE: builds a module under clippy, with warnings denied.

@@ -13,7 +13,8 @@ rustfmt --check --edition 2021 kernel-module/ht162x.rs board/glue/model.rs fuzz/
 # Only the clippy of Rust 1.85 has format_collect on by default.
 cargo clippy --quiet --locked --workspace --all-targets -- \
 	--deny warnings --allow clippy::format_collect
-shellcheck .ci/run board/*.sh board/*/*.sh devicetree/*/*.sh examples/*.sh scripts/*.sh
+shellcheck .ci/run board/*.sh board/*/*.sh devicetree/*/*.sh examples/*.sh scripts/*.sh \
+	debian/*.{conf,postinst,postrm,prerm} buildroot/board/*/{*.sh,rootfs/etc/*/*}
 
 # The minimal kernel leaves out every optional subsystem.
 for flavour in standard minimal; do
