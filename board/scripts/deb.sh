@@ -10,9 +10,9 @@ use_arch "${DEB_ARCH:-$(dpkg --print-architecture)}"
 [ "$GUEST_ARCH" != armel ] || die "there is no package for armel; \`make dist\` has a binary"
 packages=(build-essential debhelper fakeroot lintian rsync)
 if [ "$GUEST_ARCH" = "$(dpkg --print-architecture)" ]; then
-	"$SCRIPTS/setup.sh" with "${packages[@]}"
+	"$SCRIPTS/setup.sh" rust "${packages[@]}"
 else
-	"$SCRIPTS/setup.sh" with "${packages[@]}" "gcc-${GUEST_GCC//_/-}" "libc6-dev-$GUEST_ARCH-cross"
+	"$SCRIPTS/setup.sh" rust "${packages[@]}" "gcc-${GUEST_GCC//_/-}" "libc6-dev-$GUEST_ARCH-cross"
 	sysroot=$(guest_rust)
 	export "CARGO_TARGET_$(tr 'a-z-' 'A-Z_' <<<"$GUEST_TARGET")_RUSTFLAGS=--sysroot $sysroot"
 fi

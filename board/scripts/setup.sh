@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# setup.sh [checkers|with [PACKAGE...]]: installs the host tools that are missing,
-# and these packages; with `checkers`, also those that only the tests use.
+# setup.sh [checkers|with|rust [PACKAGE...]]: installs the host tools that are
+# missing, and these packages. With `checkers`, also those that only the tests
+# use; with `rust`, none that only the virtual board uses.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -13,11 +14,16 @@ if [ "$(debian_release)" = bookworm ]; then
 	rust=(rustc-web cargo-web rust-web-src rust-web-clippy rustfmt-web)
 fi
 packages=(
-	"${rust[@]}" {clang,lld,llvm}-"$LLVM_VERSION" "libclang-$LLVM_VERSION-dev"
-	bc bison ca-certificates cpio debian-archive-keyring device-tree-compiler flex
-	gcc gcc-aarch64-linux-gnu kmod libc6-dev libc6-dev-arm64-cross libelf-dev
-	libssl-dev make perl python3 qemu-system-arm xz-utils "${@:2}"
+	"${rust[@]}" ca-certificates debian-archive-keyring device-tree-compiler gcc libc6-dev make
+	"${@:2}"
 )
+if [ "${1:-}" != rust ]; then
+	packages+=(
+		{clang,lld,llvm}-"$LLVM_VERSION" "libclang-$LLVM_VERSION-dev"
+		bc bison cpio flex gcc-aarch64-linux-gnu kmod libc6-dev-arm64-cross libelf-dev
+		libssl-dev perl python3 qemu-system-arm xz-utils
+	)
+fi
 if [ "${1:-}" = checkers ]; then
 	packages+=(git python3-dev python3-venv shellcheck swig)
 fi
@@ -37,7 +43,7 @@ for tool in cargo cargo-clippy cargo-fmt clippy-driver rustc rustdoc rustfmt; do
 	[ -e "$CACHE/bin/$tool" ] || ln -sf "/usr/bin/$tool" "$CACHE/bin"
 done
 
-if [ ! -x "$CACHE/bindgen-$BINDGEN_VERSION/bin/bindgen" ]; then
+if [ "${1:-}" != rust ] && [ ! -x "$CACHE/bindgen-$BINDGEN_VERSION/bin/bindgen" ]; then
 	say "Building bindgen (about 2 min)"
 	quietly "$CACHE/bindgen.log" cargo install --locked bindgen-cli \
 		--version "$BINDGEN_VERSION" --root "$CACHE/bindgen-$BINDGEN_VERSION"
