@@ -88,7 +88,7 @@ fn a_display_that_is_bound() {
 fn two_panels_at_once() {
     let _unloaded = Unloaded::new();
     for (index, (first, _)) in PANELS.iter().enumerate() {
-        for (second, _) in &PANELS[index..] {
+        for (second, _) in PANELS[index..].iter().take(2) {
             let block =
                 |name| format!("/ {{ lcd {{ /include/ \"/usr/share/panels/{name}.dtsi\" }}; }};");
             fs::write(

@@ -18,7 +18,7 @@ fn the_flags_that_drive_the_pins_make_an_overlay_that_binds() {
     ));
     for controller in ["gpio0", "gpiochip0", "0", "9030000.pl061"] {
         sh(&format!(
-            "ht162xctl --gpio {controller}:0,1,2 {flags} overlay --irq {controller}:5 -o /tmp/made"
+            "ht162xctl --gpio {controller}:0,1,2 {flags} overlay --irq {controller}:6 -o /tmp/made"
         ));
         let _overlay = Overlay::load(&fs::read("/tmp/made").unwrap());
         assert_eq!(names_in(CLASS), ["front"]);
