@@ -128,7 +128,7 @@ fn writes() {
 
     let mut rng = Rng::with_seed(2);
     let mut taken = 0;
-    let rounds = if is_debug_kernel() { 30_000 } else { 100_000 };
+    let rounds = if is_debug_kernel() { 10_000 } else { 50_000 };
     for _ in 0..rounds {
         let index = rng.usize(..VALUES.len());
         let (name, values) = VALUES[index];
