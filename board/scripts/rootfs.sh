@@ -32,7 +32,7 @@ build_module() {
 
 lock "$out"
 unpack_debs "$debs" "$GUEST_ARCH" "${packages[@]}"
-"$SCRIPTS/programs.sh" "$kernel"
+"$SCRIPTS/programs.sh" "$GUEST_ARCH"
 
 rm -rf "$root"
 mkdir -p "$root"/{bin,dev,etc,proc,run,sbin,sys,tmp,usr/bin,usr/sbin,usr/share}

@@ -6,9 +6,22 @@
 . "$(dirname "$0")/lib.sh"
 
 "$SCRIPTS/setup.sh" checkers
+# Background jobs ignore Ctrl-C.
+trap 'kill 0' INT
+
+# All at once, since each build has long stretches on one core.
+"$SCRIPTS/programs.sh" arm64 &
+builds=($!)
 for flavour in standard minimal debug; do
-	"$SCRIPTS/kernel.sh" $flavour >/dev/null
+	"$SCRIPTS/kernel.sh" $flavour >/dev/null &
+	builds+=($!)
 done
+status=0
+for build in "${builds[@]}"; do
+	wait "$build" || status=$?
+done
+[ $status = 0 ] || exit $status
+
 say "Checking the devicetree files and the module's installation, beside the rest"
 ("$SCRIPTS/check-devicetree.sh" && "$SCRIPTS/check-install.sh") &
 checks=$!
