@@ -14,6 +14,7 @@ ln -s /proc/self/fd /dev/fd
 ln -s fd/0 /dev/stdin
 ln -s fd/1 /dev/stdout
 ln -s fd/2 /dev/stderr
+[ ! -e /etc/modules ] || xargs modprobe -a </etc/modules
 # The minimal kernel has none of these.
 {
 	mount -t devpts devpts /dev/pts

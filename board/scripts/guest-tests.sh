@@ -68,9 +68,14 @@ for flavour in "$@"; do
 		boot random 'ht162x-guest test random leaks'
 		boot faults 'ht162x-guest test faults leaks'
 		;;
-	standard | rt | armv7)
-		plain=$flavour
-		boot suite 'ht162x-guest test -churn -faults::each_allocation -leaks'
+	standard | rt | armv7 | debian)
+		plain=$flavour lacking=
+		if [ "$flavour" = debian ]; then
+			cp "$kernel/verdicts" "$logs/installation"
+			# That kernel has neither AUXDISPLAY nor UEVENT_HELPER.
+			lacking='-charlcd -line_display -random::writes -probe::attributes_precede'
+		fi
+		boot suite "ht162x-guest test -churn -faults::each_allocation -leaks $lacking"
 		boot neighbours 'ht162x-guest neighbours' -s 3
 		# Before Linux 7.3, only a boot console shows what is logged just before a restart.
 		console=
@@ -81,6 +86,12 @@ for flavour in "$@"; do
 		done
 		"$SCRIPTS/dtbo.sh" "$TOP/board/shared-lines.dtso" "$tmp/shared-lines.dtbo"
 		boot shared-lines 'ht162x-guest shared-lines' -o "$tmp/shared-lines.dtbo"
+		if [ "$flavour" = debian ]; then
+			make -s -C "$TOP" overlays
+			fdtoverlay -i "$kernel/bcm2837-rpi-3-b.dtb" -o "$tmp/pi.dtb" "$BUILD/overlays/ht162x.dtbo"
+			boot raspberry-pi 'ht162x-guest raspberry-pi' -p "$tmp/pi.dtb"
+			continue
+		fi
 		"$SCRIPTS/dtbo.sh" "$TOP/board/release-1/board.dtso" "$tmp/release-1.dtbo"
 		boot release-1 'ht162x-guest release-1' -o "$tmp/release-1.dtbo"
 		[ "$flavour" = standard ] || continue
@@ -88,15 +99,10 @@ for flavour in "$@"; do
 		boot raspberry-pi 'ht162x-guest raspberry-pi' -p "$tmp/pi.dtb"
 		"$SCRIPTS/pi-tree.sh" "$tmp/pi-1.dtb" "$TOP/board/release-1/ht162x-rpi.dtso"
 		boot raspberry-pi-release-1 'ht162x-guest raspberry-pi' -p "$tmp/pi-1.dtb"
-		sed 's/<&gpio 23/<\&gpio 1/; s/<&gpio 24/<\&gpio 0/; s/\(_rd\|_irq\): __dormant/\1: __overlay/' \
+		sed '/data-gpios = /a rd-gpios = <&gpio 1 1>; interrupts-extended = <&gpio 0 2>;' \
 			"$BUILD/overlays/ht162x-rpi.dtso" >"$tmp/bare.dtso"
 		"$SCRIPTS/pi-tree.sh" "$tmp/pi-bare.dtb" "$tmp/bare.dtso"
 		boot eeprom-pins 'ht162x-guest eeprom-pins' -p "$tmp/pi-bare.dtb"
-		;;
-	debian)
-		plain=$flavour
-		cp "$kernel/verdicts" "$logs/installation"
-		boot suite 'ht162x-guest test -churn -faults::each_allocation -leaks -charlcd -line_display'
 		;;
 	minimal)
 		"$SCRIPTS/dtbo.sh" "$TOP/devicetree/overlays/ht162x.dtso" "$tmp/generic.dtbo"

@@ -16,6 +16,10 @@ debug) fragments=(base features debug) minutes=8 ;;
 minimal) fragments=(base) minutes=6 ;;
 rt) fragments=(base features system rt) minutes=8 ;;
 armv7) fragments=(base features system armv7) minutes=7 arch=arm image=zImage ;;
+debian)
+	[ -e "$DEBIAN_KERNEL/image" ] || die "Debian's kernel comes from \`make test-debian\`"
+	exec echo "$DEBIAN_KERNEL"
+	;;
 *) die "no kernel flavour '$flavour'" ;;
 esac
 

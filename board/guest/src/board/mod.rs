@@ -49,6 +49,11 @@ pub fn is_debug_kernel() -> bool {
     Path::new("/sys/kernel/debug/kmemleak").exists()
 }
 
+/// Debian's kernel has none.
+pub fn has_charlcd() -> bool {
+    Path::new("/sys/module/charlcd").exists()
+}
+
 pub fn sleep_ms(ms: u64) {
     thread::sleep(Duration::from_millis(ms));
 }

@@ -4,7 +4,7 @@
 //! stop without a panic, and the console must show the TEXT of each line `expect: TEXT`.
 
 use super::watchdog;
-use crate::board::{sh, shell, sleep_ms, write, Rig, Spec};
+use crate::board::{has_charlcd, sh, shell, sleep_ms, write, Rig, Spec};
 use std::io::Write;
 
 const BITE: &str = "the watchdog has expired; restarting";
@@ -87,8 +87,12 @@ fn reboot_during_unbind() {
 /// The charlcd core prints a farewell, which must not replace the text.
 fn shutdown(command: &str) {
     let rig = Spec::panel("pdc-6x1").bind();
-    rig.set("charlcd", "1");
-    write("/dev/lcd", "123.456").unwrap();
+    if has_charlcd() {
+        rig.set("charlcd", "1");
+        write("/dev/lcd", "123.456").unwrap();
+    } else {
+        rig.set("message", "123.456");
+    }
     rig.set("tone", "4000");
     rig.set("timebase_hz", "8");
     rig.control("report-at-shutdown");

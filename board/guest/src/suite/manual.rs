@@ -4,7 +4,7 @@
 
 use super::text::reading;
 use crate::{
-    board::{direct::Wired, names_in, read, sh, shell, sleep_ms, write, Rig, Spec},
+    board::{direct::Wired, has_charlcd, names_in, read, sh, shell, sleep_ms, write, Rig, Spec},
     harness::tests,
 };
 use ht162xctl::glass::Glass;
@@ -45,6 +45,9 @@ fn every_example_shows_what_it_says() {
                 assert!(!block.lines().any(is_for_target), "on which panel? {block}");
                 continue;
             };
+            if block.contains("/dev/lcd") && !has_charlcd() {
+                continue;
+            }
             for shell in SHELLS {
                 let (rig, glass) = match block.contains(PI_LINES) {
                     true => {

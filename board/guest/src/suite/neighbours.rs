@@ -7,6 +7,7 @@ use super::watchdog;
 use crate::{
     board::{
         abuse::{tight_loop, with_abuse, ABUSES},
+        has_charlcd,
         load::{self, busy_loop, busy_loops, real_time, PRIORITY},
         sleep_ms, Rig, Spec,
     },
@@ -101,6 +102,9 @@ fn no_abuse_takes_the_cpu_or_starves_the_watchdog() {
     let rig = wired_to_reset();
     let dog = watchdog::open(&rig).unwrap();
     for abuse in ABUSES {
+        if abuse.contains("/dev/lcd") && !has_charlcd() {
+            continue;
+        }
         let share = with_abuse(&rig, abuse, || {
             let busy = busy_loop();
             sleep_ms(1100);

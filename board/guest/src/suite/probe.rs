@@ -3,7 +3,7 @@
 //! Binding and unbinding.
 
 use crate::{
-    board::{log, names_in, read, sh, sleep_ms, write, Overlay, Spec, CLASS},
+    board::{has_charlcd, log, names_in, read, sh, sleep_ms, write, Overlay, Spec, CLASS},
     harness::tests,
 };
 use ht162x_model::PARTS;
@@ -72,6 +72,7 @@ fn what_a_chip_or_its_wiring_lacks_is_absent() {
     ] {
         let rig = spec.bind();
         let mut expected: Vec<&str> = always.split(' ').chain(extras.split_whitespace()).collect();
+        expected.retain(|name| *name != "charlcd" || has_charlcd());
         expected.sort();
         let mut found = names_in(rig.path(""));
         found.retain(|name| rig.path(name).is_file() && name != "uevent");

@@ -3,7 +3,7 @@
 //! The RAM and the settings.
 
 use crate::{
-    board::{errno, sh, write, Spec, DATASHEET_PARTS},
+    board::{errno, has_charlcd, sh, write, Spec, DATASHEET_PARTS},
     harness::tests,
 };
 use fastrand::Rng;
@@ -144,7 +144,7 @@ fn bad_input_changes_nothing() {
             ("tone", &["3000", "-1"]),
             ("timebase_hz", &["3", "256"]),
             ("refresh_ms", &["-1", "soon"]),
-            ("charlcd", &["2"]),
+            ("charlcd", if has_charlcd() { &["2"] } else { &[] }),
         ] {
             for value in values {
                 assert_eq!(

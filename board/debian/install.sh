@@ -1,0 +1,111 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Runs in a new Debian 13 with the packages and a copy of board/ in /test. It
+# lives through what a user's system would, prints a verdict for each step, and
+# leaves Debian's arm64 kernel with the module in /test/kernel.
+
+set -euo pipefail
+cd /test
+# dkms brings sudo along, and root has no password here.
+export SUDO_FORCE_REMOVE=yes
+
+arch=$(dpkg --print-architecture)
+dkms=$(echo ./ht162x-dkms_*.deb)
+tool=$(echo ./ht162xctl_*.deb)
+
+# check NAME COMMAND...
+check() {
+	if "${@:2}" >check.log 2>&1; then
+		echo "ok     debian: $1"
+	else
+		tail -n 20 apt.log check.log
+		echo "FAILED debian: $1"
+	fi
+}
+
+# apt ARGS...: must succeed.
+apt() {
+	apt-get --yes -o Dpkg::Use-Pty=0 "$@" >apt.log 2>&1 || { tail -n 40 apt.log && false; }
+}
+
+# says PATTERN: the last apt has had one line from the package, and it is this.
+says() {
+	[[ $(grep '^ht162x: ' apt.log | sort -u) == *$1 ]] && [ "$(grep -c -- "$1" apt.log)" = 1 ]
+}
+
+# newest PATTERN: the newest kernel release of those that apt knows.
+newest() {
+	apt-cache pkgnames linux-image- | sed 's/^linux-image-//' | grep -x "$1+deb13-$arch" |
+		sort -V | tail -n 1
+}
+
+has_module() {
+	[[ $(modinfo -k "$1" -F vermagic ht162x) == "$1 "* ]]
+}
+
+all_is_in_place() {
+	getent group ht162x &&
+		ls /usr/lib/udev/rules.d/60-ht162x.rules /usr/share/man/man1/ht162xctl.1.gz \
+			/usr/share/ht162x/{panels/pdc-6x1.dtsi,overlays/ht162x{,-rp1}.dtbo} &&
+		sed -n 's/^ExecStart=\([^ ]*\).*/\1/p' /usr/share/ht162x/examples/*.service | xargs ls &&
+		ht162xctl preview --panel /usr/share/ht162x/panels/pdc-6x1.dtsi 2.5 | grep -F '|_ .'
+}
+
+nothing_is_left() {
+	! find / -xdev -path /test -prune -o -name '*ht162x*' -print | grep . &&
+		! grep -rs ht162x /etc/{group,gshadow} /lib/modules/*/modules.{dep,alias}
+}
+
+dpkg --add-architecture arm64
+apt update
+apt install lintian tiny-initramfs
+check 'lintian finds nothing' lintian --allow-root --fail-on error,warning "$dkms" "$tool"
+
+apt install linux-{image,headers}-"$arch"
+apt install "$dkms" "$tool"
+check 'a kernel without Rust gets one line' says '--direct needs no module'
+check 'the group and the files are in place' all_is_in_place
+
+old=$(newest '7\.2\.[0-9]*') new=$(newest '7\.3\.[0-9]*')
+apt install "linux-image-$old/trixie-backports"
+check 'missing headers are named' says "apt install linux-headers-$old"
+apt install "linux-headers-$old"
+check 'a missing source is named' says 'apt install linux-source-7.2=7.2.*'
+# shellcheck disable=SC2046
+apt $(sed -n 's/^ht162x: .*: apt //p' apt.log)
+check "with that, it is built for $old" has_module "$old"
+
+apt install linux-{{image,headers}-"$arch",source}/trixie-backports
+check "an upgrade builds it for $new" has_module "$new"
+
+apt purge ht162x-dkms ht162xctl
+check 'removal leaves nothing' nothing_is_left
+
+apt purge --auto-remove '~i~n^linux-headers' '~i~n^linux-source'
+# That is the default, but not under mmdebstrap.
+apt install --install-recommends "$dkms" "$tool"
+check 'with only the kernel there, installing is all' has_module "$new"
+
+# The board's module needs the Rust metadata, which DKMS does not keep.
+guest=${new%-*}-arm64
+cat >/etc/dkms/ht162x.conf <<EOF
+MAKE[0]+=" && make -C build/headers M=/test/board/glue && make -f scripts/module.mk \
+	KDIR=/lib/modules/$guest/build DESTDIR=/test/root modules_install >/test/install.log 2>&1"
+EOF
+apt install linux-{headers,binary,modules}-"$guest":arm64
+check "DKMS builds it for $guest" has_module "$guest"
+check 'modules_install takes the headers without a complaint' \
+	bash -c "ls root/lib/modules/$guest/updates/ht162x.ko.xz && ! grep -iE 'error|warning' install.log"
+
+mkdir -p kernel/{include/config,modules}
+cp "/lib/modules/$guest/build/.config" kernel
+echo "$guest" >kernel/include/config/kernel.release
+cp "$(dpkg --listfiles "linux-binary-$guest:arm64" | grep -m 1 vmlinuz)" kernel/image
+cp "/lib/modules/$guest"/modules.{order,builtin,builtin.modinfo} kernel
+cp "/lib/modules/$guest/dtb/broadcom/bcm2837-rpi-3-b.dtb" kernel
+cp board/glue/ht162x_board.ko kernel/modules
+# What the board's own kernels have built in.
+printf '%s\n' configfs evdev fixed gpio-shared-proxy gpio-sim ledtrig-timer >kernel/preload
+depmod "$guest"
+xargs modprobe --all --show-depends --set-version "$guest" ht162x <kernel/preload |
+	sed -n 's/^insmod \([^ ]*\).*/\1/p' | sort -u | xargs cp -t kernel/modules
