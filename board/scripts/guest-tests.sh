@@ -61,6 +61,8 @@ for flavour in "$@"; do
 	case $flavour in
 	debug)
 		boot churn 'ht162x-guest test churn leaks' -c 2 -r
+		# Its CPUs spin for each other if they do not get a core each.
+		wait
 		# Left out: what only tests the tool, what needs a fast CPU, and the test in
 		# which the watchdog core leaks its own data.
 		boot suite 'ht162x-guest test -churn -faults -random -udev -tool -doctor -overlay -map \
