@@ -4,7 +4,7 @@
 
 use super::watchdog;
 use crate::{
-    board::{names_in, sh, sleep_ms, write, Rig, Spec, CLASS},
+    board::{log, names_in, sh, sleep_ms, write, Rig, Spec, CLASS},
     harness::tests,
 };
 use nix::poll::{poll, PollFd, PollFlags};
@@ -117,6 +117,10 @@ fn churn(cycles: usize, remove: fn(&Rig), restore: fn(&Rig), with_watchdog: bool
     rig.assert_whole();
     rig.unbind();
     rig.assert_standby();
+    // In real time, a busy host makes the GPIOs look slow.
+    let lines = log::take();
+    let is_warning = |line: &String| line.contains("too slow");
+    assert!(lines.iter().all(is_warning), "{lines:#?}");
 }
 
 fn unbind_80_times() {
