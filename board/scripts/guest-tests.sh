@@ -94,8 +94,10 @@ for flavour in "$@"; do
 			boot raspberry-pi 'ht162x-guest raspberry-pi' -p "$tmp/pi.dtb"
 			continue
 		fi
-		"$SCRIPTS/dtbo.sh" "$TOP/board/release-1/board.dtso" "$tmp/release-1.dtbo"
-		boot release-1 'ht162x-guest release-1' -o "$tmp/release-1.dtbo"
+		for release in release-{1,2}; do
+			"$SCRIPTS/dtbo.sh" "$TOP/board/$release/board.dtso" "$tmp/$release.dtbo"
+			boot $release "ht162x-guest $release" -o "$tmp/$release.dtbo"
+		done
 		[ "$flavour" = standard ] || continue
 		"$SCRIPTS/pi-tree.sh" "$tmp/pi.dtb"
 		boot raspberry-pi 'ht162x-guest raspberry-pi' -p "$tmp/pi.dtb"

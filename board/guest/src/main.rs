@@ -22,6 +22,7 @@ fn main() -> ExitCode {
         ["raspberry-pi"] => return harness::run(&[suite::other_boards::RASPBERRY_PI], &[]),
         ["eeprom-pins"] => return harness::run(&[suite::other_boards::EEPROM_PINS], &[]),
         ["release-1"] => return harness::run(&[suite::other_boards::RELEASE_1], &[]),
+        ["release-2"] => return harness::run(&[suite::other_boards::RELEASE_2], &[]),
         ["finale", name] => suite::finales::run(name),
         ["meddle", how] => suite::churn::meddle(how),
         ["bench", ref parts @ ..] => return bench::run(parts),

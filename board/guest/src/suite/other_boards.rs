@@ -12,7 +12,8 @@ use std::fs;
 pub const MINIMAL: Test = ("text_works_without_any_optional_subsystem", minimal);
 pub const RASPBERRY_PI: Test = ("frames_appear_on_the_bcm2835_lines", raspberry_pi);
 pub const EEPROM_PINS: Test = ("doctor_names_the_pins_of_bare_parameters", eeprom_pins);
-pub const RELEASE_1: Test = ("what_was_written_for_release_1_works", release_1);
+pub const RELEASE_1: Test = ("what_was_written_for_release_1_works", || release(1));
+pub const RELEASE_2: Test = ("what_was_written_for_release_2_works", || release(2));
 pub const SHARED_LINES: Test = ("plain_nodes_get_no_proxies_for_one_line", shared_lines);
 
 /// gpiolib looks for such lines only at boot.
@@ -27,8 +28,8 @@ fn shared_lines() {
     assert_eq!(names_in(CLASS).len(), usize::from(!has_proxies));
 }
 
-fn release_1() {
-    let dir = "/usr/share/release-1";
+fn release(number: u32) {
+    let dir = format!("/usr/share/release-{number}");
     let script = format!("sh {dir}/session.sh 2>&1 | diff -u {dir}/transcript - >&2");
     sh(&script);
 }
