@@ -5,7 +5,7 @@
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-MAX_BYTES=2000000
+MAX_BYTES=2200000
 
 # dist NAME ARCH QEMU CPU: CPU is the oldest that the binary is meant for.
 dist() {

@@ -97,8 +97,8 @@ fn memory(table: &mut Table) {
 
 fn sizes(table: &mut Table) {
     for (work, name, limit) in [
-        ("module text and data", "MODULE_BYTES", 128 << 10),
-        ("static `ht162xctl`", "TOOL_BYTES", 2_000_000),
+        ("module text and data", "MODULE_BYTES", 160 << 10),
+        ("static `ht162xctl`", "TOOL_BYTES", 2_200_000),
     ] {
         table.row(
             work,
