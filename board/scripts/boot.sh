@@ -36,7 +36,8 @@ use_guest_of "$kernel"
 emulator=qemu-system-aarch64 cpu=cortex-a53
 [ "$GUEST_ARCH" = arm64 ] || emulator=qemu-system-arm cpu=cortex-a15
 qemu=("$emulator" -nodefaults -display none -nic none -no-reboot)
-arguments="console=ttyAMA0 loglevel=3 panic=-1 oops=panic $more"
+# The crypto self-tests of a distribution's kernel would take the CPU during the first seconds.
+arguments="console=ttyAMA0 loglevel=3 panic=-1 oops=panic cryptomgr.notests=1 $more"
 if [ -n "$pi_tree" ]; then
 	qemu+=(-M raspi3b)
 	arguments+=' console=ttyAMA1'
