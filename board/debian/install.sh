@@ -33,6 +33,15 @@ says() {
 	[[ $(grep '^ht162x: ' apt.log | sort -u) == *$1 ]] && [ "$(grep -c -- "$1" apt.log)" = 1 ]
 }
 
+do_as_told() {
+	# shellcheck disable=SC2046
+	apt $(sed -n 's/^ht162x: .*: apt //p' apt.log | sort -u)
+}
+
+names_no_kernel() {
+	! dpkg-deb --field "$dkms" Depends Recommends Suggests | grep -E 'linux-[a-z]+-[0-9]'
+}
+
 # newest PATTERN: the newest kernel release of those that apt knows.
 newest() {
 	apt-cache pkgnames linux-image- | sed 's/^linux-image-//' | grep -x "$1+deb13-$arch" |
@@ -60,6 +69,7 @@ dpkg --add-architecture arm64
 apt update
 apt install lintian tiny-initramfs
 check 'lintian finds nothing' lintian --allow-root --fail-on error,warning "$dkms" "$tool"
+check 'no kernel version is named, which would go stale' names_no_kernel
 
 apt install linux-{image,headers}-"$arch"
 apt install "$dkms" "$tool"
@@ -68,11 +78,10 @@ check 'the group and the files are in place' all_is_in_place
 
 old=$(newest '7\.2\.[0-9]*') new=$(newest '7\.3\.[0-9]*')
 apt install "linux-image-$old/trixie-backports"
-check 'missing headers are named' says "apt install linux-headers-$old"
+check 'missing headers are named' says "apt install linux-headers-$old linux-source-7.2=7.2.*"
 apt install "linux-headers-$old"
 check 'a missing source is named' says 'apt install linux-source-7.2=7.2.*'
-# shellcheck disable=SC2046
-apt $(sed -n 's/^ht162x: .*: apt //p' apt.log)
+do_as_told
 check "with that, it is built for $old" has_module "$old"
 
 apt install linux-{{image,headers}-"$arch",source}/trixie-backports
@@ -84,7 +93,8 @@ check 'removal leaves nothing' nothing_is_left
 apt purge --auto-remove '~i~n^linux-headers' '~i~n^linux-source'
 # That is the default, but not under mmdebstrap.
 apt install --install-recommends "$dkms" "$tool"
-check 'with only the kernel there, installing is all' has_module "$new"
+do_as_told
+check 'with only the kernel there, one more line is all' has_module "$new"
 
 # The board's module needs the Rust metadata, which DKMS does not keep.
 guest=${new%-*}-arm64
