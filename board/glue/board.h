@@ -49,6 +49,10 @@ DEFINE_LOCK_GUARD_1(model, struct controller,
 		    arch_spin_unlock(&_T->lock->lock); raw_local_irq_restore(_T->flags),
 		    unsigned long flags)
 
+/* clock.c */
+u64 board_now(void);
+int board_init_clocks(void);
+
 /* interrupt.c */
 void seat_init(struct controller *ctl, unsigned int index);
 bool seat_sample_irq(struct seat *seat, u64 now);

@@ -38,7 +38,7 @@ static int line_drive(struct gpio_chip *gc, unsigned int line, int level)
 		usleep_range(ctl->call_us, ctl->call_us + 1);
 
 	scoped_guard(model, ctl) {
-		u64 now = ktime_get_mono_fast_ns();
+		u64 now = board_now();
 
 		stall_ns = model_set(ctl->model, now, line, level);
 		seat = irq_to_watch(ctl, line, now);
@@ -69,7 +69,7 @@ static int line_get(struct gpio_chip *gc, unsigned int line)
 		u64 now;
 
 		do {
-			now = ktime_get_mono_fast_ns();
+			now = board_now();
 			level = model_get(ctl->model, now, line);
 		} while (level < 0);
 		seat = irq_to_watch(ctl, line, now);
@@ -85,8 +85,7 @@ static int line_direction(struct gpio_chip *gc, unsigned int line)
 	struct controller *ctl = container_of(gc, struct controller, gc);
 
 	guard(model)(ctl);
-	if (model_is_driven(ctl->model, ktime_get_mono_fast_ns(), line / NUM_LINES,
-			    line % NUM_LINES))
+	if (model_is_driven(ctl->model, board_now(), line / NUM_LINES, line % NUM_LINES))
 		return GPIO_LINE_DIRECTION_OUT;
 
 	return GPIO_LINE_DIRECTION_IN;
@@ -106,8 +105,7 @@ static char *report(struct seat *seat)
 
 	guard(model)(seat->ctl);
 	if (text)
-		model_report(seat->ctl->model, ktime_get_mono_fast_ns(), seat->index, text,
-			     REPORT_SIZE - 1);
+		model_report(seat->ctl->model, board_now(), seat->index, text, REPORT_SIZE - 1);
 
 	return text;
 }
@@ -136,12 +134,16 @@ static ssize_t control_write(struct file *file, const char __user *buf, size_t l
 
 	if (sysfs_streq(text, "vanish")) {
 		remove_gpios(ctl);
+	} else if (sysfs_streq(text, "lock-up")) {
+		local_irq_disable();
+		/* Unlike a busy loop, this lets QEMU go on to the next CPU at once. */
+		for (;;)
+			asm volatile("wfe");
 	} else if (sysfs_streq(text, "report-at-shutdown")) {
 		ctl->report_at_shutdown = true;
 	} else {
 		scoped_guard(model, ctl)
-			if (!model_control(ctl->model, ktime_get_mono_fast_ns(), seat->index,
-					   text, len))
+			if (!model_control(ctl->model, board_now(), seat->index, text, len))
 				return -EINVAL;
 		seat_watch_irq(seat);
 	}
@@ -162,7 +164,7 @@ static int add_chips(struct controller *ctl, struct device_node *np)
 
 	of_property_for_each_string(np, "part", prop, part) {
 		if (!model_add(ctl->model, part, strlen(part),
-			       of_property_present(np, "five-volts"), ktime_get_mono_fast_ns()))
+			       of_property_present(np, "five-volts"), board_now()))
 			return -EINVAL;
 
 		if (of_property_present(np, "patient"))
@@ -206,7 +208,7 @@ static int controller_probe(struct platform_device *pdev)
 	if (!ctl)
 		return -ENOMEM;
 
-	ctl->model = model_new(ktime_get_mono_fast_ns());
+	ctl->model = model_new(board_now());
 	if (!ctl->model)
 		return -ENOMEM;
 
@@ -275,7 +277,7 @@ static int controller_suspend(struct device *dev)
 
 	guard(model)(ctl);
 	for (unsigned int i = 0; i < ctl->chips; i++)
-		model_suspend(ctl->model, ktime_get_mono_fast_ns(), i);
+		model_suspend(ctl->model, board_now(), i);
 
 	return 0;
 }
@@ -300,7 +302,10 @@ static struct platform_driver controller_driver = {
 
 static int __init board_init(void)
 {
-	int ret;
+	int ret = board_init_clocks();
+
+	if (ret)
+		return ret;
 
 	debugfs_root = debugfs_create_dir("ht162x-board", NULL);
 	debugfs_create_file("overlay", 0200, debugfs_root, NULL, &overlay_fops);

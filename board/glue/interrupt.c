@@ -30,7 +30,7 @@ bool seat_sample_irq(struct seat *seat, u64 now)
 /* Has the timer look at the IRQ line now. */
 void seat_watch_irq(struct seat *seat)
 {
-	hrtimer_start(&seat->timer, 0, HRTIMER_MODE_ABS_HARD);
+	hrtimer_start(&seat->timer, 0, HRTIMER_MODE_REL_HARD);
 }
 
 static enum hrtimer_restart irq_timer(struct hrtimer *timer)
@@ -41,7 +41,7 @@ static enum hrtimer_restart irq_timer(struct hrtimer *timer)
 	u64 next;
 
 	scoped_guard(model, ctl) {
-		seat_sample_irq(seat, ktime_get_mono_fast_ns());
+		seat_sample_irq(seat, board_now());
 		next = seat->irq_next;
 
 		if (!seat->irq_masked || ctl->resets_system)
@@ -61,8 +61,8 @@ static enum hrtimer_restart irq_timer(struct hrtimer *timer)
 
 	/* Not sooner than the timer core can take without calling it a hang. */
 	if (next)
-		hrtimer_start(timer, max(next, ktime_get_mono_fast_ns() + 20 * NSEC_PER_USEC),
-			      HRTIMER_MODE_ABS_HARD);
+		hrtimer_start(timer, max_t(s64, next - board_now(), 20 * NSEC_PER_USEC),
+			      HRTIMER_MODE_REL_HARD);
 
 	return HRTIMER_NORESTART;
 }
@@ -82,7 +82,7 @@ void seat_init(struct controller *ctl, unsigned int index)
 	seat->index = index;
 	seat->irq_high = true;
 	seat->irq_masked = true;
-	hrtimer_setup(&seat->timer, irq_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
+	hrtimer_setup(&seat->timer, irq_timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
 	INIT_WORK(&seat->nested_irq, nested_irq);
 }
 

@@ -4,6 +4,7 @@
 
 pub mod abuse;
 pub mod bus;
+pub mod clock;
 pub mod direct;
 pub mod load;
 pub mod log;
