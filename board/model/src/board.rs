@@ -21,6 +21,8 @@ const HITCH: u32 = 200_000;
 pub struct Board {
     sockets: [Option<Socket>; MAX_CHIPS],
     posting: Posting,
+    /// After how many more writes the controller changes its ways, and to what.
+    change: Option<(u32, Option<Reads>)>,
 }
 
 impl Board {
@@ -29,6 +31,7 @@ impl Board {
         Self {
             sockets: [const { None }; MAX_CHIPS],
             posting: Posting::new(seed),
+            change: None,
         }
     }
 
@@ -49,6 +52,11 @@ impl Board {
     /// The host drives `line` or lets go of it. Returns how long the call should then stall.
     pub fn set(&mut self, now: u64, line: usize, drive: Option<bool>) -> Result<u32, Failed> {
         let hitch = self.socket(now, line / LINES.len()).call(now)?;
+        match &mut self.change {
+            Some((0, reads)) => (self.posting.reads, self.change) = (*reads, None),
+            Some((writes, _)) => *writes -= 1,
+            None => {}
+        }
         let lag = (hitch == Some(Hitch::BeforeEdge)).then_some(HITCH);
         if !self.posting.post(now, (line, drive), lag) {
             self.land(now, (line, drive));
@@ -69,11 +77,17 @@ impl Board {
 
     /// Carries out a line written to the `control` of chip `index`; `docs/board.md` lists them.
     pub fn control(&mut self, now: u64, index: usize, command: &str) -> Option<()> {
-        self.posting.reads = match command.trim() {
-            "post pushing" => Some(Reads::Pushing),
-            "post waiting" => Some(Reads::Waiting),
-            _ => return self.socket(now, index).control(now, command),
+        let Some(words) = command.strip_prefix("post ") else {
+            return self.socket(now, index).control(now, command);
         };
+        let mut words = words.split_whitespace();
+        let reads = match words.next()? {
+            "pushing" => Some(Reads::Pushing),
+            "waiting" => Some(Reads::Waiting),
+            "never" => None,
+            _ => return None,
+        };
+        self.change = Some((words.next().unwrap_or("0").parse().ok()?, reads));
         Some(())
     }
 

@@ -41,7 +41,7 @@ pub struct Chip {
     pub registers: Registers,
     /// What it has seen.
     pub record: Record,
-    /// Whether it puts up with long WR phases; otherwise they garble the rest of the frame.
+    /// Whether it puts up with WR phases out of limits; otherwise they garble the frame's rest.
     pub patient: bool,
     ram: [u8; 96],
     /// What the host drives on each [`Pin`].
@@ -52,7 +52,8 @@ pub struct Chip {
     serial: Serial,
     /// Until when DATA may not yet be as `serial` has it, and what was on it before.
     turning: (u64, Option<bool>),
-    stretched: bool,
+    /// Whether this frame has had a WR phase that was too long or too short.
+    mistimed: bool,
     /// Whether a command has made IRQ fall since the last look.
     irq_fell: bool,
     timing: Timing,
@@ -73,7 +74,7 @@ impl Chip {
             powered_off: 0,
             serial: Serial::new(),
             turning: (0, None),
-            stretched: false,
+            mistimed: false,
             irq_fell: false,
             timing: Timing::new(supply),
             random: Random(seed),
@@ -202,7 +203,7 @@ impl Chip {
     fn cs(&mut self, now: u64, high: bool) {
         self.timing.cs(now, high, &mut self.record);
         if high {
-            self.record.cut_short += u64::from(!self.serial.at_boundary() && !self.stretched);
+            self.record.cut_short += u64::from(!self.serial.at_boundary() && !self.mistimed);
             if let Some(address) = self.serial.half_written() {
                 let nibble = self.random.below(16) as u8;
                 self.store(address, nibble);
@@ -214,23 +215,24 @@ impl Chip {
             self.record.frame_start = now;
         }
         self.serial = Serial::new();
-        self.stretched = false;
+        self.mistimed = false;
         if !high && self.ready.is_some_and(|ready| now < ready) {
             self.fail(Violation::NoPower);
         }
     }
 
     fn wr(&mut self, now: u64, high: bool) {
-        if self.timing.wr(now, high, &mut self.record) && !self.stretched {
-            self.stretched = true;
-            self.record.stretched += u64::from(!self.serial.is_lost());
+        let phase = self.timing.wr(now, high, &mut self.record);
+        if phase.is_ne() && !self.mistimed {
+            self.mistimed = true;
+            self.record.stretched += u64::from(phase.is_gt() && !self.serial.is_lost());
         }
         if !high {
             self.serial.output = None;
             return;
         }
         self.record.clocks += 1;
-        if self.stretched && !self.patient {
+        if self.mistimed && !self.patient {
             return self.garble(now);
         }
         match self.serial.latch(self.part, self.input(Pin::Data)) {
@@ -245,7 +247,7 @@ impl Chip {
         }
     }
 
-    /// A clock after a long phase, which has cost the interface its bits and its address.
+    /// A clock after a phase out of limits, which has cost the interface its bits and its address.
     fn garble(&mut self, now: u64) {
         match self.serial.latch(self.part, self.random.below(2) == 1) {
             Ok(None) => return,

@@ -58,6 +58,8 @@ pub struct Socket {
     calls: u64,
     failing: Range<u64>,
     stalling: Range<u64>,
+    /// One less than the stride of `stalling`, which is a power of two.
+    stall_mask: u64,
     lagging: Range<u64>,
     browning_out: Range<u64>,
     loses_power_in_suspend: bool,
@@ -75,6 +77,7 @@ impl Socket {
             calls: 0,
             failing: 0..0,
             stalling: 0..0,
+            stall_mask: 0,
             lagging: 0..0,
             browning_out: 0..0,
             loses_power_in_suspend: false,
@@ -93,7 +96,8 @@ impl Socket {
             return Err(Failed);
         }
         let lag = self.lagging.contains(&call).then_some(Hitch::BeforeEdge);
-        Ok(lag.or(self.stalling.contains(&call).then_some(Hitch::AfterEdge)))
+        let stalls = self.stalling.contains(&call) && call & self.stall_mask == 0;
+        Ok(lag.or(stalls.then_some(Hitch::AfterEdge)))
     }
 
     /// The host drives `line` or lets go of it.
@@ -152,7 +156,8 @@ impl Socket {
             "power-cycle" if first.is_none() => self.chip.brown_out(now),
             "power-cycle" => self.browning_out = calls()?,
             "fail" => self.failing = calls()?,
-            "stall" => self.stalling = calls()?,
+            "stall" => (self.stalling, self.stall_mask) = (calls()?, 0),
+            "starve" => (self.stalling, self.stall_mask) = (calls()?, 7),
             "lag" => self.lagging = calls()?,
             "oscillator" => {
                 let percent = number(first).filter(|percent| (1..=1000).contains(percent))?;

@@ -3,6 +3,7 @@
 //! The AC characteristics, taking for each the strictest of all the datasheets.
 
 use super::record::{Record, Violation};
+use core::cmp::Ordering;
 
 /// The supply voltage, which sets the least pulse widths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,8 +59,8 @@ impl Timing {
         (self.cs, self.wr, self.rd) = (Some(now), None, None);
     }
 
-    /// Tells whether the phase that ends was too long.
-    pub(super) fn wr(&mut self, now: u64, high: bool, record: &mut Record) -> bool {
+    /// Tells how the phase that ends compares with its limits.
+    pub(super) fn wr(&mut self, now: u64, high: bool, record: &mut Record) -> Ordering {
         let least = match self.supply {
             Supply::Three => 3_340,
             Supply::Five => 1_670,
@@ -74,7 +75,11 @@ impl Timing {
         let phase = self.wr.map(|wr| now - wr);
         record.shortest_phase = record.shortest_phase.into_iter().chain(phase).min();
         self.wr = Some(now);
-        phase > Some(125_000)
+        match phase {
+            Some(125_001..) => Ordering::Greater,
+            Some(phase) if phase < least => Ordering::Less,
+            _ => Ordering::Equal,
+        }
     }
 
     pub(super) fn rd(&mut self, now: u64, record: &mut Record) {

@@ -118,7 +118,7 @@ fn only_a_fatal_signal_ends_a_write() {
         (Signal::SIGKILL, "34", true),
     ] {
         let before = rig.get("ram");
-        rig.control("stall 0 1000000");
+        rig.control("starve 0 1000000");
         let script = format!("trap : USR1; echo {image} >{}", rig.path("ram").display());
         let frames = rig.counter("frames");
         let mut writer = shell(&script).spawn().unwrap();

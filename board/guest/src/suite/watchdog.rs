@@ -118,11 +118,11 @@ fn lost_feeds_are_made_up_for() {
     let rig = Spec::full("ht1621").resetting().bind();
     rig.control("oscillator 150");
     let watchdog = open(&rig).unwrap();
-    for fault in ["stall 0 150", "fail 0 150"] {
+    for fault in ["starve 0 1200", "fail 0 150"] {
         rig.control(fault);
         sleep_ms(6000);
     }
-    rig.control("stall 0 400");
+    rig.control("starve 0 3200");
     close(watchdog);
     assert_eq!(attribute(&rig, "state"), "inactive");
     assert_eq!(rig.model().number("watchdog_ms"), 0);
