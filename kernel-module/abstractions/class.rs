@@ -26,7 +26,7 @@ extern "C" {
 }
 
 /// The data of a class device.
-pub(crate) trait Member: Send + Sync {
+pub(crate) trait Member: Send + Sync + 'static {
     /// The system is going to sleep.
     fn suspend(&self);
 
@@ -233,7 +233,7 @@ impl<T> ClassDevice<'_, T> {
     }
 
     /// Adds a directory to the device's own.
-    pub(crate) fn directory<D: Clone + Sync>(&self, name: &CStr) -> Result<Directory<D>> {
+    pub(crate) fn directory<D: Clone + Sync + 'static>(&self, name: &CStr) -> Result<Directory<D>> {
         // SAFETY: The device is registered by the type's invariant.
         unsafe { Directory::new(&raw mut (*self.raw).kobj, name) }
     }

@@ -58,7 +58,7 @@ pub(crate) struct Directory<T> {
 // SAFETY: Any thread may delete a kobject, and then drops the `T`s.
 unsafe impl<T: Send> Send for Directory<T> {}
 
-impl<T: Clone + Sync> Directory<T> {
+impl<T: Clone + Sync + 'static> Directory<T> {
     /// # Safety
     ///
     /// `parent` must be in sysfs.

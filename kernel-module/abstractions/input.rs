@@ -40,7 +40,7 @@ pub(crate) enum Sound {
 }
 
 /// Something that makes sounds.
-pub(crate) trait Beeper: Send + Sync {
+pub(crate) trait Beeper: Send + Sync + 'static {
     /// Runs with interrupts off.
     fn play(&self, sound: Sound);
 }

@@ -33,7 +33,7 @@ extern "C" {
 }
 
 /// An LED.
-pub(crate) trait Led: Send + Sync {
+pub(crate) trait Led: Send + Sync + 'static {
     /// The most that it can be set to.
     fn max_brightness(&self) -> u32;
 

@@ -54,7 +54,7 @@ pub(crate) fn nowayout() -> bool {
 /// A watchdog timer that can keep any time-out by itself. Its calls may sleep.
 ///
 /// The core does not keep the module loaded for it.
-pub(crate) trait Watchdog: Send + Sync {
+pub(crate) trait Watchdog: Send + Sync + 'static {
     /// Starts it for a time-out of `seconds`, or changes the time-out if it runs.
     fn start(&self, seconds: u32) -> Result;
 
