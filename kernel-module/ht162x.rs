@@ -33,7 +33,7 @@ mod logic;
 
 use abstractions::{
     compat::of_table,
-    platform::{Driver, Module},
+    platform::{Driver, Module, Slot},
 };
 use binding::{Binding, Common};
 use kernel::{c_str, device::Bound, of, platform, prelude::*};
@@ -75,6 +75,11 @@ impl Driver for Ht162x {
     type Binding<'a> = Binding<'a>;
     const NAME: &'static CStr = c_str!("ht162x");
     const OF_TABLE: of::IdTable<Self::Info> = &OF_TABLE;
+
+    fn slot() -> &'static Slot<Self> {
+        static SLOT: Slot<Ht162x> = Slot::new();
+        &SLOT
+    }
 
     fn new() -> Result<Self> {
         Common::new(Self::NAME).map(Self)

@@ -3,13 +3,13 @@
 //! A platform driver whose bindings borrow from their devices.
 
 use super::{compat::PlatformDriver, raw_device};
-use core::{fmt, ptr};
+use core::{fmt, marker::PhantomData, ptr};
 use kernel::{
     bindings, c_str,
     device::{Bound, Device},
     driver, of, platform,
     prelude::*,
-    sync::atomic::{Atomic, Relaxed},
+    sync::atomic::{Atomic, Full, Relaxed},
 };
 
 /// A driver for devicetree nodes.
@@ -26,6 +26,9 @@ pub(crate) trait Driver: Sized + Send + Sync + 'static {
     /// The match table, made with [`super::compat::of_table!`].
     const OF_TABLE: of::IdTable<Self::Info>;
 
+    /// A static in which probe finds the driver.
+    fn slot() -> &'static Slot<Self>;
+
     /// Sets up what all devices share.
     fn new() -> Result<Self>;
 
@@ -37,26 +40,55 @@ pub(crate) trait Driver: Sized + Send + Sync + 'static {
     ) -> Result<Self::Binding<'a>>;
 }
 
-/// The address of the [`Module::driver`] of the one [`Module`].
-static DRIVER: Atomic<usize> = Atomic::new(0);
+/// Where a `T` is found while it is in a [`Module`].
+///
+/// # Invariants
+///
+/// The value is 0, or the address of the `T` of the one [`Tenant`] that has this slot.
+pub(crate) struct Slot<T>(Atomic<usize>, PhantomData<fn() -> T>);
 
-/// The type to give to `module!`, which makes the only one.
+impl<T> Slot<T> {
+    pub(crate) const fn new() -> Self {
+        // INVARIANT: The value is 0.
+        Self(Atomic::new(0), PhantomData)
+    }
+}
+
+/// A driver that is in a slot.
+struct Tenant<T: 'static> {
+    slot: &'static Slot<T>,
+    _driver: KBox<T>,
+}
+
+impl<T: Driver> Tenant<T> {
+    fn new() -> Result<Self> {
+        let (slot, _driver) = (T::slot(), KBox::new(T::new()?, GFP_KERNEL)?);
+        // INVARIANT: Only a free slot is taken, and the box keeps its address.
+        let taken = slot.0.cmpxchg(0, ptr::from_ref(&*_driver) as usize, Full);
+        taken.map(|_| Self { slot, _driver }).map_err(|_| EBUSY)
+    }
+}
+
+impl<T> Drop for Tenant<T> {
+    fn drop(&mut self) {
+        // INVARIANT: The value is 0.
+        self.slot.0.store(0, Relaxed);
+    }
+}
+
+/// The type to give to `module!`.
 #[pin_data]
 pub(crate) struct Module<T: Driver> {
-    // Unregistering unbinds every device, so `driver` outlives all borrows of it.
+    // Unregistering unbinds every device, so the driver outlives all borrows of it.
     #[pin]
     _registration: driver::Registration<platform::Adapter<PlatformDriver<T>>>,
-    driver: KBox<T>,
+    _tenant: Tenant<T>,
 }
 
 impl<T: Driver> kernel::InPlaceModule for Module<T> {
     fn init(module: &'static ThisModule) -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
-            driver: {
-                let driver = KBox::new(T::new()?, GFP_KERNEL)?;
-                DRIVER.store(ptr::from_ref(&*driver) as usize, Relaxed);
-                driver
-            },
+            _tenant: Tenant::new()?,
             _registration <- driver::Registration::new(T::NAME, module),
         })
     }
@@ -67,10 +99,10 @@ pub(super) fn bind<'a, T: Driver>(
     pdev: &'a platform::Device<Bound>,
     info: Option<&T::Info>,
 ) -> Result<T::Binding<'a>> {
-    // SAFETY: `Module<T>` stored the address of a `T` before it registered the `PlatformDriver`,
-    // and frees it only after the device is unbound.
-    let driver = unsafe { &*(DRIVER.load(Relaxed) as *const T) };
-    driver.probe(pdev, info.ok_or(ENODEV)?)
+    // SAFETY: By the slot's invariant this is null or a `T`, which its `Module` frees only after
+    // every device is unbound.
+    let driver = unsafe { (T::slot().0.load(Relaxed) as *const T).as_ref() };
+    driver.ok_or(ENODEV)?.probe(pdev, info.ok_or(ENODEV)?)
 }
 
 /// Logs why probe fails with `error`, or records why it is deferred, and returns `error`.
