@@ -33,8 +33,12 @@ use power::PoweredWire;
 /// Shorter than an ordinary task's slice, so that it need not queue behind each of them.
 const USUAL: Policy = Policy::Fair { slice_ns: 300_000 };
 
-/// The real-time priority of a [`Handle::hurry`]; whoever asks for that must run above it.
-pub(crate) const HURRIED_PRIORITY: u32 = 98;
+/// During a [`Handle::hurry`]. Whoever asks for that must come first.
+const HURRIED: Policy = Policy::Reserved {
+    runtime_ns: 12_000_000,
+    period_ns: 60_000_000,
+    or_priority: 98,
+};
 
 /// Whoever has frames for one chip.
 pub(crate) trait Client: Send + Sync + 'static {
@@ -164,7 +168,7 @@ impl<C> Handle<C> {
 
     /// Puts the bus ahead of real-time tasks for as long as `wait` runs.
     pub(crate) fn hurry(&self, wait: impl FnOnce()) {
-        self.scheduling.set(Policy::Fifo(HURRIED_PRIORITY));
+        self.scheduling.set(HURRIED);
         self.ring();
         wait();
         self.scheduling.set(USUAL);

@@ -4,7 +4,7 @@
 
 use super::compat::ThreadedIrq;
 use kernel::{
-    bindings,
+    bindings::{self, delayed_work, work_struct},
     device::Bound,
     irq::{self, IrqReturn, ThreadedIrqReturn},
     platform,
@@ -13,13 +13,21 @@ use kernel::{
         atomic::{Atomic, Relaxed},
         Arc,
     },
-    time::{delay::fsleep, Delta},
+    types::Opaque,
 };
+
+extern "C" {
+    fn ht162x_init_delayed_work(
+        work: *mut delayed_work,
+        function: unsafe extern "C" fn(*mut work_struct),
+    );
+    fn ht162x_queue_freezable_work(work: *mut delayed_work, ms: c_uint) -> bool;
+}
 
 /// Handles an interrupt.
 pub(crate) trait Handler: Send + Sync + 'static {
     /// How long the interrupt stays masked after [`Verdict::Rest`].
-    const REST: Delta;
+    const REST_MS: u32;
 
     /// Runs once for each interrupt, in hard-interrupt context even on `PREEMPT_RT`.
     fn handle(&self);
@@ -33,13 +41,61 @@ pub(crate) trait Handler: Send + Sync + 'static {
 pub(crate) enum Verdict {
     /// The next interrupt.
     Done,
-    /// To be left alone for [`Handler::REST`].
+    /// To be left alone for [`Handler::REST_MS`].
     Rest,
+}
+
+/// Masks an interrupt, and has a work item unmask it. The handler's thread must not wait for that:
+/// on an expander it is the thread of every other line too.
+///
+/// The `kernel` crate's delayed work cannot be cancelled.
+#[pin_data]
+#[repr(C)]
+struct Rest {
+    #[pin]
+    work: Opaque<delayed_work>,
+    irq: Atomic<u32>,
+}
+
+// SAFETY: The workqueue does its own locking.
+unsafe impl Send for Rest {}
+// SAFETY: As above.
+unsafe impl Sync for Rest {}
+
+impl Rest {
+    fn new() -> impl PinInit<Self> {
+        pin_init!(Self {
+            // SAFETY: `slot` is valid for writes, and is pinned from then on.
+            work <- Opaque::ffi_init(|slot| unsafe { ht162x_init_delayed_work(slot, Self::end) }),
+            irq: Atomic::new(0),
+        })
+    }
+
+    /// Only for the interrupt's threaded handler: on some controllers this sleeps.
+    fn begin(&self, ms: u32) {
+        let irq = self.irq.load(Relaxed);
+        // SAFETY: The interrupt is requested while its handlers can run, and the `Registration`
+        // disables the work before that ends. The work, or else this, balances the first call.
+        unsafe {
+            bindings::disable_irq_nosync(irq);
+            if !ht162x_queue_freezable_work(self.work.get(), ms) {
+                bindings::enable_irq(irq);
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `work` must be in a `Rest` that has begun.
+    unsafe extern "C" fn end(work: *mut work_struct) {
+        // SAFETY: By the function's requirements; in both structs the work is the first field.
+        unsafe { bindings::enable_irq((*work.cast::<Self>()).irq.load(Relaxed)) }
+    }
 }
 
 pub(super) struct Adapter<T> {
     handler: Arc<T>,
-    irq: u32,
+    rest: Arc<Rest>,
     /// 1 once the hard handler has run. A controller that sleeps calls only the threaded one.
     has_hard: Atomic<u32>,
 }
@@ -51,17 +107,12 @@ impl<T: Handler> Adapter<T> {
         ThreadedIrqReturn::WakeThread
     }
 
-    /// Only here may the interrupt be disabled: on some controllers that sleeps.
     pub(super) fn threaded(&self) -> IrqReturn {
         if self.has_hard.load(Relaxed) == 0 {
             self.handler.handle();
         }
         if self.handler.follow_up() == Verdict::Rest {
-            // SAFETY: The interrupt is requested for as long as its handlers can run.
-            unsafe { bindings::disable_irq_nosync(self.irq) };
-            fsleep(T::REST);
-            // SAFETY: As above, and the two calls balance.
-            unsafe { bindings::enable_irq(self.irq) };
+            self.rest.begin(T::REST_MS);
         }
         IrqReturn::Handled
     }
@@ -71,6 +122,7 @@ impl<T: Handler> Adapter<T> {
 /// forgotten, but not always when this is dropped.
 pub(crate) struct Registration<T: Handler> {
     _irq: ThreadedIrq<T>,
+    rest: Arc<Rest>,
 }
 
 impl<T: Handler> Registration<T> {
@@ -80,12 +132,24 @@ impl<T: Handler> Registration<T> {
         name: &'static CStr,
         handler: Arc<T>,
     ) -> Result<Self> {
-        let adapter = |irq| Adapter {
-            handler,
-            irq,
-            has_hard: Atomic::new(0),
+        let rest = Arc::pin_init(Rest::new(), GFP_KERNEL)?;
+        let adapter = |irq| {
+            rest.irq.store(irq, Relaxed);
+            Adapter {
+                handler,
+                rest: rest.clone(),
+                has_hard: Atomic::new(0),
+            }
         };
         // A level interrupt stays masked until the thread has had its say.
-        ThreadedIrq::new(pdev, irq::Flags::ONESHOT, name, adapter).map(|_irq| Self { _irq })
+        let _irq = ThreadedIrq::new(pdev, irq::Flags::ONESHOT, name, adapter)?;
+        Ok(Self { _irq, rest })
+    }
+}
+
+impl<T: Handler> Drop for Registration<T> {
+    fn drop(&mut self) {
+        // SAFETY: The work is initialised. An interrupt may be freed while it is disabled.
+        unsafe { bindings::disable_delayed_work_sync(self.rest.work.get()) };
     }
 }

@@ -5,7 +5,11 @@
 //! C headers: `include/linux/kthread.h`, `include/linux/sched.h`
 
 use kernel::{
-    bindings::task_struct, error::from_err_ptr, prelude::*, sync::aref::ARef, task::Task,
+    bindings::{self, task_struct},
+    error::from_err_ptr,
+    prelude::*,
+    sync::aref::ARef,
+    task::Task,
 };
 
 extern "C" {
@@ -19,7 +23,13 @@ extern "C" {
     fn kthread_stop(task: *mut task_struct) -> c_int;
     fn ht162x_cond_resched();
     fn ht162x_nap_ns(ns: u64);
-    fn ht162x_sched_setattr(task: *mut task_struct, fifo_priority: u32, slice_ns: u64);
+    fn ht162x_sched_setattr(
+        task: *mut task_struct,
+        policy: u32,
+        priority: u32,
+        runtime_ns: u64,
+        period_ns: u64,
+    ) -> c_int;
 }
 
 /// What a thread does.
@@ -33,8 +43,13 @@ pub(crate) trait Body: Send + 'static {
 pub(crate) enum Policy {
     /// With the share of any ordinary task. A short slice makes its turns come sooner.
     Fair { slice_ns: u64 },
-    /// Ahead of all real-time tasks of a lower priority, from 1 to 99.
-    Fifo(u32),
+    /// Ahead of every real-time task for `runtime_ns` of each `period_ns`. If other tasks have
+    /// reserved too much for that, ahead of those below `or_priority`.
+    Reserved {
+        runtime_ns: u64,
+        period_ns: u64,
+        or_priority: u32,
+    },
 }
 
 /// Sets the policy of a thread, which may have ended.
@@ -43,12 +58,24 @@ pub(crate) struct Scheduling(ARef<Task>);
 
 impl Scheduling {
     pub(crate) fn set(&self, policy: Policy) {
-        let (priority, slice_ns) = match policy {
-            Policy::Fair { slice_ns } => (0, slice_ns),
-            Policy::Fifo(priority) => (priority, 0),
+        let set = |policy, priority, runtime_ns, period_ns| {
+            // SAFETY: The reference keeps the task alive.
+            unsafe {
+                ht162x_sched_setattr(self.0.as_ptr(), policy, priority, runtime_ns, period_ns)
+            }
         };
-        // SAFETY: The reference keeps the task alive.
-        unsafe { ht162x_sched_setattr(self.0.as_ptr(), priority, slice_ns) }
+        match policy {
+            Policy::Fair { slice_ns } => _ = set(bindings::SCHED_NORMAL, 0, slice_ns, 0),
+            Policy::Reserved {
+                runtime_ns,
+                period_ns,
+                or_priority,
+            } => {
+                if set(bindings::SCHED_DEADLINE, 0, runtime_ns, period_ns) != 0 {
+                    set(bindings::SCHED_FIFO, or_priority, 0, 0);
+                }
+            }
+        }
     }
 }
 

@@ -30,7 +30,6 @@ use kernel::{
         atomic::{Atomic, Relaxed},
         Arc,
     },
-    time::Delta,
 };
 
 const IRQ_COUNT: &CStr = c_str!("irq_count");
@@ -51,7 +50,7 @@ pub(super) struct Ticks {
 }
 
 impl irq::Handler for Ticks {
-    const REST: Delta = Delta::from_millis(500);
+    const REST_MS: u32 = 500;
 
     fn handle(&self) {
         let now = time::now_ns();

@@ -12,6 +12,7 @@
 #include <linux/gpio/consumer.h>
 #include <linux/notifier.h>
 #include <linux/sysfs.h>
+#include <linux/workqueue.h>
 
 struct charlcd;
 struct input_dev;
@@ -54,7 +55,10 @@ struct task_struct *ht162x_kthread_run(int (*body)(void *), void *data, const ch
 void ht162x_cond_resched(void);
 void ht162x_schedule_ns(u64 ns);
 void ht162x_nap_ns(u64 ns);
-void ht162x_sched_setattr(struct task_struct *task, u32 fifo_priority, u64 slice_ns);
+int ht162x_sched_setattr(struct task_struct *task, u32 policy, u32 priority, u64 runtime_ns,
+			 u64 period_ns);
+void ht162x_init_delayed_work(struct delayed_work *work, work_func_t function);
+bool ht162x_queue_freezable_work(struct delayed_work *work, unsigned int ms);
 void ht162x_init_waitqueue_head(struct wait_queue_head *queue);
 
 /* led.c */

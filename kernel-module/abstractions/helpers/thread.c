@@ -31,15 +31,27 @@ void ht162x_nap_ns(u64 ns)
 	ht162x_schedule_ns(ns);
 }
 
-void ht162x_sched_setattr(struct task_struct *task, u32 fifo_priority, u64 slice_ns)
+int ht162x_sched_setattr(struct task_struct *task, u32 policy, u32 priority, u64 runtime_ns,
+			 u64 period_ns)
 {
 	struct sched_attr attr = {
-		.sched_policy = fifo_priority ? SCHED_FIFO : SCHED_NORMAL,
-		.sched_priority = fifo_priority,
-		.sched_runtime = slice_ns,
+		.sched_policy = policy,
+		.sched_priority = priority,
+		.sched_runtime = runtime_ns,
+		.sched_deadline = period_ns,
 	};
 
-	sched_setattr_nocheck(task, &attr);
+	return sched_setattr_nocheck(task, &attr);
+}
+
+void ht162x_init_delayed_work(struct delayed_work *work, work_func_t function)
+{
+	INIT_DELAYED_WORK(work, function);
+}
+
+bool ht162x_queue_freezable_work(struct delayed_work *work, unsigned int ms)
+{
+	return queue_delayed_work(system_freezable_wq, work, msecs_to_jiffies(ms));
 }
 
 void ht162x_init_waitqueue_head(struct wait_queue_head *queue)

@@ -10,7 +10,7 @@ use crate::{
         thread::{nap, Body, Policy, Thread},
         time,
     },
-    bus::{Handle, HURRIED_PRIORITY},
+    bus::Handle,
     display::Display,
 };
 use kernel::{
@@ -24,8 +24,15 @@ use kernel::{
 const OVERDUE_MS: u32 = 1000;
 
 /// The bus is hurried until the chip is fed, but at most this many times this long.
-const LOOKS: u32 = 50;
-const LOOK_EVERY: Delta = Delta::from_micros(200);
+const LOOKS: u32 = 12;
+const LOOK_EVERY: Delta = Delta::from_millis(1);
+
+/// No priority is above 99, which other tasks may have too.
+const POLICY: Policy = Policy::Reserved {
+    runtime_ns: 1_000_000,
+    period_ns: PAUSE_NS,
+    or_priority: 99,
+};
 
 /// What the real-time tasks get before the next try.
 const PAUSE_NS: u64 = 50_000_000;
@@ -41,8 +48,7 @@ impl Rescuer {
         times: Arc<Times>,
         bus: Handle<Display>,
     ) -> Result<Thread<Self>> {
-        let policy = Policy::Fifo(HURRIED_PRIORITY + 1);
-        Thread::spawn(c_str!("ht162x-wd"), label, policy, Self { times, bus })
+        Thread::spawn(c_str!("ht162x-wd"), label, POLICY, Self { times, bus })
     }
 }
 

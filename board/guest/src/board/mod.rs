@@ -89,6 +89,17 @@ pub fn names_in(directory: impl AsRef<Path>) -> Vec<String> {
     names
 }
 
+/// The words of `stat`, from the process ID on, of the task whose name has `part`.
+#[track_caller]
+pub fn task(part: &str) -> Vec<String> {
+    let stat = |pid: &String| fs::read_to_string(format!("/proc/{pid}/stat")).unwrap_or_default();
+    let found = names_in("/proc")
+        .iter()
+        .map(stat)
+        .find(|stat| stat.contains(part));
+    found.unwrap().split(' ').map(String::from).collect()
+}
+
 pub fn shell(script: &str) -> Command {
     let mut command = Command::new("sh");
     command.args(["-c", script]).stdin(Stdio::null());

@@ -3,7 +3,7 @@
 //! The time base.
 
 use crate::{
-    board::{log, sh, sh_fails, sleep_ms, Rig, Spec},
+    board::{log, sh, sh_fails, sleep_ms, task, Rig, Spec},
     harness::tests,
 };
 use std::time::Instant;
@@ -15,6 +15,7 @@ tests![
     the_count_goes_past_1000_and_follows_the_oscillator,
     a_chattering_line_is_throttled,
     a_stuck_level_interrupt_is_throttled,
+    no_handler_sleeps_while_a_line_is_throttled,
 ];
 
 fn interrupts_within(rig: &Rig, ms: u64) -> u64 {
@@ -87,4 +88,19 @@ fn a_stuck_level_interrupt_is_throttled() {
     log::expect_one("stuck or chatters");
     rig.set("ram", "123");
     rig.assert_whole();
+}
+
+/// On an expander, that would hold up the interrupts of all its other lines.
+fn no_handler_sleeps_while_a_line_is_throttled() {
+    let rig = Spec::full("ht1621").bind();
+    rig.control("track irq chattering");
+    while interrupts_within(&rig, 20) > 0 {}
+    log::expect_one("stuck or chatters");
+    assert_eq!(task("-ht162x)")[2], "S");
+    rig.control("track irq sound");
+    rig.unbind();
+    rig.try_bind().unwrap();
+    sleep_ms(1000);
+    rig.set("timebase_hz", "8");
+    assert_eq!(interrupts_within(&rig, 1000), 8);
 }

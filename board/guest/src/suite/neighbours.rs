@@ -18,6 +18,7 @@ use std::{io::Write, time::Duration};
 tests![
     a_niced_writer_holds_nobody_up,
     a_real_time_task_cannot_starve_the_watchdog,
+    nor_can_one_of_the_highest_priority,
     a_fast_expander_works_beside_a_busy_loop,
     many_writers_leave_time_for_chores,
     no_abuse_takes_the_cpu_or_starves_the_watchdog,
@@ -53,12 +54,20 @@ fn a_niced_writer_holds_nobody_up() {
 }
 
 fn a_real_time_task_cannot_starve_the_watchdog() {
+    outlast_real_time_tasks(PRIORITY);
+}
+
+fn nor_can_one_of_the_highest_priority() {
+    outlast_real_time_tasks(99);
+}
+
+fn outlast_real_time_tasks(priority: i32) {
     let rig = wired_to_reset();
     let dog = watchdog::open(&rig).unwrap();
-    let load = real_time(PRIORITY, 1000, 800);
+    let load = real_time(priority, 1000, 800);
     sleep_ms(4000);
     drop(load);
-    load::set_priority(PRIORITY);
+    load::set_priority(priority);
     load::spin(Duration::from_secs(4));
     load::set_priority(0);
     assert_well_fed(&rig, 1200);
