@@ -55,6 +55,9 @@ impl Common {
     ) -> Result<Binding<'a>> {
         let dev = pdev.as_ref();
         let shared_bus = self.buses.find(dev);
+        if let Some(bus) = &shared_bus {
+            bus.supply(dev, &devicetree::own_supply(dev)?)?;
+        }
         let lines = shared_bus
             .as_ref()
             .map_or(Lines::Own, |bus| Lines::OfParent {

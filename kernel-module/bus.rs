@@ -23,10 +23,10 @@ use crate::{
 };
 use kernel::{
     c_str,
-    device::Device,
-    new_spinlock,
+    device::{property::FwNode, Device},
+    new_mutex, new_spinlock,
     prelude::*,
-    sync::{Arc, SpinLock},
+    sync::{aref::ARef, Arc, Mutex, SpinLock},
 };
 use power::PoweredWire;
 
@@ -53,11 +53,29 @@ struct Shared<C> {
     clients: SpinLock<KVec<Option<Arc<C>>>>,
     #[pin]
     bell: Event,
+    /// `None` once the thread has ended. The thread refers to a client only while it holds this.
+    #[pin]
+    wire: Mutex<Option<PoweredWire>>,
+}
+
+impl<C> Shared<C> {
+    fn supply(&self, dev: &Device, nodes: &[ARef<FwNode>]) -> Result {
+        if nodes.is_empty() {
+            return Ok(());
+        }
+        let result = (*self.wire.lock()).as_mut().ok_or(ENODEV)?.supply(nodes);
+        result.map_err(|error| probe_error(dev, error, fmt!("vdd-supply cannot be enabled")))
+    }
 }
 
 struct Worker<C> {
     shared: Arc<Shared<C>>,
-    wire: PoweredWire,
+}
+
+impl<C> Drop for Worker<C> {
+    fn drop(&mut self) {
+        *self.shared.wire.lock() = None;
+    }
 }
 
 impl<C: Client> Body for Worker<C> {
@@ -66,11 +84,12 @@ impl<C: Client> Body for Worker<C> {
         let seen = self.shared.bell.seen();
         let mut next = time::NEVER;
         for cs in 0.. {
+            let mut wire = self.shared.wire.lock();
             let Some(client) = self.shared.clients.lock().get(cs).cloned() else {
                 break;
             };
-            if let Some(client) = client {
-                next = next.min(client.serve(&mut self.wire.wire));
+            if let (Some(client), Some(powered)) = (client, &mut *wire) {
+                next = next.min(client.serve(&mut powered.wire));
             }
         }
         let now = time::now_ns();
@@ -98,12 +117,13 @@ impl<C: Client> Bus<C> {
         let shared = pin_init!(Shared {
             clients <- new_spinlock!(clients),
             bell <- Event::new(),
+            wire <- new_mutex!(Some(PoweredWire::new(dev, pins))),
         });
         let shared = Arc::pin_init(shared, GFP_KERNEL)?;
         let worker = Worker {
             shared: shared.clone(),
-            wire: PoweredWire::new(dev, Wire::new(pins), config)?,
         };
+        shared.supply(dev, &config.supplied)?;
         let thread = Thread::spawn(c_str!("ht162x"), &config.name, USUAL, worker)
             .map_err(|error| probe_error(dev, error, fmt!("cannot start a thread")))?;
         Ok(Self {
@@ -143,6 +163,11 @@ impl<C> Handle<C> {
         self.has_rd
     }
 
+    /// Turns on the supplies of `nodes` for `dev`, which may have come after the bus.
+    pub(crate) fn supply(&self, dev: &Device, nodes: &[ARef<FwNode>]) -> Result {
+        self.shared.supply(dev, nodes)
+    }
+
     /// Has `client` served until [`Self::detach`]. Fails with `ENXIO` if there is no line `cs`,
     /// and with `EBUSY` if that has a client.
     pub(crate) fn attach(&self, cs: usize, client: &Arc<C>) -> Result {
@@ -155,9 +180,10 @@ impl<C> Handle<C> {
         }
     }
 
-    /// Does not wait for a call to the client that is under way.
+    /// Afterwards the bus no longer refers to the client, whose node may be about to go.
     pub(crate) fn detach(&self, cs: usize) {
         let client = self.shared.clients.lock().get_mut(cs).map(Option::take);
+        drop(self.shared.wire.lock());
         drop(client);
     }
 

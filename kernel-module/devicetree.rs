@@ -5,7 +5,7 @@
 mod bus;
 mod node;
 
-pub(crate) use bus::BusConfig;
+pub(crate) use bus::{own_supply, BusConfig};
 
 use crate::{
     abstractions::segment_map,

@@ -28,12 +28,11 @@ pub(crate) struct BusConfig {
 impl BusConfig {
     /// The bus of a display that has lines of its own.
     pub(crate) fn of_display(dev: &Device, config: &Config) -> Result<Self> {
-        let node = Node::of(dev)?;
         Ok(Self {
             name: CString::try_from(&*config.name)?,
             chips: 1,
             has_rd: config.has_rd,
-            supplied: supplied([node.fwnode])?,
+            supplied: own_supply(dev)?,
         })
     }
 
@@ -55,6 +54,11 @@ impl BusConfig {
             supplied: supplied(node.fwnode.children())?,
         })
     }
+}
+
+/// The node of `dev`, if that has a `vdd-supply`.
+pub(crate) fn own_supply(dev: &Device) -> Result<KVec<ARef<FwNode>>> {
+    supplied([Node::of(dev)?.fwnode])
 }
 
 /// For a node without the property, the regulator core would log a stand-in.

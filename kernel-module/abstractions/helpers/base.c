@@ -37,6 +37,11 @@ struct regulator *ht162x_regulator_get(struct device *dev, const struct fwnode_h
 }
 #endif
 
+bool ht162x_device_link_add(struct device *consumer, struct device *supplier)
+{
+	return device_link_add(consumer, supplier, DL_FLAG_AUTOREMOVE_CONSUMER);
+}
+
 int ht162x_of_platform_populate(struct device *dev)
 {
 	return of_platform_populate(dev_of_node(dev), NULL, NULL, dev);

@@ -24,6 +24,7 @@ struct watchdog_device;
 struct gpio_desc *ht162x_gpiod_get_as_is(struct device *dev, const char *name, unsigned int index);
 struct regulator *ht162x_regulator_get(struct device *dev, const struct fwnode_handle *node,
 				       const char *name);
+bool ht162x_device_link_add(struct device *consumer, struct device *supplier);
 int ht162x_of_platform_populate(struct device *dev);
 void ht162x_of_platform_depopulate(struct device *dev);
 void ht162x_device_lock(struct device *dev);

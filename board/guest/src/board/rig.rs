@@ -121,6 +121,12 @@ impl Rig {
         self
     }
 
+    /// Lets go of it without unbinding it: without a label, it is not found to be bound.
+    pub fn into_overlay(mut self) -> Arc<Overlay> {
+        self.label.clear();
+        self._overlay.clone()
+    }
+
     pub fn path(&self, attribute: &str) -> PathBuf {
         Path::new(CLASS).join(&self.label).join(attribute)
     }

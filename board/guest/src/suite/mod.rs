@@ -28,8 +28,9 @@ mod ram;
 mod random;
 mod readings;
 mod shared_bus;
+mod supplies;
 mod text;
-mod timing;
+pub mod timing;
 mod tool;
 mod udev;
 mod watchdog;
@@ -54,6 +55,7 @@ pub fn all() -> Vec<Test> {
         power::TESTS,
         busy::TESTS,
         shared_bus::TESTS,
+        supplies::TESTS,
         tool::TESTS,
         readings::TESTS,
         direct::TESTS,

@@ -19,7 +19,6 @@ tests![
     every_cs_is_high_before_the_first_frame,
     a_failure_or_unbind_of_one_leaves_the_others,
     a_slow_neighbour_does_not_starve_a_watchdog,
-    supplies_go_on_and_off_together,
     the_bus_suspends_unbinds_and_unloads,
     wrong_children_are_refused_alone,
 ];
@@ -115,33 +114,6 @@ fn a_slow_neighbour_does_not_starve_a_watchdog() {
     right.set("ram", &"5a".repeat(48));
     write(format!("{DRIVER}/unbind"), "bus").unwrap();
     assert!(log::take().iter().all(|line| line.contains("too slow")));
-}
-
-fn supplies_go_on_and_off_together() {
-    let regulator = |n| {
-        format!(
-            "vdd{n}: vdd{n} {{ compatible = \"regulator-fixed\"; regulator-name = \"vdd{n}\";
-                gpio = <&bus_chip {} 0>; enable-active-high; }};",
-            6 * n + 3
-        )
-    };
-    let [left, right] = pair();
-    let bus = BusSpec::new([
-        left.with("vdd-supply = <&vdd0>"),
-        right.with("vdd-supply = <&vdd1>"),
-    ]);
-    let [left, right] = bus.before(&(regulator(0) + &regulator(1))).apply();
-    let states = || sh("cat /sys/bus/platform/devices/vdd?/regulator/*/state");
-    sleep_ms(200);
-    left.unbind();
-    right.set("ram", "123");
-    assert_eq!(states(), "enabled\nenabled\n");
-    write(format!("{DRIVER}/unbind"), "bus").unwrap();
-    assert_eq!(states(), "disabled\ndisabled\n");
-    write(format!("{DRIVER}/bind"), "bus").unwrap();
-    left.assert_whole();
-    right.assert_whole();
-    write(format!("{DRIVER}/unbind"), "bus").unwrap();
 }
 
 fn the_bus_suspends_unbinds_and_unloads() {
