@@ -9,13 +9,26 @@ pub(crate) const NEVER: u64 = u64::MAX;
 
 extern "C" {
     fn ht162x_jiffies_to_msecs(ticks: c_ulong) -> c_uint;
+    fn ht162x_ndelay(ns: c_ulong);
 }
 
-/// Monotonic time in nanoseconds. Unlike `Instant`, this takes no sequence lock, which under
-/// lockdep would cost several times as much as the GPIO call that it is meant to time.
+/// Monotonic time in nanoseconds. Unlike `Instant`, this takes no sequence lock, which a CPU that
+/// has stopped may hold.
 pub(crate) fn now_ns() -> u64 {
     // SAFETY: The function may be called from any context.
     unsafe { bindings::ktime_get_mono_fast_ns() }
+}
+
+/// The same by the raw clock, which NTP does not slew.
+pub(crate) fn raw_ns() -> u64 {
+    // SAFETY: The function may be called from any context.
+    unsafe { bindings::ktime_get_raw_fast_ns() }
+}
+
+/// Spins for about `ns`, up to a millisecond, whatever the clocksource is.
+pub(crate) fn spin(ns: u64) {
+    // SAFETY: The function takes any time up to that.
+    unsafe { ht162x_ndelay(ns.min(1_000_000) as c_ulong) }
 }
 
 /// Converts jiffies to milliseconds.
@@ -27,6 +40,11 @@ pub(crate) fn jiffies_to_msecs(ticks: Jiffies) -> u32 {
 /// The time that is `ms` after `time`.
 pub(crate) fn after_ms(time: u64, ms: u32) -> u64 {
     time.saturating_add(u64::from(ms) * 1_000_000)
+}
+
+/// The seconds in `ns`, rounded down by a little more than is due.
+pub(crate) fn whole_seconds(ns: u64) -> u32 {
+    u32::try_from(ns >> 20).unwrap_or(u32::MAX) / 954
 }
 
 /// How long to sleep from `now` so as not to wake before `time`.

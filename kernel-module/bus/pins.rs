@@ -60,7 +60,13 @@ impl Port for Pins {
     type Error = Error;
 
     fn now(&mut self) -> u64 {
-        time::now_ns()
+        time::raw_ns()
+    }
+
+    /// The kernel's delays may end a little early.
+    fn delay(&mut self, ns: u64, _tick: u64) -> Result {
+        time::spin(ns + ns / 16);
+        Ok(())
     }
 
     fn chips(&self) -> usize {

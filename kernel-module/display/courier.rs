@@ -19,6 +19,7 @@ use crate::{
     logic::{
         attempts::{Attempts, SHORT_REST_MS},
         controller::{Content, Controller, Step},
+        gauge::Excuse,
         ram::Ram,
         wire::Wire,
     },
@@ -55,10 +56,10 @@ pub(super) struct Courier {
     in_pass: bool,
     attempts: Attempts,
     resting_until: u64,
-    /// The count of clocks when staged changes were picked up, until they have landed.
-    staged_at_clocks: Option<usize>,
+    /// The controller's busy time when staged changes were picked up, until they have landed.
+    staged_at: Option<u64>,
     respite_until: u64,
-    warned_slow: bool,
+    has_warned: bool,
 }
 
 impl Courier {
@@ -74,9 +75,9 @@ impl Courier {
             in_pass: false,
             attempts: Attempts::default(),
             resting_until: NOW,
-            staged_at_clocks: None,
+            staged_at: None,
             respite_until: NOW,
-            warned_slow: false,
+            has_warned: false,
         }
     }
 
@@ -109,11 +110,10 @@ impl Courier {
             step
         };
 
-        if self.controller.too_slow() && !core::mem::replace(&mut self.warned_slow, true) {
-            dev_warn!(
-                display.dev(),
-                "the GPIOs are too slow to keep WR phases under 125 us; carrying on\n"
-            );
+        let excuse = self.controller.excuse();
+        if let Some(excuse) = excuse.filter(|_| !self.has_warned) {
+            self.has_warned = true;
+            warn(display, excuse);
         }
         let is_awaited = self.job.is_some() || feed_due != NEVER;
         match step {
@@ -154,8 +154,7 @@ impl Courier {
         else {
             if now >= self.staged_due(display, &state) {
                 self.take_content(display, &mut state);
-                self.staged_at_clocks
-                    .get_or_insert(self.controller.counters().clocks);
+                self.staged_at.get_or_insert(self.controller.busy_ns());
             }
             return Some(mode);
         };
@@ -189,7 +188,7 @@ impl Courier {
 
     fn staged_due(&self, display: &Display, state: &State) -> u64 {
         match display.inbox.has_mail() {
-            _ if self.staged_at_clocks.is_some() => NEVER,
+            _ if self.staged_at.is_some() => NEVER,
             false => state.staged_due.max(self.respite_until),
             true => self.respite_until,
         }
@@ -255,9 +254,8 @@ impl Courier {
 
     /// With all else landed, begins what is due. Returns when there is more to do.
     fn do_chores(&mut self, display: &Display, wire: &Wire<Pins>, now: u64) -> u64 {
-        if let Some(before) = self.staged_at_clocks.take() {
-            let clocks = self.controller.counters().clocks.wrapping_sub(before) as u64;
-            let cost = clocks.saturating_mul(wire.clock_cost_ns(display.config.target()));
+        if let Some(before) = self.staged_at.take() {
+            let cost = self.controller.busy_ns().wrapping_sub(before);
             self.respite_until = now.saturating_add(cost.saturating_mul(STAGED_RESPITE));
         }
         let state = display.state.lock();
@@ -288,5 +286,19 @@ impl Courier {
         }
         let refresh_due = Some(refresh_due).filter(|due| *due > now);
         refresh_due.unwrap_or(NEVER).min(step_due).min(work_due)
+    }
+}
+
+fn warn(display: &Display, excuse: Excuse) {
+    match excuse {
+        Excuse::SlowGpios => dev_warn!(
+            display.dev(),
+            "the GPIOs are too slow to keep WR phases under 125 us; carrying on\n"
+        ),
+        Excuse::CoarseClock(us) => dev_warn!(
+            display.dev(),
+            "a clocksource with steps of {} us cannot keep WR phases under 125 us; carrying on\n",
+            us
+        ),
     }
 }

@@ -5,6 +5,7 @@
 use super::{
     chip::MAX_ADDRESSES,
     command::Commands,
+    gauge::Excuse,
     plan,
     port::Port,
     ram::Ram,
@@ -85,7 +86,8 @@ pub struct Controller {
     found: Ram,
     next_stage: Option<Stage>,
     counters: Counters,
-    too_slow: bool,
+    excuse: Option<Excuse>,
+    busy_ns: u64,
 }
 
 impl Controller {
@@ -101,7 +103,8 @@ impl Controller {
             found: Ram::default(),
             next_stage: None,
             counters: Counters::default(),
-            too_slow: false,
+            excuse: None,
+            busy_ns: 0,
         }
     }
 
@@ -120,9 +123,14 @@ impl Controller {
         self.counters
     }
 
-    /// Whether the GPIOs have proved too slow for the datasheets' longest WR phase.
-    pub fn too_slow(&self) -> bool {
-        self.too_slow
+    /// Why some frame was taken for good although it may have had a WR phase that was too long.
+    pub fn excuse(&self) -> Option<Excuse> {
+        self.excuse
+    }
+
+    /// About how long its frames have kept the CPU busy. It wraps.
+    pub fn busy_ns(&self) -> u64 {
+        self.busy_ns
     }
 
     /// What the last read has found, once [`Step::Settled`] has come.
@@ -269,11 +277,12 @@ impl Controller {
     ) -> Result<Step, P::Error> {
         count(&mut self.counters.frames, 1);
         count(&mut self.counters.clocks, sent.clocks);
-        self.too_slow |= sent.too_slow;
-        if !wire.is_at_rest() {
+        self.excuse = self.excuse.or(sent.excuse);
+        self.busy_ns = self.busy_ns.wrapping_add(sent.busy_ns);
+        if sent.is_unsound || !wire.is_at_rest() {
             self.forget();
         }
-        match sent.broke {
+        match sent.broke.or(sent.is_unsound.then_some(Break::Garbled)) {
             None => {}
             Some(Break::Interrupted) => count(&mut self.counters.resends, 1),
             Some(Break::Garbled) => {

@@ -21,6 +21,7 @@ pub mod decimal;
 pub mod description;
 pub mod digit;
 pub mod font;
+pub mod gauge;
 pub mod layout;
 mod line;
 pub mod pace;

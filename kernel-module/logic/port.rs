@@ -20,8 +20,11 @@ pub trait Port {
     /// The failure of a pin.
     type Error;
 
-    /// Monotonic time in nanoseconds.
+    /// The time in nanoseconds, by a clock that is never set and never slewed.
     fn now(&mut self) -> u64;
+
+    /// Spins for at least `ns` although that clock is coarse: it moves in steps of `tick`.
+    fn delay(&mut self, ns: u64, tick: u64) -> Result<(), Self::Error>;
 
     /// The number of CS lines.
     fn chips(&self) -> usize;
@@ -34,6 +37,17 @@ pub trait Port {
 
     /// Changes a line that is an output already.
     fn set(&mut self, line: Line, asserted: bool) -> Result<(), Self::Error>;
+
+    /// Whether [`Self::set_both`] is quicker than two calls.
+    fn can_set_both(&self) -> bool {
+        false
+    }
+
+    /// Asserts WR, and changes DATA at about the same time.
+    fn set_both(&mut self, data: bool) -> Result<(), Self::Error> {
+        self.set(Line::Wr, true)?;
+        self.set(Line::Data, data)
+    }
 
     /// Returns once all changes to `line` have reached its pin.
     fn complete(&mut self, line: Line);

@@ -4,6 +4,7 @@
 
 use super::{
     chip::Chip,
+    gauge::Excuse,
     pace,
     port::Port,
     ram::Ram,
@@ -18,8 +19,8 @@ const ID_READ: u32 = 0b110;
 /// A frame on slow GPIOs ends early after this long, so that a watchdog can be fed in between.
 const LONGEST_FRAME_NS: u64 = 50_000_000;
 
-/// GPIO calls that take longer sleep for most of the time.
-const LONGEST_BUSY_CALL_NS: u64 = 10_000;
+/// In a phase that is longer by more than this, the CPU has mostly been elsewhere.
+const LONGEST_BUSY_CALLS_NS: u64 = 10_000;
 
 /// One chip on a wire.
 #[derive(Clone, Copy, Debug)]
@@ -53,8 +54,12 @@ pub struct Sent<E> {
     pub clocks: usize,
     /// Why it broke off, if it did.
     pub broke: Option<Break<E>>,
-    /// Whether it was taken for good although the GPIOs are too slow to keep its timing.
-    pub too_slow: bool,
+    /// Whether the clock or the GPIOs have changed under it, so that the chip may have done anything.
+    pub is_unsound: bool,
+    /// Why it was taken for good although it may not have kept its timing.
+    pub excuse: Option<Excuse>,
+    /// About how long it has kept the CPU busy.
+    pub busy_ns: u64,
 }
 
 /// Sends frames to the chips that share a WR and a DATA line.
@@ -85,11 +90,6 @@ impl<P: Port> Wire<P> {
         self.0.is_at_rest()
     }
 
-    /// About how long a clock for `target` keeps the CPU busy.
-    pub fn clock_cost_ns(&self, target: Target) -> u64 {
-        2 * (pace::phase_ns(target.hz) + self.0.pace().cost().min(LONGEST_BUSY_CALL_NS))
-    }
-
     /// Makes the next frame set up every line afresh.
     pub fn forget(&mut self) {
         self.0.forget();
@@ -102,6 +102,7 @@ impl<P: Port> Wire<P> {
 
     /// Sends as much of `frame` as can be sent within the datasheets' timing.
     pub fn send(&mut self, target: Target, frame: Frame<'_>) -> Sent<P::Error> {
+        let start = self.0.port_mut().now();
         let mut transfer = Transfer {
             signals: &mut self.0,
             units: 0,
@@ -120,10 +121,20 @@ impl<P: Port> Wire<P> {
             // If this fails too, the next frame starts by trying again.
             let _ = self.0.rest();
         }
+        let is_unsound = match clocks > 0 && self.0.is_at_rest() {
+            true => !self.0.was_sound().unwrap_or_else(|error| {
+                broke = Some(Break::Failed(error));
+                false
+            }),
+            false => false,
+        };
+        let longest_clock = 2 * (pace::phase_ns(target.hz) + LONGEST_BUSY_CALLS_NS);
         Sent {
-            units,
+            units: if is_unsound { 0 } else { units },
             clocks,
-            too_slow: broke.is_none() && self.0.is_mistimed(),
+            is_unsound,
+            excuse: self.0.excuse().filter(|_| broke.is_none()),
+            busy_ns: self.0.time_since(start).min(clocks as u64 * longest_clock),
             broke,
         }
     }

@@ -8,6 +8,7 @@ use fastrand::Rng;
 use ht162x_logic::{
     chip::{self, Clock},
     controller::Step,
+    gauge::Excuse,
 };
 use std::iter;
 use support::{image, random_patch, Host, Rig, HOST};
@@ -18,7 +19,8 @@ fn random_host(rng: &mut Rng) -> Host {
         hz: [150_000, 300_000][rng.usize(..2)],
         call: (rng.u64(..most), rng.u64(..most)),
         read: rng.u64(5..200),
-        resolution: [1, 16, 52, 1000][rng.usize(..4)],
+        pairs: rng.bool(),
+        resolution: [1, 16, 52, 1000, 30_518][rng.usize(..5)],
         ..HOST
     }
 }
@@ -95,9 +97,9 @@ fn nothing_lands_on_a_host_without_time_and_nothing_is_harmed() {
     let mut rig = Rig::new(&chip::HT1621, HOST);
     let before = rig.content.clone();
     rig.content.ram.apply(&image(rig.chip, "1"));
-    rig.control("stall 0 100000");
+    rig.control("starve 0 100000");
     assert!((0..100).all(|_| rig.step() == Ok(Step::Stalled)));
-    assert!(!rig.driver.too_slow());
+    assert_eq!(rig.driver.excuse(), None);
     rig.control("stall 0 0");
     rig.content = before;
     rig.assert_whole();
@@ -150,7 +152,140 @@ fn an_expander_that_is_too_slow_gets_each_frame_once_and_none_for_long() {
         assert!(rig.now() - start < 120_000_000);
         start = rig.now();
     }
-    assert!(rig.driver.too_slow());
+    assert_eq!(rig.driver.excuse(), Some(Excuse::SlowGpios));
     assert_eq!(rig.driver.counters().resends, 0);
     rig.assert_whole();
+}
+
+/// A host whose instructions take two to the power of `shift` nanoseconds.
+fn shifted(shift: u32, call: u64) -> Host {
+    Host {
+        call: ((call * 3 / 5) << shift, (call * 2 / 5) << shift),
+        read: 45 << shift,
+        resolution: 16,
+        pairs: call > 500,
+        ..HOST
+    }
+}
+
+/// The module's calls and the tool's, on CPUs of every speed at which a frame can keep its timing.
+fn hosts_of_every_speed() -> impl Iterator<Item = Host> {
+    (0..6).flat_map(|shift| [170, 700].map(|call| shifted(shift, call)))
+}
+
+#[test]
+fn no_phase_is_short_when_posting_begins_between_frames() {
+    for host in hosts_of_every_speed() {
+        let mut rig = Rig::new(&chip::HT1621, host);
+        for (round, reads) in (0..60).zip(["pushing", "waiting"].iter().cycle()) {
+            for (ways, nibbles) in [("never", "5a"), (reads, "a5")] {
+                rig.control(&format!("post {ways}"));
+                rig.write(&image(rig.chip, nibbles)).unwrap();
+                assert_eq!(rig.record().first_violation, None, "{round}: {host:?}");
+                rig.assert_whole();
+            }
+        }
+    }
+}
+
+#[test]
+fn posting_that_begins_within_a_frame_is_made_good() {
+    let mut spoiled = 0;
+    for host in hosts_of_every_speed() {
+        for (call, reads) in (0..70).zip(["pushing", "waiting"].iter().cycle()) {
+            let mut rig = Rig::new(&chip::HT1621, host);
+            rig.control(&format!("post {reads} {call}"));
+            rig.write(&image(rig.chip, "5a5a")).unwrap();
+            spoiled += rig.record().garbled;
+            rig.control("forget");
+            rig.assert_whole();
+        }
+    }
+    assert!(spoiled > 100, "{spoiled}");
+}
+
+#[test]
+fn no_line_is_read_within_a_frame_on_a_prompt_controller() {
+    for shift in 0..3 {
+        for call in [170, 700] {
+            let mut rig = Rig::new(&chip::HT1621, shifted(shift, call));
+            let before = rig.world.borrow().reads;
+            rig.write(&image(rig.chip, &"5a".repeat(16))).unwrap();
+            assert!(rig.world.borrow().reads - before < 50, "{shift} {call}");
+        }
+    }
+}
+
+#[test]
+fn gpios_may_turn_slow_and_back() {
+    let mut rig = Rig::new(&chip::HT1621, HOST);
+    rig.control("patient");
+    rig.control("lag 0 1000000");
+    rig.write(&image(rig.chip, "12")).unwrap();
+    assert_eq!(rig.driver.excuse(), Some(Excuse::SlowGpios));
+    rig.assert_whole();
+    rig.control("lag 0 0");
+    rig.control("strict");
+    rig.control("stall 40");
+    rig.write(&image(rig.chip, "3456")).unwrap();
+    assert_eq!(rig.driver.counters().resends, 1);
+    rig.assert_whole();
+}
+
+#[test]
+fn the_clock_may_change_between_frames() {
+    let mut rig = Rig::new(&chip::HT1621, HOST);
+    let resolutions = [30_518, 1, 30_518, 4_000_000, 30_518, 16, 4_000_000, 1000];
+    for (round, resolution) in resolutions.into_iter().enumerate() {
+        rig.world.borrow_mut().set_resolution(resolution);
+        for _ in 0..20 {
+            for nibbles in ["5a", "a5"] {
+                rig.write(&image(rig.chip, &nibbles.repeat(16))).unwrap();
+                rig.assert_whole();
+            }
+        }
+        let excuse = (round >= 3).then_some(Excuse::CoarseClock(4000));
+        assert_eq!(rig.driver.excuse(), excuse);
+        let record = rig.watch(|rig| rig.write(&image(rig.chip, "1")).unwrap());
+        assert!(record.busy < 140_000, "{resolution}: {}", record.busy);
+    }
+}
+
+#[test]
+fn a_watch_crystal_is_clock_enough_for_windows_of_150_us() {
+    let mut rng = Rng::with_seed(5);
+    let host = Host {
+        resolution: 30_518,
+        ..HOST
+    };
+    for round in 0..36 {
+        let mut rig = Rig::new(chip::ALL[round % 9], host);
+        let load = iter::repeat((150_000, rng.u64(100_000..900_000)));
+        rig.world.borrow_mut().set_load(load);
+        for _ in 0..12 {
+            rig.update_at_random(&mut rng);
+            rig.assert_whole();
+        }
+        assert_eq!(rig.driver.excuse(), None);
+    }
+}
+
+#[test]
+fn a_slow_expander_works_on_any_clock() {
+    for resolution in [30_518, 1_000_000, 10_000_000] {
+        for call in [10_000, 25_000, 40_000, 200_000, 1_000_000] {
+            let host = Host {
+                call: (call / 2, call / 2),
+                sleeps: true,
+                read: 500,
+                resolution,
+                ..HOST
+            };
+            let mut rig = Rig::asleep(&chip::HT1621, host, Clock::Rc, 1);
+            rig.control("patient");
+            rig.write(&image(rig.chip, &"5a".repeat(16))).unwrap();
+            rig.assert_whole();
+            assert!(rig.driver.counters().frames < 100, "{host:?}");
+        }
+    }
 }

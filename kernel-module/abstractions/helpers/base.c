@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <linux/delay.h>
 #include <linux/jiffies.h>
 #include <linux/map_to_14segment.h>
 #include <linux/map_to_7segment.h>
 #include <linux/module.h>
 #include <linux/of.h>
 #include <linux/of_platform.h>
+#include <linux/panic_notifier.h>
 #include <linux/regulator/consumer.h>
+#include <linux/suspend.h>
 
 #include "helpers.h"
 
@@ -139,4 +142,35 @@ void ht162x_debugfs_remove(struct dentry *dentry)
 unsigned int ht162x_jiffies_to_msecs(unsigned long ticks)
 {
 	return jiffies_to_msecs(ticks);
+}
+
+void ht162x_ndelay(unsigned long ns)
+{
+	ndelay(ns);
+}
+
+int ht162x_register_pm_notifier(struct notifier_block *block)
+{
+	return register_pm_notifier(block);
+}
+
+int ht162x_unregister_pm_notifier(struct notifier_block *block)
+{
+	return unregister_pm_notifier(block);
+}
+
+bool ht162x_pm_event_is_prepare(unsigned long event)
+{
+	return event == PM_SUSPEND_PREPARE || event == PM_HIBERNATION_PREPARE ||
+	       event == PM_RESTORE_PREPARE;
+}
+
+int ht162x_register_panic_notifier(struct notifier_block *block)
+{
+	return atomic_notifier_chain_register(&panic_notifier_list, block);
+}
+
+int ht162x_unregister_panic_notifier(struct notifier_block *block)
+{
+	return atomic_notifier_chain_unregister(&panic_notifier_list, block);
 }

@@ -49,6 +49,12 @@ struct dentry *ht162x_debugfs_create_file(const char *name, struct dentry *paren
 					  const struct debugfs_short_fops *fops);
 void ht162x_debugfs_remove(struct dentry *dentry);
 unsigned int ht162x_jiffies_to_msecs(unsigned long ticks);
+void ht162x_ndelay(unsigned long ns);
+int ht162x_register_pm_notifier(struct notifier_block *block);
+int ht162x_unregister_pm_notifier(struct notifier_block *block);
+bool ht162x_pm_event_is_prepare(unsigned long event);
+int ht162x_register_panic_notifier(struct notifier_block *block);
+int ht162x_unregister_panic_notifier(struct notifier_block *block);
 
 /* thread.c */
 struct task_struct *ht162x_kthread_run(int (*body)(void *), void *data, const char *prefix,

@@ -18,6 +18,8 @@ pub struct Host {
     pub read: u64,
     pub resolution: u64,
     pub rd: bool,
+    /// Whether it offers to set WR and DATA in one call.
+    pub pairs: bool,
 }
 
 pub const HOST: Host = Host {
@@ -27,6 +29,7 @@ pub const HOST: Host = Host {
     read: 50,
     resolution: 1,
     rd: true,
+    pairs: false,
 };
 
 /// For how long the CPU is free, and then taken away, over and over.
@@ -37,6 +40,10 @@ pub struct World {
     pub chips: usize,
     pub now: u64,
     pub host: Host,
+    /// How often a line has been read.
+    pub reads: usize,
+    /// When the clock last read exactly.
+    epoch: u64,
     load: Load,
     /// When the CPU is next taken away, and for how long.
     interruption: (u64, u64),
@@ -49,6 +56,8 @@ impl World {
             chips,
             now: 0,
             host,
+            reads: 0,
+            epoch: 0,
             load: Box::new(std::iter::empty()),
             interruption: (u64::MAX, 0),
         }
@@ -57,6 +66,10 @@ impl World {
     pub fn set_load(&mut self, load: impl Iterator<Item = (u64, u64)> + 'static) {
         self.load = Box::new(load);
         self.plan(self.now);
+    }
+
+    pub fn set_resolution(&mut self, resolution: u64) {
+        (self.host.resolution, self.epoch) = (resolution, self.now);
     }
 
     /// Lets the driver have `ns` of the CPU.
@@ -98,6 +111,7 @@ impl Pins {
 
     fn read(&mut self, line: Line) -> bool {
         let world = &mut *self.0.borrow_mut();
+        world.reads += 1;
         world.spend(world.host.call.0);
         loop {
             if let Some(level) = world.board.get(world.now, number(line)) {
@@ -115,7 +129,12 @@ impl Port for Pins {
     fn now(&mut self) -> u64 {
         let world = &mut *self.0.borrow_mut();
         world.spend(world.host.read);
-        world.now - world.now % world.host.resolution
+        world.now - (world.now - world.epoch) % world.host.resolution
+    }
+
+    fn delay(&mut self, ns: u64, _tick: u64) -> Result<(), Failed> {
+        self.0.borrow_mut().spend(ns);
+        Ok(())
     }
 
     fn chips(&self) -> usize {
@@ -132,6 +151,10 @@ impl Port for Pins {
 
     fn set(&mut self, line: Line, asserted: bool) -> Result<(), Failed> {
         self.write(line, Some(asserted))
+    }
+
+    fn can_set_both(&self) -> bool {
+        self.0.borrow().host.pairs
     }
 
     fn complete(&mut self, line: Line) {

@@ -198,7 +198,7 @@ impl Rig {
         let (record, counters) = (self.record(), self.driver.counters());
         assert_eq!(record.first_violation, None, "{}", self.chip.name);
         let broken = (record.stretched + record.cut_short) as usize;
-        assert!(broken <= counters.resends + counters.errors || self.driver.too_slow());
+        assert!(broken <= counters.resends + counters.errors || self.driver.excuse().is_some());
         let ram: Vec<u8> = (0..self.chip.addresses)
             .map(|at| self.content.ram.nibble(at))
             .collect();

@@ -6,7 +6,6 @@ mod attributes;
 mod backend;
 mod courier;
 mod pins;
-mod posting;
 mod scroll;
 mod shown;
 mod site;

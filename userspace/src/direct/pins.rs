@@ -2,16 +2,18 @@
 
 //! The logic's pins, as lines of the GPIO character device.
 
-use super::posting::Posting;
-use crate::logic::port::{Line, Port};
-use anyhow::{anyhow, bail, ensure, Error, Result};
+use crate::logic::{
+    gauge::USABLE_TICK_NS,
+    port::{Line, Port},
+};
+use anyhow::{anyhow, bail, ensure, Context, Error, Result};
 use gpiocdev::{
-    line::{Bias, Drive, Value},
+    line::{Bias, Drive, Value, Values},
     request::Config,
     Chip, Request,
 };
 use nix::{sys::time::TimeSpec, time::ClockId};
-use std::{fs::File, io::ErrorKind, path::PathBuf};
+use std::{fs::File, io::ErrorKind, path::PathBuf, rc::Rc};
 
 /// What other programs see as the lines' user.
 const CONSUMER: &str = "ht162xctl";
@@ -58,14 +60,6 @@ impl Pin {
             }
             opened => opened.map(drop).map_err(|error| anyhow!("{name}: {error}")),
         }
-    }
-
-    /// Takes the line as it is, so that it does not move.
-    fn request(&self) -> Result<Request> {
-        let mut builder = Request::builder();
-        builder.on_chip(&self.controller).with_consumer(CONSUMER);
-        let request = builder.with_line(self.offset).as_is().request();
-        request.map_err(|error| self.diagnose().err().unwrap_or_else(|| self.fail(error)))
     }
 
     fn diagnose(&self) -> Result<()> {
@@ -118,32 +112,53 @@ impl Pin {
     }
 }
 
+/// Takes lines of one controller as they are, so that they do not move.
+fn request(pins: &[Pin]) -> Result<Rc<Request>> {
+    let mut builder = Request::builder();
+    builder.on_chip(&pins[0].controller).with_consumer(CONSUMER);
+    for pin in pins {
+        builder.with_line(pin.offset).as_is();
+    }
+    builder.request().map(Rc::new).map_err(|error| {
+        let cause = pins.iter().try_for_each(Pin::diagnose).err();
+        cause.unwrap_or_else(|| pins[0].fail(error))
+    })
+}
+
 pub struct Pins {
     pins: Vec<Pin>,
     chips: usize,
     /// One for each pin while they are claimed.
-    requests: Vec<Request>,
-    posting: Posting,
-    /// The last reading of the clock, and the last before the latest write.
-    time: u64,
-    write_began: u64,
+    requests: Vec<Rc<Request>>,
+    /// If WR and DATA can be in one request: WR asserted, with DATA low and high.
+    both: Option<[Values; 2]>,
 }
 
 impl Pins {
     pub fn new(wiring: &Wiring) -> Self {
+        let Wiring { wr, data, .. } = wiring;
+        let values = |bit| {
+            let pairs = [(wr.offset, wr.value(true)), (data.offset, data.value(bit))];
+            pairs.into_iter().collect()
+        };
+        let is_pair = wr.controller == data.controller && wr.offset != data.offset;
         Self {
             pins: wiring.all().cloned().collect(),
             chips: wiring.cs.len(),
             requests: Vec::new(),
-            posting: Posting::new(),
-            time: 0,
-            write_began: 0,
+            both: is_pair.then(|| [false, true].map(values)),
         }
     }
 
     /// Takes all the lines or none, and moves none.
     pub fn claim(&mut self) -> Result<()> {
-        self.requests = self.pins.iter().map(Pin::request).collect::<Result<_>>()?;
+        let mut requests = Vec::new();
+        while requests.len() < self.pins.len() {
+            let first = requests.len();
+            let count = 1 + usize::from(first == self.index(Line::Wr) && self.both.is_some());
+            requests.resize(first + count, request(&self.pins[first..][..count])?);
+        }
+        self.requests = requests;
         Ok(())
     }
 
@@ -151,6 +166,7 @@ impl Pins {
         self.requests.clear();
     }
 
+    #[inline(always)]
     fn index(&self, line: Line) -> usize {
         match line {
             Line::Cs(index) => index,
@@ -160,6 +176,7 @@ impl Pins {
         }
     }
 
+    #[inline(always)]
     fn call<T>(
         &self,
         line: Line,
@@ -178,11 +195,23 @@ impl Port for Pins {
 
     fn now(&mut self) -> u64 {
         // `Instant` takes longer, and each reading adds to a phase.
-        let time = ClockId::CLOCK_MONOTONIC
+        let time = ClockId::CLOCK_MONOTONIC_RAW
             .now()
             .unwrap_or(TimeSpec::new(0, 0));
-        self.time = time.tv_sec() as u64 * 1_000_000_000 + time.tv_nsec() as u64;
-        self.time
+        time.tv_sec() as u64 * 1_000_000_000 + time.tv_nsec() as u64
+    }
+
+    /// A program has no other measure of time than that clock.
+    fn delay(&mut self, ns: u64, tick: u64) -> Result<()> {
+        ensure!(
+            tick <= USABLE_TICK_NS,
+            "the kernel's clocksource moves in steps of {} us, which cannot time the chip; \
+             choose a finer one, or use the module",
+            tick / 1000
+        );
+        let until = self.now() + ns + tick;
+        while self.now() < until {}
+        Ok(())
     }
 
     fn chips(&self) -> usize {
@@ -193,6 +222,8 @@ impl Port for Pins {
         self.index(Line::Rd) < self.pins.len()
     }
 
+    /// That also sets the other line of a pair as it was last driven, which is at rest. The logic
+    /// changes no direction unless WR is at rest, or CS is.
     fn drive(&mut self, line: Line, asserted: bool) -> Result<()> {
         self.call(line, |pin, request| {
             request.reconfigure(
@@ -204,21 +235,25 @@ impl Port for Pins {
     }
 
     fn set(&mut self, line: Line, asserted: bool) -> Result<()> {
-        self.write_began = self.time;
         self.call(line, |pin, request| {
-            request.set_lone_value(pin.value(asserted))
+            request.set_value(pin.offset, pin.value(asserted))
         })
     }
 
-    /// A read cannot overtake posted writes. Those of CS go on, in case writes come to be posted.
+    fn can_set_both(&self) -> bool {
+        self.both.is_some()
+    }
+
+    fn set_both(&mut self, data: bool) -> Result<()> {
+        let both = self.both.as_ref().context("WR and DATA are apart")?;
+        self.call(Line::Wr, |_, request| {
+            request.set_values(&both[usize::from(data)])
+        })
+    }
+
+    /// A read cannot overtake posted writes.
     fn complete(&mut self, line: Line) {
-        if self.posting.is_ruled_out() && !matches!(line, Line::Cs(_)) {
-            return;
-        }
-        let start = self.now();
-        let _ = self.call(line, |_, request| request.lone_value());
-        let end = self.now();
-        self.posting.note(start - self.write_began, end - start);
+        let _ = self.call(line, |pin, request| request.value(pin.offset));
     }
 
     fn release_data(&mut self) -> Result<()> {
@@ -229,7 +264,7 @@ impl Port for Pins {
 
     fn sample(&mut self) -> Result<bool> {
         self.call(Line::Data, |pin, request| {
-            Ok(request.lone_value()? == pin.value(true))
+            Ok(request.value(pin.offset)? == pin.value(true))
         })
     }
 }

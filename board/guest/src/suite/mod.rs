@@ -6,6 +6,7 @@ mod busy;
 mod buzzer;
 mod charlcd;
 pub mod churn;
+pub mod clocks;
 mod devicetree;
 mod direct;
 mod doctor;
@@ -44,6 +45,7 @@ pub fn all() -> Vec<Test> {
         devicetree::TESTS,
         ram::TESTS,
         timing::TESTS,
+        clocks::TESTS,
         interrupt::TESTS,
         text::TESTS,
         fields::TESTS,

@@ -94,7 +94,7 @@ fn eeprom_pins() {
 fn assert_frames(script: &str) {
     let mut events = trace::during("gpio:gpio_value", || drop(sh(script)));
     events.retain(|event| event.text.contains("set"));
-    // The first edge is that of CS, which is GPIO 17.
+    // The first write is that of CS, which is GPIO 17.
     let number = |event: &trace::Event| {
         event
             .text

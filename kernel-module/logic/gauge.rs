@@ -1,0 +1,300 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Finds out what the clock and the GPIOs are like, before each frame and again after it.
+//!
+//! All of that can change at any time. Nothing here asks how fast the CPU is: a read is compared
+//! with a write, which takes as long a way through the software but never waits for an answer.
+
+use super::port::{Line, Port};
+use core::{hint::black_box, mem};
+
+/// The longest WR phase that every chip allows.
+pub const MAX_PHASE_NS: u64 = 125_000;
+
+/// A clock with longer steps is no use for timing a phase.
+const FINE_TICK_NS: u64 = 2_000;
+
+/// One with still longer steps cannot even tell whether a phase was too long.
+pub const USABLE_TICK_NS: u64 = MAX_PHASE_NS / 2;
+
+/// A fine clock has moved within this many readings on any CPU.
+const READINGS: u64 = 96;
+
+/// What a read may cost beyond a write without having crossed a bridge; PCIe takes 1000.
+const NEAR_NS: u64 = 400;
+
+/// The two ways through the software differ by a few percent. So where a write takes longer than
+/// this, the round trip over a bridge could go unnoticed.
+const TELLING_WRITE_NS: u64 = 5_000;
+
+/// A write that takes this long needs no read after it: its controller has slept until it landed,
+/// or the CPU is slower than any bridge.
+const SETTLED_WRITE_NS: u64 = 16_000;
+
+/// So many slow reads are more than an interrupt or a cold cache explains.
+const SLOW_READS: u32 = 2;
+
+/// The same for calls in a row that are too slow for a phase.
+const SLOW_CALLS: u32 = 32;
+
+/// The same for frames in a row that the ticks of a useless clock have ended.
+const BLIND_TRIES: u8 = 48;
+
+/// The times of a write to a line and of the read that follows it, in nanoseconds.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Call {
+    /// A moment before the write.
+    pub(super) start: u64,
+    /// A moment between the two.
+    pub(super) written: u64,
+    /// A moment after the read; `written` if there was none.
+    pub(super) end: u64,
+}
+
+impl Call {
+    pub(super) fn write_cost(self) -> u64 {
+        self.written.saturating_sub(self.start)
+    }
+
+    fn read_cost(self) -> u64 {
+        self.end.saturating_sub(self.written)
+    }
+}
+
+/// Why a frame is taken for good although its phases may be too long.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Excuse {
+    /// The GPIO calls alone can overrun a phase.
+    SlowGpios,
+    /// The clock moves in steps of this many microseconds.
+    CoarseClock(u32),
+}
+
+/// What the last look has found.
+#[derive(Debug, Default)]
+pub(super) struct Gauge {
+    /// The most by which a reading of the clock is behind.
+    pub(super) tick: u64,
+    /// Whether a write has landed when its call returns.
+    pub(super) is_prompt: bool,
+    /// The least that writing WR has cost, and the least that any write or read has.
+    pub(super) wr_cost: u64,
+    pub(super) least_cost: u64,
+    /// Whether trying again is useless.
+    pub(super) is_hopeless: bool,
+    /// For WR and for DATA.
+    slow_calls: [u32; 2],
+    coarse_looks: u8,
+    blind_tries: u8,
+}
+
+impl Gauge {
+    pub(super) fn is_coarse(&self) -> bool {
+        self.tick > FINE_TICK_NS
+    }
+
+    /// What excuses a frame that has gone on to its end, and may be known to be `mistimed`.
+    pub(super) fn excuse(&self, mistimed: bool) -> Option<Excuse> {
+        let us = || u32::try_from(self.tick).unwrap_or(u32::MAX) / 1000;
+        match self.tick > USABLE_TICK_NS {
+            true => Some(Excuse::CoarseClock(us())),
+            false => mistimed.then_some(Excuse::SlowGpios),
+        }
+    }
+
+    /// A frame has gone on to its end without cause for doubt.
+    pub(super) fn note_success(&mut self) {
+        if !self.is_hopeless {
+            self.blind_tries = 0;
+        }
+    }
+
+    /// Whether a write that has cost `cost` needs a read after it.
+    pub(super) fn needs_read(&self, cost: u64) -> bool {
+        !self.is_prompt && (cost.min(self.wr_cost) < SETTLED_WRITE_NS || self.is_coarse())
+    }
+
+    /// A coarse clock has moved by `step`. That is how a finer one is noticed.
+    pub(super) fn note_step(&mut self, step: u64) {
+        if step > FINE_TICK_NS {
+            self.tick = self.tick.min(step);
+        }
+    }
+
+    pub(super) fn look_at_clock(&mut self, port: &mut impl Port) {
+        if let Some(tick) = fine_tick(port, 1) {
+            self.tick = tick;
+            return;
+        }
+        // Waiting for a step takes too long to be done for each frame.
+        self.coarse_looks = self.coarse_looks.wrapping_add(1);
+        if !self.is_coarse() || self.tick <= USABLE_TICK_NS && self.coarse_looks % 16 == 0 {
+            self.tick = coarse_tick(port).max(FINE_TICK_NS + 1);
+        }
+    }
+
+    /// Before a frame with phases of `phase`. The lines are at rest, with DATA at `data`.
+    pub(super) fn look_at_lines<P: Port>(
+        &mut self,
+        port: &mut P,
+        data: bool,
+        phase: u64,
+    ) -> Result<(), P::Error> {
+        let (tick, lines) = (self.tick, [(Line::Wr, false), (Line::Data, data)]);
+        // A low phase is measured across three calls, and those of an expander vary by a fourth.
+        let is_slow = |cost: u64| 3 * cost + phase.max(cost) + 2 * tick > MAX_PHASE_NS;
+        (self.is_prompt, self.least_cost) = (!self.is_coarse(), u64::MAX);
+        if tick > USABLE_TICK_NS {
+            // No call can be timed. But most interruptions come with a tick, so a frame still ends
+            // there, unless that keeps all from landing.
+            self.blind_tries = (self.blind_tries + 1) % (4 * BLIND_TRIES);
+            self.is_hopeless = self.blind_tries > BLIND_TRIES;
+            return Ok(());
+        }
+        for ((line, level), slow_calls) in lines.into_iter().zip(&mut self.slow_calls) {
+            let mut trial = Trial::new(port, line, level, tick, false);
+            loop {
+                let call = trial.call()?;
+                self.least_cost = self.least_cost.min(call.write_cost().min(call.read_cost()));
+                *slow_calls = match is_slow(call.end.saturating_sub(call.start)) {
+                    true => SLOW_CALLS.min(*slow_calls + 1),
+                    false => 0,
+                };
+                self.is_hopeless = *slow_calls == SLOW_CALLS;
+                self.is_prompt &= !self.is_hopeless && trial.verdict() != Some(false);
+                if self.is_hopeless
+                    || *slow_calls == 0 && (!self.is_prompt || trial.verdict().is_some())
+                {
+                    break;
+                }
+            }
+            if line == Line::Wr {
+                self.wr_cost = trial.least_write;
+            }
+            if self.is_hopeless {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// After a frame: whether what it has relied on still holds. The limits are wider now, so that
+    /// a host which is near one does not fail by chance.
+    pub(super) fn holds<P: Port>(&self, port: &mut P, data: bool) -> Result<bool, P::Error> {
+        if !self.is_coarse() && fine_tick(port, 4).is_none() {
+            return Ok(false);
+        }
+        let lines = [(Line::Wr, false), (Line::Data, data)];
+        for (line, level) in lines.into_iter().filter(|_| self.is_prompt) {
+            let mut trial = Trial::new(port, line, level, self.tick, true);
+            while trial.verdict().is_none() {
+                trial.call()?;
+            }
+            if trial.verdict() == Some(false) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// Writes a line's own level to it, and reads it. If writes are posted, the read either takes a
+/// round trip or has to wait for the write.
+struct Trial<'a, P> {
+    port: &'a mut P,
+    line: Line,
+    level: bool,
+    tick: u64,
+    /// Whether the limits are wider.
+    is_lenient: bool,
+    time: u64,
+    least_write: u64,
+    quick_in_a_row: u64,
+    slow: u32,
+}
+
+impl<'a, P: Port> Trial<'a, P> {
+    fn new(port: &'a mut P, line: Line, level: bool, tick: u64, is_lenient: bool) -> Self {
+        Self {
+            time: port.now(),
+            port,
+            line,
+            level,
+            tick,
+            is_lenient,
+            least_write: u64::MAX,
+            quick_in_a_row: 0,
+            slow: 0,
+        }
+    }
+
+    fn call(&mut self) -> Result<Call, P::Error> {
+        self.port.set(self.line, self.level)?;
+        let (start, written) = (self.time, self.port.now());
+        let write = self.least_write.min(written.saturating_sub(start));
+        if write < SETTLED_WRITE_NS.saturating_add(self.tick) {
+            self.port.complete(self.line);
+        }
+        (self.time, self.least_write) = (self.port.now(), write);
+        let call = Call {
+            start,
+            written,
+            end: self.time,
+        };
+        let is_near = call.read_cost() + self.tick <= write + self.limit(NEAR_NS);
+        match is_near && write <= self.limit(TELLING_WRITE_NS) {
+            true => self.quick_in_a_row += 1,
+            false => (self.quick_in_a_row, self.slow) = (0, self.slow.saturating_add(1)),
+        }
+        Ok(call)
+    }
+
+    fn limit(&self, usual: u64) -> u64 {
+        usual + if self.is_lenient { usual / 2 } else { 0 }
+    }
+
+    /// Whether writes are prompt. A late one may land by chance before its read has begun, and the
+    /// slower the calls, the more often.
+    fn verdict(&self) -> Option<bool> {
+        match self.slow >= SLOW_READS << u32::from(self.is_lenient) {
+            true => Some(false),
+            false => (self.quick_in_a_row >= 3 + (self.least_write >> 10)).then_some(true),
+        }
+    }
+}
+
+/// A bound on the clock's rounding, unless that is over `leeway` times what is fine.
+///
+/// Each step is a whole number of ticks, give or take a nanosecond, and so is the difference of two.
+/// That is a closer bound where a reading takes longer than a tick.
+fn fine_tick(port: &mut impl Port, leeway: u64) -> Option<u64> {
+    let (mut last, mut last_step, mut steps, mut tick) = (port.now(), 0, 0, u64::MAX);
+    for _ in 0..READINGS * leeway {
+        for round in 0..3 * steps {
+            black_box(round);
+        }
+        let now = port.now();
+        let step = now.saturating_sub(mem::replace(&mut last, now));
+        if step > 0 {
+            let difference = step.abs_diff(mem::replace(&mut last_step, step));
+            tick = tick.min(if difference > 2 { difference } else { step }.min(step) + 2);
+            steps += 1;
+        }
+        if steps == 4 {
+            break;
+        }
+    }
+    (tick <= FINE_TICK_NS * leeway).then_some(tick)
+}
+
+/// Any one step may have been an interruption.
+fn coarse_tick(port: &mut impl Port) -> u64 {
+    let (mut last, mut tick, mut steps) = (port.now(), u64::MAX, 0);
+    while tick > USABLE_TICK_NS && steps < 4 {
+        let now = port.now();
+        if now > last {
+            (tick, last, steps) = (tick.min(now - last), now, steps + 1);
+        }
+    }
+    tick
+}
