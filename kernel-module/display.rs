@@ -86,7 +86,7 @@ impl Display {
             answered <- Event::new(),
             inbox: Inbox::new(),
             courier <- new_mutex!(Courier::new(&config)),
-            watchdog <- Watchdog::new(dev),
+            watchdog <- Watchdog::new(),
             config,
         });
         Arc::pin_init(display, GFP_KERNEL)

@@ -42,7 +42,8 @@ judge() {
 	fi
 	unmet=$(sed -n 's/^expect: //p' <<<"$output" |
 		grep -vxFf <(grep -v '^expect: ' <<<"$output" | sed 's/^\[.*\] \(.* lcd: \)\?//') || true)
-	if [ "$2" = 125 ] && [ -z "$unmet" ] && ! grep -q 'Kernel panic' <<<"$output"; then
+	if [ "$2" = 125 ] && [ -z "$unmet" ] &&
+		{ ! grep -q 'Kernel panic' <<<"$output" || grep -q '^expect: Kernel panic' <<<"$output"; }; then
 		echo "ok     $1"
 	else
 		printf '%s\n' "$output" "FAILED $1: exit status $2; missing: $unmet"
@@ -66,7 +67,7 @@ for flavour in "$@"; do
 		# Left out: what only tests the tool, what needs a fast CPU, and the test in
 		# which the watchdog core leaks its own data.
 		boot suite 'ht162x-guest test -churn -faults -random -udev -tool -doctor -overlay -map \
-			-readings -direct -manual -busy::parking -watchdog::unbinding_lets_go'
+			-readings -direct -manual -clocks -timing::posting -busy::parking -watchdog::unbinding_lets_go'
 		boot random 'ht162x-guest test random leaks'
 		boot faults 'ht162x-guest test faults leaks'
 		;;
@@ -85,6 +86,15 @@ for flavour in "$@"; do
 		for name in {interrupt,pin}-{cs1621-68,yz1621b-100,ht1622-150} lost-power \
 			nowayout-unbind {nowayout,watchdog,unbind}-reboot reboot poweroff; do
 			boot "$name" "ht162x-guest finale $name" -a "init_on_free=1 $console"
+		done
+		for seconds in 0 1000000; do
+			boot panic-$seconds 'ht162x-guest finale panic' -c 2 -s 5 -a "panic=$seconds $console"
+		done
+		boot lock-up 'ht162x-guest finale lock-up' -c 2 -s 5 -a "$console"
+		boot hibernation 'ht162x-guest hibernation' -c 2
+		boot jiffies 'ht162x-guest jiffies' -s 4 -a clocksource=jiffies
+		for speed in 1 2 3 4; do
+			boot posting-$speed 'ht162x-guest posting' -s $speed
 		done
 		"$SCRIPTS/dtbo.sh" "$TOP/board/shared-lines.dtso" "$tmp/shared-lines.dtbo"
 		boot shared-lines 'ht162x-guest shared-lines' -o "$tmp/shared-lines.dtbo"

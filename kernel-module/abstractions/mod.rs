@@ -10,6 +10,7 @@
     reason = "some configurations leave empty structs in the kernel's bindings"
 )]
 
+pub(crate) mod chain;
 #[cfg(ht162x_charlcd)]
 pub(crate) mod charlcd;
 pub(crate) mod children;

@@ -144,3 +144,23 @@ pub(crate) fn nap(ns: u64) {
     // SAFETY: The function takes any time.
     unsafe { ht162x_nap_ns(ns) }
 }
+
+/// Runs `action` on `cpu`, in hard-interrupt context, unless that CPU is offline.
+pub(crate) fn on_cpu<R: Send, F: FnOnce() -> R + Send>(cpu: u32, action: F) -> Option<R> {
+    /// # Safety
+    ///
+    /// `call` must point to such a pair, which nothing else uses meanwhile.
+    unsafe extern "C" fn run<R, F: FnOnce() -> R>(call: *mut c_void) {
+        // SAFETY: By the function's requirements.
+        let (action, result) = unsafe { &mut *call.cast::<(Option<F>, Option<R>)>() };
+        *result = action.take().map(|action| action());
+    }
+
+    let mut call = (Some(action), None::<R>);
+    let pointer = core::ptr::from_mut(&mut call).cast();
+    // SAFETY: The function checks the CPU's number, and returns only when `run` has.
+    unsafe {
+        bindings::smp_call_function_single(cpu as c_int, Some(run::<R, F>), pointer, true as _)
+    };
+    call.1
+}

@@ -87,12 +87,13 @@ impl Display {
 
     /// Puts the chip in standby. A tone ends; all else comes back with [`Self::resume`].
     pub(crate) fn suspend(&self) {
-        self.watchdog.pause(|| self.park(Parked::Standby));
+        self.park(Parked::Standby);
+        self.watchdog.note_feeding(time::NEVER);
     }
 
     /// Sets up the chip from scratch, since it may have been without power.
     pub(crate) fn resume(&self) {
-        self.watchdog.resume();
+        self.watchdog.note_feeding(time::now_ns());
         if let Err(error) = self.wake() {
             self.complain("resume", error, "trying again");
         }

@@ -6,12 +6,14 @@
 //! So the bus's thread feeds the chip until the deadline, and then switches it to its fastest rate,
 //! at which it bites within 50 ms.
 
+mod backstop;
 mod rescue;
 mod times;
 
 use super::{requests::Request, Display};
 use crate::{
     abstractions::{
+        chain::SleepListener,
         event::Signals,
         module::ModuleRef,
         thread::Thread,
@@ -22,22 +24,21 @@ use crate::{
         settings::{Change, Counter, Rate, Settings},
     },
 };
+use backstop::Backstop;
 use core::mem;
 use kernel::{
-    device::Device,
     new_mutex,
     prelude::*,
     sync::{atomic::Relaxed, Arc, Mutex},
 };
 use rescue::Rescuer;
-use times::{Backstop, Times};
+use times::Times;
 
 /// How often the chip is fed.
 const FEEDING_MS: u32 = 500;
 
 /// What a running watchdog holds.
 struct Armed {
-    timeout_ms: u32,
     has_no_way_out: bool,
     _rescuer: Option<Thread<Rescuer>>,
     backstop: Backstop,
@@ -53,21 +54,21 @@ pub(super) struct Watchdog {
 }
 
 impl Watchdog {
-    pub(super) fn new(dev: &Device) -> impl PinInit<Self, Error> + '_ {
+    pub(super) fn new() -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
-            times: Times::new(dev)?,
+            times: Arc::new(Times::new(), GFP_KERNEL)?,
             armed <- new_mutex!(None),
         })
     }
 
     /// May be called from any context.
     pub(super) fn has_expired(&self, now: u64) -> bool {
-        now >= self.times.deadline.load(Relaxed)
+        now >= self.times.deadline()
     }
 
     /// Makes `settings` bite if that is due. Otherwise returns when to feed, or to come back.
     pub(super) fn plan(&self, settings: &mut Settings, now: u64) -> u64 {
-        let deadline = self.times.deadline.load(Relaxed);
+        let deadline = self.times.deadline();
         match &mut settings.counter {
             Counter::Watchdog(_) if now < deadline => {
                 time::after_ms(self.times.fed.load(Relaxed), FEEDING_MS).min(deadline)
@@ -88,20 +89,8 @@ impl Watchdog {
         matches!(&*self.armed.lock(), Some(armed) if armed.has_no_way_out)
     }
 
-    /// Stops the time-out, since nobody can ping any more, and has `park` stop the chip.
-    pub(super) fn pause(&self, park: impl FnOnce()) {
-        self.times.deadline.store(NEVER, Relaxed);
-        park();
-        self.times.clear();
-    }
-
-    pub(super) fn resume(&self) {
-        if let Some(armed) = &*self.armed.lock() {
-            self.times.restart(armed.timeout_ms);
-        }
-    }
-
-    /// The same for good. With no way out, the system still restarts at the deadline.
+    /// Stops the time-out, and has `park` stop the chip for good. With no way out, the system still
+    /// restarts at the deadline.
     pub(super) fn retire(&self, park: impl FnOnce()) {
         let armed = self.armed.lock().take();
         match armed {
@@ -109,7 +98,10 @@ impl Watchdog {
                 park();
                 mem::forget((armed.backstop, armed.module));
             }
-            Some(_armed) => self.pause(park),
+            Some(_armed) => {
+                self.times.stop();
+                park();
+            }
             None => park(),
         }
     }
@@ -119,25 +111,22 @@ impl Display {
     /// Starts the watchdog, or changes its time-out.
     pub(crate) fn start_watchdog(&self, timeout_ms: u32, has_no_way_out: bool) -> Result {
         let (times, mut armed) = (&self.watchdog.times, self.watchdog.armed.lock());
-        if let Some(armed) = &mut *armed {
-            armed.timeout_ms = timeout_ms;
-            times.postpone(timeout_ms);
+        if armed.is_some() {
+            times.start(timeout_ms);
             return Ok(());
         }
+        self.watchdog.note_feeding(time::now_ns());
         // An interrupt that comes too soon can be ignored, but a reset cannot.
         let rescuer = (self.config.irq_pin == IrqPin::Reset)
             .then(|| Rescuer::spawn(&self.config.name, times.clone(), self.bus.clone()));
         let started = Armed {
-            timeout_ms,
             has_no_way_out,
             _rescuer: rescuer.transpose()?,
-            backstop: times.backstop(),
+            backstop: Backstop::new(self.dev(), times)?,
             module: ModuleRef::new()?,
         };
-        self.watchdog.note_feeding(time::now_ns());
-        self.tell(Request::Change(Change::Watchdog(Some(Rate::SLOWEST))))
-            .inspect_err(|_| times.clear())?;
-        times.postpone(timeout_ms);
+        self.tell(Request::Change(Change::Watchdog(Some(Rate::SLOWEST))))?;
+        times.start(timeout_ms);
         *armed = Some(started);
         Ok(())
     }
@@ -146,7 +135,7 @@ impl Display {
     pub(crate) fn stop_watchdog(&self) -> Result {
         let mut armed = self.watchdog.armed.lock();
         self.tell(Request::Change(Change::Watchdog(None)))?;
-        self.watchdog.times.clear();
+        self.watchdog.times.stop();
         *armed = None;
         Ok(())
     }
@@ -154,8 +143,8 @@ impl Display {
     /// Fails if the chip could not be fed. The deadline moves all the same: the caller is alive.
     pub(crate) fn ping_watchdog(&self) -> Result {
         let armed = self.watchdog.armed.lock();
-        let timeout_ms = armed.as_ref().ok_or(ENODEV)?.timeout_ms;
-        self.watchdog.times.postpone(timeout_ms);
+        armed.as_ref().ok_or(ENODEV)?;
+        self.watchdog.times.postpone();
         self.tell(Request::Feed)
     }
 
@@ -167,5 +156,19 @@ impl Display {
     /// A daemon that is killed closes the device with its signal still pending.
     fn tell(&self, request: Request) -> Result {
         self.submit(request, Signals::None).map(drop)
+    }
+}
+
+/// The time-out pauses while no task can ping, which is for longer than the devices sleep: they are
+/// awake while a hibernation's image is written.
+impl SleepListener for Display {
+    fn set_frozen(&self, is_frozen: bool) {
+        let (times, mut armed) = (&self.watchdog.times, self.watchdog.armed.lock());
+        if let (Some(armed), false) = (&mut *armed, is_frozen) {
+            times.postpone();
+            // If this fails, the timers stay on the one CPU that was online throughout.
+            let _ = armed.backstop.spread();
+        }
+        times.set_paused(is_frozen);
     }
 }

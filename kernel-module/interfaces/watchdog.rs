@@ -4,6 +4,7 @@
 
 use crate::{
     abstractions::{
+        chain::Subscription,
         platform::probe_error,
         watchdog::{self, Watchdog},
     },
@@ -12,7 +13,7 @@ use crate::{
 };
 use kernel::{c_str, prelude::*, sync::Arc};
 
-pub(super) type Registration = watchdog::Registration<ChipWatchdog>;
+pub(super) type Registration = (watchdog::Registration<ChipWatchdog>, Subscription<Display>);
 
 pub(super) struct ChipWatchdog(Arc<Display>);
 
@@ -37,7 +38,8 @@ pub(super) fn register(display: &Arc<Display>) -> Result<Option<Registration>> {
         return Ok(None);
     }
     let watchdog = ChipWatchdog(display.clone());
-    Registration::new(dev, c_str!("ht162x"), config.timeout_sec, watchdog)
-        .map(Some)
+    let sleep = Subscription::to_sleep(display.clone())?;
+    watchdog::Registration::new(dev, c_str!("ht162x"), config.timeout_sec, watchdog)
+        .map(|registration| Some((registration, sleep)))
         .map_err(|error| probe_error(dev, error, fmt!("cannot register the watchdog")))
 }

@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Tests that end the system, each in a boot of its own. After the line `ending` the guest must
-//! stop without a panic, and the console must show the TEXT of each line `expect: TEXT`.
+//! stop, without a panic unless one is expected, and the console must show the TEXT of each line
+//! `expect: TEXT`.
 
 use super::watchdog;
-use crate::board::{has_charlcd, sh, shell, sleep_ms, write, Rig, Spec};
-use std::io::Write;
+use crate::board::{has_charlcd, sh, shell, sleep_ms, task, write, Rig, Spec};
+use nix::{
+    sched::{sched_setaffinity, CpuSet},
+    unistd::Pid,
+};
+use std::{fs::File, io::Write};
 
 const BITE: &str = "the watchdog has expired; restarting";
 const NO_BITE: &str = "the watchdog has expired without a bite; restarting";
@@ -24,6 +29,8 @@ pub fn run(name: &str) {
             sh("rmmod ht162x; modprobe ht162x nowayout=1");
             reboot_with_watchdog(4000);
         }
+        ["panic"] => kernel_panic(),
+        ["lock", "up"] => lock_up(),
         ["watchdog", "reboot"] => reboot_with_watchdog(0),
         ["unbind", "reboot"] => reboot_during_unbind(),
         _ => shutdown(name),
@@ -61,6 +68,35 @@ fn abandon(fault: fn(&Rig)) {
     dog.write_all(b"1").unwrap();
     fault(&rig);
     expect_restart(4_800, 1_000, NO_BITE);
+}
+
+/// With the watchdog opened on the second of two CPUs, and a time-out of 5 s.
+fn watched_from_the_second_cpu() -> (Rig, File) {
+    let mut second = CpuSet::new();
+    second.set(1).unwrap();
+    sched_setaffinity(Pid::from_raw(0), &second).unwrap();
+    let spec = Spec::full("ht1621").model("patient");
+    let rig = spec.with("timeout-sec = <5>").bind();
+    let dog = watchdog::open(&rig).unwrap();
+    (rig, dog)
+}
+
+/// A panic stops the other CPUs, and with a `panic=` above 0 takes no more interrupts.
+fn kernel_panic() {
+    let _watched = watched_from_the_second_cpu();
+    println!("expect: Kernel panic - not syncing: sysrq triggered crash\nending");
+    sleep_ms(100);
+    sh("taskset 1 sh -c 'echo c >/proc/sysrq-trigger'");
+}
+
+/// The CPU that stops takes the bus's thread with it.
+fn lock_up() {
+    let (rig, _dog) = watched_from_the_second_cpu();
+    sh(&format!("taskset -p 2 {}", task("(ht162x/lcd)")[0]));
+    rig.control("track irq open");
+    println!("expect: {NO_BITE}\nending");
+    sleep_ms(100);
+    rig.control("lock-up");
 }
 
 fn reboot_with_watchdog(watchdog_ms: u32) {

@@ -14,6 +14,7 @@ mod faults;
 mod fields;
 pub mod finales;
 mod healing;
+pub mod hibernation;
 mod icons;
 mod interrupt;
 mod leaks;

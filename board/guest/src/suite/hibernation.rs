@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Hibernation through `/dev/snapshot`, with memory for a disk. It has a boot of its own.
+
+use super::watchdog;
+use crate::{
+    board::{log, sleep_ms, Spec},
+    harness::tests,
+};
+use std::{
+    fs::File,
+    io::{Read, Write},
+    os::fd::AsRawFd,
+};
+
+tests![the_watchdog_pauses_and_the_glass_comes_back];
+
+const SNAPSHOT: &str = "/dev/snapshot";
+
+nix::ioctl_none!(freeze, b'3', 1);
+nix::ioctl_none!(unfreeze, b'3', 2);
+nix::ioctl_none!(atomic_restore, b'3', 4);
+nix::ioctl_none!(free, b'3', 5);
+nix::ioctl_write_ptr!(create_image, b'3', 17, i32);
+
+/// Takes an image, spends `writing_ms` on it, and goes back to it.
+fn hibernate(writing_ms: u64) {
+    let mut snapshot = File::open(SNAPSHOT).unwrap();
+    let (fd, mut is_first_return) = (snapshot.as_raw_fd(), 0);
+    // SAFETY: Only SNAPSHOT_CREATE_IMAGE takes an argument, which is an int that it writes.
+    unsafe {
+        freeze(fd).unwrap();
+        create_image(fd, &raw mut is_first_return).unwrap();
+        if is_first_return == 0 {
+            return unfreeze(fd).map(drop).unwrap();
+        }
+        let mut image = Vec::with_capacity(200 << 20);
+        snapshot.read_to_end(&mut image).unwrap();
+        sleep_ms(writing_ms);
+        free(fd).unwrap();
+        unfreeze(fd).unwrap();
+        drop(snapshot);
+
+        let mut snapshot = File::create(SNAPSHOT).unwrap();
+        snapshot.write_all(&image).unwrap();
+        drop(image);
+        freeze(snapshot.as_raw_fd()).unwrap();
+        panic!("{:?}", atomic_restore(snapshot.as_raw_fd()));
+    }
+}
+
+/// Either board would restart if its time-out ran, and one also if its chip went unfed.
+fn the_watchdog_pauses_and_the_glass_comes_back() {
+    let spec = Spec::panel("pdc-6x1").with("timeout-sec = <2>");
+    let rigs = [spec.clone().bind(), spec.label("wired").resetting().bind()];
+    let dogs = rigs.each_ref().map(|rig| {
+        rig.set("message", "23.5");
+        rig.control("lose-power-in-suspend");
+        watchdog::open(rig).unwrap()
+    });
+    hibernate(8000);
+    sleep_ms(1500);
+    for (rig, dog) in rigs.iter().zip(dogs) {
+        assert_eq!(rig.model().text("slept_in_standby"), "Some(true)");
+        assert_eq!(rig.model().number("watchdog_ms"), 4000);
+        watchdog::close(dog);
+        assert_eq!(rig.get("message"), "23.5");
+        rig.assert_whole();
+    }
+    let lines = log::take();
+    let is_ours = |line: &String| line.contains("ht162x");
+    assert!(
+        log::reports(&lines).is_empty() && !lines.iter().any(is_ours),
+        "{lines:#?}"
+    );
+}
