@@ -12,7 +12,10 @@ use crate::{
     signal::Held,
 };
 use anyhow::{bail, Context, Result};
-use nix::errno::Errno;
+use nix::{
+    errno::Errno,
+    poll::{poll, PollFd, PollFlags, PollTimeout},
+};
 use std::{cell::RefCell, fs::File, io, os::fd::BorrowedFd, time::Instant};
 
 const MODULE: &str = "the module, as do wait, /dev/lcd, LED triggers and the watchdog";
@@ -33,17 +36,19 @@ impl Direct {
     }
 
     fn shown(&self) -> Result<Shown> {
-        let saved = Store::lock(&self.site)?.load()?;
+        self.courier.borrow_mut().end_turn(&self.site)?;
+        let saved = Store::lock(&self.site)?.load(&self.site)?;
         Ok(saved.map_or_else(|| Shown::new(&self.site), |saved| saved.shown))
     }
 
     fn change(&self, edit: impl FnOnce(&mut Shown, &mut Scrolls) -> Result<()>) -> Result<()> {
         let mut scrolls = self.scrolls.borrow().clone();
-        self.courier.borrow_mut().change(&self.site, |shown| {
+        let edit = |shown: &mut Shown| {
             edit(shown, &mut scrolls)?;
             scrolls.adopt(&self.site, shown);
             Ok(())
-        })?;
+        };
+        self.courier.borrow_mut().change(&self.site, edit, false)?;
         self.scrolls.replace(scrolls);
         Ok(())
     }
@@ -61,6 +66,13 @@ impl Direct {
                 _ => {}
             }
             let (step, pass) = due();
+            let mut courier = self.courier.borrow_mut();
+            courier.has_more = input.is_some_and(is_readable);
+            if courier.has_more {
+                return Ok(());
+            }
+            courier.end_turn(&self.site)?;
+            drop(courier);
             let is_over = input.is_none() && step.is_none();
             if is_over || Held::new()?.wait(input, step.into_iter().chain(pass).min())? {
                 return Ok(());
@@ -77,6 +89,7 @@ impl Direct {
 /// A command that fails must not leave a number in mid-scroll.
 impl Drop for Direct {
     fn drop(&mut self) {
+        self.courier.get_mut().has_more = false;
         if self.scrolls.borrow().due.is_some() {
             // Its own error is the one to report.
             let _ = self.change(|shown, scrolls| {
@@ -84,7 +97,15 @@ impl Drop for Direct {
                 Ok(())
             });
         }
+        let _ = self.courier.get_mut().end_turn(&self.site);
     }
+}
+
+fn is_readable(input: BorrowedFd<'_>) -> bool {
+    poll(
+        &mut [PollFd::new(input, PollFlags::POLLIN)],
+        PollTimeout::ZERO,
+    ) == Ok(1)
 }
 
 impl Backend for Direct {
@@ -103,7 +124,10 @@ impl Backend for Direct {
 
     fn read(&self, name: &str) -> Result<Vec<u8>> {
         if name == "chip_ram" {
-            let ram = self.courier.borrow_mut().read(&self.site)?;
+            let ram = self
+                .courier
+                .borrow_mut()
+                .change(&self.site, |_| Ok(()), true)?;
             return Ok(format!("{}\n", ram.hex(self.site.description.chip)).into());
         }
         attributes::show(&self.site, &self.shown()?, name)

@@ -55,8 +55,7 @@ pub struct Saved {
 }
 
 /// Holds the lock. The file is one line of JSON, with a record for each CS line.
-pub struct Store<'a> {
-    site: &'a Site,
+pub struct Store {
     path: PathBuf,
     file: Flock<File>,
     records: BTreeMap<String, Record>,
@@ -73,8 +72,8 @@ fn damaged(path: &Path) -> Error {
     )
 }
 
-impl<'a> Store<'a> {
-    pub fn lock(site: &'a Site) -> Result<Self> {
+impl Store {
+    pub fn lock(site: &Site) -> Result<Self> {
         let wr = &site.wiring.wr;
         wr.check_permission()?;
         let directory = DIRECTORIES
@@ -94,7 +93,6 @@ impl<'a> Store<'a> {
             false => serde_json::from_slice(&line).map_err(|_| damaged(&path))?,
         };
         Ok(Self {
-            site,
             path,
             file,
             records,
@@ -102,17 +100,17 @@ impl<'a> Store<'a> {
     }
 
     /// `None` if this chip has not been driven since the system started.
-    pub fn load(&self) -> Result<Option<Saved>> {
-        let record = self.records.get(&self.key());
-        let record = record.filter(|record| record.chip == self.site.description.chip.name);
+    pub fn load(&self, site: &Site) -> Result<Option<Saved>> {
+        let record = self.records.get(&Self::key(site));
+        let record = record.filter(|record| record.chip == site.description.chip.name);
         record
-            .map(|record| self.decode(record))
+            .map(|record| Self::decode(site, record))
             .transpose()
             .map_err(|_| damaged(&self.path))
     }
 
-    pub fn save(&mut self, shown: &Shown, is_sure: bool) -> Result<()> {
-        let description = &self.site.description;
+    pub fn save(&mut self, site: &Site, shown: &Shown, is_sure: bool) -> Result<()> {
+        let description = &site.description;
         let record = Record {
             chip: description.chip.name.into(),
             described: drive(&description.settings),
@@ -125,7 +123,7 @@ impl<'a> Store<'a> {
             refresh_ms: shown.refresh_ms,
             is_sure,
         };
-        self.records.insert(self.key(), record);
+        self.records.insert(Self::key(site), record);
         // One write, so that a command which is killed leaves either line whole.
         let line = serde_json::to_string(&self.records)? + "\n";
         let written = self.file.write_all_at(line.as_bytes(), 0);
@@ -134,12 +132,12 @@ impl<'a> Store<'a> {
             .map_err(|error| anyhow!("{}: {error}", self.path.display()))
     }
 
-    fn key(&self) -> String {
-        self.site.wiring.cs[self.site.description.cs].name()
+    fn key(site: &Site) -> String {
+        site.wiring.cs[site.description.cs].name()
     }
 
-    fn decode(&self, record: &Record) -> Result<Saved, Refusal> {
-        let description = &self.site.description;
+    fn decode(site: &Site, record: &Record) -> Result<Saved, Refusal> {
+        let description = &site.description;
         let image = |hex: &str| {
             let mut ram = Ram::default();
             ram.apply(&parse::ram(description.chip, hex.as_bytes())?);
