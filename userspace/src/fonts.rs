@@ -6,7 +6,7 @@
 //! from the space on. A guest test compares them with the kernel's.
 
 use crate::logic::font::Font;
-use std::array;
+use std::{array, sync::LazyLock};
 
 #[rustfmt::skip]
 const SEG7: [u8; 96] = [
@@ -34,9 +34,13 @@ const SEG14: [u16; 96] = [
     0x28c0, 0x028e, 0x0848, 0x0949, 0x1200, 0x2489, 0x0cc0, 0x0000,
 ];
 
-pub fn default_font() -> Font {
+static DEFAULT: LazyLock<Font> = LazyLock::new(|| {
     let seg7 = array::from_fn(|code| code.checked_sub(32).map_or(0, |at| SEG7[at]));
     let word = |code: usize| code.checked_sub(32).map_or(0, |at| SEG14[at]);
     let seg14 = array::from_fn(|index| word(index / 2).to_be_bytes()[index % 2]);
     Font::new(&seg7, &seg14)
+});
+
+pub fn default_font() -> Font {
+    DEFAULT.clone()
 }

@@ -11,11 +11,15 @@ use crate::{
     node::Node,
 };
 use anyhow::{ensure, Context, Result};
-use nix::unistd::{access, AccessFlags};
+use nix::{
+    errno::Errno,
+    unistd::{access, AccessFlags},
+};
 use std::{
+    cell::RefCell,
     fs::{self, File, OpenOptions},
     io::Write,
-    os::unix::fs::PermissionsExt,
+    os::unix::fs::{FileExt, PermissionsExt},
     path::{Path, PathBuf},
 };
 
@@ -38,7 +42,12 @@ fn open(label: String) -> Result<Device> {
     Ok(Device::new(
         label.clone(),
         chip,
-        Sysfs { label, chip, path },
+        Sysfs {
+            label,
+            chip,
+            path,
+            written: RefCell::default(),
+        },
     ))
 }
 
@@ -46,6 +55,8 @@ struct Sysfs {
     label: String,
     chip: &'static Chip,
     path: PathBuf,
+    /// The attribute that was written last. Finding it again would take a tenth of a frame's time.
+    written: RefCell<Option<(String, Access, File)>>,
 }
 
 impl Sysfs {
@@ -62,6 +73,9 @@ impl Sysfs {
 
 impl Backend for Sysfs {
     fn access(&self, name: &str) -> Option<Access> {
+        if let Some((_, access, _)) = self.written.borrow().as_ref().filter(|last| last.0 == name) {
+            return Some(*access);
+        }
         let mode = fs::metadata(self.path.join(name))
             .ok()?
             .permissions()
@@ -78,13 +92,28 @@ impl Backend for Sysfs {
     }
 
     fn write(&self, name: &str, value: &[u8]) -> Result<()> {
+        let mut written = self.written.borrow_mut();
+        if let Some((.., file)) = written.as_ref().filter(|last| last.0 == name) {
+            match file.write_all_at(value, 0) {
+                // The display may have been bound anew.
+                Err(error) if error.raw_os_error() == Some(Errno::ENODEV as i32) => {}
+                result => return Ok(result?),
+            }
+        }
+        *written = None;
+        drop(written);
         let path = self.path.join(name);
         ensure!(
             name != "framebuffer" && !name.starts_with("map_"),
             "{name} is binary; copy a file to {}",
             path.display()
         );
-        write_once(&path, value)
+        let access = self.access(name);
+        let access = access.with_context(|| format!("{} has gone away", self.label))?;
+        let file = OpenOptions::new().write(true).open(path)?;
+        file.write_all_at(value, 0)?;
+        self.written.replace(Some((name.into(), access, file)));
+        Ok(())
     }
 
     fn watch(&self, name: &str) -> Result<File> {

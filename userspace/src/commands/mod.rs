@@ -4,6 +4,7 @@
 
 mod doctor;
 mod icon;
+mod input;
 mod manual;
 mod overlay;
 mod preview;
@@ -25,7 +26,7 @@ use crate::{
 use anyhow::{ensure, Context, Result};
 use std::{
     fs::File,
-    io::{self, BufRead, BufReader, IsTerminal, Write},
+    io::{self, IsTerminal, Write},
     os::unix::ffi::OsStrExt,
     path::Path,
     thread,
@@ -86,17 +87,18 @@ fn act(device: &Device, action: Action, out: &mut dyn Write) -> Result<()> {
 }
 
 fn write(device: &Device, path: &Path, format: Option<Format>, stream: bool) -> Result<()> {
-    let (name, input): (String, Box<dyn BufRead>) = if path == Path::new("-") {
-        ("standard input".into(), Box::new(io::stdin().lock()))
+    let (name, file) = if path == Path::new("-") {
+        ("standard input".into(), input::standard()?)
     } else {
         let name = path.display().to_string();
-        let file = File::open(path).context(name.clone())?;
-        (name, Box::new(BufReader::new(file)))
+        (name.clone(), File::open(path).context(name)?)
     };
     let send = |frame: Result<String>| device.set("ram", frame.with_context(|| name.clone())?);
     match stream {
-        true => image::stream(device.chip, input).try_for_each(send),
-        false => send(image::load(device.chip, input, format)),
+        true => input::stream(device, file, |lines| {
+            image::stream(device.chip, lines).try_for_each(send)
+        }),
+        false => send(image::load(device.chip, file, format)),
     }
 }
 

@@ -2,6 +2,7 @@
 
 //! `text` and `number`. Each field is written by itself, so no other writer's update is lost.
 
+use super::input;
 use crate::{
     cli::{NumberArgs, Place, TextArgs},
     complain,
@@ -11,8 +12,8 @@ use crate::{
 };
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use std::{
-    io::{self, BufRead, BufReader, Read},
-    os::{fd::AsFd, unix::ffi::OsStrExt},
+    io::{BufRead, Read},
+    os::unix::ffi::OsStrExt,
 };
 
 /// A line of standard input that is longer is no reading.
@@ -142,21 +143,17 @@ pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
 
 /// Passes on each line of standard input as it comes, with its number and its end.
 fn each_line(device: &Device, mut show: impl FnMut(usize, &[u8]) -> Result<()>) -> Result<()> {
-    let (mut input, mut line) = (BufReader::new(io::stdin()), Vec::new());
-    for number in 1.. {
-        line.clear();
-        if input.buffer().is_empty() {
-            device.await_input(input.get_ref().as_fd())?;
+    input::stream(device, input::standard()?, |input| {
+        let mut line = Vec::new();
+        for number in 1.. {
+            line.clear();
+            let length = input.take(LONGEST_LINE).read_until(b'\n', &mut line);
+            match length.context("standard input")? as u64 {
+                0 => break,
+                LONGEST_LINE => bail!("standard input: line {number} is far too long"),
+                _ => show(number, &line)?,
+            }
         }
-        let mut limited = input.by_ref().take(LONGEST_LINE);
-        match limited
-            .read_until(b'\n', &mut line)
-            .context("standard input")? as u64
-        {
-            0 => break,
-            LONGEST_LINE => bail!("standard input: line {number} is far too long"),
-            _ => show(number, &line)?,
-        }
-    }
-    Ok(())
+        Ok(())
+    })
 }

@@ -64,8 +64,13 @@ impl<R: BufRead> Lines<R> {
                 *self.encoding.insert(encoding)
             }
         };
-        if self.input.fill_buf()?.is_empty() {
-            return Ok(None);
+        match *self.input.fill_buf()? {
+            [] => return Ok(None),
+            [byte, ..] if encoding.width == 1 => {
+                self.input.consume(1);
+                return Ok(Some(byte.into()));
+            }
+            _ => {}
         }
         let mut bytes = [0; 4];
         let unit = &mut bytes[..encoding.width];
