@@ -2,19 +2,15 @@
 
 //! Memory and sizes.
 
-use super::Table;
+use super::{given, Table};
 use crate::board::{sleep_ms, trace, Spec};
-use std::{collections::HashMap, env};
+use std::collections::HashMap;
 
 const MEMORY: &str = "kmem:kmalloc kmem:kmem_cache_alloc kmem:kfree kmem:kmem_cache_free";
 
 pub fn all(table: &mut Table) {
     memory(table);
     sizes(table);
-}
-
-fn given(name: &str) -> u64 {
-    env::var(name).unwrap().parse().unwrap()
 }
 
 /// Whether the driver's own code, in Rust or in C, has asked for this allocation.

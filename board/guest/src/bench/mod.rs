@@ -1,15 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `make bench`. The host passes the sizes in the environment.
+//! `make bench`. The host passes the sizes and `SHIFT` in the environment.
 
 mod direct;
 mod idle;
 mod loaded;
 mod memory;
 mod peer;
+mod stream;
 mod wire;
 
-use std::process::ExitCode;
+use std::{env, process::ExitCode};
+
+fn given(name: &str) -> u64 {
+    env::var(name).unwrap().parse().unwrap()
+}
 
 /// The rows so far, and whether all have met their aims.
 struct Table {
@@ -28,11 +33,11 @@ impl Table {
 
 /// Measures the `parts` with these names, or all.
 pub fn run(parts: &[&str]) -> ExitCode {
-    println!("| work | aim | ht162x | `ht1621b` crate |\n|---|---|---|---|");
     let mut table = Table { met: true };
     for (name, part) in [
         ("wire", wire::all as fn(&mut Table)),
         ("direct", direct::all),
+        ("stream", stream::all),
         ("idle", idle::all),
         ("memory", memory::all),
         ("loads", loaded::loads),

@@ -50,6 +50,27 @@ impl embedded_hal_async::delay::DelayNs for Delay {
     }
 }
 
+/// The crate on lines 0 to 2 of the GPIO chip with that `label`.
+pub fn on(label: &str) -> Ht1621b<Line, Line, Line, Delay> {
+    let chips = gpiocdev::chip::chips().unwrap();
+    let is_ours = |path: &&std::path::PathBuf| {
+        let chip = gpiocdev::Chip::from_path(path).unwrap();
+        chip.info().unwrap().label == label
+    };
+    let chip = chips.iter().find(is_ours).unwrap();
+    let [cs, wr, data] = [0, 1, 2].map(|offset| {
+        let mut request = Request::builder();
+        request.on_chip(chip).with_line(offset);
+        Line(request.as_output(Value::Active).request().unwrap())
+    });
+    let mut delay = Delay;
+    let init = Ht1621b::new(cs, wr, data, Delay, &mut delay, Config::default());
+    let Poll::Ready(driver) = pin!(init).poll(&mut Context::from_waker(Waker::noop())) else {
+        unreachable!("no delay ever waits");
+    };
+    driver
+}
+
 /// The crate, and a model that our module leaves alone.
 pub struct Peer {
     pub driver: Ht1621b<Line, Line, Line, Delay>,
@@ -60,22 +81,7 @@ impl Peer {
     pub fn new() -> Self {
         let spec = Spec::bare("ht1621").label("peer");
         let rig = spec.with("status = \"disabled\"").apply();
-        let chips = gpiocdev::chip::chips().unwrap();
-        let is_ours = |path: &&std::path::PathBuf| {
-            let chip = gpiocdev::Chip::from_path(path).unwrap();
-            chip.info().unwrap().label == "peer-chip"
-        };
-        let chip = chips.iter().find(is_ours).unwrap();
-        let [cs, wr, data] = [0, 1, 2].map(|offset| {
-            let mut request = Request::builder();
-            request.on_chip(chip).with_line(offset);
-            Line(request.as_output(Value::Active).request().unwrap())
-        });
-        let mut delay = Delay;
-        let init = Ht1621b::new(cs, wr, data, Delay, &mut delay, Config::default());
-        let Poll::Ready(driver) = pin!(init).poll(&mut Context::from_waker(Waker::noop())) else {
-            unreachable!("no delay ever waits");
-        };
+        let driver = on("peer-chip");
         rig.control("forget");
         Self { driver, rig }
     }

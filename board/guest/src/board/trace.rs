@@ -32,16 +32,22 @@ fn parse(line: &str) -> Option<Event> {
     })
 }
 
-/// The `events` that happen during `action`.
-pub fn during(events: &str, action: impl FnOnce()) -> Vec<Event> {
+/// Runs `action` with `events` turned on.
+pub fn with<T>(events: &str, action: impl FnOnce() -> T) -> T {
     let set = |file: &str, value: &str| write(format!("{TRACING}/{file}"), value).unwrap();
     set("tracing_on", "0");
     std::fs::write(format!("{TRACING}/trace"), "").unwrap();
     events.split(' ').for_each(|event| set("set_event", event));
     set("tracing_on", "1");
-    action();
+    let result = action();
     set("tracing_on", "0");
     set("events/enable", "0");
+    result
+}
+
+/// The `events` that happen during `action`.
+pub fn during(events: &str, action: impl FnOnce()) -> Vec<Event> {
+    with(events, action);
     read(format!("{TRACING}/trace"))
         .lines()
         .filter_map(parse)
