@@ -158,9 +158,9 @@ pub(crate) fn on_cpu<R: Send, F: FnOnce() -> R + Send>(cpu: u32, action: F) -> O
 
     let mut call = (Some(action), None::<R>);
     let pointer = core::ptr::from_mut(&mut call).cast();
+    #[allow(clippy::useless_conversion, reason = "an `int` in older kernels")]
+    let wait = true.into();
     // SAFETY: The function checks the CPU's number, and returns only when `run` has.
-    unsafe {
-        bindings::smp_call_function_single(cpu as c_int, Some(run::<R, F>), pointer, true as _)
-    };
+    unsafe { bindings::smp_call_function_single(cpu as c_int, Some(run::<R, F>), pointer, wait) };
     call.1
 }
