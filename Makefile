@@ -28,8 +28,11 @@ help:
 	@echo 'make modules|modules_install [KDIR=... O=... ARCH=... LLVM=...]   only the module'
 	@echo 'make install [PREFIX=... DESTDIR=...]   the tool, overlays, panels, examples and udev rule'
 
-run test lint bench test-lts test-7 test-rt test-armv7 test-debian dist deb:
+run test lint bench test-debian dist deb:
 	@$(scripts)/$@.sh
+
+test-lts test-7 test-rt test-armv7:
+	@$(scripts)/test-kernel.sh $(@:test-%=%)
 
 include scripts/module.mk
 

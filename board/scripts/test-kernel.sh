@@ -1,0 +1,22 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# test-kernel.sh lts|7|rt|armv7: the module and the guest tests on another kernel,
+# for the `make test-` target of that name.
+
+# shellcheck source=board/scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+flavour=$1 sources=("${LINUX_SRC:-}") packages=()
+case $1 in
+lts) flavour=standard sources=("${LINUX_SRC:-lts}") ;;
+7) flavour=standard sources=(7.1 7.2) ;;
+armv7) packages=(gcc-arm-linux-gnueabihf libc6-dev-armhf-cross) ;;
+esac
+
+"$SCRIPTS/setup.sh" checkers "${packages[@]}"
+for source in "${sources[@]}"; do
+	export LINUX_SRC=$source
+	kernel=$("$SCRIPTS/kernel.sh" "$flavour")
+	lint_module "$kernel" "$TOP"
+	"$SCRIPTS/guest-tests.sh" "$flavour"
+done
