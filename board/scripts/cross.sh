@@ -21,9 +21,8 @@ fi
 
 cd "$TOP"
 unset RUSTFLAGS
-prefix=CARGO_TARGET_$(tr 'a-z-' 'A-Z_' <<<"$GUEST_TARGET")
 # lld folds identical functions, and pads less.
 linker="-Clink-arg=-B/usr/lib/llvm-$LLVM_VERSION/bin -Clink-arg=-fuse-ld=lld -Clink-arg=-Wl,--icf=all"
-export "${prefix}_LINKER=$GUEST_GCC-gcc" "CC_${GUEST_TARGET//-/_}=$GUEST_GCC-gcc"
-export "${prefix}_RUSTFLAGS=$flags $linker"
+export "${CARGO_PREFIX}_LINKER=$GUEST_GCC-gcc" "CC_${GUEST_TARGET//-/_}=$GUEST_GCC-gcc"
+export "${CARGO_PREFIX}_RUSTFLAGS=$flags $linker"
 cargo build --quiet --locked --target "$GUEST_TARGET" "$@"

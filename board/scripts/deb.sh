@@ -8,13 +8,10 @@
 
 use_arch "${DEB_ARCH:-$(dpkg --print-architecture)}"
 [ "$GUEST_ARCH" != armel ] || die "there is no package for armel; \`make dist\` has a binary"
-packages=(build-essential debhelper fakeroot lintian rsync)
-if [ "$GUEST_ARCH" = "$(dpkg --print-architecture)" ]; then
-	"$SCRIPTS/setup.sh" rust "${packages[@]}"
-else
-	"$SCRIPTS/setup.sh" rust "${packages[@]}" "gcc-${GUEST_GCC//_/-}" "libc6-dev-$GUEST_ARCH-cross"
+"$SCRIPTS/setup.sh" rust build-essential debhelper fakeroot lintian rsync "${CROSS_PACKAGES[@]}"
+if [ ${#CROSS_PACKAGES[@]} -gt 0 ]; then
 	sysroot=$(guest_rust)
-	export "CARGO_TARGET_$(tr 'a-z-' 'A-Z_' <<<"$GUEST_TARGET")_RUSTFLAGS=--sysroot $sysroot"
+	export "${CARGO_PREFIX}_RUSTFLAGS=--sysroot $sysroot"
 fi
 
 out=$BUILD/deb

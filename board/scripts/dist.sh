@@ -11,11 +11,7 @@ MAX_BYTES=2200000
 dist() {
 	local file=$BUILD/dist/ht162xctl-$1 size
 	use_arch "$2"
-	if [ "$2" = "$(dpkg --print-architecture)" ]; then
-		"$SCRIPTS/setup.sh" with qemu-user
-	else
-		"$SCRIPTS/setup.sh" with qemu-user "gcc-${GUEST_GCC//_/-}" "libc6-dev-$2-cross"
-	fi
+	"$SCRIPTS/setup.sh" with qemu-user "${CROSS_PACKAGES[@]}"
 	say "Building for $1 (about 1 min)"
 	"$SCRIPTS/cross.sh" "$2" --release --package ht162xctl
 	install -D "$TOOL" "$file"

@@ -134,8 +134,8 @@ use_guest_of() {
 	if grep -qx CONFIG_ARM=y "$1/.config"; then use_arch armhf; else use_arch arm64; fi
 }
 
-# use_arch ARCH: names a Debian architecture as gcc and Rust do, and the
-# programs that cross.sh builds for it.
+# use_arch ARCH: names a Debian architecture as gcc, Rust and cargo's variables do,
+# the packages that it takes to build for it here, and the programs that cross.sh builds.
 use_arch() {
 	GUEST_ARCH=$1
 	case $1 in
@@ -145,6 +145,9 @@ use_arch() {
 	amd64) GUEST_GCC=x86_64-linux-gnu GUEST_TARGET=x86_64-unknown-linux-gnu ;;
 	*) die "$1 is none of arm64, armhf, armel and amd64" ;;
 	esac
+	CARGO_PREFIX=CARGO_TARGET_$(tr 'a-z-' 'A-Z_' <<<"$GUEST_TARGET")
+	CROSS_PACKAGES=("gcc-${GUEST_GCC//_/-}" "libc6-dev-$1-cross")
+	[ "$1" != "$(dpkg --print-architecture)" ] || CROSS_PACKAGES=()
 	TOOL=$CARGO_TARGET_DIR/$GUEST_TARGET/release/ht162xctl
 	GUEST_PROGRAM=$CARGO_TARGET_DIR/$GUEST_TARGET/guest/ht162x-guest
 }

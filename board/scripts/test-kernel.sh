@@ -6,14 +6,14 @@
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-flavour=$1 sources=("${LINUX_SRC:-}") packages=()
+flavour=$1 sources=("${LINUX_SRC:-}") CROSS_PACKAGES=()
 case $1 in
 lts) flavour=standard sources=("${LINUX_SRC:-lts}") ;;
 7) flavour=standard sources=(7.1 7.2) ;;
-armv7) packages=(gcc-arm-linux-gnueabihf libc6-dev-armhf-cross) ;;
+armv7) use_arch armhf ;;
 esac
 
-"$SCRIPTS/setup.sh" checkers "${packages[@]}"
+"$SCRIPTS/setup.sh" checkers "${CROSS_PACKAGES[@]}"
 for source in "${sources[@]}"; do
 	export LINUX_SRC=$source
 	kernel=$("$SCRIPTS/kernel.sh" "$flavour")
