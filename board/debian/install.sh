@@ -33,9 +33,10 @@ says() {
 	[[ $(grep '^ht162x: ' apt.log | sort -u) == *$1 ]] && [ "$(grep -c -- "$1" apt.log)" = 1 ]
 }
 
+# do_as_told [OPTION...]
 do_as_told() {
 	# shellcheck disable=SC2046
-	apt $(sed -n 's/^ht162x: .*: apt //p' apt.log | sort -u)
+	apt "$@" $(sed -n 's/^ht162x: .*: apt //p' apt.log | sort -u)
 }
 
 names_no_kernel() {
@@ -93,7 +94,7 @@ check 'removal leaves nothing' nothing_is_left
 apt purge --auto-remove '~i~n^linux-headers' '~i~n^linux-source'
 # That is the default, but not under mmdebstrap.
 apt install --install-recommends "$dkms" "$tool"
-do_as_told
+do_as_told --install-recommends
 check 'with only the kernel there, one more line is all' has_module "$new"
 
 # The board's module needs the Rust metadata, which DKMS does not keep.
