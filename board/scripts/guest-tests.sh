@@ -71,13 +71,15 @@ for flavour in "$@"; do
 		boot random 'ht162x-guest test random leaks'
 		boot faults 'ht162x-guest test faults leaks'
 		;;
-	standard | rt | armv7 | debian)
+	minimal)
+		"$SCRIPTS/dtbo.sh" "$TOP/devicetree/overlays/ht162x.dtso" "$tmp/generic.dtbo"
+		boot suite 'ht162x-guest minimal' -o "$tmp/generic.dtbo"
+		;;
+	*)
 		plain=$flavour lacking=
-		if [ "$flavour" = debian ]; then
-			cp "$kernel/verdicts" "$logs/installation"
-			# That kernel has neither AUXDISPLAY nor UEVENT_HELPER.
-			lacking='-charlcd -line_display -random::writes -probe::attributes_precede'
-		fi
+		[ ! -e "$kernel/verdicts" ] || cp "$kernel/verdicts" "$logs/installation"
+		has_option "$kernel" AUXDISPLAY || lacking='-charlcd -line_display -random::writes'
+		has_option "$kernel" UEVENT_HELPER || lacking+=' -probe::attributes_precede'
 		boot suite "ht162x-guest test -churn -faults::each_allocation -leaks $lacking"
 		boot neighbours 'ht162x-guest neighbours' -s 3
 		# Before Linux 7.3, only a boot console shows what is logged just before a restart.
@@ -98,29 +100,22 @@ for flavour in "$@"; do
 		done
 		"$SCRIPTS/dtbo.sh" "$TOP/board/shared-lines.dtso" "$tmp/shared-lines.dtbo"
 		boot shared-lines 'ht162x-guest shared-lines' -o "$tmp/shared-lines.dtbo"
-		if [ "$flavour" = debian ]; then
-			make -s -C "$TOP" overlays
-			fdtoverlay -i "$kernel/bcm2837-rpi-3-b.dtb" -o "$tmp/pi.dtb" "$BUILD/overlays/ht162x.dtbo"
-			boot raspberry-pi 'ht162x-guest raspberry-pi' -p "$tmp/pi.dtb"
-			continue
+		if has_option "$kernel" AUXDISPLAY; then
+			for release in release-{1,2}; do
+				"$SCRIPTS/dtbo.sh" "$TOP/board/$release/board.dtso" "$tmp/$release.dtbo"
+				boot "$release" "ht162x-guest $release" -o "$tmp/$release.dtbo"
+			done
 		fi
-		for release in release-{1,2}; do
-			"$SCRIPTS/dtbo.sh" "$TOP/board/$release/board.dtso" "$tmp/$release.dtbo"
-			boot $release "ht162x-guest $release" -o "$tmp/$release.dtbo"
-		done
-		[ "$flavour" = standard ] || continue
-		"$SCRIPTS/pi-tree.sh" "$tmp/pi.dtb"
+		has_option "$kernel" ARCH_BCM2835 || continue
+		DTBS=$kernel "$SCRIPTS/pi-tree.sh" "$tmp/pi.dtb"
 		boot raspberry-pi 'ht162x-guest raspberry-pi' -p "$tmp/pi.dtb"
+		[ "$flavour" = standard ] || continue
 		"$SCRIPTS/pi-tree.sh" "$tmp/pi-1.dtb" "$TOP/board/release-1/ht162x-rpi.dtso"
 		boot raspberry-pi-release-1 'ht162x-guest raspberry-pi' -p "$tmp/pi-1.dtb"
 		sed '/data-gpios = /a rd-gpios = <&gpio 1 1>; interrupts-extended = <&gpio 0 2>;' \
 			"$BUILD/overlays/ht162x-rpi.dtso" >"$tmp/bare.dtso"
 		"$SCRIPTS/pi-tree.sh" "$tmp/pi-bare.dtb" "$tmp/bare.dtso"
 		boot eeprom-pins 'ht162x-guest eeprom-pins' -p "$tmp/pi-bare.dtb"
-		;;
-	minimal)
-		"$SCRIPTS/dtbo.sh" "$TOP/devicetree/overlays/ht162x.dtso" "$tmp/generic.dtbo"
-		boot suite 'ht162x-guest minimal' -o "$tmp/generic.dtbo"
 		;;
 	esac
 done

@@ -3,7 +3,8 @@
 # kernel.sh FLAVOUR: prints the path of a built kernel, building it if need be.
 #
 # Builds are cached by source, configuration and compiler. Each holds `kmake`,
-# a make with the variables that the kernel was built with.
+# a make with the variables that the kernel was built with. A kernel from elsewhere
+# is in $CACHE/kernel-FLAVOUR, and has its modules ready instead.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -16,11 +17,10 @@ debug) fragments=(base features debug) minutes=8 ;;
 minimal) fragments=(base) minutes=6 ;;
 rt) fragments=(base features system rt) minutes=8 ;;
 armv7) fragments=(base features system armv7) minutes=7 arch=arm image=zImage ;;
-debian)
-	[ -e "$DEBIAN_KERNEL/image" ] || die "Debian's kernel comes from \`make test-debian\`"
-	exec echo "$DEBIAN_KERNEL"
+*)
+	[ -e "$CACHE/kernel-$flavour/image" ] || die "no kernel flavour '$flavour'"
+	exec echo "$CACHE/kernel-$flavour"
 	;;
-*) die "no kernel flavour '$flavour'" ;;
 esac
 
 source=$("$SCRIPTS/linux-source.sh")

@@ -13,7 +13,6 @@ CACHE=${HT162X_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/ht162x}
 BINDGEN_VERSION=0.73.2
 LLVM_VERSION=19
 KERNEL_SUITE=trixie-backports
-DEBIAN_KERNEL=$CACHE/kernel-debian
 DTSCHEMA_VERSION=2026.9
 DTSCHEMA=$CACHE/dtschema-$DTSCHEMA_VERSION
 
@@ -129,9 +128,14 @@ unpack_debs() (
 	rm -rf "$work"
 )
 
+# has_option KERNEL OPTION: whether that is built in.
+has_option() {
+	grep -qx "CONFIG_$2=y" "$1/.config"
+}
+
 # use_guest_of KERNEL: use_arch for that kernel's architecture.
 use_guest_of() {
-	if grep -qx CONFIG_ARM=y "$1/.config"; then use_arch armhf; else use_arch arm64; fi
+	if has_option "$1" ARM; then use_arch armhf; else use_arch arm64; fi
 }
 
 # use_arch ARCH: names a Debian architecture as gcc, Rust and cargo's variables do,

@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # pi-tree.sh OUTPUT [SOURCE]: the kernel's own tree for a Raspberry Pi 3, or for
 # the model in $PI, with our overlay on it, or with the one in SOURCE.
+# If the directory $DTBS has that tree compiled, it is taken from there.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -12,9 +13,13 @@ case ${PI:-3} in
 4) tree=bcm2711-rpi-4-b name=ht162x ;;
 5) tree=bcm2712-rpi-5-b name=ht162x-rp1 ;;
 esac
-linux=$("$SCRIPTS/linux-source.sh")
-"$SCRIPTS/dtbo.sh" "$linux/arch/arm64/boot/dts/broadcom/$tree.dts" "$tmp/pi.dtb" 2>"$tmp/log" ||
-	die "$(cat "$tmp/log")"
+if [ -e "${DTBS:-}/$tree.dtb" ]; then
+	cp "$DTBS/$tree.dtb" "$tmp/pi.dtb"
+else
+	linux=$("$SCRIPTS/linux-source.sh")
+	"$SCRIPTS/dtbo.sh" "$linux/arch/arm64/boot/dts/broadcom/$tree.dts" "$tmp/pi.dtb" 2>"$tmp/log" ||
+		die "$(cat "$tmp/log")"
+fi
 overlay=$BUILD/overlays/$name.dtbo
 if [ $# = 1 ]; then
 	make -s -C "$TOP" overlays

@@ -38,15 +38,13 @@ rm -rf "$root"
 mkdir -p "$root"/{bin,dev,etc,proc,run,sbin,sys,tmp,usr/bin,usr/sbin,usr/share}
 modules=$root/lib/modules/$(cat "$kernel/include/config/kernel.release")
 mkdir -p "$modules"
-if [ "$kernel" = "$DEBIAN_KERNEL" ]; then
+if [ ! -e "$kernel/kmake" ]; then
 	cp "$kernel"/modules/* "$modules"
-	# With a packed module, busybox's modprobe leaves a line in the kernel's log.
-	unxz "$modules"/*.xz
 	cp "$kernel/preload" "$root/etc/modules"
 else
 	[ -d "$out/ht162x" ] || say "Building the modules (about 15 s)"
 	build_module "$TOP" ht162x
-	if grep -qx CONFIG_OF_OVERLAY=y "$kernel/.config"; then
+	if has_option "$kernel" OF_OVERLAY; then
 		build_module "$TOP/board/glue" ht162x_board
 	fi
 	sed 's/\.o$/.ko/' "$kernel/modules.order" | (cd "$kernel" && xargs -r cp -t "$modules")

@@ -15,8 +15,9 @@ mkdir "$tmp/test"
 
 say "Installing the packages in Debian 13 (about 12 min)"
 mirror=$(debian_mirror)
-rm -rf "$DEBIAN_KERNEL"
-mkdir -p "$DEBIAN_KERNEL"
+kernel=$CACHE/kernel-debian
+rm -rf "$kernel"
+mkdir -p "$kernel"
 # shellcheck disable=SC2016
 as_root mmdebstrap --quiet --variant=apt --format=null --dpkgopt=force-unsafe-io \
 	--customize-hook="copy-in $tmp/test /" \
@@ -24,6 +25,8 @@ as_root mmdebstrap --quiet --variant=apt --format=null --dpkgopt=force-unsafe-io
 		DEBIAN_FRONTEND=noninteractive /test/board/debian/install.sh </dev/null' \
 	--customize-hook="tar-out /test/kernel $tmp/kernel.tar" \
 	trixie /dev/null "deb $mirror trixie main" "deb $mirror $KERNEL_SUITE main" 2>&1 |
-	tee "$DEBIAN_KERNEL/verdicts"
-tar -xf "$tmp/kernel.tar" -C "$DEBIAN_KERNEL" --strip-components=1 --no-same-owner
+	tee "$kernel/verdicts"
+tar -xf "$tmp/kernel.tar" -C "$kernel" --strip-components=1 --no-same-owner
+# With a packed module, busybox's modprobe leaves a line in the kernel's log.
+unxz "$kernel"/modules/*.xz
 "$SCRIPTS/guest-tests.sh" debian
