@@ -64,6 +64,14 @@ pub fn excuse_chatter() {
     assert!(reports(&lines).is_empty(), "{}", lines.join("\n"));
 }
 
+/// Drops the driver's warnings of slow GPIOs, provided that nothing else has been logged.
+#[track_caller]
+pub fn excuse_slowness() {
+    let lines = take();
+    let is_warning = |line: &String| line.contains("too slow");
+    assert!(lines.iter().all(is_warning), "{lines:#?}");
+}
+
 /// The driver has logged exactly one line, which has `expected`. The driver core may have added
 /// that a probe failed.
 #[track_caller]

@@ -118,9 +118,7 @@ fn churn(cycles: usize, remove: fn(&Rig), restore: fn(&Rig), with_watchdog: bool
     rig.unbind();
     rig.assert_standby();
     // In real time, a busy host makes the GPIOs look slow.
-    let lines = log::take();
-    let is_warning = |line: &String| line.contains("too slow");
-    assert!(lines.iter().all(is_warning), "{lines:#?}");
+    log::excuse_slowness();
 }
 
 fn unbind_80_times() {

@@ -87,8 +87,7 @@ fn a_fast_expander_works_beside_a_busy_loop() {
     drop(busy);
     rig.unbind();
     // A slow CPU can take so long to sleep and wake that it counts as a slow expander.
-    let lines = crate::board::log::take();
-    assert!(lines.iter().all(|line| line.contains("too slow")));
+    crate::board::log::excuse_slowness();
 }
 
 fn many_writers_leave_time_for_chores() {

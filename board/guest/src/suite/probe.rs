@@ -152,7 +152,7 @@ fn gpios_may_sleep() {
     rig.assert_whole();
     rig.unbind();
     // The debug kernel takes so long to sleep and wake that it counts as a slow expander.
-    assert!(log::take().iter().all(|line| line.contains("too slow")));
+    log::excuse_slowness();
 }
 
 fn clock_sources() {
