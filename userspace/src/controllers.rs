@@ -2,7 +2,7 @@
 
 //! This machine's GPIO controllers.
 
-use crate::files::entries;
+use crate::{files::entries, node::live::TREE};
 use anyhow::{bail, ensure, Result};
 use gpiocdev::{chip::is_chip, Chip};
 use std::{
@@ -11,7 +11,6 @@ use std::{
 };
 
 const CONTROLLERS: &str = "/sys/bus/gpio/devices";
-const SYMBOLS: &str = "/sys/firmware/devicetree/base/__symbols__";
 
 /// The character device with that name, path, number or label.
 pub fn named(name: &str) -> Result<PathBuf> {
@@ -64,12 +63,13 @@ pub fn with_phandle(phandle: u32) -> Result<(PathBuf, usize)> {
 pub fn label_of(device: &Path) -> Option<(String, usize)> {
     let phandle = property(device.file_name()?.to_str()?, "phandle");
     let (_, cells) = with_phandle(u32::from_be_bytes(phandle[..].try_into().ok()?)).ok()?;
+    let symbols = Path::new(TREE).join("__symbols__");
     let is_its = |label: &String| {
-        let path = fs::read_to_string(Path::new(SYMBOLS).join(label)).unwrap_or_default();
-        let file = format!("{SYMBOLS}/..{}/phandle", path.trim_end_matches('\0'));
+        let path = fs::read_to_string(symbols.join(label)).unwrap_or_default();
+        let file = format!("{TREE}{}/phandle", path.trim_end_matches('\0'));
         fs::read(file).is_ok_and(|other| other == phandle)
     };
-    Some((entries(SYMBOLS).into_iter().find(is_its)?, cells))
+    Some((entries(&symbols).into_iter().find(is_its)?, cells))
 }
 
 fn property(controller: &str, name: &str) -> Vec<u8> {

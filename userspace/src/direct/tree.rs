@@ -8,10 +8,9 @@ use super::{
 };
 use crate::{
     chips, controllers,
-    files::entries,
     glass::Panel,
     logic::description::Lines,
-    node::{Node, Reader},
+    node::{live, Node, Reader},
 };
 use anyhow::{bail, ensure, Context, Result};
 use gpiocdev::line::Drive;
@@ -20,19 +19,14 @@ use std::{
     path::{Path, PathBuf},
 };
 
-const DEVICES: &str = "/sys/bus/platform/devices";
-
 /// The platform devices that the module would bind to. Reading the whole tree would take far longer.
 pub fn devices() -> Vec<PathBuf> {
-    let is_ours = |path: &PathBuf| {
-        let list = fs::read_to_string(path.join("of_node/compatible")).unwrap_or_default();
+    let is_ours = |node: &Path| {
+        let list = fs::read_to_string(node.join("compatible")).unwrap_or_default();
         list.split('\0').any(|name| name == chips::BUS)
             || chips::matching(list.split('\0')).is_some()
     };
-    let paths = entries(DEVICES)
-        .into_iter()
-        .map(|name| Path::new(DEVICES).join(name));
-    paths.filter(is_ours).collect()
+    live::devices(is_ours).collect()
 }
 
 /// The displays of `device`, each checked as probe would check it.

@@ -3,6 +3,7 @@
 //! Devicetree nodes, from sysfs or from the source of a panel.
 
 mod blob;
+pub(crate) mod live;
 mod rules;
 mod source;
 

@@ -5,7 +5,15 @@
 mod parameters;
 
 use crate::{
-    chips, cli::Route, device::Device, displays, files::entries, logic::ram::Ram, node::Node,
+    chips,
+    cli::Route,
+    device::Device,
+    displays,
+    logic::ram::Ram,
+    node::{
+        live::{self, TREE},
+        Node,
+    },
 };
 use anyhow::{ensure, Result};
 use nix::fcntl::OFlag;
@@ -16,8 +24,6 @@ use std::{
     path::{Path, PathBuf},
 };
 
-const TREE: &str = "/sys/firmware/devicetree/base";
-const DEVICES: &str = "/sys/bus/platform/devices";
 const DRIVER: &str = "/sys/bus/platform/drivers/ht162x";
 const DEFERRED: &str = "/sys/kernel/debug/devices_deferred";
 
@@ -133,23 +139,23 @@ fn find_displays<'a>(node: &'a Node, path: &Path, found: &mut Vec<(PathBuf, &'a 
 fn check_binding(node: &Path) -> Option<Problem> {
     let shown = node.display();
     let target = PathBuf::from(format!("{TREE}{shown}"));
-    let file = |name: &str, file: &str| Path::new(DEVICES).join(name).join(file);
-    let is_it = |name: &String| fs::canonicalize(file(name, "of_node")).is_ok_and(|p| p == target);
-    let Some(name) = entries(DEVICES).into_iter().find(is_it) else {
+    let is_it = |link: &Path| fs::canonicalize(link).is_ok_and(|path| path == target);
+    let Some(device) = live::devices(is_it).next() else {
         return Some((
             format!("the kernel made no platform device for {shown}"),
             "move the node to the root of the tree, or into a simple-bus",
         ));
     };
-    if file(&name, "driver").exists() {
+    if device.join("driver").exists() {
         return None;
     }
 
+    let name = device.file_name().unwrap_or_default().to_string_lossy();
     let deferred = fs::read_to_string(DEFERRED).unwrap_or_default();
     let reason = deferred
         .lines()
         .find_map(|line| line.strip_prefix(&format!("{name}\t")));
-    let waits = fs::read(file(&name, "waiting_for_supplier")).is_ok_and(|flag| flag == b"1\n");
+    let waits = fs::read(device.join("waiting_for_supplier")).is_ok_and(|flag| flag == b"1\n");
     if waits || reason.is_some() {
         let reason = reason
             .filter(|text| !text.is_empty())
