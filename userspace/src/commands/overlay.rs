@@ -21,7 +21,7 @@ const IRQ_TYPE_EDGE_FALLING: u32 = 2;
 const UNRESOLVED: u32 = u32::MAX;
 
 /// Each pin's property and last cell, in the order of `--gpio`.
-const PINS: [(&str, u32); 5] = [
+pub const PINS: [(&str, u32); 5] = [
     ("cs-gpios", GPIO_ACTIVE_LOW),
     ("wr-gpios", GPIO_ACTIVE_LOW),
     ("data-gpios", GPIO_ACTIVE_HIGH),

@@ -3,7 +3,7 @@
 //! Slips in a `dtoverlay=ht162x` line, which the Raspberry Pi's overlay cannot refuse.
 
 use super::Problem;
-use crate::{glass::PANELS, node::Node};
+use crate::{commands::overlay::PINS, glass::PANELS, node::Node};
 use std::{collections::BTreeMap, path::Path};
 
 /// The controllers of the 40-pin header.
@@ -13,21 +13,13 @@ const HEADERS: [&str; 3] = [
     "raspberrypi,rp1-gpio",
 ];
 
-const PINS: [&str; 5] = [
-    "cs-gpios",
-    "wr-gpios",
-    "data-gpios",
-    "rd-gpios",
-    "interrupts-extended",
-];
-
 /// The properties below a display's node, by their paths.
 type Glass = BTreeMap<String, Vec<u8>>;
 
 pub fn check(tree: &Node, path: &Path, node: &Node) -> Vec<Problem> {
     let path = path.display();
     let mut problems = Vec::new();
-    for property in PINS {
+    for (property, _) in PINS {
         // The firmware reads a parameter without a value as 1, and `off` as 0.
         if let Some(&[phandle, line @ 0..=1, _]) = node.cells(property).as_deref() {
             if is_header(tree, phandle) {
