@@ -12,6 +12,9 @@ use std::{
 
 const CONTROLLERS: &str = "/sys/bus/gpio/devices";
 
+/// Where three cells name a line, as on Allwinner's controllers, the first is its bank.
+pub const LINES_PER_BANK: u32 = 32;
+
 /// The character device with that name, path, number or label.
 pub fn named(name: &str) -> Result<PathBuf> {
     let dev = Path::new("/dev");

@@ -5,7 +5,7 @@
 use crate::{
     chips,
     cli::{Line, OverlayArgs, Route},
-    controllers,
+    controllers::{self, LINES_PER_BANK},
     glass::Panel,
     node::Node,
 };
@@ -103,8 +103,7 @@ fn in_tree(line: Line) -> Result<Line> {
         Some((controller, cells)) => Ok(Line {
             controller,
             numbers: match (cells, &line.numbers[..]) {
-                // Allwinner's banks.
-                (3, [offset]) => vec![offset / 32, offset % 32],
+                (3, [offset]) => vec![offset / LINES_PER_BANK, offset % LINES_PER_BANK],
                 (2, [_, _]) => bail!("{name} has no banks; give its line as one number"),
                 _ => line.numbers,
             },

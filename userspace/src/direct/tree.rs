@@ -7,7 +7,8 @@ use super::{
     site::Site,
 };
 use crate::{
-    chips, controllers,
+    chips,
+    controllers::{self, LINES_PER_BANK},
     glass::Panel,
     logic::description::Lines,
     node::{live, Node, Reader},
@@ -89,8 +90,9 @@ fn pins(node: &Node, role: &'static str) -> Result<Vec<Pin>> {
             controllers::with_phandle(*phandle).with_context(|| format!("{role}-gpios"))?;
         let (offset, flags) = match specifier.get(..count) {
             Some(&[offset, flags]) => (offset, flags),
-            // Allwinner's banks.
-            Some(&[bank @ 0..32, pin @ 0..32, flags]) => (32 * bank + pin, flags),
+            Some(&[bank @ 0..32, pin @ 0..LINES_PER_BANK, flags]) => {
+                (LINES_PER_BANK * bank + pin, flags)
+            }
             _ => bail!("{role}-gpios names no usable line"),
         };
         // As in dt-bindings/gpio/gpio.h.
