@@ -46,13 +46,14 @@ pub fn run(route: &Route, out: &mut dyn Write) -> Result<()> {
         Some(_) => displays::pick(route).map(|device| vec![device]),
         None => displays::all(route),
     };
-    let devices = if route.device.is_none() && displays::needs_module(route) {
+    let checks_system = route.device.is_none() && displays::needs_module(route);
+    if checks_system {
         problems.extend(check_system(&nodes));
-        devices.unwrap_or_default()
-    } else if problems.is_empty() {
-        devices?
-    } else {
-        devices.unwrap_or_default()
+    }
+    // The problems say better than the error why there is no display.
+    let devices = match checks_system || !problems.is_empty() {
+        true => devices.unwrap_or_default(),
+        false => devices?,
     };
     for device in &devices {
         let found = check_display(device)?;
