@@ -14,6 +14,7 @@ use crate::{
         live::{self, TREE},
         Node,
     },
+    sysfs,
 };
 use anyhow::{ensure, Result};
 use nix::fcntl::OFlag;
@@ -24,7 +25,6 @@ use std::{
     path::{Path, PathBuf},
 };
 
-const DRIVER: &str = "/sys/bus/platform/drivers/ht162x";
 const DEFERRED: &str = "/sys/kernel/debug/devices_deferred";
 
 /// What is wrong, and what to do about it.
@@ -89,7 +89,7 @@ fn is_meant(route: &Route, path: &Path, node: &Node) -> bool {
 
 fn check_system(nodes: &[(PathBuf, &Node)]) -> Vec<Problem> {
     let mut problems = Vec::new();
-    let loaded = Path::new(DRIVER).exists();
+    let loaded = sysfs::is_loaded();
     if !loaded {
         problems.push((
             "the ht162x module is not loaded".into(),
