@@ -69,10 +69,7 @@ impl Dialogue<'_> {
 
     /// The dot and the colon of `digit`. The dot may serve as the lower half of the colon.
     fn marks(&mut self, digit: usize) -> Step<(Vec<Element>, Vec<Element>)> {
-        let dots = self
-            .findings
-            .find(|part| (*part == Part::Dot(digit)).then_some(()));
-        let dot: Vec<Element> = dots.into_iter().map(|(element, ())| element).collect();
+        let dot = self.findings.lighting(|part| *part == Part::Dot(digit));
         let halves = self.findings.find(|part| match part {
             Part::Colon(other, half) if *other == digit => Some(*half),
             _ => None,

@@ -126,7 +126,7 @@ impl<'a> Dialogue<'a> {
         kinds.retain(|_| !self.explained);
         let part = self.ask(Question::What(element, kinds), |answer, findings| {
             let part = Part::parse(answer, &findings.kinds)?;
-            let same = findings.find(|other| (*other == part).then_some(())).len();
+            let same = findings.lighting(|other| *other == part).len();
             match (&part, same) {
                 (Part::Icon { .. }, 1..) => Err(
                     "Another icon has that name. For a bar graph, add the step's number.".into(),

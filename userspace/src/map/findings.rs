@@ -57,6 +57,12 @@ impl Findings {
         self.slots.iter().filter_map(found).collect()
     }
 
+    /// The elements whose part `is_wanted`.
+    pub fn lighting(&self, is_wanted: impl Fn(&Part) -> bool) -> Vec<Element> {
+        let found = self.find(|part| is_wanted(part).then_some(()));
+        found.into_iter().map(|(element, ())| element).collect()
+    }
+
     /// The index in `slots` of each segment of `digit`, as far as it is known.
     pub fn places(&self, digit: usize) -> Vec<Option<usize>> {
         let count = self.kinds.get(digit).map_or(0, |kind| kind.names().len());

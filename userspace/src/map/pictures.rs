@@ -157,7 +157,7 @@ fn read_rest(answer: &str, findings: &Findings) -> Result<Rest, String> {
         _ => one_dot_each(answer.split(',').map(part).collect::<Result<_, _>>()?)?,
     };
     let is_taken = |(index, part): (usize, &Part)| {
-        let known = findings.find(|other| (other == part).then_some(()));
+        let known = findings.lighting(|other| other == part);
         matches!(part, Part::Icon { .. }) && (parts[..index].contains(part) || !known.is_empty())
     };
     match parts.iter().enumerate().any(is_taken) {

@@ -139,10 +139,9 @@ impl Dialogue<'_> {
         if count == 0 {
             return Ok(Vec::new());
         }
-        let digits = self
+        let lit = self
             .findings
-            .find(|part| matches!(part, Part::Segments { .. }).then_some(()));
-        let lit = digits.into_iter().map(|(element, ())| element).collect();
+            .lighting(|part| matches!(part, Part::Segments { .. }));
         self.ask(Question::Names(lit, count), |answer, _| {
             if answer.is_empty() || is_none(answer) {
                 return Ok(Vec::new());
