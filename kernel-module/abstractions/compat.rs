@@ -2,10 +2,6 @@
 
 //! All that differs between the supported kernels. `compat.mk` says which has what.
 
-use super::{
-    irq::{Adapter as IrqAdapter, Handler},
-    platform::{bind, Driver},
-};
 use kernel::{
     device::{Bound, Core},
     irq::{self, IrqRequest, IrqReturn, ThreadedIrqReturn},
@@ -28,12 +24,25 @@ macro_rules! of_table {
 }
 pub(crate) use of_table;
 
-/// A [`Driver`], as the platform bus wants it.
+/// A platform driver, the same on every kernel.
+pub(super) trait Probe: Send + Sync + 'static {
+    type Info: 'static;
+    type Binding<'a>: Send + 'a;
+    const OF_TABLE: of::IdTable<Self::Info>;
+
+    /// Only for [`PlatformDriver`]'s probe.
+    fn bind<'a>(
+        pdev: &'a platform::Device<Bound>,
+        info: Option<&Self::Info>,
+    ) -> Result<Self::Binding<'a>>;
+}
+
+/// A [`Probe`], as the platform bus wants it.
 #[cfg(ht162x_driver_data_borrows)]
 pub(super) struct PlatformDriver<T>(core::marker::PhantomData<T>);
 
 #[cfg(ht162x_driver_data_borrows)]
-impl<T: Driver> platform::Driver for PlatformDriver<T> {
+impl<T: Probe> platform::Driver for PlatformDriver<T> {
     type IdInfo = T::Info;
     type Data<'bound> = T::Binding<'bound>;
     const OF_ID_TABLE: Option<of::IdTable<T::Info>> = Some(T::OF_TABLE);
@@ -42,26 +51,26 @@ impl<T: Driver> platform::Driver for PlatformDriver<T> {
         pdev: &'bound platform::Device<Core<'_>>,
         info: Option<&'bound T::Info>,
     ) -> impl PinInit<Self::Data<'bound>, Error> + 'bound {
-        bind::<T>(pdev, info)
+        T::bind(pdev, info)
     }
 }
 
-/// A [`Driver`], as the platform bus wants it, and the binding of one device.
+/// A [`Probe`], as the platform bus wants it, and the binding of one device.
 #[cfg(not(ht162x_driver_data_borrows))]
-pub(super) struct PlatformDriver<T: Driver>(core::cell::Cell<Option<T::Binding<'static>>>);
+pub(super) struct PlatformDriver<T: Probe>(core::cell::Cell<Option<T::Binding<'static>>>);
 
 #[cfg(not(ht162x_driver_data_borrows))]
-impl<T: Driver> PlatformDriver<T> {
+impl<T: Probe> PlatformDriver<T> {
     fn new(pdev: &platform::Device<Bound>, info: Option<&T::Info>) -> Result<Self> {
-        // SAFETY: `T::probe` works for any lifetime, so only the binding can keep this reference,
+        // SAFETY: `T::bind` works for any lifetime, so only the binding can keep this reference,
         // and `unbind` drops the binding while the device is still bound.
         let pdev = unsafe { &*core::ptr::from_ref(pdev) };
-        Ok(Self(Some(bind::<T>(pdev, info)?).into()))
+        Ok(Self(Some(T::bind(pdev, info)?).into()))
     }
 }
 
 #[cfg(not(ht162x_driver_data_borrows))]
-impl<T: Driver> platform::Driver for PlatformDriver<T> {
+impl<T: Probe> platform::Driver for PlatformDriver<T> {
     type IdInfo = T::Info;
     const OF_ID_TABLE: Option<of::IdTable<T::Info>> = Some(T::OF_TABLE);
 
@@ -81,46 +90,55 @@ impl<T: Driver> platform::Driver for PlatformDriver<T> {
     }
 }
 
+/// The two halves of an interrupt's handler, the same on every kernel.
+pub(super) trait IrqHandler: Send + Sync + 'static {
+    fn hard(&self) -> ThreadedIrqReturn;
+    fn threaded(&self) -> IrqReturn;
+}
+
+/// An [`IrqHandler`], as the `kernel` crate wants it.
+struct IrqAdapter<T>(T);
+
 #[cfg(ht162x_irq_registration_borrows)]
-impl<T: Handler> irq::ThreadedHandler for IrqAdapter<T> {
+impl<T: IrqHandler> irq::ThreadedHandler for IrqAdapter<T> {
     fn handle(&self) -> ThreadedIrqReturn {
-        self.hard()
+        self.0.hard()
     }
 
     fn handle_threaded(&self) -> IrqReturn {
-        self.threaded()
+        self.0.threaded()
     }
 }
 
 #[cfg(not(ht162x_irq_registration_borrows))]
-impl<T: Handler> irq::ThreadedHandler for IrqAdapter<T> {
+impl<T: IrqHandler> irq::ThreadedHandler for IrqAdapter<T> {
     fn handle(&self, _: &kernel::device::Device<Bound>) -> ThreadedIrqReturn {
-        self.hard()
+        self.0.hard()
     }
 
     fn handle_threaded(&self, _: &kernel::device::Device<Bound>) -> IrqReturn {
-        self.threaded()
+        self.0.threaded()
     }
 }
 
 /// A requested interrupt, which devres frees.
-pub(super) struct ThreadedIrq<T: Handler> {
+pub(super) struct ThreadedIrq<T: IrqHandler> {
     #[cfg(ht162x_irq_registration_borrows)]
     _inner: core::marker::PhantomData<T>,
     #[cfg(not(ht162x_irq_registration_borrows))]
     _inner: Pin<KBox<irq::ThreadedRegistration<IrqAdapter<T>>>>,
 }
 
-impl<T: Handler> ThreadedIrq<T> {
-    /// Requests the first interrupt of `pdev`, for the handler that `adapter` makes of its number.
+impl<T: IrqHandler> ThreadedIrq<T> {
+    /// Requests the first interrupt of `pdev`, for the handler that `handler` makes of its number.
     pub(super) fn new(
         pdev: &platform::Device<Bound>,
         flags: irq::Flags,
         name: &'static CStr,
-        adapter: impl FnOnce(u32) -> IrqAdapter<T>,
+        handler: impl FnOnce(u32) -> T,
     ) -> Result<Self> {
         let request: IrqRequest<'_> = pdev.optional_irq_by_index(0)?;
-        let adapter = Ok::<_, Error>(adapter(request.irq()));
+        let adapter = Ok::<_, Error>(IrqAdapter(handler(request.irq())));
 
         #[cfg(ht162x_irq_registration_borrows)]
         let _inner = {

@@ -2,7 +2,7 @@
 
 //! An interrupt from any controller, whose handler can have it masked for a while.
 
-use super::compat::ThreadedIrq;
+use super::compat::{IrqHandler, ThreadedIrq};
 use kernel::{
     bindings::{self, delayed_work, work_struct},
     device::Bound,
@@ -93,21 +93,21 @@ impl Rest {
     }
 }
 
-pub(super) struct Adapter<T> {
+struct Adapter<T> {
     handler: Arc<T>,
     rest: Arc<Rest>,
     /// 1 once the hard handler has run. A controller that sleeps calls only the threaded one.
     has_hard: Atomic<u32>,
 }
 
-impl<T: Handler> Adapter<T> {
-    pub(super) fn hard(&self) -> ThreadedIrqReturn {
+impl<T: Handler> IrqHandler for Adapter<T> {
+    fn hard(&self) -> ThreadedIrqReturn {
         self.has_hard.store(1, Relaxed);
         self.handler.handle();
         ThreadedIrqReturn::WakeThread
     }
 
-    pub(super) fn threaded(&self) -> IrqReturn {
+    fn threaded(&self) -> IrqReturn {
         if self.has_hard.load(Relaxed) == 0 {
             self.handler.handle();
         }
@@ -121,7 +121,7 @@ impl<T: Handler> Adapter<T> {
 /// A requested interrupt. It is freed by the time that its device is unbound, even if this is
 /// forgotten, but not always when this is dropped.
 pub(crate) struct Registration<T: Handler> {
-    _irq: ThreadedIrq<T>,
+    _irq: ThreadedIrq<Adapter<T>>,
     rest: Arc<Rest>,
 }
 

@@ -2,7 +2,10 @@
 
 //! A platform driver whose bindings borrow from their devices.
 
-use super::{compat::PlatformDriver, raw_device};
+use super::{
+    compat::{PlatformDriver, Probe},
+    raw_device,
+};
 use core::{fmt, marker::PhantomData, ptr};
 use kernel::{
     bindings, c_str,
@@ -94,15 +97,20 @@ impl<T: Driver> kernel::InPlaceModule for Module<T> {
     }
 }
 
-/// Only for [`PlatformDriver`]'s probe.
-pub(super) fn bind<'a, T: Driver>(
-    pdev: &'a platform::Device<Bound>,
-    info: Option<&T::Info>,
-) -> Result<T::Binding<'a>> {
-    // SAFETY: By the slot's invariant this is null or a `T`, which its `Module` frees only after
-    // every device is unbound.
-    let driver = unsafe { (T::slot().0.load(Relaxed) as *const T).as_ref() };
-    driver.ok_or(ENODEV)?.probe(pdev, info.ok_or(ENODEV)?)
+impl<T: Driver> Probe for T {
+    type Info = <T as Driver>::Info;
+    type Binding<'a> = <T as Driver>::Binding<'a>;
+    const OF_TABLE: of::IdTable<T::Info> = <T as Driver>::OF_TABLE;
+
+    fn bind<'a>(
+        pdev: &'a platform::Device<Bound>,
+        info: Option<&T::Info>,
+    ) -> Result<T::Binding<'a>> {
+        // SAFETY: By the slot's invariant this is null or a `T`, which its `Module` frees only
+        // after every device is unbound.
+        let driver = unsafe { (T::slot().0.load(Relaxed) as *const T).as_ref() };
+        driver.ok_or(ENODEV)?.probe(pdev, info.ok_or(ENODEV)?)
+    }
 }
 
 /// Logs why probe fails with `error`, or records why it is deferred, and returns `error`.
