@@ -51,6 +51,9 @@ impl From<Refusal> for Error {
             Refusal::Invalid => EINVAL,
             Refusal::Overflow => ERANGE,
             Refusal::Busy => EBUSY,
+            Refusal::PastTheEnd => EFBIG,
+            Refusal::Stopped => ENODEV,
+            Refusal::TimedOut => ETIMEDOUT,
         }
     }
 }

@@ -64,6 +64,7 @@ enum Stage {
     Check,
     Rewrite,
     Finale,
+    End,
 }
 
 /// A read of the RAM that is under way.
@@ -118,6 +119,15 @@ impl Controller {
         }
     }
 
+    /// Starts afresh with a chip that was `left` so, or else is in any state.
+    pub fn take_over(&mut self, left: Option<&Content>) {
+        *self = Self {
+            ram: core::array::from_fn(|address| left.map(|left| left.ram.nibble(address))),
+            settings: left.map(|left| left.settings.effective()),
+            ..Self::new(self.target)
+        };
+    }
+
     /// What has happened on the wire.
     pub fn counters(&self) -> Counters {
         self.counters
@@ -166,6 +176,11 @@ impl Controller {
         self.next_stage.get_or_insert(Stage::Prelude);
     }
 
+    /// Whether a pass has begun, and [`Self::continue_pass`] has not found it over.
+    pub fn is_in_pass(&self) -> bool {
+        self.next_stage.is_some()
+    }
+
     /// After [`Step::Settled`], gives the next steps more of the pass to do, and tells whether
     /// there was any. There is no pass in standby. If it `reads`, it counts the repairs.
     pub fn continue_pass(&mut self, reads: bool) -> bool {
@@ -191,9 +206,26 @@ impl Controller {
                 self.ram = [None; MAX_ADDRESSES];
                 self.next_stage = Some(Stage::Finale);
             }
-            Stage::Finale => self.script = Commands::finale(chip, &settings),
+            Stage::Finale => {
+                self.script = Commands::finale(chip, &settings);
+                self.next_stage = Some(Stage::End);
+            }
+            Stage::End => return false,
         }
         true
+    }
+
+    /// Whether a step toward `wanted` would be [`Step::Settled`].
+    pub fn holds(&self, wanted: &Content) -> bool {
+        self.script.codes().is_empty()
+            && self.reading.is_none()
+            && self.settings == Some(wanted.settings.effective())
+            && self.next_write(&wanted.ram).is_none()
+    }
+
+    fn next_write(&self, wanted: &Ram) -> Option<Range<usize>> {
+        let differs = |at: usize| self.ram.get(at) != Some(&Some(wanted.nibble(at)));
+        plan::next_frame(self.target.chip, differs)
     }
 
     /// Sends the next frame that it takes for the chip to hold `wanted`.
@@ -204,10 +236,9 @@ impl Controller {
     ) -> Result<Step, P::Error> {
         let chip = self.target.chip;
         if self.script.codes().is_empty() {
-            let differs = |at: usize| self.ram.get(at) != Some(&Some(wanted.ram.nibble(at)));
             let goal = wanted.settings.effective();
             // The RAM needs the oscillator, and is right before the LCD comes on.
-            let next = match (self.settings, plan::next_frame(chip, differs), self.reading) {
+            let next = match (self.settings, self.next_write(&wanted.ram), self.reading) {
                 (Some(now), None, None) if now == goal => return Ok(Step::Settled),
                 (Some(_), None, None) => goal,
                 (

@@ -27,6 +27,9 @@ pub struct Font {
 }
 
 impl Font {
+    /// One that lights nothing.
+    pub const BLANK: Self = Self::new(&[0; SEG7_MAP_SIZE], &[0; SEG14_MAP_SIZE]);
+
     /// A font from the two maps.
     pub const fn new(seg7: &[u8; SEG7_MAP_SIZE], seg14: &[u8; SEG14_MAP_SIZE]) -> Self {
         Self {

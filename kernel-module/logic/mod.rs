@@ -35,6 +35,7 @@ pub mod settings;
 pub mod signals;
 pub mod terminal;
 pub mod text;
+pub mod time;
 pub mod wire;
 
 /// Why a request was refused.
@@ -46,4 +47,10 @@ pub enum Refusal {
     Overflow,
     /// It conflicts with something that is running.
     Busy,
+    /// It runs past the end of the RAM.
+    PastTheEnd,
+    /// The display is suspended, or on its way out.
+    Stopped,
+    /// Nothing has landed for too long.
+    TimedOut,
 }

@@ -111,7 +111,7 @@ pub fn ram(chip: &Chip, input: &[u8]) -> Result<Patch, Refusal> {
 /// A write of `bytes` at `offset` of `framebuffer`.
 pub fn framebuffer(chip: &Chip, offset: usize, bytes: &[u8]) -> Result<Patch, Refusal> {
     if offset.saturating_add(bytes.len()) > chip.addresses / 2 {
-        return Err(Refusal::Overflow);
+        return Err(Refusal::PastTheEnd);
     }
     let mut patch = Patch::default();
     for (index, byte) in (offset..).zip(bytes) {

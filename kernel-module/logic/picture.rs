@@ -33,6 +33,12 @@ impl Picture {
         self.held.erase(patch);
     }
 
+    /// Takes elements of LEDs.
+    pub fn set_leds(&mut self, layout: &Layout, leds: &Patch) {
+        self.held.apply(&leds.part(layout.blank(), true));
+        self.drawn.apply(&leds.part(layout.blank(), false));
+    }
+
     /// Sets an element of an LED.
     pub fn set_led(&mut self, layout: &Layout, element: Element, lit: bool) {
         match layout.blank().covers(element) {

@@ -174,6 +174,15 @@ impl Patch {
         patch
     }
 
+    /// One that lights the first `level` of `elements`, and clears the others.
+    pub fn of_level(elements: &[Element], level: usize) -> Self {
+        let mut patch = Self::default();
+        for (step, element) in elements.iter().enumerate() {
+            patch.set(*element, step < level);
+        }
+        patch
+    }
+
     /// Whether it has a value for `element`.
     pub fn covers(&self, element: Element) -> bool {
         self.mask.get(element)
@@ -191,6 +200,23 @@ impl Patch {
             self.value.set_nibble(address, value);
             self.mask.set_nibble(address, 0xf);
         }
+    }
+
+    /// Takes over the bits that `later` covers.
+    pub fn add(&mut self, later: &Self) {
+        self.value.apply(later);
+        self.mask = self.mask.or(&later.mask);
+    }
+
+    /// Its part that `other` covers too if `inside`, and else the rest.
+    pub fn part(&self, other: &Self, inside: bool) -> Self {
+        let mut part = self.clone();
+        let nibbles = part.value.0.iter_mut().zip(&mut part.mask.0);
+        for ((value, mask), other) in nibbles.zip(&other.mask.0) {
+            *mask &= if inside { *other } else { !other };
+            *value &= *mask;
+        }
+        part
     }
 
     /// Whether both patches cover some bit.
