@@ -20,6 +20,7 @@ pub mod controller;
 pub mod decimal;
 pub mod description;
 pub mod digit;
+pub mod engine;
 pub mod font;
 pub mod gauge;
 pub mod layout;

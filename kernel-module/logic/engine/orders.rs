@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The changes that writers are waiting for.
+
+use super::storage::Storage;
+use crate::logic::{
+    layout::Layout,
+    ram::{Patch, Ram},
+    settings::Change,
+    text,
+};
+use core::ops::Deref;
+
+/// This many writers can wait at once without an allocation.
+const USUAL_WAITERS: usize = 2;
+
+/// What has been written to one field, or to all.
+#[derive(Clone, Debug, Default)]
+pub struct Text<M> {
+    /// Its bytes.
+    pub message: M,
+    /// The one field that it is for; otherwise it has a line for each.
+    pub only: Option<usize>,
+}
+
+impl<M: Deref<Target = [u8]>> Text<M> {
+    /// What it has for `field`, if anything.
+    pub fn line(&self, layout: &Layout, field: usize) -> Option<&[u8]> {
+        match self.only {
+            Some(only) => text::lines(&self.message, 1).find(|_| only == field),
+            None => text::lines(&self.message, layout.fields().count()).nth(field),
+        }
+    }
+}
+
+/// Something to do on the wire. Each also takes along all that has been staged.
+#[derive(Clone, Debug)]
+pub enum Order<M> {
+    /// Raw bits. If they cover any of a digit's, the text ends.
+    Write(Patch),
+    /// Elements of LEDs.
+    Leds(Patch),
+    /// Text, which scrolls if it is too long.
+    Text(Text<M>),
+    /// The pace of scrolling; 0 stops it. As in line-display, a step is taken at once.
+    ScrollStep(u32),
+    /// Ends the scrolling of each text that has passed once, or of `all`.
+    #[allow(dead_code, reason = "only the tool has to end")]
+    Rest {
+        /// Whether also those that have not.
+        all: bool,
+    },
+    /// A setting.
+    Change(Change),
+    /// Feeds the watchdog.
+    Feed,
+    /// Reads the RAM of the chip itself.
+    Read,
+    /// Nothing more.
+    Flush,
+}
+
+/// The outcome of an order, with what it has read.
+pub type Answer<S> = Result<Option<Ram>, <S as Storage>::Error>;
+
+/// Stands for an order that has been posted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ticket {
+    number: usize,
+    pub(super) posted: u64,
+}
+
+enum Entry<S: Storage> {
+    Waiting(Order<S::Message>),
+    Answered(Answer<S>),
+}
+
+/// Orders, oldest first. A writer that is slow to collect its answer keeps no other waiting.
+pub(super) struct Orders<S: Storage> {
+    entries: S::List<(Ticket, Entry<S>)>,
+    issued: usize,
+}
+
+impl<S: Storage> Orders<S> {
+    pub(super) fn new() -> Result<Self, S::Error> {
+        S::list(USUAL_WAITERS).map(|entries| Self { entries, issued: 0 })
+    }
+
+    pub(super) fn post(&mut self, order: Order<S::Message>, now: u64) -> Result<Ticket, S::Error> {
+        self.issued = self.issued.wrapping_add(1);
+        let ticket = Ticket {
+            number: self.issued,
+            posted: now,
+        };
+        S::push(&mut self.entries, (ticket, Entry::Waiting(order))).map(|()| ticket)
+    }
+
+    /// The oldest that has no answer.
+    pub(super) fn next(&self) -> Option<(Ticket, &Order<S::Message>)> {
+        self.entries.iter().find_map(|(ticket, entry)| match entry {
+            Entry::Waiting(order) => Some((*ticket, order)),
+            Entry::Answered(_) => None,
+        })
+    }
+
+    pub(super) fn answer(&mut self, ticket: Ticket, answer: Answer<S>) {
+        if let Some((_, entry)) = self.entries.iter_mut().find(|(other, _)| *other == ticket) {
+            *entry = Entry::Answered(answer);
+        }
+    }
+
+    pub(super) fn is_waiting(&self, ticket: Ticket) -> bool {
+        let mut entries = self.entries.iter();
+        entries.any(|(other, entry)| *other == ticket && matches!(entry, Entry::Waiting(_)))
+    }
+
+    /// Forgets `ticket`, and returns its answer if it has one.
+    pub(super) fn remove(&mut self, ticket: Ticket) -> Option<Answer<S>> {
+        let index = self
+            .entries
+            .iter()
+            .position(|(other, _)| *other == ticket)?;
+        match S::remove(&mut self.entries, index)? {
+            (_, Entry::Answered(answer)) => Some(answer),
+            (_, Entry::Waiting(_)) => None,
+        }
+    }
+}
