@@ -6,11 +6,17 @@
 //! lock. A change that someone waits for is an [`Order`]: it joins the desk's view only once it
 //! has landed. Any other is [`Staged`]: it joins the view at once, and is sent until it lands.
 
+mod desk;
+mod host;
+mod mode;
 mod orders;
 mod shown;
 mod staged;
 mod storage;
 
+pub use desk::{Desk, Wait};
+pub use host::Host;
+pub use mode::Parked;
 pub use orders::{Answer, Order};
 pub use staged::Staged;
 pub use storage::Storage;
