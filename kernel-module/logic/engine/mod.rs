@@ -6,6 +6,7 @@
 //! lock. A change that someone waits for is an [`Order`]: it joins the desk's view only once it
 //! has landed. Any other is [`Staged`]: it joins the view at once, and is sent until it lands.
 
+mod courier;
 mod desk;
 mod host;
 mod mode;
@@ -14,6 +15,7 @@ mod shown;
 mod staged;
 mod storage;
 
+pub use courier::{Engine, Next};
 pub use desk::{Desk, Wait};
 pub use host::Host;
 pub use mode::Parked;
