@@ -6,6 +6,7 @@
 //! lock. A change that someone waits for is an [`Order`]: it joins the desk's view only once it
 //! has landed. Any other is [`Staged`]: it joins the view at once, and is sent until it lands.
 
+mod attributes;
 mod courier;
 mod desk;
 mod host;
@@ -15,6 +16,7 @@ mod shown;
 mod staged;
 mod storage;
 
+pub use attributes::{Access, Attribute, Page};
 pub use courier::{Engine, Next};
 pub use desk::{Desk, Wait};
 pub use host::Host;

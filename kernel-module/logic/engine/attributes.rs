@@ -1,0 +1,335 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The attributes of a display: when each exists, how it reads and what it takes.
+//!
+//! `docs/sysfs-class-ht162x` is their reference. Only the module has `charlcd` and `irq_count`.
+
+use super::{host::Host, orders::Order};
+use crate::logic::{
+    description::IrqPin,
+    digit::Kind,
+    parse,
+    ram::{Patch, Ram},
+    settings::{Change, Counter, Settings},
+    Refusal,
+};
+use core::{ffi::CStr, fmt};
+
+/// Where a read is answered.
+pub trait Page {
+    /// Appends `bytes`.
+    fn bytes(&mut self, bytes: &[u8]);
+}
+
+impl fmt::Write for dyn Page + '_ {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.bytes(text.as_bytes());
+        Ok(())
+    }
+}
+
+impl dyn Page + '_ {
+    /// Appends `value` and a newline.
+    pub fn line<E>(&mut self, value: impl fmt::Display) -> Result<(), E> {
+        // Neither a page nor any of our values fails.
+        let _ = fmt::Write::write_fmt(self, format_args!("{value}\n"));
+        Ok(())
+    }
+
+    /// Appends `text` as line-display would: as a C string.
+    fn text(&mut self, text: &[u8]) {
+        self.bytes(text.split(|&byte| byte == 0).next().unwrap_or_default());
+    }
+}
+
+/// Who may do what with an attribute.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// Everyone may read it.
+    Read,
+    /// Only its owner may read it.
+    OwnerRead,
+    /// Its owner may write it.
+    Write,
+    /// Everyone may read it, and its owner may write it.
+    ReadWrite,
+    /// The same, for bytes at offsets.
+    Binary,
+}
+
+type Outcome<H> = Result<(), <H as super::storage::Storage>::Error>;
+
+/// One attribute. The number that its functions get is the index of a field, or the offset of a
+/// write to a binary attribute.
+pub struct Attribute<H: Host> {
+    /// Its name.
+    pub name: &'static CStr,
+    /// `None` if this display lacks it.
+    pub access: fn(&H) -> Option<Access>,
+    /// Answers a read.
+    pub show: fn(&H, usize, &mut dyn Page) -> Outcome<H>,
+    /// Takes a write.
+    pub store: fn(&H, usize, &[u8]) -> Outcome<H>,
+    /// What that must be, and what a display must have for it, as the tool puts it.
+    #[allow(dead_code, reason = "the module answers with an errno")]
+    pub words: (&'static str, &'static str),
+}
+
+impl<H: Host> Attribute<H> {
+    /// Those in a display's own directory.
+    pub const OF_DISPLAY: &'static [Self] = &[
+        Self {
+            name: c"chip",
+            access: |_| Some(Access::Read),
+            show: |host, _, page| page.line(host.description().chip.name),
+            ..Self::NONE
+        },
+        Self {
+            name: c"state",
+            show: |host, _, page| page.line(settings(host).power.name()),
+            store: |host, _, input| change(host, parse::power(input).map(Change::Power)),
+            words: ("on, blank or standby", ""),
+            ..Self::NONE
+        },
+        Self {
+            name: c"bias",
+            access: drive_access,
+            show: |host, _, page| page.line(format_args!("1/{}", settings(host).drive.bias)),
+            store: |host, _, input| change(host, parse::fraction(input).map(Change::Bias)),
+            words: ("1/2 or 1/3", ""),
+        },
+        Self {
+            name: c"duty",
+            access: drive_access,
+            show: |host, _, page| page.line(format_args!("1/{}", settings(host).drive.duty)),
+            store: |host, _, input| change(host, parse::fraction(input).map(Change::Duty)),
+            words: (
+                "1/2, 1/3 or 1/4, and no fewer COM lines than the glass uses",
+                "",
+            ),
+        },
+        Self {
+            name: c"refresh_ms",
+            show: |host, _, page| page.line(host.desk(|desk| desk.refresh_ms())),
+            store: |host, _, input| {
+                let (ms, now) = (parse::number(input).map_err(H::refuse)?, host.now());
+                host.desk(|desk| desk.plan_refresh(ms, now));
+                Ok(())
+            },
+            words: ("a number of milliseconds, or 0 for never", ""),
+            ..Self::NONE
+        },
+        Self {
+            name: c"ram",
+            show: |host, _, page| page.line(ram(host).hex(host.description().chip)),
+            store: |host, _, input| write(host, parse::ram(host.description().chip, input)),
+            words: (
+                "a hex digit for each address, after an optional ADDRESS:",
+                "",
+            ),
+            ..Self::NONE
+        },
+        Self {
+            name: c"framebuffer",
+            access: |_| Some(Access::Binary),
+            show: |host, _, page| {
+                let chip = host.description().chip;
+                ram(host).bytes(chip).for_each(|byte| page.bytes(&[byte]));
+                Ok(())
+            },
+            store: |host, offset, input| {
+                let chip = host.description().chip;
+                write(host, parse::framebuffer(chip, offset, input))
+            },
+            words: ("a byte for each two addresses", ""),
+        },
+        Self {
+            name: c"segment",
+            access: |_| Some(Access::Write),
+            store: |host, _, input| write(host, parse::segment(host.description().chip, input)),
+            words: (
+                "ADDRESS BIT 0|1, with an address that the chip has and a bit of 0 to 3",
+                "",
+            ),
+            ..Self::NONE
+        },
+        Self {
+            name: c"chip_ram",
+            // Each read holds the bus and a CPU for milliseconds, so it is not for everyone.
+            access: |host| host.description().has_rd.then_some(Access::OwnerRead),
+            show: |host, _, page| {
+                let found = host.order(Order::Read)?.unwrap_or_default();
+                page.line(found.hex(host.description().chip))
+            },
+            words: ("", "a chip with an RD pin, and rd-gpios in its node"),
+            ..Self::NONE
+        },
+        Self {
+            show: |host, _, page| show_message(host, page),
+            store: |host, _, input| host.order(H::text(None, input)?).map(drop),
+            ..Self::MESSAGE
+        },
+        // The ABI defines it as the length beyond which a message scrolls: that of the first field.
+        Self::NUM_CHARS,
+        Self {
+            name: c"scroll_step_ms",
+            show: |host, _, page| page.line(host.desk(|desk| desk.view.scroll_step_ms())),
+            store: |host, _, input| {
+                let ms = H::round_ms(parse::number(input).map_err(H::refuse)?);
+                host.order(Order::ScrollStep(ms)).map(drop)
+            },
+            words: (
+                "a number of milliseconds, or 0 for no scrolling",
+                Self::MESSAGE.words.1,
+            ),
+            ..Self::MESSAGE
+        },
+        Self {
+            name: c"map_seg7",
+            access: |host| if_any_digit(host, Access::ReadWrite, |kind| kind == Kind::Seven),
+            show: |host, _, page| show_map(host, Kind::Seven, page),
+            store: |host, _, input| store_map(host, Kind::Seven, input),
+            words: ("a table of 128 bytes", "7-segment digits"),
+        },
+        Self {
+            name: c"map_seg14",
+            access: |host| if_any_digit(host, Access::ReadWrite, |kind| kind != Kind::Seven),
+            show: |host, _, page| show_map(host, Kind::Fourteen, page),
+            store: |host, _, input| store_map(host, Kind::Fourteen, input),
+            words: ("a table of 256 bytes", "14- or 16-segment digits"),
+        },
+        Self {
+            name: c"tone",
+            access: |host| host.description().has_buzzer.then_some(Access::ReadWrite),
+            show: |host, _, page| page.line(settings(host).tone as u32),
+            store: |host, _, input| change(host, parse::tone(input).map(Change::Tone)),
+            words: (
+                "0, 2000 or 4000",
+                "a chip with a buzzer output, and holtek,buzzer in its node",
+            ),
+        },
+        Self {
+            name: c"timebase_hz",
+            access: |host| {
+                (host.description().irq_pin == IrqPin::Interrupt).then_some(Access::ReadWrite)
+            },
+            show: |host, _, page| match settings(host).counter {
+                Counter::TimeBase(rate) => page.line(rate.hz()),
+                _ => page.line(0),
+            },
+            store: |host, _, input| change(host, parse::rate(input).map(Change::TimeBase)),
+            words: (
+                "0, 1, 2, 4, 8, 16, 32, 64 or 128",
+                "a chip with an IRQ pin, and interrupts in its node",
+            ),
+        },
+    ];
+
+    /// Those in `fields/<name>/`.
+    pub const OF_FIELD: &'static [Self] = &[
+        Self::MESSAGE,
+        Self::NUM_CHARS,
+        Self {
+            name: c"index",
+            show: |_, field, page| page.line(field),
+            ..Self::NUM_CHARS
+        },
+    ];
+
+    const NONE: Self = Self {
+        name: c"",
+        access: |_| Some(Access::ReadWrite),
+        show: |_, _, _| Err(H::refuse(Refusal::Invalid)),
+        store: |_, _, _| Err(H::refuse(Refusal::Invalid)),
+        words: ("", ""),
+    };
+
+    const MESSAGE: Self = Self {
+        name: c"message",
+        access: |host| if_any_digit(host, Access::ReadWrite, |_| true),
+        show: |host, field, page| {
+            with_line(host, field, |line| page.text(line));
+            page.line("")
+        },
+        store: |host, field, input| host.order(H::text(Some(field), input)?).map(drop),
+        words: ("text that its fields can show or scroll", "a digits node"),
+    };
+
+    const NUM_CHARS: Self = Self {
+        name: c"num_chars",
+        access: |host| if_any_digit(host, Access::Read, |_| true),
+        show: |host, field, page| {
+            page.line(host.layout().fields().nth(field).map_or(0, <[_]>::len))
+        },
+        words: ("", Self::MESSAGE.words.1),
+        ..Self::NONE
+    };
+}
+
+fn drive_access(host: &impl Host) -> Option<Access> {
+    match host.description().chip.fixed_drive {
+        Some(_) => Some(Access::Read),
+        None => Some(Access::ReadWrite),
+    }
+}
+
+fn if_any_digit(host: &impl Host, access: Access, is_meant: fn(Kind) -> bool) -> Option<Access> {
+    let mut digits = host.layout().digits().iter();
+    digits.any(|digit| is_meant(digit.kind())).then_some(access)
+}
+
+fn settings(host: &impl Host) -> Settings {
+    host.desk(|desk| desk.view.settings)
+}
+
+fn ram(host: &impl Host) -> Ram {
+    host.desk(|desk| desk.view.picture.ram())
+}
+
+fn change<H: Host>(host: &H, change: Result<Change, Refusal>) -> Outcome<H> {
+    let order = change.map(Order::Change).map_err(H::refuse)?;
+    host.order(order).map(drop)
+}
+
+fn write<H: Host>(host: &H, patch: Result<Patch, Refusal>) -> Outcome<H> {
+    let order = patch.map(Order::Write).map_err(H::refuse)?;
+    host.order(order).map(drop)
+}
+
+fn show_map<H: Host>(host: &H, kind: Kind, page: &mut dyn Page) -> Outcome<H> {
+    page.bytes(host.desk(|desk| desk.font.clone()).map(kind));
+    Ok(())
+}
+
+fn store_map<H: Host>(host: &H, kind: Kind, map: &[u8]) -> Outcome<H> {
+    let stored = host.desk(|desk| desk.font.set_map(kind, map));
+    stored.map_err(H::refuse)
+}
+
+fn with_line(host: &impl Host, index: usize, read: impl FnOnce(&[u8])) {
+    if let Some(field) = host.desk(|desk| desk.view.fields.get(index).cloned()) {
+        read(field.text.line(host.layout(), index).unwrap_or_default());
+    }
+}
+
+/// What was written to all fields at once, or else their lines.
+fn show_message<H: Host>(host: &H, page: &mut dyn Page) -> Outcome<H> {
+    if let Some(message) = host.desk(|desk| desk.view.whole_message().cloned()) {
+        page.text(&message);
+        return page.line("");
+    }
+    let mut lines_ended = 0;
+    for index in 0..host.layout().fields().count() {
+        with_line(host, index, |line| {
+            while !line.is_empty() && lines_ended < index {
+                lines_ended += 1;
+                page.bytes(b"\n");
+            }
+            // It shows as a space, and here would start another field's line.
+            for byte in line.chunks(1) {
+                page.text(if byte == b"\n" { b" " } else { byte });
+            }
+        });
+    }
+    page.line("")
+}
