@@ -8,7 +8,12 @@ use crate::{
     devicetree::{self, BusConfig},
     display::{Display, Running},
     interfaces::{interrupt::Interrupt, Interfaces, Shared},
-    logic::{chip::Chip, description::Lines, text},
+    logic::{
+        chip::Chip,
+        description::Lines,
+        engine::{Host, Order},
+        ram::Patch,
+    },
 };
 use kernel::{
     device::{Bound, Device},
@@ -76,10 +81,10 @@ impl Common {
         let interrupt = Interrupt::request(pdev, &display)?;
 
         if let Some(message) = &glass.message {
-            display.preset_message(text::trim(message.as_bytes()))?;
+            display.preset(&Display::text(None, message.as_bytes())?)?;
         }
         for icon in glass.icons.iter().filter(|icon| icon.is_on) {
-            display.set_icon(&icon.elements, icon.elements.len());
+            display.preset(&Order::Leds(Patch::of_level(&icon.elements, usize::MAX)))?;
         }
         let running = display.start()?;
         Ok(Binding::Display {

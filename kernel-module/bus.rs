@@ -19,7 +19,7 @@ use crate::{
         time,
     },
     devicetree::BusConfig,
-    logic::wire::Wire,
+    logic::{time::NEVER, wire::Wire},
 };
 use kernel::{
     c_str,
@@ -82,7 +82,7 @@ impl<C: Client> Body for Worker<C> {
     /// The clients take turns, so none waits for more than a frame of each other one.
     fn run(&mut self) {
         let seen = self.shared.bell.seen();
-        let mut next = time::NEVER;
+        let mut next = NEVER;
         for cs in 0.. {
             let mut wire = self.shared.wire.lock();
             let Some(client) = self.shared.clients.lock().get(cs).cloned() else {

@@ -1,19 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What one chip should hold. Every interface goes through here.
-//!
-//! A change that someone waits for is a request: it joins the state only once it has landed. Any
-//! other is staged: it joins the state at once, and is sent until it lands.
+//! The engine's host: its locks, its clock, and writers that sleep.
 
-mod courier;
-mod digits;
 mod inbox;
-mod job;
 mod lifecycle;
-mod message;
-mod requests;
-mod state;
-mod text;
+mod storage;
 mod watchdog;
 
 pub(crate) use lifecycle::Running;
@@ -21,42 +12,31 @@ pub(crate) use lifecycle::Running;
 use crate::{
     abstractions::{
         event::{Event, Signals, Timeout},
-        time,
+        segment_map, time,
     },
-    bus::Handle,
+    bus::{Client, Handle, Pins},
     devicetree::Config,
     logic::{
-        attempts::PATIENCE_MS,
-        controller::Counters,
-        ram::{Element, Patch, Ram},
-        settings::{Change, Power, Settings, Tone},
-        Refusal,
+        description::Description,
+        engine::{Answer, Desk, Engine, Host, Next, Order, Wait},
+        gauge::Excuse,
+        layout::Layout,
+        ram::Element,
+        settings::Tone,
+        time::{NEVER, NOW},
+        wire::Wire,
     },
 };
-use courier::Courier;
 use inbox::Inbox;
 use kernel::{
     device::Device,
     new_mutex, new_spinlock,
     prelude::*,
-    sync::{aref::ARef, Arc, Mutex, SpinLock},
+    sync::{aref::ARef, Arc, Mutex, SpinLock, SpinLockGuard},
+    time::msecs_to_jiffies,
 };
-use requests::Request;
-use state::State;
+use storage::Message;
 use watchdog::Watchdog;
-
-impl From<Refusal> for Error {
-    fn from(refusal: Refusal) -> Self {
-        match refusal {
-            Refusal::Invalid => EINVAL,
-            Refusal::Overflow => ERANGE,
-            Refusal::Busy => EBUSY,
-            Refusal::PastTheEnd => EFBIG,
-            Refusal::Stopped => ENODEV,
-            Refusal::TimedOut => ETIMEDOUT,
-        }
-    }
-}
 
 /// One chip and its glass.
 #[pin_data]
@@ -66,14 +46,14 @@ pub(crate) struct Display {
     bus: Handle<Self>,
     /// A spinlock, so that no task can lose the CPU while it keeps the bus's thread waiting.
     #[pin]
-    state: SpinLock<State>,
-    /// Some request has ended.
+    desk: SpinLock<KBox<Desk<Self>>>,
+    /// Some order has its answer.
     #[pin]
     answered: Event,
     inbox: Inbox,
-    /// Held by the bus's thread across a frame.
+    /// Held by the bus's thread across a frame, and by others only while the display is off.
     #[pin]
-    courier: Mutex<Courier>,
+    engine: Mutex<KBox<Engine<Self>>>,
     #[pin]
     watchdog: Watchdog,
 }
@@ -82,13 +62,14 @@ impl Display {
     /// A display that leaves its pins alone until [`Self::start`].
     #[inline(never)] // Keeps its temporaries out of probe's stack frame.
     pub(crate) fn new(dev: &Device, bus: Handle<Self>, config: Config) -> Result<Arc<Self>> {
+        let (desk, engine) = (new_desk(&config)?, new_engine(&config)?);
         let display = try_pin_init!(Self {
             dev: dev.into(),
             bus,
-            state <- new_spinlock!(State::new(&config)?),
+            desk <- new_spinlock!(desk),
             answered <- Event::new(),
             inbox: Inbox::new(),
-            courier <- new_mutex!(Courier::new(&config)),
+            engine <- new_mutex!(engine),
             watchdog <- Watchdog::new(),
             config,
         });
@@ -103,124 +84,139 @@ impl Display {
         &self.config
     }
 
-    pub(crate) fn ram(&self) -> Ram {
-        self.state.lock().picture.ram()
+    /// Does `order` to a display that has not been started.
+    pub(crate) fn preset(&self, order: &Order<Message>) -> Result {
+        self.engine.lock().preset(self, order)
     }
 
-    pub(crate) fn counters(&self) -> Counters {
-        self.state.lock().counters
-    }
-
-    /// Reads the RAM of the chip itself.
-    pub(crate) fn chip_ram(&self) -> Result<Ram> {
-        self.submit(Request::Read, Signals::Fatal)?.ok_or(EIO)
-    }
-
-    /// Writes raw bits. If they cover any of a digit's, the text ends.
-    pub(crate) fn write(&self, patch: Patch) -> Result {
-        self.request(Request::Write(patch))
-    }
-
-    /// Lights the first `level` of an icon's `elements` soon. May be called from atomic context.
-    pub(crate) fn set_icon(&self, elements: &[Element], level: usize) {
-        let changes = elements
-            .iter()
-            .enumerate()
-            .map(|(step, e)| (*e, step < level));
-        if self.inbox.set_elements(changes) {
+    /// Stages the first `level` of an icon's `elements`. May be called from atomic context.
+    pub(crate) fn stage_icon(&self, elements: &[Element], level: usize) {
+        if self.inbox.set_icon(elements, level) {
             self.bus.ring();
         }
     }
 
-    pub(crate) fn icon(&self, elements: &[Element]) -> usize {
-        self.state
-            .lock()
-            .picture
-            .level(&self.config.layout, elements)
-    }
-
-    /// Gives what has been staged the time to land that a request would get.
-    pub(crate) fn wait_for_staged(&self) {
-        if self.inbox.has_mail() || self.state.lock().has_staged() {
-            // It is tried again, and those who stage have nobody to tell.
-            let _ = self.request(Request::Flush);
-        }
-    }
-
-    pub(crate) fn settings(&self) -> Settings {
-        self.state.lock().settings()
-    }
-
-    pub(crate) fn change(&self, change: Change) -> Result {
-        self.request(Request::Change(change))
-    }
-
-    /// Shows or hides the picture soon.
-    pub(crate) fn set_visible(&self, visible: bool) {
-        let power = if visible { Power::On } else { Power::Blank };
-        self.stage(0, |state| {
-            state.set_settings(Settings {
-                power,
-                ..state.settings()
-            });
-        });
-    }
-
-    /// Sets the tone soon. May be called from atomic context.
-    pub(crate) fn request_tone(&self, tone: Tone) {
+    /// Stages a tone. May be called from atomic context.
+    pub(crate) fn stage_tone(&self, tone: Tone) {
         if self.inbox.set_tone(tone) {
             self.bus.ring();
         }
     }
 
-    pub(crate) fn refresh_ms(&self) -> u32 {
-        self.state.lock().refresh_ms()
-    }
-
-    pub(crate) fn set_refresh_ms(&self, ms: u32) {
-        if self.state.lock().set_refresh_ms(ms) {
-            self.bus.ring();
-        }
-    }
-
-    /// Changes the state, and has that sent after `delay_ms`.
-    fn stage(&self, delay_ms: u32, edit: impl FnOnce(&mut State)) {
-        let mut state = self.state.lock();
-        edit(&mut state);
-        let is_news = state.stage(time::after_ms(time::now_ns(), delay_ms));
-        drop(state);
-        if is_news {
-            self.bus.ring();
-        }
-    }
-
-    fn request(&self, request: Request) -> Result {
-        self.submit(request, Signals::Fatal).map(drop)
-    }
-
-    /// Waits until `request` has landed, and returns what it has read. If this fails, the state is
-    /// as it was, and the chip is taken back to it.
-    fn submit(&self, request: Request, signals: Signals) -> Result<Option<Ram>> {
-        let posted = time::now_ns();
-        let ticket = self.state.lock().post(request)?;
-        self.bus.ring();
-        let mut waited = Ok(());
+    fn submit(&self, order: Order<Message>, signals: Signals) -> Answer<Self> {
+        let mut now = time::now_ns();
+        let ticket = self.desk(|desk| desk.post(order, now))?;
         loop {
-            let (seen, now) = (self.answered.seen(), time::now_ns());
-            let mut state = self.state.lock();
-            if let Some(answer) = state.requests.collect(ticket) {
-                return answer;
+            let seen = self.answered.seen();
+            now = time::now_ns();
+            let timeout = match self.desk(|desk| desk.collect(ticket, now)) {
+                Wait::Over(answer) => return answer,
+                Wait::Until(limit) => Timeout::Nanoseconds(limit - now),
+            };
+            if let Err(error) = self.answered.wait(seen, timeout, signals) {
+                return self.desk(|desk| desk.withdraw(ticket, || error));
             }
-            let limit = time::after_ms(posted.max(state.progressed), PATIENCE_MS);
-            if let Some(error) = waited.err().or((now >= limit).then_some(ETIMEDOUT)) {
-                state.requests.withdraw(ticket);
-                drop(state);
-                self.bus.ring();
-                return Err(error);
-            }
-            drop(state);
-            let timeout = Timeout::Nanoseconds(limit - now);
-            waited = self.answered.wait(seen, timeout, signals);
         }
     }
+
+    fn lock(&self) -> SpinLockGuard<'_, KBox<Desk<Self>>> {
+        let mut desk = self.desk.lock();
+        self.inbox.deliver(&self.config, &mut **desk);
+        desk
+    }
+
+    fn unlock(&self, mut desk: SpinLockGuard<'_, KBox<Desk<Self>>>) {
+        if !desk.has_staged() {
+            self.inbox.rearm();
+        }
+        let calls = desk.take_calls();
+        drop(desk);
+        if calls.engine {
+            self.bus.ring();
+        }
+        if calls.writers {
+            self.answered.notify();
+        }
+    }
+
+    fn warn(&self, excuse: Excuse) {
+        match excuse {
+            Excuse::SlowGpios => dev_warn!(
+                self.dev(),
+                "the GPIOs are too slow to keep WR phases under 125 us; carrying on\n"
+            ),
+            Excuse::CoarseClock(us) => dev_warn!(
+                self.dev(),
+                "a clocksource with steps of {} us cannot keep WR phases under 125 us; carrying on\n",
+                us
+            ),
+        }
+    }
+}
+
+impl Host for Display {
+    fn description(&self) -> &Description {
+        &self.config
+    }
+
+    fn layout(&self) -> &Layout {
+        &self.config.layout
+    }
+
+    fn now(&self) -> u64 {
+        time::now_ns()
+    }
+
+    fn desk<R>(&self, action: impl FnOnce(&mut Desk<Self>) -> R) -> R {
+        let mut desk = self.lock();
+        let result = action(&mut desk);
+        self.unlock(desk);
+        result
+    }
+
+    fn order(&self, order: Order<Message>) -> Answer<Self> {
+        self.submit(order, Signals::Fatal)
+    }
+
+    fn round_ms(ms: u32) -> u32 {
+        time::jiffies_to_msecs(msecs_to_jiffies(ms))
+    }
+}
+
+impl Client for Display {
+    fn serve(&self, wire: &mut Wire<Pins>) -> u64 {
+        // The bus must not wait for those who have the engine of a display that is off.
+        let Some(mut engine) = self.engine.try_lock() else {
+            return NEVER;
+        };
+        if let Next::Sleep(time) = engine.poll(self, time::now_ns(), self.watchdog.deadline()) {
+            return time;
+        }
+        let had_excuse = engine.excuse().is_some();
+        if let Some(time) = engine.send(wire) {
+            self.watchdog.note_feeding(time);
+        }
+        if let (false, Some(excuse)) = (had_excuse, engine.excuse()) {
+            self.warn(excuse);
+        }
+        NOW
+    }
+}
+
+#[inline(never)]
+fn new_desk(config: &Config) -> Result<KBox<Desk<Display>>> {
+    let (memory, font) = (KBox::new_uninit(GFP_KERNEL)?, segment_map::default_font());
+    Desk::build(
+        &config.layout,
+        config.settings,
+        &font,
+        time::now_ns(),
+        |desk| memory.write(desk),
+    )
+}
+
+#[inline(never)]
+fn new_engine(config: &Config) -> Result<KBox<Engine<Display>>> {
+    let memory = KBox::new_uninit(GFP_KERNEL)?;
+    Engine::build(config, &config.layout, |engine| memory.write(engine))
 }

@@ -7,7 +7,11 @@
 //!
 //! C header: `include/linux/device/class.h`
 
-use super::{directory::Directory, notifier::Notifier, raw_device, sysfs::Attributes};
+use super::{
+    notifier::Notifier,
+    raw_device,
+    sysfs::{Directory, Group},
+};
 use core::{marker::PhantomData, ptr};
 use kernel::{
     bindings::{self, device},
@@ -15,7 +19,10 @@ use kernel::{
     device::Device,
     error::from_err_ptr,
     prelude::*,
-    sync::atomic::{Atomic, Relaxed},
+    sync::{
+        atomic::{Atomic, Relaxed},
+        Arc,
+    },
 };
 
 extern "C" {
@@ -38,12 +45,12 @@ pub(crate) trait Member: Send + Sync + 'static {
 }
 
 /// What a device's driver data points to.
-#[repr(C)]
 struct Owned<T> {
-    /// First, so that the attributes can take the driver data for a `T`.
-    data: T,
+    data: Arc<T>,
     is_announced: Atomic<u32>,
-    attributes: Attributes<T>,
+    _attributes: Group,
+    group: bindings::attribute_group,
+    groups: [*const bindings::attribute_group; 2],
 }
 
 /// A registered class.
@@ -113,16 +120,19 @@ impl<T: Member> Class<T> {
         &self,
         parent: &Device,
         name: &CStr,
-        data: T,
-        attributes: Attributes<T>,
+        data: Arc<T>,
+        mut attributes: Group,
     ) -> Result<ClassDevice<'_, T>> {
         let owned = Owned {
             data,
             is_announced: Atomic::new(0),
-            attributes,
+            group: attributes.link()?,
+            groups: [ptr::null(); 2],
+            _attributes: attributes,
         };
         let mut owned = KBox::new(owned, GFP_KERNEL)?;
-        let groups = owned.attributes.link()?;
+        owned.groups = [&owned.group, ptr::null()];
+        let groups = owned.groups.as_mut_ptr();
         // SAFETY: The class and `parent` are valid, and `%s` takes a string. The data and the
         // groups are on the heap, where they stay untouched until the device is unregistered.
         let raw = from_err_ptr(unsafe {
@@ -150,7 +160,7 @@ impl<T: Member> Class<T> {
     unsafe fn member<'a>(dev: *mut device) -> &'a T {
         // SAFETY: By the function's requirements and the type's invariant. A device leaves the
         // class, under its lock, before its data is dropped.
-        unsafe { &*(*dev).driver_data.cast() }
+        unsafe { &(*(*dev).driver_data.cast::<Owned<T>>()).data }
     }
 
     /// `device_create()` has no way to hold its uevent back, but drops one that this refuses.
@@ -219,8 +229,8 @@ pub(crate) struct ClassDevice<'a, T> {
     _class: PhantomData<&'a Class<T>>,
 }
 
-// SAFETY: Any thread may unregister a device, and then drops the `T`.
-unsafe impl<T: Send> Send for ClassDevice<'_, T> {}
+// SAFETY: Any thread may unregister a device, and then drops its data.
+unsafe impl<T: Member> Send for ClassDevice<'_, T> {}
 
 impl<T> ClassDevice<'_, T> {
     /// Sends the uevent that says that the device is there.
@@ -233,15 +243,20 @@ impl<T> ClassDevice<'_, T> {
     }
 
     /// Adds a directory to the device's own.
-    pub(crate) fn directory<D: Clone + Sync + 'static>(&self, name: &CStr) -> Result<Directory<D>> {
+    pub(crate) fn directory(&self, name: &CStr) -> Result<Directory> {
         // SAFETY: The device is registered by the type's invariant.
         unsafe { Directory::new(&raw mut (*self.raw).kobj, name) }
     }
 
     /// Makes `notifier` wake those who poll the attribute `name`.
-    pub(crate) fn attach(&self, name: &CStr, notifier: &Notifier) {
+    pub(crate) fn attach(&self, name: &core::ffi::CStr, notifier: &Notifier) {
         // SAFETY: The device is registered, and the lookup returns null or a new reference.
-        unsafe { notifier.attach(ht162x_sysfs_get_dirent(self.raw, name.as_char_ptr())) }
+        unsafe {
+            notifier.attach(ht162x_sysfs_get_dirent(
+                self.raw,
+                name.to_bytes_with_nul().as_ptr(),
+            ))
+        }
     }
 }
 

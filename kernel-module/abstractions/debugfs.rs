@@ -7,7 +7,7 @@
 //!
 //! C header: `include/linux/debugfs.h`
 
-use super::sysfs::Page;
+use super::sysfs;
 use core::{marker::PhantomData, ptr};
 use kernel::{
     bindings::{self, debugfs_short_fops, file, loff_t},
@@ -28,12 +28,6 @@ extern "C" {
 
 /// The most that a file holds.
 const FILE_SIZE: usize = 256;
-
-/// The content of a file.
-pub(crate) trait Show: Send + Sync + 'static {
-    /// Writes the whole file.
-    fn show(&self, page: &mut Page<'_>) -> Result;
-}
 
 /// A directory or file, removed on drop. As is usual for debugfs, failure to make it is ignored.
 ///
@@ -67,7 +61,7 @@ impl Dir {
     }
 
     /// A file that shows `data`.
-    pub(crate) fn file<T: Show>(&self, name: &CStr, data: Arc<T>) -> File<'_, T> {
+    pub(crate) fn file<T: sysfs::File>(&self, name: &CStr, data: Arc<T>) -> File<'_, T> {
         let pointer = Arc::as_ptr(&data).cast_mut().cast();
         // INVARIANT: The pointer is what the function returns.
         // SAFETY: The name and the parent are valid for the call, and the operations are static.
@@ -90,7 +84,7 @@ pub(crate) struct File<'a, T> {
     _parent: PhantomData<&'a Dir>,
 }
 
-impl<T: Show> File<'_, T> {
+impl<T: sysfs::File> File<'_, T> {
     const FOPS: &'static debugfs_short_fops = &debugfs_short_fops {
         read: Some(Self::read_callback),
         write: None,
@@ -107,12 +101,15 @@ impl<T: Show> File<'_, T> {
         position: *mut loff_t,
     ) -> isize {
         let mut buffer = [0; FILE_SIZE];
-        let mut page = Page::new(&mut buffer);
         // SAFETY: By the function's requirements.
-        if let Err(error) = unsafe { &*(*file).private_data.cast::<T>() }.show(&mut page) {
-            return error.to_errno() as isize;
-        }
-        let len = page.len();
+        let result = sysfs::read(
+            unsafe { &*(*file).private_data.cast::<T>() },
+            0,
+            &mut buffer,
+        );
+        let Ok(len) = result.try_into() else {
+            return result;
+        };
         let text = ptr::from_ref(&buffer).cast();
         // SAFETY: `text` holds `len` bytes, and the function checks the user's pointer.
         unsafe { bindings::simple_read_from_buffer(user.cast(), count, position, text, len) }

@@ -17,7 +17,6 @@ pub(crate) mod children;
 pub(crate) mod class;
 pub(crate) mod compat;
 pub(crate) mod debugfs;
-pub(crate) mod directory;
 pub(crate) mod event;
 pub(crate) mod gpio;
 #[cfg(CONFIG_INPUT)]

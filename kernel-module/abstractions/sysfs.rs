@@ -1,30 +1,36 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Attributes of a class device.
+//! Attributes, in a device's own directory or in one below it.
 //!
 //! C header: `include/linux/sysfs.h`
 
-use core::{fmt, ptr, slice};
+use crate::logic::engine::{Access, Page};
+use core::{ffi, ptr, slice};
 use kernel::{
-    bindings::{self, attribute, attribute_group, bin_attribute, device, device_attribute},
+    bindings::{
+        self, attribute, attribute_group, bin_attribute, device, device_attribute, kobj_attribute,
+        kobject,
+    },
+    error::to_result,
     page::PAGE_SIZE,
     prelude::*,
 };
 
+type Show<O, R> = unsafe extern "C" fn(*mut O, *mut R, *mut c_char) -> isize;
+type Store<O, R> = unsafe extern "C" fn(*mut O, *mut R, *const c_char, usize) -> isize;
+
 extern "C" {
-    fn ht162x_attribute_init(
+    fn ht162x_attribute_init(attr: *mut attribute, name: *const c_char, mode: u16);
+    fn ht162x_device_attribute_set(
         attr: *mut device_attribute,
-        name: *const c_char,
-        mode: u16,
-        show: unsafe extern "C" fn(*mut device, *mut device_attribute, *mut c_char) -> isize,
-        store: unsafe extern "C" fn(
-            *mut device,
-            *mut device_attribute,
-            *const c_char,
-            usize,
-        ) -> isize,
+        show: Show<device, device_attribute>,
+        store: Store<device, device_attribute>,
     );
-    fn ht162x_bin_attribute_init(attr: *mut bin_attribute);
+    fn ht162x_kobj_attribute_set(
+        attr: *mut kobj_attribute,
+        show: Show<kobject, kobj_attribute>,
+        store: Store<kobject, kobj_attribute>,
+    );
     fn ht162x_group_init(
         group: *mut attribute_group,
         attrs: *mut *mut attribute,
@@ -32,296 +38,267 @@ extern "C" {
     );
 }
 
-/// The buffer that a read is answered in. What does not fit is dropped.
-pub(crate) struct Page<'a> {
-    buffer: &'a mut [u8],
-    len: usize,
+/// What is behind an attribute.
+pub(crate) trait File: Send + Sync + 'static {
+    /// Writes all of it.
+    fn show(&self, page: &mut dyn Page) -> Result;
+
+    /// Takes a write. Only a binary attribute gets an `offset` other than 0.
+    fn store(&self, _offset: usize, _input: &[u8]) -> Result {
+        Err(EACCES)
+    }
 }
 
-impl<'a> Page<'a> {
-    pub(super) fn new(buffer: &'a mut [u8]) -> Self {
-        Self { buffer, len: 0 }
+/// Fills `buffer` with what `file` has from `offset` on, and returns the count or an errno.
+pub(super) fn read(file: &impl File, offset: usize, buffer: &mut [u8]) -> isize {
+    struct Window<'a> {
+        skip: usize,
+        rest: slice::IterMut<'a, u8>,
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.len
-    }
-
-    /// Appends `bytes`.
-    pub(crate) fn bytes(&mut self, bytes: &[u8]) -> Result {
-        for (slot, byte) in self.buffer.iter_mut().skip(self.len).zip(bytes) {
-            *slot = *byte;
-            self.len += 1;
+    impl Page for Window<'_> {
+        fn bytes(&mut self, bytes: &[u8]) {
+            let wanted = bytes.iter().skip(self.skip);
+            self.skip = self.skip.saturating_sub(bytes.len());
+            wanted
+                .zip(&mut self.rest)
+                .for_each(|(byte, slot)| *slot = *byte);
         }
-        Ok(())
     }
 
-    /// Appends `value` and a newline.
-    pub(crate) fn line(&mut self, value: impl fmt::Display) -> Result {
-        Ok(fmt::write(self, format_args!("{value}\n"))?)
-    }
+    let (size, rest) = (buffer.len(), buffer.iter_mut());
+    let mut window = Window { skip: offset, rest };
+    to_count(file.show(&mut window), size - window.rest.len())
 }
 
-impl fmt::Write for Page<'_> {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.bytes(text.as_bytes()).map_err(|_| fmt::Error)
-    }
+fn to_count(result: Result, count: usize) -> isize {
+    result.map_or_else(|error| error.to_errno() as isize, |()| count as isize)
 }
 
-/// Answers a read of an attribute of a device with data `T`.
-pub(crate) type Show<T> = fn(&T, &mut Page<'_>) -> Result;
-
-/// Takes a write to an attribute of a device with data `T`.
-pub(crate) type Store<T> = fn(&T, &[u8]) -> Result;
-
-/// Takes a write at an offset of a binary attribute.
-pub(crate) type StoreAt<T> = fn(&T, usize, &[u8]) -> Result;
-
+/// A C attribute `R`, which begins with its `struct attribute`, and what is behind it.
 #[repr(C)]
-struct Text<T> {
-    raw: device_attribute,
-    show: Show<T>,
-    store: Store<T>,
+struct Entry<R, F> {
+    raw: R,
+    file: F,
 }
 
-#[repr(C)]
-struct Binary<T> {
-    raw: bin_attribute,
-    read: fn(&T, usize, &mut [u8]) -> usize,
-    write: StoreAt<T>,
-}
+// SAFETY: `raw` holds only pointers to static data, and is never written once it is in use.
+unsafe impl<R, F: File> Send for Entry<R, F> {}
 
-/// The attributes for one device with data `T`.
-pub(crate) struct Attributes<T> {
-    texts: KVec<Text<T>>,
-    binaries: KVec<Binary<T>>,
-    text_pointers: KVec<*mut attribute>,
-    binary_pointers: KVec<*const bin_attribute>,
-    group: attribute_group,
-    groups: [*const attribute_group; 2],
-}
-
-impl<T> Attributes<T> {
-    /// An empty set.
-    pub(crate) fn new() -> Self {
-        Self {
-            texts: KVec::new(),
-            binaries: KVec::new(),
-            text_pointers: KVec::new(),
-            binary_pointers: KVec::new(),
-            group: attribute_group::default(),
-            groups: [ptr::null(); 2],
-        }
-    }
-
-    /// Adds an attribute that everyone may read.
-    pub(crate) fn read_only(&mut self, name: &'static CStr, show: Show<T>) -> Result {
-        self.add(name, 0o444, show, |_, _| Err(EACCES))
-    }
-
-    /// Adds an attribute that only its owner may read.
-    pub(crate) fn admin_read_only(&mut self, name: &'static CStr, show: Show<T>) -> Result {
-        self.add(name, 0o400, show, |_, _| Err(EACCES))
-    }
-
-    /// Adds an attribute that its owner may write.
-    pub(crate) fn write_only(&mut self, name: &'static CStr, store: Store<T>) -> Result {
-        self.add(name, 0o200, |_, _| Err(EACCES), store)
-    }
-
-    /// Adds an attribute that everyone may read and its owner may write.
-    pub(crate) fn read_write(
-        &mut self,
-        name: &'static CStr,
-        show: Show<T>,
-        store: Store<T>,
-    ) -> Result {
-        self.add(name, 0o644, show, store)
-    }
-
-    /// Adds a binary attribute. `read` fills a buffer from an offset and returns the count.
-    ///
-    /// Its size shows as 0: sysfs would cut a longer write down to any other size, and `write`
-    /// could then not refuse it whole.
-    pub(crate) fn binary(
-        &mut self,
-        name: &'static CStr,
-        read: fn(&T, usize, &mut [u8]) -> usize,
-        write: StoreAt<T>,
-    ) -> Result {
-        let mut raw = bin_attribute {
-            read: Some(Self::read_callback),
-            write: Some(Self::write_callback),
-            ..Default::default()
-        };
-        raw.attr.name = name.as_char_ptr();
-        raw.attr.mode = 0o644;
-        // SAFETY: `raw` is valid for writes.
-        unsafe { ht162x_bin_attribute_init(&mut raw) };
-        Ok(self
-            .binaries
-            .push(Binary { raw, read, write }, GFP_KERNEL)?)
-    }
-
-    fn add(&mut self, name: &'static CStr, mode: u16, show: Show<T>, store: Store<T>) -> Result {
-        let mut raw = device_attribute::default();
-        // SAFETY: `raw` is valid for writes, and the name is static.
-        unsafe {
-            ht162x_attribute_init(
-                &mut raw,
-                name.as_char_ptr(),
-                mode,
-                Self::show_callback,
-                Self::store_callback,
-            )
-        };
-        Ok(self.texts.push(Text { raw, show, store }, GFP_KERNEL)?)
-    }
-
-    /// Returns the list of groups for a device whose driver data points to a `T`. It is valid
-    /// until `self` is moved, changed or dropped. Call it once.
-    pub(super) fn link(&mut self) -> Result<*mut *const attribute_group> {
-        for text in &mut self.texts {
-            let pointer = ptr::from_mut(text).cast();
-            self.text_pointers.push(pointer, GFP_KERNEL)?;
-        }
-        self.text_pointers.push(ptr::null_mut(), GFP_KERNEL)?;
-        for binary in &self.binaries {
-            let pointer = ptr::from_ref(binary).cast();
-            self.binary_pointers.push(pointer, GFP_KERNEL)?;
-        }
-        self.binary_pointers.push(ptr::null(), GFP_KERNEL)?;
-
-        // SAFETY: `self.group` is valid for writes.
-        unsafe {
-            ht162x_group_init(
-                &mut self.group,
-                self.text_pointers.as_mut_ptr(),
-                self.binary_pointers.as_ptr(),
-            )
-        };
-        self.groups = [ptr::from_ref(&self.group), ptr::null()];
-        Ok(self.groups.as_mut_ptr())
-    }
-
+impl<R, F: File> Entry<R, F> {
     /// # Safety
     ///
-    /// `dev` must have a `T` as its driver data, `attr` must be in a [`Text<T>`], and `buffer` must
-    /// be a zeroed page.
-    unsafe extern "C" fn show_callback(
-        dev: *mut device,
-        attr: *mut device_attribute,
-        buffer: *mut c_char,
-    ) -> isize {
-        // SAFETY: By the function's requirements; `raw` is the first field of a `repr(C)` struct.
+    /// `attr` must be in a `Self`, and `buffer` must be a zeroed page.
+    unsafe extern "C" fn show<O>(_: *mut O, attr: *mut R, buffer: *mut c_char) -> isize {
+        // SAFETY: By the function's requirements; `raw` is the first field. sysfs takes a full
+        // page for an overrun.
         unsafe {
-            let show = (*attr.cast::<Text<T>>()).show;
-            serve_read(show, &*(*dev).driver_data.cast(), buffer)
+            let buffer = slice::from_raw_parts_mut(buffer, PAGE_SIZE - 1);
+            read(&(*attr.cast::<Self>()).file, 0, buffer)
         }
     }
 
     /// # Safety
     ///
-    /// `dev` must have a `T` as its driver data, `attr` must be in a [`Text<T>`], and `buffer` must
-    /// hold `count` bytes.
-    unsafe extern "C" fn store_callback(
-        dev: *mut device,
-        attr: *mut device_attribute,
+    /// `attr` must be in a `Self`, and `buffer` must hold `count` bytes.
+    unsafe extern "C" fn store<O>(
+        _: *mut O,
+        attr: *mut R,
         buffer: *const c_char,
         count: usize,
     ) -> isize {
-        // SAFETY: By the function's requirements; `raw` is the first field of a `repr(C)` struct.
-        unsafe {
-            let store = (*attr.cast::<Text<T>>()).store;
-            serve_write(store, &*(*dev).driver_data.cast(), buffer, count)
-        }
+        // SAFETY: By the function's requirements.
+        unsafe { Self::write(attr, 0, buffer, count) }
     }
 
     /// # Safety
     ///
-    /// `kobj` must be in a device with a `T` as its driver data, `attr` must be in a
-    /// [`Binary<T>`], and both must stay valid for `'a`.
-    unsafe fn resolve<'a>(
-        kobj: *mut bindings::kobject,
-        attr: *const bin_attribute,
-    ) -> (&'a T, &'a Binary<T>) {
-        // SAFETY: By the function's requirements; `raw` is the first field of a `repr(C)` struct.
-        unsafe {
-            let dev = kernel::container_of!(kobj, device, kobj);
-            (&*(*dev).driver_data.cast(), &*attr.cast())
-        }
-    }
-
-    /// # Safety
-    ///
-    /// As for [`Self::resolve`], and `buffer` must have room for `count` bytes.
-    unsafe extern "C" fn read_callback(
-        _file: *mut bindings::file,
-        kobj: *mut bindings::kobject,
-        attr: *const bin_attribute,
+    /// `attr` must be in a `Self`, and `buffer` must have room for `count` bytes.
+    unsafe extern "C" fn read_at(
+        _: *mut bindings::file,
+        _: *mut kobject,
+        attr: *const R,
         buffer: *mut c_char,
         offset: bindings::loff_t,
         count: usize,
     ) -> isize {
-        // SAFETY: By the function's requirements; the buffer is initialised before it is borrowed.
-        let ((data, binary), buffer) = unsafe {
-            buffer.write_bytes(0, count);
-            (
-                Self::resolve(kobj, attr),
-                slice::from_raw_parts_mut(buffer, count),
-            )
-        };
         let offset = offset.try_into().unwrap_or(usize::MAX);
-        to_count(Ok(()), (binary.read)(data, offset, buffer).min(count))
+        // SAFETY: By the function's requirements; the buffer is initialised before it is borrowed.
+        unsafe {
+            buffer.write_bytes(0, count);
+            let buffer = slice::from_raw_parts_mut(buffer, count);
+            read(&(*attr.cast::<Self>()).file, offset, buffer)
+        }
     }
 
     /// # Safety
     ///
-    /// As for [`Self::resolve`], and `buffer` must hold `count` bytes.
-    unsafe extern "C" fn write_callback(
-        _file: *mut bindings::file,
-        kobj: *mut bindings::kobject,
-        attr: *const bin_attribute,
+    /// As for [`Self::store`].
+    unsafe extern "C" fn write_at(
+        _: *mut bindings::file,
+        _: *mut kobject,
+        attr: *const R,
         buffer: *mut c_char,
         offset: bindings::loff_t,
         count: usize,
     ) -> isize {
         // SAFETY: By the function's requirements.
-        let ((data, binary), input) = unsafe {
-            (
-                Self::resolve(kobj, attr),
-                slice::from_raw_parts(buffer, count),
-            )
-        };
-        let offset = offset.try_into().unwrap_or(usize::MAX);
-        to_count((binary.write)(data, offset, input), count)
+        unsafe { Self::write(attr, offset.try_into().unwrap_or(usize::MAX), buffer, count) }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`Self::store`].
+    unsafe fn write(attr: *const R, offset: usize, buffer: *const c_char, count: usize) -> isize {
+        // SAFETY: By the function's requirements; `raw` is the first field.
+        let (this, input) =
+            unsafe { (&*attr.cast::<Self>(), slice::from_raw_parts(buffer, count)) };
+        to_count(this.file.store(offset, input), count)
     }
 }
 
-/// # Safety
+/// The attributes of one directory. Those of a device and of a bare kobject differ only in the
+/// types that C calls them with.
 ///
-/// `buffer` must be a zeroed page.
-pub(super) unsafe fn serve_read<T>(show: Show<T>, data: &T, buffer: *mut c_char) -> isize {
-    // SAFETY: By the function's requirements. sysfs takes a full page for an overrun.
-    let mut page = Page::new(unsafe { slice::from_raw_parts_mut(buffer, PAGE_SIZE - 1) });
-    let result = show(data, &mut page);
-    to_count(result, page.len)
+/// # Invariants
+///
+/// Each pointer is null or leads to one of `entries`, whose callbacks are those of its own type.
+pub(crate) struct Group {
+    is_of_device: bool,
+    entries: KVec<KBox<dyn Send>>,
+    texts: KVec<*mut attribute>,
+    binaries: KVec<*const bin_attribute>,
 }
 
-/// # Safety
-///
-/// `buffer` must hold `count` bytes.
-pub(super) unsafe fn serve_write<T>(
-    store: Store<T>,
-    data: &T,
-    buffer: *const c_char,
-    count: usize,
-) -> isize {
-    // SAFETY: By the function's requirements.
-    let input = unsafe { slice::from_raw_parts(buffer, count) };
-    to_count(store(data, input), count)
+// SAFETY: The pointers lead into `entries`, which is `Send`.
+unsafe impl Send for Group {}
+
+impl Group {
+    /// An empty one for a class device.
+    pub(crate) fn of_device() -> Self {
+        Self {
+            is_of_device: true,
+            entries: KVec::new(),
+            texts: KVec::new(),
+            binaries: KVec::new(),
+        }
+    }
+
+    /// Adds an attribute.
+    ///
+    /// The size of a binary one shows as 0: sysfs would cut a longer write down to any other size,
+    /// and `file` could then not refuse it whole.
+    pub(crate) fn add<F: File>(
+        &mut self,
+        name: &'static ffi::CStr,
+        access: Access,
+        file: F,
+    ) -> Result {
+        let text = if access == Access::Binary {
+            let raw = bin_attribute {
+                read: Some(Entry::<_, F>::read_at),
+                write: Some(Entry::<_, F>::write_at),
+                ..Default::default()
+            };
+            let binary = self.keep(raw, name, access, file)?;
+            return Ok(self.binaries.push(binary.cast_const().cast(), GFP_KERNEL)?);
+        } else if self.is_of_device {
+            let mut raw = device_attribute::default();
+            // SAFETY: `raw` is valid for writes.
+            unsafe {
+                ht162x_device_attribute_set(&mut raw, Entry::<_, F>::show, Entry::<_, F>::store)
+            };
+            self.keep(raw, name, access, file)?
+        } else {
+            let mut raw = kobj_attribute::default();
+            // SAFETY: `raw` is valid for writes.
+            unsafe {
+                ht162x_kobj_attribute_set(&mut raw, Entry::<_, F>::show, Entry::<_, F>::store)
+            };
+            self.keep(raw, name, access, file)?
+        };
+        Ok(self.texts.push(text, GFP_KERNEL)?)
+    }
+
+    fn keep<R: 'static>(
+        &mut self,
+        raw: R,
+        name: &'static ffi::CStr,
+        access: Access,
+        file: impl File,
+    ) -> Result<*mut attribute> {
+        let mode = match access {
+            Access::Read => 0o444,
+            Access::OwnerRead => 0o400,
+            Access::Write => 0o200,
+            Access::ReadWrite | Access::Binary => 0o644,
+        };
+        let mut entry = KBox::new(Entry { raw, file }, GFP_KERNEL)?;
+        let attr = ptr::from_mut(&mut *entry).cast();
+        // SAFETY: An entry begins with its `struct attribute`, and the name is static.
+        unsafe { ht162x_attribute_init(attr, name.to_bytes_with_nul().as_ptr(), mode) };
+        self.entries.push(entry, GFP_KERNEL)?;
+        Ok(attr)
+    }
+
+    /// The C group, which is valid until `self` is changed or dropped.
+    pub(super) fn link(&mut self) -> Result<attribute_group> {
+        self.texts.push(ptr::null_mut(), GFP_KERNEL)?;
+        self.binaries.push(ptr::null(), GFP_KERNEL)?;
+        let mut group = attribute_group::default();
+        // SAFETY: `group` is valid for writes.
+        unsafe { ht162x_group_init(&mut group, self.texts.as_mut_ptr(), self.binaries.as_ptr()) };
+        Ok(group)
+    }
 }
 
-fn to_count(result: Result, count: usize) -> isize {
-    result.map_or_else(|error| error.to_errno() as isize, |()| count as isize)
+/// A directory of groups, since a device's own go only one level deep. Dropping it waits for
+/// running calls.
+///
+/// # Invariants
+///
+/// `raw` is from `kobject_create_and_add()`, and all its attributes are in `groups`.
+pub(crate) struct Directory {
+    raw: *mut kobject,
+    groups: KVec<Group>,
+}
+
+// SAFETY: Any thread may delete a kobject.
+unsafe impl Send for Directory {}
+
+impl Directory {
+    /// # Safety
+    ///
+    /// `parent` must be in sysfs.
+    pub(super) unsafe fn new(parent: *mut kobject, name: &CStr) -> Result<Self> {
+        // SAFETY: By the function's requirements. The name is copied, and a reference is taken.
+        let raw = unsafe { bindings::kobject_create_and_add(name.as_char_ptr(), parent) };
+        let groups = KVec::new();
+        // INVARIANT: It has no attributes yet.
+        (!raw.is_null()).then(|| Self { raw, groups }).ok_or(ENOMEM)
+    }
+
+    /// Adds a subdirectory with what `fill` puts into it.
+    pub(crate) fn add(&mut self, name: &CStr, fill: impl FnOnce(&mut Group) -> Result) -> Result {
+        let mut group = Group::of_device();
+        group.is_of_device = false;
+        fill(&mut group)?;
+        let mut raw = group.link()?;
+        raw.name = name.as_char_ptr();
+        // INVARIANT: Moving the group leaves its attributes where they are.
+        self.groups.push(group, GFP_KERNEL)?;
+        // SAFETY: The kobject is valid, the name is copied, and the C group is needed only for the
+        // call. The attributes stay until the kobject has been deleted.
+        to_result(unsafe { bindings::sysfs_create_group(self.raw, &raw) })
+    }
+}
+
+impl Drop for Directory {
+    fn drop(&mut self) {
+        // SAFETY: By the type's invariant. Deleting removes all below, and waits for its calls.
+        unsafe {
+            bindings::kobject_del(self.raw);
+            bindings::kobject_put(self.raw);
+        }
+    }
 }

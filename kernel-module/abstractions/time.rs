@@ -2,10 +2,8 @@
 
 //! The parts of timekeeping that the `kernel` crate leaves out.
 
+use crate::logic::time::NEVER;
 use kernel::{bindings, prelude::*, time::Jiffies};
-
-/// A time that never comes.
-pub(crate) const NEVER: u64 = u64::MAX;
 
 extern "C" {
     fn ht162x_jiffies_to_msecs(ticks: c_ulong) -> c_uint;
@@ -35,11 +33,6 @@ pub(crate) fn spin(ns: u64) {
 pub(crate) fn jiffies_to_msecs(ticks: Jiffies) -> u32 {
     // SAFETY: The function is pure arithmetic.
     unsafe { ht162x_jiffies_to_msecs(ticks) }
-}
-
-/// The time that is `ms` after `time`.
-pub(crate) fn after_ms(time: u64, ms: u32) -> u64 {
-    time.saturating_add(u64::from(ms) * 1_000_000)
 }
 
 /// The seconds in `ns`, rounded down by a little more than is due.

@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Changes that are staged from atomic context, where the display's lock is out of reach.
+//! Holds what is staged from atomic context, where the desk's lock is out of reach, until that
+//! lock is next taken.
 
-use super::state::State;
 use crate::{
+    abstractions::time,
     devicetree::Config,
     logic::{
         chip::MAX_ADDRESSES,
+        engine::{Desk, Staged, Storage},
         ram::Element,
-        settings::{Settings, Tone},
+        settings::Tone,
     },
 };
 use core::array;
@@ -22,9 +24,15 @@ const CHANGED: u32 = 0b10;
 const LIT: u32 = 0b01;
 const ADDRESSES_PER_WORD: usize = 4;
 
-/// Each call that adds a change tells whether the inbox was empty before.
+/// The values of [`Inbox::state`]. After a delivery the engine will look again by itself, so that a
+/// stream of changes does not wake it for each.
+const EMPTY: u32 = 0;
+const FULL: u32 = 1;
+const DELIVERED: u32 = 2;
+
+/// Each call that adds a change tells whether the engine has to be woken.
 pub(super) struct Inbox {
-    has_mail: Atomic<u32>,
+    state: Atomic<u32>,
     tone: Atomic<u32>,
     elements: [Atomic<u32>; MAX_ADDRESSES / ADDRESSES_PER_WORD],
 }
@@ -32,24 +40,22 @@ pub(super) struct Inbox {
 impl Inbox {
     pub(super) fn new() -> Self {
         Self {
-            has_mail: Atomic::new(0),
+            state: Atomic::new(EMPTY),
             tone: Atomic::new(NO_TONE),
             elements: array::from_fn(|_| Atomic::new(0)),
         }
     }
 
-    pub(super) fn has_mail(&self) -> bool {
-        self.has_mail.load(Relaxed) == 1
-    }
-
     pub(super) fn set_tone(&self, tone: Tone) -> bool {
         self.tone.store(tone as u32, Relaxed);
-        self.has_mail.xchg(1, Full) == 0
+        self.state.xchg(FULL, Full) == EMPTY
     }
 
-    pub(super) fn set_elements(&self, changes: impl Iterator<Item = (Element, bool)>) -> bool {
-        changes.for_each(|(element, lit)| self.set_element(element, lit));
-        self.has_mail.xchg(1, Full) == 0
+    pub(super) fn set_icon(&self, elements: &[Element], level: usize) -> bool {
+        for (step, element) in elements.iter().enumerate() {
+            self.set_element(*element, step < level);
+        }
+        self.state.xchg(FULL, Full) == EMPTY
     }
 
     fn set_element(&self, element: Element, lit: bool) {
@@ -63,31 +69,33 @@ impl Inbox {
         }
     }
 
-    /// Moves all changes into `state`.
-    pub(super) fn deliver(&self, config: &Config, state: &mut State) {
-        if self.has_mail.xchg(0, Full) == 0 {
+    /// Stages all changes at `desk`.
+    pub(super) fn deliver(&self, config: &Config, desk: &mut Desk<impl Storage>) {
+        if self.state.load(Relaxed) != FULL {
             return;
         }
-        match self.tone.xchg(NO_TONE, Relaxed) {
-            NO_TONE => {}
-            hz => state.set_settings(Settings {
-                tone: Tone::nearest(hz),
-                ..state.settings()
-            }),
-        }
+        self.state.xchg(DELIVERED, Full);
+        let hz = self.tone.xchg(NO_TONE, Relaxed);
+        let mut news = Staged {
+            tone: (hz != NO_TONE).then(|| Tone::nearest(hz)),
+            ..Staged::default()
+        };
         for (first, word) in (0..).step_by(ADDRESSES_PER_WORD).zip(&self.elements) {
             let word = word.xchg(0, Relaxed);
             let pairs = (0..16).map(|index| (index, word >> (2 * index)));
             for (index, bits) in pairs.take_while(|(_, bits)| *bits != 0) {
-                if let (CHANGED, Some(element)) = (
-                    bits & CHANGED,
-                    Element::new(config.chip, first + index / 4, index % 4),
-                ) {
-                    state
-                        .picture
-                        .set_led(&config.layout, element, bits & LIT != 0);
+                let element = Element::new(config.chip, first + index / 4, index % 4);
+                if let Some(element) = element.filter(|_| bits & CHANGED != 0) {
+                    news.leds.set(element, bits & LIT != 0);
                 }
             }
         }
+        desk.stage(&config.layout, &news, time::now_ns(), 0);
+    }
+
+    /// The engine has picked up all that was delivered. If more has come since, it finds that when
+    /// it next polls, as it does after each pick-up.
+    pub(super) fn rearm(&self) {
+        let _ = self.state.cmpxchg(DELIVERED, EMPTY, Full);
     }
 }

@@ -2,10 +2,13 @@
 
 //! Starting, suspending and stopping a display.
 
-use super::{requests::Request, Display};
+use super::Display;
 use crate::{
-    abstractions::{event::Signals, platform::probe_error, time},
-    logic::settings::{Counter, Power, Settings, Tone},
+    abstractions::{class::Member, event::Signals, platform::probe_error, time},
+    logic::{
+        engine::{Host, Order, Parked},
+        time::{after_ms, NEVER},
+    },
 };
 use kernel::{
     prelude::*,
@@ -19,40 +22,6 @@ const POWER_ON_DELAY: Delta = Delta::from_millis(1);
 const PARKING_MS: u32 = 5000;
 const PARKING_PAUSE: Delta = Delta::from_millis(10);
 
-/// What the chip is left doing once its pins are left alone.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Parked {
-    Standby,
-    Showing,
-    ShowingAndWatching,
-}
-
-/// What the bus's thread may do for a display.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Mode {
-    Off,
-    Running,
-    Parking(Parked),
-}
-
-impl Mode {
-    /// What to tell the chip of `settings`.
-    pub(super) fn restrict(self, settings: Settings) -> Settings {
-        let quiet = settings.quiet();
-        match (self, settings.counter) {
-            (Self::Off | Self::Running, _) => settings,
-            (Self::Parking(Parked::Standby), _) => Settings {
-                power: Power::Standby,
-                ..quiet
-            },
-            (Self::Parking(Parked::ShowingAndWatching), counter @ Counter::Watchdog(_)) => {
-                Settings { counter, ..quiet }
-            }
-            (Self::Parking(_), _) => quiet,
-        }
-    }
-}
-
 /// A started display. Dropping this leaves the chip in standby, and takes it off its bus.
 pub(crate) struct Running(Arc<Display>);
 
@@ -60,6 +29,30 @@ impl Drop for Running {
     fn drop(&mut self) {
         self.0.leave(Parked::Standby);
         self.0.bus.detach(self.0.config.cs);
+    }
+}
+
+impl Member for Display {
+    /// Puts the chip in standby. A tone ends; all else comes back with [`Self::resume`].
+    fn suspend(&self) {
+        self.park(Parked::Standby);
+        self.watchdog.note_feeding(NEVER);
+    }
+
+    /// Sets up the chip from scratch, since it may have been without power.
+    fn resume(&self) {
+        self.watchdog.note_feeding(time::now_ns());
+        if let Err(error) = self.wake() {
+            self.complain("resume", error, "trying again");
+        }
+    }
+
+    /// Stops tone, time base and, if it may, the watchdog. The glass stays as it is for good.
+    fn shutdown(&self) {
+        match self.watchdog.has_no_way_out() {
+            true => self.leave(Parked::ShowingAndWatching),
+            false => self.leave(Parked::Showing),
+        }
     }
 }
 
@@ -85,39 +78,14 @@ impl Display {
         Ok(running)
     }
 
-    /// Puts the chip in standby. A tone ends; all else comes back with [`Self::resume`].
-    pub(crate) fn suspend(&self) {
-        self.park(Parked::Standby);
-        self.watchdog.note_feeding(time::NEVER);
-    }
-
-    /// Sets up the chip from scratch, since it may have been without power.
-    pub(crate) fn resume(&self) {
-        self.watchdog.note_feeding(time::now_ns());
-        if let Err(error) = self.wake() {
-            self.complain("resume", error, "trying again");
-        }
-    }
-
-    /// Stops tone, time base and, if it may, the watchdog. The glass stays as it is for good.
-    pub(crate) fn shutdown(&self) {
-        match self.watchdog.has_no_way_out() {
-            true => self.leave(Parked::ShowingAndWatching),
-            false => self.leave(Parked::Showing),
-        }
-    }
-
     fn leave(&self, parked: Parked) {
         self.watchdog.retire(|| self.park(parked));
     }
 
     fn wake(&self) -> Result {
         fsleep(POWER_ON_DELAY);
-        self.courier.lock().forget();
-        // The input core repeats a tone that suspend cut off, but without its pitch.
-        self.inbox.set_tone(Tone::Off);
-        self.state.lock().mode = Mode::Running;
-        match self.submit(Request::Flush, Signals::None) {
+        self.engine.lock().wake(self);
+        match self.submit(Order::Flush, Signals::None) {
             Err(error) if error != ETIMEDOUT => Err(error),
             _ => Ok(()),
         }
@@ -125,14 +93,10 @@ impl Display {
 
     /// Afterwards no pin moves for this display.
     fn park(&self, parked: Parked) {
-        {
-            let mut state = self.state.lock();
-            if state.mode == Mode::Off {
-                return;
-            }
-            state.mode = Mode::Parking(parked);
+        if !self.desk(|desk| desk.park(parked)) {
+            return;
         }
-        let limit = time::after_ms(time::now_ns(), PARKING_MS);
+        let limit = after_ms(time::now_ns(), PARKING_MS);
         let mut result = self.try_to_park(parked);
         if let Err(error) = result {
             self.complain("park", error, "trying again");
@@ -153,15 +117,15 @@ impl Display {
     }
 
     fn switch_off(&self) {
-        self.state.lock().mode = Mode::Off;
+        self.desk(|desk| desk.switch_off());
         // Waits for the frame that may be under way.
-        drop(self.courier.lock());
+        drop(self.engine.lock());
     }
 
     fn try_to_park(&self, parked: Parked) -> Result {
-        let mut result = self.submit(Request::Flush, Signals::None);
+        let mut result = self.submit(Order::Flush, Signals::None);
         if parked == Parked::ShowingAndWatching {
-            result = result.and_then(|_| self.submit(Request::Feed, Signals::None));
+            result = result.and_then(|_| self.submit(Order::Feed, Signals::None));
         }
         match result {
             // If the GPIO controller has gone, nothing can be done.

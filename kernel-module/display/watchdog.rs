@@ -1,27 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The watchdog, with its time-out kept by the host's clock.
-//!
-//! The chip's own time-out is no use for that: at its slowest rate it is anything from 2 to 6 s.
-//! So the bus's thread feeds the chip until the deadline, and then switches it to its fastest rate,
-//! at which it bites within 50 ms.
+//! The watchdog's deadline, and what keeps it if the engine cannot.
 
 mod backstop;
 mod rescue;
 mod times;
 
-use super::{requests::Request, Display};
+use super::{storage::Message, Display};
 use crate::{
-    abstractions::{
-        chain::SleepListener,
-        event::Signals,
-        module::ModuleRef,
-        thread::Thread,
-        time::{self, NEVER},
-    },
+    abstractions::{chain::SleepListener, event::Signals, module::ModuleRef, thread::Thread, time},
     logic::{
         description::IrqPin,
-        settings::{Change, Counter, Rate, Settings},
+        engine::Order,
+        settings::{Change, Rate},
     },
 };
 use backstop::Backstop;
@@ -33,9 +24,6 @@ use kernel::{
 };
 use rescue::Rescuer;
 use times::Times;
-
-/// How often the chip is fed.
-const FEEDING_MS: u32 = 500;
 
 /// What a running watchdog holds.
 struct Armed {
@@ -61,24 +49,8 @@ impl Watchdog {
         })
     }
 
-    /// May be called from any context.
-    pub(super) fn has_expired(&self, now: u64) -> bool {
-        now >= self.times.deadline()
-    }
-
-    /// Makes `settings` bite if that is due. Otherwise returns when to feed, or to come back.
-    pub(super) fn plan(&self, settings: &mut Settings, now: u64) -> u64 {
-        let deadline = self.times.deadline();
-        match &mut settings.counter {
-            Counter::Watchdog(_) if now < deadline => {
-                time::after_ms(self.times.fed.load(Relaxed), FEEDING_MS).min(deadline)
-            }
-            Counter::Watchdog(rate) => {
-                *rate = Rate::FASTEST;
-                NEVER
-            }
-            _ => NEVER,
-        }
+    pub(super) fn deadline(&self) -> u64 {
+        self.times.deadline()
     }
 
     pub(super) fn note_feeding(&self, time: u64) {
@@ -125,7 +97,7 @@ impl Display {
             backstop: Backstop::new(self.dev(), times)?,
             module: ModuleRef::new()?,
         };
-        self.tell(Request::Change(Change::Watchdog(Some(Rate::SLOWEST))))?;
+        self.tell(Order::Change(Change::Watchdog(Some(Rate::SLOWEST))))?;
         times.start(timeout_ms);
         *armed = Some(started);
         Ok(())
@@ -134,7 +106,7 @@ impl Display {
     /// If this fails, the watchdog runs and is fed as before.
     pub(crate) fn stop_watchdog(&self) -> Result {
         let mut armed = self.watchdog.armed.lock();
-        self.tell(Request::Change(Change::Watchdog(None)))?;
+        self.tell(Order::Change(Change::Watchdog(None)))?;
         self.watchdog.times.stop();
         *armed = None;
         Ok(())
@@ -145,17 +117,17 @@ impl Display {
         let armed = self.watchdog.armed.lock();
         armed.as_ref().ok_or(ENODEV)?;
         self.watchdog.times.postpone();
-        self.tell(Request::Feed)
+        self.tell(Order::Feed)
     }
 
     /// Whether an interrupt at `now` is the watchdog's bite. May be called from any context.
     pub(crate) fn watchdog_has_expired(&self, now: u64) -> bool {
-        self.watchdog.has_expired(now)
+        now >= self.watchdog.deadline()
     }
 
     /// A daemon that is killed closes the device with its signal still pending.
-    fn tell(&self, request: Request) -> Result {
-        self.submit(request, Signals::None).map(drop)
+    fn tell(&self, order: Order<Message>) -> Result {
+        self.submit(order, Signals::None).map(drop)
     }
 }
 

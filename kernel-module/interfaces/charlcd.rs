@@ -4,19 +4,22 @@
 //!
 //! The registration outlives every display; while none is routed, what is written is dropped.
 
-use super::{Attributes, Context};
 use crate::{
-    abstractions::charlcd::{self, Lcd},
-    devicetree::Config,
+    abstractions::{
+        charlcd::{self, Lcd},
+        sysfs::{File, Group},
+    },
     display::Display,
     logic::{
+        engine::{Access, Host, Page, Staged, Storage},
         layout::{Layout, MAX_DIGITS},
         parse,
+        settings::Power,
         terminal::{Cursor, Terminal},
     },
 };
 use kernel::{
-    c_str, new_mutex,
+    new_mutex,
     prelude::*,
     sync::{Arc, Mutex},
 };
@@ -116,26 +119,22 @@ impl Lcd for Router {
 
     fn power(&self, on: bool) {
         if let Some(display) = &self.target.lock().display {
-            display.set_visible(on);
+            display.stage(&Staged {
+                power: Some(if on { Power::On } else { Power::Blank }),
+                ..Staged::default()
+            });
             display.wait_for_staged();
         }
     }
 }
 
 /// A display's claim on `/dev/lcd`, given up on drop.
-pub(super) struct Route {
+struct Route {
     router: Arc<Router>,
     display: Arc<Display>,
 }
 
 impl Route {
-    pub(super) fn new(router: &Arc<Router>, display: &Arc<Display>) -> Self {
-        Self {
-            router: router.clone(),
-            display: display.clone(),
-        }
-    }
-
     fn leads_here(&self, target: &Target) -> bool {
         let is_ours = |display| Arc::ptr_eq(display, &self.display);
         target.display.as_ref().is_some_and(is_ours)
@@ -166,21 +165,28 @@ impl Drop for Route {
     }
 }
 
-pub(super) fn add_attributes(attributes: &mut Attributes, config: &Config) -> Result {
-    if config.layout.digits().is_empty() {
+impl File for Route {
+    fn show(&self, page: &mut dyn Page) -> Result {
+        page.line(u8::from(self.leads_here(&self.router.target.lock())))
+    }
+
+    fn store(&self, _offset: usize, input: &[u8]) -> Result {
+        if parse::flag(input).map_err(Display::refuse)? {
+            return self.connect();
+        }
+        self.disconnect();
+        Ok(())
+    }
+}
+
+pub(super) fn add_attribute(
+    group: &mut Group,
+    router: &Arc<Router>,
+    display: &Arc<Display>,
+) -> Result {
+    if display.layout().digits().is_empty() {
         return Ok(());
     }
-    attributes.read_write(
-        c_str!("charlcd"),
-        |Context { route, .. }, page| {
-            page.line(u8::from(route.leads_here(&route.router.target.lock())))
-        },
-        |Context { route, .. }, input| {
-            if parse::flag(input)? {
-                return route.connect();
-            }
-            route.disconnect();
-            Ok(())
-        },
-    )
+    let (router, display) = (router.clone(), display.clone());
+    group.add(c"charlcd", Access::ReadWrite, Route { router, display })
 }

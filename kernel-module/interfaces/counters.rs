@@ -3,14 +3,15 @@
 //! The counters in debugfs.
 
 use crate::{
-    abstractions::{debugfs, sysfs::Page},
+    abstractions::sysfs::File,
     display::Display,
+    logic::engine::{Host, Page},
 };
 use kernel::prelude::*;
 
-impl debugfs::Show for Display {
-    fn show(&self, page: &mut Page<'_>) -> Result {
-        let counters = self.counters();
+impl File for Display {
+    fn show(&self, page: &mut dyn Page) -> Result {
+        let counters = self.desk(|desk| desk.counters);
         [
             ("frames", counters.frames),
             ("clocks", counters.clocks),

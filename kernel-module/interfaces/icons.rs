@@ -9,7 +9,7 @@ use crate::{
     },
     devicetree::{c_string, Icon},
     display::Display,
-    logic::layout::Steps,
+    logic::{engine::Host, layout::Steps},
 };
 use kernel::{prelude::*, str::CString, sync::Arc};
 
@@ -26,12 +26,13 @@ impl Led for IconLed {
     }
 
     fn set(&self, brightness: u32) {
-        self.display.set_icon(&self.elements, brightness as usize);
+        self.display.stage_icon(&self.elements, brightness as usize);
     }
 
     fn get(&self) -> u32 {
         self.display.wait_for_staged();
-        self.display.icon(&self.elements) as u32
+        let layout = self.display.layout();
+        (self.display).desk(|desk| desk.view.picture.level(layout, &self.elements)) as u32
     }
 }
 

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The IRQ pin as an interrupt: `timebase_hz`, `irq_count`, and the watchdog's bite.
+//! The IRQ pin as an interrupt: `irq_count`, and the watchdog's bite.
 
-use super::{Attributes, Context};
 use crate::{
     abstractions::{
         class::ClassDevice,
@@ -10,15 +9,14 @@ use crate::{
         irq::{self, Verdict},
         notifier::Notifier,
         platform::probe_error,
+        sysfs::{File, Group},
         time,
     },
-    devicetree::Config,
     display::Display,
     logic::{
         decimal::Decimal,
         description::IrqPin,
-        parse,
-        settings::{Change, Counter},
+        engine::{Access, Page},
     },
 };
 use kernel::{
@@ -32,7 +30,7 @@ use kernel::{
     },
 };
 
-const IRQ_COUNT: &CStr = c_str!("irq_count");
+const IRQ_COUNT: &core::ffi::CStr = c"irq_count";
 
 /// The chip's interrupts are at least 7.8 ms apart. This many in a row, each within
 /// [`STORM_GAP_NS`] of the one before, come from a line that is stuck or chatters.
@@ -40,7 +38,7 @@ const STORM_LENGTH: u32 = 4096;
 const STORM_GAP_NS: u64 = 1_000_000;
 
 /// The state of the interrupt handler.
-pub(super) struct Ticks {
+struct Ticks {
     display: Arc<Display>,
     count: Atomic<u64>,
     pollers: Notifier,
@@ -75,6 +73,12 @@ impl irq::Handler for Ticks {
             dev_warn!(dev, "the IRQ line is stuck or chatters; throttling it\n");
         }
         Verdict::Rest
+    }
+}
+
+impl File for Arc<Ticks> {
+    fn show(&self, page: &mut dyn Page) -> Result {
+        page.line(Decimal(self.count.load(Relaxed)))
     }
 }
 
@@ -116,11 +120,11 @@ impl Interrupt {
         }))
     }
 
-    pub(super) fn ticks(&self) -> Arc<Ticks> {
-        self.ticks.clone()
+    pub(super) fn add_attribute(&self, group: &mut Group) -> Result {
+        group.add(IRQ_COUNT, Access::Read, self.ticks.clone())
     }
 
-    pub(super) fn wake_pollers_of(&self, device: &ClassDevice<'_, Context>) {
+    pub(super) fn wake_pollers_of(&self, device: &ClassDevice<'_, Display>) {
         device.attach(IRQ_COUNT, &self.ticks.pollers);
     }
 }
@@ -130,21 +134,4 @@ impl Drop for Interrupt {
         // sysfs lets pollers sleep on when their attribute is removed.
         self.ticks.pollers.notify();
     }
-}
-
-pub(super) fn add_attributes(attributes: &mut Attributes, config: &Config) -> Result {
-    if config.irq_pin != IrqPin::Interrupt {
-        return Ok(());
-    }
-    attributes.read_write(
-        c_str!("timebase_hz"),
-        |Context { display, .. }, page| match display.settings().counter {
-            Counter::TimeBase(rate) => page.line(rate.hz()),
-            _ => page.line(0),
-        },
-        |Context { display, .. }, input| display.change(Change::TimeBase(parse::rate(input)?)),
-    )?;
-    attributes.read_only(IRQ_COUNT, |Context { ticks, .. }, page| {
-        page.line(Decimal(ticks.as_ref().ok_or(ENXIO)?.count.load(Relaxed)))
-    })
 }

@@ -2,26 +2,24 @@
 
 //! What users see of a display. No interface touches the pins, or another interface.
 
+mod attributes;
+#[cfg(CONFIG_INPUT)]
 mod buzzer;
 #[cfg(ht162x_charlcd)]
 mod charlcd;
 mod counters;
-mod fields;
 #[cfg(CONFIG_LEDS_CLASS)]
 mod icons;
 pub(crate) mod interrupt;
-mod message;
-mod ram;
-mod settings;
 #[cfg(CONFIG_WATCHDOG_CORE)]
 mod watchdog;
 
 use crate::{
     abstractions::{
-        class::{Class, ClassDevice, Member},
+        class::{Class, ClassDevice},
         debugfs,
         platform::probe_error,
-        sysfs,
+        sysfs::{Directory, Group},
     },
     devicetree::Glass,
     display::Display,
@@ -29,38 +27,14 @@ use crate::{
 use interrupt::Interrupt;
 use kernel::{device::Device, prelude::*, sync::Arc};
 
-/// What the attributes of one display work on.
-struct Context {
-    display: Arc<Display>,
-    ticks: Option<Arc<interrupt::Ticks>>,
-    #[cfg(ht162x_charlcd)]
-    route: charlcd::Route,
-}
-
-type Attributes = sysfs::Attributes<Context>;
-
-impl Member for Context {
-    fn suspend(&self) {
-        self.display.suspend();
-    }
-
-    fn resume(&self) {
-        self.display.resume();
-    }
-
-    fn shutdown(&self) {
-        self.display.shutdown();
-    }
-}
-
 /// The registrations of one display. Nothing calls into it once they are dropped.
 pub(crate) struct Interfaces<'a> {
-    _fields: Option<fields::Registration>,
-    _class_device: ClassDevice<'a, Context>,
+    _fields: Option<Directory>,
+    _class_device: ClassDevice<'a, Display>,
     #[cfg(CONFIG_WATCHDOG_CORE)]
     _watchdog: Option<watchdog::Registration>,
     #[cfg(CONFIG_INPUT)]
-    _buzzer: Option<buzzer::input::Registration>,
+    _buzzer: Option<buzzer::Registration>,
     #[cfg(CONFIG_LEDS_CLASS)]
     _icons: KVec<icons::Registration>,
     _counters: debugfs::File<'a, Display>,
@@ -68,7 +42,7 @@ pub(crate) struct Interfaces<'a> {
 
 /// What the interfaces of all displays have in common.
 pub(crate) struct Shared {
-    class: Class<Context>,
+    class: Class<Display>,
     debugfs: debugfs::Dir,
     #[cfg(ht162x_charlcd)]
     router: Arc<charlcd::Router>,
@@ -105,33 +79,24 @@ impl Shared {
         interrupt: Option<&Interrupt>,
     ) -> Result<Interfaces<'_>> {
         let config = display.config();
-        let mut attributes = Attributes::new();
-        ram::add_attributes(&mut attributes, config)?;
-        settings::add_attributes(&mut attributes, config)?;
-        message::add_attributes(&mut attributes, config)?;
-        buzzer::add_attributes(&mut attributes, config)?;
-        interrupt::add_attributes(&mut attributes, config)?;
+        let mut group = Group::of_device();
+        attributes::add(&mut group, display)?;
+        interrupt.map_or(Ok(()), |interrupt| interrupt.add_attribute(&mut group))?;
         #[cfg(ht162x_charlcd)]
-        charlcd::add_attributes(&mut attributes, config)?;
+        charlcd::add_attribute(&mut group, &self.router, display)?;
 
         let counters = self.debugfs.file(&config.name, display.clone());
         #[cfg(CONFIG_LEDS_CLASS)]
         let icons = icons::register(display, &glass.icons)?;
         #[cfg(CONFIG_INPUT)]
-        let buzzer = buzzer::input::register(display)?;
+        let buzzer = buzzer::register(display)?;
         #[cfg(CONFIG_WATCHDOG_CORE)]
         let watchdog = watchdog::register(display)?;
 
         // Last, so that its uevent finds all else in place, and so that it resumes last.
-        let context = Context {
-            display: display.clone(),
-            ticks: interrupt.map(Interrupt::ticks),
-            #[cfg(ht162x_charlcd)]
-            route: charlcd::Route::new(&self.router, display),
-        };
-        let device = self.class.add(dev, &config.name, context, attributes)?;
+        let device = self.class.add(dev, &config.name, display.clone(), group)?;
         interrupt.inspect(|interrupt| interrupt.wake_pollers_of(&device));
-        let fields = fields::register(&device, display, &glass.fields)?;
+        let fields = attributes::add_fields(&device, display, &glass.fields)?;
         device.announce();
 
         Ok(Interfaces {

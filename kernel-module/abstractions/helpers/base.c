@@ -75,40 +75,29 @@ void ht162x_module_put(void)
 	module_put(THIS_MODULE);
 }
 
-void ht162x_attribute_init(struct device_attribute *attr, const char *name, umode_t mode,
-			   ssize_t (*show)(struct device *, struct device_attribute *, char *),
-			   ssize_t (*store)(struct device *, struct device_attribute *,
-					    const char *, size_t))
+void ht162x_attribute_init(struct attribute *attr, const char *name, umode_t mode)
 {
-	sysfs_attr_init(&attr->attr);
-	attr->attr.name = name;
-	attr->attr.mode = mode;
+	sysfs_attr_init(attr);
+	attr->name = name;
+	attr->mode = mode;
+}
+
+void ht162x_device_attribute_set(struct device_attribute *attr,
+				 ssize_t (*show)(struct device *, struct device_attribute *, char *),
+				 ssize_t (*store)(struct device *, struct device_attribute *,
+						  const char *, size_t))
+{
 	attr->show = show;
 	attr->store = store;
 }
 
-void ht162x_kobj_attribute_init(struct kobj_attribute *attr, const char *name, umode_t mode,
-				ssize_t (*show)(struct kobject *, struct kobj_attribute *, char *),
-				ssize_t (*store)(struct kobject *, struct kobj_attribute *,
-						 const char *, size_t))
+void ht162x_kobj_attribute_set(struct kobj_attribute *attr,
+			       ssize_t (*show)(struct kobject *, struct kobj_attribute *, char *),
+			       ssize_t (*store)(struct kobject *, struct kobj_attribute *,
+						const char *, size_t))
 {
-	sysfs_attr_init(&attr->attr);
-	attr->attr.name = name;
-	attr->attr.mode = mode;
 	attr->show = show;
 	attr->store = store;
-}
-
-int ht162x_sysfs_create_group(struct kobject *kobj, const char *name, struct attribute **attrs)
-{
-	const struct attribute_group group = { .name = name, .attrs = attrs };
-
-	return sysfs_create_group(kobj, &group);
-}
-
-void ht162x_bin_attribute_init(struct bin_attribute *attr)
-{
-	sysfs_bin_attr_init(attr);
 }
 
 void ht162x_group_init(struct attribute_group *group, struct attribute **attrs,

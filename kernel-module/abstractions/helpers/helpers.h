@@ -31,16 +31,15 @@ void ht162x_device_lock(struct device *dev);
 void ht162x_device_unlock(struct device *dev);
 bool ht162x_try_module_get(void);
 void ht162x_module_put(void);
-void ht162x_attribute_init(struct device_attribute *attr, const char *name, umode_t mode,
-			   ssize_t (*show)(struct device *, struct device_attribute *, char *),
-			   ssize_t (*store)(struct device *, struct device_attribute *,
-					    const char *, size_t));
-void ht162x_kobj_attribute_init(struct kobj_attribute *attr, const char *name, umode_t mode,
-				ssize_t (*show)(struct kobject *, struct kobj_attribute *, char *),
-				ssize_t (*store)(struct kobject *, struct kobj_attribute *,
-						 const char *, size_t));
-int ht162x_sysfs_create_group(struct kobject *kobj, const char *name, struct attribute **attrs);
-void ht162x_bin_attribute_init(struct bin_attribute *attr);
+void ht162x_attribute_init(struct attribute *attr, const char *name, umode_t mode);
+void ht162x_device_attribute_set(struct device_attribute *attr,
+				 ssize_t (*show)(struct device *, struct device_attribute *, char *),
+				 ssize_t (*store)(struct device *, struct device_attribute *,
+						  const char *, size_t));
+void ht162x_kobj_attribute_set(struct kobj_attribute *attr,
+			       ssize_t (*show)(struct kobject *, struct kobj_attribute *, char *),
+			       ssize_t (*store)(struct kobject *, struct kobj_attribute *,
+						const char *, size_t));
 void ht162x_group_init(struct attribute_group *group, struct attribute **attrs,
 		       const struct bin_attribute *const *bin_attrs);
 struct kernfs_node *ht162x_sysfs_get_dirent(struct device *dev, const char *name);

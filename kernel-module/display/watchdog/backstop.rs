@@ -6,11 +6,14 @@
 //! be low since an early bite that was ignored.
 
 use super::times::Times;
-use crate::abstractions::{
-    chain::{PanicListener, Subscription},
-    emergency_restart,
-    thread::on_cpu,
-    time,
+use crate::{
+    abstractions::{
+        chain::{PanicListener, Subscription},
+        emergency_restart,
+        thread::on_cpu,
+        time,
+    },
+    logic::time::after_ms,
 };
 use kernel::{
     cpu::nr_cpu_ids,
@@ -100,7 +103,7 @@ impl HrTimerCallback for Sentry {
         this: ArcBorrow<'_, Self>,
         mut timer: HrTimerCallbackContext<'_, Self>,
     ) -> HrTimerRestart {
-        if time::now_ns() >= time::after_ms(this.times.deadline(), GRACE_MS) {
+        if time::now_ns() >= after_ms(this.times.deadline(), GRACE_MS) {
             let dev: &Device = &this.dev;
             dev_crit!(dev, "the watchdog has expired without a bite; restarting\n");
             emergency_restart();

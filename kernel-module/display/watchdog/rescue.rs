@@ -12,6 +12,7 @@ use crate::{
     },
     bus::Handle,
     display::Display,
+    logic::time::after_ms,
 };
 use kernel::{
     c_str,
@@ -55,7 +56,7 @@ impl Rescuer {
 impl Body for Rescuer {
     fn run(&mut self) {
         let (fed, now) = (self.times.fed.load(Relaxed), time::now_ns());
-        let overdue = time::after_ms(fed.min(now), OVERDUE_MS);
+        let overdue = after_ms(fed.min(now), OVERDUE_MS);
         if now < overdue {
             return nap(overdue - now);
         }

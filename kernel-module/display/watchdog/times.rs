@@ -2,7 +2,10 @@
 
 //! The watchdog's deadline, where any context can see it.
 
-use crate::abstractions::time::{self, NEVER};
+use crate::{
+    abstractions::time,
+    logic::time::{after_ms, NEVER},
+};
 use kernel::sync::atomic::{Acquire, Atomic, Relaxed, Release};
 
 pub(super) struct Times {
@@ -34,7 +37,7 @@ impl Times {
 
     /// When a time-out that began now would end.
     pub(super) fn a_timeout_from_now(&self) -> u64 {
-        time::after_ms(time::now_ns(), self.timeout_ms.load(Relaxed))
+        after_ms(time::now_ns(), self.timeout_ms.load(Relaxed))
     }
 
     pub(super) fn start(&self, timeout_ms: u32) {

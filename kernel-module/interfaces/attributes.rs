@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The engine's table of attributes, in sysfs.
+
+use crate::{
+    abstractions::{
+        class::ClassDevice,
+        sysfs::{Directory, File, Group},
+    },
+    devicetree::c_string,
+    display::Display,
+    logic::{
+        description::Name,
+        engine::{Attribute, Page},
+    },
+};
+use kernel::{c_str, prelude::*, sync::Arc};
+
+type Row = Attribute<Display>;
+
+/// A row, for one display or one of its fields.
+struct Bound {
+    row: &'static Row,
+    display: Arc<Display>,
+    field: usize,
+}
+
+impl File for Bound {
+    fn show(&self, page: &mut dyn Page) -> Result {
+        (self.row.show)(&self.display, self.field, page)
+    }
+
+    /// No field has a binary attribute.
+    fn store(&self, offset: usize, input: &[u8]) -> Result {
+        (self.row.store)(&self.display, self.field | offset, input)
+    }
+}
+
+/// Adds those of the display's own directory.
+pub(super) fn add(group: &mut Group, display: &Arc<Display>) -> Result {
+    add_rows(group, Row::OF_DISPLAY, display, 0)
+}
+
+/// Adds `fields/`, if there are any.
+pub(super) fn add_fields(
+    device: &ClassDevice<'_, Display>,
+    display: &Arc<Display>,
+    names: &[Name],
+) -> Result<Option<Directory>> {
+    if names.is_empty() {
+        return Ok(None);
+    }
+    let mut directory = device.directory(c_str!("fields"))?;
+    for (field, name) in names.iter().enumerate() {
+        let fill = |group: &mut Group| add_rows(group, Row::OF_FIELD, display, field);
+        directory.add(&c_string(name)?, fill)?;
+    }
+    Ok(Some(directory))
+}
+
+fn add_rows(
+    group: &mut Group,
+    rows: &'static [Row],
+    display: &Arc<Display>,
+    field: usize,
+) -> Result {
+    for row in rows {
+        if let Some(access) = (row.access)(display) {
+            let display = display.clone();
+            group.add(
+                row.name,
+                access,
+                Bound {
+                    row,
+                    display,
+                    field,
+                },
+            )?;
+        }
+    }
+    Ok(())
+}
