@@ -2,7 +2,12 @@
 
 //! Finds the displays by the way that the command line asks for. It never tries the other.
 
-use crate::{cli::Route, device::Device, direct, sysfs};
+use crate::{
+    cli::Route,
+    device::Device,
+    direct::{self, Direct},
+    sysfs,
+};
 use anyhow::{bail, ensure, Context, Result};
 
 pub fn needs_module(route: &Route) -> bool {
@@ -12,7 +17,11 @@ pub fn needs_module(route: &Route) -> bool {
 /// Every display; at least one.
 pub fn all(route: &Route) -> Result<Vec<Device>> {
     if !needs_module(route) {
-        return direct::displays(route);
+        let device = |direct: Direct| {
+            let description = &direct.site.description;
+            Device::new(description.label.to_string(), description.chip, direct)
+        };
+        return Ok(direct::displays(route)?.into_iter().map(device).collect());
     }
     if !sysfs::is_loaded() {
         let other_way = match direct::is_described() {

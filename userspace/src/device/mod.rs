@@ -4,6 +4,7 @@
 
 mod attributes;
 mod backend;
+mod direct;
 
 pub use backend::{Access, Backend};
 
@@ -13,7 +14,7 @@ use crate::{
     logic::{chip::Chip, digit::Kind, font::Font, parse, ram::Ram},
 };
 use anyhow::{anyhow, bail, ensure, Result};
-use attributes::{explain, ATTRIBUTES};
+use attributes::{attributes, explain};
 use std::{fs::File, os::fd::BorrowedFd};
 
 /// The most that sysfs is sure to take in one write.
@@ -51,8 +52,8 @@ impl Device {
             let fields = self.glass()?.names.join(", ");
             bail!("{label} has no field {field:?}; there is: {fields}");
         }
-        let Some((.., needs)) = ATTRIBUTES.iter().find(|(known, ..)| *known == name) else {
-            let names = ATTRIBUTES.iter().map(|(name, ..)| *name);
+        let Some((.., needs)) = attributes().find(|(known, ..)| *known == name) else {
+            let names = attributes().map(|(name, ..)| name);
             let names: Vec<&str> = names.filter(|name| self.has(name)).collect();
             bail!(
                 "no attribute is called {name:?}; {label} has: {}",

@@ -2,19 +2,16 @@
 
 //! Displays without the module: the tool runs the module's logic on the GPIO character device.
 
-mod attributes;
-mod backend;
-mod courier;
+mod host;
 mod pins;
-mod scroll;
-mod shown;
 mod site;
 mod store;
 mod tree;
 
-use crate::{cli::Route, device::Device};
+pub use host::Direct;
+
+use crate::cli::Route;
 use anyhow::{bail, ensure, Result};
-use backend::Direct;
 use site::Site;
 
 /// Whether the devicetree has a node for a display.
@@ -23,19 +20,12 @@ pub fn is_described() -> bool {
 }
 
 /// The display on the lines of `--gpio`, or else those of the devicetree that no driver holds.
-pub fn displays(route: &Route) -> Result<Vec<Device>> {
+pub fn displays(route: &Route) -> Result<Vec<Direct>> {
     let sites = match &route.gpio {
         Some(gpio) => vec![Site::from_flags(gpio, route)?],
         None => described(route.device.as_deref())?,
     };
-    let device = |site: Site| {
-        Device::new(
-            site.description.label.to_string(),
-            site.description.chip,
-            Direct::new(site),
-        )
-    };
-    Ok(sites.into_iter().map(device).collect())
+    sites.into_iter().map(Direct::new).collect()
 }
 
 /// A node that is unsound matters only if it may be the `wanted` one.

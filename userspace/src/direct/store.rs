@@ -2,11 +2,9 @@
 
 //! What the displays of a bus show, kept between commands in a file that is also the bus's lock.
 
-use super::{
-    shown::{Shown, Text},
-    site::Site,
-};
+use super::site::Site;
 use crate::logic::{
+    engine::{Desk, Field, Storage, Text},
     parse,
     picture::Picture,
     ram::Ram,
@@ -22,6 +20,8 @@ use std::{
     io::{self, BufRead, BufReader, ErrorKind, Read},
     os::unix::fs::{fchown, FileExt, MetadataExt, OpenOptionsExt, PermissionsExt},
     path::{Path, PathBuf},
+    process,
+    rc::Rc,
 };
 
 /// The first that exists. In `/run/lock`, users can make files too.
@@ -41,17 +41,26 @@ struct Record {
     tone: u32,
     drawn: String,
     held: String,
-    text: Text,
+    text: Texts,
     refresh_ms: u32,
+    /// False while a command is sending, and so if one has died.
     is_sure: bool,
 }
 
-pub struct Saved {
-    pub shown: Shown,
-    /// False if a command has died while it was sending.
-    pub is_sure: bool,
-    /// Whether the display is now described with another bias or duty.
-    pub is_outdated: bool,
+#[derive(Deserialize, Serialize)]
+struct Texts {
+    /// By their names.
+    fields: BTreeMap<String, Line>,
+    /// What was written to all fields at once, unless one has changed since.
+    whole: Option<Vec<u8>>,
+    scroll_step_ms: u32,
+}
+
+#[derive(Default, Deserialize, Serialize)]
+struct Line {
+    line: Vec<u8>,
+    /// The process that scrolls it, or 0.
+    writer: u32,
 }
 
 /// Holds the lock. The file is one line of JSON, with a record for each CS line.
@@ -99,74 +108,145 @@ impl Store {
         })
     }
 
-    /// `None` if this chip has not been driven since the system started.
-    pub fn load(&self, site: &Site) -> Result<Option<Saved>> {
-        let record = self.records.get(&Self::key(site));
-        let record = record.filter(|record| record.chip == site.description.chip.name);
-        record
-            .map(|record| Self::decode(site, record))
-            .transpose()
-            .map_err(|_| damaged(&self.path))
+    /// Puts what is stored on `desk`, and tells whether the chip is sure to hold it. `None` if this
+    /// chip has not been driven since the system started.
+    pub fn load(
+        &self,
+        site: &Site,
+        desk: &mut Desk<impl Storage<Message = Rc<[u8]>>>,
+        now: u64,
+    ) -> Result<Option<bool>> {
+        let loaded = self.record(site).map(|record| record.load(site, desk, now));
+        loaded.transpose().map_err(|_| damaged(&self.path))
     }
 
-    pub fn save(&mut self, site: &Site, shown: &Shown, is_sure: bool) -> Result<()> {
-        let description = &site.description;
+    /// Whether the display is now described with another bias or duty.
+    pub fn is_outdated(&self, site: &Site) -> bool {
+        (self.record(site))
+            .is_some_and(|record| record.described != drive(&site.description.settings))
+    }
+
+    /// Notes that the chip may not hold what is stored.
+    pub fn doubt(&mut self, site: &Site) -> Result<()> {
+        let Some(record) = self.records.get_mut(&key(site)) else {
+            return Ok(());
+        };
+        record.is_sure = false;
+        self.write()
+    }
+
+    pub fn save(
+        &mut self,
+        site: &Site,
+        desk: &Desk<impl Storage<Message = Rc<[u8]>>>,
+        is_sure: bool,
+    ) -> Result<()> {
+        let (chip, view) = (site.description.chip, &desk.view);
+        let before = self.records.remove(&key(site));
+        let before = before.filter(|record| record.chip == chip.name);
+        let (mut fields, mut whole) =
+            before.map_or_else(Default::default, |old| (old.text.fields, old.text.whole));
+        // With `--chip` alone, the text is left to those who know the glass.
+        if !view.fields.is_empty() {
+            let mut before = std::mem::take(&mut fields);
+            for (index, (name, field)) in site.glass.names.iter().zip(&*view.fields).enumerate() {
+                let line = field.text.line(&site.glass.layout, index);
+                let (line, old) = (line.unwrap_or_default().to_vec(), before.remove(name));
+                let writer = match old {
+                    _ if field.scrolls() => process::id(),
+                    Some(old) if old.line == line && old.writer != process::id() => old.writer,
+                    _ => 0,
+                };
+                fields.insert(name.clone(), Line { line, writer });
+            }
+            whole = view.whole_message().map(|message| message.to_vec());
+        }
         let record = Record {
-            chip: description.chip.name.into(),
-            described: drive(&description.settings),
-            drive: drive(&shown.settings),
-            state: shown.settings.power.name().into(),
-            tone: shown.settings.tone as u32,
-            drawn: shown.picture.drawn.hex(description.chip).to_string(),
-            held: shown.picture.held.hex(description.chip).to_string(),
-            text: shown.text.clone(),
-            refresh_ms: shown.refresh_ms,
+            chip: chip.name.into(),
+            described: drive(&site.description.settings),
+            drive: drive(&view.settings),
+            state: view.settings.power.name().into(),
+            tone: view.settings.tone as u32,
+            drawn: view.picture.drawn.hex(chip).to_string(),
+            held: view.picture.held.hex(chip).to_string(),
+            text: Texts {
+                fields,
+                whole,
+                scroll_step_ms: view.scroll_step_ms(),
+            },
+            refresh_ms: desk.refresh_ms(),
             is_sure,
         };
-        self.records.insert(Self::key(site), record);
-        // One write, so that a command which is killed leaves either line whole.
+        self.records.insert(key(site), record);
+        self.write()
+    }
+
+    fn record(&self, site: &Site) -> Option<&Record> {
+        let record = self.records.get(&key(site));
+        record.filter(|record| record.chip == site.description.chip.name)
+    }
+
+    /// One write, so that a command which is killed leaves either line whole.
+    fn write(&self) -> Result<()> {
         let line = serde_json::to_string(&self.records)? + "\n";
         let written = self.file.write_all_at(line.as_bytes(), 0);
         written
             .and_then(|()| self.file.set_len(line.len() as u64))
             .map_err(|error| anyhow!("{}: {error}", self.path.display()))
     }
+}
 
-    fn key(site: &Site) -> String {
-        site.wiring.cs[site.description.cs].name()
-    }
-
-    fn decode(site: &Site, record: &Record) -> Result<Saved, Refusal> {
-        let description = &site.description;
+impl Record {
+    /// A text that this process scrolls stays where it is, unless another has written its field.
+    fn load(
+        &self,
+        site: &Site,
+        desk: &mut Desk<impl Storage<Message = Rc<[u8]>>>,
+        now: u64,
+    ) -> Result<bool, Refusal> {
+        let (description, view) = (&site.description, &mut desk.view);
         let image = |hex: &str| {
             let mut ram = Ram::default();
             ram.apply(&parse::ram(description.chip, hex.as_bytes())?);
             Ok(ram)
         };
-        let mut settings = description.settings;
+        view.settings = description.settings;
         for change in [
-            Change::Bias(record.drive[0]),
-            Change::Duty(record.drive[1]),
-            Change::Power(parse::power(record.state.as_bytes())?),
-            Change::Tone(parse::tone(record.tone.to_string().as_bytes())?),
+            Change::Bias(self.drive[0]),
+            Change::Duty(self.drive[1]),
+            Change::Power(parse::power(self.state.as_bytes())?),
+            Change::Tone(parse::tone(self.tone.to_string().as_bytes())?),
         ] {
-            settings = settings.with(description.chip, change)?;
+            view.settings = view.settings.with(description.chip, change)?;
         }
-        let picture = Picture {
-            drawn: image(&record.drawn)?,
-            held: image(&record.held)?,
+        view.picture = Picture {
+            drawn: image(&self.drawn)?,
+            held: image(&self.held)?,
         };
-        Ok(Saved {
-            shown: Shown {
-                picture,
-                settings,
-                text: record.text.clone(),
-                refresh_ms: record.refresh_ms,
-            },
-            is_sure: record.is_sure,
-            is_outdated: record.described != drive(&description.settings),
-        })
+        let (blank, whole) = (Line::default(), self.text.whole.as_deref());
+        for (index, (name, field)) in site.glass.names.iter().zip(&mut *view.fields).enumerate() {
+            let Line { line, writer } = self.text.fields.get(name).unwrap_or(&blank);
+            if *writer != process::id() || field.text.line(&site.glass.layout, index) != Some(line)
+            {
+                *field = Field::default();
+            }
+            field.text = Text {
+                message: whole.unwrap_or(line).into(),
+                only: whole.is_none().then_some(index),
+            };
+        }
+        if view.scroll_step_ms() != self.text.scroll_step_ms {
+            view.plan_steps(self.text.scroll_step_ms, now);
+        }
+        if desk.refresh_ms() != self.refresh_ms {
+            desk.plan_refresh(self.refresh_ms, now);
+        }
+        Ok(self.is_sure)
     }
+}
+
+fn key(site: &Site) -> String {
+    site.wiring.cs[site.description.cs].name()
 }
 
 /// A new file is for whoever may drive the lines of `controller`.

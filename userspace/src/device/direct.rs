@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The engine's table of attributes, on a display that the tool drives itself.
+
+use super::backend::{Access, Backend};
+use crate::{
+    direct::Direct,
+    glass::{Glass, Icon},
+    logic::{
+        engine::{self, Attribute, Host, Order, Page},
+        ram::Patch,
+    },
+};
+use anyhow::{bail, Context, Result};
+use std::{fs::File, os::fd::BorrowedFd};
+
+const MODULE: &str = "the module, as do wait, /dev/lcd, LED triggers and the watchdog";
+
+impl Page for Vec<u8> {
+    fn bytes(&mut self, bytes: &[u8]) {
+        self.extend_from_slice(bytes);
+    }
+}
+
+impl Direct {
+    /// The row for `path`, and the index of its field. There is no interrupt for a time base.
+    fn find(&self, path: &str) -> Result<(&'static Attribute<Self>, usize)> {
+        let (rows, name, field) = match path.strip_prefix("fields/").and_then(|f| f.split_once('/'))
+        {
+            Some((field, name)) => {
+                let index = self.site.glass.names.iter().position(|name| name == field);
+                (Attribute::OF_FIELD, name, index)
+            }
+            None => (Attribute::OF_DISPLAY, path, Some(0)),
+        };
+        let row = (rows.iter()).find(|row| row.name.to_bytes() == name.as_bytes());
+        let found = row.zip(field).filter(|_| name != "timebase_hz");
+        found.with_context(|| format!("{path} needs {MODULE}"))
+    }
+
+    fn find_icon(&self, name: &str) -> Result<&Icon> {
+        let icon = self.site.glass.icons.iter().find(|icon| icon.name == name);
+        icon.with_context(|| format!("no icon is called {name:?}"))
+    }
+}
+
+impl Backend for Direct {
+    fn access(&self, name: &str) -> Option<Access> {
+        Some(match (self.find(name).ok()?.0.access)(self)? {
+            engine::Access::Read | engine::Access::OwnerRead => Access::ReadOnly,
+            engine::Access::Write => Access::WriteOnly,
+            engine::Access::ReadWrite | engine::Access::Binary => Access::ReadWrite,
+        })
+    }
+
+    fn needs(&self, name: &str) -> Option<&'static str> {
+        match name {
+            "charlcd" | "timebase_hz" | "irq_count" => Some(MODULE),
+            "chip_ram" => Some("a chip with an RD pin, and that line in --gpio or rd-gpios"),
+            "message" => Some("a digits node; with --gpio, name a --panel or make one with `map`"),
+            _ => None,
+        }
+    }
+
+    fn read(&self, name: &str) -> Result<Vec<u8>> {
+        let ((row, field), mut page) = (self.find(name)?, Vec::new());
+        let mut show = || (row.show)(self, field, &mut page);
+        match name {
+            "chip_ram" => self.change(show)?,
+            _ => self.look().and_then(|()| show())?,
+        }
+        Ok(page)
+    }
+
+    fn write(&self, name: &str, value: &[u8]) -> Result<()> {
+        let (row, field) = self.find(name)?;
+        match name {
+            "framebuffer" => bail!("{name} is binary; use `write --format raw`"),
+            "map_seg7" | "map_seg14" => bail!("another font needs the module"),
+            _ => self.change(|| (row.store)(self, field, value)),
+        }
+    }
+
+    fn watch(&self, name: &str) -> Result<File> {
+        bail!("{name} needs {MODULE}")
+    }
+
+    fn glass(&self) -> Result<Glass> {
+        Ok(self.site.glass.clone())
+    }
+
+    fn polarities(&self) -> Result<Vec<(&'static str, bool)>> {
+        let mut all: Vec<_> = self
+            .site
+            .wiring
+            .all()
+            .map(|pin| (pin.role, pin.is_active_low))
+            .collect();
+        all.dedup();
+        Ok(all)
+    }
+
+    fn obstacle(&self) -> Option<(String, &'static str)> {
+        let error = self.change(|| Ok(())).err()?;
+        Some((
+            format!("{error:#}"),
+            "check the lines in --gpio or in the devicetree",
+        ))
+    }
+
+    fn icons(&self) -> Vec<String> {
+        let mut names: Vec<String> = self
+            .site
+            .glass
+            .icons
+            .iter()
+            .map(|icon| icon.name.clone())
+            .collect();
+        names.sort();
+        names
+    }
+
+    fn icon(&self, name: &str) -> Result<(usize, usize)> {
+        let elements = &self.find_icon(name)?.elements;
+        self.look()?;
+        let level = self.desk(|desk| desk.view.picture.level(self.layout(), elements));
+        Ok((level, elements.len()))
+    }
+
+    fn set_icon(&self, name: &str, level: usize) -> Result<()> {
+        let leds = Patch::of_level(&self.find_icon(name)?.elements, level);
+        self.change(|| self.order(Order::Leds(leds)).map(drop))
+    }
+
+    fn await_input(&self, input: BorrowedFd<'_>) -> Result<()> {
+        self.tend(Some(input))
+    }
+
+    fn finish(&self) -> Result<()> {
+        self.tend(None)
+    }
+}

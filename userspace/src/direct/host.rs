@@ -1,0 +1,349 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Runs the engine in turns: lock, load, claim the lines, send, save, and let go of both. So other
+//! commands get their turn also beside one that runs for days.
+
+use super::{pins::Pins, site::Site, store::Store};
+use crate::{
+    fonts::default_font,
+    logic::{
+        description::Description,
+        engine::{Answer, Desk, Engine, Host, Next, Order, Storage, Wait},
+        layout::Layout,
+        ram::Patch,
+        settings::Power,
+        time::{after_ms, NEVER, NOW},
+        wire::Wire,
+        Refusal,
+    },
+    signal::Held,
+};
+use anyhow::{anyhow, Error, Result};
+use nix::{
+    errno::Errno,
+    poll::{poll, PollFd, PollFlags, PollTimeout},
+};
+use std::{
+    cell::{Cell, RefCell},
+    io,
+    os::fd::BorrowedFd,
+    rc::Rc,
+    thread,
+    time::{Duration, Instant},
+};
+
+/// A turn costs a good part of a frame, so a stream keeps one for this long while it has input.
+const LONGEST_TURN_MS: u32 = 50;
+
+/// What another command then gets to take the lock in.
+const GAP: Duration = Duration::from_micros(200);
+
+/// In standby, how often to look whether another command has ended that.
+const STANDBY_MS: u32 = 500;
+
+struct Turn {
+    store: Store,
+    /// From the first frame on. The stored state then says that the chip is in doubt.
+    signals: Option<Held>,
+    /// `Some` once the chip has been sent the view; it tells whether the chip is sure to hold it.
+    is_sure: Option<bool>,
+    ends: u64,
+}
+
+/// One display that the tool drives itself.
+pub struct Direct {
+    pub site: Site,
+    desk: RefCell<Desk<Self>>,
+    engine: RefCell<Engine<Self>>,
+    wire: RefCell<Wire<Pins>>,
+    turn: RefCell<Option<Turn>>,
+    /// The orders that have landed. A command knows nothing of the time before it, so its first
+    /// comes with a self-healing pass.
+    landed: Cell<u64>,
+    /// Whether more changes are at hand, so that a turn may outlast one.
+    has_more: Cell<bool>,
+    epoch: Instant,
+}
+
+impl Direct {
+    pub fn new(site: Site) -> Result<Self> {
+        Ok(Self {
+            desk: blank_desk(&site, 0)?.into(),
+            engine: Engine::build(&site.description, &site.glass.layout, RefCell::new)?,
+            wire: Wire::new(Pins::new(&site.wiring)).into(),
+            turn: None.into(),
+            landed: 0.into(),
+            has_more: false.into(),
+            epoch: Instant::now(),
+            site,
+        })
+    }
+
+    /// Brings the desk up to date with what other commands have done.
+    pub fn look(&self) -> Result<()> {
+        self.end_turn()?;
+        self.load(&Store::lock(&self.site)?).map(drop)
+    }
+
+    /// Runs `edit`, which may give orders, in a turn. If anything fails, the glass stays as it was.
+    pub fn change(&self, edit: impl FnOnce() -> Result<()>) -> Result<()> {
+        let ends = self.turn.borrow().as_ref().map(|turn| turn.ends);
+        let ends = ends.map_or_else(|| self.begin_turn(), Ok)?;
+        let (landed, refresh_ms) = (self.landed.get(), self.desk.borrow().refresh_ms());
+        let result = edit().and_then(|()| match self.landed.get() == landed {
+            true => self.order(Order::Flush).map(drop),
+            false => Ok(()),
+        });
+        let now = self.now();
+        if result.is_err() {
+            self.desk.borrow_mut().plan_refresh(refresh_ms, now);
+        } else if self.has_more.get() && now < ends {
+            return result;
+        }
+        let ended = self.end_turn();
+        if self.has_more.get() {
+            thread::sleep(GAP);
+        }
+        result.and(ended)
+    }
+
+    /// Scrolls and heals until `input` can be read; with none, until every text has passed once.
+    pub fn tend(&self, input: Option<BorrowedFd<'_>>) -> Result<()> {
+        let power = || self.desk.borrow().view.settings.power;
+        loop {
+            let is_unseen = input.is_none() && self.scrolls() && power() != Power::On;
+            if is_unseen || self.chores_due() <= self.now() {
+                let rest = Order::Rest { all: is_unseen };
+                self.change(|| input.map_or_else(|| self.order(rest).map(drop), |_| Ok(())))?;
+            }
+            self.has_more.set(input.is_some_and(is_readable));
+            if self.has_more.get() {
+                return Ok(());
+            }
+            self.end_turn()?;
+            if input.is_none() && !self.scrolls() {
+                return Ok(());
+            }
+            let due = match power() {
+                Power::Standby => after_ms(self.now(), STANDBY_MS),
+                _ => self.chores_due(),
+            };
+            let due = (due != NEVER).then(|| self.epoch + Duration::from_nanos(due));
+            if Held::new()?.wait(input, due)? {
+                return Ok(());
+            }
+            if power() == Power::Standby {
+                self.look()?;
+            }
+        }
+    }
+
+    fn scrolls(&self) -> bool {
+        self.desk.borrow().view.step_due() != NEVER
+    }
+
+    fn chores_due(&self) -> u64 {
+        let (pass, step) = self.desk.borrow().chores_due();
+        match self.landed.get() {
+            0 => NOW,
+            _ => pass.min(step),
+        }
+    }
+
+    /// Returns what [`Store::load`] does. If nothing is stored, the desk is as after probe.
+    fn load(&self, store: &Store) -> Result<Option<bool>> {
+        let (glass, now) = (&self.site.glass, self.now());
+        let is_sure = store.load(&self.site, &mut self.desk.borrow_mut(), now)?;
+        if is_sure.is_none() {
+            self.desk.replace(blank_desk(&self.site, now)?);
+            let mut engine = self.engine.borrow_mut();
+            if let Some(message) = &glass.message {
+                engine.preset(self, &Self::text(None, message.as_bytes())?)?;
+            }
+            for icon in glass.icons.iter().filter(|icon| icon.is_on) {
+                engine.preset(
+                    self,
+                    &Order::Leds(Patch::of_level(&icon.elements, usize::MAX)),
+                )?;
+            }
+        }
+        Ok(is_sure)
+    }
+
+    /// Returns when it is to end.
+    fn begin_turn(&self) -> Result<u64> {
+        let store = Store::lock(&self.site)?;
+        let is_sure = self.load(&store)?;
+        let mut desk = self.desk.borrow_mut();
+        let left = match is_sure.map(|is_sure| is_sure && self.landed.get() > 0) {
+            None => None,
+            // There is no pass in standby, but there a start from scratch does not show.
+            Some(false) if desk.view.settings.power == Power::Standby => None,
+            Some(false) => {
+                desk.refresh_now();
+                Some(desk.view.content())
+            }
+            Some(true) => Some(desk.view.content()),
+        };
+        if store.is_outdated(&self.site) {
+            desk.view.settings.drive = self.site.description.settings.drive;
+        }
+        drop(desk);
+        self.engine.borrow_mut().take_over(self, left);
+        let ends = after_ms(self.now(), LONGEST_TURN_MS);
+        self.turn.replace(Some(Turn {
+            store,
+            signals: None,
+            is_sure: None,
+            ends,
+        }));
+        Ok(ends)
+    }
+
+    fn end_turn(&self) -> Result<()> {
+        self.wire.borrow_mut().port_mut().release();
+        match &mut self.turn.take() {
+            Some(Turn {
+                store,
+                is_sure: Some(is_sure),
+                ..
+            }) => store.save(&self.site, &self.desk.borrow(), *is_sure),
+            _ => Ok(()),
+        }
+    }
+
+    /// Runs the engine until `order` is over. One that needs no frame claims no line.
+    fn run(&self, turn: &mut Turn, order: Order<Rc<[u8]>>, heeds_signals: bool) -> Answer<Self> {
+        let (mut engine, mut wire) = (self.engine.borrow_mut(), self.wire.borrow_mut());
+        let ticket = self.desk.borrow_mut().post(order, self.now())?;
+        loop {
+            let now = self.now();
+            let next = engine.poll(self, now, NEVER);
+            if let Wait::Over(answer) = self.desk.borrow_mut().collect(ticket, now) {
+                return answer;
+            }
+            let went_on = match next {
+                Next::Send => self.claim(turn, wire.port_mut()).and_then(|signals| {
+                    engine.send(&mut wire);
+                    match heeds_signals {
+                        true => signals.check(),
+                        false => Ok(()),
+                    }
+                }),
+                Next::Sleep(time) => {
+                    thread::sleep(Duration::from_nanos(time.saturating_sub(now)));
+                    Ok(())
+                }
+            };
+            if let Err(error) = went_on {
+                return self.desk.borrow_mut().withdraw(ticket, || error);
+            }
+        }
+    }
+
+    fn claim<'a>(&self, turn: &'a mut Turn, pins: &mut Pins) -> Result<&'a Held> {
+        let signals = match turn.signals.take() {
+            Some(signals) => signals,
+            None => {
+                let signals = Held::new()?;
+                pins.claim()?;
+                turn.store.doubt(&self.site)?;
+                signals
+            }
+        };
+        Ok(turn.signals.insert(signals))
+    }
+}
+
+/// A command that fails must not leave a number in mid-scroll.
+impl Drop for Direct {
+    fn drop(&mut self) {
+        self.has_more.set(false);
+        // Its own error is the one to report.
+        if self.scrolls() && self.landed.get() > 0 {
+            let _ = self.change(|| self.order(Order::Rest { all: true }).map(drop));
+        }
+        let _ = self.end_turn();
+    }
+}
+
+impl Host for Direct {
+    fn description(&self) -> &Description {
+        &self.site.description
+    }
+
+    fn layout(&self) -> &Layout {
+        &self.site.glass.layout
+    }
+
+    fn now(&self) -> u64 {
+        let time = self.epoch.elapsed();
+        time.as_secs() * 1_000_000_000 + u64::from(time.subsec_nanos())
+    }
+
+    /// Writer and engine take turns in one thread, so neither needs to be called.
+    fn desk<R>(&self, action: impl FnOnce(&mut Desk<Self>) -> R) -> R {
+        action(&mut self.desk.borrow_mut())
+    }
+
+    /// Only within [`Self::change`].
+    fn order(&self, order: Order<Rc<[u8]>>) -> Answer<Self> {
+        let mut turn = self.turn.borrow_mut();
+        let turn = turn
+            .as_mut()
+            .ok_or_else(|| Self::refuse(Refusal::Stopped))?;
+        let answer = self.run(turn, order, true);
+        if answer.is_ok() {
+            turn.is_sure = Some(true);
+            self.landed.set(self.landed.get() + 1);
+        } else if turn.signals.is_some() {
+            let is_undone = self.run(turn, Order::Flush, false).is_ok();
+            turn.is_sure = (is_undone || turn.is_sure.is_some()).then_some(false);
+        }
+        answer
+    }
+}
+
+impl Storage for Direct {
+    type Error = Error;
+    type Message = Rc<[u8]>;
+    type List<T> = Vec<T>;
+
+    fn refuse(refusal: Refusal) -> Error {
+        match refusal {
+            Refusal::TimedOut => {
+                anyhow!("timed out; other tasks leave the CPU no time for a frame")
+            }
+            _ => io::Error::from(Errno::EINVAL).into(),
+        }
+    }
+
+    fn message(text: &[u8]) -> Result<Rc<[u8]>> {
+        Ok(text.into())
+    }
+
+    fn list<T>(capacity: usize) -> Result<Vec<T>> {
+        Ok(Vec::with_capacity(capacity))
+    }
+
+    fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
+        list.push(item);
+        Ok(())
+    }
+
+    fn remove<T>(list: &mut Vec<T>, index: usize) -> Option<T> {
+        Some(list.remove(index))
+    }
+}
+
+fn blank_desk(site: &Site, now: u64) -> Result<Desk<Direct>> {
+    let (layout, settings) = (&site.glass.layout, site.description.settings);
+    Desk::build(layout, settings, &default_font(), now, |desk| desk)
+}
+
+fn is_readable(input: BorrowedFd<'_>) -> bool {
+    poll(
+        &mut [PollFd::new(input, PollFlags::POLLIN)],
+        PollTimeout::ZERO,
+    ) == Ok(1)
+}
