@@ -7,9 +7,6 @@ use super::controller::Step;
 /// How long a request waits while nothing lands.
 pub const PATIENCE_MS: u32 = 800;
 
-/// The rest between tries, if someone waits.
-pub const SHORT_REST_MS: u32 = 1;
-
 /// An interruption ends just as the CPU becomes free, which is the best moment to try again. Only
 /// after this many frames in a row have achieved nothing is there a rest.
 const TRIES: u32 = 16;

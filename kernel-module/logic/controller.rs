@@ -15,9 +15,6 @@ use super::{
 };
 use core::ops::Range;
 
-/// The period of self-healing passes that a display starts with.
-pub const DEFAULT_REFRESH_MS: u32 = 5000;
-
 /// All that a chip holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Content {
@@ -106,16 +103,6 @@ impl Controller {
             counters: Counters::default(),
             excuse: None,
             busy_ns: 0,
-        }
-    }
-
-    /// A chip that was left with `content`.
-    #[allow(dead_code, reason = "only the tool takes over from an earlier run")]
-    pub fn holding(target: Target, content: &Content) -> Self {
-        Self {
-            ram: core::array::from_fn(|address| Some(content.ram.nibble(address))),
-            settings: Some(content.settings.effective()),
-            ..Self::new(target)
         }
     }
 

@@ -39,14 +39,6 @@ impl Picture {
         self.drawn.apply(&leds.part(layout.blank(), false));
     }
 
-    /// Sets an element of an LED.
-    pub fn set_led(&mut self, layout: &Layout, element: Element, lit: bool) {
-        match layout.blank().covers(element) {
-            true => self.held.set(element, lit),
-            false => self.drawn.set(element, lit),
-        }
-    }
-
     /// The brightness of the LED that has `elements`.
     pub fn level(&self, layout: &Layout, elements: &[Element]) -> usize {
         let is_lit = |element: &&Element| match layout.blank().covers(**element) {

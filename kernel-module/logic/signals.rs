@@ -86,10 +86,6 @@ impl<P: Port> Signals<P> {
         }
     }
 
-    pub(super) fn port(&self) -> &P {
-        &self.port
-    }
-
     pub(super) fn port_mut(&mut self) -> &mut P {
         &mut self.port
     }

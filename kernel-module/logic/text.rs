@@ -13,9 +13,6 @@ use super::{
 };
 use core::iter;
 
-/// The pace of scrolling that a display starts with.
-pub const DEFAULT_SCROLL_STEP_MS: u32 = 500;
-
 /// How text stands on a field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fit {

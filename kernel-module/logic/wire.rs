@@ -80,11 +80,6 @@ impl<P: Port> Wire<P> {
         self.0.port_mut()
     }
 
-    /// Whether RD is connected.
-    pub fn has_rd(&self) -> bool {
-        self.0.port().has_rd()
-    }
-
     /// Whether the last frame could be ended. If not, its chip may take any later one for its own.
     pub fn is_at_rest(&self) -> bool {
         self.0.is_at_rest()

@@ -146,7 +146,8 @@ impl Rig {
     pub fn heal(&mut self) {
         self.settle().unwrap();
         self.driver.begin_pass();
-        while self.driver.continue_pass(self.wire.borrow().has_rd()) {
+        let reads = self.world.borrow().host.rd;
+        while self.driver.continue_pass(reads) {
             self.settle().unwrap();
         }
     }
@@ -156,7 +157,7 @@ impl Rig {
         match rng.u32(0..10) {
             0..=3 => self.write(&random_patch(self.chip, rng)).unwrap(),
             4 => self.heal(),
-            5 if self.chip.readable && self.wire.borrow().has_rd() => {
+            5 if self.chip.readable && self.world.borrow().host.rd => {
                 self.driver.begin_read();
                 self.settle().unwrap();
                 assert_eq!(*self.driver.found(), self.content.ram);
