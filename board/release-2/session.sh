@@ -33,6 +33,7 @@ ctl() {
 }
 
 # chip [NAME]: what the model on the display's pins holds.
+# shellcheck disable=SC2120
 chip() {
 	grep "^${1:-ram} " "$models/$model/state"
 }

@@ -73,7 +73,7 @@ fn no_phase_is_short_when_writes_are_posted() {
 }
 
 /// Runs `test` with the module and with the tool alone; its `send` writes an image.
-fn each_way(test: fn(&Rig, &mut dyn FnMut(&str))) {
+fn each_way(test: impl Fn(&Rig, &mut dyn FnMut(&str))) {
     let rig = Spec::bare("ht1621").bind();
     test(&rig, &mut |image| rig.set("ram", image));
     let lcd = Wired::chip(Spec::bare("ht1621"));
