@@ -5,11 +5,13 @@
  * docs/board.md describes its node and its debugfs files.
  */
 
+#include <linux/arm-smccc.h>
 #include <linux/debugfs.h>
 #include <linux/delay.h>
 #include <linux/module.h>
 #include <linux/of.h>
 #include <linux/platform_device.h>
+#include <uapi/linux/psci.h>
 
 #include "board.h"
 
@@ -135,10 +137,10 @@ static ssize_t control_write(struct file *file, const char __user *buf, size_t l
 	if (sysfs_streq(text, "vanish")) {
 		remove_gpios(ctl);
 	} else if (sysfs_streq(text, "lock-up")) {
-		local_irq_disable();
-		/* Unlike a busy loop, this lets QEMU go on to the next CPU at once. */
-		for (;;)
-			asm volatile("wfe");
+		struct arm_smccc_res res;
+
+		/* To the kernel this is a CPU that spins with interrupts off, but it costs no time. */
+		arm_smccc_hvc(PSCI_0_2_FN_CPU_OFF, 0, 0, 0, 0, 0, 0, 0, &res);
 	} else if (sysfs_streq(text, "report-at-shutdown")) {
 		ctl->report_at_shutdown = true;
 	} else {
