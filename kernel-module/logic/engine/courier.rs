@@ -37,6 +37,9 @@ const LONG_REST_MS: u32 = 50;
 /// frames therefore get one part of the time in this many.
 const STAGED_SHARE: u64 = 10;
 
+/// That must not add up to hours, after hours in which their frames did not land.
+const LONGEST_RESPITE_MS: u32 = 250;
+
 /// How often a running watchdog is fed.
 const FEEDING_MS: u32 = 500;
 
@@ -226,7 +229,8 @@ impl<H: Host> Engine<H> {
             desk.is_under_way = false;
             if let Some((time, busy)) = self.staged_at.take() {
                 let cost = self.controller.busy_ns().wrapping_sub(busy);
-                self.respite_until = time.saturating_add(cost.saturating_mul(STAGED_SHARE));
+                let paid_off = time.saturating_add(cost.saturating_mul(STAGED_SHARE));
+                self.respite_until = paid_off.min(after_ms(now, LONGEST_RESPITE_MS));
             }
         }
         if !matches!(desk.view.settings.counter, Counter::Watchdog(_)) {
