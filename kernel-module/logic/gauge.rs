@@ -143,6 +143,11 @@ impl Gauge {
         let (tick, lines) = (self.tick, [(Line::Wr, false), (Line::Data, data)]);
         // A low phase is measured across three calls, and those of an expander vary by a fourth.
         let is_slow = |cost: u64| 3 * cost + phase.max(cost) + 2 * tick > MAX_PHASE_NS;
+        let proof = if self.is_prompt {
+            Proof::Usual
+        } else {
+            Proof::Long
+        };
         (self.is_prompt, self.least_cost) = (!self.is_coarse(), u64::MAX);
         if tick > USABLE_TICK_NS {
             // No call can be timed. But most interruptions come with a tick, so a frame still ends
@@ -152,7 +157,7 @@ impl Gauge {
             return Ok(());
         }
         for ((line, level), slow_calls) in lines.into_iter().zip(&mut self.slow_calls) {
-            let mut trial = Trial::new(port, line, level, tick, false);
+            let mut trial = Trial::new(port, line, level, tick, proof);
             loop {
                 let call = trial.call()?;
                 self.least_cost = self.least_cost.min(call.write_cost().min(call.read_cost()));
@@ -181,12 +186,9 @@ impl Gauge {
     /// After a frame: whether what it has relied on still holds. The limits are wider now, so that
     /// a host which is near one does not fail by chance.
     pub(super) fn holds<P: Port>(&self, port: &mut P, data: bool) -> Result<bool, P::Error> {
-        if !self.is_coarse() && fine_tick(port, 4).is_none() {
-            return Ok(false);
-        }
         let lines = [(Line::Wr, false), (Line::Data, data)];
         for (line, level) in lines.into_iter().filter(|_| self.is_prompt) {
-            let mut trial = Trial::new(port, line, level, self.tick, true);
+            let mut trial = Trial::new(port, line, level, self.tick, Proof::Lenient);
             while trial.verdict().is_none() {
                 trial.call()?;
             }
@@ -194,8 +196,19 @@ impl Gauge {
                 return Ok(false);
             }
         }
-        Ok(true)
+        // This comes last, since the trials rely on the clock too.
+        Ok(self.is_coarse() || fine_tick(port, 4).is_some())
     }
+}
+
+/// What it takes for writes to count as prompt.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Proof {
+    Usual,
+    /// More quick reads, if they were not prompt before: over many frames, a few come by chance.
+    Long,
+    /// Wider limits.
+    Lenient,
 }
 
 /// Writes a line's own level to it, and reads it. If writes are posted, the read either takes a
@@ -205,8 +218,7 @@ struct Trial<'a, P> {
     line: Line,
     level: bool,
     tick: u64,
-    /// Whether the limits are wider.
-    is_lenient: bool,
+    proof: Proof,
     time: u64,
     least_write: u64,
     quick_in_a_row: u64,
@@ -214,14 +226,14 @@ struct Trial<'a, P> {
 }
 
 impl<'a, P: Port> Trial<'a, P> {
-    fn new(port: &'a mut P, line: Line, level: bool, tick: u64, is_lenient: bool) -> Self {
+    fn new(port: &'a mut P, line: Line, level: bool, tick: u64, proof: Proof) -> Self {
         Self {
             time: port.now(),
             port,
             line,
             level,
             tick,
-            is_lenient,
+            proof,
             least_write: u64::MAX,
             quick_in_a_row: 0,
             slow: 0,
@@ -250,15 +262,26 @@ impl<'a, P: Port> Trial<'a, P> {
     }
 
     fn limit(&self, usual: u64) -> u64 {
-        usual + if self.is_lenient { usual / 2 } else { 0 }
+        usual
+            + if self.proof == Proof::Lenient {
+                usual / 2
+            } else {
+                0
+            }
     }
 
     /// Whether writes are prompt. A late one may land by chance before its read has begun, and the
     /// slower the calls, the more often.
     fn verdict(&self) -> Option<bool> {
-        match self.slow >= SLOW_READS << u32::from(self.is_lenient) {
+        let quick = 3 + (self.least_write >> 10);
+        let (slow, quick) = match self.proof {
+            Proof::Usual => (SLOW_READS, quick),
+            Proof::Long => (SLOW_READS, 4 * quick),
+            Proof::Lenient => (2 * SLOW_READS, quick),
+        };
+        match self.slow >= slow {
             true => Some(false),
-            false => (self.quick_in_a_row >= 3 + (self.least_write >> 10)).then_some(true),
+            false => (self.quick_in_a_row >= quick).then_some(true),
         }
     }
 }
