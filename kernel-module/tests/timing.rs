@@ -2,8 +2,7 @@
 
 //! Frames on hosts that are slow, busy, or behind a bridge.
 
-mod support;
-
+use crate::support::{image, random_patch, Host, Rig, HOST};
 use fastrand::Rng;
 use ht162x_logic::{
     chip::{self, Clock},
@@ -11,7 +10,6 @@ use ht162x_logic::{
     gauge::Excuse,
 };
 use std::iter;
-use support::{image, random_patch, Host, Rig, HOST};
 
 fn random_host(rng: &mut Rng) -> Host {
     let most = [1, 300, 3000][rng.usize(..3)];

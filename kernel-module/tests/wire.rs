@@ -2,8 +2,7 @@
 
 //! Frames and recovery on an idle host, against the chip model.
 
-mod support;
-
+use crate::support::{image, random_change, random_patch, Host, Rig, HOST};
 use fastrand::Rng;
 use ht162x_logic::{
     chip::{self, Buzzer, Timer},
@@ -11,7 +10,6 @@ use ht162x_logic::{
     settings::{Change, Power, Rate, Tone},
 };
 use ht162x_model::{Part, Source};
-use support::{image, random_change, random_patch, Host, Rig, HOST};
 
 #[test]
 fn chip_table_agrees_with_the_model() {

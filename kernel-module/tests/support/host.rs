@@ -3,8 +3,8 @@
 //! A host with the chip model on its GPIOs, in simulated time.
 
 use ht162x_logic::port::{Line, Port};
-use ht162x_model::{Board, Failed};
-use std::{cell::RefCell, rc::Rc};
+use ht162x_model::{Board, Chip, Failed, Part, Supply};
+use std::{cell::RefCell, marker::PhantomData, rc::Rc};
 
 /// How the host behaves; times are in nanoseconds.
 #[derive(Clone, Copy, Debug)]
@@ -44,20 +44,30 @@ pub struct World {
     pub reads: usize,
     /// When the clock last read exactly.
     epoch: u64,
+    /// When its resolution changes, and to what.
+    pub clock_change: Option<(u64, u64)>,
     load: Load,
     /// When the CPU is next taken away, and for how long.
     interruption: (u64, u64),
 }
 
 impl World {
-    pub fn new(board: Board, chips: usize, host: Host) -> Self {
+    /// One with a chip for each of `parts`, all on one wire.
+    pub fn new<'a>(parts: impl Iterator<Item = &'a str>, host: Host, seed: u64) -> Self {
+        let supply = match host.hz {
+            ..=150_000 => Supply::Three,
+            _ => Supply::Five,
+        };
+        let mut board = Board::new(seed);
+        let add = |name| board.add(Chip::new(Part::named(name).unwrap(), supply, seed));
         Self {
+            chips: parts.map(add).map(Option::unwrap).count(),
             board,
-            chips,
             now: 0,
             host,
             reads: 0,
             epoch: 0,
+            clock_change: None,
             load: Box::new(std::iter::empty()),
             interruption: (u64::MAX, 0),
         }
@@ -82,13 +92,34 @@ impl World {
         }
     }
 
+    /// Sleeps until `time`, and then until the CPU is free.
+    pub fn sleep_until(&mut self, time: u64) {
+        self.now = self.now.max(time);
+        while self.now >= self.interruption.0 {
+            let end = self.interruption.0 + self.interruption.1;
+            self.now = self.now.max(end);
+            self.plan(end);
+        }
+    }
+
+    /// What the host's clock reads.
+    pub fn clock(&mut self) -> u64 {
+        if let Some((_, resolution)) = self.clock_change.take_if(|(time, _)| *time <= self.now) {
+            self.set_resolution(resolution);
+        }
+        match self.host.resolution {
+            1 => self.now,
+            step => self.now - (self.now - self.epoch) % step,
+        }
+    }
+
     fn plan(&mut self, from: u64) {
         let next = self.load.next().map(|(free, busy)| (from + free, busy));
         self.interruption = next.unwrap_or((u64::MAX, 0));
     }
 }
 
-pub struct Pins(pub Rc<RefCell<World>>);
+pub struct Pins<E = Failed>(Rc<RefCell<World>>, PhantomData<E>);
 
 fn number(line: Line) -> usize {
     match line {
@@ -99,8 +130,12 @@ fn number(line: Line) -> usize {
     }
 }
 
-impl Pins {
-    fn write(&mut self, line: Line, asserted: Option<bool>) -> Result<(), Failed> {
+impl<E: From<Failed>> Pins<E> {
+    pub fn new(world: &Rc<RefCell<World>>) -> Self {
+        Self(world.clone(), PhantomData)
+    }
+
+    fn write(&mut self, line: Line, asserted: Option<bool>) -> Result<(), E> {
         let world = &mut *self.0.borrow_mut();
         let level = asserted.map(|asserted| asserted == (line == Line::Data));
         world.spend(world.host.call.0);
@@ -123,16 +158,16 @@ impl Pins {
     }
 }
 
-impl Port for Pins {
-    type Error = Failed;
+impl<E: From<Failed>> Port for Pins<E> {
+    type Error = E;
 
     fn now(&mut self) -> u64 {
         let world = &mut *self.0.borrow_mut();
         world.spend(world.host.read);
-        world.now - (world.now - world.epoch) % world.host.resolution
+        world.clock()
     }
 
-    fn delay(&mut self, ns: u64, _tick: u64) -> Result<(), Failed> {
+    fn delay(&mut self, ns: u64, _tick: u64) -> Result<(), E> {
         self.0.borrow_mut().spend(ns);
         Ok(())
     }
@@ -145,11 +180,11 @@ impl Port for Pins {
         self.0.borrow().host.rd
     }
 
-    fn drive(&mut self, line: Line, asserted: bool) -> Result<(), Failed> {
+    fn drive(&mut self, line: Line, asserted: bool) -> Result<(), E> {
         self.write(line, Some(asserted))
     }
 
-    fn set(&mut self, line: Line, asserted: bool) -> Result<(), Failed> {
+    fn set(&mut self, line: Line, asserted: bool) -> Result<(), E> {
         self.write(line, Some(asserted))
     }
 
@@ -163,11 +198,11 @@ impl Port for Pins {
         }
     }
 
-    fn release_data(&mut self) -> Result<(), Failed> {
+    fn release_data(&mut self) -> Result<(), E> {
         self.write(Line::Data, None)
     }
 
-    fn sample(&mut self) -> Result<bool, Failed> {
+    fn sample(&mut self) -> Result<bool, E> {
         Ok(self.read(Line::Data))
     }
 }

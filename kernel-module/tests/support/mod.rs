@@ -2,14 +2,11 @@
 
 //! The driver's core on the chip model.
 
-#![allow(dead_code, reason = "each test file uses a part")]
-
 mod host;
 
-pub use host::{Host, HOST};
+pub use host::{Host, Pins, World, HOST};
 
 use fastrand::Rng;
-use host::{Pins, World};
 use ht162x_logic::{
     chip::{Buzzer, Chip, Clock, Timer},
     controller::{Content, Controller, Step},
@@ -18,7 +15,7 @@ use ht162x_logic::{
     settings::{Change, Counter, Power, Rate, Settings, Tone},
     wire::{Target, Wire},
 };
-use ht162x_model::{Board, Failed, Part, Record, Supply};
+use ht162x_model::{Failed, Record};
 use std::{cell::RefCell, rc::Rc};
 
 pub fn image(chip: &Chip, text: &str) -> Patch {
@@ -60,20 +57,9 @@ pub struct Rig {
 impl Rig {
     /// Chips on one wire that have not been touched yet.
     pub fn several(chips: &[&'static Chip], host: Host, seed: u64) -> Vec<Self> {
-        let supply = if host.hz > 150_000 {
-            Supply::Five
-        } else {
-            Supply::Three
-        };
-        let mut board = Board::new(seed);
-        for chip in chips {
-            let part = Part::named(chip.name).unwrap();
-            board
-                .add(ht162x_model::Chip::new(part, supply, seed))
-                .unwrap();
-        }
-        let world = Rc::new(RefCell::new(World::new(board, chips.len(), host)));
-        let wire = Rc::new(RefCell::new(Wire::new(Pins(world.clone()))));
+        let world = World::new(chips.iter().map(|chip| chip.name), host, seed);
+        let world = Rc::new(RefCell::new(world));
+        let wire = Rc::new(RefCell::new(Wire::new(Pins::new(&world))));
         let rig = |(cs, chip): (usize, &&'static Chip)| Self {
             chip,
             driver: Controller::new(Target {
