@@ -2,6 +2,7 @@
 
 //! The host's tests of `logic/`.
 
+mod engine;
 mod parse;
 mod support;
 mod text;

@@ -1,0 +1,311 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What the manual says exactly, where the simulation checks only bounds.
+
+use super::{
+    bench::Bench,
+    display::{Display, Error},
+    oracle::Action,
+    user, MS,
+};
+use crate::support::{Host as Machine, HOST};
+use fastrand::Rng;
+use ht162x_logic::{
+    chip::{HT1621, PC1623},
+    engine::{Host, Order, Parked},
+    terminal::Cursor,
+    Refusal,
+};
+use std::iter;
+
+#[test]
+fn each_field_scrolls_by_itself() {
+    let mut bench = Bench::new(&HT1621, &[2, 3]);
+    bench.set("message", "ABC\n1");
+    bench.run(250);
+    bench.set("1/message", "1234");
+    bench.run(100);
+    let seen = bench.readings(250, 5);
+    assert_eq!(seen, ["BC/123", "BC/234", "CA/234", "CA/341", "AB/341"]);
+}
+
+#[test]
+fn a_text_of_the_same_length_scrolls_on_and_another_starts_over() {
+    let mut bench = Bench::new(&HT1621, &[2]);
+    bench.set("message", "ABCD");
+    bench.run(600);
+    for (text, at_once, then) in [
+        ("ABCD", "BC", "CD"),
+        ("1234", "34", "41"),
+        ("56789", "56", "67"),
+    ] {
+        bench.set("message", text);
+        assert_eq!(bench.reading(), at_once);
+        assert_eq!(bench.readings(510, 1), [then]);
+    }
+}
+
+#[test]
+fn a_new_pace_takes_a_step_at_once_and_none_stops() {
+    let mut bench = Bench::new(&HT1621, &[2]);
+    bench.set("message", "ABCD");
+    bench.set("scroll_step_ms", "100");
+    assert_eq!(bench.reading(), "BC");
+    assert_eq!(bench.readings(110, 2), ["CD", "DA"]);
+    bench.set("scroll_step_ms", "0");
+    assert_eq!(bench.readings(5000, 1), ["DA"]);
+    bench.set("message", "1234");
+    assert_eq!(bench.readings(5000, 1), ["12"]);
+    // As in line-display, that step draws the start again.
+    bench.set("scroll_step_ms", "100");
+    assert_eq!(bench.readings(60, 2), ["12", "23"]);
+}
+
+#[test]
+fn standby_pauses_the_chores_for_a_whole_period_more() {
+    let mut bench = Bench::new(&HT1621, &[2]);
+    bench.set("message", "ABCD");
+    bench.set("refresh_ms", "700");
+    bench.set("state", "standby");
+    bench.set("scroll_step_ms", "500");
+    assert_eq!(bench.watch(|bench| bench.run(3000)).frames, 0);
+    bench.set("state", "on");
+    assert_eq!(bench.watch(|bench| bench.run(490)).frames, 0);
+    assert_eq!(bench.readings(20, 1), ["BC"]);
+    assert_eq!(bench.watch(|bench| bench.run(180)).frames, 0);
+    assert_eq!(bench.watch(|bench| bench.run(30)).frames, 4);
+}
+
+#[test]
+fn a_raw_write_to_a_digit_ends_the_text() {
+    let mut bench = Bench::new(&HT1621, &[2]);
+    bench.set("message", "ABCD");
+    let (icon, dot) = (
+        *bench.glass.leds.last().unwrap(),
+        bench.glass.fields[0][1][7],
+    );
+    bench.act(&Action::Segment(icon, true)).unwrap();
+    assert_eq!(bench.readings(510, 1), ["BC"]);
+    bench.act(&Action::Segment(dot, true)).unwrap();
+    assert_eq!(bench.watch(|bench| bench.run(2000)).frames, 0);
+    assert_eq!((&*bench.get("message"), &*bench.reading()), ("", "BC"));
+}
+
+#[test]
+fn a_text_rests_once_it_has_passed_and_a_number_as_dashes() {
+    let mut bench = Bench::new(&HT1621, &[2, 2]);
+    let rest = |bench: &mut Bench, all| {
+        bench
+            .finish(bench.order(Order::Rest { all }).map(drop))
+            .unwrap()
+    };
+    bench.set("message", "ABC\n12345");
+    for (ms, all, expected) in [
+        (1100, false, "CA/34"),
+        (500, false, "AB/45"),
+        (500, true, "AB/--"),
+    ] {
+        bench.run(ms);
+        rest(&mut bench, all);
+        assert_eq!(bench.reading(), expected);
+    }
+    assert_eq!(bench.watch(|bench| bench.run(2000)).frames, 0);
+}
+
+#[test]
+fn a_message_takes_its_field_from_the_terminal() {
+    let mut bench = Bench::new(&HT1621, &[2, 2]);
+    let print = |bench: &mut Bench| {
+        bench.with_terminal(|terminal, layout| terminal.print(layout, Cursor { x: 1, y: 1 }, b'7'));
+        bench.readings(20, 1).remove(0)
+    };
+    bench
+        .act(&Action::Print(vec!["12".into(), "34".into()]))
+        .unwrap();
+    bench.set("1/message", "AB");
+    assert_eq!(print(&mut bench), "12/ 7");
+    bench.set("message", "CD");
+    assert_eq!(print(&mut bench), "  / 7");
+}
+
+#[test]
+fn a_print_that_ends_as_it_began_costs_nothing() {
+    let mut bench = Bench::new(&HT1621, &[2]);
+    let print =
+        |bench: &mut Bench, text: &str| bench.act(&Action::Print(vec![text.into()])).unwrap();
+    print(&mut bench, "12");
+    bench.run(100);
+    let seen = bench.watch(|bench| {
+        print(bench, "");
+        bench.turn(0);
+        print(bench, "12");
+        bench.run(100);
+    });
+    assert_eq!(seen.frames, 0);
+}
+
+#[test]
+fn what_is_preset_is_there_when_the_glass_comes_on() {
+    let mut bench = Bench::asleep(&HT1621, &[2], HOST);
+    let order = Display::text(None, b"HI").unwrap();
+    bench.engine.borrow_mut().preset(&bench, &order).unwrap();
+    assert_eq!(bench.watch(|bench| bench.run(100)).frames, 0);
+    assert_eq!(bench.watch(Bench::start).frames, 3);
+    assert_eq!(bench.reading(), "HI");
+}
+
+#[test]
+fn two_writers_lose_nothing() {
+    let mut bench = Bench::new(&HT1621, &[4, 4]);
+    for round in 1000..1200 {
+        let first = bench.store("0/message", round.to_string());
+        let second = bench.store("1/message", (round + 1000).to_string());
+        // One that is slow to collect its answer keeps no other waiting.
+        bench.finish(second).unwrap();
+        assert_eq!(bench.reading(), format!("{round}/{}", round + 1000));
+        bench.finish(first).unwrap();
+    }
+}
+
+#[test]
+fn a_write_times_out_after_800_ms_and_is_undone() {
+    let mut bench = Bench::new(&HT1621, &[2]);
+    bench.set("message", "12");
+    bench.control("starve 40 1000000");
+    let start = bench.now();
+    assert_eq!(
+        bench.try_set("ram", "f".repeat(32)),
+        Err(Error::Refused(Refusal::TimedOut))
+    );
+    assert!((800..820).contains(&((bench.now() - start) / MS)));
+    assert_ne!(bench.chip_ram(), bench.ram());
+    // With nobody waiting, it tries only now and then.
+    let frames = bench.watch(|bench| bench.run(1000)).frames;
+    assert!((200..400).contains(&frames), "{frames}");
+    bench.control("stall 0 0");
+    bench.run(60);
+    assert_eq!((bench.chip_ram(), &*bench.reading()), (bench.ram(), "12"));
+    assert_eq!(bench.desk(|desk| desk.counters.abandoned), 1);
+}
+
+#[test]
+fn a_write_that_makes_headway_is_never_cut_off() {
+    let mut bench = Bench::new(&PC1623, &[]);
+    bench
+        .world
+        .borrow_mut()
+        .set_load(iter::repeat((200_000, 100 * MS)));
+    let start = bench.now();
+    bench.set("ram", &"5".repeat(96));
+    assert!(bench.now() - start > 1600 * MS);
+}
+
+#[test]
+fn a_pin_that_fails_ends_a_write_at_once_but_not_what_is_staged() {
+    let mut bench = Bench::new(&HT1621, &[2]);
+    bench.control("fail 0 1000000");
+    bench.act(&Action::Print(vec!["12".into()])).unwrap();
+    let start = bench.now();
+    assert_eq!(bench.try_set("state", "blank"), Err(Error::Pin));
+    assert!(bench.now() - start < MS);
+    bench.run(1000);
+    assert!((18..25).contains(&bench.desk(|desk| desk.counters.errors)));
+    assert!(!bench.desk(|desk| desk.has_landed()));
+    bench.control("fail 0 0");
+    assert_eq!(bench.readings(60, 1), ["12"]);
+    assert!(bench.desk(|desk| desk.has_landed()));
+}
+
+#[test]
+fn staged_changes_get_a_tenth_of_the_time_on_any_clock() {
+    for resolution in [1, 1000, 30_518] {
+        let mut bench = Bench::asleep(&HT1621, &[4], Machine { resolution, ..HOST });
+        bench.start();
+        let (mut rng, before) = (Rng::with_seed(1), bench.sending);
+        for _ in 0..1000 {
+            bench.act(&user::print(&bench.glass, &mut rng)).unwrap();
+            bench.run(1);
+        }
+        let percent = 100 * (bench.sending - before) / bench.now();
+        assert!((7..=10).contains(&percent), "{resolution}: {percent}");
+    }
+}
+
+#[test]
+fn a_display_wakes_only_for_its_chores() {
+    let mut bench = Bench::new(&HT1621, &[2]);
+    for (name, input, wakes) in [
+        ("message", "12", 0),
+        ("refresh_ms", "3000", 3),
+        ("message", "123", 22),
+    ] {
+        bench.set(name, input);
+        bench.wakes = 0;
+        bench.run(10_000);
+        assert_eq!(bench.wakes, wakes, "{name} {input}");
+    }
+}
+
+#[test]
+fn a_pass_counts_what_it_repairs() {
+    let mut bench = Bench::new(&HT1621, &[]);
+    bench.control("flip 3 1");
+    bench.set("refresh_ms", "100");
+    bench.run(150);
+    assert_eq!(
+        (bench.desk(|desk| desk.counters.repairs), bench.chip_ram()),
+        (1, bench.ram())
+    );
+}
+
+#[test]
+fn the_watchdog_is_fed_twice_a_second_and_bites_within_50_ms() {
+    for percent in [68, 150] {
+        let mut bench = Bench::new(&HT1621, &[]);
+        bench.control(&format!("oscillator {percent}"));
+        bench.act(&Action::Watchdog(true)).unwrap();
+        bench.deadline.set(bench.now() + 10_200 * MS);
+        let is_high = |bench: &Bench| bench.socket(|socket, now| socket.irq(now).0);
+        let seen = bench.watch(|bench| bench.run(10_199));
+        assert_eq!(
+            (seen.feeds, seen.longest_unfed / MS, is_high(&bench)),
+            (20, 500, true)
+        );
+        // A pass would feed it.
+        bench.set("refresh_ms", "2");
+        bench.run(51);
+        assert!(!is_high(&bench));
+    }
+}
+
+#[test]
+fn a_parked_display_takes_no_write_and_keeps_what_is_staged() {
+    let mut bench = Bench::new(&HT1621, &[2]);
+    assert!(bench.desk(|desk| desk.park(Parked::Showing)));
+    assert_eq!(
+        bench.try_set("message", "1"),
+        Err(Error::Refused(Refusal::Stopped))
+    );
+    bench.desk(|desk| desk.switch_off());
+    assert!(!bench.desk(|desk| desk.park(Parked::Showing)));
+    bench.act(&Action::Print(vec!["12".into()])).unwrap();
+    assert_eq!(bench.watch(|bench| bench.run(1000)).frames, 0);
+    bench.start();
+    assert_eq!(bench.reading(), "12");
+}
+
+#[test]
+fn a_visitor_sends_only_what_has_changed_and_stays_for_a_whole_pass() {
+    let mut bench = Bench::new(&HT1621, &[]);
+    let visit = |bench: &mut Bench, is_known: bool| {
+        let left = is_known.then(|| bench.desk(|desk| desk.view.content()));
+        bench.engine.borrow_mut().take_over(bench, left);
+        let input = format!("0 0 {}", 1 - bench.ram()[0]);
+        bench.watch(|bench| bench.set("segment", &input)).frames
+    };
+    assert_eq!([visit(&mut bench, true), visit(&mut bench, false)], [1, 3]);
+    bench.control("power-cycle");
+    bench.desk(|desk| desk.refresh_now());
+    assert_eq!(visit(&mut bench, true), 4);
+    assert_eq!(bench.chip_ram(), bench.ram());
+}

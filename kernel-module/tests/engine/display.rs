@@ -1,0 +1,263 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The engine's third host. Its writers never sleep: they get a ticket, and come back for the answer.
+
+use super::glass::Glass;
+use crate::support::{Pins, World};
+use ht162x_logic::{
+    chip::{Buzzer, Chip, Clock, Timer},
+    description::{Description, IrqPin, Name},
+    engine::{Answer, Attribute, Desk, Engine, Host, Next, Order, Page, Storage, Ticket, Wait},
+    font::Font,
+    layout::{DigitNode, Layout},
+    settings::Settings,
+    time::{NEVER, NOW},
+    wire::Wire,
+    Refusal,
+};
+use ht162x_model::Failed;
+use std::{
+    cell::{Cell, RefCell},
+    rc::Rc,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Error {
+    Refused(Refusal),
+    Pin,
+    Killed,
+    /// No failure: the write is under way.
+    Waiting(Ticket),
+}
+
+impl From<Failed> for Error {
+    fn from(_: Failed) -> Self {
+        Self::Pin
+    }
+}
+
+/// What another CPU does once the desk's lock has been taken so many more times.
+pub type Intruder = (u32, Box<dyn FnOnce(&Display)>);
+
+pub struct Display {
+    pub description: Description,
+    pub layout: Layout,
+    pub world: Rc<RefCell<World>>,
+    pub engine: RefCell<Engine<Self>>,
+    desk: RefCell<Desk<Self>>,
+    /// When the engine wants to be polled, and whether the writers have been called.
+    pub due: Cell<u64>,
+    pub has_called: Cell<bool>,
+    /// The watchdog's.
+    pub deadline: Cell<u64>,
+    pub intruder: Cell<Option<Intruder>>,
+}
+
+/// A chip with all its pins connected.
+pub fn describe(chip: &'static Chip, cs: usize, clock: Clock, world: &World) -> Description {
+    Description {
+        chip,
+        label: Name::of_row(cs),
+        settings: Settings::new(clock, chip.default_drive()),
+        cs,
+        clock_hz: world.host.hz,
+        has_rd: chip.readable && world.host.rd,
+        has_buzzer: chip.buzzer != Buzzer::Absent,
+        irq_pin: match chip.timer {
+            Timer::Present => IrqPin::Interrupt,
+            _ => IrqPin::Unconnected,
+        },
+        timeout_sec: 1,
+    }
+}
+
+fn layout(description: &Description, glass: &Glass) -> Layout {
+    let mut layout = Layout::new(description.chip, description.settings.drive.duty);
+    for (row, digits) in (0..).zip(&glass.fields) {
+        for digit in digits {
+            let cells = digit
+                .map(|element| [element as u32 / 4, element as u32 % 4])
+                .concat();
+            let node = DigitNode {
+                position: layout.digits().len() as u32,
+                row,
+                segments: &cells[..14],
+                dot: Some(&cells[14..]),
+                ..DigitNode::default()
+            };
+            layout.add_digit(&node).unwrap();
+        }
+    }
+    layout
+}
+
+struct Text(Vec<u8>);
+
+impl Page for Text {
+    fn bytes(&mut self, bytes: &[u8]) {
+        self.0.extend(bytes);
+    }
+}
+
+impl Display {
+    /// One that is off.
+    pub fn new(description: Description, glass: &Glass, world: &Rc<RefCell<World>>) -> Self {
+        let (layout, font) = (
+            layout(&description, glass),
+            Font::new(&glass.font, &[0; 256]),
+        );
+        let now = world.borrow_mut().clock();
+        Self {
+            engine: Engine::build(&description, &layout, RefCell::new).unwrap(),
+            desk: Desk::build(&layout, description.settings, &font, now, RefCell::new).unwrap(),
+            description,
+            layout,
+            world: world.clone(),
+            due: NEVER.into(),
+            has_called: false.into(),
+            deadline: NEVER.into(),
+            intruder: None.into(),
+        }
+    }
+
+    /// Polls the engine if it has asked for that, and tells whether it has a frame to send.
+    pub fn poll(&self) -> bool {
+        let now = self.now();
+        if now < self.due.get() {
+            return false;
+        }
+        self.due.set(NEVER);
+        let next = self
+            .engine
+            .borrow_mut()
+            .poll(self, now, self.deadline.get());
+        self.due.set(match next {
+            Next::Send => NOW,
+            Next::Sleep(time) => time.min(self.due.get()),
+        });
+        next == Next::Send
+    }
+
+    pub fn send(&self, wire: &mut Wire<Pins<Error>>) -> Option<u64> {
+        self.engine.borrow_mut().send(wire)
+    }
+
+    pub fn collect(&self, ticket: Ticket) -> Wait<Self> {
+        let now = self.now();
+        self.desk(|desk| desk.collect(ticket, now))
+    }
+
+    /// The attribute that is called `name` or `FIELD/name`, and the number that goes with it.
+    pub fn attribute(name: &str) -> (&'static Attribute<Self>, usize) {
+        let (table, number, name) = match name.split_once('/') {
+            Some((field, name)) => (Attribute::OF_FIELD, field.parse().unwrap(), name),
+            None => (Attribute::OF_DISPLAY, 0, name),
+        };
+        let is_meant = |row: &&Attribute<Self>| row.name.to_bytes() == name.as_bytes();
+        (table.iter().find(is_meant).unwrap(), number)
+    }
+
+    pub fn store(&self, name: &str, input: impl AsRef<[u8]>) -> Result<(), Error> {
+        let (attribute, number) = Self::attribute(name);
+        (attribute.store)(self, number, input.as_ref())
+    }
+
+    pub fn show(&self, name: &str) -> Result<Vec<u8>, Error> {
+        let ((attribute, number), mut page) = (Self::attribute(name), Text(Vec::new()));
+        (attribute.show)(self, number, &mut page).map(|()| page.0)
+    }
+
+    /// Without its newline.
+    pub fn get(&self, name: &str) -> String {
+        let text = String::from_utf8(self.show(name).unwrap()).unwrap();
+        text.strip_suffix('\n').unwrap().into()
+    }
+
+    /// The nibbles that `framebuffer` reads as.
+    pub fn ram(&self) -> Vec<u8> {
+        let bytes = self.show("framebuffer").unwrap();
+        bytes
+            .iter()
+            .flat_map(|byte| [byte & 0xf, byte >> 4])
+            .collect()
+    }
+
+    /// Looks at the chip's socket.
+    pub fn socket<T>(&self, look: impl FnOnce(&mut ht162x_model::Socket, u64) -> T) -> T {
+        let world = &mut *self.world.borrow_mut();
+        look(
+            world.board.socket(world.now, self.description.cs),
+            world.now,
+        )
+    }
+
+    pub fn control(&self, command: &str) {
+        let world = &mut *self.world.borrow_mut();
+        world
+            .board
+            .control(world.now, self.description.cs, command)
+            .unwrap();
+    }
+}
+
+impl Host for Display {
+    fn description(&self) -> &Description {
+        &self.description
+    }
+
+    fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    fn now(&self) -> u64 {
+        self.world.borrow_mut().clock()
+    }
+
+    fn desk<R>(&self, action: impl FnOnce(&mut Desk<Self>) -> R) -> R {
+        match self.intruder.take() {
+            Some((0, intrude)) => intrude(self),
+            later => self
+                .intruder
+                .set(later.map(|(count, intrude)| (count - 1, intrude))),
+        }
+        let mut desk = self.desk.borrow_mut();
+        let (result, calls) = (action(&mut desk), desk.take_calls());
+        if calls.engine {
+            self.due.set(NOW);
+        }
+        self.has_called.set(self.has_called.get() || calls.writers);
+        result
+    }
+
+    fn order(&self, order: Order<Rc<[u8]>>) -> Answer<Self> {
+        let now = self.now();
+        Err(Error::Waiting(self.desk(|desk| desk.post(order, now))?))
+    }
+}
+
+impl Storage for Display {
+    type Error = Error;
+    type Message = Rc<[u8]>;
+    type List<T> = Vec<T>;
+
+    fn refuse(refusal: Refusal) -> Error {
+        Error::Refused(refusal)
+    }
+
+    fn message(text: &[u8]) -> Result<Rc<[u8]>, Error> {
+        Ok(text.into())
+    }
+
+    fn list<T>(capacity: usize) -> Result<Vec<T>, Error> {
+        Ok(Vec::with_capacity(capacity))
+    }
+
+    fn push<T>(list: &mut Vec<T>, item: T) -> Result<(), Error> {
+        list.push(item);
+        Ok(())
+    }
+
+    fn remove<T>(list: &mut Vec<T>, index: usize) -> Option<T> {
+        Some(list.remove(index))
+    }
+}

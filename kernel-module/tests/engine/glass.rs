@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Glass as plain numbers. An element is four times its address, plus its bit.
+
+use fastrand::Rng;
+use ht162x_model::Part;
+
+#[derive(Clone, Debug)]
+pub struct Glass {
+    pub nibbles: usize,
+    /// All that the chip has.
+    pub elements: Vec<usize>,
+    /// For each digit of each field, its seven segments and its dot.
+    pub fields: Vec<Vec<[usize; 8]>>,
+    /// Some of them are dots.
+    pub leds: Vec<usize>,
+    /// Each character has a shape of its own.
+    pub font: [u8; 128],
+}
+
+impl Glass {
+    /// Fields of these `widths`, wired at random.
+    pub fn new(part: &str, widths: &[usize], rng: &mut Rng) -> Self {
+        let part = Part::named(part).unwrap();
+        let elements = (0..4 * part.nibbles).filter(|element| part.has_address(element / 4));
+        let elements: Vec<usize> = elements.collect();
+        let mut free = elements.clone();
+        rng.shuffle(&mut free);
+        let mut digit = |_| [(); 8].map(|()| free.pop().unwrap());
+        let field = |width: &usize| (0..*width).map(&mut digit).collect();
+        let fields: Vec<Vec<_>> = widths.iter().map(field).collect();
+        let dots = fields.iter().map(|digits| digits[0][7]);
+        let mut font = std::array::from_fn(|code| code as u8);
+        rng.shuffle(&mut font[1..]);
+        font.swap(0, usize::from(b' '));
+        Self {
+            nibbles: part.nibbles,
+            elements,
+            leds: dots.chain(free.into_iter().take(3)).collect(),
+            fields,
+            font,
+        }
+    }
+
+    pub fn is_on_digit(&self, element: usize) -> bool {
+        self.fields
+            .iter()
+            .flatten()
+            .flatten()
+            .any(|other| *other == element)
+    }
+
+    /// The segments that `ram` lights on each digit of `field`.
+    pub fn shapes(&self, field: usize, ram: &[u8]) -> Vec<u8> {
+        let shape = |digit: &[usize; 8]| {
+            (0..7)
+                .map(|at| u8::from(is_lit(ram, digit[at])) << at)
+                .sum()
+        };
+        self.fields[field].iter().map(shape).collect()
+    }
+
+    /// What a person reads there, with `/` between the fields.
+    pub fn read(&self, ram: &[u8]) -> String {
+        let character = |shape| self.font.iter().position(|other| *other == shape).unwrap();
+        let field = |index| {
+            let shapes = self.shapes(index, ram).into_iter();
+            shapes
+                .map(|shape| char::from(character(shape) as u8))
+                .collect()
+        };
+        let fields: Vec<String> = (0..self.fields.len()).map(field).collect();
+        fields.join("/")
+    }
+}
+
+pub fn is_lit(ram: &[u8], element: usize) -> bool {
+    (ram[element / 4] >> (element % 4)) & 1 == 1
+}

@@ -1,0 +1,13 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The engine on the chip model, in simulated time. `docs/board.md` describes the simulation.
+
+mod attributes;
+mod behaviour;
+mod bench;
+mod display;
+mod glass;
+mod oracle;
+mod user;
+
+const MS: u64 = 1_000_000;

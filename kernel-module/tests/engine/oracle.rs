@@ -1,0 +1,255 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What the manual says that a display shows. Nothing here comes from `logic/`.
+
+use super::glass::{is_lit, Glass};
+use std::collections::HashSet;
+
+/// What a user can do to a display.
+#[derive(Clone, Debug)]
+pub enum Action {
+    Ram(usize, Vec<u8>),
+    Segment(usize, bool),
+    Message(Vec<String>),
+    Field(usize, String),
+    ScrollStep(u32),
+    State(&'static str),
+    Tone(u32),
+    Bias(u32),
+    TimeBase(u32),
+    Watchdog(bool),
+    Ping,
+    Read,
+    Flush,
+    // Nobody waits for the rest.
+    Led(usize, bool),
+    Beep(u32),
+    /// A form feed and a line for each field, to `/dev/lcd`.
+    Print(Vec<String>),
+    /// Its escapes for on and blank.
+    Switch(&'static str),
+}
+
+/// All of a chip but its RAM.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Settings {
+    pub state: &'static str,
+    pub tone: u32,
+    pub bias: u32,
+    pub timebase_hz: u32,
+    pub watches: bool,
+}
+
+impl Settings {
+    pub fn silenced(self) -> Self {
+        Self {
+            tone: 0,
+            timebase_hz: 0,
+            watches: false,
+            ..self
+        }
+    }
+}
+
+/// One state that a display may be in.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct State {
+    /// For each element. `None` is a segment of its field's ring, which may be at any step.
+    lit: Vec<Option<bool>>,
+    rings: Vec<String>,
+    /// The dots that their LEDs keep lit.
+    held: Vec<bool>,
+    pub lines: Vec<String>,
+    pub step_ms: u32,
+    pub settings: Settings,
+}
+
+impl State {
+    fn draw(&mut self, glass: &Glass, field: usize, text: &str) {
+        let mut cells: Vec<u8> = Vec::new();
+        for byte in text.bytes() {
+            match byte {
+                b'.' => *cells.last_mut().unwrap() |= 0x80,
+                _ => cells.push(glass.font[usize::from(byte)]),
+            }
+        }
+        let is_ring = cells.len() > glass.fields[field].len();
+        self.rings[field] = if is_ring { text } else { "" }.into();
+        for (index, digit) in glass.fields[field].iter().enumerate() {
+            for (bit, element) in digit.iter().enumerate() {
+                let is_lit = (cells.get(index).unwrap_or(&0) >> bit) & 1 == 1;
+                self.lit[*element] = (!is_ring || bit == 7).then_some(is_lit);
+            }
+        }
+    }
+
+    fn write(&mut self, glass: &Glass, element: usize, lit: bool) {
+        if glass.elements.contains(&element) {
+            (self.lit[element], self.held[element]) = (Some(lit), false);
+        }
+        if glass.is_on_digit(element) {
+            self.lines.fill(String::new());
+        }
+    }
+
+    /// `None` if `action` fails with `EBUSY`.
+    fn after(mut self, glass: &Glass, action: &Action) -> Option<Self> {
+        match action {
+            Action::Ram(address, nibbles) => {
+                for bit in 0..4 * nibbles.len() {
+                    self.write(glass, 4 * address + bit, is_lit(nibbles, bit));
+                }
+            }
+            Action::Segment(element, lit) => self.write(glass, *element, *lit),
+            Action::Message(lines) | Action::Print(lines) => {
+                for (field, line) in lines.iter().enumerate() {
+                    self.draw(glass, field, line);
+                }
+                match action {
+                    Action::Message(_) => self.lines.clone_from(lines),
+                    _ => self.lines.fill(String::new()),
+                }
+            }
+            Action::Field(field, line) => {
+                self.draw(glass, *field, line);
+                self.lines[*field].clone_from(line);
+            }
+            Action::Led(element, lit) if glass.is_on_digit(*element) => self.held[*element] = *lit,
+            Action::Led(element, lit) => self.lit[*element] = Some(*lit),
+            Action::ScrollStep(ms) => self.step_ms = *ms,
+            Action::State(state) | Action::Switch(state) => self.settings.state = state,
+            Action::Tone(hz) | Action::Beep(hz) => self.settings.tone = *hz,
+            Action::Bias(bias) => self.settings.bias = *bias,
+            Action::TimeBase(hz) => self.settings.timebase_hz = *hz,
+            Action::Watchdog(watches) => self.settings.watches = *watches,
+            Action::Ping | Action::Read | Action::Flush => {}
+        }
+        let now = self.settings;
+        (!now.watches || now.timebase_hz == 0 && now.state != "standby").then_some(self)
+    }
+
+    pub fn scrolls(&self, glass: &Glass, field: usize) -> bool {
+        let is_long = self.lines[field].replace('.', "").len() > glass.fields[field].len();
+        is_long && self.step_ms != 0 && self.settings.state != "standby"
+    }
+
+    /// Whether this may look like `ram`.
+    pub fn shows(&self, glass: &Glass, ram: &[u8]) -> bool {
+        let is_right = |element: usize, or_else: Option<bool>| {
+            let drawn = self.lit[element].or(or_else);
+            drawn.is_none_or(|drawn| is_lit(ram, element) == (drawn || self.held[element]))
+        };
+        let has_step = |(digits, ring): (&Vec<[usize; 8]>, &String)| {
+            (0..ring.len()).any(|step| {
+                let mut pairs = digits.iter().zip(ring.bytes().cycle().skip(step));
+                pairs.all(|(digit, byte)| {
+                    let shape = glass.font[usize::from(byte)];
+                    (0..7).all(|bit| is_right(digit[bit], Some((shape >> bit) & 1 == 1)))
+                })
+            })
+        };
+        let fields = glass.fields.iter().zip(&self.rings);
+        (0..self.lit.len()).all(|element| is_right(element, None))
+            && fields.filter(|(_, ring)| !ring.is_empty()).all(has_step)
+    }
+}
+
+/// Writes take effect in order, each at some moment between its call and its return. So there may be
+/// several ways to explain what is seen, and this keeps them all.
+pub struct Oracle {
+    pub glass: Glass,
+    /// The states from which the oldest write may have started, and what was staged after them.
+    starts: HashSet<State>,
+    staged: Vec<Action>,
+}
+
+impl Oracle {
+    /// That of a display which has just been bound.
+    pub fn new(glass: Glass, bias: u32) -> Self {
+        let start = State {
+            lit: vec![Some(false); 4 * glass.nibbles],
+            rings: vec![String::new(); glass.fields.len()],
+            held: vec![false; 4 * glass.nibbles],
+            lines: vec![String::new(); glass.fields.len()],
+            step_ms: 500,
+            settings: Settings {
+                state: "on",
+                tone: 0,
+                bias,
+                timebase_hz: 0,
+                watches: false,
+            },
+        };
+        Self {
+            glass,
+            starts: [start].into(),
+            staged: Vec::new(),
+        }
+    }
+
+    fn play(&self, state: &State, actions: &[Action]) -> State {
+        let next = |state: State, action| state.after(&self.glass, action).unwrap();
+        actions.iter().fold(state.clone(), next)
+    }
+
+    /// The states that readers may see.
+    pub fn states(&self) -> impl Iterator<Item = State> + '_ {
+        self.starts
+            .iter()
+            .map(|start| self.play(start, &self.staged))
+    }
+
+    pub fn stage(&mut self, action: Action) {
+        self.staged.push(action);
+    }
+
+    /// No write is under way, or the oldest has failed.
+    pub fn rest(&mut self) {
+        self.starts = self.states().collect();
+        self.staged.clear();
+    }
+
+    /// For each moment at which `action` may have been taken: what the chip was then to be sent,
+    /// and how much had been staged.
+    fn outcomes<'a>(
+        &'a self,
+        action: &'a Action,
+    ) -> impl Iterator<Item = (Option<State>, usize)> + 'a {
+        self.starts.iter().flat_map(move |start| {
+            let outcome = move |count| {
+                let before = self.play(start, &self.staged[..count]);
+                (before.after(&self.glass, action), count)
+            };
+            (0..=self.staged.len()).map(outcome)
+        })
+    }
+
+    pub fn may_refuse(&self, action: &Action) -> bool {
+        self.outcomes(action).any(|(sent, _)| sent.is_none())
+    }
+
+    /// The oldest write has succeeded. Tells whether the chip holds what it should.
+    pub fn succeed(&mut self, action: &Action, chip_holds: impl Fn(&State) -> bool) -> bool {
+        let explanations = self.outcomes(action).filter_map(|(sent, count)| {
+            sent.filter(&chip_holds)
+                .map(|sent| self.play(&sent, &self.staged[count..]))
+        });
+        let states: HashSet<State> = explanations.collect();
+        if states.is_empty() {
+            return false;
+        }
+        (self.starts, self.staged) = (states, Vec::new());
+        true
+    }
+
+    /// Tells whether what readers see has an explanation, and drops the others.
+    pub fn see(&mut self, is_seen: impl Fn(&State) -> bool) -> bool {
+        let explains = |start: &&State| is_seen(&self.play(start, &self.staged));
+        let starts: HashSet<State> = self.starts.iter().filter(explains).cloned().collect();
+        if starts.is_empty() {
+            return false;
+        }
+        self.starts = starts;
+        true
+    }
+}
