@@ -8,6 +8,9 @@ mod bench;
 mod display;
 mod glass;
 mod oracle;
+mod seat;
+mod simulation;
 mod user;
+mod weather;
 
 const MS: u64 = 1_000_000;

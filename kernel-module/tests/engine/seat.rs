@@ -1,0 +1,502 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A display in the simulation: its writers, its life from probe to unbind, and the promises that
+//! are kept to them. Each assertion is a sentence of the manual.
+
+use super::{
+    display::{Display, Error},
+    oracle::{Action, Oracle, Settings, State},
+    user, MS,
+};
+use ht162x_logic::{
+    chip::Clock,
+    engine::{Answer, Host, Parked, Ticket, Wait},
+    time::NEVER,
+    Refusal,
+};
+use ht162x_model::Source;
+use std::{collections::VecDeque, mem};
+
+/// The longest that anything takes in calm weather, with four big chips and their writers on a bus.
+pub const BOUND: u64 = 400 * MS;
+
+/// What the weather excuses.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Excuses {
+    /// `NEVER` during a storm.
+    pub calm_since: u64,
+    pub blocks: bool,
+    pub fails: bool,
+    pub cuts: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Life {
+    Waking,
+    Running,
+    Parking(Parked),
+    /// The chip has had this many frames.
+    Off(u64),
+}
+
+struct Writer {
+    action: Action,
+    ticket: Ticket,
+    posted: u64,
+    /// When it asks again, and how often the chip had been fed.
+    limit: u64,
+    feeds: u64,
+}
+
+/// The shapes on a field, when they last changed, and when a user last had a hand in that.
+#[derive(Clone, Default)]
+struct Motion {
+    shapes: Vec<u8>,
+    moved: u64,
+    touched: u64,
+}
+
+/// The RAM and the other attributes.
+type Reading = (Vec<u8>, Vec<String>);
+
+/// What readers see, and a state that explains it.
+struct Sight {
+    reading: Reading,
+    state: State,
+}
+
+pub struct Seat {
+    pub display: Display,
+    pub oracle: Oracle,
+    pub life: Life,
+    pub excuses: Excuses,
+    /// Whether the chip may have lost something without the driver's knowledge.
+    pub is_hurt: bool,
+    /// That of the watchdog, while it runs.
+    pub timeout: Option<u64>,
+    pub next_timeout: u64,
+    writers: VecDeque<Writer>,
+    motions: Vec<Motion>,
+    /// Kept until the oracle learns something.
+    sight: Option<Sight>,
+    /// Since when nothing has been staged or undone, and nothing has put off healing.
+    settling: u64,
+    healing: u64,
+    /// How much the chip has garbled, and until when that or the weather may make it bite.
+    garbled: u64,
+    may_bite_until: u64,
+}
+
+impl Seat {
+    /// Probes `display`.
+    pub fn new(display: Display, oracle: Oracle, excuses: Excuses) -> Self {
+        let mut seat = Self {
+            motions: vec![Motion::default(); oracle.glass.fields.len()],
+            display,
+            oracle,
+            life: Life::Waking,
+            excuses,
+            is_hurt: false,
+            timeout: None,
+            next_timeout: 1000 * MS,
+            writers: VecDeque::new(),
+            sight: None,
+            settling: 0,
+            healing: 0,
+            garbled: 0,
+            may_bite_until: 0,
+        };
+        seat.wake();
+        seat
+    }
+
+    pub fn wake(&mut self) {
+        self.display.engine.borrow_mut().wake(&self.display);
+        (self.life, self.is_hurt) = (Life::Waking, self.excuses.cuts);
+        self.note_staged(Action::Beep(0));
+        self.postpone();
+        self.act(Action::Flush);
+    }
+
+    /// The watchdog's time-out pauses.
+    pub fn park(&mut self, parked: Parked) {
+        assert!(self.display.desk(|desk| desk.park(parked)));
+        self.life = Life::Parking(parked);
+        self.display.deadline.set(NEVER);
+        self.act(Action::Flush);
+    }
+
+    pub fn switch_off(&mut self) {
+        self.display.desk(|desk| desk.switch_off());
+        self.life = Life::Off(self.display.socket(|socket, _| socket.chip.record.frames));
+    }
+
+    pub fn set_refresh(&mut self, ms: u32) {
+        self.display.store("refresh_ms", ms.to_string()).unwrap();
+        self.healing = self.display.now();
+    }
+
+    pub fn waiting(&self) -> usize {
+        self.writers.len()
+    }
+
+    /// The watchdog's calls take turns.
+    pub fn is_telling_watchdog(&self) -> bool {
+        let mut actions = self.writers.iter().map(|writer| &writer.action);
+        actions.any(|action| matches!(action, Action::Watchdog(_) | Action::Ping))
+    }
+
+    /// When a writer or the engine wants the CPU.
+    pub fn due(&self) -> u64 {
+        let limits = self.writers.iter().map(|writer| writer.limit);
+        limits.fold(self.display.due.get(), u64::min)
+    }
+
+    pub fn act(&mut self, action: Action) {
+        if matches!(action, Action::Ping) {
+            self.postpone();
+        }
+        let (posted, is_open) = (
+            self.display.now(),
+            matches!(self.life, Life::Waking | Life::Running),
+        );
+        let feeds = self.display.socket(|socket, _| socket.chip.record.feeds);
+        match user::perform(&self.display, &action) {
+            Ok(()) => self.note_staged(action),
+            Err(Error::Waiting(ticket)) => {
+                assert!(
+                    is_open || matches!(action, Action::Flush | Action::Ping),
+                    "a parked display takes a write"
+                );
+                self.writers.push_back(Writer {
+                    action,
+                    ticket,
+                    posted,
+                    limit: 0,
+                    feeds,
+                });
+            }
+            Err(error) => assert!(
+                !is_open && error == Error::Refused(Refusal::Stopped),
+                "{error:?}"
+            ),
+        }
+    }
+
+    pub fn note_staged(&mut self, action: Action) {
+        self.note_change(&action);
+        self.settling = self.display.now();
+        self.oracle.stage(action);
+        if self.writers.is_empty() {
+            self.oracle.rest();
+        }
+    }
+
+    /// A fatal signal comes for writer `index`, unless that is the driver's own.
+    pub fn kill(&mut self, index: usize) {
+        if let Some(writer) = self
+            .writers
+            .get(index)
+            .filter(|writer| !matches!(writer.action, Action::Flush))
+        {
+            let answer = self
+                .display
+                .desk(|desk| desk.withdraw(writer.ticket, || Error::Killed));
+            self.conclude(index, answer);
+        }
+    }
+
+    /// Lets the writers run that have been called, or whose time is up.
+    pub fn collect(&mut self) {
+        let (are_called, now) = (self.display.has_called.take(), self.display.now());
+        let mut index = 0;
+        while let Some(writer) = self.writers.get_mut(index) {
+            if are_called || now >= writer.limit {
+                match self.display.collect(writer.ticket) {
+                    Wait::Until(limit) => writer.limit = limit,
+                    Wait::Over(answer) => {
+                        self.conclude(index, answer);
+                        continue;
+                    }
+                }
+            }
+            index += 1;
+        }
+    }
+
+    fn conclude(&mut self, index: usize, answer: Answer<Display>) {
+        let (writer, now) = (self.writers.remove(index).unwrap(), self.display.now());
+        let is_recent = writer.posted < self.excuses.calm_since.saturating_add(BOUND);
+        match &answer {
+            Ok(found) => {
+                assert_eq!(index, 0, "a write overtakes another");
+                self.succeed(&writer);
+                if let (Some(found), false) = (found, self.is_hurt) {
+                    let ram = self.display.socket(|socket, _| socket.chip.ram().to_vec());
+                    assert!(
+                        (0..ram.len()).all(|at| found.nibble(at) == ram[at]),
+                        "chip_ram is wrong"
+                    );
+                }
+            }
+            Err(Error::Refused(Refusal::Busy)) => assert!(self.oracle.may_refuse(&writer.action)),
+            Err(Error::Refused(Refusal::TimedOut)) => {
+                assert!(now - writer.posted >= 800 * MS, "a write times out early");
+                assert!(
+                    self.excuses.blocks && is_recent || self.was_off(&writer),
+                    "a write times out"
+                );
+            }
+            Err(Error::Pin) => assert!(self.excuses.fails && is_recent),
+            Err(error) => assert_eq!(*error, Error::Killed),
+        }
+        if answer.is_err() {
+            (self.settling, self.sight) = (now, None);
+            if index == 0 {
+                self.oracle.rest();
+            }
+        }
+        if matches!(writer.action, Action::Flush) {
+            match (self.life, answer.is_ok()) {
+                (Life::Waking, true) => self.life = Life::Running,
+                (Life::Parking(_), true) => self.switch_off(),
+                (Life::Waking | Life::Parking(_), false) => self.act(Action::Flush),
+                _ => {}
+            }
+        }
+    }
+
+    fn was_off(&self, writer: &Writer) -> bool {
+        matches!(self.life, Life::Off(_))
+            || self.life == Life::Waking && writer.posted < self.healing
+    }
+
+    fn succeed(&mut self, writer: &Writer) {
+        let ((ram, settings), source) = (self.chip(), self.source());
+        let (glass, life, is_hurt) = (self.oracle.glass.clone(), self.life, self.is_hurt);
+        let holds = |state: &State| match (life, &writer.action) {
+            _ if is_hurt => true,
+            (_, Action::Ping) => true,
+            // It may have landed just before, or just after, the parking began.
+            (Life::Parking(_) | Life::Off(_), action) if !matches!(action, Action::Flush) => {
+                state.shows(&glass, &ram)
+            }
+            _ => state.shows(&glass, &ram) && settings == expected(state.settings, life, source),
+        };
+        let cs = self.display.description.cs;
+        let is_sent = self.oracle.succeed(&writer.action, holds);
+        assert!(
+            is_sent,
+            "{:?} succeeds, but chip {cs} has {ram:x?} {settings:?}",
+            writer.action
+        );
+        self.note_change(&writer.action);
+        match writer.action {
+            Action::Ping => {
+                let feeds = self.display.socket(|socket, _| socket.chip.record.feeds);
+                assert!(
+                    feeds > writer.feeds || is_hurt,
+                    "a ping succeeds, but the chip is not fed"
+                );
+            }
+            Action::Watchdog(watches) => {
+                self.timeout = watches.then_some(self.next_timeout);
+                self.postpone();
+            }
+            _ => {}
+        }
+    }
+
+    fn note_change(&mut self, action: &Action) {
+        let now = self.display.now();
+        self.sight = None;
+        let motions = match action {
+            Action::Field(field, _) => &mut self.motions[*field..=*field],
+            Action::Led(..) | Action::Tone(_) | Action::Read | Action::Ping => &mut [],
+            _ => &mut self.motions[..],
+        };
+        motions.iter_mut().for_each(|motion| motion.touched = now);
+        if matches!(action, Action::State(_) | Action::Switch(_) | Action::Flush) {
+            self.healing = now;
+        }
+    }
+
+    fn postpone(&mut self) {
+        let timeout = self
+            .timeout
+            .filter(|_| matches!(self.life, Life::Waking | Life::Running));
+        self.display
+            .deadline
+            .set(timeout.map_or(NEVER, |timeout| self.display.now() + timeout));
+    }
+
+    fn source(&self) -> Source {
+        self.display
+            .socket(|socket, _| socket.chip.registers.source)
+    }
+
+    fn chip(&self) -> (Vec<u8>, Settings) {
+        self.display.socket(|socket, _| {
+            let (registers, part) = (&socket.chip.registers, socket.chip.part);
+            let is_on_rc = self.display.description.settings.clock == Clock::Rc;
+            let is_set_up =
+                registers.commons == part.commons && is_on_rc == (registers.source == Source::Rc);
+            let settings = Settings {
+                state: match (registers.oscillating(), registers.lcd) {
+                    _ if !is_set_up || registers.test => "not set up",
+                    (true, true) => "on",
+                    (true, false) => "blank",
+                    (false, _) => "standby",
+                },
+                tone: registers.tone_hz(),
+                bias: registers.bias.into(),
+                timebase_hz: registers.timebase_hz(),
+                watches: registers.watchdog_ms() > 0,
+            };
+            (socket.chip.ram().to_vec(), settings)
+        })
+    }
+
+    /// Checks all that must hold between any two frames. Tells whether the system restarts.
+    pub fn check(&mut self, was_polled: bool) -> bool {
+        let sight = match self.sight.take() {
+            Some(sight) if !was_polled || sight.reading == self.read() => sight,
+            _ => self.check_readers(),
+        };
+        let (state, now) = (&sight.state, self.display.now());
+        let calm_for = |since: u64| now.saturating_sub(since.max(self.excuses.calm_since));
+        if let Life::Off(frames) = self.life {
+            let sent = self.display.socket(|socket, _| socket.chip.record.frames);
+            assert_eq!(sent, frames, "a parked chip gets a frame");
+        }
+        if self.life == Life::Running {
+            let oldest = self.writers.front().map_or(now, |writer| writer.posted);
+            assert!(calm_for(oldest) < BOUND, "a writer starves");
+            let period = u64::from(self.display.desk(|desk| desk.refresh_ms())) * MS;
+            let heals = period != 0
+                && now < self.display.deadline.get()
+                && state.settings.state != "standby";
+            self.is_hurt &= !(heals && calm_for(self.healing) > period + BOUND);
+            let is_idle = self.writers.is_empty() && self.display.due.get() > now;
+            if is_idle && !self.is_hurt && calm_for(self.settling) > BOUND {
+                let (ram, settings) = self.chip();
+                assert_eq!(ram, sight.reading.0, "the glass stays wrong");
+                assert_eq!(
+                    settings,
+                    expected(state.settings, self.life, self.source()),
+                    "a setting stays wrong"
+                );
+            }
+        }
+        self.check_scrolling(&sight, now);
+        self.sight = Some(sight);
+        self.check_watchdog(now)
+    }
+
+    fn read(&self) -> Reading {
+        let names = ["state", "tone", "bias", "timebase_hz", "scroll_step_ms"];
+        let lines = &["0/message", "1/message", "2/message"][..self.motions.len()];
+        let texts = names.iter().chain(lines).map(|name| self.display.get(name));
+        (self.display.ram(), texts.collect())
+    }
+
+    fn check_readers(&mut self) -> Sight {
+        let (reading, glass) = (self.read(), self.oracle.glass.clone());
+        let is_seen = |state: &State| {
+            let (all, (words, lines)) = (state.settings, reading.1.split_at(5));
+            let (power, step) = (all.state, state.step_ms);
+            words.join(" ")
+                == format!(
+                    "{power} {} 1/{} {} {step}",
+                    all.tone, all.bias, all.timebase_hz
+                )
+                && state.lines == lines
+                && state.shows(&glass, &reading.0)
+        };
+        assert!(self.oracle.see(is_seen), "readers see {reading:x?}");
+        let state = self.oracle.states().next().unwrap();
+        Sight { reading, state }
+    }
+
+    fn check_scrolling(&mut self, Sight { reading, state }: &Sight, now: u64) {
+        let (glass, ram) = (&self.oracle.glass, &reading.0);
+        let step = u64::from(state.step_ms) * MS;
+        for (field, motion) in self.motions.iter_mut().enumerate() {
+            let scrolls = self.life == Life::Running && state.scrolls(glass, field);
+            let shapes = glass.shapes(field, ram);
+            if mem::replace(&mut motion.shapes, shapes) != motion.shapes {
+                // A step that is due may come just before a change.
+                let is_left_alone = motion.moved > motion.touched + MS;
+                let may_scroll = self.life == Life::Waking || scrolls;
+                assert!(
+                    !is_left_alone || may_scroll && now - motion.moved >= step,
+                    "field {field} moves early"
+                );
+                motion.moved = now;
+            }
+            let since = motion
+                .moved
+                .max(motion.touched)
+                .max(self.excuses.calm_since);
+            assert!(
+                !scrolls || now.saturating_sub(since) < step + BOUND,
+                "field {field} stands still"
+            );
+        }
+    }
+
+    fn check_watchdog(&mut self, now: u64) -> bool {
+        let (bites, garbled) = self.display.socket(|socket, now| {
+            let is_low = !socket.irq(now).0;
+            (
+                is_low && socket.chip.registers.watchdog_ms() > 0,
+                socket.chip.record.garbled,
+            )
+        });
+        let is_blocked = self.excuses.blocks && self.excuses.calm_since == NEVER;
+        if mem::replace(&mut self.garbled, garbled) != garbled
+            || is_blocked
+            || self.is_hurt
+            || self.life == Life::Waking
+        {
+            self.may_bite_until = now + BOUND;
+        }
+        let deadline = self.display.deadline.get();
+        if now < deadline {
+            let is_parked = matches!(self.life, Life::Off(_));
+            assert!(
+                !bites || is_parked || now < self.may_bite_until,
+                "the watchdog bites early"
+            );
+            return false;
+        }
+        let is_overdue = now.saturating_sub(deadline.max(self.excuses.calm_since)) > BOUND;
+        assert!(
+            bites || !is_overdue || self.is_hurt,
+            "the watchdog does not bite"
+        );
+        bites || is_overdue
+    }
+}
+
+/// What the chip of a display with `settings` has.
+fn expected(settings: Settings, life: Life, source: Source) -> Settings {
+    let silent = settings.silenced();
+    match life {
+        // An external clock cannot be stopped.
+        _ if life == Life::Parking(Parked::Standby) || settings.state == "standby" => Settings {
+            state: if source == Source::External {
+                "blank"
+            } else {
+                "standby"
+            },
+            ..silent
+        },
+        Life::Parking(Parked::ShowingAndWatching) => Settings {
+            watches: settings.watches,
+            ..silent
+        },
+        Life::Parking(Parked::Showing) => silent,
+        _ => settings,
+    }
+}

@@ -1,0 +1,377 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Draws a bus, its users and its weather from a seed, and lets them run: a storm, then calm, then quiet.
+
+use super::{
+    display::{describe, Display, Error},
+    glass::Glass,
+    oracle::{Action, Oracle},
+    seat::{Excuses, Life, Seat, BOUND},
+    user,
+    weather::{self, Trouble, Weather},
+    MS,
+};
+use crate::support::{Pins, World};
+use fastrand::Rng;
+use ht162x_logic::{
+    chip,
+    description::{Description, IrqPin},
+    engine::{Host, Parked},
+    time::NEVER,
+    wire::Wire,
+};
+use std::{
+    cell::RefCell,
+    env,
+    rc::Rc,
+    thread,
+    time::{Duration, Instant},
+};
+
+/// What the users of a bus do for a while.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Users {
+    /// Anything, at any pace.
+    Random,
+    /// Two of them write to each display as fast as they can.
+    Greedy,
+    /// One prints to the first display as fast as it can.
+    Flood,
+    Nothing,
+}
+
+struct Simulation {
+    seed: u64,
+    rng: Rng,
+    world: Rc<RefCell<World>>,
+    wire: Wire<Pins<Error>>,
+    seats: Vec<Seat>,
+    weather: Weather,
+    /// The time spent on frames for the first display.
+    sending: u64,
+    log: Vec<String>,
+}
+
+fn probe(
+    description: Description,
+    glass: Glass,
+    world: &Rc<RefCell<World>>,
+    excuses: Excuses,
+) -> Seat {
+    let bias = description.settings.drive.bias;
+    Seat::new(
+        Display::new(description, &glass, world),
+        Oracle::new(glass, bias),
+        excuses,
+    )
+}
+
+impl Simulation {
+    fn new(seed: u64) -> Self {
+        let mut rng = Rng::with_seed(seed);
+        let count = [1, 1, 2, 4][rng.usize(..4)];
+        let chips: Vec<_> = (0..count)
+            .map(|_| *rng.choice(&chip::ALL).unwrap())
+            .collect();
+        let host = weather::host([150_000, 300_000][rng.usize(..2)], rng.bool(), &mut rng);
+        let world = World::new(chips.iter().map(|chip| chip.name), host, seed);
+        let world = Rc::new(RefCell::new(world));
+        let seat = |(cs, chip): (usize, &&'static chip::Chip)| {
+            let widths: Vec<usize> = (0..rng.usize(1..=3)).map(|_| rng.usize(1..=3)).collect();
+            let clock = rng.choice(chip.clocks).unwrap().0;
+            let description = describe(chip, cs, clock, &world.borrow());
+            let seat = probe(
+                description,
+                Glass::new(chip.name, &widths, &mut rng),
+                &world,
+                Excuses::default(),
+            );
+            seat.display
+                .control(&format!("oscillator {}", [68, 100, 150][rng.usize(..3)]));
+            if count == 1 && rng.bool() {
+                seat.display.control("scramble");
+            }
+            seat
+        };
+        Self {
+            seats: chips.iter().enumerate().map(seat).collect(),
+            log: vec![format!(
+                "{:?}",
+                chips.iter().map(|chip| chip.name).collect::<Vec<_>>()
+            )],
+            wire: Wire::new(Pins::new(&world)),
+            weather: Weather::default(),
+            sending: 0,
+            seed,
+            rng,
+            world,
+        }
+    }
+
+    fn now(&self) -> u64 {
+        self.world.borrow_mut().clock()
+    }
+
+    fn note(&mut self, index: usize, what: impl std::fmt::Debug) {
+        self.log.push(format!(
+            "{:>9} us, chip {index}: {what:?}",
+            self.now() / 1000
+        ));
+    }
+
+    fn run(&mut self) {
+        for _ in 0..3 {
+            let storm = Weather::storm(&mut self.rng);
+            self.change_weather(storm);
+            let ms = 20 << self.rng.u32(..7);
+            self.pass(Users::Random, ms * MS);
+            self.change_weather(Weather::default());
+            match self.rng.u32(..8) {
+                0 => self.pass(Users::Greedy, 600 * MS),
+                1 => self.flood(),
+                2..=4 => self.pass(Users::Random, 200 * MS),
+                _ => {}
+            }
+            self.quiet();
+        }
+    }
+
+    fn change_weather(&mut self, weather: Weather) {
+        use Trouble::*;
+        // Their frames break the timing before the driver can know, and it makes up for that.
+        let is_excused = self.weather.has(&[Posting, Clocks])
+            || self.weather.has(&[Errors]) && self.seats.len() > 1;
+        for seat in &self.seats {
+            let first = seat
+                .display
+                .socket(|socket, _| socket.chip.record.first_violation.take());
+            assert!(first.is_none() || is_excused, "{first:?}");
+        }
+        weather.begin(&mut self.world.borrow_mut(), &mut self.rng);
+        let (now, host) = (self.now(), self.world.borrow().host);
+        self.note(0, (&weather, host));
+        for seat in &mut self.seats {
+            seat.is_hurt |= weather.has(&[PowerCuts]);
+            seat.excuses = match weather.is_calm() {
+                true => Excuses {
+                    calm_since: now,
+                    cuts: false,
+                    ..seat.excuses
+                },
+                false => Excuses {
+                    calm_since: NEVER,
+                    blocks: weather.may_block(&host),
+                    fails: weather.has(&[Errors]),
+                    cuts: weather.has(&[PowerCuts]),
+                },
+            };
+        }
+        self.weather = weather;
+    }
+
+    /// Those who do not wait leave most of the CPU to others.
+    fn flood(&mut self) {
+        self.seats[0].set_refresh(0);
+        self.pass(Users::Flood, 100 * MS);
+        let before = self.sending;
+        self.pass(Users::Flood, 200 * MS);
+        assert!(
+            self.sending - before < 50 * MS,
+            "staged changes take {} ns",
+            self.sending - before
+        );
+    }
+
+    /// Gives each display what it needs to become right, and then time.
+    fn quiet(&mut self) {
+        for seat in &mut self.seats {
+            if seat.is_hurt {
+                seat.set_refresh(200);
+                seat.act(Action::State("on"));
+            }
+        }
+        let ms = [700, 700, 700, 7000][self.rng.usize(..4)];
+        self.pass(Users::Nothing, ms * MS);
+    }
+
+    fn pass(&mut self, users: Users, time: u64) {
+        self.note(0, users);
+        let (end, mut next) = (self.now() + time, 0);
+        while self.now() < end {
+            if self.now() >= next {
+                next = self.now() + self.act(users);
+            }
+            let is_busy =
+                (0..self.seats.len()).fold(false, |is_busy, index| self.serve(index) | is_busy);
+            let due = self
+                .seats
+                .iter()
+                .map(Seat::due)
+                .fold(next.min(end), u64::min);
+            let late = self.rng.u64(..100_000) + self.world.borrow().host.resolution;
+            let is_early = due > self.now();
+            let world = &mut *self.world.borrow_mut();
+            match is_busy || !is_early {
+                true => world.spend(1000),
+                false => world.sleep_until(due + late),
+            }
+        }
+    }
+
+    /// Returns how long it is until the users act again.
+    fn act(&mut self, users: Users) -> u64 {
+        match users {
+            Users::Nothing => return BOUND / 4,
+            Users::Random => {
+                let strike = self
+                    .weather
+                    .strike(&mut self.world.borrow_mut(), &mut self.rng);
+                if let Some((index, strike)) = strike {
+                    self.note(index, strike);
+                }
+                self.act_at_random();
+                return 1 << self.rng.u32(12..26);
+            }
+            Users::Greedy => {
+                for seat in self.seats.iter_mut().filter(|seat| seat.waiting() < 2) {
+                    seat.act(Action::Field(0, self.rng.digit(10).into()));
+                }
+            }
+            Users::Flood => {
+                let action = user::print(&self.seats[0].oracle.glass, &mut self.rng);
+                self.seats[0].act(action);
+                return 500_000;
+            }
+        }
+        100_000
+    }
+
+    fn act_at_random(&mut self) {
+        let (index, now) = (self.rng.usize(..self.seats.len()), self.now());
+        let (seat, rng) = (&mut self.seats[index], &mut self.rng);
+        let has_watchdog = seat.display.description.irq_pin != IrqPin::Unconnected;
+        // Once the time-out has passed, the system is about to restart.
+        let is_alive = now < seat.display.deadline.get();
+        let may_tell = has_watchdog && is_alive && !seat.is_telling_watchdog();
+        let action = match (rng.u32(..40), seat.life) {
+            (0, Life::Running) if is_alive => {
+                let ways = [
+                    Parked::Standby,
+                    Parked::Standby,
+                    Parked::Showing,
+                    Parked::ShowingAndWatching,
+                ];
+                let parked = rng.choice(ways).unwrap();
+                seat.park(parked);
+                return self.note(index, parked);
+            }
+            (0..=3, Life::Off(_)) => return self.restart(index),
+            (4..=15, Life::Off(_)) if seat.waiting() == 0 => {
+                if rng.bool() {
+                    seat.display.control("power-cycle");
+                }
+                seat.wake();
+                return self.note(index, "resume");
+            }
+            (1 | 2, _) => {
+                let victim = rng.usize(..2);
+                seat.kill(victim);
+                return self.note(index, ("kill", victim));
+            }
+            (3, _) => {
+                let ms = [0, 100, 400, 5000][rng.usize(..4)];
+                seat.set_refresh(ms);
+                return self.note(index, ("refresh_ms", ms));
+            }
+            (4 | 5, _) if may_tell => {
+                seat.next_timeout = [300, 1000, 6500, 60_000][rng.usize(..4)] * MS;
+                Action::Watchdog(seat.timeout.is_none())
+            }
+            (6 | 7, Life::Running) if may_tell && seat.timeout.is_some() => Action::Ping,
+            (8..=26, _) if seat.waiting() < 4 => {
+                user::write(&seat.display, &seat.oracle.glass, rng)
+            }
+            _ => user::staged(&seat.display, &seat.oracle.glass, rng),
+        };
+        self.note(index, &action);
+        self.seats[index].act(action);
+    }
+
+    /// Binds a display afresh, whatever its chip is doing.
+    fn restart(&mut self, index: usize) {
+        self.note(index, "probe");
+        let old = &self.seats[index];
+        let (description, glass) = (old.display.description.clone(), old.oracle.glass.clone());
+        self.seats[index] = probe(description, glass, &self.world, old.excuses);
+    }
+
+    /// One turn of the bus's thread for a display. Tells whether that has sent a frame.
+    fn serve(&mut self, index: usize) -> bool {
+        let (seat, rng) = (&mut self.seats[index], &mut self.rng);
+        let is_due = seat.display.due.get() <= seat.display.now();
+        let may_intrude = is_due && !self.weather.is_calm() && rng.u32(..16) == 0;
+        let intrusion = may_intrude.then(|| user::staged(&seat.display, &seat.oracle.glass, rng));
+        if let Some(action) = intrusion.clone() {
+            let intrude = move |display: &Display| user::perform(display, &action).unwrap();
+            seat.display
+                .intruder
+                .set(Some((rng.u32(..2), Box::new(intrude))));
+        }
+        let sends = seat.display.poll();
+        if let (Some(action), None) = (intrusion, seat.display.intruder.take()) {
+            seat.note_staged(action.clone());
+            self.note(index, ("within a poll", action));
+        }
+
+        let seat = &mut self.seats[index];
+        seat.collect();
+        if seat.check(is_due) {
+            self.restart(index);
+        } else if sends && !matches!(seat.life, Life::Off(_)) {
+            let start = self.world.borrow().now;
+            seat.display.send(&mut self.wire);
+            self.sending += u64::from(index == 0) * (self.world.borrow().now - start);
+        }
+        sends
+    }
+}
+
+impl Drop for Simulation {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            self.log.iter().for_each(|line| eprintln!("{line}"));
+            eprintln!(
+                "It failed at {} us. To replay it:",
+                self.world.borrow().now / 1000
+            );
+            eprintln!("SEED={} cargo test -p ht162x-logic seeds", self.seed);
+        }
+    }
+}
+
+fn number(name: &str) -> Option<u64> {
+    let value = env::var(name).ok().filter(|value| !value.is_empty())?;
+    Some(
+        value
+            .parse()
+            .unwrap_or_else(|_| panic!("{name} is no number")),
+    )
+}
+
+#[test]
+fn seeds() {
+    for seed in number("SEED").map_or(0..=59, |seed| seed..=seed) {
+        Simulation::new(seed).run();
+    }
+}
+
+#[test]
+#[ignore = "`make soak` runs it"]
+fn soak() {
+    let first =
+        number("SEED").unwrap_or_else(|| std::time::UNIX_EPOCH.elapsed().unwrap().as_secs() << 20);
+    let end = Instant::now() + Duration::from_secs(60 * number("MINUTES").unwrap_or(1));
+    let seeds = (first..).take_while(|_| Instant::now() < end);
+    let count = seeds.map(|seed| Simulation::new(seed).run()).count();
+    println!("{count} seeds from {first} on have passed");
+}
