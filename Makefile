@@ -6,10 +6,10 @@ CARGO ?= cargo
 scripts := board/scripts
 
 # They reach the scripts through the environment, so any path is safe in them.
-export OVERLAY SCRIPT PANEL SHIFT KERNEL_ARGS LINUX_SRC DEB_ARCH
+export OVERLAY SCRIPT PANEL SHIFT KERNEL_ARGS LINUX_SRC DEB_ARCH MINUTES SEED
 
 .PHONY: all help tool overlays install
-.PHONY: run test lint bench test-lts test-7 test-rt test-armv7 test-debian dist deb clean
+.PHONY: run test lint soak bench test-lts test-7 test-rt test-armv7 test-debian dist deb clean
 
 all: $(if $(KDIR),modules,help)
 
@@ -17,6 +17,7 @@ help:
 	@echo 'make run [PANEL=name] [OVERLAY=f.dtso] [SCRIPT=f.sh]   boot the virtual board'
 	@echo '         [SHIFT=0..6] [KERNEL_ARGS=...]                on a slower CPU, with arguments'
 	@echo 'make test                 lint, host tests and guest tests'
+	@echo 'make soak [MINUTES=1]     the simulation of the engine, with fresh seeds'
 	@echo 'make bench                the benchmark'
 	@echo 'make test-lts             the guest tests on Linux 6.18'
 	@echo 'make test-7               the guest tests on Linux 7.1 and 7.2'
@@ -28,7 +29,7 @@ help:
 	@echo 'make modules|modules_install [KDIR=... O=... ARCH=... LLVM=...]   only the module'
 	@echo 'make install [PREFIX=... DESTDIR=...]   the tool, overlays, panels, examples and udev rule'
 
-run test lint bench test-debian dist deb:
+run test lint soak bench test-debian dist deb:
 	@$(scripts)/$@.sh
 
 test-lts test-7 test-rt test-armv7:
