@@ -3,7 +3,10 @@
 //! Panel files as people edit them, against what `dtc` makes of them.
 
 use fastrand::Rng;
-use ht162xctl::glass::{Glass, Panel, PANELS};
+use ht162xctl::{
+    glass::{mixed_panels, Glass, Panel, PANELS},
+    node::Node,
+};
 use std::{
     io::Write,
     process::{Command, Stdio},
@@ -93,4 +96,19 @@ fn the_complaint_is_probes_own() {
         "compatible = \"cs1621\";\nleds {\nled@0,0 {\nreg = <0 0>;\nfunction = \"km/h\";\n};\n};";
     let expected = "line 5: led@0,0: function: cannot name a file: it has a slash";
     assert_eq!(glass(source), Err(expected.into()));
+}
+
+/// The Raspberry Pi's overlay merges them in this order.
+#[test]
+fn every_pair_of_panels_is_named_when_they_are_merged() {
+    for (index, (first, source)) in PANELS.iter().enumerate() {
+        for (second, other) in &PANELS[index..] {
+            let merged = through_dtc(&format!("{source} }}; / {{ {other}")).unwrap();
+            let named = mixed_panels(&Node::parse(merged.as_bytes()).unwrap());
+            assert_eq!(
+                named,
+                (first != second).then(|| format!("{first} and {second}"))
+            );
+        }
+    }
 }

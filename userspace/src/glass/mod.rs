@@ -2,9 +2,11 @@
 
 //! The description of a glass.
 
+mod mixture;
 mod panel;
 mod source;
 
+pub use mixture::mixed_panels;
 pub use panel::{Panel, PANELS};
 
 use crate::{

@@ -6,7 +6,6 @@ use crate::{
     board::{direct::Unloaded, log, sh, sh_fails, sleep_ms, write, Overlay, Spec},
     harness::tests,
 };
-use ht162xctl::glass::PANELS;
 use std::fs;
 
 tests![
@@ -84,23 +83,29 @@ fn a_display_that_is_bound() {
     );
 }
 
-/// The Raspberry Pi's overlay merges them in this order.
+/// The host's tests have every pair.
 fn two_panels_at_once() {
     let _unloaded = Unloaded::new();
-    for (index, (first, _)) in PANELS.iter().enumerate() {
-        for (second, _) in PANELS[index..].iter().take(2) {
-            let block =
-                |name| format!("/ {{ lcd {{ /include/ \"/usr/share/panels/{name}.dtsi\" }}; }};");
-            fs::write(
-                "/tmp/two.dts",
-                format!("/dts-v1/; {} {}", block(first), block(second)),
-            )
-            .unwrap();
-            let _overlay = Overlay::apply(&sh("dtc -q -O dts /tmp/two.dts | sed '1,/{$/d; $d'"));
-            let report = sh_fails("ht162xctl doctor", "problems found: ");
-            let named = format!("/lcd mixes the panels {first} and {second}");
-            assert_eq!(report.contains(&named), first != second, "{report}");
-            assert_eq!(report.contains("mixes"), first != second, "{report}");
-        }
+    for (second, expected) in [
+        ("khm1207a", None),
+        (
+            "pdc-6x1",
+            Some("/lcd mixes the panels khm1207a and pdc-6x1"),
+        ),
+    ] {
+        let block =
+            |name| format!("/ {{ lcd {{ /include/ \"/usr/share/panels/{name}.dtsi\" }}; }};");
+        fs::write(
+            "/tmp/two.dts",
+            format!("/dts-v1/; {} {}", block("khm1207a"), block(second)),
+        )
+        .unwrap();
+        let _overlay = Overlay::apply(&sh("dtc -q -O dts /tmp/two.dts | sed '1,/{$/d; $d'"));
+        let report = sh_fails("ht162xctl doctor", "problems found: ");
+        assert_eq!(
+            report.contains(expected.unwrap_or("mixes")),
+            expected.is_some(),
+            "{report}"
+        );
     }
 }

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Recognises a node to which two panels have been applied.
+
+use super::PANELS;
+use crate::node::Node;
+use std::collections::BTreeMap;
+
+/// The properties below a display's node, by their paths.
+type Glass = BTreeMap<String, Vec<u8>>;
+
+/// The names of two shipped panels that have been merged into `node`.
+///
+/// The panel that was applied last is whole, and of another there is what that one lacks.
+pub fn mixed_panels(node: &Node) -> Option<String> {
+    let found = glass(node);
+    let is_found = |(path, value): (&String, &Vec<u8>)| found.get(path) == Some(value);
+    let parse = |(name, source): &(&'static str, &str)| {
+        Some((*name, glass(&Node::parse(source.as_bytes()).ok()?)))
+    };
+    let panels: Vec<_> = PANELS.iter().filter_map(parse).collect();
+    let (last, whole) = panels
+        .iter()
+        .find(|(_, panel)| panel.iter().all(is_found))?;
+    let (other, _) = panels.iter().find(|(_, panel)| {
+        let mut rest = panel
+            .iter()
+            .filter(|(path, _)| !whole.contains_key(*path))
+            .peekable();
+        rest.peek().is_some() && rest.all(is_found)
+    })?;
+    Some(format!("{other} and {last}"))
+}
+
+fn glass(node: &Node) -> Glass {
+    let mut all = Glass::new();
+    for (name, child) in node.children() {
+        let own = child
+            .properties()
+            .map(|(key, value)| (key.to_owned(), value.to_vec()));
+        let below = own.chain(glass(child));
+        all.extend(below.map(|(key, value)| (format!("{name}/{key}"), value)));
+    }
+    all
+}
