@@ -38,8 +38,7 @@ libfuzzer_sys::fuzz_target!(|input: (u8, usize, &[u8])| {
                 }
             }
             3 => cursor = cursor.within(layout),
-            _ if terminal.print(layout, cursor, *byte) => cursor = cursor.right(),
-            _ => {}
+            _ => cursor = terminal.print(layout, cursor, *byte),
         }
     }
 

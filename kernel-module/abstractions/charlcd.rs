@@ -8,6 +8,7 @@
 //! C header: `drivers/auxdisplay/charlcd.h`
 
 use super::module::ModuleRef;
+use core::cmp::Ordering;
 use kernel::{
     bindings, c_str,
     error::to_result,
@@ -43,8 +44,8 @@ static REBOOTING: Atomic<u32> = Atomic::new(0);
 
 /// What the core asks of a display. All calls may sleep.
 pub(crate) trait Lcd: Send + Sync + 'static {
-    /// Prints `byte`, and tells whether the cursor has moved on.
-    fn print(&self, byte: u8) -> bool;
+    /// Prints `byte`, and tells which way that has moved the cursor, by one cell.
+    fn print(&self, byte: u8) -> Ordering;
 
     /// Moves the cursor near to column `x` of row `y`, and returns where it is.
     fn go_to(&self, x: usize, y: usize) -> (usize, usize);
@@ -155,7 +156,13 @@ unsafe extern "C" fn call<T: Lcd>(
         y.store(row, Relaxed);
     };
     match op {
-        PRINT => return (!lcd.print(arg as u8)).into(),
+        PRINT => {
+            let way = lcd.print(arg as u8);
+            if way.is_lt() {
+                x.store(x.load(Relaxed).saturating_sub(1), Relaxed);
+            }
+            return way.is_le().into();
+        }
         SHIFT_CURSOR => return (!lcd.shift_cursor(arg != 0)).into(),
         GOTOXY => settle(lcd.go_to(x.load(Relaxed), y.load(Relaxed))),
         HOME => lcd.home(),

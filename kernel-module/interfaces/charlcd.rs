@@ -18,6 +18,7 @@ use crate::{
         terminal::{Cursor, Terminal},
     },
 };
+use core::cmp::Ordering;
 use kernel::{
     new_mutex,
     prelude::*,
@@ -71,17 +72,14 @@ impl Router {
 }
 
 impl Lcd for Router {
-    fn print(&self, byte: u8) -> bool {
+    fn print(&self, byte: u8) -> Ordering {
         let mut target = self.target.lock();
         let cursor = target.cursor;
         // The core pads a line up to the width that it was told.
-        let is_padding = byte == b' ' && target.nearest(cursor.right()) != cursor.right();
-        let moved =
-            !is_padding && target.edit(|terminal, layout| terminal.print(layout, cursor, byte));
-        if moved {
-            target.cursor = cursor.right();
+        if byte != b' ' || target.nearest(cursor.right()) == cursor.right() {
+            target.cursor = target.edit(|terminal, layout| terminal.print(layout, cursor, byte));
         }
-        moved
+        target.cursor.x.cmp(&cursor.x)
     }
 
     fn go_to(&self, x: usize, y: usize) -> (usize, usize) {

@@ -4,8 +4,9 @@
 
 use super::{
     digit::Digit,
-    font::{Font, DEGREE},
+    font::{Font, DEGREE, STAND_IN},
     ram::{Element, Patch},
+    relatives::{self, Symbols},
 };
 use core::{iter, str};
 
@@ -39,7 +40,7 @@ impl Mark {
 /// What one digit shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Cell {
-    /// ASCII or [`DEGREE`].
+    /// ASCII, [`DEGREE`] or [`STAND_IN`].
     pub(super) symbol: Option<u8>,
     pub(super) mark: Option<Mark>,
 }
@@ -101,46 +102,37 @@ impl Cell {
     }
 }
 
-/// What a character shows as: one symbol, or for a unit such as `℃` two.
-pub(super) type Symbols = (u8, Option<u8>);
-
 /// The first character of `text`, and the rest. A byte that is not UTF-8 counts as one character.
 pub(super) fn decode(text: &[u8]) -> Option<(Symbols, &[u8])> {
     let (&first, rest) = text.split_first()?;
     let len = match text {
-        [b'\r', b'\n', rest @ ..] | [b'\n', rest @ ..] => return Some(((b' ', None), rest)),
-        _ if first.is_ascii() || first == DEGREE => return Some(((first, None), rest)),
+        [b'\r', b'\n', rest @ ..] | [b'\n', rest @ ..] => return Some(([Some(b' '), None], rest)),
+        _ if first.is_ascii() || first == DEGREE => return Some(([Some(first), None], rest)),
         _ => first.leading_ones() as usize,
     };
     let decoded = text.split_at_checked(len).and_then(|(character, rest)| {
-        let symbols = match str::from_utf8(character).ok()? {
-            "°" => (DEGREE, None),
-            "\u{2103}" => (DEGREE, Some(b'C')),
-            "\u{2109}" => (DEGREE, Some(b'F')),
-            "\u{2212}" => (b'-', None),
-            "\u{a0}" | "\u{202f}" => (b' ', None),
-            _ => (b'?', None),
-        };
-        Some((symbols, rest))
+        let character = str::from_utf8(character).ok()?.chars().next()?;
+        Some((relatives::of(character), rest))
     });
-    decoded.or(Some(((b'?', None), rest)))
+    decoded.or(Some(([Some(STAND_IN), None], rest)))
 }
 
 /// The cells of `text`, with each mark folded into the character before it.
 pub(super) fn cells(mut text: &[u8]) -> impl Iterator<Item = Cell> + Clone + '_ {
     let mut second = None;
+    let symbols = iter::from_fn(move || {
+        let mut symbol = second.take();
+        while symbol.is_none() {
+            ([symbol, second], text) = decode(text)?;
+        }
+        symbol
+    });
+    let mut symbols = symbols.peekable();
     iter::from_fn(move || {
-        let symbol;
-        ((symbol, second), text) = match second {
-            Some(symbol) => ((symbol, None), text),
-            None => decode(text)?,
-        };
-        let mut cell = Cell::of(symbol);
-        if let (None, None, Some((next, rest))) = (cell.mark, second, text.split_first()) {
-            cell.mark = Mark::of(*next);
-            if cell.mark.is_some() {
-                text = rest;
-            }
+        let mut cell = Cell::of(symbols.next()?);
+        if cell.mark.is_none() {
+            let next = symbols.next_if(|next| Mark::of(*next).is_some());
+            cell.mark = next.and_then(Mark::of);
         }
         Some(cell)
     })

@@ -10,11 +10,17 @@ pub const SEG7_MAP_SIZE: usize = 128;
 /// The size of `struct seg14_conversion_map`: a big-endian word for each ASCII code.
 pub const SEG14_MAP_SIZE: usize = 256;
 
-/// The one symbol beyond ASCII, by its Latin-1 code.
+/// A symbol beyond ASCII, by its Latin-1 code.
 pub const DEGREE: u8 = 0xb0;
+
+/// The symbol for a character that has no other.
+pub const STAND_IN: u8 = 0xff;
 
 /// The upper ring: a, b, f, and g or both its halves.
 const RING: u16 = 0b1110_0011;
+
+/// Three bars, a, d and g. The kernel's `?` would be read as a 7.
+const BARS: u16 = 0b1100_1001;
 
 /// For each of 16 segments, the one of 14 that lights it: a and d light both their halves.
 const SIXTEEN_FROM_FOURTEEN: [u8; 16] = [0, 0, 1, 2, 3, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13];
@@ -61,6 +67,7 @@ impl Font {
         let code = usize::from(symbol);
         let glyph = match (symbol, kind) {
             (DEGREE, _) => RING,
+            (STAND_IN, _) => BARS,
             (_, Kind::Seven) => byte(code).into(),
             _ => u16::from_be_bytes([byte(2 * code), byte(2 * code + 1)]),
         };

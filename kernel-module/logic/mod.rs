@@ -31,6 +31,7 @@ pub mod picture;
 pub mod plan;
 pub mod port;
 pub mod ram;
+pub mod relatives;
 mod rhythm;
 pub mod settings;
 pub mod signals;

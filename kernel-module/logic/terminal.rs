@@ -3,12 +3,13 @@
 //! The fields as the lines of a character terminal, for `/dev/lcd`.
 
 use super::{
-    cell::{self, Cell, Mark, Symbols},
+    cell::{self, Cell, Mark},
     digit::Digit,
     font::Font,
     layout::{Layout, MAX_DIGITS},
     line::{Head, Line},
     ram::Patch,
+    relatives::Symbols,
 };
 use core::{iter, str};
 
@@ -58,8 +59,9 @@ impl Cursor {
 struct Last {
     /// The cursor just after it.
     cursor: Cursor,
-    /// Its index among the digits.
+    /// Its index among the digits, and what was there before.
     index: usize,
+    under: Cell,
     bytes: [u8; 4],
     len: usize,
 }
@@ -101,36 +103,56 @@ impl Default for Terminal {
 }
 
 impl Terminal {
-    /// Prints `byte` at `cursor`, and tells whether that used up a cell.
-    pub fn print(&mut self, layout: &Layout, cursor: Cursor, byte: u8) -> bool {
-        let byte = match self.join(layout, cursor, byte) {
-            Some(None) => return false,
-            Some(Some(second)) => second,
-            None => byte,
+    /// Prints `byte` at `cursor`, and returns where that is afterwards.
+    pub fn print(&mut self, layout: &Layout, cursor: Cursor, byte: u8) -> Cursor {
+        let symbol = match self.join(layout, cursor, byte) {
+            Some([None, _]) => return self.take_back(cursor),
+            Some([_, None]) => return cursor,
+            Some([_, Some(second)]) => second,
+            None => match cell::decode(&[byte]) {
+                Some(([Some(symbol), _], _)) => symbol,
+                _ => return cursor,
+            },
         };
         // A mark that its character's digit lacks is drawn from the font.
         let follows_character = self.last.take().is_some_and(|last| {
             last.cursor == cursor && self.cells.get(last.index).is_some_and(|c| c.mark.is_none())
         });
-        let Some(index) = cursor.index(layout) else {
-            return false;
+        let place = cursor.index(layout);
+        let Some((index, cell)) = place.and_then(|index| Some((index, self.cells.get_mut(index)?)))
+        else {
+            return cursor;
         };
-        if let (Some(cell), Some(((symbol, _), _))) =
-            (self.cells.get_mut(index), cell::decode(&[byte]))
-        {
-            *cell = if follows_character {
-                Cell::plain(symbol)
-            } else {
-                Cell::of(symbol)
-            };
-        }
         self.last = Some(Last {
             cursor: cursor.right(),
             index,
+            under: *cell,
             bytes: [byte, 0, 0, 0],
             len: 1,
         });
-        true
+        *cell = match follows_character {
+            true => Cell::plain(symbol),
+            false => Cell::of(symbol),
+        };
+        cursor.right()
+    }
+
+    /// The last character has turned out to take no room. Returns the cursor before it.
+    fn take_back(&mut self, cursor: Cursor) -> Cursor {
+        let back = Cursor {
+            x: cursor.x.saturating_sub(1),
+            ..cursor
+        };
+        self.last = self.last.and_then(|last| {
+            *self.cells.get_mut(last.index)? = last.under;
+            let index = last.index.checked_sub(1).filter(|_| back.x > 0)?;
+            Some(Last {
+                cursor: back,
+                index,
+                ..last
+            })
+        });
+        back
     }
 
     /// Moves the picture one cell; what leaves the glass comes back when it is moved back.
@@ -177,9 +199,9 @@ impl Terminal {
         patch
     }
 
-    /// Adds `byte` to the character before the cursor, if it belongs there. That character may
-    /// turn out to have a second symbol.
-    fn join(&mut self, layout: &Layout, cursor: Cursor, byte: u8) -> Option<Option<u8>> {
+    /// Adds `byte` to the character before the cursor, if it belongs there, and returns the
+    /// symbols that this makes of it.
+    fn join(&mut self, layout: &Layout, cursor: Cursor, byte: u8) -> Option<Symbols> {
         let last = self.last.as_mut().filter(|last| last.cursor == cursor)?;
         let cell = self.cells.get_mut(last.index)?;
         let digit = layout.digits().get(last.index)?;
@@ -187,12 +209,12 @@ impl Terminal {
             _ if cell.mark.is_some() => return None,
             Some(mark) => cell.mark = Some(mark.fits(digit).then_some(mark)?),
             None => {
-                let (first, second) = last.extend(byte)?;
-                cell.symbol = Some(first);
-                return Some(second);
+                let symbols @ [first, _] = last.extend(byte)?;
+                cell.symbol = first;
+                return Some(symbols);
             }
         }
-        Some(None)
+        Some([Some(byte), None])
     }
 }
 

@@ -66,6 +66,7 @@ fn decode(digit: &Digit, ram: &Ram) -> String {
     {
         0 | 0x20 => "_".to_owned(),
         0x63 | 0xe3 => "°".to_owned(),
+        0x49 | 0xc9 => "≡".to_owned(),
         code @ (0x2c | 0x2e | 0x3a) => format!("({})", char::from(code as u8)),
         code => char::from(code as u8).to_string(),
     };
@@ -95,6 +96,22 @@ fn shown(rows: &[&str], input: &[u8], step: usize) -> String {
     )
 }
 
+/// After each text has been printed from its column on.
+fn terminal(layout: &Layout, texts: &[(usize, &str)]) -> Terminal {
+    let mut terminal = Terminal::default();
+    for (x, text) in texts {
+        let mut cursor = Cursor { x: *x, y: 0 };
+        for byte in text.bytes() {
+            cursor = terminal.print(layout, cursor, byte);
+        }
+    }
+    terminal
+}
+
+fn printed(layout: &Layout, texts: &[(usize, &str)]) -> String {
+    read(layout, &terminal(layout, texts).draw(layout, &font()))
+}
+
 #[test]
 fn rows_and_line_ends() {
     let rows = ["888", "8888"];
@@ -107,12 +124,37 @@ fn rows_and_line_ends() {
 
 #[test]
 fn characters_beyond_ascii() {
-    let rows = ["888888"];
-    assert_eq!(
-        shown(&rows, "\u{feff}\u{2212}5°\u{a0}€😀".as_bytes(), 0),
-        "-5°_??"
-    );
-    assert_eq!(shown(&rows, b"5\xb0\xe9\xff\0\xc2", 0), "5°??_?");
+    let layout = wire(&["......"], 7, &mut Rng::with_seed(0));
+    for (input, expected) in [
+        ("\u{2013}5.0", "-5.0___"),
+        ("\u{2212}\u{2010}\u{2011}\u{2014}\u{fe63}\u{ff0d}", "------"),
+        ("1\u{a0}2\u{2009}3\u{3000}", "1_2_3_"),
+        ("5µA5μA", "5uA5uA"),
+        ("1ºC2˚F", "1°C2°F"),
+        ("Café", "Cafe__"),
+        ("ÅøŁșệǖ", "AoLseu"),
+        ("E\u{301}\u{323}.e\u{300}.", "E.e.____"),
+        ("\u{200e}-1\u{200b}.5\u{fe0f}", "-1.5___"),
+        ("m²½€😀?", "m≡≡≡≡?"),
+        ("5\u{2032}2\u{201d}\u{2103}", "5'2\"°C"),
+    ] {
+        assert_eq!(shown(&["......"], input.as_bytes(), 0), expected);
+        assert_eq!(printed(&layout, &[(0, input)]), expected);
+    }
+    assert_eq!(shown(&["888888"], b"5\xb0\xe9\xff\0\xc2", 0), "5°≡≡_≡");
+}
+
+#[test]
+fn nothing_beyond_ascii_becomes_a_numeral_or_a_mark() {
+    let layout = wire(&[".."], 7, &mut Rng::with_seed(0));
+    for character in ('\u{80}'..='\u{ffff}').chain(['\u{1d7d8}', char::MAX]) {
+        let drawing = text::draw(&layout, &font(), character.to_string().as_bytes(), 0);
+        let reading = read(&layout, &drawing.unwrap().patch);
+        assert!(
+            !reading.contains(|c: char| c.is_ascii_digit() || "?.,:".contains(c)),
+            "{character}"
+        );
+    }
 }
 
 #[test]
@@ -206,18 +248,12 @@ fn any_bytes_touch_only_the_digits() {
 #[test]
 fn the_terminal_folds_marks_and_keeps_them_when_shifted() {
     let layout = wire(&["8.88."], 7, &mut Rng::with_seed(7));
-    let print = |input: &str| {
-        let (mut terminal, mut cursor) = (Terminal::default(), Cursor::default());
-        for byte in input.bytes() {
-            cursor.x += usize::from(terminal.print(&layout, cursor, byte));
-        }
-        terminal
-    };
+    let print = |input| terminal(&layout, &[(0, input)]);
     let look = |terminal: &Terminal| read(&layout, &terminal.draw(&layout, &font()));
     assert_eq!(look(&print("12.345.6")), "12.345.");
     assert_eq!(look(&print("1.2")), "_1.2__");
     assert_eq!(look(&print("123.45")), "123(.)4");
-    assert_eq!(look(&print("\u{2212}5.°€")), "-5.°?_");
+    assert_eq!(look(&print("\u{2212}5.°€")), "-5.°≡_");
 
     let mut terminal = print("12.3");
     terminal.shift(true);

@@ -6,6 +6,7 @@ use crate::logic::{
     digit::Digit,
     font::Font,
     layout::MAX_DIGITS,
+    relatives,
     text::{self, Fit},
 };
 use anyhow::{anyhow, Error};
@@ -36,7 +37,7 @@ impl FromStr for Number {
 
 /// Whether `text` is negative, and the rest of it.
 fn split_sign(text: &str) -> (bool, &str) {
-    match text.strip_prefix(['-', '\u{2212}']) {
+    match text.strip_prefix(|sign| relatives::of(sign) == [Some(b'-'), None]) {
         Some(rest) => (true, rest),
         None => (false, text.strip_prefix('+').unwrap_or(text)),
     }

@@ -107,7 +107,7 @@ pub fn perform(display: &Display, action: &Action) -> Result<(), Error> {
                 for (y, line) in lines.iter().enumerate() {
                     let mut cursor = Cursor { x: 0, y };
                     for byte in line.bytes() {
-                        cursor.x += usize::from(terminal.print(layout, cursor, byte));
+                        cursor = terminal.print(layout, cursor, byte);
                     }
                 }
             });

@@ -29,7 +29,7 @@ const SHAPES: [(&str, &str); 21] = [
     ("n", "ceg"),
     ("A", "abcefg"),
     ("°", "abfg"),
-    ("?", "abcf"),
+    ("≡", "adg"),
     ("C", "adef"),
     ("F", "aefg"),
     ("P", "abefg"),

@@ -95,7 +95,7 @@ fn pdc_6x1_cases() {
             ("12.5", "_12.5__"),
             ("-0.05", "_-0.05_"),
             ("0.00", "__0.00_"),
-            ("\u{2212}5°C€", "-5°C?_"),
+            ("\u{2212}5°C€", "-5°C≡_"),
             ("1:2", "1(:)2___"),
             ("123.4.5.6", "123.4.5.6"),
         ],
@@ -241,7 +241,7 @@ fn a_raw_write_ends_the_message() {
 fn any_bytes_are_safe() {
     let (rig, glass) = panel("pdc-6x1");
     write(rig.path("message"), b"1\xff\0\xb0\xe2\x88").unwrap();
-    assert_eq!(reading(&rig, &glass), "1?_°??");
+    assert_eq!(reading(&rig, &glass), "1≡_°≡≡");
     rig.set("scroll_step_ms", "4");
     for byte in [b'8', b'.', b'\n', 0, 0xf0] {
         write(rig.path("message"), [byte; 4096]).unwrap();
