@@ -77,6 +77,13 @@ impl Cell {
         matches!((self.symbol, self.mark), (None | Some(b' '), None))
     }
 
+    /// Whether it is a numeral, a sign or just a mark.
+    pub(super) fn is_of_number(self) -> bool {
+        self.symbol.is_none_or(|symbol| {
+            matches!(symbol, b'0'..=b'9' | b'-' | b'+') || Mark::of(symbol).is_some()
+        })
+    }
+
     /// Whether `digit` can show exactly its symbol.
     pub(super) fn suits(self, digit: &Digit, font: &Font) -> bool {
         digit.is_whole() || digit.draws(self.glyph(digit, font))

@@ -59,6 +59,8 @@ impl Cursor {
 struct Last {
     /// The cursor just after it.
     cursor: Cursor,
+    /// Where that is for a writer who takes each byte for a column.
+    column: usize,
     /// Its index among the digits, and what was there before.
     index: usize,
     under: Cell,
@@ -104,7 +106,23 @@ impl Default for Terminal {
 
 impl Terminal {
     /// Prints `byte` at `cursor`, and returns where that is afterwards.
+    ///
+    /// A writer who redraws a row with a byte for each column takes its marks for cells, and so
+    /// stops short of the end. An old numeral must not stay there, but a unit may.
     pub fn print(&mut self, layout: &Layout, cursor: Cursor, byte: u8) -> Cursor {
+        let last = self.last.filter(|last| last.cursor == cursor);
+        let x = last.map_or(cursor.x, |last| last.column).saturating_add(1);
+        let next = self.put(layout, cursor, byte);
+        if let Some(last) = &mut self.last {
+            last.column = x;
+        }
+        if (Cursor { x, ..next }).index(layout).is_none() {
+            self.blank(layout, next, Cell::is_of_number);
+        }
+        next
+    }
+
+    fn put(&mut self, layout: &Layout, cursor: Cursor, byte: u8) -> Cursor {
         let symbol = match self.join(layout, cursor, byte) {
             Some([None, _]) => return self.take_back(cursor),
             Some([_, None]) => return cursor,
@@ -125,6 +143,7 @@ impl Terminal {
         };
         self.last = Some(Last {
             cursor: cursor.right(),
+            column: 0,
             index,
             under: *cell,
             bytes: [byte, 0, 0, 0],
@@ -168,9 +187,14 @@ impl Terminal {
 
     /// Blanks field `y`.
     pub fn erase(&mut self, layout: &Layout, y: usize) {
-        let indices = (0..).map_while(|x| Cursor { x, y }.index(layout));
-        for index in indices {
-            if let Some(cell) = self.cells.get_mut(index) {
+        self.blank(layout, Cursor { x: 0, y }, |_| true);
+    }
+
+    /// Blanks the cells that are meant, from `start` to the end of its field.
+    fn blank(&mut self, layout: &Layout, start: Cursor, is_meant: fn(Cell) -> bool) {
+        let places = iter::successors(Some(start), |cursor| Some(cursor.right()));
+        for index in places.map_while(|cursor| cursor.index(layout)) {
+            if let Some(cell) = self.cells.get_mut(index).filter(|cell| is_meant(**cell)) {
                 *cell = Cell::default();
             }
             self.last.take_if(|last| last.index == index);

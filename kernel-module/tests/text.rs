@@ -158,6 +158,24 @@ fn nothing_beyond_ascii_becomes_a_numeral_or_a_mark() {
 }
 
 #[test]
+fn a_row_that_is_redrawn_byte_by_column_keeps_no_old_numeral() {
+    let layout = wire(&[".:.8"], 7, &mut Rng::with_seed(0));
+    for (old, column, new, expected) in [
+        ("1238", 0, "2.15", "2.15_"),
+        ("1238", 0, "2.1:", "2.1:__"),
+        ("----", 0, "2.15", "2.15_"),
+        ("1238", 0, "5°C", "5°C_"),
+        ("1238", 1, "4:5", "14:5_"),
+        ("123C", 0, "2.15", "2.15C"),
+        // Only a part of the row, by someone who counts digits.
+        ("12:34", 0, "13:", "13:34"),
+        ("1238", 0, "45", "4538"),
+    ] {
+        assert_eq!(printed(&layout, &[(0, old), (column, new)]), expected);
+    }
+}
+
+#[test]
 fn marks_fold_shift_or_take_a_cell() {
     for (row, input, expected) in [
         ("....", ".5", "_.5__"),
