@@ -11,7 +11,7 @@ use super::{
     ram::Patch,
     Refusal,
 };
-use core::iter;
+use core::{iter, mem};
 
 /// How text stands on a field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,9 +31,17 @@ pub fn fit(text: &[u8], digits: &[Digit], font: &Font) -> Option<Fit> {
     })
 }
 
-/// The characters in `text`, not counting marks that follow one.
-pub fn length(text: &[u8]) -> usize {
-    cells(text).count()
+/// Whether two texts are equally long, or differ only in their numbers.
+pub fn are_alike(one: &[u8], other: &[u8]) -> bool {
+    let words = |text| {
+        let mut was_in_number = false;
+        cells(text).filter_map(move |cell| {
+            let is_in_number = cell.is_of_number();
+            let goes_on = mem::replace(&mut was_in_number, is_in_number) && is_in_number;
+            (!goes_on).then_some((!is_in_number).then_some(cell))
+        })
+    };
+    cells(one).count() == cells(other).count() || words(one).eq(words(other))
 }
 
 /// The cells of `text` as it scrolls over the whole digits of `run`, if there are any.

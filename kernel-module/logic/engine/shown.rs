@@ -194,7 +194,7 @@ impl<S: Storage> Shown<S> {
         self.picture.draw(&patch);
     }
 
-    /// A text as long as the one that is scrolling takes its place, so that a reading which is
+    /// A text that is like the one that is scrolling takes its place, so that a reading which is
     /// sent often is still seen whole.
     fn show(
         &mut self,
@@ -216,8 +216,14 @@ impl<S: Storage> Shown<S> {
             let old = field.text.line(layout, index).unwrap_or_default();
             let scroll = match field.scroll.filter(|_| is_moving) {
                 Some(scroll) if old == line => scroll,
-                Some(scroll) if text::length(old) == text::length(line) => {
-                    Scroll { taken: 0, ..scroll }
+                Some(scroll) if text::are_alike(old, line) => {
+                    let drawn = scroll.next.saturating_sub(1);
+                    let drawn = drawn.checked_rem(text::period(old, digits)).unwrap_or(0);
+                    Scroll {
+                        next: drawn + 1,
+                        taken: 0,
+                        ..scroll
+                    }
                 }
                 _ => start,
             };

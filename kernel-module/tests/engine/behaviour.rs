@@ -37,12 +37,31 @@ fn a_text_of_the_same_length_scrolls_on_and_another_starts_over() {
     for (text, at_once, then) in [
         ("ABCD", "BC", "CD"),
         ("1234", "34", "41"),
-        ("56789", "56", "67"),
+        ("VWXYZ", "VW", "WX"),
     ] {
         bench.set("message", text);
         assert_eq!(bench.reading(), at_once);
         assert_eq!(bench.readings(510, 1), [then]);
     }
+}
+
+#[test]
+fn a_text_that_differs_only_in_its_numbers_scrolls_on() {
+    let mut bench = Bench::new(&HT1621, &[4]);
+    let mut seen = Vec::new();
+    for text in ["CPU LOAd 9", "CPU LOAd 10", "CPU LOAd -0.25"].repeat(5) {
+        bench.set("message", text);
+        seen.extend(bench.readings(505, 2));
+    }
+    assert_eq!(
+        seen[..7],
+        ["PU L", "U LO", " LOA", "LOAd", "OAd ", "Ad -", "d 9C"]
+    );
+    // After many rounds, too, it goes on where it was.
+    bench.set("message", "ABCDE1");
+    bench.run(7 * 500 + 250);
+    bench.set("message", "ABCDE123");
+    assert_eq!(bench.reading(), "BCDE");
 }
 
 #[test]

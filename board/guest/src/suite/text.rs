@@ -119,6 +119,7 @@ fn pdc_6x1_cases() {
 
 /// The readings of the next `count` steps, each taken in mid-step.
 fn steps(rig: &Rig, glass: &Glass, text: &str, count: usize) -> Vec<String> {
+    rig.set("message", "");
     rig.set("scroll_step_ms", "200");
     rig.set("message", text);
     let mut seen = vec![reading(rig, glass)];
