@@ -218,13 +218,4 @@ impl Patch {
         }
         part
     }
-
-    /// Whether both patches cover some bit.
-    pub fn overlaps(&self, other: &Self) -> bool {
-        self.mask
-            .0
-            .iter()
-            .zip(&other.mask.0)
-            .any(|(a, b)| a & b != 0)
-    }
 }

@@ -36,7 +36,7 @@ impl<M: Deref<Target = [u8]>> Text<M> {
 /// Something to do on the wire. Each also takes along all that has been staged.
 #[derive(Clone, Debug)]
 pub enum Order<M> {
-    /// Raw bits. If they cover any of a digit's, the text ends.
+    /// Raw bits. They end the text of each field of which they cover any.
     Write(Patch),
     /// Elements of LEDs.
     Leds(Patch),

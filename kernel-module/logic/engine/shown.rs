@@ -11,11 +11,12 @@ use super::{
 };
 use crate::logic::{
     controller::Content,
+    digit::Digit,
     font::Font,
     layout::Layout,
     line::Line,
     picture::Picture,
-    ram::Patch,
+    ram::{Element, Patch},
     settings::{Power, Settings},
     terminal::Terminal,
     text,
@@ -140,7 +141,7 @@ impl<S: Storage> Shown<S> {
         self.settings.tone = staged.tone.unwrap_or(self.settings.tone);
         self.settings.power = staged.power.unwrap_or(self.settings.power);
         if let Some((terminal, look)) = &staged.terminal {
-            self.end_text();
+            (0..self.fields.len()).for_each(|index| self.end_text(index));
             self.terminal.clone_from(terminal);
             self.picture.draw(look);
         }
@@ -157,8 +158,11 @@ impl<S: Storage> Shown<S> {
         match order {
             Order::Write(patch) => {
                 self.picture.write(patch);
-                if patch.overlaps(layout.blank()) {
-                    self.end_text();
+                for (index, digits) in layout.fields().enumerate() {
+                    if elements(digits).any(|element| patch.covers(element)) {
+                        self.end_text(index);
+                        self.terminal.erase(layout, index);
+                    }
                 }
             }
             Order::Leds(leds) => self.picture.set_leds(layout, leds),
@@ -257,9 +261,21 @@ impl<S: Storage> Shown<S> {
         self.picture.draw(&patch);
     }
 
-    /// Forgets messages and terminal, and leaves the digits as they are.
-    fn end_text(&mut self) {
-        self.fields.fill_with(Field::default);
-        self.terminal = Terminal::default();
+    /// Forgets the message of a field, and leaves its digits as they are.
+    fn end_text(&mut self, index: usize) {
+        if let Some(field) = self.fields.get_mut(index) {
+            field.scroll = None;
+            field.text = Text {
+                message: S::Message::default(),
+                only: Some(index),
+            };
+        }
     }
+}
+
+/// Those of the segments and marks of `digits`.
+fn elements(digits: &[Digit]) -> impl Iterator<Item = Element> + '_ {
+    digits
+        .iter()
+        .flat_map(|digit| digit.segments().flatten().chain(digit.marks()))
 }

@@ -65,6 +65,17 @@ fn a_text_that_differs_only_in_its_numbers_scrolls_on() {
 }
 
 #[test]
+fn a_raw_write_leaves_the_text_of_other_fields() {
+    let mut bench = Bench::new(&HT1621, &[2, 2]);
+    bench.set("message", "12\nABC");
+    bench
+        .act(&Action::Segment(bench.glass.fields[0][1][7], true))
+        .unwrap();
+    assert_eq!(bench.readings(510, 2), ["12/BC", "12/CA"]);
+    assert_eq!(bench.get("message"), "\nABC");
+}
+
+#[test]
 fn a_new_pace_takes_a_step_at_once_and_none_stops() {
     let mut bench = Bench::new(&HT1621, &[2]);
     bench.set("message", "ABCD");

@@ -87,8 +87,10 @@ impl State {
         if glass.elements.contains(&element) {
             (self.lit[element], self.held[element]) = (Some(lit), false);
         }
-        if glass.is_on_digit(element) {
-            self.lines.fill(String::new());
+        for (digits, line) in glass.fields.iter().zip(&mut self.lines) {
+            if digits.concat().contains(&element) {
+                line.clear();
+            }
         }
     }
 
