@@ -127,3 +127,10 @@ impl Digit {
         self.dot.iter().chain(&*self.colon).copied()
     }
 }
+
+/// The elements of the segments and marks of `digits`.
+pub fn elements(digits: &[Digit]) -> impl Iterator<Item = Element> + '_ {
+    digits
+        .iter()
+        .flat_map(|digit| digit.segments().flatten().chain(digit.marks()))
+}

@@ -14,11 +14,18 @@ pub struct Picture {
     pub drawn: Ram,
     /// The marks that their LEDs keep lit.
     pub held: Ram,
+    /// The digits and marks whose text is dark for the moment.
+    pub dark: Ram,
 }
 
 impl Picture {
     /// What the chip is to hold.
     pub fn ram(&self) -> Ram {
+        self.drawn.without(&self.dark).or(&self.held)
+    }
+
+    /// The same, if nothing blinks.
+    pub fn lit(&self) -> Ram {
         self.drawn.or(&self.held)
     }
 

@@ -138,6 +138,13 @@ impl Ram {
         both
     }
 
+    /// The bits that are set in this and not in `other`.
+    pub fn without(&self, other: &Self) -> Self {
+        Self(core::array::from_fn(|at| {
+            self.nibble(at) & !other.nibble(at)
+        }))
+    }
+
     /// The bytes of `framebuffer`: two addresses each, the even one in the low nibble.
     pub fn bytes(&self, chip: &Chip) -> impl Iterator<Item = u8> + '_ {
         (0..chip.addresses / 2).map(|byte| self.nibble(2 * byte) | (self.nibble(2 * byte + 1) << 4))

@@ -4,7 +4,7 @@
 //!
 //! `docs/sysfs-class-ht162x` is their reference. Only the module has `charlcd` and `irq_count`.
 
-use super::{host::Host, orders::Order};
+use super::{blink::PERIODS_MS, host::Host, orders::Order};
 use crate::logic::{
     description::IrqPin,
     digit::Kind,
@@ -233,6 +233,18 @@ impl<H: Host> Attribute<H> {
             name: c"index",
             show: |_, field, page| page.line(field),
             ..Self::NUM_CHARS
+        },
+        Self {
+            name: c"blink_ms",
+            show: |host, field, page| {
+                page.line(host.desk(|desk| desk.view.fields.get(field).map_or(0, |f| f.blink.ms)))
+            },
+            store: |host, field, input| match parse::number(input).map_err(H::refuse)? {
+                ms if ms != 0 && !PERIODS_MS.contains(&ms) => Err(H::refuse(Refusal::Invalid)),
+                ms => host.order(Order::Blink { field, ms }).map(drop),
+            },
+            words: ("50 to 60000, or 0 for steady", Self::MESSAGE.words.1),
+            ..Self::MESSAGE
         },
     ];
 

@@ -66,7 +66,7 @@ enum Goal {
 
 /// What has been picked up from the desk, to be drawn outside its lock.
 struct Agenda<M> {
-    scrolls: bool,
+    moves: bool,
     order: Option<(Ticket, Order<M>)>,
     /// When to come back if there is nothing to send.
     due: u64,
@@ -75,7 +75,7 @@ struct Agenda<M> {
 impl<M> Agenda<M> {
     const fn empty(due: u64) -> Self {
         Self {
-            scrolls: false,
+            moves: false,
             order: None,
             due,
         }
@@ -195,6 +195,9 @@ impl<H: Host> Engine<H> {
 
         self.wanted = self.draft.content();
         self.wanted.settings = self.mode.restrict(self.wanted.settings);
+        if self.mode != Mode::Running {
+            self.wanted.ram = self.draft.picture.lit();
+        }
         let feed_due = self.watch(now, deadline);
         self.feeding = (now >= feed_due).then_some(now);
         if self.feeding.is_none() && self.controller.holds(&self.wanted) {
@@ -315,11 +318,11 @@ impl<H: Host> Engine<H> {
         };
         let order = desk.orders.next();
         let agenda = Agenda {
-            scrolls: now >= step_due,
+            moves: now >= step_due,
             order: order.map(|(ticket, order)| (ticket, order.clone())),
             due: NOW,
         };
-        if agenda.order.is_none() && !agenda.scrolls {
+        if agenda.order.is_none() && !agenda.moves {
             if now < staged_due {
                 return Agenda::empty(pass_due.min(step_due).min(staged_due));
             }
@@ -332,8 +335,8 @@ impl<H: Host> Engine<H> {
     /// Does the agenda to the draft, and returns when to come back.
     fn draw(&mut self, host: &H, agenda: Agenda<H::Message>, now: u64) -> u64 {
         let layout = host.layout();
-        if agenda.scrolls {
-            self.draft.scroll(layout, &self.font, now, now);
+        if agenda.moves {
+            self.draft.advance(layout, &self.font, now);
             host.desk(|desk| desk.commit(layout, &self.draft, now));
         }
         let Some((ticket, order)) = &agenda.order else {

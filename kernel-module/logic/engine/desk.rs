@@ -140,7 +140,7 @@ impl<S: Storage> Desk<S> {
 
     /// Changes the view, and has that sent after `delay_ms`.
     pub fn stage(&mut self, layout: &Layout, news: &Staged, now: u64, delay_ms: u32) {
-        self.change_view(now, |view, _| view.take(layout, news));
+        self.change_view(now, |view, _| view.take(layout, news, now));
         self.staged.add(news);
         let due = after_ms(now, delay_ms);
         self.calls.engine |= due < self.staged_due;
@@ -175,10 +175,10 @@ impl<S: Storage> Desk<S> {
         self.refresh_due = NOW;
     }
 
-    /// When the next pass and the next step of scrolling are due.
+    /// When the next pass and the next step of scrolling or blinking are due.
     pub fn chores_due(&self) -> (u64, u64) {
         match self.mode == Mode::Running && !self.view.in_standby() {
-            true => (self.refresh_due, self.view.step_due()),
+            true => (self.refresh_due, self.view.change_due()),
             false => (NEVER, NEVER),
         }
     }
@@ -199,7 +199,7 @@ impl<S: Storage> Desk<S> {
         self.change_view(now, |view, staged| {
             view.copy_from(draft);
             if has_staged {
-                view.take(layout, staged);
+                view.take(layout, staged, now);
             }
         });
     }

@@ -7,6 +7,7 @@
 //! has landed. Any other is [`Staged`]: it joins the view at once, and is sent until it lands.
 
 mod attributes;
+mod blink;
 mod courier;
 mod desk;
 mod host;

@@ -44,6 +44,13 @@ pub enum Order<M> {
     Text(Text<M>),
     /// The pace of scrolling; 0 stops it. As in line-display, a step is taken at once.
     ScrollStep(u32),
+    /// How long the text of a field is lit, and how long dark; 0 is steady.
+    Blink {
+        /// Its index.
+        field: usize,
+        /// That time.
+        ms: u32,
+    },
     /// Ends the scrolling of each text that has passed once, or of `all`.
     #[allow(dead_code, reason = "only the tool has to end")]
     Rest {

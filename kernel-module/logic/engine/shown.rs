@@ -5,24 +5,26 @@
 //! Messages, the terminal and raw writes all want the digits. The last to write has them.
 
 use super::{
+    blink::Blink,
     orders::{Order, Text},
     staged::Staged,
     storage::Storage,
 };
 use crate::logic::{
     controller::Content,
-    digit::Digit,
+    digit::elements,
     font::Font,
     layout::Layout,
     line::Line,
     picture::Picture,
-    ram::{Element, Patch},
+    ram::Patch,
     settings::{Power, Settings},
     terminal::Terminal,
     text,
     time::{after_period, NEVER},
     Refusal,
 };
+use core::mem;
 
 /// The pace of scrolling that a display starts with.
 const DEFAULT_SCROLL_STEP_MS: u32 = 500;
@@ -42,14 +44,24 @@ struct Scroll {
 pub struct Field<M> {
     /// Empty unless a message has the field.
     pub text: Text<M>,
+    /// How it blinks.
+    pub blink: Blink,
     scroll: Option<Scroll>,
 }
 
-impl<M> Field<M> {
+impl<M: Default> Field<M> {
     /// Whether its text is too long to stand still, and has not been brought to rest.
-    #[allow(dead_code, reason = "only the tool shares its fields with others")]
     pub fn scrolls(&self) -> bool {
         self.scroll.is_some()
+    }
+
+    /// Forgets the message of this field, which has `index`. Its digits stay as they are.
+    pub fn end_text(&mut self, index: usize) {
+        (self.scroll, self.blink.has_text) = (None, false);
+        self.text = Text {
+            message: M::default(),
+            only: Some(index),
+        };
     }
 }
 
@@ -125,10 +137,18 @@ impl<S: Storage> Shown<S> {
         }
     }
 
-    /// When the next step is due, unless the chip is in standby.
-    pub fn step_due(&self) -> u64 {
-        let scrolls = self.fields.iter().flat_map(|field| field.scroll);
-        scrolls.map(|scroll| scroll.due).min().unwrap_or(NEVER)
+    /// When the picture next changes by itself. Text does not scroll while it is dark.
+    pub(super) fn change_due(&self) -> u64 {
+        let lit = self.fields.iter().filter(|field| !field.blink.is_dark());
+        let steps = lit.flat_map(|field| field.scroll).map(|scroll| scroll.due);
+        steps.fold(self.blink_due(), u64::min)
+    }
+
+    /// Makes the changes that are due.
+    pub(super) fn advance(&mut self, layout: &Layout, font: &Font, now: u64) {
+        self.blink(now);
+        self.scroll(layout, font, now, now);
+        self.settle_blinking(layout, now);
     }
 
     pub(super) fn in_standby(&self) -> bool {
@@ -136,15 +156,23 @@ impl<S: Storage> Shown<S> {
     }
 
     /// Takes a few microseconds at most.
-    pub(super) fn take(&mut self, layout: &Layout, staged: &Staged) {
+    pub(super) fn take(&mut self, layout: &Layout, staged: &Staged, now: u64) {
         self.picture.set_leds(layout, &staged.leds);
         self.settings.tone = staged.tone.unwrap_or(self.settings.tone);
         self.settings.power = staged.power.unwrap_or(self.settings.power);
         if let Some((terminal, look)) = &staged.terminal {
-            (0..self.fields.len()).for_each(|index| self.end_text(index));
+            let before = self.picture.drawn.clone();
             self.terminal.clone_from(terminal);
             self.picture.draw(look);
+            let fields = self.fields.iter_mut().zip(layout.fields());
+            for (index, (field, digits)) in fields.enumerate() {
+                let differs = |element| before.get(element) != self.picture.drawn.get(element);
+                field.end_text(index);
+                field.blink.has_text = true;
+                field.blink.is_fresh = field.blink.ms != 0 && elements(digits).any(differs);
+            }
         }
+        self.settle_blinking(layout, now);
     }
 
     /// If `order` is refused, a part of it may have been done.
@@ -158,9 +186,10 @@ impl<S: Storage> Shown<S> {
         match order {
             Order::Write(patch) => {
                 self.picture.write(patch);
-                for (index, digits) in layout.fields().enumerate() {
+                let fields = self.fields.iter_mut().zip(layout.fields());
+                for (index, (field, digits)) in fields.enumerate() {
                     if elements(digits).any(|element| patch.covers(element)) {
-                        self.end_text(index);
+                        field.end_text(index);
                         self.terminal.erase(layout, index);
                     }
                 }
@@ -173,18 +202,24 @@ impl<S: Storage> Shown<S> {
                     self.scroll(layout, font, NEVER, now);
                 }
             }
+            Order::Blink { field, ms } => {
+                let blink = &mut self.fields.get_mut(*field).ok_or(Refusal::Invalid)?.blink;
+                blink.is_fresh = mem::replace(&mut blink.ms, *ms) != *ms;
+            }
             Order::Rest { all } => self.rest(layout, font, *all),
             Order::Change(change) => self.settings = layout.change(self.settings, *change)?,
             Order::Feed | Order::Read | Order::Flush => {}
         }
+        self.settle_blinking(layout, now);
         Ok(())
     }
 
-    /// Draws the next step of each field for which that is due by `time`.
-    pub(super) fn scroll(&mut self, layout: &Layout, font: &Font, time: u64, now: u64) {
+    /// Draws the next step of each lit field for which that is due by `time`.
+    fn scroll(&mut self, layout: &Layout, font: &Font, time: u64, now: u64) {
         let mut patch = Patch::default();
         for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
-            if let Some(scroll) = field.scroll.as_mut().filter(|scroll| scroll.due <= time) {
+            let is_due = |scroll: &&mut Scroll| scroll.due <= time && !field.blink.is_dark();
+            if let Some(scroll) = field.scroll.as_mut().filter(is_due) {
                 let line = field.text.line(layout, index).unwrap_or_default();
                 // It has a whole digit, or it would not be scrolling.
                 let _ = text::draw_field(digits, font, line, scroll.next, &mut patch);
@@ -218,6 +253,7 @@ impl<S: Storage> Shown<S> {
                 continue;
             };
             let old = field.text.line(layout, index).unwrap_or_default();
+            (field.blink.has_text, field.blink.is_fresh) = (true, old != line);
             let scroll = match field.scroll.filter(|_| is_moving) {
                 Some(scroll) if old == line => scroll,
                 Some(scroll) if text::are_alike(old, line) => {
@@ -260,22 +296,4 @@ impl<S: Storage> Shown<S> {
         }
         self.picture.draw(&patch);
     }
-
-    /// Forgets the message of a field, and leaves its digits as they are.
-    fn end_text(&mut self, index: usize) {
-        if let Some(field) = self.fields.get_mut(index) {
-            field.scroll = None;
-            field.text = Text {
-                message: S::Message::default(),
-                only: Some(index),
-            };
-        }
-    }
-}
-
-/// Those of the segments and marks of `digits`.
-fn elements(digits: &[Digit]) -> impl Iterator<Item = Element> + '_ {
-    digits
-        .iter()
-        .flat_map(|digit| digit.segments().flatten().chain(digit.marks()))
 }

@@ -43,7 +43,7 @@ fn a_display_has_those_that_its_chip_and_its_glass_allow() {
     );
     assert_eq!(
         listing(&full, Attribute::OF_FIELD),
-        "message num_chars:Read index:Read"
+        "message num_chars:Read index:Read blink_ms"
     );
 }
 
@@ -113,7 +113,8 @@ fn a_new_map_shows_with_the_next_text() {
 }
 
 /// Values that each attribute takes. The short ones keep the frames, and so the test, short.
-const VALUES: [(&str, &[&str]); 13] = [
+const VALUES: [(&str, &[&str]); 14] = [
+    ("0/blink_ms", &["0", "50", "60000"]),
     ("ram", &["0", "f", "12:a", "31: 5", "20:0 0"]),
     ("framebuffer", &["\0", "\x7f"]),
     ("segment", &["0 0 1", "0 0 0", "31 3 1", "12 1 0"]),

@@ -5,6 +5,7 @@
 mod attributes;
 mod behaviour;
 mod bench;
+mod blinking;
 mod display;
 mod glass;
 mod oracle;

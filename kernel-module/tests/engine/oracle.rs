@@ -13,6 +13,7 @@ pub enum Action {
     Message(Vec<String>),
     Field(usize, String),
     ScrollStep(u32),
+    Blink(usize, u32),
     State(&'static str),
     Tone(u32),
     Bias(u32),
@@ -61,6 +62,9 @@ pub struct State {
     held: Vec<bool>,
     pub lines: Vec<String>,
     pub step_ms: u32,
+    /// For each field, and whether it has text.
+    pub blink_ms: Vec<u32>,
+    texts: Vec<bool>,
     pub settings: Settings,
 }
 
@@ -73,6 +77,7 @@ impl State {
                 _ => cells.push(glass.font[usize::from(byte)]),
             }
         }
+        self.texts[field] = !text.is_empty();
         let is_ring = cells.len() > glass.fields[field].len();
         self.rings[field] = if is_ring { text } else { "" }.into();
         for (index, digit) in glass.fields[field].iter().enumerate() {
@@ -87,9 +92,9 @@ impl State {
         if glass.elements.contains(&element) {
             (self.lit[element], self.held[element]) = (Some(lit), false);
         }
-        for (digits, line) in glass.fields.iter().zip(&mut self.lines) {
+        for (field, digits) in glass.fields.iter().enumerate() {
             if digits.concat().contains(&element) {
-                line.clear();
+                (self.lines[field], self.texts[field]) = (String::new(), false);
             }
         }
     }
@@ -119,6 +124,7 @@ impl State {
             Action::Led(element, lit) if glass.is_on_digit(*element) => self.held[*element] = *lit,
             Action::Led(element, lit) => self.lit[*element] = Some(*lit),
             Action::ScrollStep(ms) => self.step_ms = *ms,
+            Action::Blink(field, ms) => self.blink_ms[*field] = *ms,
             Action::State(state) | Action::Switch(state) => self.settings.state = state,
             Action::Tone(hz) | Action::Beep(hz) => self.settings.tone = *hz,
             Action::Bias(bias) => self.settings.bias = *bias,
@@ -135,8 +141,31 @@ impl State {
         is_long && self.step_ms != 0 && self.settings.state != "standby"
     }
 
-    /// Whether this may look like `ram`.
+    pub fn blinks(&self, field: usize) -> bool {
+        self.blink_ms[field] != 0 && self.texts[field] && self.settings.state != "standby"
+    }
+
+    /// Whether this may look like `ram`, with the fields of each period lit or dark together.
     pub fn shows(&self, glass: &Glass, ram: &[u8]) -> bool {
+        let fields = 0..glass.fields.len();
+        let blinking: Vec<usize> = fields.filter(|field| self.blinks(*field)).collect();
+        let is_dark = |choice: usize, field: usize| {
+            let leader = blinking
+                .iter()
+                .position(|other| self.blink_ms[*other] == self.blink_ms[field]);
+            (choice >> leader.unwrap()) & 1 == 1
+        };
+        self.shows_lit(glass, ram)
+            || (1..1 << blinking.len()).any(|choice| {
+                let mut seen = self.clone();
+                for field in blinking.iter().filter(|field| is_dark(choice, **field)) {
+                    seen.draw(glass, *field, "");
+                }
+                seen.shows_lit(glass, ram)
+            })
+    }
+
+    pub fn shows_lit(&self, glass: &Glass, ram: &[u8]) -> bool {
         let is_right = |element: usize, or_else: Option<bool>| {
             let drawn = self.lit[element].or(or_else);
             drawn.is_none_or(|drawn| is_lit(ram, element) == (drawn || self.held[element]))
@@ -174,6 +203,8 @@ impl Oracle {
             held: vec![false; 4 * glass.nibbles],
             lines: vec![String::new(); glass.fields.len()],
             step_ms: 500,
+            blink_ms: vec![0; glass.fields.len()],
+            texts: vec![false; glass.fields.len()],
             settings: Settings {
                 state: "on",
                 tone: 0,

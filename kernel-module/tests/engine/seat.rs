@@ -281,6 +281,7 @@ impl Seat {
             (Life::Parking(_) | Life::Off(_), action) if !matches!(action, Action::Flush) => {
                 state.shows(&glass, &ram)
             }
+            (Life::Parking(_), _) if !state.shows_lit(&glass, &ram) => false,
             _ => state.shows(&glass, &ram) && settings == expected(state.settings, life, source),
         };
         let cs = self.display.description.cs;
@@ -309,9 +310,13 @@ impl Seat {
 
     fn note_change(&mut self, action: &Action) {
         let now = self.display.now();
+        let blinks = self
+            .oracle
+            .states()
+            .any(|state| state.blink_ms.iter().any(|ms| *ms != 0));
         self.sight = None;
         let motions = match action {
-            Action::Field(field, _) => &mut self.motions[*field..=*field],
+            Action::Field(field, _) if !blinks => &mut self.motions[*field..=*field],
             Action::Led(..) | Action::Tone(_) | Action::Read | Action::Ping => &mut [],
             _ => &mut self.motions[..],
         };
@@ -388,7 +393,7 @@ impl Seat {
                 );
             }
         }
-        self.check_scrolling(&sight, now);
+        self.check_motion(&sight, now);
         self.sight = Some(sight);
         self.check_watchdog(now)
     }
@@ -418,18 +423,27 @@ impl Seat {
         Sight { reading, state }
     }
 
-    fn check_scrolling(&mut self, Sight { reading, state }: &Sight, now: u64) {
+    fn check_motion(&mut self, Sight { reading, state }: &Sight, now: u64) {
         let (glass, ram) = (&self.oracle.glass, &reading.0);
-        let step = u64::from(state.step_ms) * MS;
         for (field, motion) in self.motions.iter_mut().enumerate() {
-            let scrolls = self.life == Life::Running && state.scrolls(glass, field);
+            let (scrolls, blinks) = (state.scrolls(glass, field), state.blinks(field));
+            let (step, blink) = (
+                u64::from(state.step_ms) * MS,
+                u64::from(state.blink_ms[field]) * MS,
+            );
+            let (soonest, latest) = match (scrolls, blinks) {
+                (false, false) => (NEVER, NEVER),
+                (true, false) => (step, step),
+                // A phase that began late is that much shorter.
+                (false, true) => (blink * 7 / 8, blink),
+                (true, true) => (0, blink),
+            };
             let shapes = glass.shapes(field, ram);
             if mem::replace(&mut motion.shapes, shapes) != motion.shapes {
                 // A step that is due may come just before a change.
                 let is_left_alone = motion.moved > motion.touched + MS;
-                let may_scroll = self.life == Life::Waking || scrolls;
                 assert!(
-                    !is_left_alone || may_scroll && now - motion.moved >= step,
+                    !is_left_alone || now - motion.moved >= soonest,
                     "field {field} moves early"
                 );
                 motion.moved = now;
@@ -439,7 +453,8 @@ impl Seat {
                 .max(motion.touched)
                 .max(self.excuses.calm_since);
             assert!(
-                !scrolls || now.saturating_sub(since) < step + BOUND,
+                self.life != Life::Running
+                    || now.saturating_sub(since) < latest.saturating_add(BOUND),
                 "field {field} stands still"
             );
         }

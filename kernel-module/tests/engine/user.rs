@@ -71,6 +71,7 @@ pub fn write(display: &Display, glass: &Glass, rng: &mut Rng) -> Action {
         6 if display.description.chip.fixed_drive.is_none() => Action::Bias(rng.u32(2..4)),
         7 if has(display, "timebase_hz") => Action::TimeBase([0, 0, 1, 16, 128][rng.usize(..5)]),
         8 if has(display, "chip_ram") => Action::Read,
+        12 => Action::Blink(field, [0, 0, 50, 50, 300][rng.usize(..5)]),
         9..=11 => Action::Message(lines(glass, true, rng)),
         _ => Action::Field(field, line(glass.fields[field].len(), true, rng)),
     }
@@ -91,6 +92,9 @@ pub fn perform(display: &Display, action: &Action) -> Result<(), Error> {
         Action::Message(lines) => return display.store("message", lines.join("\n") + "\n"),
         Action::Field(field, line) => return display.store(&format!("{field}/message"), line),
         Action::ScrollStep(ms) => return display.store("scroll_step_ms", ms.to_string()),
+        Action::Blink(field, ms) => {
+            return display.store(&format!("{field}/blink_ms"), ms.to_string())
+        }
         Action::State(state) => return display.store("state", state),
         Action::Tone(hz) => return display.store("tone", hz.to_string()),
         Action::Bias(bias) => return display.store("bias", format!("1/{bias}")),

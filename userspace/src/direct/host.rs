@@ -8,7 +8,7 @@ use crate::{
     fonts::default_font,
     logic::{
         description::Description,
-        engine::{Answer, Desk, Engine, Host, Next, Order, Storage, Wait},
+        engine::{Answer, Desk, Engine, Field, Host, Next, Order, Storage, Wait},
         layout::Layout,
         ram::Patch,
         settings::Power,
@@ -139,7 +139,8 @@ impl Direct {
     }
 
     fn scrolls(&self) -> bool {
-        self.desk.borrow().view.step_due() != NEVER
+        let view = &self.desk.borrow().view;
+        view.scroll_step_ms() != 0 && view.fields.iter().any(Field::scrolls)
     }
 
     fn chores_due(&self) -> u64 {

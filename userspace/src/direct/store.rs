@@ -222,6 +222,7 @@ impl Record {
         view.picture = Picture {
             drawn: image(&self.drawn)?,
             held: image(&self.held)?,
+            dark: Ram::default(),
         };
         let (blank, whole) = (Line::default(), self.text.whole.as_deref());
         for (index, (name, field)) in site.glass.names.iter().zip(&mut *view.fields).enumerate() {
