@@ -153,16 +153,21 @@ pub enum Action {
         json: bool,
     },
     /// Print one attribute
-    #[command(after_help = "Example:\n  ht162xctl get state")]
+    #[command(after_help = "Examples:\n  ht162xctl get state\n  ht162xctl get --row 1 message")]
     Get {
+        #[command(flatten)]
+        place: Place,
         /// The attribute
         name: String,
     },
     /// Set one attribute
     #[command(
-        after_help = "Examples:\n  ht162xctl set bias 1/2\n  ht162xctl set segment '10 3 1'"
+        after_help = "Examples:\n  ht162xctl set bias 1/2\n  ht162xctl set segment '10 3 1'\n  \
+        ht162xctl set --field hours blink_ms 500"
     )]
     Set {
+        #[command(flatten)]
+        place: Place,
         /// The attribute
         name: String,
         /// Its new value
@@ -241,15 +246,15 @@ pub enum Action {
     Map(MapArgs),
 }
 
-/// Which field a command starts at.
+/// Which field a command is for.
 #[derive(Debug, Args)]
 pub struct Place {
     /// The field, by its name
     #[arg(long, value_name = "NAME", conflicts_with = "row")]
     pub field: Option<String>,
     /// The field, counted from 0
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    pub row: usize,
+    #[arg(long, value_name = "N")]
+    pub row: Option<usize>,
 }
 
 #[derive(Debug, Args)]

@@ -7,6 +7,7 @@ mod icon;
 mod input;
 mod manual;
 mod overlay;
+mod place;
 mod preview;
 mod report;
 mod selftest;
@@ -60,8 +61,12 @@ pub fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
 fn act(device: &Device, action: Action, out: &mut dyn Write) -> Result<()> {
     match action {
         Action::Status { json } => report::status(device, json, out),
-        Action::Get { name } => Ok(out.write_all(&device.read(&name)?)?),
-        Action::Set { name, value } => device.set(&name, value.as_bytes()),
+        Action::Get { place, name } => {
+            Ok(out.write_all(&device.read(&place::attribute(device, &place, &name)?)?)?)
+        }
+        Action::Set { place, name, value } => {
+            device.set(&place::attribute(device, &place, &name)?, value.as_bytes())
+        }
         Action::Write {
             file,
             format,

@@ -2,7 +2,7 @@
 
 //! `text` and `number`. Each field is written by itself, so no other writer's update is lost.
 
-use super::input;
+use super::{input, place};
 use crate::{
     cli::{NumberArgs, Place, TextArgs},
     complain,
@@ -28,26 +28,7 @@ struct Fields<'a> {
 
 impl<'a> Fields<'a> {
     fn new(device: &'a Device, place: &Place) -> Result<Self> {
-        device.require("message")?;
-        let (glass, label) = (device.glass()?, &device.label);
-        let first = match &place.field {
-            Some(name) => glass
-                .names
-                .iter()
-                .position(|other| other == name)
-                .with_context(|| {
-                    format!(
-                        "{label} has no field {name:?}; there is: {}",
-                        glass.names.join(", ")
-                    )
-                })?,
-            None => place.row,
-        };
-        ensure!(
-            first < glass.names.len(),
-            "{label} has no row {first}; --row takes 0 to {}",
-            glass.names.len().saturating_sub(1)
-        );
+        let (glass, first) = place::find(device, place)?;
         let fields = glass.fields().skip(first);
         Ok(Self {
             device,

@@ -21,17 +21,24 @@ pub fn attributes() -> impl Iterator<Item = (&'static str, &'static str, &'stati
     })
 }
 
+/// Each attribute of a field, with what it takes.
+pub fn of_field() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let rows = Attribute::<Direct>::OF_FIELD.iter();
+    rows.map(|row| (row.name.to_str().unwrap_or_default(), row.words.0))
+}
+
 /// Says what an errno from the attribute `name` means. Other errors have their words already.
 pub fn explain(name: &str, error: Error) -> Error {
     let error = match error.downcast::<io::Error>() {
         Ok(error) => error,
         Err(other) => return other,
     };
-    let takes = attributes()
-        .find(|(known, ..)| Some(*known) == name.rsplit('/').next())
-        .map(|(_, takes, _)| takes);
+    let mut all = attributes()
+        .map(|(name, takes, _)| (name, takes))
+        .chain(of_field());
+    let takes = all.find(|(known, _)| Some(*known) == name.rsplit('/').next());
     match (error.raw_os_error().map(Errno::from_raw), takes) {
-        (Some(Errno::EINVAL | Errno::ERANGE), Some(takes)) => anyhow!("{name} takes {takes}"),
+        (Some(Errno::EINVAL | Errno::ERANGE), Some((_, takes))) => anyhow!("{name} takes {takes}"),
         (Some(Errno::EBUSY), _) if name == "charlcd" => {
             anyhow!("charlcd: /dev/lcd belongs to another driver, such as hd44780")
         }

@@ -14,7 +14,7 @@ use crate::{
     logic::{chip::Chip, digit::Kind, font::Font, parse, ram::Ram},
 };
 use anyhow::{anyhow, bail, ensure, Result};
-use attributes::{attributes, explain};
+use attributes::{attributes, explain, of_field};
 use std::{fs::File, os::fd::BorrowedFd};
 
 /// The most that sysfs is sure to take in one write.
@@ -43,15 +43,23 @@ impl Device {
     /// Fails unless this display has the attribute.
     pub fn require(&self, name: &str) -> Result<Access> {
         let label = &self.label;
-        if let ["fields", field, "message" | "num_chars" | "index"] =
-            name.split('/').collect::<Vec<_>>()[..]
-        {
+        let of_fields = || of_field().map(|(name, _)| name);
+        if let ["fields", field, own] = name.split('/').collect::<Vec<_>>()[..] {
+            ensure!(
+                of_fields().any(|known| known == own),
+                "no attribute is called {own:?}; a field has: {}",
+                Vec::from_iter(of_fields()).join(", ")
+            );
             if let Some(access) = self.backend.access(name) {
                 return Ok(access);
             }
             let fields = self.glass()?.names.join(", ");
             bail!("{label} has no field {field:?}; there is: {fields}");
         }
+        ensure!(
+            name != "blink_ms",
+            "each field has its own {name}; add --field or --row"
+        );
         let Some((.., needs)) = attributes().find(|(known, ..)| *known == name) else {
             let names = attributes().map(|(name, ..)| name);
             let names: Vec<&str> = names.filter(|name| self.has(name)).collect();
