@@ -15,6 +15,17 @@ use std::{iter, str::FromStr};
 /// Exponents beyond this make no difference to any glass.
 const MAX_EXPONENT: i64 = 1 << 32;
 
+/// How a number is to be shown.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Style<'a> {
+    /// The most decimals; by default those that it was given with.
+    pub decimals: Option<usize>,
+    /// Whether zeros fill the field, in place of spaces.
+    pub has_zeros: bool,
+    /// What follows it.
+    pub unit: &'a str,
+}
+
 #[derive(Clone, Debug)]
 pub struct Number {
     is_negative: bool,
@@ -96,18 +107,21 @@ impl Number {
         Some(format!("{sign}{whole}{point}{fraction}"))
     }
 
-    /// The text that shows it at the right of `digits`, with as many decimals as real dots allow,
-    /// up to `decimals` or else to those that it was given with. `None` if its whole part is too long.
-    pub fn text(&self, decimals: Option<usize>, digits: &[Digit], font: &Font) -> Option<String> {
+    /// The text that shows it at the right of `digits`, with as many decimals as real dots and
+    /// `style` allow. `None` if its whole part is too long.
+    pub fn text(&self, style: Style<'_>, digits: &[Digit], font: &Font) -> Option<String> {
         let given = usize::try_from((-self.exponent).max(0)).unwrap_or(usize::MAX);
-        (0..=decimals.unwrap_or(given).min(digits.len()))
+        let fill = |text: &str, count: usize| {
+            let (sign, rest) = text.split_at(text.starts_with('-').into());
+            match style.has_zeros {
+                true => [sign, &"0".repeat(count), rest, style.unit].concat(),
+                false => [&" ".repeat(count), text, style.unit].concat(),
+            }
+        };
+        (0..=style.decimals.unwrap_or(given).min(digits.len()))
             .rev()
             .filter_map(|decimals| self.rounded(decimals))
-            .flat_map(|text| {
-                (0..digits.len())
-                    .rev()
-                    .map(move |spaces| " ".repeat(spaces) + &text)
-            })
+            .flat_map(|text| (0..digits.len()).rev().map(move |count| fill(&text, count)))
             .find(|text| text::fit(text.as_bytes(), digits, font) == Some(Fit::Folded))
     }
 }

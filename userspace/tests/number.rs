@@ -10,18 +10,15 @@ use ht162xctl::{
     fonts::default_font,
     glass::Glass,
     logic::{chip::PC1623, ram::Ram, text},
-    number::{dashes, Number},
+    number::{dashes, Number, Style},
 };
 use support::{reader, wiring};
 
 /// The reading of each field after `number` with each of `values`.
-fn show(glass: &Glass, values: &[String], decimals: Option<usize>) -> String {
+fn show(glass: &Glass, values: &[String], style: Style<'_>) -> String {
     let font = default_font();
     let lines = glass.layout.fields().zip(values).map(|(digits, value)| {
-        let text = value
-            .parse::<Number>()
-            .unwrap()
-            .text(decimals, digits, &font);
+        let text = value.parse::<Number>().unwrap().text(style, digits, &font);
         text.unwrap_or_else(|| dashes(digits, &font))
     });
     let message = lines.collect::<Vec<_>>().join("\n");
@@ -54,12 +51,39 @@ fn rounding_signs_and_notations() {
         ("188", "205", None, "_--"),
     ] {
         let glass = wiring::sketch(&PC1623, sketch, &mut Rng::with_seed(0));
-        assert_eq!(show(&glass, &[value.into()], decimals), expected, "{value}");
+        let style = Style {
+            decimals,
+            ..Style::default()
+        };
+        assert_eq!(show(&glass, &[value.into()], style), expected, "{value}");
     }
     for wrong in [
         "", ".", "-", "nan", "inf", "1.2.3", "1,234.5", "0x10", "1e", "e3", "1 2", "--1",
     ] {
         assert!(wrong.parse::<Number>().is_err(), "{wrong}");
+    }
+}
+
+#[test]
+fn units_and_zeros() {
+    for (sketch, value, unit, has_zeros, expected) in [
+        ("8.8.8.8", "26.54", "C", false, "26.5C"),
+        ("8.8.8.8", "26.54", "°C", false, "27°C"),
+        ("8.8.8.8", "-12.54", "C", false, "-13C"),
+        ("8.8.8.8", "-1234", "C", false, "----"),
+        ("8.8.8.8", "5", "", true, "0005"),
+        ("8.8.8.8", "-5", "", true, "-005"),
+        ("8.8.8.8", "-0.4", "A", true, "-0.4A"),
+        ("888.8.88", "1.5", "", true, "0001.5_"),
+        ("-188", "-5", "", true, "-_05"),
+    ] {
+        let glass = wiring::sketch(&PC1623, sketch, &mut Rng::with_seed(0));
+        let style = Style {
+            decimals: None,
+            has_zeros,
+            unit,
+        };
+        assert_eq!(show(&glass, &[value.into()], style), expected, "{value}");
     }
 }
 
@@ -84,13 +108,22 @@ fn a_reader_gets_the_value_rounded_or_no_number() {
         for _ in 0..10 {
             let mut value = || rng.i64(-9_999_999..=9_999_999) / 10i64.pow(rng.u32(..7));
             let values = [value(), value(), value()];
-            let shown = show(&glass, &values.map(|value| format!("{value}e-3")), None);
+            let style = Style {
+                decimals: None,
+                has_zeros: rng.bool(),
+                unit: ["", "", "", "C"][rng.usize(..4)],
+            };
+            let shown = show(&glass, &values.map(|value| format!("{value}e-3")), style);
             for (reading, value) in shown.split('/').zip(values) {
                 if reading.chars().all(|c| c == '-' || c == '_') {
                     refusals += 1;
                     continue;
                 }
-                let (read, unit) = believe(reading).expect(reading);
+                let number = reading
+                    .trim_end_matches('_')
+                    .strip_suffix(style.unit)
+                    .expect(reading);
+                let (read, unit) = believe(number).expect(reading);
                 let rounded = (value.abs() + unit / 2) / unit * unit * value.signum();
                 assert_eq!(read, rounded, "{value} reads {reading} on {glass}");
                 numbers += 1;

@@ -199,8 +199,10 @@ pub enum Action {
     #[command(after_help = "Example:\n  ht162xctl text --row 1 --right -4.5")]
     Text(TextArgs),
     /// Show a number at the right, rounded to fit; or dashes
-    #[command(after_help = "Examples:\n  ht162xctl number --field temp 21.47\n  \
-        ./sensor | ht162xctl number --decimals 1 --stdin")]
+    #[command(
+        after_help = "Examples:\n  ht162xctl number --field temp --unit °C 21.47\n  \
+        ./sensor | ht162xctl number --decimals 1 --stdin"
+    )]
     Number(NumberArgs),
     /// Set an icon or a bar graph, or list them with their levels
     #[command(after_help = "Examples:\n  ht162xctl icon volt on\n  ht162xctl icon battery 3")]
@@ -279,12 +281,18 @@ pub struct NumberArgs {
     /// Show this many decimals, as far as they fit [default: those given]
     #[arg(long, value_name = "N")]
     pub decimals: Option<usize>,
+    /// Put this after the number, and round to what is left
+    #[arg(long, value_name = "TEXT", value_parser = values::unit)]
+    pub unit: Option<String>,
+    /// Fill the field with leading zeros
+    #[arg(long)]
+    pub zeros: bool,
     /// Show each line of standard input as it comes
     #[arg(long, conflicts_with = "value")]
     pub stdin: bool,
     /// The number, such as -12.5, 12,5 or 1.25e1
     #[arg(allow_hyphen_values = true, required_unless_present = "stdin")]
-    pub value: Option<String>,
+    pub value: Option<OsString>,
 }
 
 #[derive(Debug, Args)]

@@ -4,7 +4,10 @@
 
 use crate::{
     chips,
-    logic::chip::{self, Chip},
+    logic::{
+        chip::{self, Chip},
+        relatives,
+    },
 };
 use std::time::Duration;
 
@@ -89,4 +92,20 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 pub fn pitch(text: &str) -> Result<u32, &'static str> {
     let hz = text.parse().ok().filter(|hz| [2000, 4000].contains(hz));
     hz.ok_or("it takes 2000 or 4000")
+}
+
+/// One that began with a numeral or a mark would be read as a part of the number.
+pub fn unit(text: &str) -> Result<String, &'static str> {
+    let mut symbols = text
+        .chars()
+        .flat_map(relatives::of)
+        .flatten()
+        .filter(|symbol| *symbol != b' ');
+    match symbols.next() {
+        Some(b'0'..=b'9' | b'.' | b',' | b':') => {
+            Err("a unit cannot begin with a numeral or a mark")
+        }
+        _ if text.contains(char::is_control) => Err("a unit has no control characters"),
+        _ => Ok(text.into()),
+    }
 }

@@ -7,17 +7,33 @@ use crate::{
     cli::{NumberArgs, Place, TextArgs},
     complain,
     device::Device,
-    logic::{digit::Digit, font::Font, ram::Patch, text},
-    number::{dashes, Number},
+    logic::{
+        digit::Digit,
+        font::Font,
+        ram::Patch,
+        text::{self, Fit},
+    },
+    number::{dashes, Number, Style},
 };
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use std::{
+    fmt,
     io::{BufRead, Read},
     os::unix::ffi::OsStrExt,
 };
 
 /// A line of standard input that is longer is no reading.
 const LONGEST_LINE: u64 = 4000;
+
+/// The number of such a line.
+#[derive(Debug)]
+struct Endless(usize);
+
+impl fmt::Display for Endless {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "standard input: line {} is far too long", self.0)
+    }
+}
 
 /// The chosen field of a display, and those after it.
 struct Fields<'a> {
@@ -72,9 +88,9 @@ impl<'a> Fields<'a> {
     }
 
     /// Shows `number`, and tells whether it could; if not, or without one, it shows dashes.
-    fn show_number(&self, number: Option<&Number>, decimals: Option<usize>) -> Result<bool> {
+    fn show_number(&self, number: Option<&Number>, style: Style<'_>) -> Result<bool> {
         let (name, digits) = &self.fields[0];
-        let text = number.and_then(|number| number.text(decimals, digits, &self.font));
+        let text = number.and_then(|number| number.text(style, digits, &self.font));
         let shown = text.clone().unwrap_or_else(|| dashes(digits, &self.font));
         self.device.set_field(name, shown.as_bytes())?;
         Ok(text.is_some())
@@ -95,10 +111,31 @@ pub fn text(device: &Device, arguments: &TextArgs) -> Result<()> {
 }
 
 pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
-    let (fields, decimals) = (Fields::new(device, &arguments.place)?, arguments.decimals);
+    let fields = Fields::new(device, &arguments.place)?;
+    let style = Style {
+        decimals: arguments.decimals,
+        has_zeros: arguments.zeros,
+        unit: arguments.unit.as_deref().unwrap_or_default(),
+    };
+    let (name, digits) = &fields.fields[0];
+    let fits = |numeral| {
+        text::fit(
+            format!("{numeral}{}", style.unit).as_bytes(),
+            digits,
+            &fields.font,
+        )
+    };
+    ensure!(
+        style.unit.is_empty() || [0, 1].map(fits).contains(&Some(Fit::Folded)),
+        "the unit {:?} leaves {name} no room for a number",
+        style.unit
+    );
     if let Some(value) = &arguments.value {
-        let fits = fields.show_number(Some(&value.parse()?), decimals)?;
-        ensure!(fits, fields.too_long(value));
+        let value = value.to_string_lossy();
+        let number = value.parse::<Number>();
+        let fits = fields.show_number(number.as_ref().ok(), style)?;
+        number?;
+        ensure!(fits, fields.too_long(&value));
         return Ok(());
     }
     // Stopping would leave the last good reading on the glass, where it would be believed.
@@ -106,7 +143,7 @@ pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
     each_line(device, |line_number, line| {
         let value = String::from_utf8_lossy(line);
         let number = value.parse::<Number>();
-        match (fields.show_number(number.as_ref().ok(), decimals)?, number) {
+        match (fields.show_number(number.as_ref().ok(), style)?, number) {
             (true, _) => {}
             (false, Ok(_)) => complain(&format!("line {line_number}: {}", fields.too_long(&value))),
             (false, Err(error)) => {
@@ -115,6 +152,10 @@ pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
             }
         }
         Ok(())
+    })
+    .or_else(|error| match error.is::<Endless>() {
+        true => fields.show_number(None, style).and(Err(error)),
+        false => Err(error),
     })?;
     match unreadable {
         0 => Ok(()),
@@ -131,7 +172,7 @@ fn each_line(device: &Device, mut show: impl FnMut(usize, &[u8]) -> Result<()>) 
             let length = input.take(LONGEST_LINE).read_until(b'\n', &mut line);
             match length.context("standard input")? as u64 {
                 0 => break,
-                LONGEST_LINE => bail!("standard input: line {number} is far too long"),
+                LONGEST_LINE => bail!(Endless(number)),
                 _ => show(number, &line)?,
             }
         }

@@ -22,10 +22,11 @@ fn numbers() {
         sh(&format!("ht162xctl number {arguments}"));
         assert_eq!(reading(&rig, &glass), expected);
     }
-    sh_fails("ht162xctl number 1.2.3", "is no number");
-    assert_eq!(reading(&rig, &glass), "_-15.00");
-    sh_fails("ht162xctl number 1234567", "does not fit");
-    assert_eq!(reading(&rig, &glass), "------");
+    for (value, complaint) in [("1.2.3", "is no number"), ("1234567", "does not fit")] {
+        rig.set("message", "1");
+        sh_fails(&format!("ht162xctl number {value}"), complaint);
+        assert_eq!(reading(&rig, &glass), "------");
+    }
     sh_fails("ht162xctl numbr 1", "number");
 }
 
