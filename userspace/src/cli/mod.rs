@@ -215,14 +215,7 @@ pub enum Action {
         level: Option<Level>,
     },
     /// Draw the glass
-    Show {
-        /// Draw it again whenever it changes
-        #[arg(long)]
-        watch: bool,
-        /// Print an SVG picture
-        #[arg(long, conflicts_with = "watch")]
-        svg: bool,
-    },
+    Show(ShowArgs),
     /// Wait for interrupts, then print irq_count
     #[command(after_help = "Example:\n  ht162xctl set timebase_hz 2 && ht162xctl wait --count 4")]
     Wait {
@@ -293,6 +286,19 @@ pub struct NumberArgs {
     /// The number, such as -12.5, 12,5 or 1.25e1
     #[arg(allow_hyphen_values = true, required_unless_present = "stdin")]
     pub value: Option<OsString>,
+}
+
+#[derive(Debug, Args)]
+pub struct ShowArgs {
+    /// Draw it again whenever it changes
+    #[arg(long)]
+    pub watch: bool,
+    /// Print an SVG picture
+    #[arg(long, conflicts_with = "watch")]
+    pub svg: bool,
+    /// Print what a person would read, a line for each field
+    #[arg(long, conflicts_with = "svg")]
+    pub text: bool,
 }
 
 #[derive(Debug, Args)]

@@ -11,13 +11,14 @@ mod place;
 mod preview;
 mod report;
 mod selftest;
+mod show;
 mod text;
 mod wait;
 
 use crate::{
     cli::{Action, Cli, Command, Format},
     device::Device,
-    displays, draw,
+    displays,
     glass::Panel,
     image,
     logic::ram::Ram,
@@ -25,16 +26,7 @@ use crate::{
     signal::Signals,
 };
 use anyhow::{ensure, Context, Result};
-use std::{
-    fs::File,
-    io::{self, IsTerminal, Write},
-    os::unix::ffi::OsStrExt,
-    path::Path,
-    thread,
-    time::Duration,
-};
-
-const WATCH_PERIOD: Duration = Duration::from_millis(50);
+use std::{fs::File, io::Write, os::unix::ffi::OsStrExt, path::Path, time::Duration};
 
 /// Runs a command line, and prints its results to `out`.
 pub fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
@@ -79,7 +71,7 @@ fn act(device: &Device, action: Action, out: &mut dyn Write) -> Result<()> {
         Action::Text(arguments) => text::text(device, &arguments),
         Action::Number(arguments) => text::number(device, &arguments),
         Action::Icon { name, level } => icon::run(device, name.as_deref().zip(level), out),
-        Action::Show { watch, svg } => show(device, watch, svg, out),
+        Action::Show(arguments) => show::run(device, &arguments, out),
         Action::Wait { count, timeout } => Ok(writeln!(
             out,
             "{}",
@@ -104,36 +96,6 @@ fn write(device: &Device, path: &Path, format: Option<Format>, stream: bool) -> 
             image::stream(device.chip, lines).try_for_each(send)
         }),
         false => send(image::load(device.chip, file, format)),
-    }
-}
-
-fn show(device: &Device, watch: bool, svg: bool, out: &mut dyn Write) -> Result<()> {
-    let glass = device.glass()?;
-    let redraw = if io::stdout().is_terminal() {
-        "\x1b[H\x1b[2J"
-    } else {
-        "\n"
-    };
-    let mut shown = String::new();
-    loop {
-        let ram = device.image("ram")?;
-        let picture = match device.get("state")?.as_str() {
-            _ if svg => draw::svg(&glass, &ram),
-            "on" => draw::terminal(&glass, &ram),
-            state => format!(
-                "{}(not visible: state is {state})\n",
-                draw::terminal(&glass, &ram)
-            ),
-        };
-        if !watch {
-            return Ok(out.write_all(picture.as_bytes())?);
-        }
-        if picture != shown {
-            write!(out, "{redraw}{picture}")?;
-            out.flush()?;
-            shown = picture;
-        }
-        thread::sleep(WATCH_PERIOD);
     }
 }
 

@@ -4,9 +4,11 @@
 
 mod svg;
 mod terminal;
+mod text;
 
 pub use svg::svg;
 pub use terminal::terminal;
+pub use text::text;
 
 use crate::{
     glass::Glass,
