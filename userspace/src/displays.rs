@@ -11,7 +11,7 @@ use crate::{
 use anyhow::{bail, ensure, Context, Result};
 
 pub fn needs_module(route: &Route) -> bool {
-    !route.direct && route.gpio.is_none()
+    !route.direct && !route.describes_display()
 }
 
 /// Every display; at least one.

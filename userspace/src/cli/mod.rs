@@ -24,6 +24,8 @@ Examples:
   ht162xctl set state standby
   ht162xctl map --output my-panel.dtsi      find out which bit lights what
   ht162xctl preview --panel pdc-6x1 23.5    draw a panel, on any machine
+  ht162xctl --virtual --panel pdc-6x1 show --watch
+                                            follow a display that has no pins
   ht162xctl --gpio gpiochip0:17,27,22 --panel pdc-6x1 text 23.5
                                             show text without the module
   ht162xctl overlay --gpio gpio0:17,27,22 --panel pdc-6x1
@@ -52,15 +54,23 @@ pub struct Route {
     /// Drive these lines, without the module or a devicetree; needs --panel or --chip
     #[arg(long, global = true, env = "HT162X_GPIO", value_name = "CHIP:CS,WR,DATA[,RD]", value_parser = values::gpio)]
     pub gpio: Option<Gpio>,
-    /// A shipped panel or a panel's file, for --gpio, overlay and preview
+    /// Drive no pins, and only keep what would be shown; needs --panel or --chip
+    #[arg(long = "virtual", global = true, env = "HT162X_VIRTUAL", value_parser = FalseyValueParser::new())]
+    pub is_virtual: bool,
+    /// A shipped panel or a panel's file, for --gpio, --virtual, overlay and preview
     #[arg(long, global = true, env = "HT162X_PANEL", value_name = "NAME|FILE")]
     pub panel: Option<PathBuf>,
-    /// The LCD's chip, for --gpio, overlay and preview [default: the panel's own]
+    /// The LCD's chip, for --gpio, --virtual, overlay and preview [default: the panel's own]
     #[arg(long, global = true, env = "HT162X_CHIP", value_parser = values::chip)]
     pub chip: Option<&'static Chip>,
 }
 
 impl Route {
+    /// Whether the command line says what the display is, and no devicetree does.
+    pub fn describes_display(&self) -> bool {
+        self.is_virtual || self.gpio.is_some()
+    }
+
     /// `--device`, as the label of a display that the command line describes.
     pub fn label(&self) -> anyhow::Result<Option<Name>> {
         let label = self.device.as_ref().map(|label| Name::new(&[label]));
@@ -102,8 +112,14 @@ impl Cli {
                 | Command::Man,
                 _,
             ) => return Ok(cli),
+            _ if cli.route.is_virtual && panel.is_none() && chip.is_none() => {
+                "--virtual needs --panel or --chip"
+            }
+            _ if cli.route.is_virtual => return Ok(cli),
             (_, Some(_)) if panel.is_none() && chip.is_none() => "--gpio needs --panel or --chip",
-            (_, None) if is_typed("panel") || is_typed("chip") => "--panel and --chip need --gpio",
+            (_, None) if is_typed("panel") || is_typed("chip") => {
+                "--panel and --chip need --gpio or --virtual"
+            }
             _ => return Ok(cli),
         };
         Err(clap::Error::raw(ErrorKind::MissingRequiredArgument, lack))

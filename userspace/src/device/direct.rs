@@ -90,22 +90,19 @@ impl Backend for Direct {
     }
 
     fn polarities(&self) -> Result<Vec<(&'static str, bool)>> {
-        let mut all: Vec<_> = self
-            .site
-            .wiring
-            .all()
-            .map(|pin| (pin.role, pin.is_active_low))
-            .collect();
+        let pins = self.site.wiring.iter().flat_map(|wiring| wiring.all());
+        let mut all: Vec<_> = pins.map(|pin| (pin.role, pin.is_active_low)).collect();
         all.dedup();
         Ok(all)
     }
 
     fn obstacle(&self) -> Option<(String, &'static str)> {
         let error = self.change(|| Ok(())).err()?;
-        Some((
-            format!("{error:#}"),
-            "check the lines in --gpio or in the devicetree",
-        ))
+        let remedy = match self.site.wiring {
+            Some(_) => "check the lines in --gpio or in the devicetree",
+            None => "set HT162X_STATE_DIR to an empty directory of your own",
+        };
+        Some((format!("{error:#}"), remedy))
     }
 
     fn icons(&self) -> Vec<String> {

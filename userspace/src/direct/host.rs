@@ -3,7 +3,7 @@
 //! Runs the engine in turns: lock, load, claim the lines, send, save, and let go of both. So other
 //! commands get their turn also beside one that runs for days.
 
-use super::{pins::Pins, site::Site, store::Store};
+use super::{pins::Pins, site::Site, store::Store, wires::Wires};
 use crate::{
     fonts::default_font,
     logic::{
@@ -13,7 +13,6 @@ use crate::{
         ram::Patch,
         settings::Power,
         time::{after_ms, NEVER, NOW},
-        wire::Wire,
         Refusal,
     },
     signal::Held,
@@ -55,7 +54,7 @@ pub struct Direct {
     pub site: Site,
     desk: RefCell<Desk<Self>>,
     engine: RefCell<Engine<Self>>,
-    wire: RefCell<Wire<Pins>>,
+    wires: RefCell<Wires>,
     turn: RefCell<Option<Turn>>,
     /// The orders that have landed. A command knows nothing of the time before it, so its first
     /// comes with a self-healing pass.
@@ -70,7 +69,7 @@ impl Direct {
         Ok(Self {
             desk: blank_desk(&site, 0)?.into(),
             engine: Engine::build(&site.description, &site.glass.layout, RefCell::new)?,
-            wire: Wire::new(Pins::new(&site.wiring)).into(),
+            wires: Wires::new(site.wiring.as_ref()).into(),
             turn: None.into(),
             landed: 0.into(),
             has_more: false.into(),
@@ -202,7 +201,9 @@ impl Direct {
     }
 
     fn end_turn(&self) -> Result<()> {
-        self.wire.borrow_mut().port_mut().release();
+        if let Some(pins) = self.wires.borrow_mut().pins() {
+            pins.release();
+        }
         match &mut self.turn.take() {
             Some(Turn {
                 store,
@@ -215,7 +216,7 @@ impl Direct {
 
     /// Runs the engine until `order` is over. One that needs no frame claims no line.
     fn run(&self, turn: &mut Turn, order: Order<Rc<[u8]>>, heeds_signals: bool) -> Answer<Self> {
-        let (mut engine, mut wire) = (self.engine.borrow_mut(), self.wire.borrow_mut());
+        let (mut engine, mut wires) = (self.engine.borrow_mut(), self.wires.borrow_mut());
         let ticket = self.desk.borrow_mut().post(order, self.now())?;
         loop {
             let now = self.now();
@@ -224,8 +225,8 @@ impl Direct {
                 return answer;
             }
             let went_on = match next {
-                Next::Send => self.claim(turn, wire.port_mut()).and_then(|signals| {
-                    engine.send(&mut wire);
+                Next::Send => self.claim(turn, wires.pins()).and_then(|signals| {
+                    wires.send(&mut engine);
                     match heeds_signals {
                         true => signals.check(),
                         false => Ok(()),
@@ -242,12 +243,12 @@ impl Direct {
         }
     }
 
-    fn claim<'a>(&self, turn: &'a mut Turn, pins: &mut Pins) -> Result<&'a Held> {
+    fn claim<'a>(&self, turn: &'a mut Turn, pins: Option<&mut Pins>) -> Result<&'a Held> {
         let signals = match turn.signals.take() {
             Some(signals) => signals,
             None => {
                 let signals = Held::new()?;
-                pins.claim()?;
+                pins.map_or(Ok(()), Pins::claim)?;
                 turn.store.doubt(&self.site)?;
                 signals
             }
@@ -301,7 +302,11 @@ impl Host for Direct {
             let is_undone = self.run(turn, Order::Flush, false).is_ok();
             turn.is_sure = (is_undone || turn.is_sure.is_some()).then_some(false);
         }
-        answer
+        match self.site.wiring {
+            // A chip that is not there has lost nothing.
+            None => Ok(answer?.map(|_| self.desk.borrow().view.picture.ram())),
+            Some(_) => answer,
+        }
     }
 }
 

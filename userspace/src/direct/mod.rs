@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Displays without the module: the tool runs the module's logic on the GPIO character device.
+//! Displays without the module: the tool runs the engine on the GPIO character device, or on no pins.
 
 mod host;
 mod pins;
 mod site;
+mod state_file;
 mod store;
 mod tree;
+mod wires;
 
 pub use host::Direct;
 
@@ -19,11 +21,11 @@ pub fn is_described() -> bool {
     !tree::devices().is_empty()
 }
 
-/// The display on the lines of `--gpio`, or else those of the devicetree that no driver holds.
+/// The display of `--gpio` or `--virtual`, or else those of the devicetree that no driver holds.
 pub fn displays(route: &Route) -> Result<Vec<Direct>> {
-    let sites = match &route.gpio {
-        Some(gpio) => vec![Site::from_flags(gpio, route)?],
-        None => described(route.device.as_deref())?,
+    let sites = match route.describes_display() {
+        true => vec![Site::from_flags(route)?],
+        false => described(route.device.as_deref())?,
     };
     sites.into_iter().map(Direct::new).collect()
 }

@@ -15,11 +15,13 @@ use gpiocdev::line::Drive;
 pub struct Site {
     pub description: Description,
     pub glass: Glass,
-    pub wiring: Wiring,
+    /// `None` for a virtual display.
+    pub wiring: Option<Wiring>,
 }
 
 impl Site {
-    pub fn from_flags(gpio: &Gpio, route: &Route) -> Result<Self> {
+    /// With `--virtual`, all that counts of `--gpio` is whether it has RD.
+    pub fn from_flags(route: &Route) -> Result<Self> {
         let Panel {
             mut description,
             glass,
@@ -27,41 +29,45 @@ impl Site {
             Some(panel) => Panel::load(panel, route.chip)?,
             None => Panel::parse(b"", route.chip)?,
         };
-        let (chip, controller) = (description.chip, controllers::named(&gpio.controller)?);
-        let mut pins = ["cs", "wr", "data", "rd"]
-            .into_iter()
-            .zip(&gpio.offsets)
-            .map(|(role, offset)| Pin {
-                role,
-                controller: controller.clone(),
-                offset: *offset,
-                is_active_low: role != "data",
-                drive: Drive::PushPull,
-            });
-        let (Some(cs), Some(wr), Some(data), rd) =
-            (pins.next(), pins.next(), pins.next(), pins.next())
-        else {
-            bail!("--gpio needs CS, WR and DATA");
-        };
+        let (chip, gpio) = (description.chip, route.gpio.as_ref());
+        let wiring = gpio.filter(|_| !route.is_virtual).map(wiring).transpose()?;
+        description.has_rd = gpio.map_or(chip.readable, |gpio| gpio.offsets.len() > 3);
         ensure!(
-            rd.is_none() || chip.readable,
+            !description.has_rd || chip.readable,
             "--gpio: the {} has no RD pin",
             chip.name
         );
-        description.has_rd = rd.is_some();
         description.has_buzzer = chip.buzzer != Buzzer::Absent;
         // So that a script which names its display works both ways.
         description.label = route.label()?.unwrap_or(description.label);
-        let wiring = Wiring {
-            cs: vec![cs],
-            wr,
-            data,
-            rd,
-        };
         Ok(Self {
             description,
             glass,
             wiring,
         })
     }
+}
+
+fn wiring(gpio: &Gpio) -> Result<Wiring> {
+    let controller = controllers::named(&gpio.controller)?;
+    let mut pins = ["cs", "wr", "data", "rd"]
+        .into_iter()
+        .zip(&gpio.offsets)
+        .map(|(role, offset)| Pin {
+            role,
+            controller: controller.clone(),
+            offset: *offset,
+            is_active_low: role != "data",
+            drive: Drive::PushPull,
+        });
+    let (Some(cs), Some(wr), Some(data), rd) = (pins.next(), pins.next(), pins.next(), pins.next())
+    else {
+        bail!("--gpio needs CS, WR and DATA");
+    };
+    Ok(Wiring {
+        cs: vec![cs],
+        wr,
+        data,
+        rd,
+    })
 }

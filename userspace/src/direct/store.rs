@@ -2,7 +2,7 @@
 
 //! What the displays of a bus show, kept between commands in a file that is also the bus's lock.
 
-use super::site::Site;
+use super::{site::Site, state_file};
 use crate::logic::{
     engine::{Desk, Field, Storage, Text},
     parse,
@@ -12,20 +12,17 @@ use crate::logic::{
     Refusal,
 };
 use anyhow::{anyhow, Error, Result};
-use nix::fcntl::{Flock, FlockArg, OFlag};
+use nix::fcntl::{Flock, FlockArg};
 use serde::{Deserialize, Serialize};
 use std::{
     collections::BTreeMap,
-    fs::{self, File, OpenOptions, Permissions},
-    io::{self, BufRead, BufReader, ErrorKind, Read},
-    os::unix::fs::{fchown, FileExt, MetadataExt, OpenOptionsExt, PermissionsExt},
+    fs::File,
+    io::{self, BufRead, BufReader, Read},
+    os::unix::fs::FileExt,
     path::{Path, PathBuf},
     process,
     rc::Rc,
 };
-
-/// The first that exists. In `/run/lock`, users can make files too.
-const DIRECTORIES: [&str; 3] = ["/run/lock", "/run", "/var/lock"];
 
 /// More than sixteen displays with a page of text in each field.
 const MAX_SIZE: u64 = 16 << 20;
@@ -83,14 +80,8 @@ fn damaged(path: &Path) -> Error {
 
 impl Store {
     pub fn lock(site: &Site) -> Result<Self> {
-        let wr = &site.wiring.wr;
-        wr.check_permission()?;
-        let directory = DIRECTORIES
-            .into_iter()
-            .find(|path| Path::new(path).is_dir());
-        let path = Path::new(directory.unwrap_or("/run")).join(format!("ht162x-{}", wr.name()));
+        let (path, file) = state_file::open(site)?;
         let fail = |error: io::Error| anyhow!("{}: {error}", path.display());
-        let file = open(&path, &wr.controller).map_err(fail)?;
         let file =
             Flock::lock(file, FlockArg::LockExclusive).map_err(|(_, errno)| fail(errno.into()))?;
         let mut line = Vec::new();
@@ -247,26 +238,8 @@ impl Record {
 }
 
 fn key(site: &Site) -> String {
-    site.wiring.cs[site.description.cs].name()
-}
-
-/// A new file is for whoever may drive the lines of `controller`.
-fn open(path: &Path, controller: &Path) -> io::Result<File> {
-    let mut options = OpenOptions::new();
-    options
-        .read(true)
-        .write(true)
-        .custom_flags(OFlag::O_NOFOLLOW.bits());
-    match options.clone().create_new(true).mode(0o600).open(path) {
-        Err(error) if error.kind() == ErrorKind::AlreadyExists => options.open(path),
-        Err(error) => Err(error),
-        Ok(file) => {
-            let device = fs::metadata(controller)?;
-            // A user who is not in that group has no say over it.
-            let is_shared = fchown(&file, None, Some(device.gid())).is_ok();
-            let others = if is_shared { 0o066 } else { 0o006 };
-            file.set_permissions(Permissions::from_mode(0o600 | device.mode() & others))?;
-            Ok(file)
-        }
-    }
+    let wiring = site.wiring.as_ref();
+    wiring.map_or("virtual".into(), |wiring| {
+        wiring.cs[site.description.cs].name()
+    })
 }

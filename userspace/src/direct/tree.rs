@@ -72,7 +72,7 @@ fn site(node: &Node, name: &str, bus: &Node, lines: Lines) -> Result<Site> {
         Ok(Site {
             description,
             glass,
-            wiring,
+            wiring: Some(wiring),
         })
     };
     read().with_context(|| name.to_owned())

@@ -31,9 +31,9 @@ const DEFERRED: &str = "/sys/kernel/debug/devices_deferred";
 type Problem = (String, &'static str);
 
 pub fn run(route: &Route, out: &mut dyn Write) -> Result<()> {
-    let tree = match route.gpio {
-        Some(_) => Node::default(),
-        None => Node::read(Path::new(TREE)).unwrap_or_default(),
+    let tree = match route.describes_display() {
+        true => Node::default(),
+        false => Node::read(Path::new(TREE)).unwrap_or_default(),
     };
     let mut nodes = Vec::new();
     find_displays(&tree, Path::new("/"), &mut nodes);

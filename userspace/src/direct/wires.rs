@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Where the engine's frames go: to pins, or nowhere.
+
+use super::pins::{Pins, Wiring};
+use crate::logic::{
+    engine::{Engine, Host},
+    port::{Line, Port},
+    wire::Wire,
+};
+use anyhow::{Error, Result};
+
+pub enum Wires {
+    Real(Wire<Pins>),
+    Virtual(Wire<NoPins>),
+}
+
+impl Wires {
+    pub fn new(wiring: Option<&Wiring>) -> Self {
+        match wiring {
+            Some(wiring) => Self::Real(Wire::new(Pins::new(wiring))),
+            None => Self::Virtual(Wire::new(NoPins(0))),
+        }
+    }
+
+    pub fn pins(&mut self) -> Option<&mut Pins> {
+        match self {
+            Self::Real(wire) => Some(wire.port_mut()),
+            Self::Virtual(_) => None,
+        }
+    }
+
+    pub fn send(&mut self, engine: &mut Engine<impl Host<Error = Error>>) {
+        match self {
+            Self::Real(wire) => engine.send(wire),
+            Self::Virtual(wire) => engine.send(wire),
+        };
+    }
+}
+
+/// Has a clock of its own, so that no frame takes time or is interrupted.
+pub struct NoPins(u64);
+
+impl Port for NoPins {
+    type Error = Error;
+
+    fn now(&mut self) -> u64 {
+        self.0 += 1000;
+        self.0
+    }
+
+    fn delay(&mut self, _: u64, _: u64) -> Result<()> {
+        Ok(())
+    }
+
+    fn chips(&self) -> usize {
+        1
+    }
+
+    fn has_rd(&self) -> bool {
+        false
+    }
+
+    fn drive(&mut self, _: Line, _: bool) -> Result<()> {
+        Ok(())
+    }
+
+    fn set(&mut self, _: Line, _: bool) -> Result<()> {
+        Ok(())
+    }
+
+    fn complete(&mut self, _: Line) {}
+
+    fn release_data(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn sample(&mut self) -> Result<bool> {
+        Ok(false)
+    }
+}
