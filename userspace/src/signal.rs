@@ -85,22 +85,22 @@ impl Held {
         Ok(())
     }
 
-    /// Waits until `input` can be read, and tells whether that was before `due`.
-    pub fn wait(&self, input: Option<BorrowedFd<'_>>, due: Option<Instant>) -> Result<bool> {
+    /// Waits until one of `files` can be read, for `time` at most.
+    pub fn wait(&self, files: &[BorrowedFd<'_>], time: Duration) -> Result<()> {
         SigSet::from(Signal::SIGTSTP).thread_unblock()?;
-        let files = [self.pending.as_fd()].into_iter().chain(input);
+        let files = [self.pending.as_fd()]
+            .into_iter()
+            .chain(files.iter().copied());
         let mut files: Vec<PollFd<'_>> = files
             .map(|file| PollFd::new(file, PollFlags::POLLIN))
             .collect();
-        let left = due.map(|due| due.saturating_duration_since(Instant::now()).as_millis() + 1);
-        let limit = left.map_or(PollTimeout::NONE, |ms| {
-            ms.try_into().unwrap_or(PollTimeout::MAX)
-        });
-        let ready = match poll(&mut files, limit) {
-            Err(nix::Error::EINTR) => 0,
-            ready => ready?,
-        };
-        self.check().map(|()| ready > 0)
+        let limit = (time.as_millis() + 1)
+            .try_into()
+            .unwrap_or(PollTimeout::MAX);
+        match poll(&mut files, limit) {
+            Ok(_) | Err(nix::Error::EINTR) => self.check(),
+            Err(error) => Err(error.into()),
+        }
     }
 }
 

@@ -30,7 +30,8 @@ pub struct Blink {
 }
 
 impl Blink {
-    pub(super) fn is_dark(&self) -> bool {
+    /// Whether its text is dark for the moment.
+    pub fn is_dark(&self) -> bool {
         matches!(self.phase, Some((true, _)))
     }
 }

@@ -27,6 +27,7 @@ pub use staged::Staged;
 pub use storage::Storage;
 #[allow(unused_imports, reason = "the module has no need to name these")]
 pub use {
+    blink::Blink,
     orders::{Text, Ticket},
     shown::Field,
 };

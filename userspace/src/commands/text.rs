@@ -39,6 +39,7 @@ impl fmt::Display for Endless {
 struct Fields<'a> {
     device: &'a Device,
     font: Font,
+    first: usize,
     fields: Vec<(String, Vec<Digit>)>,
 }
 
@@ -49,6 +50,7 @@ impl<'a> Fields<'a> {
         Ok(Self {
             device,
             font: device.font()?,
+            first,
             fields: fields
                 .map(|(name, digits)| (name.into(), digits.into()))
                 .collect(),
@@ -106,7 +108,7 @@ pub fn text(device: &Device, arguments: &TextArgs) -> Result<()> {
     let fields = Fields::new(device, &arguments.place)?;
     match &arguments.text {
         Some(text) => fields.show_text(text.as_bytes(), arguments.right),
-        None => each_line(device, |_, line| fields.show_text(line, arguments.right)),
+        None => each_line(&fields, |_, line| fields.show_text(line, arguments.right)),
     }
 }
 
@@ -140,7 +142,7 @@ pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
     }
     // Stopping would leave the last good reading on the glass, where it would be believed.
     let mut unreadable = 0;
-    each_line(device, |line_number, line| {
+    each_line(&fields, |line_number, line| {
         let value = String::from_utf8_lossy(line);
         let number = value.parse::<Number>();
         match (fields.show_number(number.as_ref().ok(), style)?, number) {
@@ -164,8 +166,9 @@ pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
 }
 
 /// Passes on each line of standard input as it comes, with its number and its end.
-fn each_line(device: &Device, mut show: impl FnMut(usize, &[u8]) -> Result<()>) -> Result<()> {
-    input::stream(device, input::standard()?, |input| {
+fn each_line(fields: &Fields<'_>, mut show: impl FnMut(usize, &[u8]) -> Result<()>) -> Result<()> {
+    fields.device.attend(fields.first);
+    input::stream(fields.device, input::standard()?, |input| {
         let mut line = Vec::new();
         for number in 1.. {
             line.clear();

@@ -51,6 +51,9 @@ pub trait Backend {
     /// Stops whatever else switches an icon.
     fn end_trigger(&self, _name: &str) {}
 
+    /// Has [`Self::await_input`] blink `field` too.
+    fn attend(&self, _field: usize) {}
+
     /// Keeps text scrolling and the chip healed until `input` can be read, where no driver does.
     fn await_input(&self, _input: BorrowedFd<'_>) -> Result<()> {
         Ok(())

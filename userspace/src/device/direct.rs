@@ -129,11 +129,15 @@ impl Backend for Direct {
         self.change(|| self.order(Order::Leds(leds)).map(drop))
     }
 
+    fn attend(&self, field: usize) {
+        self.attended.set(Some(field));
+    }
+
     fn await_input(&self, input: BorrowedFd<'_>) -> Result<()> {
-        self.tend(Some(input))
+        self.tend(input)
     }
 
     fn finish(&self) -> Result<()> {
-        self.tend(None)
+        Self::finish(self)
     }
 }

@@ -153,6 +153,11 @@ impl Device {
             .map_err(|error| explain(name, error))
     }
 
+    /// See [`Backend::attend`].
+    pub fn attend(&self, field: usize) {
+        self.backend.attend(field);
+    }
+
     /// See [`Backend::await_input`].
     pub fn await_input(&self, input: BorrowedFd<'_>) -> Result<()> {
         self.backend.await_input(input)

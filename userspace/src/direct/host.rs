@@ -21,14 +21,16 @@ use anyhow::{anyhow, Error, Result};
 use nix::{
     errno::Errno,
     poll::{poll, PollFd, PollFlags, PollTimeout},
+    sys::{inotify::Inotify, time::TimeSpec},
+    time::ClockId,
 };
 use std::{
-    cell::{Cell, RefCell},
+    cell::{Cell, OnceCell, RefCell},
     io,
-    os::fd::BorrowedFd,
+    os::fd::{AsFd, BorrowedFd},
     rc::Rc,
     thread,
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 /// A turn costs a good part of a frame, so a stream keeps one for this long while it has input.
@@ -37,8 +39,8 @@ const LONGEST_TURN_MS: u32 = 50;
 /// What another command then gets to take the lock in.
 const GAP: Duration = Duration::from_micros(200);
 
-/// In standby, how often to look whether another command has ended that.
-const STANDBY_MS: u32 = 500;
+/// Without inotify, how often a stream looks at what other commands have done.
+const LOOK_MS: u32 = 500;
 
 struct Turn {
     store: Store,
@@ -61,19 +63,23 @@ pub struct Direct {
     landed: Cell<u64>,
     /// Whether more changes are at hand, so that a turn may outlast one.
     has_more: Cell<bool>,
-    epoch: Instant,
+    /// The field that this command blinks.
+    pub attended: Cell<Option<usize>>,
+    /// Wakes a stream when another command has changed something.
+    news: OnceCell<Option<Inotify>>,
 }
 
 impl Direct {
     pub fn new(site: Site) -> Result<Self> {
         Ok(Self {
-            desk: blank_desk(&site, 0)?.into(),
+            desk: blank_desk(&site, now())?.into(),
             engine: Engine::build(&site.description, &site.glass.layout, RefCell::new)?,
             wires: Wires::new(site.wiring.as_ref()).into(),
             turn: None.into(),
             landed: 0.into(),
             has_more: false.into(),
-            epoch: Instant::now(),
+            attended: None.into(),
+            news: OnceCell::new(),
             site,
         })
     }
@@ -106,34 +112,51 @@ impl Direct {
         result.and(ended)
     }
 
-    /// Scrolls and heals until `input` can be read; with none, until every text has passed once.
-    pub fn tend(&self, input: Option<BorrowedFd<'_>>) -> Result<()> {
-        let power = || self.desk.borrow().view.settings.power;
+    /// Scrolls, blinks and heals until `input` can be read.
+    pub fn tend(&self, input: BorrowedFd<'_>) -> Result<()> {
+        if self.news.get().is_none() {
+            _ = self.news.set(Store::lock(&self.site)?.watch());
+        }
+        let news = self.news.get().and_then(Option::as_ref);
         loop {
-            let is_unseen = input.is_none() && self.scrolls() && power() != Power::On;
-            if is_unseen || self.chores_due() <= self.now() {
-                let rest = Order::Rest { all: is_unseen };
-                self.change(|| input.map_or_else(|| self.order(rest).map(drop), |_| Ok(())))?;
+            if self.chores_due() <= self.now() {
+                self.change(|| Ok(()))?;
             }
-            self.has_more.set(input.is_some_and(is_readable));
+            self.has_more.set(is_readable(input));
             if self.has_more.get() {
                 return Ok(());
             }
             self.end_turn()?;
-            if input.is_none() && !self.scrolls() {
-                return Ok(());
-            }
-            let due = match power() {
-                Power::Standby => after_ms(self.now(), STANDBY_MS),
-                _ => self.chores_due(),
-            };
-            let due = (due != NEVER).then(|| self.epoch + Duration::from_nanos(due));
-            if Held::new()?.wait(input, due)? {
-                return Ok(());
-            }
-            if power() == Power::Standby {
+            if news.is_none_or(|news| news.read_events().is_ok()) {
                 self.look()?;
             }
+            let look_due = news.map_or(after_ms(self.now(), LOOK_MS), |_| NEVER);
+            let files = Vec::from_iter([input].into_iter().chain(news.map(AsFd::as_fd)));
+            self.wait(&files, self.chores_due().min(look_due))?;
+        }
+    }
+
+    /// Lets every text pass once, and leaves the glass lit.
+    pub fn finish(&self) -> Result<()> {
+        self.has_more.set(false);
+        self.end_turn()?;
+        if self.attended.take().is_some() {
+            self.change(|| Ok(()))?;
+        }
+        while self.landed.get() == 0 || self.scrolls() {
+            let is_unseen = self.scrolls() && self.desk.borrow().view.settings.power != Power::On;
+            if !is_unseen {
+                self.wait(&[], self.chores_due())?;
+            }
+            self.change(|| self.order(Order::Rest { all: is_unseen }).map(drop))?;
+        }
+        Ok(())
+    }
+
+    fn wait(&self, files: &[BorrowedFd<'_>], due: u64) -> Result<()> {
+        match due.checked_sub(self.now()) {
+            Some(left) => Held::new()?.wait(files, Duration::from_nanos(left)),
+            None => Ok(()),
         }
     }
 
@@ -153,7 +176,12 @@ impl Direct {
     /// Returns what [`Store::load`] does. If nothing is stored, the desk is as after probe.
     fn load(&self, store: &Store) -> Result<Option<bool>> {
         let (glass, now) = (&self.site.glass, self.now());
-        let is_sure = store.load(&self.site, &mut self.desk.borrow_mut(), now)?;
+        let is_sure = store.load(
+            &self.site,
+            self.attended.get(),
+            &mut self.desk.borrow_mut(),
+            now,
+        )?;
         if is_sure.is_none() {
             self.desk.replace(blank_desk(&self.site, now)?);
             let mut engine = self.engine.borrow_mut();
@@ -209,7 +237,12 @@ impl Direct {
                 store,
                 is_sure: Some(is_sure),
                 ..
-            }) => store.save(&self.site, &self.desk.borrow(), *is_sure),
+            }) => store.save(
+                &self.site,
+                self.attended.get(),
+                &self.desk.borrow(),
+                *is_sure,
+            ),
             _ => Ok(()),
         }
     }
@@ -257,15 +290,15 @@ impl Direct {
     }
 }
 
-/// A command that fails must not leave a number in mid-scroll.
+/// A command that fails must not leave a number in mid-scroll, or dark.
 impl Drop for Direct {
     fn drop(&mut self) {
         self.has_more.set(false);
         // Its own error is the one to report.
-        if self.scrolls() && self.landed.get() > 0 {
+        let _ = self.end_turn();
+        if (self.attended.take().is_some() || self.scrolls()) && self.landed.get() > 0 {
             let _ = self.change(|| self.order(Order::Rest { all: true }).map(drop));
         }
-        let _ = self.end_turn();
     }
 }
 
@@ -279,8 +312,7 @@ impl Host for Direct {
     }
 
     fn now(&self) -> u64 {
-        let time = self.epoch.elapsed();
-        time.as_secs() * 1_000_000_000 + u64::from(time.subsec_nanos())
+        now()
     }
 
     /// Writer and engine take turns in one thread, so neither needs to be called.
@@ -340,6 +372,14 @@ impl Storage for Direct {
     fn remove<T>(list: &mut Vec<T>, index: usize) -> Option<T> {
         Some(list.remove(index))
     }
+}
+
+/// The same for every command, so that they can blink in step.
+fn now() -> u64 {
+    let time = ClockId::CLOCK_MONOTONIC
+        .now()
+        .unwrap_or(TimeSpec::new(0, 0));
+    time.tv_sec() as u64 * 1_000_000_000 + time.tv_nsec() as u64
 }
 
 fn blank_desk(site: &Site, now: u64) -> Result<Desk<Direct>> {

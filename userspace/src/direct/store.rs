@@ -4,15 +4,24 @@
 
 use super::{site::Site, state_file};
 use crate::logic::{
-    engine::{Desk, Field, Storage, Text},
+    engine::{Blink, Desk, Field, Storage, Text},
     parse,
     picture::Picture,
     ram::Ram,
     settings::{Change, Settings},
+    time::after_ms,
     Refusal,
 };
 use anyhow::{anyhow, Error, Result};
-use nix::fcntl::{Flock, FlockArg};
+use nix::{
+    errno::Errno,
+    fcntl::{Flock, FlockArg},
+    sys::{
+        inotify::{AddWatchFlags, InitFlags, Inotify},
+        signal::kill,
+    },
+    unistd::Pid,
+};
 use serde::{Deserialize, Serialize};
 use std::{
     collections::BTreeMap,
@@ -58,6 +67,17 @@ struct Line {
     line: Vec<u8>,
     /// The process that scrolls it, or 0.
     writer: u32,
+    #[serde(default)]
+    blink: Blinking,
+}
+
+#[derive(Clone, Copy, Default, Deserialize, Serialize)]
+struct Blinking {
+    ms: u32,
+    /// The process that would blink it, or 0.
+    attendant: u32,
+    /// Whether it is dark, and when that changes by `CLOCK_MONOTONIC`.
+    phase: Option<(bool, u64)>,
 }
 
 /// Holds the lock. The file is one line of JSON, with a record for each CS line.
@@ -100,15 +120,25 @@ impl Store {
     }
 
     /// Puts what is stored on `desk`, and tells whether the chip is sure to hold it. `None` if this
-    /// chip has not been driven since the system started.
+    /// chip has not been driven since the system started. This process blinks the field `attended`.
     pub fn load(
         &self,
         site: &Site,
+        attended: Option<usize>,
         desk: &mut Desk<impl Storage<Message = Rc<[u8]>>>,
         now: u64,
     ) -> Result<Option<bool>> {
-        let loaded = self.record(site).map(|record| record.load(site, desk, now));
+        let loaded = self
+            .record(site)
+            .map(|record| record.load(site, attended, desk, now));
         loaded.transpose().map_err(|_| damaged(&self.path))
+    }
+
+    /// Tells of each later write to the file, if the kernel can.
+    pub fn watch(&self) -> Option<Inotify> {
+        let news = Inotify::init(InitFlags::IN_NONBLOCK).ok()?;
+        news.add_watch(&self.path, AddWatchFlags::IN_MODIFY).ok()?;
+        Some(news)
     }
 
     /// Whether the display is now described with another bias or duty.
@@ -129,6 +159,7 @@ impl Store {
     pub fn save(
         &mut self,
         site: &Site,
+        attended: Option<usize>,
         desk: &Desk<impl Storage<Message = Rc<[u8]>>>,
         is_sure: bool,
     ) -> Result<()> {
@@ -143,12 +174,28 @@ impl Store {
             for (index, (name, field)) in site.glass.names.iter().zip(&*view.fields).enumerate() {
                 let line = field.text.line(&site.glass.layout, index);
                 let (line, old) = (line.unwrap_or_default().to_vec(), before.remove(name));
+                let blink = Blinking {
+                    ms: field.blink.ms,
+                    attendant: match &old {
+                        _ if attended == Some(index) => process::id(),
+                        Some(old) if !field.blink.is_unattended => old.blink.attendant,
+                        _ => 0,
+                    },
+                    phase: field.blink.phase,
+                };
                 let writer = match old {
                     _ if field.scrolls() => process::id(),
                     Some(old) if old.line == line && old.writer != process::id() => old.writer,
                     _ => 0,
                 };
-                fields.insert(name.clone(), Line { line, writer });
+                fields.insert(
+                    name.clone(),
+                    Line {
+                        line,
+                        writer,
+                        blink,
+                    },
+                );
             }
             whole = view.whole_message().map(|message| message.to_vec());
         }
@@ -192,6 +239,7 @@ impl Record {
     fn load(
         &self,
         site: &Site,
+        attended: Option<usize>,
         desk: &mut Desk<impl Storage<Message = Rc<[u8]>>>,
         now: u64,
     ) -> Result<bool, Refusal> {
@@ -215,9 +263,14 @@ impl Record {
             held: image(&self.held)?,
             dark: Ram::default(),
         };
+        let mut was_dark = Vec::new();
         let (blank, whole) = (Line::default(), self.text.whole.as_deref());
         for (index, (name, field)) in site.glass.names.iter().zip(&mut *view.fields).enumerate() {
-            let Line { line, writer } = self.text.fields.get(name).unwrap_or(&blank);
+            let Line {
+                line,
+                writer,
+                blink,
+            } = self.text.fields.get(name).unwrap_or(&blank);
             if *writer != process::id() || field.text.line(&site.glass.layout, index) != Some(line)
             {
                 *field = Field::default();
@@ -226,15 +279,40 @@ impl Record {
                 message: whole.unwrap_or(line).into(),
                 only: whole.is_none().then_some(index),
             };
+            field.blink = Blink {
+                ms: blink.ms,
+                has_text: !line.is_empty(),
+                is_unattended: attended != Some(index) && !is_another(blink.attendant),
+                is_fresh: false,
+                // One from before a restart may end days from now.
+                phase: blink
+                    .phase
+                    .filter(|(_, due)| *due <= after_ms(now, blink.ms)),
+            };
+            was_dark.push(matches!(blink.phase, Some((true, _))));
         }
+        view.settle_blinking(&site.glass.layout, now);
+        let is_as_left = view
+            .fields
+            .iter()
+            .map(|field| field.blink.is_dark())
+            .eq(was_dark);
         if view.scroll_step_ms() != self.text.scroll_step_ms {
             view.plan_steps(self.text.scroll_step_ms, now);
         }
         if desk.refresh_ms() != self.refresh_ms {
             desk.plan_refresh(self.refresh_ms, now);
         }
-        Ok(self.is_sure)
+        Ok(self.is_sure && is_as_left)
     }
+}
+
+/// Whether `pid` is a live process other than this.
+fn is_another(pid: u32) -> bool {
+    let other = i32::try_from(pid)
+        .ok()
+        .filter(|_| pid != 0 && pid != process::id());
+    other.is_some_and(|pid| kill(Pid::from_raw(pid), None) != Err(Errno::ESRCH))
 }
 
 fn key(site: &Site) -> String {
