@@ -61,6 +61,21 @@ impl Font {
         Ok(())
     }
 
+    /// Sets the glyph of an ASCII `symbol` in the map of 7 segments, or else in that of 14.
+    #[allow(dead_code, reason = "the module is given whole maps")]
+    pub fn set_glyph(&mut self, kind: Kind, symbol: u8, glyph: u16) {
+        let (code, bytes @ [_, low]) = (usize::from(symbol), glyph.to_be_bytes());
+        let (slots, bytes) = match kind {
+            Kind::Seven => (self.seg7.get_mut(code..=code), &[low][..]),
+            _ => (self.seg14.get_mut(2 * code..2 * code + 2), &bytes[..]),
+        };
+        slots
+            .into_iter()
+            .flatten()
+            .zip(bytes)
+            .for_each(|(slot, byte)| *slot = *byte);
+    }
+
     /// The segments of `symbol`; bit 0 is the first in the binding's order.
     pub fn glyph(&self, kind: Kind, symbol: u8) -> u16 {
         let byte = |index: usize| self.map(kind).get(index).copied().unwrap_or(0);

@@ -5,8 +5,11 @@
 //! They are the values of `SEG7_DEFAULT_MAP` (Henk Vergonet) and `SEG14_DEFAULT_MAP` (Glider bv)
 //! from the space on. A guest test compares them with the kernel's.
 
-use crate::logic::font::Font;
+use crate::logic::{digit::Kind, font::Font};
 use std::{array, sync::LazyLock};
+
+/// The attributes that are fonts, and what they are for.
+pub const MAPS: [(&str, Kind); 2] = [("map_seg7", Kind::Seven), ("map_seg14", Kind::Fourteen)];
 
 #[rustfmt::skip]
 const SEG7: [u8; 96] = [

@@ -116,6 +116,10 @@ impl Backend for Sysfs {
         Ok(())
     }
 
+    fn write_map(&self, name: &str, map: &[u8]) -> Result<()> {
+        write_once(&self.path.join(name), map)
+    }
+
     fn watch(&self, name: &str) -> Result<File> {
         Ok(File::open(self.path.join(name))?)
     }

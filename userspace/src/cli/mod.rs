@@ -230,6 +230,15 @@ pub enum Action {
         #[arg(value_parser = values::level)]
         level: Option<Level>,
     },
+    /// Print or set what the font lights for a character
+    #[command(after_help = "Examples:\n  ht162xctl glyph 7\n  ht162xctl glyph 7 a+b+c+f")]
+    Glyph {
+        /// One ASCII character
+        #[arg(value_name = "CHAR", allow_hyphen_values = true, value_parser = values::ascii)]
+        symbol: u8,
+        /// Its segments, joined with +; empty for none
+        segments: Option<String>,
+    },
     /// Draw the glass
     Show(ShowArgs),
     /// Wait for interrupts, then print irq_count

@@ -109,3 +109,10 @@ pub fn unit(text: &str) -> Result<String, &'static str> {
         _ => Ok(text.into()),
     }
 }
+
+pub fn ascii(text: &str) -> Result<u8, &'static str> {
+    match text.as_bytes() {
+        [code] => Ok(*code),
+        _ => Err("it takes one ASCII character"),
+    }
+}

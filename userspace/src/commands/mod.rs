@@ -3,6 +3,7 @@
 //! What each command does.
 
 mod doctor;
+mod glyph;
 mod icon;
 mod input;
 mod manual;
@@ -71,6 +72,10 @@ fn act(device: &Device, action: Action, out: &mut dyn Write) -> Result<()> {
         Action::Text(arguments) => text::text(device, &arguments),
         Action::Number(arguments) => text::number(device, &arguments),
         Action::Icon { name, level } => icon::run(device, name.as_deref().zip(level), out),
+        Action::Glyph { symbol, segments } => match segments {
+            Some(segments) => glyph::set(device, symbol, &segments),
+            None => glyph::print(device, symbol, out),
+        },
         Action::Show(arguments) => show::run(device, &arguments, out),
         Action::Wait { count, timeout } => Ok(writeln!(
             out,

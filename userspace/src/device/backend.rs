@@ -29,6 +29,9 @@ pub trait Backend {
     /// Returns once the chip has been sent the change.
     fn write(&self, name: &str, value: &[u8]) -> Result<()>;
 
+    /// The same for a font.
+    fn write_map(&self, name: &str, map: &[u8]) -> Result<()>;
+
     /// The attribute as a file that `poll()` wakes on.
     fn watch(&self, name: &str) -> Result<File>;
 

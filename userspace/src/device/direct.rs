@@ -76,9 +76,14 @@ impl Backend for Direct {
         let (row, field) = self.find(name)?;
         match name {
             "framebuffer" => bail!("{name} is binary; use `write --format raw`"),
-            "map_seg7" | "map_seg14" => bail!("another font needs the module"),
+            "map_seg7" | "map_seg14" => bail!("{name} is binary; use `glyph`"),
             _ => self.change(|| (row.store)(self, field, value)),
         }
+    }
+
+    fn write_map(&self, name: &str, map: &[u8]) -> Result<()> {
+        let (row, _) = self.find(name)?;
+        self.change(|| (row.store)(self, 0, map))
     }
 
     fn watch(&self, name: &str) -> Result<File> {

@@ -9,9 +9,9 @@ mod direct;
 pub use backend::{Access, Backend};
 
 use crate::{
-    fonts::default_font,
+    fonts::{default_font, MAPS},
     glass::Glass,
-    logic::{chip::Chip, digit::Kind, font::Font, parse, ram::Ram},
+    logic::{chip::Chip, font::Font, parse, ram::Ram},
 };
 use anyhow::{anyhow, bail, ensure, Result};
 use attributes::{attributes, explain, of_field};
@@ -171,13 +171,19 @@ impl Device {
     /// The glyphs that it has now.
     pub fn font(&self) -> Result<Font> {
         let mut font = default_font();
-        for (name, kind) in [("map_seg7", Kind::Seven), ("map_seg14", Kind::Fourteen)] {
+        for (name, kind) in MAPS {
             if self.has(name) {
                 let taken = font.set_map(kind, &self.read(name)?);
                 taken.map_err(|_| anyhow!("{name} has the wrong size"))?;
             }
         }
         Ok(font)
+    }
+
+    pub fn set_map(&self, name: &str, map: &[u8]) -> Result<()> {
+        self.backend
+            .write_map(name, map)
+            .map_err(|error| explain(name, error))
     }
 
     pub fn set_field(&self, name: &str, text: &[u8]) -> Result<()> {

@@ -94,14 +94,18 @@ impl Direct {
     pub fn change(&self, edit: impl FnOnce() -> Result<()>) -> Result<()> {
         let ends = self.turn.borrow().as_ref().map(|turn| turn.ends);
         let ends = ends.map_or_else(|| self.begin_turn(), Ok)?;
-        let (landed, refresh_ms) = (self.landed.get(), self.desk.borrow().refresh_ms());
+        let landed = self.landed.get();
+        // No order changes these, so none undoes them.
+        let (refresh_ms, font) = self.desk(|desk| (desk.refresh_ms(), desk.font.clone()));
         let result = edit().and_then(|()| match self.landed.get() == landed {
             true => self.order(Order::Flush).map(drop),
             false => Ok(()),
         });
         let now = self.now();
         if result.is_err() {
-            self.desk.borrow_mut().plan_refresh(refresh_ms, now);
+            let mut desk = self.desk.borrow_mut();
+            desk.plan_refresh(refresh_ms, now);
+            desk.font = font;
         } else if self.has_more.get() && now < ends {
             return result;
         }

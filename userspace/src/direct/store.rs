@@ -3,6 +3,7 @@
 //! What the displays of a bus show, kept between commands in a file that is also the bus's lock.
 
 use super::{site::Site, state_file};
+use crate::fonts::{default_font, MAPS};
 use crate::logic::{
     engine::{Blink, Desk, Field, Storage, Text},
     parse,
@@ -60,6 +61,9 @@ struct Texts {
     /// What was written to all fields at once, unless one has changed since.
     whole: Option<Vec<u8>>,
     scroll_step_ms: u32,
+    /// The fonts that are not the kernel's, by their attributes.
+    #[serde(default)]
+    maps: BTreeMap<String, Vec<u8>>,
 }
 
 #[derive(Default, Deserialize, Serialize)]
@@ -211,6 +215,11 @@ impl Store {
                 fields,
                 whole,
                 scroll_step_ms: view.scroll_step_ms(),
+                maps: MAPS
+                    .into_iter()
+                    .filter(|(_, kind)| desk.font.map(*kind) != default_font().map(*kind))
+                    .map(|(name, kind)| (name.into(), desk.font.map(kind).into()))
+                    .collect(),
             },
             refresh_ms: desk.refresh_ms(),
             is_sure,
@@ -299,6 +308,12 @@ impl Record {
             .eq(was_dark);
         if view.scroll_step_ms() != self.text.scroll_step_ms {
             view.plan_steps(self.text.scroll_step_ms, now);
+        }
+        desk.font = default_font();
+        for (name, kind) in MAPS {
+            if let Some(map) = self.text.maps.get(name) {
+                desk.font.set_map(kind, map)?;
+            }
         }
         if desk.refresh_ms() != self.refresh_ms {
             desk.plan_refresh(self.refresh_ms, now);

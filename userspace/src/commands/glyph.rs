@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `glyph`.
+
+use crate::{
+    device::Device,
+    fonts::MAPS,
+    logic::{digit::Kind, ram::Patch, text},
+};
+use anyhow::{anyhow, ensure, Result};
+use std::io::Write;
+
+/// Prints a line for each font of the display.
+pub fn print(device: &Device, symbol: u8, out: &mut dyn Write) -> Result<()> {
+    device.require("message")?;
+    let font = device.font()?;
+    for (_, kind) in maps(device) {
+        let names = kind.names().iter().enumerate();
+        let lit = names.filter(|(index, _)| (font.glyph(kind, symbol) >> index) & 1 == 1);
+        writeln!(
+            out,
+            "{}",
+            Vec::from_iter(lit.map(|(_, name)| *name)).join("+")
+        )?;
+    }
+    Ok(())
+}
+
+/// Sets each font that has all of `segments`, and draws the text again.
+pub fn set(device: &Device, symbol: u8, segments: &str) -> Result<()> {
+    device.require("message")?;
+    let (mut font, mut changed) = (device.font()?, Vec::new());
+    for (name, kind) in maps(device) {
+        if let Some(shape) = shape(kind, segments) {
+            font.set_glyph(kind, symbol, shape);
+            changed.push((name, kind));
+        }
+    }
+    ensure!(
+        !changed.is_empty(),
+        "{segments:?} is no glyph of {}; join some of {} with +, each once",
+        device.label,
+        Vec::from_iter(maps(device).map(|(_, kind)| kind.names().join(" "))).join(", or of ")
+    );
+
+    let (glass, is_moving) = (device.glass()?, device.get("scroll_step_ms")? != "0");
+    let mut texts = Vec::new();
+    for (name, digits) in glass.fields() {
+        let line = device.line(&format!("fields/{name}/message"))?;
+        let is_long = text::draw_field(digits, &font, &line, 0, &mut Patch::default())
+            .map_err(|_| anyhow!("with that glyph, {name} could not show its text"))?;
+        // What scrolls is drawn again by itself.
+        let stood = text::fit(&line, digits, &device.font()?).is_some();
+        if !line.is_empty() && (stood || !is_long || !is_moving) {
+            texts.push((name, line));
+        }
+    }
+    for (name, kind) in changed {
+        device.set_map(name, font.map(kind))?;
+    }
+    texts
+        .iter()
+        .try_for_each(|(name, line)| device.set_field(name, line))
+}
+
+fn maps(device: &Device) -> impl Iterator<Item = (&'static str, Kind)> + '_ {
+    MAPS.into_iter().filter(|(name, _)| device.has(name))
+}
+
+/// `None` unless `kind` has all of `segments`, and each is named once.
+fn shape(kind: Kind, segments: &str) -> Option<u16> {
+    let mut names = segments.split('+').filter(|_| !segments.is_empty());
+    names.try_fold(0, |shape, name| {
+        let bit = 1 << kind.index(name.as_bytes())?;
+        (shape & bit == 0).then_some(shape | bit)
+    })
+}
