@@ -7,6 +7,7 @@ mod support;
 
 use fastrand::Rng;
 use ht162xctl::{
+    chips::elements,
     glass::{Glass, PANELS},
     logic::chip::{BM1621, HT1621, HT1622, PC1623},
     map::{
@@ -18,12 +19,16 @@ use support::{user, wiring};
 
 /// Maps `glass`, and returns the answers that it took.
 fn map(glass: &Glass) -> Vec<String> {
+    map_by(glass, &Course::default())
+}
+
+fn map_by(glass: &Glass, course: &Course) -> Vec<String> {
     let mut answers = Vec::new();
     loop {
         let pending = match replay(
             glass.chip,
             glass.chip.default_drive().duty,
-            &Course::default(),
+            course,
             &answers,
         ) {
             Ok(found) => {
@@ -80,6 +85,40 @@ fn signs_half_digits_fields_and_bar_graphs_are_found() {
     let mut rng = Rng::with_seed(4);
     map(&wiring::sketch(&HT1621, "188", &mut rng));
     report("meters", (0..30).map(|_| wiring::meter(&HT1621, &mut rng)));
+}
+
+#[test]
+fn glass_with_many_icons_stays_quick() {
+    let mut rng = Rng::with_seed(5);
+    for (chip, count) in [(&HT1621, 40), (&HT1622, 3)] {
+        let glass = |_| {
+            let mut glass = wiring::sketch(chip, "888.8.8.8", &mut rng);
+            let mut free =
+                Vec::from_iter(elements(chip).filter(|e| !glass.layout.blank().covers(*e)));
+            rng.shuffle(&mut free);
+            for (index, element) in free[..30].iter().enumerate() {
+                glass
+                    .add_icon(&[*element], &format!("icon{index}"))
+                    .unwrap();
+            }
+            glass
+        };
+        assert!(report(&format!("30 icons on {}", chip.name), (0..count).map(glass)) <= 100);
+    }
+}
+
+#[test]
+fn glass_on_two_com_lines_stays_quick_and_version_2_keeps_its_questions() {
+    let answers = [true, false].map(|is_brief| {
+        let course = Course::Pictures {
+            panels: Vec::new(),
+            is_brief,
+        };
+        map_by(&Glass::panel("clipper-duet").unwrap(), &course).len()
+    });
+    println!("clipper-duet, not offered: {} answers", answers[0]);
+    assert!(answers[0] <= 70, "{answers:?}");
+    assert_eq!(answers[1], 138);
 }
 
 #[test]

@@ -9,6 +9,7 @@ use crate::{
 };
 
 pub struct Findings {
+    pub chip: &'static Chip,
     /// The elements that the duty drives, in order, each with what it lights if that is known.
     pub slots: Vec<(Element, Option<Part>)>,
     /// The number of digits in each field of each row.
@@ -23,6 +24,7 @@ impl Findings {
     pub fn new(chip: &'static Chip, coms: u32) -> Self {
         let driven = elements(chip).filter(|element| element.com(chip) < coms);
         Self {
+            chip,
             slots: driven.map(|element| (element, None)).collect(),
             rows: Vec::new(),
             kinds: Vec::new(),

@@ -10,7 +10,10 @@ use super::{
     question::{Picture, Question},
 };
 use crate::logic::ram::Element;
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, mem};
+
+/// A picture lights about half of these.
+const MOST_IN_A_SERIES: usize = 16;
 
 /// What is left on the glass besides the digits.
 enum Rest {
@@ -19,9 +22,12 @@ enum Rest {
 }
 
 impl Dialogue<'_> {
-    pub fn search_by_pictures(&mut self) -> Step<()> {
+    pub fn search_by_pictures(&mut self, is_brief: bool) -> Step<()> {
         while let Some(digit) = self.findings.first_unfinished() {
             self.read_digit(digit)?;
+            if is_brief && self.findings.closed.len() == 1 && self.findings.whole(digit).is_some() {
+                self.rule_out_com_lines()?;
+            }
             while self.try_guess(Findings::is_compact)? {}
         }
         // What a slip has hidden so far shows up here, and sets the slip right.
@@ -34,10 +40,56 @@ impl Dialogue<'_> {
                 return Ok(());
             }
             match self.ask(Question::Rest(unknown.clone()), read_rest)? {
+                Rest::Many if is_brief => self.place_many(&unknown)?,
                 Rest::Many => unknown.into_iter().try_for_each(|e| self.ask_what(e))?,
                 Rest::These(parts) => self.place(&unknown, &parts)?,
             }
         }
+    }
+
+    /// If a whole digit is on the first two COM lines, most likely the whole glass is.
+    fn rule_out_com_lines(&mut self) -> Step<()> {
+        let chip = self.findings.chip;
+        let is_beyond = |element: &Element| element.com(chip) >= 2;
+        let lit = self.findings.lighting(|part| *part != Part::Nothing);
+        let beyond = Vec::from_iter(self.findings.unknown().into_iter().filter(is_beyond));
+        if !beyond.is_empty() && !lit.iter().any(is_beyond) {
+            self.any(&beyond)?;
+        }
+        Ok(())
+    }
+
+    /// Halves `unknown` until each share lights few enough things to name. One series of pictures
+    /// then places those of several shares.
+    fn place_many(&mut self, unknown: &[Element]) -> Step<()> {
+        let halves = |all: &[Element]| {
+            let (low, high) = all.split_at(all.len() / 2);
+            [high.to_vec(), low.to_vec()]
+        };
+        let (mut shares, mut elements, mut parts) =
+            (halves(unknown).to_vec(), Vec::new(), Vec::new());
+        while let Some(share) = shares.pop() {
+            if share.len() <= 1 {
+                share
+                    .into_iter()
+                    .try_for_each(|element| self.ask_what(element))?;
+                continue;
+            }
+            let read =
+                |answer: &str, findings: &Findings| read_rest_beside(answer, findings, &parts);
+            match self.ask(Question::Rest(share.clone()), read)? {
+                Rest::Many => shares.extend(halves(&share)),
+                Rest::These(more) if more.is_empty() => self.place(&share, &more)?,
+                Rest::These(more) => {
+                    if parts.len() + more.len() > MOST_IN_A_SERIES {
+                        self.place(&mem::take(&mut elements), &mem::take(&mut parts))?;
+                    }
+                    elements.extend(share);
+                    parts.extend(more);
+                }
+            }
+        }
+        self.place(&elements, &parts)
     }
 
     /// An unknown element among those of a compact digit: most likely a dot or an icon.
@@ -145,6 +197,11 @@ fn one_dot_each(parts: Vec<Part>) -> Result<Vec<Part>, String> {
 }
 
 fn read_rest(answer: &str, findings: &Findings) -> Result<Rest, String> {
+    read_rest_beside(answer, findings, &[])
+}
+
+/// The `named` parts have no element yet.
+fn read_rest_beside(answer: &str, findings: &Findings, named: &[Part]) -> Result<Rest, String> {
     let part = |thing: &str| match thing.trim() {
         thing if thing.starts_with(|c: char| c.is_ascii_digit()) || thing.starts_with("icon ") => {
             Part::parse(thing, &findings.kinds)
@@ -158,7 +215,8 @@ fn read_rest(answer: &str, findings: &Findings) -> Result<Rest, String> {
     };
     let is_taken = |(index, part): (usize, &Part)| {
         let known = findings.lighting(|other| other == part);
-        matches!(part, Part::Icon { .. }) && (parts[..index].contains(part) || !known.is_empty())
+        let is_named = parts[..index].contains(part) || named.contains(part);
+        matches!(part, Part::Icon { .. }) && (is_named || !known.is_empty())
     };
     match parts.iter().enumerate().any(is_taken) {
         true => {

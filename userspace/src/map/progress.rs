@@ -41,8 +41,12 @@ impl Progress {
         };
         let heading = match &course {
             Course::Stepping => format!("ht162xctl map 1: {setting}"),
-            Course::Pictures { panels } => {
-                format!("ht162xctl map 2: {setting}; panels: {}", panels.join(" "))
+            Course::Pictures { panels, is_brief } => {
+                let version = 2 + u8::from(*is_brief);
+                format!(
+                    "ht162xctl map {version}: {setting}; panels: {}",
+                    panels.join(" ")
+                )
             }
         };
         let answers = lines.map(str::to_owned).collect();
@@ -71,10 +75,13 @@ fn course_of(heading: &str, setting: &str) -> Option<Course> {
     let (version, rest) = heading.strip_prefix("ht162xctl map ")?.split_once(": ")?;
     match (version, rest.strip_prefix(setting)?) {
         ("1", "") => Some(Course::Stepping),
-        ("2", rest) => {
+        ("2" | "3", rest) => {
             let panels = rest.strip_prefix("; panels:")?.split_whitespace();
             let panels = panels.map(str::to_owned).collect();
-            Some(Course::Pictures { panels })
+            Some(Course::Pictures {
+                panels,
+                is_brief: version == "3",
+            })
         }
         _ => None,
     }

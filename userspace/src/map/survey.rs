@@ -19,14 +19,21 @@ use crate::{
 pub enum Course {
     /// Those of the first release.
     Stepping,
-    /// Today's. They depend on the panels that were shipped when the survey began.
-    Pictures { panels: Vec<String> },
+    /// They depend on the panels that were shipped when the survey began.
+    Pictures {
+        panels: Vec<String>,
+        /// Whether they are today's, or those of the second release.
+        is_brief: bool,
+    },
 }
 
 impl Default for Course {
     fn default() -> Self {
         let panels = PANELS.iter().map(|(name, _)| name.to_string()).collect();
-        Self::Pictures { panels }
+        Self::Pictures {
+            panels,
+            is_brief: true,
+        }
     }
 }
 
@@ -36,7 +43,7 @@ pub fn replay(chip: &'static Chip, coms: u32, course: &Course, answers: &[String
     dialogue.ask_shape()?;
     let panels = match course {
         Course::Stepping => stepping::PANELS.to_vec(),
-        Course::Pictures { panels } => panels.iter().map(String::as_str).collect(),
+        Course::Pictures { panels, .. } => panels.iter().map(String::as_str).collect(),
     };
     let known = dialogue.try_panels(&panels)?;
     if *course == Course::Stepping {
@@ -46,7 +53,7 @@ pub fn replay(chip: &'static Chip, coms: u32, course: &Course, answers: &[String
     if let Some(glass) = known {
         return Ok(Glass { chip, ..glass });
     }
-    dialogue.search_by_pictures()?;
+    dialogue.search_by_pictures(matches!(course, Course::Pictures { is_brief: true, .. }))?;
     let names = dialogue.ask_names()?;
     dialogue.conclude(chip, &names)
 }
