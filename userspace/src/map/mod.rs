@@ -17,7 +17,17 @@ pub mod question;
 mod stepping;
 pub mod survey;
 
-use crate::{chips, cli::MapArgs, device::Device, glass::Glass, logic::parse};
+use crate::{
+    chips,
+    cli::MapArgs,
+    device::Device,
+    glass::Glass,
+    logic::{
+        chip::{Clock, Drive},
+        parse,
+        settings::{Change, Settings},
+    },
+};
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use console::Console;
 use dialogue::Pending;
@@ -45,17 +55,25 @@ pub(crate) fn run(device: &Device, arguments: &MapArgs, out: &mut dyn Write) -> 
         .borrow(|| converse(&mut console, &mut progress, coms))
         .map_err(|error| anyhow!("{error:#}; run the same command to resume"))?;
 
+    let duty = least_duty(&glass, Drive { bias, duty: coms });
     let source = format!(
         "/*\n * Made by ht162xctl map.\n *\n \
          * Include this inside the display's node, after its other properties, and\n \
          * take compatible, holtek,bias and holtek,duty out of that node.\n */\n\n\
-         compatible = \"{}\";\nholtek,bias = <{bias}>;\nholtek,duty = <{coms}>;\n{glass}",
+         compatible = \"{}\";\nholtek,bias = <{bias}>;\nholtek,duty = <{duty}>;\n{glass}",
         chips::compatible(device.chip)
     );
     fs::write(&output, source).with_context(|| format!("cannot write {name}"))?;
     let answers = progress.answers.len();
     progress.remove()?;
     Ok(writeln!(out, "\nWrote {name} after {answers} answers.")?)
+}
+
+/// A COM line that lights nothing only costs contrast.
+fn least_duty(glass: &Glass, drive: Drive) -> u32 {
+    let settings = Settings::new(Clock::Rc, drive);
+    let covers = |duty: &u32| glass.layout.change(settings, Change::Duty(*duty)).is_ok();
+    (1..drive.duty).find(covers).unwrap_or(drive.duty)
 }
 
 fn converse(console: &mut Console<'_>, progress: &mut Progress, coms: u32) -> Result<Glass> {
