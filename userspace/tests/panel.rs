@@ -112,3 +112,225 @@ fn every_pair_of_panels_is_named_when_they_are_merged() {
         }
     }
 }
+
+#[test]
+fn a_node_says_what_is_wired() {
+    let read = |properties: &str| {
+        let source = format!("compatible = \"holtek,ht1621\"; {properties}");
+        let all = Panel::parse(source.as_bytes(), None).unwrap().description;
+        let (drive, clock) = (all.settings.drive, all.settings.clock);
+        format!(
+            "{} {} {} {clock:?} {} {} {} {:?} {}",
+            all.label,
+            drive.bias,
+            drive.duty,
+            all.clock_hz,
+            all.has_rd,
+            all.has_buzzer,
+            all.irq_pin,
+            all.timeout_sec
+        )
+    };
+    for (properties, expected) in [
+        ("", "lcd 3 4 Rc 150000 false false Unconnected 30"),
+        (
+            "label = \"ü\"; holtek,bias = <2>; holtek,duty = <3>; holtek,clock-source = \"crystal\";
+            clock-frequency = <5000>; rd-gpios = <1 2 3>; interrupts = <1>;",
+            "ü 2 3 Crystal 5000 true false Interrupt 30",
+        ),
+        (
+            "holtek,clock-source = \"external\"; holtek,buzzer; interrupts-extended = <1>; timeout-sec = <4294967>;",
+            "lcd 3 4 External 150000 false true Interrupt 4294967",
+        ),
+        ("holtek,clock-source = \"rc\"; holtek,irq-resets-system;", "lcd 3 4 Rc 150000 false false Reset 30"),
+    ] {
+        assert_eq!(read(properties), expected);
+    }
+}
+
+#[test]
+fn digits_may_come_in_any_order_and_rows_name_their_fields() {
+    let digit = |at: usize| {
+        let name = char::from(b'a' + (at * 5 % 12) as u8);
+        format!(
+            "{name} {{ reg = <{at}>; row = <{at}>; segments = <{at} 0>; segment-names = \"g\"; }};"
+        )
+    };
+    let digits: String = (0..12).rev().map(digit).collect();
+    let led = "leds { a { reg = <0 1>; function = \"x\"; default-state = \"on\"; };
+        b { reg = <0 2>; function = \"y\"; default-state = \"keep\"; }; };";
+    let found = glass(&format!(
+        "compatible = \"cs1621\"; default-message = \"-\"; digits {{ {digits} }}; {led}"
+    ))
+    .unwrap();
+    assert_eq!(
+        found.names,
+        Vec::from_iter((0..12).map(|row| format!("row{row}")))
+    );
+    assert_eq!(
+        Vec::from_iter(found.icons.iter().map(|icon| icon.is_on)),
+        [true, false]
+    );
+    assert_eq!(found.message.as_deref(), Some("-"));
+}
+
+#[test]
+fn each_kind_of_wrong_node_is_named() {
+    let digits = |bodies: &[&str]| {
+        let digit = |(at, body)| {
+            format!("d{at} {{ reg = <{at}>; segments = <{at} 0>; segment-names = \"g\"; {body} }};")
+        };
+        format!(
+            "digits {{ {} }};",
+            String::from_iter(bodies.iter().enumerate().map(digit))
+        )
+    };
+    let led =
+        |body: &str| format!("leds {{ a {{ reg = <0 0>; function = \"x\"; }}; b {{ {body} }}; }};");
+    for (chip, source, expected) in [
+        (
+            "cs1621",
+            "holtek,bias = <4>;".into(),
+            "holtek,bias: the cs1621 cannot do 1/4",
+        ),
+        (
+            "pc1623",
+            "holtek,duty = <4>;".into(),
+            "holtek,duty: the pc1623 cannot do 1/4",
+        ),
+        (
+            "cs1621",
+            "holtek,duty = \"1/4!\";".into(),
+            "must hold 32-bit cells",
+        ),
+        ("cs1621", "holtek,duty;".into(), "must hold 32-bit cells"),
+        ("cs1621", "holtek,duty = <1 4>;".into(), "must be one cell"),
+        (
+            "bm1621",
+            "rd-gpios = <1>;".into(),
+            "the bm1621 has no RD pin",
+        ),
+        (
+            "cs1621",
+            "holtek,buzzer;".into(),
+            "the cs1621 has no buzzer",
+        ),
+        (
+            "cs1621b",
+            "interrupts = <1>;".into(),
+            "the cs1621b has no IRQ pin",
+        ),
+        (
+            "cs1621",
+            "timeout-sec = <4>;".into(),
+            "the watchdog needs interrupts",
+        ),
+        (
+            "cs1621",
+            "interrupts = <1>; timeout-sec = <4294968>;".into(),
+            "is not within 1 to 4294967",
+        ),
+        (
+            "cs1621",
+            "holtek,clock-source = \"crystal\";".into(),
+            "has no such clock",
+        ),
+        (
+            "cs1621",
+            "holtek,clock-source = \"xtal\";".into(),
+            "must be rc",
+        ),
+        (
+            "cs1621",
+            "clock-frequency = <300001>;".into(),
+            "300001 is not within",
+        ),
+        ("cs1621", "label;".into(), "label: must be one string"),
+        (
+            "cs1621",
+            "label = \"a\", \"b\";".into(),
+            "label: must be one string",
+        ),
+        (
+            "cs1621",
+            "label = <0xff000000>;".into(),
+            "label: must be one string",
+        ),
+        ("cs1621", "label = \"\";".into(), "it is empty"),
+        ("cs1621", "label = \"..\";".into(), "it is only dots"),
+        (
+            "cs1621",
+            "label = \"a\\tb\";".into(),
+            "it has a control character",
+        ),
+        (
+            "cs1621",
+            format!("label = \"{}\";", "x".repeat(64)),
+            "it has over 63 bytes",
+        ),
+        (
+            "cs1621",
+            "default-message = \"1\";".into(),
+            "there are no digits",
+        ),
+        (
+            "cs1621",
+            format!("default-message = \"1\"; {}", digits(&[""])),
+            "cannot show it",
+        ),
+        (
+            "cs1621",
+            digits(&["", "field = \"row0\"; row = <1>;"]),
+            "row0 cannot be in two rows",
+        ),
+        (
+            "cs1621",
+            digits(&["", "field = \"x\";", ""]),
+            "row0 has other digits in between",
+        ),
+        (
+            "cs1621",
+            digits(&[""]).replace("\"g\"", "<1>"),
+            "segment-names: must hold strings",
+        ),
+        (
+            "cs1621",
+            digits(&[""]).replace("\"g\"", "\"g+g\""),
+            "g is named twice",
+        ),
+        (
+            "cs1621",
+            digits(&[""]).replace("\"g\"", "\"z\""),
+            "no digit of 7, 14 or 16",
+        ),
+        (
+            "cs1621",
+            digits(&[""]).replace("\"g\"", "\"a\", \"g\""),
+            "segments has 1 elements",
+        ),
+        ("cs1621", led("reg = <1 0>;"), "function is missing"),
+        (
+            "cs1621",
+            led("reg = <1 0>; function = \"\";"),
+            "it is empty",
+        ),
+        (
+            "cs1621",
+            led("reg = <1 0>; function = \"x\";"),
+            "another icon has the same",
+        ),
+        (
+            "cs1621",
+            led("reg = <0 0>; function = \"y\";"),
+            "<0 0> is claimed twice",
+        ),
+        (
+            "cs1621",
+            led("reg = <1 0>; function = \"y\"; default-state = \"lit\";"),
+            "must be on or off",
+        ),
+    ] {
+        let error = glass(&format!("compatible = \"{chip}\"; {source}")).unwrap_err();
+        assert!(error.contains(expected), "{source}: {error}");
+    }
+}
