@@ -6,6 +6,7 @@ use super::text::reading;
 use crate::{
     board::{direct::Wired, has_charlcd, names_in, read, sh, shell, sleep_ms, write, Rig, Spec},
     harness::tests,
+    support::manual,
 };
 use ht162xctl::glass::Glass;
 use std::{fs, process::Child};
@@ -28,23 +29,13 @@ fn front(panel: &str) -> (Rig, Glass) {
     )
 }
 
-/// An example for the target begins with `# on PANEL`. A line may end in `# shows READING`.
+/// The host runs those that need no kernel.
 fn every_example_shows_what_it_says() {
     let mut checked = 0;
     for page in names_in("/usr/share/docs") {
         let page = read(format!("/usr/share/docs/{page}"));
-        for block in page.split("```sh\n").skip(1) {
-            let block = block.split("```").next().unwrap();
-            let Some((panel, _)) = block.strip_prefix("# on ").and_then(|b| b.split_once('\n'))
-            else {
-                let is_for_target = |line: &str| {
-                    line.starts_with("ht162xctl")
-                        || line.contains(" /sys/")
-                        || line.contains(" /dev/")
-                };
-                assert!(!block.lines().any(is_for_target), "on which panel? {block}");
-                continue;
-            };
+        for example in manual::examples(&page).filter(|example| example.needs_kernel()) {
+            let (panel, block) = (example.panel, example.text);
             if block.contains("/dev/lcd") && !has_charlcd() {
                 continue;
             }
@@ -56,7 +47,7 @@ fn every_example_shows_what_it_says() {
                     }
                     false => front(panel),
                 };
-                for part in block.split_inclusive('\n') {
+                for part in example.lines() {
                     fs::write("/tmp/example", part.replace(PI_LINES, "direct-chip:0,1,2")).unwrap();
                     sh(&format!("{shell} -e /tmp/example"));
                     if let Some((_, expected)) = part.split_once("# shows ") {
