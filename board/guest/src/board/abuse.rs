@@ -6,7 +6,7 @@ use super::{load::Task, Rig};
 use nix::libc;
 use std::{fs::File, io::Write, os::unix::fs::FileExt, path::PathBuf};
 
-pub const ABUSES: [&str; 10] = [
+pub const ABUSES: [&str; 11] = [
     "a loop on `message`",
     "a loop on `ram`",
     "a loop that changes nothing",
@@ -17,6 +17,7 @@ pub const ABUSES: [&str; 10] = [
     "a loop of tones",
     "`refresh_ms` at 1",
     "`scroll_step_ms` at 1",
+    "`blink_ms` at 50",
 ];
 
 /// An `EV_SND` event.
@@ -69,10 +70,15 @@ pub fn with_abuse<T>(rig: &Rig, abuse: &str, during: impl FnOnce() -> T) -> T {
             [&sound_event(2, 2000), &sound_event(2, 4000)],
         ),
         8 => set(["1", "0"]),
-        _ => set(["0", "1"]),
+        9 => set(["0", "1"]),
+        _ => {
+            rig.set("fields/row0/blink_ms", "50");
+            set(["0", "0"])
+        }
     };
     let result = during();
     task.map(Task::finish);
+    rig.set("fields/row0/blink_ms", "0");
     set(["0", "0"]);
     result
 }

@@ -25,6 +25,7 @@ tests![
     a_picture_lands_after_a_failure,
     every_escape_is_safe,
     a_full_frame_sends_only_what_changed,
+    rows_as_programs_redraw_them,
     the_file_outlives_the_display,
 ];
 
@@ -45,6 +46,18 @@ fn assert_prints((rig, glass): &(Rig, Glass), cases: &[(&str, &str)]) {
         print(text);
         assert_eq!(reading(rig, glass), *expected, "{text:?}");
     }
+}
+
+fn rows_as_programs_redraw_them() {
+    assert_prints(
+        &routed("khm1207a"),
+        &[
+            ("\x0c\x1b[Lx0y0;1238\x1b[Lx0y0;21.5", "21.5_"),
+            ("\r100C\r21.5", "21.5C"),
+            // The core keeps a cursor of its own, which has to go back too.
+            ("\x0cA\u{301}\u{2013}\x1b[Ly0;5\n", "A-5_"),
+        ],
+    );
 }
 
 fn another_drivers_lcd_is_left_alone() {

@@ -26,6 +26,7 @@ tests![
     two_writers_lose_nothing,
     a_reading_that_is_sent_often_scrolls_through,
     a_default_message,
+    blinking,
 ];
 
 fn half_digits_and_signs() {
@@ -188,7 +189,7 @@ fn a_reading_that_is_sent_often_scrolls_through() {
             "{attribute}"
         );
     }
-    rig.set("fields/row0/message", "987654321");
+    rig.set("fields/row0/message", "9876 54321");
     assert!(reading(&rig, &glass).starts_with("9876/"));
 }
 
@@ -204,4 +205,20 @@ fn a_default_message() {
     );
     sleep_ms(600);
     assert_eq!(reading(&rig, &glass), "-1-_/3456");
+}
+
+fn blinking() {
+    let (rig, glass) = panel("sonoff-tm1621");
+    assert_eq!(
+        rig.try_set("fields/row1/blink_ms", "49"),
+        Err(Errno::EINVAL)
+    );
+    rig.set("message", "1\n23.4");
+    rig.set("fields/row1/blink_ms", "200");
+    sleep_ms(100);
+    for expected in ["1___/_23.4", "1___/____"].repeat(10) {
+        assert_eq!(reading(&rig, &glass), expected);
+        assert_eq!(rig.get("message"), "1\n23.4");
+        sleep_ms(200);
+    }
 }

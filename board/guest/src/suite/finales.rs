@@ -120,7 +120,7 @@ fn reboot_during_unbind() {
     shell(script).status().unwrap();
 }
 
-/// The charlcd core prints a farewell, which must not replace the text.
+/// The charlcd core prints a farewell, which must not replace the text. Nor must that stay dark.
 fn shutdown(command: &str) {
     let rig = Spec::panel("pdc-6x1").bind();
     if has_charlcd() {
@@ -129,6 +129,9 @@ fn shutdown(command: &str) {
     } else {
         rig.set("message", "123.456");
     }
+    rig.set("fields/row0/blink_ms", "2000");
+    sleep_ms(2100);
+    assert_eq!(rig.ram(), Default::default());
     rig.set("tone", "4000");
     rig.set("timebase_hz", "8");
     rig.control("report-at-shutdown");
