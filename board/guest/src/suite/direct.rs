@@ -28,11 +28,12 @@ tests![
     other_commands,
     long_text_scrolls_through_once,
     standard_input_takes_the_fewest_clocks,
+    standard_input_blinks,
     commands_at_once_lose_nothing,
     writes_land_on_a_busy_board,
     mistakes_get_one_line,
     signals_in_mid_frame,
-    both_ways_end_equal,
+    all_ways_end_equal,
 ];
 
 fn first_light_on_every_chip() {
@@ -190,6 +191,31 @@ fn standard_input_takes_the_fewest_clocks() {
     assert!(child.wait().unwrap().success());
 }
 
+fn standard_input_blinks() {
+    let lcd = Wired::panel("pdc-6x1");
+    lcd.run("set --row 0 blink_ms 400");
+    let mut child = lcd
+        .command("text --stdin")
+        .stdin(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    writeln!(child.stdin.as_mut().unwrap(), "42").unwrap();
+    for (ms, expected) in [
+        (200, "42____"),
+        (400, "______"),
+        (400, "42____"),
+        (400, "______"),
+    ] {
+        sleep_ms(ms);
+        assert_eq!(lcd.reading(), expected);
+    }
+    let _input = child.stdin.take();
+    kill(Pid::from_raw(child.id() as i32), Signal::SIGTERM).unwrap();
+    child.wait().unwrap();
+    assert_eq!(lcd.reading(), "42____");
+}
+
 fn commands_at_once_lose_nothing() {
     let lcd = Wired::panel("pzem-021");
     for round in 10..20 {
@@ -319,8 +345,24 @@ fn signals_in_mid_frame() {
 fn random_command(glass: &Glass, rng: &mut Rng) -> String {
     let row = rng.usize(..=glass.names.len());
     let value = f64::from(rng.i32(-999..99_999)) / [1.0, 10.0, 100.0][rng.usize(..3)];
-    match rng.u32(..14) {
-        0..=2 => format!("number --row {row} {value}"),
+    match rng.u32(..18) {
+        0..=2 => format!(
+            "number --row {row} {} {value}",
+            ["", "--zeros", "--unit °C"][rng.usize(..3)]
+        ),
+        13 => format!(
+            "number --row {row} {}",
+            ["nan", "\u{2013}5"][rng.usize(..2)]
+        ),
+        14 => format!(
+            "set --row {row} blink_ms {}",
+            [0, 7, 60_000][rng.usize(..3)]
+        ),
+        15 => format!(
+            "glyph {} {}",
+            rng.digit(10),
+            ["", "a+g", "b+c+f", "z"][rng.usize(..4)]
+        ),
         3 | 4 => format!(
             "text --row {row} {} -- {value}",
             ["", "--right"][rng.usize(..2)]
@@ -345,14 +387,18 @@ fn random_command(glass: &Glass, rng: &mut Rng) -> String {
             "show",
             "get message",
             "selftest >/dev/null",
-        ][rng.usize(..5)]
+            "show --text",
+            "get --row 0 blink_ms",
+            "text 5µé²",
+        ][rng.usize(..8)]
         .into(),
     }
 }
 
-fn both_ways_end_equal() {
+fn all_ways_end_equal() {
     let mut rng = Rng::with_seed(1);
     for panel in ["khm1207a", "lcm0844"] {
+        sh("rm -f /tmp/ht162x-virtual-*");
         let lcd = Wired::panel(panel);
         let rig = Spec::panel(panel).without("interrupts-extended").bind();
         let setup = ["set refresh_ms 0", "set scroll_step_ms 0"].map(String::from);
@@ -363,11 +409,12 @@ fn both_ways_end_equal() {
             .chain(["status | grep -v charlcd".into()])
         {
             let direct = lcd.command(&format!("-d lcd {command}")).output().unwrap();
-            assert_eq!(
-                direct,
-                shell(&format!("ht162xctl {command}")).output().unwrap(),
-                "{command}"
-            );
+            for flags in ["", &format!("--virtual --panel {panel}")] {
+                let output = shell(&format!("ht162xctl {flags} {command}"))
+                    .output()
+                    .unwrap();
+                assert_eq!(direct, output, "{flags} {command}");
+            }
             let models = [lcd.rig.model(), rig.model()];
             for name in ["ram", "system", "showing", "bias", "commons", "tone_hz"] {
                 assert_eq!(
