@@ -7,6 +7,7 @@ use crate::board::{sleep_ms, trace, Rig, Spec};
 
 pub fn all(table: &mut Table) {
     idle(table);
+    moving(table);
     eight_displays(table);
 }
 
@@ -44,6 +45,30 @@ fn idle(table: &mut Table) {
             without == (0, 0) && wake_ups == passes,
             &format!("{wake_ups} wake-ups for {passes} passes; {share:.3}% CPU"),
             "none; it does not heal",
+        );
+    }
+}
+
+/// A digit lies in two addresses, so a step of scrolling changes four at most.
+fn moving(table: &mut Table) {
+    for (what, text, blink_ms) in [("blinking", "8", "500"), ("scrolling", "8      ", "0")] {
+        let rig = Spec::panel("pdc-6x1").bind();
+        rig.set("fields/row0/blink_ms", blink_ms);
+        rig.set("message", text);
+        sleep_ms(250);
+        let mut wake_ups = 0;
+        let seen = rig.watch(|| wake_ups = activity_within(21_000).0);
+        let [frames, clocks] = seen.numbers(["frames", "clocks"]);
+        let most = if what == "blinking" { 17 } else { 25 };
+        table.row(
+            &format!("one digit {what} for 21 s"),
+            &format!("a wake-up and ≤ {most} clocks for each change"),
+            wake_ups == frames && clocks <= most * frames,
+            &format!(
+                "{wake_ups} wake-ups for {frames} changes; {:.1} clocks each",
+                clocks as f64 / frames as f64
+            ),
+            "",
         );
     }
 }
