@@ -192,6 +192,20 @@ fn state_is_kept_for_each_label_where_the_user_says() {
     };
 }
 
+#[test]
+fn commands_at_once_lose_nothing() {
+    let shell = Shell::on("pzem-021");
+    for round in 10..30 {
+        shell.run(&format!(
+            "for row in 0 1 2 3; do ht162xctl number --row $row {round}$row & done; wait"
+        ));
+        assert_eq!(
+            shell.reading(),
+            [0, 1, 2, 3].map(|row| format!("_{round}{row}")).join("/")
+        );
+    }
+}
+
 fn spawn(shell: &Shell, arguments: &str) -> Child {
     let mut command = shell.command(&format!("exec ht162xctl {arguments}"));
     command

@@ -2,15 +2,24 @@
 
 //! Panel files as people edit them, against what `dtc` makes of them.
 
+#[allow(dead_code)]
+mod support;
+
 use fastrand::Rng;
 use ht162xctl::{
+    fonts::default_font,
     glass::{mixed_panels, Glass, Panel, PANELS},
+    logic::{
+        chip::{BM1621, HT1621, PC1623},
+        text, Refusal,
+    },
     node::Node,
 };
 use std::{
     io::Write,
     process::{Command, Stdio},
 };
+use support::wiring;
 
 /// `source` as `dtc` reads it and writes it out again, if it takes it.
 fn through_dtc(source: &str) -> Option<String> {
@@ -333,4 +342,40 @@ fn each_kind_of_wrong_node_is_named() {
         let error = glass(&format!("compatible = \"{chip}\"; {source}")).unwrap_err();
         assert!(error.contains(expected), "{source}: {error}");
     }
+}
+
+#[test]
+fn random_glass_is_taken_or_refused_by_its_node() {
+    let (mut rng, mut accepted, mut refused) = (Rng::with_seed(1), 0, 0);
+    for (index, chip) in [&HT1621, &BM1621, &PC1623]
+        .repeat(100)
+        .into_iter()
+        .enumerate()
+    {
+        let source = match rng.bool() || *chip == BM1621 {
+            true => wiring::irregular(chip, &mut rng).to_string(),
+            false => wiring::meter(chip, &mut rng).to_string(),
+        };
+        assert!(
+            Panel::parse(source.as_bytes(), Some(chip)).is_ok(),
+            "{source}"
+        );
+        match Panel::parse(wiring::damage(&source, &mut rng).as_bytes(), Some(chip)) {
+            Ok(panel) => {
+                let drawing = text::draw(
+                    &panel.glass.layout,
+                    &default_font(),
+                    b"8.8:8.8:\n-1.2",
+                    index,
+                );
+                assert!(matches!(drawing, Ok(_) | Err(Refusal::Overflow)));
+                accepted += 1;
+            }
+            Err(error) => refused += usize::from(error.to_string().contains('@')),
+        }
+    }
+    assert!(
+        accepted > 10 && accepted + refused == 300,
+        "{accepted} {refused}"
+    );
 }

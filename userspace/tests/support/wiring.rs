@@ -169,3 +169,21 @@ pub fn meter(chip: &'static Chip, rng: &mut Rng) -> Glass {
         .unwrap();
     glass
 }
+
+/// Replaces, drops or doubles one number or one line of `source`.
+pub fn damage(source: &str, rng: &mut Rng) -> String {
+    let mut lines: Vec<String> = source.split_inclusive(';').map(String::from).collect();
+    let cells: Vec<usize> = (0..lines.len())
+        .filter(|at| lines[*at].contains(" = <") && !lines[*at].contains('#'))
+        .collect();
+    let line = &mut lines[rng.choice(cells).unwrap()];
+    let (head, tail) = line.rsplit_once('<').unwrap();
+    let number = [0, 1, 3, 4, 31, 32, 96, u32::MAX, rng.u32(..32)][rng.usize(..9)];
+    *line = match rng.u32(..4) {
+        0 => format!("{head}<{number} {tail}"),
+        1 => format!("{head}<{number} {}>;", rng.u32(..5)),
+        2 => format!("{head}<>;"),
+        _ => format!("{head}<{number}>;"),
+    };
+    lines.concat()
+}

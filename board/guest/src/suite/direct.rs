@@ -218,7 +218,7 @@ fn standard_input_blinks() {
 
 fn commands_at_once_lose_nothing() {
     let lcd = Wired::panel("pzem-021");
-    for round in 10..20 {
+    for round in 10..13 {
         let start = |row| {
             lcd.command(&format!("number --row {row} {round}{row}"))
                 .spawn()

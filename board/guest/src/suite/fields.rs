@@ -4,7 +4,7 @@
 
 use super::text::{assert_shows, panel, reading, sketch};
 use crate::{
-    board::{chip, is_debug_kernel, names_in, sh, sleep_ms, Spec},
+    board::{chip, names_in, sh, sleep_ms, Spec},
     harness::tests,
     support::wiring,
 };
@@ -159,7 +159,7 @@ fn two_writers_lose_nothing() {
             });
         }
     });
-    for round in 10..if is_debug_kernel() { 13 } else { 30 } {
+    for round in 10..13 {
         sh(&format!(
             "ht162xctl text --row 0 {round} & ht162xctl text --row 1 -- -{round}; wait"
         ));

@@ -158,15 +158,8 @@ fn map(name: &str, glass: &Glass) -> usize {
 }
 
 fn regular_glass() {
-    let mut rng = Rng::with_seed(1);
-    for index in 0..4 {
-        assert!(
-            map(
-                &format!("regular{index}"),
-                &wiring::regular(chip("ht1621"), &mut rng)
-            ) <= 25
-        );
-    }
+    let glass = wiring::regular(chip("ht1621"), &mut Rng::with_seed(1));
+    assert!(map("regular", &glass) <= 25);
 }
 
 fn irregular_glass() {

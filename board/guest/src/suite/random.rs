@@ -3,7 +3,7 @@
 //! Seeded random input.
 
 use crate::{
-    board::{chip, is_debug_kernel, log, names_in, sleep_ms, write, Spec, CLASS, DRIVER},
+    board::{chip, log, names_in, sleep_ms, write, Spec, CLASS, DRIVER},
     harness::tests,
     support::wiring,
 };
@@ -17,29 +17,12 @@ use std::{
 
 tests![layouts, writes];
 
-/// Replaces, drops or doubles one number or one line of `source`.
-fn damage(source: &str, rng: &mut Rng) -> String {
-    let mut lines: Vec<String> = source.split_inclusive(';').map(String::from).collect();
-    let cells: Vec<usize> = (0..lines.len())
-        .filter(|at| lines[*at].contains(" = <") && !lines[*at].contains('#'))
-        .collect();
-    let line = &mut lines[rng.choice(cells).unwrap()];
-    let (head, tail) = line.rsplit_once('<').unwrap();
-    let number = [0, 1, 3, 4, 31, 32, 96, u32::MAX, rng.u32(..32)][rng.usize(..9)];
-    *line = match rng.u32(..4) {
-        0 => format!("{head}<{number} {tail}"),
-        1 => format!("{head}<{number} {}>;", rng.u32(..5)),
-        2 => format!("{head}<>;"),
-        _ => format!("{head}<{number}>;"),
-    };
-    lines.concat()
-}
-
+/// The host has many more; these show that the kernel passes such nodes on unharmed.
 fn layouts() {
     let mut rng = Rng::with_seed(1);
     let (mut accepted, mut refused) = (0, 0);
     for part in ["ht1621", "bm1621", "pc1623"] {
-        let sources: Vec<String> = (0..21)
+        let sources: Vec<String> = (0..6)
             .map(|index| {
                 let make = if index % 2 == 0 || part == "bm1621" {
                     wiring::irregular
@@ -50,7 +33,7 @@ fn layouts() {
                 if index % 3 == 0 {
                     source
                 } else {
-                    damage(&source, &mut rng)
+                    wiring::damage(&source, &mut rng)
                 }
             })
             .collect();
@@ -84,7 +67,7 @@ fn layouts() {
             assert_eq!(names_in(CLASS), [""; 0]);
         }
     }
-    assert!(accepted >= 21 && refused >= 21);
+    assert!(accepted >= 6 && refused >= 6);
 }
 
 /// Values that each attribute takes. The short ones keep the frames, and so the test, short.
@@ -128,7 +111,8 @@ fn writes() {
 
     let mut rng = Rng::with_seed(2);
     let mut taken = 0;
-    let rounds = if is_debug_kernel() { 10_000 } else { 50_000 };
+    // The host has 100,000.
+    let rounds = 5000;
     for _ in 0..rounds {
         let index = rng.usize(..VALUES.len());
         let (name, values) = VALUES[index];
