@@ -9,7 +9,7 @@ scripts := board/scripts
 export OVERLAY SCRIPT PANEL SHIFT KERNEL_ARGS LINUX_SRC DEB_ARCH MINUTES SEED
 
 .PHONY: all help tool overlays install
-.PHONY: run test lint soak bench test-lts test-7 test-rt test-armv7 test-debian dist deb clean
+.PHONY: run test lint soak bench test-debug test-lts test-7 test-rt test-armv7 test-debian dist deb clean
 
 all: $(if $(KDIR),modules,help)
 
@@ -19,6 +19,7 @@ help:
 	@echo 'make test                 lint, host tests and guest tests'
 	@echo 'make soak [MINUTES=1]     the simulation of the engine, with fresh seeds'
 	@echo 'make bench                the benchmark'
+	@echo 'make test-debug           every test of the driver on the kernel with checkers'
 	@echo 'make test-lts             the guest tests on Linux 6.18'
 	@echo 'make test-7               the guest tests on Linux 7.1 and 7.2'
 	@echo 'make test-rt              the guest tests on PREEMPT_RT'
@@ -32,7 +33,7 @@ help:
 run test lint soak bench test-debian dist deb:
 	@$(scripts)/$@.sh
 
-test-lts test-7 test-rt test-armv7:
+test-debug test-lts test-7 test-rt test-armv7:
 	@$(scripts)/test-kernel.sh $(@:test-%=%)
 
 include scripts/module.mk

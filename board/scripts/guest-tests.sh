@@ -23,7 +23,8 @@ boot() {
 	echo "$command" >"$tmp/$name"
 	(
 		status=0 start=$SECONDS
-		timeout --foreground 1200 "$SCRIPTS/boot.sh" "$@" "$kernel" "$rootfs" "$tmp/$name" 2>&1 |
+		chrt "${policy:---other}" 0 timeout --foreground 1200 \
+			"$SCRIPTS/boot.sh" "$@" "$kernel" "$rootfs" "$tmp/$name" 2>&1 |
 			tr -d '\r' >"$tmp/$name.log" || status=$?
 		judge "$name" $status <"$tmp/$name.log" >"$logs/$name"
 		echo "--- $name ($((SECONDS - start)) s)"$'\n'"$(grep -v '^dtsi ' "$logs/$name")"
@@ -62,14 +63,18 @@ for flavour in "$@"; do
 	case $flavour in
 	debug)
 		boot churn 'ht162x-guest test churn leaks' -c 2 -r
-		# Its CPUs spin for each other if they do not get a core each.
-		wait
+		# The churn's CPUs spin for each other if they do not get a core each.
+		policy=--idle boot faults 'ht162x-guest test faults leaks'
+		wait -n
 		# Left out: what only tests the tool, what needs a fast CPU, and the test in
 		# which the watchdog core leaks its own data.
-		boot suite 'ht162x-guest test -churn -faults -random -udev -tool -doctor -overlay -map \
-			-readings -direct -manual -clocks -timing::posting -busy::parking -watchdog::unbinding_lets_go'
-		boot random 'ht162x-guest test random leaks'
-		boot faults 'ht162x-guest test faults leaks'
+		left_out='-udev -tool -doctor -overlay -map -readings -direct -manual -clocks
+			-timing::posting -busy::parking -watchdog::unbinding_lets_go'
+		# And what tries the engine's decisions, for which the host has the checkers.
+		[ -n "${WHOLE:-}" ] || left_out+=' -text -timing -healing -line_display -probe::every_chip
+			-ram::every -fields::half -fields::the_driver -busy::every -devicetree::wrong_glass
+			-shared_bus::kinds -shared_bus::a_slow -power::every_chip'
+		boot suite "ht162x-guest test -churn -faults $(xargs <<<"$left_out")"
 		;;
 	minimal)
 		"$SCRIPTS/dtbo.sh" "$TOP/devicetree/overlays/ht162x.dtso" "$tmp/generic.dtbo"
@@ -121,7 +126,9 @@ for flavour in "$@"; do
 done
 wait
 
-if "$SCRIPTS/check-devicetree.sh" "$logs/$plain-suite"; then
+if [ -z "${plain:-}" ]; then
+	true
+elif "$SCRIPTS/check-devicetree.sh" "$logs/$plain-suite"; then
 	echo 'ok     what map wrote is valid'
 else
 	echo 'FAILED what map wrote is valid'

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# test-kernel.sh lts|7|rt|armv7: the module and the guest tests on another kernel,
+# test-kernel.sh debug|lts|7|rt|armv7: the module and the guest tests on another kernel,
 # for the `make test-` target of that name.
 
 # shellcheck source=board/scripts/lib.sh
@@ -10,6 +10,7 @@ flavour=$1 sources=("${LINUX_SRC:-}") CROSS_PACKAGES=()
 case $1 in
 lts) flavour=standard sources=("${LINUX_SRC:-lts}") ;;
 7) flavour=standard sources=(7.1 7.2) ;;
+debug) export WHOLE=1 ;;
 armv7) use_arch armhf ;;
 esac
 
