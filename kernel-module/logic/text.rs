@@ -72,6 +72,20 @@ pub fn period(text: &[u8], digits: &[Digit]) -> usize {
     ring(text, run).map_or(0, Iterator::count)
 }
 
+/// How many steps after `step` look just like it, as in a wide gap; less than a whole round.
+pub fn idle_steps(text: &[u8], digits: &[Digit], step: usize) -> usize {
+    let run = digits.get(longest_whole_run(digits)).unwrap_or_default();
+    let period = period(text, digits);
+    let cells = ring(text, run).into_iter().flat_map(Iterator::cycle);
+    let mut cells = cells
+        .skip(step.checked_rem(period).unwrap_or(0))
+        .take(period + run.len());
+    let first = cells.next();
+    (1 + cells.take_while(|cell| Some(*cell) == first).count())
+        .saturating_sub(run.len())
+        .min(period.saturating_sub(1))
+}
+
 /// `text` moved left by `step` cells, with its start following on from its end.
 fn scrolled<'a>(text: &[u8], digits: &'a [Digit], step: usize) -> Option<Line<'a>> {
     let run = longest_whole_run(digits);

@@ -13,6 +13,7 @@ mod desk;
 mod host;
 mod mode;
 mod orders;
+mod scroll;
 mod shown;
 mod staged;
 mod storage;

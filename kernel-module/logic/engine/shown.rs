@@ -7,6 +7,7 @@
 use super::{
     blink::Blink,
     orders::{Order, Text},
+    scroll::Scroll,
     staged::Staged,
     storage::Storage,
 };
@@ -15,29 +16,18 @@ use crate::logic::{
     digit::elements,
     font::Font,
     layout::Layout,
-    line::Line,
     picture::Picture,
     ram::Patch,
     settings::{Power, Settings},
     terminal::Terminal,
     text,
-    time::{after_period, NEVER},
+    time::NEVER,
     Refusal,
 };
 use core::mem;
 
 /// The pace of scrolling that a display starts with.
 const DEFAULT_SCROLL_STEP_MS: u32 = 500;
-
-/// Where a text is that is too long to stand still.
-#[derive(Clone, Copy, Debug)]
-struct Scroll {
-    /// The step to draw next, and when.
-    next: usize,
-    due: u64,
-    /// The steps taken since the text last changed.
-    taken: usize,
-}
 
 /// The message on one field.
 #[derive(Clone, Debug, Default)]
@@ -46,7 +36,7 @@ pub struct Field<M> {
     pub text: Text<M>,
     /// How it blinks.
     pub blink: Blink,
-    scroll: Option<Scroll>,
+    pub(super) scroll: Option<Scroll>,
 }
 
 impl<M: Default> Field<M> {
@@ -73,7 +63,7 @@ pub struct Shown<S: Storage> {
     pub settings: Settings,
     /// One for each of the layout's.
     pub fields: S::List<Field<S::Message>>,
-    scroll_step_ms: u32,
+    pub(super) scroll_step_ms: u32,
     /// Blank where the terminal does not have the digits.
     pub(super) terminal: Terminal,
 }
@@ -129,18 +119,12 @@ impl<S: Storage> Shown<S> {
         self.scroll_step_ms
     }
 
-    /// Sets that, and lets a whole period go by before the next steps.
-    pub fn plan_steps(&mut self, ms: u32, now: u64) {
-        self.scroll_step_ms = ms;
-        for scroll in self.fields.iter_mut().flat_map(|field| &mut field.scroll) {
-            scroll.due = after_period(now, ms);
-        }
-    }
-
     /// When the picture next changes by itself. Text does not scroll while it is dark.
     pub(super) fn change_due(&self) -> u64 {
         let lit = self.fields.iter().filter(|field| !field.blink.is_dark());
-        let steps = lit.flat_map(|field| field.scroll).map(|scroll| scroll.due);
+        let steps = lit
+            .flat_map(|field| field.scroll)
+            .map(|scroll| scroll.change_due(self.scroll_step_ms));
         steps.fold(self.blink_due(), u64::min)
     }
 
@@ -214,25 +198,6 @@ impl<S: Storage> Shown<S> {
         Ok(())
     }
 
-    /// Draws the next step of each lit field for which that is due by `time`.
-    fn scroll(&mut self, layout: &Layout, font: &Font, time: u64, now: u64) {
-        let mut patch = Patch::default();
-        for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
-            let is_due = |scroll: &&mut Scroll| scroll.due <= time && !field.blink.is_dark();
-            if let Some(scroll) = field.scroll.as_mut().filter(is_due) {
-                let line = field.text.line(layout, index).unwrap_or_default();
-                // It has a whole digit, or it would not be scrolling.
-                let _ = text::draw_field(digits, font, line, scroll.next, &mut patch);
-                *scroll = Scroll {
-                    next: scroll.next.wrapping_add(1),
-                    due: after_period(now, self.scroll_step_ms),
-                    taken: scroll.taken.saturating_add(1),
-                };
-            }
-        }
-        self.picture.draw(&patch);
-    }
-
     /// A text that is like the one that is scrolling takes its place, so that a reading which is
     /// sent often is still seen whole.
     fn show(
@@ -242,34 +207,23 @@ impl<S: Storage> Shown<S> {
         new: &Text<S::Message>,
         now: u64,
     ) -> Result<(), Refusal> {
-        let (mut patch, is_moving) = (Patch::default(), self.scroll_step_ms != 0);
-        let start = Scroll {
-            next: is_moving.into(),
-            due: after_period(now, self.scroll_step_ms),
-            taken: 0,
-        };
+        let (mut patch, ms) = (Patch::default(), self.scroll_step_ms);
         for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
             let Some(line) = new.line(layout, index) else {
                 continue;
             };
             let old = field.text.line(layout, index).unwrap_or_default();
             (field.blink.has_text, field.blink.is_fresh) = (true, old != line);
-            let scroll = match field.scroll.filter(|_| is_moving) {
+            let mut scroll = match field.scroll.filter(|_| ms != 0) {
                 Some(scroll) if old == line => scroll,
                 Some(scroll) if text::are_alike(old, line) => {
-                    let drawn = scroll.next.saturating_sub(1);
-                    let drawn = drawn.checked_rem(text::period(old, digits)).unwrap_or(0);
-                    Scroll {
-                        next: drawn + 1,
-                        taken: 0,
-                        ..scroll
-                    }
+                    scroll.carried_over(text::period(old, digits), ms, now)
                 }
-                _ => start,
+                _ => Scroll::start(ms, now),
             };
-            let step = scroll.next.saturating_sub(1);
-            field.scroll =
-                text::draw_field(digits, font, line, step, &mut patch)?.then_some(scroll);
+            field.scroll = scroll
+                .draw(digits, font, line, &mut patch)?
+                .then_some(scroll);
             field.text.clone_from(new);
         }
         match new.only {
@@ -278,22 +232,5 @@ impl<S: Storage> Shown<S> {
         }
         self.picture.draw(&patch);
         Ok(())
-    }
-
-    /// A text rests at its start. With numerals, that would read as another number, so it is dashes.
-    fn rest(&mut self, layout: &Layout, font: &Font, all: bool) {
-        let mut patch = Patch::default();
-        for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
-            let line = field.text.line(layout, index).unwrap_or_default();
-            let is_over = |scroll: &mut Scroll| all || scroll.taken >= text::period(line, digits);
-            if field.scroll.take_if(is_over).is_none() {
-                continue;
-            }
-            match line.iter().any(u8::is_ascii_digit) {
-                true => Line::dashes(digits, font).draw(font, &mut patch),
-                false => _ = text::draw_field(digits, font, line, 0, &mut patch),
-            }
-        }
-        self.picture.draw(&patch);
     }
 }

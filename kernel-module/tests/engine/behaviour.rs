@@ -277,6 +277,23 @@ fn a_display_wakes_only_for_its_chores() {
 }
 
 #[test]
+fn nothing_wakes_for_steps_that_look_alike() {
+    let mut bench = Bench::new(&HT1621, &[2]);
+    bench.set("message", "A     ");
+    bench.run(250);
+    let seen = bench.readings(500, 12);
+    assert_eq!(seen, ["  ", "  ", "  ", "  ", " A", "A "].repeat(2));
+    assert_eq!(bench.wakes, 6);
+    // Another text takes over within the gap.
+    bench.run(1500);
+    bench.set("message", "123456");
+    assert_eq!(
+        [bench.reading(), bench.readings(500, 1).remove(0)],
+        ["45", "56"]
+    );
+}
+
+#[test]
 fn a_pass_counts_what_it_repairs() {
     let mut bench = Bench::new(&HT1621, &[]);
     bench.control("flip 3 1");
