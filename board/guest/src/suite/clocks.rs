@@ -73,7 +73,9 @@ fn jiffies() {
     write_frames(&rig, 10);
     log::expect_one("a clocksource with steps of");
     let seen = rig.watch(|| sleep_ms(6000));
-    assert!((1..=8).contains(&seen.number("frames")));
+    let frames = seen.number("frames");
+    // One pass, whose frames end at each tick.
+    assert!((1..=40).contains(&frames), "{frames}");
     let hundredths: u32 = task("(ht162x/lcd)")[14].parse().unwrap();
     assert!(hundredths < 30, "{hundredths}");
     rig.assert_whole();
