@@ -88,6 +88,12 @@ fn numbers_are_read_as_by_kstrtouint() {
 }
 
 #[test]
+fn a_flag_is_0_or_1() {
+    let flags = ["0\n", "1", "2", "01", ""].map(|input| parse::flag(input.as_bytes()).ok());
+    assert_eq!(flags, [Some(false), Some(true), None, None, None]);
+}
+
+#[test]
 fn big_numbers_print_as_usual() {
     let mut rng = fastrand::Rng::with_seed(1);
     let edges = [0, 1000, u32::MAX.into(), 1 << 32, 10_000_000_000, u64::MAX];

@@ -206,6 +206,26 @@ fn scrolling_folds_only_where_every_digit_but_the_last_can() {
 }
 
 #[test]
+fn a_partial_digit_takes_only_what_it_can_draw_and_scrolling_the_first_longest_run() {
+    let mut layout = Layout::new(&HT1621, 4);
+    for (position, names) in (0..).zip([None, Some("b+c\0g"), None]) {
+        let count = names.map_or(7, |_| 2);
+        let segments = Vec::from_iter((0..count).flat_map(|at| [8 * position + at, 0]));
+        let node = DigitNode {
+            position,
+            segments: &segments,
+            names,
+            ..Default::default()
+        };
+        layout.add_digit(&node).unwrap();
+    }
+    let drawn = (0..128).filter(|glyph| layout.digits()[1].draws(*glyph));
+    assert_eq!(Vec::from_iter(drawn), [0, 0x06, 0x40, 0x46]);
+    let drawing = text::draw(&layout, &font(), b"12345", 0).unwrap();
+    assert_eq!(read(&layout, &drawing.patch), "1__");
+}
+
+#[test]
 fn decoding_gives_back_every_digit_sign_and_mark() {
     let mut rng = Rng::with_seed(5);
     let essence = |text: &str| text.replace(['_', ' ', '(', ')'], "").replace(',', ".");

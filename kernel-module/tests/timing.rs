@@ -214,6 +214,28 @@ fn no_line_is_read_within_a_frame_on_a_prompt_controller() {
     }
 }
 
+/// The time is simulated, so this is no timed test. It holds the credit for a call, and its margin.
+#[test]
+fn phases_come_close_to_the_limit_but_keep_a_margin() {
+    for (shift, call, reads, most_percent, least_ns) in [
+        (0, 170, "never", 102, 3390),
+        (2, 170, "never", 107, 3500),
+        (0, 700, "never", 104, 3410),
+        (2, 700, "never", 143, 3680),
+        (0, 700, "waiting", 310, 3800),
+    ] {
+        let mut rig = Rig::asleep(&chip::HT1621, shifted(shift, call), Clock::Rc, 1);
+        rig.control(&format!("post {reads}"));
+        rig.settle().unwrap();
+        let record = rig.watch(|rig| rig.write(&image(rig.chip, &"5a".repeat(16))).unwrap());
+        let percent = record.busy * 100 / (137 * 6680);
+        assert!(
+            percent <= most_percent && record.shortest_phase >= Some(least_ns),
+            "{shift} {call}: {record:?}"
+        );
+    }
+}
+
 #[test]
 fn gpios_may_turn_slow_and_back() {
     let mut rig = Rig::new(&chip::HT1621, HOST);

@@ -6,15 +6,21 @@ use crate::support::{image, random_change, random_patch, Host, Rig, HOST};
 use fastrand::Rng;
 use ht162x_logic::{
     chip::{self, Buzzer, Timer},
-    ram::Patch,
+    ram::{Element, Patch},
     settings::{Change, Power, Rate, Tone},
 };
-use ht162x_model::{Part, Source};
+use ht162x_model::{Part, Source, PARTS};
 
 #[test]
 fn chip_table_agrees_with_the_model() {
-    for chip in chip::ALL {
-        let part = Part::named(chip.name).unwrap();
+    for part in &PARTS {
+        let chip = chip::ALL
+            .into_iter()
+            .find(|chip| chip.name == part.name)
+            .unwrap();
+        let coms = (0..8).filter_map(|index| Element::new(chip, 14 + index / 4, index % 4));
+        let coms = coms.map(|element| element.com(chip));
+        assert!(coms.eq((0..8).map(|index| index % u32::from(part.commons))));
         assert!((0..200).all(|at| chip.has_address(at) == part.has_address(at)));
         assert_eq!(chip.readable, part.has_rd());
         assert_eq!(chip.timer == Timer::Present, part.has_irq());
@@ -141,6 +147,17 @@ fn a_failure_at_any_call_is_undone() {
         rig.assert_whole();
     }
     assert_eq!(failures, 180);
+}
+
+#[test]
+fn undoing_a_write_does_not_blank_the_glass() {
+    let mut rig = Rig::new(&chip::HT1621, HOST);
+    rig.control("fail 40");
+    let record = rig.watch(|rig| {
+        rig.write(&image(rig.chip, "12345678")).unwrap_err();
+        rig.settle().unwrap();
+    });
+    assert_eq!((record.blackouts, record.commands), (0, [0; 4]));
 }
 
 #[test]

@@ -77,6 +77,8 @@ fn bad_input_gets_one_line_and_changes_nothing() {
             "set --field amps blink_ms 500",
             "there is: voltage, current",
         ),
+        ("set refresh_ms -1", "takes a number of milliseconds"),
+        ("set state off", "takes on, blank or standby"),
         ("set blink_ms 500", "add --field or --row"),
         ("set --row 0 index 1", "read-only"),
         (
