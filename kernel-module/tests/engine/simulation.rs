@@ -20,6 +20,7 @@ use ht162x_logic::{
     time::NEVER,
     wire::Wire,
 };
+use ht162x_model::Violation;
 use std::{
     cell::RefCell,
     env,
@@ -47,6 +48,8 @@ struct Simulation {
     wire: Wire<Pins<Error>>,
     seats: Vec<Seat>,
     weather: Weather,
+    /// Whether the last storm had power cuts.
+    was_cut: bool,
     /// The time spent on frames for the first display.
     sending: u64,
     log: Vec<String>,
@@ -101,6 +104,7 @@ impl Simulation {
             )],
             wire: Wire::new(Pins::new(&world)),
             weather: Weather::default(),
+            was_cut: false,
             sending: 0,
             seed,
             rng,
@@ -145,7 +149,9 @@ impl Simulation {
             let first = seat
                 .display
                 .socket(|socket, _| socket.chip.record.first_violation.take());
-            assert!(first.is_none() || is_excused, "{first:?}");
+            // A cut may come between the command that clears a counter and that which starts it.
+            let is_cut = first == Some(Violation::NotCleared) && self.was_cut;
+            assert!(first.is_none() || is_excused || is_cut, "{first:?}");
         }
         weather.begin(&mut self.world.borrow_mut(), &mut self.rng);
         let (now, host) = (self.now(), self.world.borrow().host);
@@ -166,6 +172,7 @@ impl Simulation {
                 },
             };
         }
+        self.was_cut = weather.has(&[PowerCuts]) || weather.is_calm() && self.was_cut;
         self.weather = weather;
     }
 
