@@ -231,7 +231,8 @@ impl Seat {
             Ok(found) => {
                 assert_eq!(index, 0, "a write overtakes another");
                 self.succeed(&writer);
-                if let (Some(found), false) = (found, self.is_hurt) {
+                // Parking may have lit a dark field since.
+                if let (Some(found), false, Life::Running) = (found, self.is_hurt, self.life) {
                     let ram = self.display.socket(|socket, _| socket.chip.ram().to_vec());
                     assert!(
                         (0..ram.len()).all(|at| found.nibble(at) == ram[at]),
@@ -381,6 +382,12 @@ impl Seat {
             let heals = period != 0
                 && now < self.display.deadline.get()
                 && state.settings.state != "standby";
+            // The manual's one exception: a cut within an interrupted start costs the fourth COM line.
+            let heals = heals
+                && self
+                    .display
+                    .socket(|socket, _| socket.chip.registers.commons)
+                    != 3;
             self.is_hurt &= !(heals && calm_for(self.healing) > period + BOUND);
             let is_idle = self.writers.is_empty() && self.display.due.get() > now;
             if is_idle && !self.is_hurt && calm_for(self.settling) > BOUND {
