@@ -25,6 +25,26 @@ fn read_line(
     start: &mut Option<usize>,
     digits: &mut String,
 ) -> Result<()> {
+    // Most lines of a stream have nothing else.
+    match text.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+        true => digits.push_str(&text.to_ascii_lowercase()),
+        false => read_words(chip, text, start, digits)?,
+    }
+    ensure!(
+        start.unwrap_or(0) + digits.len() <= chip.addresses,
+        "wrong size: the frame is too long for the {} addresses of the {}",
+        chip.addresses,
+        chip.name
+    );
+    Ok(())
+}
+
+fn read_words(
+    chip: &Chip,
+    text: &str,
+    start: &mut Option<usize>,
+    digits: &mut String,
+) -> Result<()> {
     ensure!(
         !text.contains("\x1b["),
         "it holds a terminal's colour codes; save it as plain text"
@@ -63,11 +83,5 @@ fn read_line(
             ),
         }
     }
-    ensure!(
-        start.unwrap_or(0) + digits.len() <= chip.addresses,
-        "wrong size: the frame is too long for the {} addresses of the {}",
-        chip.addresses,
-        chip.name
-    );
     Ok(())
 }
