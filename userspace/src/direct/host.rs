@@ -5,6 +5,7 @@
 
 use super::{pins::Pins, site::Site, store::Store, wires::Wires};
 use crate::{
+    complain,
     fonts::default_font,
     logic::{
         description::Description,
@@ -63,6 +64,7 @@ pub struct Direct {
     landed: Cell<u64>,
     /// Whether more changes are at hand, so that a turn may outlast one.
     has_more: Cell<bool>,
+    has_warned: Cell<bool>,
     /// The field that this command blinks.
     pub attended: Cell<Option<usize>>,
     /// Wakes a stream when another command has changed something.
@@ -78,6 +80,7 @@ impl Direct {
             turn: None.into(),
             landed: 0.into(),
             has_more: false.into(),
+            has_warned: false.into(),
             attended: None.into(),
             news: OnceCell::new(),
             site,
@@ -264,6 +267,11 @@ impl Direct {
             let went_on = match next {
                 Next::Send => self.claim(turn, wires.pins()).and_then(|signals| {
                     wires.send(&mut engine);
+                    if engine.excuse().is_some() && !self.has_warned.replace(true) {
+                        complain(
+                            "the GPIOs are too slow to keep WR phases under 125 us; carrying on",
+                        );
+                    }
                     match heeds_signals {
                         true => signals.check(),
                         false => Ok(()),

@@ -77,8 +77,19 @@ fn each_way(test: impl Fn(&Rig, &mut dyn FnMut(&str))) {
     let rig = Spec::bare("ht1621").bind();
     test(&rig, &mut |image| rig.set("ram", image));
     let lcd = Wired::chip(Spec::bare("ht1621"));
-    lcd.run("set refresh_ms 0");
-    let mut child = lcd.command("write --stream -");
+    // On a CPU so slow that the tool's calls overrun a phase, only short phases are its fault.
+    lcd.rig.control("patient");
+    lcd.run("set refresh_ms 0 2>&1");
+    let overruns = ["pushing", "waiting"].map(|reads| {
+        lcd.rig.control(&format!("post {reads}"));
+        lcd.rig.control("stall 300");
+        lcd.run("clear 2>&1").contains("too slow")
+    });
+    lcd.rig.control("post never");
+    if !overruns.contains(&true) {
+        lcd.rig.control("strict");
+    }
+    let mut child = lcd.command("write --stream - 2>/dev/null");
     let mut child = child.stdin(Stdio::piped()).spawn().unwrap();
     test(&lcd.rig, &mut |image| {
         writeln!(child.stdin.as_mut().unwrap(), "{image}").unwrap();
