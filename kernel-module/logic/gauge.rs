@@ -37,6 +37,9 @@ const SLOW_READS: u32 = 2;
 /// The same for calls in a row that are too slow for a phase.
 const SLOW_CALLS: u32 = 32;
 
+/// So many of those must be from just now: the last frame may have been hours ago.
+const FRESH_SLOW_CALLS: u32 = 8;
+
 /// The same for frames in a row that the ticks of a useless clock have ended.
 const BLIND_TRIES: u8 = 48;
 
@@ -86,6 +89,8 @@ pub(super) struct Gauge {
     slow_calls: [u32; 2],
     coarse_looks: u8,
     blind_tries: u8,
+    /// Whether it is a useless clock that makes it hopeless.
+    is_blind: bool,
 }
 
 impl Gauge {
@@ -148,16 +153,18 @@ impl Gauge {
         } else {
             Proof::Long
         };
-        (self.is_prompt, self.least_cost) = (!self.is_coarse(), u64::MAX);
+        (self.is_prompt, self.least_cost, self.is_blind) = (!self.is_coarse(), u64::MAX, false);
         if tick > USABLE_TICK_NS {
             // No call can be timed. But most interruptions come with a tick, so a frame still ends
             // there, unless that keeps all from landing.
             self.blind_tries = (self.blind_tries + 1) % (4 * BLIND_TRIES);
-            self.is_hopeless = self.blind_tries > BLIND_TRIES;
+            self.is_blind = self.blind_tries > BLIND_TRIES;
+            self.is_hopeless = self.is_blind;
             return Ok(());
         }
         for ((line, level), slow_calls) in lines.into_iter().zip(&mut self.slow_calls) {
             let mut trial = Trial::new(port, line, level, tick, proof);
+            *slow_calls = (*slow_calls).min(SLOW_CALLS - FRESH_SLOW_CALLS);
             loop {
                 let call = trial.call()?;
                 self.least_cost = self.least_cost.min(call.write_cost().min(call.read_cost()));
@@ -197,7 +204,10 @@ impl Gauge {
             }
         }
         // This comes last, since the trials rely on the clock too.
-        Ok(self.is_coarse() || fine_tick(port, 4).is_some())
+        Ok(match self.is_blind {
+            true => self.tick > USABLE_TICK_NS,
+            false => self.is_coarse() || fine_tick(port, 4).is_some(),
+        })
     }
 }
 

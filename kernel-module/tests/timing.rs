@@ -252,6 +252,27 @@ fn gpios_may_turn_slow_and_back() {
     rig.assert_whole();
 }
 
+/// In each round, the first interruption after the change comes at another point.
+#[test]
+fn an_excuse_does_not_outlive_its_cause() {
+    for (round, is_blind) in (0..40).flat_map(|round| [(round, false), (round, true)]) {
+        let mut rig = Rig::new(&chip::HT1621, HOST);
+        rig.control("patient");
+        rig.control("lag 0 1000000");
+        if is_blind {
+            rig.world.borrow_mut().set_resolution(1_000_000);
+        }
+        rig.write(&image(rig.chip, "12")).unwrap();
+        rig.control("lag 0 0");
+        rig.control("strict");
+        rig.world.borrow_mut().set_resolution(30_518);
+        let load = iter::once((1000 * round, 200_000)).chain(iter::repeat((400_000, 200_000)));
+        rig.world.borrow_mut().set_load(load);
+        rig.write(&image(rig.chip, &"5a".repeat(16))).unwrap();
+        rig.assert_whole();
+    }
+}
+
 #[test]
 fn the_clock_may_change_between_frames() {
     let mut rig = Rig::new(&chip::HT1621, HOST);
