@@ -65,17 +65,36 @@ static FATAL: LazyLock<SigSet> = LazyLock::new(|| {
         .collect()
 });
 
-/// Holds those signals back for as long as it lives, and Ctrl-Z too; afterwards they act as before.
+/// Keeps some signals from this thread for as long as it lives, and then lets them act. Several can
+/// end in any order.
+pub struct Blocked(SigSet);
+
+impl Blocked {
+    pub fn new(signals: SigSet) -> Result<Self> {
+        let before = signals.thread_swap_mask(SigmaskHow::SIG_BLOCK)?;
+        let added = signals.iter().filter(|signal| !before.contains(*signal));
+        Ok(Self(added.collect()))
+    }
+}
+
+impl Drop for Blocked {
+    fn drop(&mut self) {
+        // It fails only for a mask that is invalid.
+        let _ = self.0.thread_unblock();
+    }
+}
+
+/// Holds the fatal signals back for as long as it lives, and tells of them.
 pub struct Held {
     pending: SignalFd,
-    mask: SigSet,
+    _blocked: Blocked,
 }
 
 impl Held {
     pub fn new() -> Result<Self> {
         Ok(Self {
             pending: SignalFd::with_flags(&FATAL, SfdFlags::SFD_NONBLOCK)?,
-            mask: (*FATAL | Signal::SIGTSTP).thread_swap_mask(SigmaskHow::SIG_BLOCK)?,
+            _blocked: Blocked::new(*FATAL)?,
         })
     }
 
@@ -87,7 +106,6 @@ impl Held {
 
     /// Waits until one of `files` can be read, for `time` at most.
     pub fn wait(&self, files: &[BorrowedFd<'_>], time: Duration) -> Result<()> {
-        SigSet::from(Signal::SIGTSTP).thread_unblock()?;
         let files = [self.pending.as_fd()]
             .into_iter()
             .chain(files.iter().copied());
@@ -101,12 +119,5 @@ impl Held {
             Ok(_) | Err(nix::Error::EINTR) => self.check(),
             Err(error) => Err(error.into()),
         }
-    }
-}
-
-impl Drop for Held {
-    fn drop(&mut self) {
-        // It fails only for a mask that is invalid.
-        let _ = self.mask.thread_set_mask();
     }
 }

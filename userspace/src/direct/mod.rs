@@ -3,6 +3,7 @@
 //! Displays without the module: the tool runs the engine on the GPIO character device, or on no pins.
 
 mod host;
+mod lock;
 mod pins;
 mod site;
 mod state_file;

@@ -2,7 +2,7 @@
 
 //! What the displays of a bus show, kept between commands in a file that is also the bus's lock.
 
-use super::{site::Site, state_file};
+use super::{lock::Lock, site::Site, state_file};
 use crate::fonts::{default_font, MAPS};
 use crate::logic::{
     engine::{Blink, Desk, Field, Storage, Text},
@@ -13,10 +13,9 @@ use crate::logic::{
     time::after_ms,
     Refusal,
 };
-use anyhow::{anyhow, Error, Result};
+use anyhow::{anyhow, Context, Error, Result};
 use nix::{
     errno::Errno,
-    fcntl::{Flock, FlockArg},
     sys::{
         inotify::{AddWatchFlags, InitFlags, Inotify},
         signal::kill,
@@ -26,7 +25,6 @@ use nix::{
 use serde::{Deserialize, Serialize};
 use std::{
     collections::BTreeMap,
-    fs::File,
     io::{self, BufRead, BufReader, Read},
     os::unix::fs::FileExt,
     path::{Path, PathBuf},
@@ -87,7 +85,7 @@ struct Blinking {
 /// Holds the lock. The file is one line of JSON, with a record for each CS line.
 pub struct Store {
     path: PathBuf,
-    file: Flock<File>,
+    lock: Lock,
     records: BTreeMap<String, Record>,
 }
 
@@ -106,10 +104,9 @@ impl Store {
     pub fn lock(site: &Site) -> Result<Self> {
         let (path, file) = state_file::open(site)?;
         let fail = |error: io::Error| anyhow!("{}: {error}", path.display());
-        let file =
-            Flock::lock(file, FlockArg::LockExclusive).map_err(|(_, errno)| fail(errno.into()))?;
+        let lock = Lock::take(file).with_context(|| path.display().to_string())?;
         let mut line = Vec::new();
-        BufReader::new((&*file).take(MAX_SIZE))
+        BufReader::new((&*lock.file).take(MAX_SIZE))
             .read_until(b'\n', &mut line)
             .map_err(fail)?;
         let records = match line.is_empty() {
@@ -118,7 +115,7 @@ impl Store {
         };
         Ok(Self {
             path,
-            file,
+            lock,
             records,
         })
     }
@@ -236,9 +233,9 @@ impl Store {
     /// One write, so that a command which is killed leaves either line whole.
     fn write(&self) -> Result<()> {
         let line = serde_json::to_string(&self.records)? + "\n";
-        let written = self.file.write_all_at(line.as_bytes(), 0);
+        let written = self.lock.file.write_all_at(line.as_bytes(), 0);
         written
-            .and_then(|()| self.file.set_len(line.len() as u64))
+            .and_then(|()| self.lock.file.set_len(line.len() as u64))
             .map_err(|error| anyhow!("{}: {error}", self.path.display()))
     }
 }

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Commands that share a display with others that are stopped, killed, or of another mind.
+
+#[path = "support/shell.rs"]
+#[allow(dead_code)]
+mod shell;
+
+use nix::{
+    sys::signal::{kill, Signal},
+    unistd::Pid,
+};
+use shell::Shell;
+use std::{
+    fs,
+    os::unix::process::CommandExt,
+    process::{Child, Stdio},
+    thread,
+    time::Duration,
+};
+
+/// A command in a process group of its own, as under job control.
+struct Job(Child);
+
+impl Job {
+    fn new(shell: &Shell, script: &str) -> Self {
+        let mut command = shell.command(script);
+        let command = command.process_group(0).stderr(Stdio::piped());
+        Self(command.spawn().unwrap())
+    }
+
+    fn send(&self, signal: Signal) {
+        kill(Pid::from_raw(-(self.0.id() as i32)), signal).unwrap();
+    }
+
+    fn await_state(&self, state: &str) {
+        let stat = || fs::read_to_string(format!("/proc/{}/stat", self.0.id())).unwrap();
+        wait_until(|| stat().contains(&format!("(ht162xctl) {state}")));
+    }
+}
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        self.send(Signal::SIGKILL);
+        self.0.wait().unwrap();
+    }
+}
+
+#[track_caller]
+fn wait_until(is_so: impl Fn() -> bool) {
+    let is_ever_so = (0..3000).any(|_| {
+        thread::sleep(Duration::from_millis(5));
+        is_so()
+    });
+    assert!(is_ever_so);
+}
+
+fn flood(shell: &Shell, line: &str) -> Job {
+    let script =
+        format!("mkfifo pipe; yes {line} >pipe & exec ht162xctl number --row 0 --stdin <pipe");
+    Job::new(shell, &script)
+}
+
+#[test]
+fn ctrl_z_holds_up_nobody() {
+    let shell = Shell::on("sonoff-tm1621");
+    let job = flood(&shell, "1");
+    wait_until(|| shell.reading() == "___1/____");
+    for round in 0..10 {
+        job.send(Signal::SIGTSTP);
+        job.await_state("T");
+        shell.run(&format!("timeout 20 ht162xctl number --row 1 {round}"));
+        assert_eq!(shell.reading(), format!("___1/___{round}"));
+        job.send(Signal::SIGCONT);
+        thread::sleep(Duration::from_millis(10));
+    }
+}
