@@ -75,3 +75,12 @@ fn ctrl_z_holds_up_nobody() {
         thread::sleep(Duration::from_millis(10));
     }
 }
+
+#[test]
+fn nor_do_complaints_that_nobody_reads() {
+    let shell = Shell::on("sonoff-tm1621");
+    let job = flood(&shell, "unavailable");
+    let call = || fs::read_to_string(format!("/proc/{}/syscall", job.0.id())).unwrap_or_default();
+    wait_until(|| call().contains(" 0x2 ") || call().is_empty());
+    shell.run("timeout 20 ht162xctl number --row 1 7");
+}

@@ -145,14 +145,16 @@ pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
     each_line(&fields, |line_number, line| {
         let value = String::from_utf8_lossy(line);
         let number = value.parse::<Number>();
-        match (fields.show_number(number.as_ref().ok(), style)?, number) {
-            (true, _) => {}
-            (false, Ok(_)) => complain(&format!("line {line_number}: {}", fields.too_long(&value))),
+        let fault = match (fields.show_number(number.as_ref().ok(), style)?, number) {
+            (true, _) => return Ok(()),
+            (false, Ok(_)) => fields.too_long(&value),
             (false, Err(error)) => {
                 unreadable += 1;
-                complain(&format!("line {line_number}: {error}"));
+                error.to_string()
             }
-        }
+        };
+        device.let_go()?;
+        complain(&format!("line {line_number}: {fault}"));
         Ok(())
     })
     .or_else(|error| match error.is::<Endless>() {

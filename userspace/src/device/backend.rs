@@ -62,6 +62,11 @@ pub trait Backend {
         Ok(())
     }
 
+    /// Lets other commands at the display, before a stream does something that may block.
+    fn let_go(&self) -> Result<()> {
+        Ok(())
+    }
+
     /// Does what no driver will do after the command has ended.
     fn finish(&self) -> Result<()> {
         Ok(())

@@ -142,6 +142,10 @@ impl Backend for Direct {
         self.tend(input)
     }
 
+    fn let_go(&self) -> Result<()> {
+        self.end_turn()
+    }
+
     fn finish(&self) -> Result<()> {
         Self::finish(self)
     }

@@ -163,6 +163,11 @@ impl Device {
         self.backend.await_input(input)
     }
 
+    /// See [`Backend::let_go`].
+    pub fn let_go(&self) -> Result<()> {
+        self.backend.let_go()
+    }
+
     /// See [`Backend::finish`].
     pub fn finish(&self) -> Result<()> {
         self.backend.finish()

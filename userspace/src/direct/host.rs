@@ -27,7 +27,7 @@ use nix::{
 };
 use std::{
     cell::{Cell, OnceCell, RefCell},
-    io,
+    io::{self, IsTerminal},
     os::fd::{AsFd, BorrowedFd},
     rc::Rc,
     thread,
@@ -131,6 +131,8 @@ impl Direct {
             }
             self.has_more.set(is_readable(input));
             if self.has_more.get() {
+                // Reading a terminal stops a command that is in the background.
+                self.has_more.set(!input.is_terminal());
                 return Ok(());
             }
             self.end_turn()?;
@@ -235,11 +237,12 @@ impl Direct {
         Ok(ends)
     }
 
-    fn end_turn(&self) -> Result<()> {
+    /// Saves, and lets go of the lines and the lock.
+    pub fn end_turn(&self) -> Result<()> {
         if let Some(pins) = self.wires.borrow_mut().pins() {
             pins.release();
         }
-        match &mut self.turn.take() {
+        let saved = match self.turn.take().as_mut() {
             Some(Turn {
                 store,
                 is_sure: Some(is_sure),
@@ -251,7 +254,11 @@ impl Direct {
                 *is_sure,
             ),
             _ => Ok(()),
+        };
+        if self.engine.borrow().excuse().is_some() && !self.has_warned.replace(true) {
+            complain("the GPIOs are too slow to keep WR phases under 125 us; carrying on");
         }
+        saved
     }
 
     /// Runs the engine until `order` is over. One that needs no frame claims no line.
@@ -267,11 +274,6 @@ impl Direct {
             let went_on = match next {
                 Next::Send => self.claim(turn, wires.pins()).and_then(|signals| {
                     wires.send(&mut engine);
-                    if engine.excuse().is_some() && !self.has_warned.replace(true) {
-                        complain(
-                            "the GPIOs are too slow to keep WR phases under 125 us; carrying on",
-                        );
-                    }
                     match heeds_signals {
                         true => signals.check(),
                         false => Ok(()),
