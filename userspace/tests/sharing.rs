@@ -84,3 +84,23 @@ fn nor_do_complaints_that_nobody_reads() {
     wait_until(|| call().contains(" 0x2 ") || call().is_empty());
     shell.run("timeout 20 ht162xctl number --row 1 7");
 }
+
+#[test]
+fn a_waiter_gives_up_and_names_the_holder() {
+    let shell = Shell::on("sonoff-tm1621");
+    shell.run("ht162xctl number --row 1 7");
+    let job = flood(&shell, "1");
+    wait_until(|| shell.reading() == "___1/___7");
+    wait_until(|| {
+        job.send(Signal::SIGCONT);
+        thread::sleep(Duration::from_millis(20));
+        job.send(Signal::SIGSTOP);
+        job.await_state("T");
+        let status = shell.command("flock -n ht162x-virtual-* true").status();
+        !status.unwrap().success()
+    });
+    let holder = format!("process {} (ht162xctl), which is stopped", job.0.id());
+    shell.fails("timeout 20 ht162xctl number --row 1 8", &holder);
+    drop(job);
+    assert!(shell.reading().ends_with("/___7"));
+}
