@@ -147,6 +147,14 @@ pub struct Drawing {
     pub scrolls: bool,
 }
 
+/// Draws a text that no longer scrolls: its start, or dashes if that would read as another number.
+pub fn draw_at_rest(digits: &[Digit], font: &Font, text: &[u8], patch: &mut Patch) {
+    match text.iter().any(u8::is_ascii_digit) {
+        true => Line::dashes(digits, font).draw(font, patch),
+        false => _ = draw_field(digits, font, text, 0, patch),
+    }
+}
+
 /// Draws a line of `message` on each field, as they look after `step` steps.
 pub fn draw(layout: &Layout, font: &Font, message: &[u8], step: usize) -> Result<Drawing, Refusal> {
     let mut drawing = Drawing::default();

@@ -104,3 +104,18 @@ fn a_waiter_gives_up_and_names_the_holder() {
     drop(job);
     assert!(shell.reading().ends_with("/___7"));
 }
+
+#[test]
+fn what_a_killed_command_scrolled_is_put_to_rest() {
+    for (text, moving, resting) in [
+        ("123456789", "234567", "------"),
+        ("HELP-FACE", "ELP-FA", "HELP-F"),
+    ] {
+        let shell = Shell::on("pdc-6x1");
+        let job = Job::new(&shell, &format!("exec ht162xctl text {text}"));
+        wait_until(|| shell.reading() == moving);
+        drop(job);
+        shell.run("ht162xctl icon battery1 on");
+        assert_eq!(shell.reading(), resting);
+    }
+}

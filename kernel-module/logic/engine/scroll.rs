@@ -7,7 +7,6 @@ use crate::logic::{
     digit::Digit,
     font::Font,
     layout::Layout,
-    line::Line,
     ram::Patch,
     text,
     time::{after_ms, after_period},
@@ -108,18 +107,14 @@ impl<S: Storage> Shown<S> {
         self.picture.draw(&patch);
     }
 
-    /// A text rests at its start. With numerals, that would read as another number, so it is dashes.
+    /// Ends the scrolling of `all` texts, or of those that have passed once.
     pub(super) fn rest(&mut self, layout: &Layout, font: &Font, all: bool) {
         let mut patch = Patch::default();
         for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
             let line = field.text.line(layout, index).unwrap_or_default();
             let is_over = |scroll: &mut Scroll| all || scroll.taken >= text::period(line, digits);
-            if field.scroll.take_if(is_over).is_none() {
-                continue;
-            }
-            match line.iter().any(u8::is_ascii_digit) {
-                true => Line::dashes(digits, font).draw(font, &mut patch),
-                false => _ = text::draw_field(digits, font, line, 0, &mut patch),
+            if field.scroll.take_if(is_over).is_some() {
+                text::draw_at_rest(digits, font, line, &mut patch);
             }
         }
         self.picture.draw(&patch);

@@ -6,13 +6,27 @@ use crate::signal::Blocked;
 use anyhow::{anyhow, Result};
 use nix::{
     errno::Errno,
-    fcntl::{Flock, FlockArg},
+    fcntl::{fcntl, FcntlArg, Flock, FlockArg},
+    libc,
     sys::signal::Signal,
 };
-use std::{fs, fs::File, os::unix::fs::MetadataExt, sync::mpsc, thread, time::Duration};
+use std::{
+    fs::{self, File},
+    hash::{BuildHasher, RandomState},
+    os::unix::fs::MetadataExt,
+    sync::{mpsc, LazyLock, Mutex},
+    thread,
+    time::Duration,
+};
 
 /// Far longer than a turn, also on an expander.
 const PATIENCE_S: u64 = 5;
+
+/// This command's number, which is not 0. Process IDs repeat, above all between containers.
+pub static ME: LazyLock<u32> = LazyLock::new(|| (RandomState::new().hash_one(0) >> 34) as u32 | 1);
+
+/// Keeps the last [`Lock::sign`] in force.
+static SIGNED: Mutex<Option<File>> = Mutex::new(None);
 
 /// A bus's state file, locked. Ctrl-Z waits until that is over.
 pub struct Lock {
@@ -28,6 +42,36 @@ impl Lock {
             taken => taken.map_err(|(_, errno)| errno)?,
         };
         Ok(Self { file, _stops })
+    }
+
+    /// Tells other commands that this one is alive, by a lock on the byte with its number. The
+    /// kernel ends that with the process, whatever ends it. A failure comes too late to be reported.
+    pub fn sign(&self) {
+        _ = fcntl(
+            &*self.file,
+            FcntlArg::F_OFD_SETLK(&byte(*ME, libc::F_RDLCK)),
+        );
+        if let Ok(mut signed) = SIGNED.lock() {
+            *signed = self.file.try_clone().ok();
+        }
+    }
+
+    /// Whether `command` is another one, which has signed and is still alive.
+    pub fn is_another(&self, command: u32) -> bool {
+        let mut found = byte(command, libc::F_WRLCK);
+        ![0, *ME].contains(&command)
+            && fcntl(&*self.file, FcntlArg::F_OFD_GETLK(&mut found)).is_ok()
+            && libc::c_int::from(found.l_type) != libc::F_UNLCK
+    }
+}
+
+fn byte(offset: u32, kind: libc::c_int) -> libc::flock {
+    libc::flock {
+        l_type: kind as _,
+        l_whence: libc::SEEK_SET as _,
+        l_start: offset as _,
+        l_len: 1,
+        l_pid: 0,
     }
 }
 

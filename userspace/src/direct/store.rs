@@ -2,33 +2,30 @@
 
 //! What the displays of a bus show, kept between commands in a file that is also the bus's lock.
 
-use super::{lock::Lock, site::Site, state_file};
+use super::{
+    lock::{Lock, ME},
+    site::Site,
+    state_file,
+};
 use crate::fonts::{default_font, MAPS};
 use crate::logic::{
     engine::{Blink, Desk, Field, Storage, Text},
     parse,
     picture::Picture,
-    ram::Ram,
+    ram::{Patch, Ram},
     settings::{Change, Settings},
+    text,
     time::after_ms,
     Refusal,
 };
 use anyhow::{anyhow, Context, Error, Result};
-use nix::{
-    errno::Errno,
-    sys::{
-        inotify::{AddWatchFlags, InitFlags, Inotify},
-        signal::kill,
-    },
-    unistd::Pid,
-};
+use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
 use serde::{Deserialize, Serialize};
 use std::{
     collections::BTreeMap,
     io::{self, BufRead, BufReader, Read},
     os::unix::fs::FileExt,
     path::{Path, PathBuf},
-    process,
     rc::Rc,
 };
 
@@ -67,7 +64,7 @@ struct Texts {
 #[derive(Default, Deserialize, Serialize)]
 struct Line {
     line: Vec<u8>,
-    /// The process that scrolls it, or 0.
+    /// The command that scrolls it, or 0.
     writer: u32,
     #[serde(default)]
     blink: Blinking,
@@ -76,7 +73,7 @@ struct Line {
 #[derive(Clone, Copy, Default, Deserialize, Serialize)]
 struct Blinking {
     ms: u32,
-    /// The process that would blink it, or 0.
+    /// The command that would blink it, or 0.
     attendant: u32,
     /// Whether it is dark, and when that changes by `CLOCK_MONOTONIC`.
     phase: Option<(bool, u64)>,
@@ -87,6 +84,8 @@ pub struct Store {
     path: PathBuf,
     lock: Lock,
     records: BTreeMap<String, Record>,
+    /// The other commands that the display's record names, if they were alive when this was locked.
+    others: Vec<u32>,
 }
 
 fn drive(settings: &Settings) -> [u32; 2] {
@@ -109,11 +108,15 @@ impl Store {
         BufReader::new((&*lock.file).take(MAX_SIZE))
             .read_until(b'\n', &mut line)
             .map_err(fail)?;
-        let records = match line.is_empty() {
+        let records: BTreeMap<String, Record> = match line.is_empty() {
             true => BTreeMap::new(),
             false => serde_json::from_slice(&line).map_err(|_| damaged(&path))?,
         };
+        let lines =
+            (records.get(&key(site)).into_iter()).flat_map(|record| record.text.fields.values());
+        let named = lines.flat_map(|line| [line.writer, line.blink.attendant]);
         Ok(Self {
+            others: named.filter(|other| lock.is_another(*other)).collect(),
             path,
             lock,
             records,
@@ -131,7 +134,7 @@ impl Store {
     ) -> Result<Option<bool>> {
         let loaded = self
             .record(site)
-            .map(|record| record.load(site, attended, desk, now));
+            .map(|record| record.load(site, attended, &self.others, desk, now));
         loaded.transpose().map_err(|_| damaged(&self.path))
     }
 
@@ -178,15 +181,17 @@ impl Store {
                 let blink = Blinking {
                     ms: field.blink.ms,
                     attendant: match &old {
-                        _ if attended == Some(index) => process::id(),
+                        _ if attended == Some(index) => *ME,
                         Some(old) if !field.blink.is_unattended => old.blink.attendant,
                         _ => 0,
                     },
                     phase: field.blink.phase,
                 };
                 let writer = match old {
-                    _ if field.scrolls() => process::id(),
-                    Some(old) if old.line == line && old.writer != process::id() => old.writer,
+                    _ if field.scrolls() => *ME,
+                    Some(old) if old.line == line && self.others.contains(&old.writer) => {
+                        old.writer
+                    }
                     _ => 0,
                 };
                 fields.insert(
@@ -221,6 +226,9 @@ impl Store {
             refresh_ms: desk.refresh_ms(),
             is_sure,
         };
+        if attended.is_some() || view.fields.iter().any(Field::scrolls) {
+            self.lock.sign();
+        }
         self.records.insert(key(site), record);
         self.write()
     }
@@ -242,10 +250,12 @@ impl Store {
 
 impl Record {
     /// A text that this process scrolls stays where it is, unless another has written its field.
+    /// One that was scrolled by a command which has died comes to rest.
     fn load(
         &self,
         site: &Site,
         attended: Option<usize>,
+        others: &[u32],
         desk: &mut Desk<impl Storage<Message = Rc<[u8]>>>,
         now: u64,
     ) -> Result<bool, Refusal> {
@@ -269,17 +279,29 @@ impl Record {
             held: image(&self.held)?,
             dark: Ram::default(),
         };
-        let mut was_dark = Vec::new();
+        desk.font = default_font();
+        for (name, kind) in MAPS {
+            if let Some(map) = self.text.maps.get(name) {
+                desk.font.set_map(kind, map)?;
+            }
+        }
+        let (mut was_dark, mut rests) = (Vec::new(), Patch::default());
         let (blank, whole) = (Line::default(), self.text.whole.as_deref());
-        for (index, (name, field)) in site.glass.names.iter().zip(&mut *view.fields).enumerate() {
+        let fields = site.glass.fields().zip(&mut *view.fields);
+        for (index, ((name, digits), field)) in fields.enumerate() {
             let Line {
                 line,
                 writer,
                 blink,
             } = self.text.fields.get(name).unwrap_or(&blank);
-            if *writer != process::id() || field.text.line(&site.glass.layout, index) != Some(line)
-            {
+            if *writer != *ME || field.text.line(&site.glass.layout, index) != Some(line) {
                 *field = Field::default();
+            }
+            if ![0, *ME].contains(writer)
+                && !others.contains(writer)
+                && self.text.scroll_step_ms != 0
+            {
+                text::draw_at_rest(digits, &desk.font, line, &mut rests);
             }
             field.text = Text {
                 message: whole.unwrap_or(line).into(),
@@ -288,7 +310,7 @@ impl Record {
             field.blink = Blink {
                 ms: blink.ms,
                 has_text: !line.is_empty(),
-                is_unattended: attended != Some(index) && !is_another(blink.attendant),
+                is_unattended: attended != Some(index) && !others.contains(&blink.attendant),
                 is_fresh: false,
                 // One from before a restart may end days from now.
                 phase: blink
@@ -297,34 +319,23 @@ impl Record {
             };
             was_dark.push(matches!(blink.phase, Some((true, _))));
         }
+        let before = view.picture.drawn.clone();
+        view.picture.drawn.apply(&rests);
         view.settle_blinking(&site.glass.layout, now);
-        let is_as_left = view
-            .fields
-            .iter()
-            .map(|field| field.blink.is_dark())
-            .eq(was_dark);
+        let is_as_left = view.picture.drawn == before
+            && view
+                .fields
+                .iter()
+                .map(|field| field.blink.is_dark())
+                .eq(was_dark);
         if view.scroll_step_ms() != self.text.scroll_step_ms {
             view.plan_steps(self.text.scroll_step_ms, now);
-        }
-        desk.font = default_font();
-        for (name, kind) in MAPS {
-            if let Some(map) = self.text.maps.get(name) {
-                desk.font.set_map(kind, map)?;
-            }
         }
         if desk.refresh_ms() != self.refresh_ms {
             desk.plan_refresh(self.refresh_ms, now);
         }
         Ok(self.is_sure && is_as_left)
     }
-}
-
-/// Whether `pid` is a live process other than this.
-fn is_another(pid: u32) -> bool {
-    let other = i32::try_from(pid)
-        .ok()
-        .filter(|_| pid != 0 && pid != process::id());
-    other.is_some_and(|pid| kill(Pid::from_raw(pid), None) != Err(Errno::ESRCH))
 }
 
 fn key(site: &Site) -> String {
