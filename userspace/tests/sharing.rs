@@ -119,3 +119,16 @@ fn what_a_killed_command_scrolled_is_put_to_rest() {
         assert_eq!(shell.reading(), resting);
     }
 }
+
+#[test]
+fn another_panel_starts_blank() {
+    let shell = Shell::on("pzem-021");
+    let ram = shell.run("ht162xctl set ram ffffffffffffffffffffffffffffffff; ht162xctl read");
+    assert_eq!(shell.run("HT162X_PANEL= ht162xctl --chip ht1621 read"), ram);
+    let panel = include_str!("../panels/pzem-021.dtsi");
+    fs::write(shell.directory.join("mine"), panel.replace("voltage", "u")).unwrap();
+    assert_eq!(shell.run("ht162xctl --panel ./mine read"), ram);
+
+    let script = "export HT162X_PANEL=pdc-6x1; ht162xctl text 1; ht162xctl read";
+    assert_eq!(shell.run(script), Shell::on("").run(script));
+}

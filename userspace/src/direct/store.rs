@@ -9,6 +9,7 @@ use super::{
 };
 use crate::fonts::{default_font, MAPS};
 use crate::logic::{
+    digit::elements,
     engine::{Blink, Desk, Field, Storage, Text},
     parse,
     picture::Picture,
@@ -36,6 +37,9 @@ const MAX_SIZE: u64 = 16 << 20;
 #[derive(Deserialize, Serialize)]
 struct Record {
     chip: String,
+    /// See [`layout`].
+    #[serde(default)]
+    layout: Option<u32>,
     /// The bias and duty that it was described with, and those that it has.
     described: [u32; 2],
     drive: [u32; 2],
@@ -92,6 +96,20 @@ fn drive(settings: &Settings) -> [u32; 2] {
     [settings.drive.bias, settings.drive.duty]
 }
 
+/// A digest of where the digits and icons are, whatever their names. `None` with `--chip` alone.
+fn layout(site: &Site) -> Option<u32> {
+    let digits = site.glass.layout.fields().flat_map(elements);
+    let icons = site
+        .glass
+        .icons
+        .iter()
+        .flat_map(|icon| icon.elements.iter().copied());
+    let numbers = digits
+        .chain(icons)
+        .map(|each| 4 * each.address() as u32 + each.bit() + 1);
+    numbers.reduce(|digest, number| digest.wrapping_mul(389).wrapping_add(number))
+}
+
 fn damaged(path: &Path) -> Error {
     anyhow!(
         "{} is damaged; remove it to start from a blank display",
@@ -124,7 +142,7 @@ impl Store {
     }
 
     /// Puts what is stored on `desk`, and tells whether the chip is sure to hold it. `None` if this
-    /// chip has not been driven since the system started. This process blinks the field `attended`.
+    /// glass has not been driven since the system started. This process blinks the field `attended`.
     pub fn load(
         &self,
         site: &Site,
@@ -169,7 +187,8 @@ impl Store {
     ) -> Result<()> {
         let (chip, view) = (site.description.chip, &desk.view);
         let before = self.records.remove(&key(site));
-        let before = before.filter(|record| record.chip == chip.name);
+        let before = before.filter(|record| record.is_of(site));
+        let layout = layout(site).or(before.as_ref().and_then(|record| record.layout));
         let (mut fields, mut whole) =
             before.map_or_else(Default::default, |old| (old.text.fields, old.text.whole));
         // With `--chip` alone, the text is left to those who know the glass.
@@ -207,6 +226,7 @@ impl Store {
         }
         let record = Record {
             chip: chip.name.into(),
+            layout,
             described: drive(&site.description.settings),
             drive: drive(&view.settings),
             state: view.settings.power.name().into(),
@@ -235,7 +255,7 @@ impl Store {
 
     fn record(&self, site: &Site) -> Option<&Record> {
         let record = self.records.get(&key(site));
-        record.filter(|record| record.chip == site.description.chip.name)
+        record.filter(|record| record.is_of(site))
     }
 
     /// One write, so that a command which is killed leaves either line whole.
@@ -249,6 +269,12 @@ impl Store {
 }
 
 impl Record {
+    /// The bits of other glass would light anything on this.
+    fn is_of(&self, site: &Site) -> bool {
+        let layouts = self.layout.zip(layout(site));
+        self.chip == site.description.chip.name && layouts.is_none_or(|(old, new)| old == new)
+    }
+
     /// A text that this process scrolls stays where it is, unless another has written its field.
     /// One that was scrolled by a command which has died comes to rest.
     fn load(
