@@ -68,7 +68,7 @@ for flavour in "$@"; do
 		wait -n
 		# Left out: what only tests the tool, what needs a fast CPU, and the test in
 		# which the watchdog core leaks its own data.
-		left_out='-udev -tool -doctor -overlay -map -readings -direct -manual -clocks
+		left_out='-udev -tool -doctor -overlay -map -readings -direct -sharing -manual -clocks
 			-timing::posting -busy::parking -watchdog::unbinding_lets_go'
 		# And what tries the engine's decisions, for which the host has the checkers.
 		[ -n "${WHOLE:-}" ] || left_out+=' -text -timing -healing -line_display -probe::every_chip

@@ -132,3 +132,15 @@ fn another_panel_starts_blank() {
     let script = "export HT162X_PANEL=pdc-6x1; ht162xctl text 1; ht162xctl read";
     assert_eq!(shell.run(script), Shell::on("").run(script));
 }
+
+/// A guest test has a file system that is full.
+#[test]
+fn without_room_for_the_state_nothing_changes() {
+    let shell = Shell::on("pdc-6x1");
+    for command in ["set message $(printf %0999d 1)", "glyph 4 a"] {
+        shell.run("ht162xctl text 42; sed -i '2,$d' ht162x-virtual-*");
+        let script = format!("trap '' XFSZ; ulimit -f 1; ht162xctl {command}");
+        shell.fails(&script, "File too large");
+        assert_eq!(shell.reading(), "42____");
+    }
+}

@@ -19,7 +19,7 @@ use crate::logic::{
     time::after_ms,
     Refusal,
 };
-use anyhow::{anyhow, Context, Error, Result};
+use anyhow::{anyhow, Error, Result};
 use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
 use serde::{Deserialize, Serialize};
 use std::{
@@ -32,6 +32,9 @@ use std::{
 
 /// More than sixteen displays with a page of text in each field.
 const MAX_SIZE: u64 = 16 << 20;
+
+/// More than one turn can add: a page of text, stored twice, and a first record with its fonts.
+const ROOM: u64 = 64 << 10;
 
 /// One display, as it is stored.
 #[derive(Deserialize, Serialize)]
@@ -83,7 +86,7 @@ struct Blinking {
     phase: Option<(bool, u64)>,
 }
 
-/// Holds the lock. The file is one line of JSON, with a record for each CS line.
+/// Holds the lock. The file's first line is JSON, with a record for each CS line; the rest is room.
 pub struct Store {
     path: PathBuf,
     lock: Lock,
@@ -121,12 +124,12 @@ impl Store {
     pub fn lock(site: &Site) -> Result<Self> {
         let (path, file) = state_file::open(site)?;
         let fail = |error: io::Error| anyhow!("{}: {error}", path.display());
-        let lock = Lock::take(file).with_context(|| path.display().to_string())?;
+        let lock = Lock::take(file).map_err(|error| anyhow!("{}: {error}", path.display()))?;
         let mut line = Vec::new();
         BufReader::new((&*lock.file).take(MAX_SIZE))
             .read_until(b'\n', &mut line)
             .map_err(fail)?;
-        let records: BTreeMap<String, Record> = match line.is_empty() {
+        let records: BTreeMap<String, Record> = match line.trim_ascii().is_empty() {
             true => BTreeMap::new(),
             false => serde_json::from_slice(&line).map_err(|_| damaged(&path))?,
         };
@@ -169,13 +172,12 @@ impl Store {
             .is_some_and(|record| record.described != drive(&site.description.settings))
     }
 
-    /// Notes that the chip may not hold what is stored.
+    /// Notes that the chip may not hold what is stored, and makes sure that there is room to save.
     pub fn doubt(&mut self, site: &Site) -> Result<()> {
-        let Some(record) = self.records.get_mut(&key(site)) else {
-            return Ok(());
-        };
-        record.is_sure = false;
-        self.write()
+        if let Some(record) = self.records.get_mut(&key(site)) {
+            record.is_sure = false;
+        }
+        self.write(ROOM)
     }
 
     pub fn save(
@@ -250,7 +252,7 @@ impl Store {
             self.lock.sign();
         }
         self.records.insert(key(site), record);
-        self.write()
+        self.write(0)
     }
 
     fn record(&self, site: &Site) -> Option<&Record> {
@@ -258,13 +260,20 @@ impl Store {
         record.filter(|record| record.is_of(site))
     }
 
-    /// One write, so that a command which is killed leaves either line whole.
-    fn write(&self) -> Result<()> {
-        let line = serde_json::to_string(&self.records)? + "\n";
-        let written = self.lock.file.write_all_at(line.as_bytes(), 0);
-        written
-            .and_then(|()| self.lock.file.set_len(line.len() as u64))
-            .map_err(|error| anyhow!("{}: {error}", self.path.display()))
+    /// One write, into space that is there, so that neither a kill nor a full disk tears the line.
+    fn write(&self, room: u64) -> Result<()> {
+        let (file, line) = (
+            &self.lock.file,
+            serde_json::to_string(&self.records)? + "\n",
+        );
+        let write = || {
+            let size = file.metadata()?.len();
+            let lack = (line.len() as u64 + room).saturating_sub(size);
+            let grown = file.write_all_at(&vec![b'\n'; lack as usize], size);
+            grown.inspect_err(|_| _ = file.set_len(size))?;
+            file.write_all_at(line.as_bytes(), 0)
+        };
+        write().map_err(|error| anyhow!("{}: {error}", self.path.display()))
     }
 }
 

@@ -30,6 +30,7 @@ mod ram;
 mod random;
 mod readings;
 mod shared_bus;
+mod sharing;
 mod supplies;
 mod text;
 pub mod timing;
@@ -62,6 +63,7 @@ pub fn all() -> Vec<Test> {
         tool::TESTS,
         readings::TESTS,
         direct::TESTS,
+        sharing::TESTS,
         doctor::TESTS,
         overlay::TESTS,
         map::TESTS,
