@@ -55,12 +55,10 @@ pub fn set(device: &Device, symbol: u8, segments: &str) -> Result<()> {
             texts.push((name, line));
         }
     }
-    for (name, kind) in changed {
-        device.set_map(name, font.map(kind))?;
-    }
-    texts
-        .iter()
-        .try_for_each(|(name, line)| device.set_field(name, line))
+    let changed = changed
+        .into_iter()
+        .map(|(name, kind)| (name, font.map(kind)));
+    device.set_all(&Vec::from_iter(changed), &texts)
 }
 
 fn maps(device: &Device) -> impl Iterator<Item = (&'static str, Kind)> + '_ {

@@ -73,10 +73,9 @@ impl<'a> Fields<'a> {
             text::draw_field(digits, &self.font, &line, 0, &mut Patch::default()).map_err(
                 |_| anyhow!("{name} cannot show that, and has no whole digit to scroll it"),
             )?;
-            writes.push((name, line));
+            writes.push((name.as_str(), line));
         }
-        let mut writes = writes.iter();
-        writes.try_for_each(|(name, line)| self.device.set_field(name, line))
+        self.device.set_all(&[], &writes)
     }
 
     /// `line` after as many spaces as leave it standing still.

@@ -32,6 +32,11 @@ pub trait Backend {
     /// The same for a font.
     fn write_map(&self, name: &str, map: &[u8]) -> Result<()>;
 
+    /// Runs `writes`, which read nothing. Where that can be done, all of them count or none.
+    fn together(&self, writes: &dyn Fn() -> Result<()>) -> Result<()> {
+        writes()
+    }
+
     /// The attribute as a file that `poll()` wakes on.
     fn watch(&self, name: &str) -> Result<File>;
 

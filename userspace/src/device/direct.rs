@@ -86,6 +86,11 @@ impl Backend for Direct {
         self.change(|| (row.store)(self, 0, map))
     }
 
+    fn together(&self, writes: &dyn Fn() -> Result<()>) -> Result<()> {
+        self.end_turn()?;
+        self.change(writes)
+    }
+
     fn watch(&self, name: &str) -> Result<File> {
         bail!("{name} needs {MODULE}")
     }

@@ -185,10 +185,19 @@ impl Device {
         Ok(font)
     }
 
-    pub fn set_map(&self, name: &str, map: &[u8]) -> Result<()> {
-        self.backend
-            .write_map(name, map)
-            .map_err(|error| explain(name, error))
+    /// Sets the fonts in `maps`, and then the text of some fields. See [`Backend::together`].
+    pub fn set_all(&self, maps: &[(&str, &[u8])], texts: &[(&str, Vec<u8>)]) -> Result<()> {
+        let writes = || {
+            for (name, map) in maps {
+                let written = self.backend.write_map(name, map);
+                written.map_err(|error| explain(name, error))?;
+            }
+            (texts.iter()).try_for_each(|(name, line)| self.set_field(name, line))
+        };
+        match maps.len() + texts.len() {
+            0 | 1 => writes(),
+            _ => self.backend.together(&writes),
+        }
     }
 
     pub fn set_field(&self, name: &str, text: &[u8]) -> Result<()> {

@@ -64,6 +64,8 @@ pub struct Direct {
     landed: Cell<u64>,
     /// Whether more changes are at hand, so that a turn may outlast one.
     has_more: Cell<bool>,
+    /// Whether [`Self::change`] is running.
+    is_changing: Cell<bool>,
     has_warned: Cell<bool>,
     /// The field that this command blinks.
     pub attended: Cell<Option<usize>>,
@@ -80,6 +82,7 @@ impl Direct {
             turn: None.into(),
             landed: 0.into(),
             has_more: false.into(),
+            is_changing: false.into(),
             has_warned: false.into(),
             attended: None.into(),
             news: OnceCell::new(),
@@ -95,17 +98,24 @@ impl Direct {
 
     /// Runs `edit`, which may give orders, in a turn. If anything fails, the glass stays as it was.
     pub fn change(&self, edit: impl FnOnce() -> Result<()>) -> Result<()> {
+        if self.is_changing.get() {
+            return edit();
+        }
         let ends = self.turn.borrow().as_ref().map(|turn| turn.ends);
         let ends = ends.map_or_else(|| self.begin_turn(), Ok)?;
         let landed = self.landed.get();
         // No order changes these, so none undoes them.
         let (refresh_ms, font) = self.desk(|desk| (desk.refresh_ms(), desk.font.clone()));
+        self.is_changing.set(true);
         let result = edit().and_then(|()| match self.landed.get() == landed {
             true => self.order(Order::Flush).map(drop),
             false => Ok(()),
         });
+        self.is_changing.set(false);
         let now = self.now();
-        if result.is_err() {
+        if result.is_err() && self.landed.get() > landed {
+            self.go_back();
+        } else if result.is_err() {
             let mut desk = self.desk.borrow_mut();
             desk.plan_refresh(refresh_ms, now);
             desk.font = font;
@@ -235,6 +245,14 @@ impl Direct {
             ends,
         }));
         Ok(ends)
+    }
+
+    /// Undoes the whole turn, as far as frames get through. The next command does the rest.
+    fn go_back(&self) {
+        if let Some(turn) = &mut *self.turn.borrow_mut() {
+            turn.is_sure = None;
+            _ = (self.load(&turn.store)).and_then(|_| self.run(turn, Order::Flush, false));
+        }
     }
 
     /// Saves, and lets go of the lines and the lock.

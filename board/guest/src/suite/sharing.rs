@@ -7,7 +7,10 @@ use crate::{
     harness::tests,
 };
 
-tests![a_full_directory_changes_nothing,];
+tests![
+    a_full_directory_changes_nothing,
+    several_fields_change_together_or_not_at_all
+];
 
 /// A file system on `/run/lock`.
 struct Mount;
@@ -45,4 +48,26 @@ fn a_full_directory_changes_nothing() {
         (&*lcd.reading(), &*lcd.run("get message")),
         ("42____", "42\n")
     );
+}
+
+fn several_fields_change_together_or_not_at_all() {
+    let lcd = Wired::panel("sonoff-tm1621");
+    let (old, new) = (
+        r#"text "$(printf '11\n11')""#,
+        r#"text "$(printf '88\n88')""#,
+    );
+    for command in [new, "glyph 1 a"] {
+        let attempt = |call: &u32| {
+            lcd.run(old);
+            lcd.rig.control(&format!("fail {call}"));
+            let has_failed = !lcd.command(command).output().unwrap().status.success();
+            lcd.rig.control("fail 0 0");
+            if has_failed {
+                assert_eq!(lcd.reading(), "11__/11__", "{command}, at call {call}");
+                assert_eq!(lcd.run("show --text"), "11  \n11  \n");
+            }
+            has_failed
+        };
+        assert!((20..).step_by(37).take_while(attempt).count() > 10);
+    }
 }
