@@ -3,10 +3,12 @@
 //! This machine's GPIO controllers.
 
 use crate::{files::entries, node::live::TREE};
-use anyhow::{bail, ensure, Result};
+use anyhow::{anyhow, bail, ensure, Result};
 use gpiocdev::{chip::is_chip, Chip};
 use std::{
-    fs,
+    fs::{self, File},
+    io::ErrorKind,
+    os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
 };
 
@@ -23,7 +25,7 @@ pub fn named(name: &str) -> Result<PathBuf> {
     {
         return Ok(path);
     }
-    let mut known = Vec::new();
+    let (mut known, mut refusal) = (Vec::new(), Ok(()));
     for file in entries(dev)
         .into_iter()
         .filter(|file| file.starts_with("gpiochip"))
@@ -31,8 +33,15 @@ pub fn named(name: &str) -> Result<PathBuf> {
         match Chip::from_path(dev.join(&file)).and_then(|chip| chip.info()) {
             Ok(info) if info.label == name => return Ok(is_chip(dev.join(file))?),
             Ok(info) => known.push(format!("{file} ({})", info.label)),
-            Err(_) => known.push(file),
+            Err(_) => {
+                refusal = refusal.and(check_permission(&dev.join(&file)));
+                known.push(file);
+            }
         }
+    }
+    // Only those who may open a chip can read its label.
+    if !name.starts_with("gpiochip") {
+        refusal?;
     }
     ensure!(
         !known.is_empty(),
@@ -41,6 +50,39 @@ pub fn named(name: &str) -> Result<PathBuf> {
     bail!(
         "no GPIO chip is called {name:?}; there is: {}",
         known.join(", ")
+    )
+}
+
+/// Fails in words that tell what to do, unless this user may open the character device.
+pub fn check_permission(device: &Path) -> Result<()> {
+    let name = device.display();
+    match File::open(device) {
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => match group(device) {
+            Some(group) => {
+                bail!("{name}: permission denied; become root, or join the group {group}")
+            }
+            None => bail!("{name}: permission denied; become root, or give it to a group of yours"),
+        },
+        opened => opened.map(drop).map_err(|error| anyhow!("{name}: {error}")),
+    }
+}
+
+/// The group that may use `device`. A static binary cannot ask the C library for its name.
+fn group(device: &Path) -> Option<String> {
+    let is_shared = |file: &fs::Metadata| file.gid() != 0 && file.mode() & 0o040 != 0;
+    let id = fs::metadata(device)
+        .ok()
+        .filter(is_shared)?
+        .gid()
+        .to_string();
+    let groups = fs::read_to_string("/etc/group").unwrap_or_default();
+    let line = groups
+        .lines()
+        .find(|line| line.split(':').nth(2) == Some(&id));
+    Some(
+        line.and_then(|line| line.split(':').next())
+            .unwrap_or(&id)
+            .into(),
     )
 }
 

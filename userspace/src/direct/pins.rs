@@ -2,9 +2,12 @@
 
 //! The logic's pins, as lines of the GPIO character device.
 
-use crate::logic::{
-    gauge::USABLE_TICK_NS,
-    port::{Line, Port},
+use crate::{
+    controllers,
+    logic::{
+        gauge::USABLE_TICK_NS,
+        port::{Line, Port},
+    },
 };
 use anyhow::{anyhow, bail, ensure, Context, Error, Result};
 use gpiocdev::{
@@ -13,7 +16,7 @@ use gpiocdev::{
     Chip, Request,
 };
 use nix::{sys::time::TimeSpec, time::ClockId};
-use std::{fs::File, io::ErrorKind, path::PathBuf, rc::Rc};
+use std::{path::PathBuf, rc::Rc};
 
 /// What other programs see as the lines' user.
 const CONSUMER: &str = "ht162xctl";
@@ -51,20 +54,9 @@ impl Pin {
         format!("{}-{}", controller.to_string_lossy(), self.offset)
     }
 
-    /// Fails in words that tell what to do, unless this user may open its controller.
-    pub fn check_permission(&self) -> Result<()> {
-        let name = self.controller.display();
-        match File::open(&self.controller) {
-            Err(error) if error.kind() == ErrorKind::PermissionDenied => {
-                bail!("{name}: permission denied; become root, or join the group that owns it")
-            }
-            opened => opened.map(drop).map_err(|error| anyhow!("{name}: {error}")),
-        }
-    }
-
     fn diagnose(&self) -> Result<()> {
         let (name, role, offset) = (self.controller.display(), self.role, self.offset);
-        self.check_permission()?;
+        controllers::check_permission(&self.controller)?;
         let chip = Chip::from_path(&self.controller).map_err(|error| self.fail(error))?;
         let count = chip.info().map_err(|error| self.fail(error))?.num_lines;
         ensure!(

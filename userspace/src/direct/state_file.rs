@@ -3,6 +3,7 @@
 //! Where the state of a bus is kept, and who may open it.
 
 use super::site::Site;
+use crate::controllers;
 use anyhow::{anyhow, ensure, Result};
 use nix::{fcntl::OFlag, unistd::geteuid};
 use std::{
@@ -21,7 +22,7 @@ pub fn open(site: &Site) -> Result<(PathBuf, File)> {
     let me = geteuid().as_raw();
     let path = match &site.wiring {
         Some(wiring) => {
-            wiring.wr.check_permission()?;
+            controllers::check_permission(&wiring.wr.controller)?;
             let usual = || {
                 DIRECTORIES
                     .into_iter()

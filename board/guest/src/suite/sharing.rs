@@ -9,7 +9,8 @@ use crate::{
 
 tests![
     a_full_directory_changes_nothing,
-    several_fields_change_together_or_not_at_all
+    several_fields_change_together_or_not_at_all,
+    an_outsider_is_told_the_group
 ];
 
 /// A file system on `/run/lock`.
@@ -27,6 +28,24 @@ impl Mount {
 impl Drop for Mount {
     fn drop(&mut self) {
         sh("umount /run/lock; rmdir /run/lock");
+    }
+}
+
+/// The GPIO chips, open to a group.
+struct Chips;
+
+impl Chips {
+    fn give_to(group: &str) -> Self {
+        sh(&format!(
+            "chgrp {group} /dev/gpiochip*; chmod 660 /dev/gpiochip*"
+        ));
+        Self
+    }
+}
+
+impl Drop for Chips {
+    fn drop(&mut self) {
+        sh("chgrp root /dev/gpiochip*; chmod 600 /dev/gpiochip*");
     }
 }
 
@@ -70,4 +89,18 @@ fn several_fields_change_together_or_not_at_all() {
         };
         assert!((20..).step_by(37).take_while(attempt).count() > 10);
     }
+}
+
+fn an_outsider_is_told_the_group() {
+    let lcd = Wired::panel("pdc-6x1");
+    let command = format!("su user -c 'ht162xctl {} text 1'", lcd.flags);
+    sh_fails(
+        &command,
+        "permission denied; become root, or give it to a group",
+    );
+    let _chips = Chips::give_to("ht162x");
+    sh_fails(
+        &command,
+        "permission denied; become root, or join the group ht162x",
+    );
 }
