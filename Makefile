@@ -70,6 +70,7 @@ root := $(DESTDIR)$(PREFIX)
 install: tool overlays $(if $(KDIR),modules_install)
 	install -D -t '$(root)/bin' $(tool)
 	install -D -m 644 -t '$(root)/lib/udev/rules.d' userspace/60-ht162x.rules
+	install -D -m 644 userspace/tmpfiles.conf '$(root)/lib/tmpfiles.d/ht162x.conf'
 	install -D -m 644 -t '$(root)/share/ht162x/panels' devicetree/panels/*
 	install -D -m 644 -t '$(root)/share/ht162x/overlays' devicetree/overlays/*.dtso build/overlays/*
 	install -D -t '$(root)/share/ht162x/examples' examples/*.sh

@@ -39,4 +39,9 @@ endef
 HT162XCTL_POST_INSTALL_TARGET_HOOKS += HT162XCTL_INSTALL_UDEV_RULES
 endif
 
+define HT162XCTL_INSTALL_INIT_SYSTEMD
+	$(INSTALL) -D -m 0644 $(HT162XCTL_SRCDIR)/tmpfiles.conf \
+		$(TARGET_DIR)/usr/lib/tmpfiles.d/ht162x.conf
+endef
+
 $(eval $(cargo-package))

@@ -14,8 +14,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
-/// For real lines, the first that exists. In `/run/lock`, users can make files too.
-const DIRECTORIES: [&str; 3] = ["/run/lock", "/run", "/var/lock"];
+/// For real lines. The packages make the first, in which users can make files too.
+const DIRECTORIES: [&str; 4] = ["/run/lock/ht162x", "/run/lock", "/run", "/var/lock"];
 
 /// The file for `site`, which is made if there is none.
 pub fn open(site: &Site) -> Result<(PathBuf, File)> {
@@ -23,16 +23,10 @@ pub fn open(site: &Site) -> Result<(PathBuf, File)> {
     let path = match &site.wiring {
         Some(wiring) => {
             controllers::check_permission(&wiring.wr.controller)?;
-            let usual = || {
-                DIRECTORIES
-                    .into_iter()
-                    .map(PathBuf::from)
-                    .find(|path| path.is_dir())
-            };
-            let directory = chosen("HT162X_STATE_DIR")?.or_else(usual);
-            directory
-                .unwrap_or("/run".into())
-                .join(format!("ht162x-{}", wiring.wr.name()))
+            let name = format!("ht162x-{}", wiring.wr.name());
+            chosen("HT162X_STATE_DIR")?
+                .unwrap_or_else(|| usual(&name))
+                .join(name)
         }
         None => {
             let directory = match chosen("HT162X_STATE_DIR")? {
@@ -44,14 +38,34 @@ pub fn open(site: &Site) -> Result<(PathBuf, File)> {
         }
     };
     let controller = site.wiring.as_ref().map(|wiring| &*wiring.wr.controller);
-    let file =
-        open_or_make(&path, controller).map_err(|error| anyhow!("{}: {error}", path.display()))?;
+    let file = open_or_make(&path, controller).map_err(|error| {
+        let remedy = match error.kind() {
+            ErrorKind::ReadOnlyFilesystem => {
+                "; in a systemd unit, add ReadWritePaths= for its directory"
+            }
+            ErrorKind::PermissionDenied if path.exists() => "; give it to the GPIO chip's group",
+            ErrorKind::PermissionDenied if path.starts_with("/run/lock") => {
+                "; as root, run `mkdir -m 1777 /run/lock/ht162x`, or set HT162X_STATE_DIR"
+            }
+            ErrorKind::PermissionDenied => "; set HT162X_STATE_DIR to a directory of your own",
+            _ => "",
+        };
+        anyhow!("{}: {error}{remedy}", path.display())
+    })?;
     ensure!(
         controller.is_some() || file.metadata()?.uid() == me,
         "{} is someone else's; set HT162X_STATE_DIR to a directory of your own",
         path.display()
     );
     Ok((path, file))
+}
+
+/// A file stays where it is when a package adds a directory, since some command may be using it.
+fn usual(name: &str) -> PathBuf {
+    let all = || DIRECTORIES.into_iter().map(Path::new);
+    let used = all().find(|directory| directory.join(name).exists());
+    let first = || all().find(|directory| directory.is_dir());
+    used.or_else(first).unwrap_or(Path::new("/run")).into()
 }
 
 /// The directory that `variable` names, if any. Whoever owns that could swap the files in it.

@@ -10,7 +10,8 @@ use crate::{
 tests![
     a_full_directory_changes_nothing,
     several_fields_change_together_or_not_at_all,
-    an_outsider_is_told_the_group
+    an_outsider_is_told_the_group,
+    a_closed_directory_gets_its_remedy
 ];
 
 /// A file system on `/run/lock`.
@@ -103,4 +104,24 @@ fn an_outsider_is_told_the_group() {
         &command,
         "permission denied; become root, or join the group ht162x",
     );
+}
+
+fn a_closed_directory_gets_its_remedy() {
+    let lcd = Wired::panel("pdc-6x1");
+    let (_mount, _chips) = (Mount::new("mode=755"), Chips::give_to("user"));
+    let as_user = |text: &str| format!("su user -c 'ht162xctl {} text {text}'", lcd.flags);
+    let remedy = "mkdir -m 1777 /run/lock/ht162x";
+    sh_fails(&as_user("1"), remedy);
+    sh(remedy);
+    lcd.run("text 1");
+    sh(&as_user("2"));
+    assert_eq!(lcd.run("get message"), "2\n");
+
+    // As a release without that directory leaves it.
+    sh("mv /run/lock/ht162x/* /run/lock");
+    assert_eq!(lcd.run("get message"), "2\n");
+
+    sh("mount -o remount,ro /run/lock");
+    lcd.fails("text 3", "ReadWritePaths=");
+    assert_eq!(lcd.reading(), "2_____");
 }
