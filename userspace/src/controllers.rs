@@ -2,7 +2,7 @@
 
 //! This machine's GPIO controllers.
 
-use crate::{files::entries, node::live::TREE};
+use crate::{files::entries, node::live};
 use anyhow::{anyhow, bail, ensure, Result};
 use gpiocdev::{chip::is_chip, Chip};
 use std::{
@@ -108,13 +108,10 @@ pub fn with_phandle(phandle: u32) -> Result<(PathBuf, usize)> {
 pub fn label_of(device: &Path) -> Option<(String, usize)> {
     let phandle = property(device.file_name()?.to_str()?, "phandle");
     let (_, cells) = with_phandle(u32::from_be_bytes(phandle[..].try_into().ok()?)).ok()?;
-    let symbols = Path::new(TREE).join("__symbols__");
-    let is_its = |label: &String| {
-        let path = fs::read_to_string(symbols.join(label)).unwrap_or_default();
-        let file = format!("{TREE}{}/phandle", path.trim_end_matches('\0'));
-        fs::read(file).is_ok_and(|other| other == phandle)
+    let is_its = |(_, node): &(String, PathBuf)| {
+        fs::read(node.join("phandle")).is_ok_and(|other| other == phandle)
     };
-    Some((entries(&symbols).into_iter().find(is_its)?, cells))
+    Some((live::labels().find(is_its)?.0, cells))
 }
 
 fn property(controller: &str, name: &str) -> Vec<u8> {

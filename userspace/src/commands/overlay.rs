@@ -5,12 +5,13 @@
 use crate::{
     chips,
     cli::{Line, OverlayArgs, Route},
+    complain,
     controllers::{self, LINES_PER_BANK},
     glass::Panel,
-    node::Node,
+    node::{live, Node},
 };
 use anyhow::{bail, Context, Result};
-use std::{fs, io::Write};
+use std::{fs, io::Write, path::Path};
 
 /// As in dt-bindings.
 const GPIO_ACTIVE_HIGH: u32 = 0;
@@ -67,7 +68,48 @@ pub fn run(route: &Route, arguments: &OverlayArgs, out: &mut dyn Write) -> Resul
     let path = path.unwrap_or_else(|| format!("{label}.dtbo").into());
     let blob = overlay(&node_name(&label), display, &wired).flatten();
     fs::write(&path, blob).with_context(|| path.display().to_string())?;
+    if let Some(misfit) = misfit(&wired) {
+        complain(&format!(
+            "warning: {} does not suit this board: {misfit}",
+            path.display()
+        ));
+    }
     Ok(writeln!(out, "{}", path.display())?)
+}
+
+/// Why the overlay would fail on this machine, if that has a tree. It may be meant for another.
+fn misfit(wired: &[(&str, Line)]) -> Option<String> {
+    let labels = Vec::from_iter(live::labels());
+    if labels.is_empty() {
+        let fault = "its devicetree has no labels, since it was not compiled with `dtc -@`";
+        return Path::new(live::TREE).exists().then(|| fault.into());
+    }
+    let fault = wired.iter().find_map(|(property, line)| {
+        let (name, given) = (&line.controller, line.numbers.len() as u32 + 1);
+        let kind = if property.ends_with("-gpios") {
+            "gpio"
+        } else {
+            "interrupt"
+        };
+        let node = labels.iter().find(|(label, _)| label == name);
+        match node.and_then(|(_, node)| live::cell(node, &format!("#{kind}-cells"))) {
+            None => Some(format!("no {kind} controller has the label {name}")),
+            Some(cells) => {
+                (cells != given).then(|| format!("{name} takes {cells} cells, not {given}"))
+            }
+        }
+    })?;
+    let known = labels.iter().filter_map(|(label, node)| {
+        Some(match live::cell(node, "#gpio-cells")? {
+            2 => format!("{label}:LINE (2 cells)"),
+            3 => format!("{label}:BANK:LINE (3 cells)"),
+            cells => format!("{label} ({cells} cells)"),
+        })
+    });
+    Some(format!(
+        "{fault}; it has {}",
+        Vec::from_iter(known).join(", ")
+    ))
 }
 
 /// A pin's own flag wins over `--gpio`.

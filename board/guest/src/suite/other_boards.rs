@@ -63,6 +63,8 @@ fn raspberry_pi() {
         "{chips}"
     );
     sh("ht162xctl doctor");
+    let said = sh("ht162xctl overlay --gpio gpio0:17,27,22 --chip ht1621 -o /tmp/made 2>&1");
+    assert!(said.contains(" gpio:LINE (2 cells)"), "{said}");
 
     write(format!("{DRIVER}/unbind"), "ht162x").unwrap();
     assert_frames(&format!(
