@@ -70,6 +70,7 @@ done
 for panel in "$TOP"/devicetree/panels/*.dtsi; do
 	display "$tmp/good/${panel##*/}.dtb" "#include \"$panel\""
 done
+display "$tmp/good/clone.dtb" 'compatible = "acme,lcd1621", "holtek,ht1621";'
 tree "$tmp/empty.dtb" </dev/null
 "$SCRIPTS/dtbo.sh" "$TOP/devicetree/overlays/ht162x.dtso" "$tmp/generic.dtbo"
 fdtoverlay -i "$tmp/empty.dtb" -o "$tmp/good/generic.dtb" "$tmp/generic.dtbo"
@@ -88,6 +89,8 @@ wrong=(
 	"$ht1621 clock-frequency = <300001>;"
 	"$ht1621 timeout-sec = <4>;"
 	'compatible = "pc1623"; holtek,duty = <4>;'
+	'compatible = "acme,lcd1623", "pc1623"; holtek,duty = <4>;'
+	'compatible = "holtek,ht1621", "acme,lcd1621";'
 	'compatible = "bm1621"; rd-gpios = <&gpio0 4 1>;'
 	'compatible = "cs1621"; holtek,buzzer;'
 	'compatible = "cs1621"; holtek,clock-source = "crystal";'

@@ -19,16 +19,30 @@ description:
 
 properties:
   compatible:
-    enum:
-      - bm1621
-      - cs1621
-      - cs1621b
-      - holtek,ht1621
-      - holtek,ht1622
-      - holtek,ht1623
-      - pc1623
-      - titanmec,tm1621
-      - yz1621b
+    oneOf:
+      - enum:
+          - bm1621
+          - cs1621
+          - cs1621b
+          - holtek,ht1621
+          - holtek,ht1622
+          - holtek,ht1623
+          - pc1623
+          - titanmec,tm1621
+          - yz1621b
+      - description: A clone, and the chip that it behaves like.
+        items:
+          - {}
+          - enum:
+              - bm1621
+              - cs1621
+              - cs1621b
+              - holtek,ht1621
+              - holtek,ht1622
+              - holtek,ht1623
+              - pc1623
+              - titanmec,tm1621
+              - yz1621b
 
   reg:
     description:
