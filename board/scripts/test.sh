@@ -22,8 +22,8 @@ for build in "${builds[@]}"; do
 done
 [ $status = 0 ] || exit $status
 
-say "Checking the devicetree files and the module's installation, beside the rest"
-("$SCRIPTS/check-devicetree.sh" && "$SCRIPTS/check-install.sh") &
+say "Checking the devicetree files, the units and the installation, beside the rest"
+(for name in devicetree units install; do "$SCRIPTS/check-$name.sh"; done) &
 checks=$!
 "$SCRIPTS/lint.sh"
 say "Running the host tests (about 10 s; 1 min the first time)"

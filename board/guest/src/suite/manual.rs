@@ -29,6 +29,11 @@ fn front(panel: &str) -> (Rig, Glass) {
     )
 }
 
+fn wired(panel: &str) -> (Rig, Glass) {
+    let Wired { rig, glass, .. } = Wired::panel(panel);
+    (rig, glass)
+}
+
 /// The host runs those that need no kernel.
 fn every_example_shows_what_it_says() {
     let mut checked = 0;
@@ -41,10 +46,7 @@ fn every_example_shows_what_it_says() {
             }
             for shell in SHELLS {
                 let (rig, glass) = match block.contains(PI_LINES) {
-                    true => {
-                        let Wired { rig, glass, .. } = Wired::panel(panel);
-                        (rig, glass)
-                    }
+                    true => wired(panel),
                     false => front(panel),
                 };
                 for part in example.lines() {
@@ -73,72 +75,104 @@ fn bash_writes_each_line_apart() {
     }
 }
 
-/// An example, started and stopped by the commands in its systemd unit.
+/// A display called `front`, and the environment file that leads to it.
+struct Way {
+    interpreter: &'static str,
+    environment: String,
+    panel: Option<(Rig, Glass)>,
+}
+
+impl Way {
+    fn all(panel: &str) -> impl Iterator<Item = Self> + '_ {
+        let ways = ["", "", "HT162X_GPIO=direct-chip:0,1,2", "HT162X_VIRTUAL=1"];
+        let way = move |(variable, interpreter): (&str, _)| Self {
+            interpreter,
+            environment: format!("{variable} HT162X_PANEL={panel} SENSOR=/tmp/sensor"),
+            panel: match variable {
+                "" => Some(front(panel)),
+                "HT162X_VIRTUAL=1" => None,
+                _ => Some(wired(panel)),
+            },
+        };
+        ways.into_iter().zip(SHELLS.into_iter().cycle()).map(way)
+    }
+
+    fn reading(&self) -> String {
+        match &self.panel {
+            Some((rig, glass)) => reading(rig, glass),
+            None => {
+                let text = sh(&format!(
+                    "{} ht162xctl -d front show --text",
+                    self.environment
+                ));
+                Vec::from_iter(text.lines()).join("/").replace(' ', "_")
+            }
+        }
+    }
+}
+
+/// An example, started and stopped by the lines of its unit. The guest has no systemd.
 struct Service {
-    unit: String,
+    stop: String,
     child: Child,
 }
 
 impl Service {
-    fn command(unit: &str, key: &str) -> String {
-        let line = unit
-            .lines()
-            .find_map(|line| line.strip_prefix(key))
-            .unwrap();
-        let line = line.replace("/usr/local/share/ht162x", "/usr/share");
-        line.replace("/sys/class/hwmon/hwmon0/temp1_input", "/tmp/sensor")
-    }
-
-    fn start(name: &str, interpreter: &str) -> Self {
+    fn start(name: &str, way: &Way) -> Self {
         let unit = read(format!("/usr/share/examples/ht162x-{name}.service"));
-        let command = Self::command(&unit, "ExecStart=");
-        let script = format!("exec setsid {interpreter} {command} 2>/dev/null");
+        let unit = unit.replace("/usr/local/share/ht162x", "/usr/share");
+        let value = |key| {
+            unit.lines()
+                .find_map(|line| line.strip_prefix(key))
+                .unwrap()
+        };
+        let export = format!("export {} {}", value("Environment="), way.environment);
+        let (interpreter, command) = (way.interpreter, value("ExecStart="));
+        let script = format!("{export}; exec setsid {interpreter} {command} 2>/dev/null");
         let child = shell(&script).spawn().unwrap();
         sleep_ms(1500);
-        Self { unit, child }
+        let stop = format!("{export}; {}", value("ExecStopPost=-"));
+        Self { stop, child }
     }
 
     fn stop(mut self) {
         sh(&format!("kill -TERM -{}", self.child.id()));
         self.child.wait().unwrap();
-        sh(&Self::command(&self.unit, "ExecStopPost=-"));
+        sh(&self.stop);
     }
 }
 
 fn the_clock() {
-    for interpreter in SHELLS {
-        let (rig, glass) = front("khm1207a");
+    for way in Way::all("khm1207a") {
         sh("date -s '2030-01-01 09:59:55'");
-        let service = Service::start("clock", interpreter);
+        let service = Service::start("clock", &way);
         let mut seen = Vec::new();
-        for _ in 0..60 {
-            rig.get("ram");
-            seen.push(reading(&rig, &glass));
-            sleep_ms(110);
+        for _ in 0..30 {
+            seen.push(way.reading());
+            sleep_ms(230);
         }
         for expected in ["09:59", "0959", "10:00", "1000"] {
             assert!(
-                seen.iter().filter(|s| *s == expected).count() > 5,
+                seen.iter().filter(|s| *s == expected).count() > 2,
                 "{seen:?}"
             );
         }
         service.stop();
-        assert_eq!(reading(&rig, &glass).replace(':', ""), "----");
+        assert_eq!(way.reading().replace(':', ""), "----");
     }
 }
 
 /// The board has no hwmon device, so a file stands in for its attribute.
 fn the_sensor() {
-    for interpreter in SHELLS {
-        let (rig, glass) = front("sonoff-tm1621");
+    for way in Way::all("sonoff-tm1621") {
         let after = |script: &str| {
             sh(script);
             sleep_ms(1500);
-            reading(&rig, &glass)
+            way.reading()
         };
         sh("echo 21450 >/tmp/sensor");
-        let service = Service::start("sensor", interpreter);
-        assert_eq!(reading(&rig, &glass), "_21.5/____");
+        let service = Service::start("sensor", &way);
+        assert_eq!(way.reading(), "_21.5/____");
         assert_eq!(after("echo -500 >/tmp/sensor"), "_-0.5/____");
         assert_eq!(after("rm /tmp/sensor"), "----/____");
         sh("mkfifo /tmp/sensor");
