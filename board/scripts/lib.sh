@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034
-# Paths, messages and Debian downloads for the board's scripts.
+# Paths, messages and architectures for the board's scripts.
 
 set -euo pipefail
 shopt -s inherit_errexit
@@ -66,67 +66,8 @@ as_root() {
 	if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
 }
 
-debian_release() {
-	sed -n 's/^VERSION_CODENAME=//p' /etc/os-release
-}
-
-# apt_uri RELEASE: where this machine's apt gets RELEASE from.
-apt_uri() {
-	# shellcheck disable=SC2016
-	apt-get indextargets --no-release-info --format '$(REPO_URI)' \
-		"Release: $1" "Created-By: Packages" | sed -n 1p
-}
-
-debian_mirror() {
-	local mirror=${DEBIAN_MIRROR:-$(apt_uri "$(debian_release)")}
-	[ -n "$mirror" ] || die "apt knows no Debian mirror; set DEBIAN_MIRROR="
-	echo "$mirror"
-}
-
-# private_apt DIR ARCH ARGS...: apt-get on the sources in DIR/sources.list,
-# with a state of its own, so that the system's is never touched.
-private_apt() {
-	local dir=$1 arch=$2
-	shift 2
-	mkdir -p "$dir/lists/partial" "$dir/archives/partial"
-	touch "$dir/status"
-	(cd "$dir" && apt-get -o "Dir::Etc::sourcelist=$dir/sources.list" \
-		-o Dir::Etc::sourceparts=- -o "Dir::State::lists=$dir/lists" \
-		-o "Dir::State::status=$dir/status" -o "Dir::Cache=$dir" \
-		-o "Dir::Cache::archives=$dir/archives" -o Debug::NoLocking=1 \
-		-o "APT::Architecture=$arch" -o "APT::Architectures=$arch" "$@")
-}
-
-# apt_source TYPE URI SUITE: a line for sources.list.
-apt_source() {
-	echo "$1 [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $2 $3 main"
-}
-
-# unpack_debs DIR ARCH PACKAGE...: unpacks packages of this machine's Debian
-# release into DIR, once, without installing them.
-unpack_debs() (
-	local dir=$1 arch=$2 work=$1.partial release security deb
-	shift 2
-	lock "$dir"
-	[ ! -d "$dir" ] || exit 0
-	say "Getting $* for $arch (about 20 s)"
-	rm -rf "$work"
-	mkdir -p "$work/root"
-	release=$(debian_release)
-	security=$(apt_uri "$release-security")
-	{
-		apt_source deb "$(debian_mirror)" "$release"
-		[ -z "$security" ] || apt_source deb "$security" "$release-security"
-	} >"$work/sources.list"
-	quietly "$work/log" private_apt "$work" "$arch" update
-	quietly "$work/log" private_apt "$work" "$arch" install --yes --download-only \
-		--no-install-recommends "$@"
-	for deb in "$work"/archives/*.deb; do
-		dpkg -x "$deb" "$work/root"
-	done
-	mv "$work/root" "$dir"
-	rm -rf "$work"
-)
+# shellcheck source=board/scripts/apt.sh
+. "$SCRIPTS/apt.sh"
 
 # has_option KERNEL OPTION: whether that is built in.
 has_option() {
