@@ -6,16 +6,17 @@ debian_release() {
 	sed -n 's/^VERSION_CODENAME=//p' /etc/os-release
 }
 
-# apt_uri RELEASE: where this machine's apt gets RELEASE from.
+# apt_uri RELEASE: where this machine's apt gets Debian's own RELEASE from. Other
+# vendors use its names too.
 apt_uri() {
 	# shellcheck disable=SC2016
-	apt-get indextargets --no-release-info --format '$(REPO_URI)' \
-		"Release: $1" "Created-By: Packages" | sed -n 1p
+	apt-get indextargets --format '$(ORIGIN)|$(REPO_URI)' "Codename: $1" "Created-By: Packages" |
+		sed -n 's/^Debian\( Backports\)\?|//p' | sed -n 1p
 }
 
 debian_mirror() {
 	local mirror=${DEBIAN_MIRROR:-$(apt_uri "$(debian_release)")}
-	[ -n "$mirror" ] || die "apt knows no Debian mirror; set DEBIAN_MIRROR="
+	[ -n "$mirror" ] || die "apt knows no Debian mirror; run apt-get update, or set DEBIAN_MIRROR="
 	echo "$mirror"
 }
 
@@ -41,7 +42,7 @@ apt_source() {
 # unpack_debs DIR ARCH PACKAGE...: unpacks packages of this machine's Debian
 # release into DIR, once, without installing them.
 unpack_debs() (
-	local dir=$1 arch=$2 work=$1.partial release security deb
+	local dir=$1 arch=$2 work=$1.partial release suite uri deb
 	shift 2
 	lock "$dir"
 	[ ! -d "$dir" ] || exit 0
@@ -49,10 +50,12 @@ unpack_debs() (
 	rm -rf "$work"
 	mkdir -p "$work/root"
 	release=$(debian_release)
-	security=$(apt_uri "$release-security")
 	{
 		apt_source deb "$(debian_mirror)" "$release"
-		[ -z "$security" ] || apt_source deb "$security" "$release-security"
+		for suite in "$release"-{security,backports}; do
+			uri=$(apt_uri "$suite")
+			[ -z "$uri" ] || apt_source deb "$uri" "$suite"
+		done
 	} >"$work/sources.list"
 	quietly "$work/log" private_apt "$work" "$arch" update
 	quietly "$work/log" private_apt "$work" "$arch" install --yes --download-only \
