@@ -20,6 +20,16 @@ debian_mirror() {
 	echo "$mirror"
 }
 
+# refuse_removals PACKAGE...: dies if installing these would remove another.
+refuse_removals() {
+	local plan lost
+	plan=$(apt-get install --simulate --no-install-recommends "$@" 2>&1) ||
+		die "apt cannot install what is needed:"$'\n'"$plan"
+	lost=$(sed -n 's/^Remv \([^ ]*\).*/\1/p' <<<"$plan" | xargs)
+	[ -z "$lost" ] || die "installing would remove $lost, so nothing is installed. If you can" \
+		"do without, run: sudo apt install --no-install-recommends $*"
+}
+
 # private_apt DIR ARCH ARGS...: apt-get on the sources in DIR/sources.list,
 # with a state of its own, so that the system's is never touched.
 private_apt() {

@@ -34,4 +34,8 @@ package tool | repository Acme
 { package rustc 'Conflicts: rustup' && package make; } | repository Debian
 quietly "$tmp/log" apt-get update
 [ "$(debian_mirror)" = "file:$tmp/Debian/" ] || die "$(debian_mirror) is taken for Debian's mirror"
+refuse_removals make
+said=$(refuse_removals make rustc 2>&1) && die "rustup is removed unasked"
+[[ $said == *'would remove rustup,'* ]] || die "$said"
+
 echo "hosts: each is served, or left as it is"

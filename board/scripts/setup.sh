@@ -34,8 +34,9 @@ mapfile -t missing < <(printf '%s\n' "${packages[@]}" | grep -vxFf <(echo "$inst
 if [ ${#missing[@]} -gt 0 ] || [ ! -d "$CACHE/bin" ]; then
 	say "Installing ${missing[*]:-nothing new} with apt (up to 2 min)"
 	quietly "$CACHE/apt.log" as_root apt-get update
+	refuse_removals "${missing[@]}"
 	quietly "$CACHE/apt.log" as_root env DEBIAN_FRONTEND=noninteractive \
-		apt-get install --yes --no-install-recommends "${missing[@]}"
+		apt-get install --yes --no-remove --no-install-recommends "${missing[@]}"
 fi
 
 mkdir -p "$CACHE/bin"
