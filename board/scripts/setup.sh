@@ -18,10 +18,11 @@ packages=(
 	"${@:2}"
 )
 if [ "${1:-}" != rust ]; then
+	use_arch arm64
 	packages+=(
 		{clang,lld,llvm}-"$LLVM_VERSION" "libclang-$LLVM_VERSION-dev"
-		bc bison cpio flex gcc-aarch64-linux-gnu kmod libc6-dev-arm64-cross libelf-dev
-		libssl-dev perl python3 qemu-system-arm xz-utils
+		bc bison cpio flex kmod libelf-dev libssl-dev perl python3 qemu-system-arm xz-utils
+		"${CROSS_PACKAGES[@]}"
 	)
 fi
 if [ "${1:-}" = checkers ]; then
