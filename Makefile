@@ -30,10 +30,17 @@ help:
 	@echo 'make modules|modules_install [KDIR=... O=... ARCH=... LLVM=...]   only the module'
 	@echo 'make install [PREFIX=... DESTDIR=...]   the tool, overlays, panels, examples and udev rule'
 
-run test lint soak bench test-debian dist deb:
+host = $(scripts)/host.sh $@
+
+run test lint bench test-debian dist deb:
+	@$(host)
+	@$(scripts)/$@.sh
+
+soak:
 	@$(scripts)/$@.sh
 
 test-debug test-lts test-7 test-rt test-armv7:
+	@$(host)
 	@$(scripts)/test-kernel.sh $(@:test-%=%)
 
 include scripts/module.mk

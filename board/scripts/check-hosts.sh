@@ -38,4 +38,12 @@ refuse_removals make
 said=$(refuse_removals make rustc 2>&1) && die "rustup is removed unasked"
 [[ $said == *'would remove rustup,'* ]] || die "$said"
 
+for host in ubuntu/noble debian/bullseye raspbian/trixie; do
+	printf '%s\n' "ID=${host%/*}" "VERSION_CODENAME=${host#*/}" >"$tmp/os-release"
+	for target in run test; do
+		said=$(OS_RELEASE=$tmp/os-release HT162X_CACHE=$tmp/cache \
+			make -C "$TOP" $target PANEL=none 2>&1) && die "make $target goes on, on $host"
+		[[ $said == *"docker run "*"make $target"*' PANEL="none"'* && ! -e $tmp/cache ]] || die "$said"
+	done
+done
 echo "hosts: each is served, or left as it is"

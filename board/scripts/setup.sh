@@ -7,8 +7,6 @@
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-command -v apt-get >/dev/null || die "the virtual board needs Debian; see docs/board.md"
-
 rust=(rustc cargo rust-src rust-clippy rustfmt)
 if [ "$(debian_release)" = bookworm ]; then
 	rust=(rustc-web cargo-web rust-web-src rust-web-clippy rustfmt-web)
