@@ -12,7 +12,7 @@ const WATCH_CRYSTAL: u64 = 30_518;
 /// A trouble that lasts for a storm.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Trouble {
-    /// Other tasks leave 150 µs at a time.
+    /// Other tasks leave 150 µs at a time, or 200 if the clock counts microseconds.
     Load,
     /// They leave less.
     Starvation,
@@ -115,8 +115,13 @@ impl Weather {
         for trouble in &self.0 {
             match trouble {
                 Trouble::Load | Trouble::Starvation => {
+                    let least = if host.resolution == 1000 {
+                        200_000
+                    } else {
+                        150_000
+                    };
                     let free = match trouble {
-                        Trouble::Load => rng.u64(150_000..600_000),
+                        Trouble::Load => rng.u64(150_000..600_000).max(least),
                         _ => rng.u64(20_000..120_000),
                     };
                     let (busy, jitter) = (rng.u64(100_000..900_000), 1 << rng.u32(..18));
