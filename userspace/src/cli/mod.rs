@@ -26,7 +26,7 @@ Examples:
   ht162xctl preview --panel pdc-6x1 23.5    draw a panel, on any machine
   ht162xctl --virtual --panel pdc-6x1 show --watch
                                             follow a display that has no pins
-  ht162xctl --gpio gpiochip0:17,27,22 --panel pdc-6x1 text 23.5
+  ht162xctl --gpio pinctrl-bcm2711:17,27,22 --panel pdc-6x1 text 23.5
                                             show text without the module
   ht162xctl overlay --gpio gpio0:17,27,22 --panel pdc-6x1
                                             describe a display to the kernel

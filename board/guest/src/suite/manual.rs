@@ -20,7 +20,7 @@ tests![
 
 const SHELLS: [&str; 2] = ["bash", "busybox sh"];
 
-const PI_LINES: &str = "gpiochip0:17,27,22";
+const PI_LINES: &str = "pinctrl-bcm2711:17,27,22";
 
 fn front(panel: &str) -> (Rig, Glass) {
     (
