@@ -53,7 +53,7 @@ cp "$kernel"/modules.{order,builtin,builtin.modinfo} "$modules"
 depmod -b "$root" "$(basename "$modules")"
 
 cp "$(find "$debs/bin" "$debs/usr/bin" -name busybox -print -quit)" "$root/bin"
-for program in bash beep dtc udevadm; do
+for program in bash beep dtc fdtoverlay udevadm; do
 	copy_program "$(cd "$debs" && find bin/ usr/bin -name "$program" -print -quit)"
 done
 ln -s "$(cd "$root" && find . -name 'ld-linux-*' -printf '/%P')" "$root/lib"
