@@ -106,6 +106,12 @@ fn a_waiter_gives_up_and_names_the_holder() {
 }
 
 #[test]
+fn a_pipe_in_place_of_the_state_is_refused() {
+    let script = "mkfifo ht162x-virtual-$(id -u)-lcd; timeout 20 ht162xctl clear";
+    Shell::on("pdc-6x1").fails(script, "is no plain file");
+}
+
+#[test]
 fn what_a_killed_command_scrolled_is_put_to_rest() {
     for (text, moving, resting) in [
         ("123456789", "234567", "------"),

@@ -52,8 +52,14 @@ pub fn open(site: &Site) -> Result<(PathBuf, File)> {
         };
         anyhow!("{}: {error}{remedy}", path.display())
     })?;
+    let metadata = file.metadata()?;
     ensure!(
-        controller.is_some() || file.metadata()?.uid() == me,
+        metadata.is_file(),
+        "{} is no plain file; remove it",
+        path.display()
+    );
+    ensure!(
+        controller.is_some() || metadata.uid() == me,
         "{} is someone else's; set HT162X_STATE_DIR to a directory of your own",
         path.display()
     );
