@@ -12,7 +12,7 @@ const WATCH_CRYSTAL: u64 = 30_518;
 /// A trouble that lasts for a storm.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Trouble {
-    /// Other tasks leave 150 µs at a time, or 200 if the clock counts microseconds.
+    /// Other tasks leave time for 14 clocks: 150 µs, or more with a clock of 1 MHz or posted writes.
     Load,
     /// They leave less.
     Starvation,
@@ -115,11 +115,12 @@ impl Weather {
         for trouble in &self.0 {
             match trouble {
                 Trouble::Load | Trouble::Starvation => {
-                    let least = if host.resolution == 1000 {
-                        200_000
-                    } else {
-                        150_000
-                    };
+                    let least = 50_000 * u64::from(host.resolution == 1000)
+                        + match reads {
+                            "never" => 150_000,
+                            "pushing" => 200_000,
+                            _ => 350_000,
+                        };
                     let free = match trouble {
                         Trouble::Load => rng.u64(150_000..600_000).max(least),
                         _ => rng.u64(20_000..120_000),
