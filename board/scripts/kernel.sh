@@ -59,7 +59,8 @@ if [ ! -e "$out/image" ]; then
 	# olddefconfig drops an option with unmet dependencies without a word.
 	dropped=$(grep '^CONFIG_' <<<"$options" | grep -vxFf "$out/.config" || true)
 	[ -z "$dropped" ] || die "this kernel source does not take: ${dropped//$'\n'/ }"
-	quietly "$out/log" "$out/kmake" "$image" modules
+	# clang spends a fifth of its time looking for things to warn of.
+	quietly "$out/log" "$out/kmake" KCFLAGS=-w "$image" modules
 	ln -s "arch/$arch/boot/$image" "$out/image"
 fi
 echo "$out"
