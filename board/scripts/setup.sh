@@ -19,7 +19,7 @@ if [ "${1:-}" != rust ]; then
 	use_arch arm64
 	packages+=(
 		{clang,lld,llvm}-"$LLVM_VERSION" "libclang-$LLVM_VERSION-dev"
-		bc bison cpio flex kmod libelf-dev libssl-dev perl python3 qemu-system-arm xz-utils
+		bc bison cpio flex kmod libelf-dev libssl-dev perl python3 xz-utils
 		"${CROSS_PACKAGES[@]}"
 	)
 fi
@@ -42,6 +42,7 @@ mkdir -p "$CACHE/bin"
 for tool in cargo cargo-clippy cargo-fmt clippy-driver rustc rustdoc rustfmt; do
 	[ -e "$CACHE/bin/$tool" ] || ln -sf "/usr/bin/$tool" "$CACHE/bin"
 done
+[ "${1:-}" = rust ] || "$SCRIPTS/qemu.sh"
 
 if [ "${1:-}" != rust ] && [ ! -x "$CACHE/bindgen-$BINDGEN_VERSION/bin/bindgen" ]; then
 	say "Building bindgen (about 2 min)"
