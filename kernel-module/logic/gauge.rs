@@ -87,6 +87,7 @@ pub(super) struct Gauge {
     pub(super) is_hopeless: bool,
     /// For WR and for DATA.
     slow_calls: [u32; 2],
+    last_step: u64,
     coarse_looks: u8,
     blind_tries: u8,
     /// Whether it is a useless clock that makes it hopeless.
@@ -119,10 +120,12 @@ impl Gauge {
         !self.is_prompt && (cost.min(self.wr_cost) < SETTLED_WRITE_NS || self.is_coarse())
     }
 
-    /// A coarse clock has moved by `step`. That is how a finer one is noticed.
+    /// A coarse clock has moved by `step`. That is how a finer one is noticed. It takes two
+    /// steps, since the first of a new clock can have any length.
     pub(super) fn note_step(&mut self, step: u64) {
         if step > FINE_TICK_NS {
-            self.tick = self.tick.min(step);
+            let last = mem::replace(&mut self.last_step, step);
+            self.tick = self.tick.min(step.max(last));
         }
     }
 
@@ -135,6 +138,7 @@ impl Gauge {
         self.coarse_looks = self.coarse_looks.wrapping_add(1);
         if !self.is_coarse() || self.tick <= USABLE_TICK_NS && self.coarse_looks % 16 == 0 {
             self.tick = coarse_tick(port).max(FINE_TICK_NS + 1);
+            self.last_step = self.tick;
         }
     }
 
@@ -320,13 +324,14 @@ fn fine_tick(port: &mut impl Port, leeway: u64) -> Option<u64> {
     (tick <= FINE_TICK_NS * leeway).then_some(tick)
 }
 
-/// Any one step may have been an interruption.
+/// Any one step may have been an interruption, or the odd first one of a new clock.
 fn coarse_tick(port: &mut impl Port) -> u64 {
-    let (mut last, mut tick, mut steps) = (port.now(), u64::MAX, 0);
+    let (mut last, mut last_step, mut tick, mut steps) = (port.now(), u64::MAX, u64::MAX, 0);
     while tick > USABLE_TICK_NS && steps < 4 {
         let now = port.now();
         if now > last {
-            (tick, last, steps) = (tick.min(now - last), now, steps + 1);
+            tick = tick.min(last_step.max(now - last));
+            (last, last_step, steps) = (now, now - last, steps + 1);
         }
     }
     tick

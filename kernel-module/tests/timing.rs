@@ -311,6 +311,25 @@ fn a_watch_crystal_is_clock_enough_for_windows_of_150_us() {
     }
 }
 
+/// Time goes on where it was, so the first step of the new clock is an odd one.
+#[test]
+fn one_short_step_makes_no_clock_finer() {
+    let host = Host {
+        resolution: 30_518,
+        ..HOST
+    };
+    for round in 0..200 {
+        let mut rig = Rig::new(&chip::HT1621, host);
+        let world = rig.world.clone();
+        world.borrow_mut().clock_change = Some((rig.now() + 1700 * round, 30_518));
+        world
+            .borrow_mut()
+            .set_load(iter::repeat((160_000 + 100 * round, 130_000)));
+        rig.write(&image(rig.chip, &"5a".repeat(16))).unwrap();
+        rig.assert_whole();
+    }
+}
+
 #[test]
 fn a_slow_expander_works_on_any_clock() {
     for resolution in [30_518, 1_000_000, 10_000_000] {
