@@ -54,6 +54,8 @@ struct Motion {
     shapes: Vec<u8>,
     moved: u64,
     touched: u64,
+    /// When they were last looked at.
+    seen: u64,
 }
 
 /// The RAM and the other attributes.
@@ -453,8 +455,11 @@ impl Seat {
                     !is_left_alone || now - motion.moved >= soonest,
                     "field {field} moves early"
                 );
-                motion.moved = now;
+                // What is staged shows at once, but another chip's frame may have kept us from looking.
+                let is_by_hand = motion.touched > motion.seen;
+                motion.moved = if is_by_hand { motion.touched } else { now };
             }
+            motion.seen = now;
             let since = motion
                 .moved
                 .max(motion.touched)
