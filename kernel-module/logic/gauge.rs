@@ -87,6 +87,7 @@ pub(super) struct Gauge {
     pub(super) is_hopeless: bool,
     /// For WR and for DATA.
     slow_calls: [u32; 2],
+    /// The last step of the clock that was short enough to be of use.
     last_step: u64,
     coarse_looks: u8,
     blind_tries: u8,
@@ -121,10 +122,13 @@ impl Gauge {
     }
 
     /// A coarse clock has moved by `step`. That is how a finer one is noticed. It takes two
-    /// steps, since the first of a new clock can have any length.
+    /// short steps, since the first of a new clock can have any length; interruptions may part them.
     pub(super) fn note_step(&mut self, step: u64) {
         if step > FINE_TICK_NS {
-            let last = mem::replace(&mut self.last_step, step);
+            let last = match step <= USABLE_TICK_NS {
+                true => mem::replace(&mut self.last_step, step),
+                false => step,
+            };
             self.tick = self.tick.min(step.max(last));
         }
     }
@@ -137,8 +141,20 @@ impl Gauge {
         // Waiting for a step takes too long to be done for each frame.
         self.coarse_looks = self.coarse_looks.wrapping_add(1);
         if !self.is_coarse() || self.tick <= USABLE_TICK_NS && self.coarse_looks % 16 == 0 {
-            self.tick = coarse_tick(port).max(FINE_TICK_NS + 1);
-            self.last_step = self.tick;
+            self.wait_for_steps(port);
+        }
+    }
+
+    /// Any one step may have been an interruption.
+    fn wait_for_steps(&mut self, port: &mut impl Port) {
+        (self.tick, self.last_step) = (u64::MAX, u64::MAX);
+        let (mut last, mut steps) = (port.now(), 0);
+        while self.tick > USABLE_TICK_NS && steps < 4 {
+            let now = port.now();
+            if now > last {
+                self.note_step((now - last).max(FINE_TICK_NS + 1));
+                (last, steps) = (now, steps + 1);
+            }
         }
     }
 
@@ -322,17 +338,4 @@ fn fine_tick(port: &mut impl Port, leeway: u64) -> Option<u64> {
         }
     }
     (tick <= FINE_TICK_NS * leeway).then_some(tick)
-}
-
-/// Any one step may have been an interruption, or the odd first one of a new clock.
-fn coarse_tick(port: &mut impl Port) -> u64 {
-    let (mut last, mut last_step, mut tick, mut steps) = (port.now(), u64::MAX, u64::MAX, 0);
-    while tick > USABLE_TICK_NS && steps < 4 {
-        let now = port.now();
-        if now > last {
-            tick = tick.min(last_step.max(now - last));
-            (last, last_step, steps) = (now, now - last, steps + 1);
-        }
-    }
-    tick
 }

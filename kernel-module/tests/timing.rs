@@ -330,6 +330,22 @@ fn one_short_step_makes_no_clock_finer() {
     }
 }
 
+/// The CPU is never free for two steps in a row.
+#[test]
+fn starvation_makes_no_watch_crystal_useless() {
+    let host = Host {
+        resolution: 30_518,
+        ..HOST
+    };
+    let mut rig = Rig::asleep(&chip::HT1621, host, Clock::Rc, 1);
+    let load = iter::repeat((25_000, 400_000));
+    rig.world.borrow_mut().set_load(load);
+    for _ in 0..400 {
+        assert_ne!(rig.step().unwrap(), Step::Settled);
+    }
+    assert_eq!(rig.driver.excuse(), None);
+}
+
 #[test]
 fn a_slow_expander_works_on_any_clock() {
     for resolution in [30_518, 1_000_000, 10_000_000] {
