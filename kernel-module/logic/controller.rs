@@ -274,6 +274,11 @@ impl Controller {
 
     /// No readable chip has holes.
     fn read<P: Port>(&mut self, wire: &mut Wire<P>, reading: Reading) -> Result<Step, P::Error> {
+        if reading.counts_repairs && wire.has_stuck_cs() {
+            // A pass heals without it.
+            self.reading = None;
+            return Ok(Step::Advanced);
+        }
         let end = self.target.chip.addresses;
         let sent = wire.send(self.target, Frame::Read(reading.next..end, &mut self.found));
         let next = reading.next + sent.units;

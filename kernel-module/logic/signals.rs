@@ -114,8 +114,13 @@ impl<P: Port> Signals<P> {
         self.idle_since = None;
     }
 
-    /// Begins a frame for chip `cs`, in which WR's phases last `phase`.
-    pub(super) fn select(&mut self, cs: usize, phase: u64) -> Result<(), P::Error> {
+    pub(super) fn has_stuck_cs(&self) -> bool {
+        self.unrested != 0
+    }
+
+    /// Begins a frame for chip `cs`, in which WR's phases last `phase`. If it `reads`, no other chip
+    /// may be selected: that would drive DATA too.
+    pub(super) fn select(&mut self, cs: usize, phase: u64, reads: bool) -> Result<(), P::Error> {
         if !self.mistimed {
             self.gauge.note_success();
         }
@@ -123,6 +128,11 @@ impl<P: Port> Signals<P> {
         self.gauge.look_at_clock(&mut self.port);
         if !self.is_at_rest() || self.unrested & cs_bit(cs) != 0 {
             self.rest()?;
+        }
+        for other in 0..self.port.chips() {
+            if reads && self.unrested & cs_bit(other) != 0 {
+                self.drive(Line::Cs(other), false)?;
+            }
         }
         let idle_since = self.idle_since.take().unwrap_or(self.seen);
         let data = self.data == Some(true);

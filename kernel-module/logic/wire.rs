@@ -85,6 +85,11 @@ impl<P: Port> Wire<P> {
         self.0.is_at_rest()
     }
 
+    /// Whether some chip's CS line has failed, so that a read is likely to.
+    pub fn has_stuck_cs(&self) -> bool {
+        self.0.has_stuck_cs()
+    }
+
     /// Makes the next frame set up every line afresh.
     pub fn forget(&mut self) {
         self.0.forget();
@@ -145,7 +150,8 @@ type Outcome<P> = Result<(), Break<<P as Port>::Error>>;
 
 impl<P: Port> Transfer<'_, P> {
     fn run(&mut self, target: Target, frame: Frame<'_>) -> Outcome<P> {
-        self.signals.select(target.cs, pace::phase_ns(target.hz))?;
+        let (phase, reads) = (pace::phase_ns(target.hz), matches!(frame, Frame::Read(..)));
+        self.signals.select(target.cs, phase, reads)?;
         let address_bits = target.chip.address_bits;
         match frame {
             Frame::Commands(codes) => {

@@ -240,3 +240,21 @@ fn chips_that_share_lines_take_only_their_own_frames() {
         rigs.iter().for_each(Rig::assert_whole);
     }
 }
+
+/// One that is left in a WRITE frame takes RD's pulses for READ-MODIFY-WRITE, and drives DATA.
+#[test]
+fn nothing_is_read_while_another_chip_cannot_be_deselected() {
+    let mut rigs = Rig::several(&[&chip::HT1621, &chip::PC1623], HOST, 5);
+    rigs.iter_mut().for_each(|rig| rig.settle().unwrap());
+    rigs[1].control("fail 1 100000");
+    rigs[1].content.ram.set_nibble(0, 1);
+    rigs[1].settle().unwrap_err();
+    rigs[0].control("flip 3 1");
+    rigs[0].heal();
+    rigs[0].assert_whole();
+    rigs[0].driver.begin_read();
+    rigs[0].settle().unwrap_err();
+    rigs[1].control("fail 0 0");
+    rigs[0].settle().unwrap();
+    assert_eq!(rigs[0].driver.found(), &rigs[0].content.ram);
+}
