@@ -3,7 +3,7 @@
 //! `ht162xctl overlay`, on the board.
 
 use crate::{
-    board::{names_in, read, sh, Overlay, CLASS},
+    board::{log, names_in, read, sh, Overlay, CLASS},
     harness::tests,
 };
 use std::fs;
@@ -34,6 +34,7 @@ fn the_flags_that_drive_the_pins_make_an_overlay_that_binds() {
 fn one_that_does_not_suit_the_board_gets_a_warning() {
     sh("echo '/dts-v1/; /plugin/; &{/} { pio: pio { #gpio-cells = <3>; }; };' | dtc -q -@ -o /tmp/pio");
     let _allwinner = Overlay::load(&fs::read("/tmp/pio").unwrap());
+    log::expect_one("if overlay removed, property: /__symbols__/pio");
     let make = |pins: &str| {
         sh(&format!(
             "ht162xctl overlay --chip ht1621 -o /tmp/made {pins} 2>&1 >/dev/null"
