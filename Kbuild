@@ -13,6 +13,9 @@ ht162x-$(subst m,y,$(CONFIG_LEDS_CLASS)) += $(helpers)/led.o
 ht162x-$(subst m,y,$(CONFIG_INPUT)) += $(helpers)/input.o
 ht162x-$(subst m,y,$(CONFIG_WATCHDOG_CORE)) += $(helpers)/watchdog.o
 
+# No other crate uses this one's generics. Offering them keeps each instance, even if it is inlined.
+rustflags-y += -Zshare-generics=n
+
 # charlcd.h is private to its directory, so a headers-only KDIR lacks it.
 ifneq ($(and $(CONFIG_CHARLCD),$(wildcard $(srctree)/drivers/auxdisplay/charlcd.h)),)
 ht162x-y += $(helpers)/charlcd.o
