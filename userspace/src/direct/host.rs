@@ -35,7 +35,7 @@ use std::{
 };
 
 /// A turn costs a good part of a frame, so a stream keeps one for this long while it has input.
-const LONGEST_TURN_MS: u32 = 50;
+const LONGEST_TURN_MS: u32 = 100;
 
 /// What another command then gets to take the lock in.
 const GAP: Duration = Duration::from_micros(200);
