@@ -49,6 +49,10 @@ newest() {
 		sort -V | tail -n 1
 }
 
+version_of() {
+	dpkg-query --show --showformat '${Version}' "$1"
+}
+
 has_module() {
 	[[ $(modinfo -k "$1" -F vermagic ht162x) == "$1 "* ]]
 }
@@ -87,6 +91,8 @@ do_as_told
 check "with that, it is built for $old" has_module "$old"
 
 apt install linux-{{image,headers}-"$arch",source}/trixie-backports
+# After each upload, the source is ahead until the kernel has been signed.
+[ "$(version_of linux-source)" = "$(version_of "linux-image-$new")" ] || do_as_told --allow-downgrades
 check "an upgrade builds it for $new" has_module "$new"
 
 apt purge ht162x-dkms ht162xctl
