@@ -94,11 +94,15 @@ for flavour in "$@"; do
 			nowayout-unbind {nowayout,watchdog,unbind}-reboot reboot poweroff; do
 			boot "$name" "ht162x-guest finale $name" -a "init_on_free=1 $console"
 		done
+		# An ARMv7 CPU that spins never yields, so with -icount a second one hardly gets a turn.
+		slow=(-s 5)
+		! has_option "$kernel" ARM || slow=(-r)
 		for seconds in 0 1000000; do
-			boot panic-$seconds 'ht162x-guest finale panic' -c 2 -s 5 -a "panic=$seconds $console"
+			boot panic-$seconds 'ht162x-guest finale panic' -c 2 "${slow[@]}" -a "panic=$seconds $console"
 		done
-		boot lock-up 'ht162x-guest finale lock-up' -c 2 -s 5 -a "$console"
-		boot hibernation 'ht162x-guest hibernation' -c 2
+		boot lock-up 'ht162x-guest finale lock-up' -c 2 "${slow[@]}" -a "$console"
+		# The ARMv7 kernel does not take its own image back: ENODATA.
+		has_option "$kernel" ARM || boot hibernation 'ht162x-guest hibernation' -c 2
 		boot jiffies 'ht162x-guest jiffies' -s 4 -a clocksource=jiffies
 		for speed in 1 2 3 4; do
 			boot posting-$speed 'ht162x-guest posting' -s $speed
