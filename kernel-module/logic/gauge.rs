@@ -6,7 +6,7 @@
 //! with a write, which takes as long a way through the software but never waits for an answer.
 
 use super::port::{Line, Port};
-use core::{hint::black_box, mem};
+use core::{array, hint::black_box, iter::Take, mem};
 
 /// The longest WR phase that every chip allows.
 pub const MAX_PHASE_NS: u64 = 125_000;
@@ -165,7 +165,7 @@ impl Gauge {
         data: bool,
         phase: u64,
     ) -> Result<(), P::Error> {
-        let (tick, lines) = (self.tick, [(Line::Wr, false), (Line::Data, data)]);
+        let (tick, lines) = (self.tick, lines_to_try(port, data));
         // A low phase is measured across three calls, and those of an expander vary by a fourth.
         let is_slow = |cost: u64| 3 * cost + phase.max(cost) + 2 * tick > MAX_PHASE_NS;
         let proof = if self.is_prompt {
@@ -182,7 +182,7 @@ impl Gauge {
             self.is_hopeless = self.is_blind;
             return Ok(());
         }
-        for ((line, level), slow_calls) in lines.into_iter().zip(&mut self.slow_calls) {
+        for ((line, level), slow_calls) in lines.zip(&mut self.slow_calls) {
             let mut trial = Trial::new(port, line, level, tick, proof);
             *slow_calls = (*slow_calls).min(SLOW_CALLS - FRESH_SLOW_CALLS);
             loop {
@@ -213,8 +213,7 @@ impl Gauge {
     /// After a frame: whether what it has relied on still holds. The limits are wider now, so that
     /// a host which is near one does not fail by chance.
     pub(super) fn holds<P: Port>(&self, port: &mut P, data: bool) -> Result<bool, P::Error> {
-        let lines = [(Line::Wr, false), (Line::Data, data)];
-        for (line, level) in lines.into_iter().filter(|_| self.is_prompt) {
+        for (line, level) in lines_to_try(port, data).filter(|_| self.is_prompt) {
             let mut trial = Trial::new(port, line, level, self.tick, Proof::Lenient);
             while trial.verdict().is_none() {
                 trial.call()?;
@@ -229,6 +228,15 @@ impl Gauge {
             false => self.is_coarse() || fine_tick(port, 4).is_some(),
         })
     }
+}
+
+/// A line of each controller, with its level at rest. On a busy CPU, each trial takes time from the
+/// few clocks that fit between two interruptions.
+fn lines_to_try(port: &impl Port, data: bool) -> Take<array::IntoIter<(Line, bool), 2>> {
+    let lines = [(Line::Wr, false), (Line::Data, data)];
+    lines
+        .into_iter()
+        .take(if port.can_set_both() { 1 } else { 2 })
 }
 
 /// What it takes for writes to count as prompt.

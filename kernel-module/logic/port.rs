@@ -38,7 +38,7 @@ pub trait Port {
     /// Changes a line that is an output already.
     fn set(&mut self, line: Line, asserted: bool) -> Result<(), Self::Error>;
 
-    /// Whether [`Self::set_both`] is quicker than two calls.
+    /// Whether [`Self::set_both`] is quicker than two calls; then one controller has both lines.
     fn can_set_both(&self) -> bool {
         false
     }

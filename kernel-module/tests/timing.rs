@@ -222,7 +222,7 @@ fn phases_come_close_to_the_limit_but_keep_a_margin() {
         (2, 170, "never", 107, 3500),
         (0, 700, "never", 104, 3410),
         (2, 700, "never", 143, 3680),
-        (0, 700, "waiting", 310, 3800),
+        (0, 700, "waiting", 310, 3750),
     ] {
         let mut rig = Rig::asleep(&chip::HT1621, shifted(shift, call), Clock::Rc, 1);
         rig.control(&format!("post {reads}"));
