@@ -7,8 +7,10 @@
 . "$(dirname "$0")/lib.sh"
 
 logs=$BUILD/logs
-rm -rf "$logs"
 mkdir -p "$logs"
+for flavour in "$@"; do
+	rm -f "$logs/$flavour"-*
+done
 scratch
 # Background jobs ignore Ctrl-C.
 trap 'kill 0' INT
@@ -82,7 +84,7 @@ for flavour in "$@"; do
 		;;
 	*)
 		plain=$flavour lacking=
-		[ ! -e "$kernel/verdicts" ] || cp "$kernel/verdicts" "$logs/installation"
+		[ ! -e "$kernel/verdicts" ] || cp "$kernel/verdicts" "$logs/$flavour-installation"
 		has_option "$kernel" AUXDISPLAY || lacking='-charlcd -line_display -random::writes'
 		has_option "$kernel" UEVENT_HELPER || lacking+=' -probe::attributes_precede'
 		boot suite "ht162x-guest test -churn -faults::each_allocation -leaks $lacking"
@@ -136,8 +138,12 @@ elif "$SCRIPTS/check-devicetree.sh" "$logs/$plain-suite"; then
 	echo 'ok     what map wrote is valid'
 else
 	echo 'FAILED what map wrote is valid'
-fi | tee "$logs/validation"
-failed=$(cat "$logs"/* | grep -c '^FAILED ' || true)
-grep '^FAILED ' "$logs"/* || true
-echo "$(cat "$logs"/* | grep -c '^ok ' || true) passed, $failed failed"
+fi | tee "$logs/${plain:-$1}-validation"
+own=()
+for flavour in "$@"; do
+	own+=("$logs/$flavour"-*)
+done
+failed=$(cat "${own[@]}" | grep -c '^FAILED ' || true)
+grep '^FAILED ' "${own[@]}" || true
+echo "$(cat "${own[@]}" | grep -c '^ok ' || true) passed, $failed failed"
 [ "$failed" = 0 ]
