@@ -102,11 +102,8 @@ impl<T: sysfs::File> File<'_, T> {
     ) -> isize {
         let mut buffer = [0; FILE_SIZE];
         // SAFETY: By the function's requirements.
-        let result = sysfs::read(
-            unsafe { &*(*file).private_data.cast::<T>() },
-            0,
-            &mut buffer,
-        );
+        let data = unsafe { &*(*file).private_data.cast::<T>() };
+        let result = sysfs::read(data, 0, &mut buffer);
         let Ok(len) = result.try_into() else {
             return result;
         };
