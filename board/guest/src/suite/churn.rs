@@ -81,7 +81,8 @@ impl Drop for Meddlers {
 }
 
 fn churn(cycles: usize, remove: fn(&Rig), restore: fn(&Rig), with_watchdog: bool) {
-    let rig = Spec::panel("pdc-6x1").bind();
+    // In real time, a busy host makes the GPIOs too slow, and the driver then carries on.
+    let rig = Spec::panel("pdc-6x1").model("patient").bind();
     let meddle = |how| {
         Command::new("ht162x-guest")
             .args(["meddle", how])
@@ -117,7 +118,6 @@ fn churn(cycles: usize, remove: fn(&Rig), restore: fn(&Rig), with_watchdog: bool
     rig.assert_whole();
     rig.unbind();
     rig.assert_standby();
-    // In real time, a busy host makes the GPIOs look slow.
     log::excuse_slowness();
 }
 
