@@ -245,7 +245,8 @@ enum Proof {
     Usual,
     /// More quick reads, if they were not prompt before: over many frames, a few come by chance.
     Long,
-    /// Wider limits.
+    /// Wider limits. A wrong verdict lets a garbled frame pass, so it takes more quick reads, and
+    /// still more after each slow one.
     Lenient,
 }
 
@@ -315,7 +316,7 @@ impl<'a, P: Port> Trial<'a, P> {
         let (slow, quick) = match self.proof {
             Proof::Usual => (SLOW_READS, quick),
             Proof::Long => (SLOW_READS, 4 * quick),
-            Proof::Lenient => (2 * SLOW_READS, quick),
+            Proof::Lenient => (2 * SLOW_READS, (2 + u64::from(self.slow)) * quick),
         };
         match self.slow >= slow {
             true => Some(false),

@@ -202,6 +202,20 @@ fn posting_that_begins_within_a_frame_is_made_good() {
     assert!(spoiled > 100, "{spoiled}");
 }
 
+/// With slow calls, a late write often lands before its read, which then looks prompt.
+#[test]
+fn luck_does_not_hide_posting_that_began_within_a_frame() {
+    for seed in 0..600 {
+        let host = shifted(0, 1000 + 5 * seed);
+        let mut rig = Rig::asleep(&chip::HT1621, host, Clock::Rc, seed);
+        rig.settle().unwrap();
+        rig.control(&format!("post waiting {}", 20 + seed % 30));
+        rig.write(&image(rig.chip, "5a5a5a5a")).unwrap();
+        rig.control("forget");
+        rig.assert_whole();
+    }
+}
+
 #[test]
 fn no_line_is_read_within_a_frame_on_a_prompt_controller() {
     for shift in 0..3 {
