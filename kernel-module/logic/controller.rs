@@ -75,6 +75,8 @@ struct Reading {
 pub struct Controller {
     target: Target,
     ram: [Option<u8>; MAX_ADDRESSES],
+    /// The most nibbles for a frame, from a garbled one until the RAM is right.
+    stride: Option<usize>,
     /// The settings once `script` has landed.
     settings: Option<Settings>,
     script: Commands,
@@ -94,6 +96,7 @@ impl Controller {
         Self {
             target,
             ram: [None; MAX_ADDRESSES],
+            stride: None,
             settings: None,
             script: Commands::default(),
             changing: false,
@@ -259,15 +262,25 @@ impl Controller {
     fn write<P: Port>(
         &mut self,
         wire: &mut Wire<P>,
-        addresses: Range<usize>,
+        mut addresses: Range<usize>,
         ram: &Ram,
     ) -> Result<Step, P::Error> {
+        let stride = self.stride.unwrap_or(MAX_ADDRESSES);
+        addresses.end = addresses.end.min(addresses.start + stride);
         let sent = wire.send(self.target, Frame::Write(addresses.clone(), ram));
         let touched = sent.units + usize::from(sent.broke.is_some());
         for (index, address) in addresses.enumerate().take(touched) {
             if let Some(known) = self.ram.get_mut(address) {
                 *known = (index < sent.units).then_some(ram.nibble(address));
             }
+        }
+        // A periodic task that garbles one frame may well garble each that is as long. So from the
+        // second on, frames end before that nibble, and the task meets the next one's harmless start.
+        if matches!(sent.broke, Some(Break::Garbled)) {
+            let shorter = self.stride.and(Some(sent.units)).filter(|units| *units > 0);
+            self.stride = shorter.or(Some(MAX_ADDRESSES));
+        } else if self.stride.is_some() && self.next_write(ram).is_none() {
+            self.stride = None;
         }
         self.conclude(wire, sent, |this| this.ram = [None; MAX_ADDRESSES])
     }

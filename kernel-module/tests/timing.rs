@@ -135,6 +135,26 @@ fn no_period_keeps_a_frame_from_landing() {
     }
 }
 
+/// The same where the clock is too coarse to foresee the task, and an edge takes long to land.
+#[test]
+fn no_period_undoes_a_write_over_and_over() {
+    let host = Host {
+        resolution: 30_518,
+        ..HOST
+    };
+    for free in (440_000..700_000).step_by(4_000) {
+        let mut rig = Rig::new(&chip::PC1623, host);
+        rig.control("post waiting");
+        let load = iter::repeat((free, 420_000));
+        rig.world.borrow_mut().set_load(load);
+        let start = rig.now();
+        rig.write(&image(rig.chip, &"5a".repeat(48))).unwrap();
+        let ms = (rig.now() - start) / 1_000_000;
+        assert!(ms < 400, "{free}: {ms} ms");
+        rig.assert_whole();
+    }
+}
+
 #[test]
 fn an_expander_that_is_too_slow_gets_each_frame_once_and_none_for_long() {
     let host = Host {
