@@ -3,12 +3,9 @@
 //! Asks a question in plain lines, and plays its frames on the glass meanwhile.
 
 use super::question::Question;
-use crate::{device::Device, signal::Signals};
+use crate::{device::Device, signal::Held};
 use anyhow::{bail, ensure, Result};
-use nix::{
-    poll::{PollFd, PollFlags},
-    unistd,
-};
+use nix::unistd;
 use std::{
     io::{self, Write},
     os::fd::AsFd,
@@ -21,12 +18,12 @@ const LONGEST_ANSWER: usize = 1024;
 pub struct Console<'a> {
     pub device: &'a Device,
     out: &'a mut dyn Write,
-    signals: Signals,
+    signals: Held,
 }
 
 impl<'a> Console<'a> {
     pub fn new(device: &'a Device, out: &'a mut dyn Write) -> Result<Self> {
-        let signals = Signals::catch()?;
+        let signals = Held::all()?;
         Ok(Self {
             device,
             out,
@@ -48,10 +45,7 @@ impl<'a> Console<'a> {
         let stdin = io::stdin();
         let mut line = Vec::new();
         for frame in frames.iter().cycle().skip(1) {
-            while self.signals.wait(
-                &mut [PollFd::new(stdin.as_fd(), PollFlags::POLLIN)],
-                FRAME_TIME,
-            )? {
+            while self.signals.wait(&[stdin.as_fd()], FRAME_TIME)? {
                 let mut byte = [0];
                 ensure!(unistd::read(&stdin, &mut byte)? == 1, "the input has ended");
                 ensure!(line.len() < LONGEST_ANSWER, "the answer is far too long");
