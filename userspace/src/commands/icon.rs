@@ -7,7 +7,7 @@ use anyhow::{ensure, Context, Result};
 use std::io::Write;
 
 pub fn run(device: &Device, change: Option<(&str, Level)>, out: &mut dyn Write) -> Result<()> {
-    let names = device.icons();
+    let names = device.backend.icons();
     ensure!(
         !names.is_empty(),
         "{} has no icons: they need a leds node, and a kernel with CONFIG_LEDS_CLASS",

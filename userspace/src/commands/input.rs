@@ -18,7 +18,7 @@ struct Input<'a> {
 
 impl Read for Input<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.failure = self.device.await_input(self.file.as_fd()).err();
+        self.failure = self.device.backend.await_input(self.file.as_fd()).err();
         match self.failure {
             None => self.file.read(buffer),
             Some(_) => Err(io::ErrorKind::Other.into()),

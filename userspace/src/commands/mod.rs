@@ -45,7 +45,7 @@ pub fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
         Command::OnDisplay(action) => {
             let device = displays::pick(route)?;
             act(&device, action, out)?;
-            device.finish()?;
+            device.backend.finish()?;
         }
     }
     Ok(out.flush()?)

@@ -152,7 +152,7 @@ pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
                 error.to_string()
             }
         };
-        device.let_go()?;
+        device.backend.let_go()?;
         complain(&format!("line {line_number}: {fault}"));
         Ok(())
     })
@@ -168,7 +168,7 @@ pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
 
 /// Passes on each line of standard input as it comes, with its number and its end.
 fn each_line(fields: &Fields<'_>, mut show: impl FnMut(usize, &[u8]) -> Result<()>) -> Result<()> {
-    fields.device.attend(fields.first);
+    fields.device.backend.attend(fields.first);
     input::stream(fields.device, input::standard()?, |input| {
         let mut line = Vec::new();
         for number in 1.. {

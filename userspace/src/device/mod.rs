@@ -15,7 +15,7 @@ use crate::{
 };
 use anyhow::{anyhow, bail, ensure, Result};
 use attributes::{attributes, explain, of_field};
-use std::{fs::File, os::fd::BorrowedFd};
+use std::fs::File;
 
 /// The most that sysfs is sure to take in one write.
 const PAGE: usize = 4096;
@@ -23,7 +23,8 @@ const PAGE: usize = 4096;
 pub struct Device {
     pub label: String,
     pub chip: &'static Chip,
-    backend: Box<dyn Backend>,
+    /// For what needs no checking here; attributes and icons go through the methods below.
+    pub backend: Box<dyn Backend>,
 }
 
 impl Device {
@@ -135,42 +136,12 @@ impl Device {
         self.backend.glass()
     }
 
-    /// See [`Backend::polarities`].
-    pub fn polarities(&self) -> Result<Vec<(&'static str, bool)>> {
-        self.backend.polarities()
-    }
-
-    /// See [`Backend::obstacle`].
-    pub fn obstacle(&self) -> Option<(String, &'static str)> {
-        self.backend.obstacle()
-    }
-
     /// An attribute as a file that `poll()` wakes on.
     pub fn watch(&self, name: &str) -> Result<File> {
         self.require(name)?;
         self.backend
             .watch(name)
             .map_err(|error| explain(name, error))
-    }
-
-    /// See [`Backend::attend`].
-    pub fn attend(&self, field: usize) {
-        self.backend.attend(field);
-    }
-
-    /// See [`Backend::await_input`].
-    pub fn await_input(&self, input: BorrowedFd<'_>) -> Result<()> {
-        self.backend.await_input(input)
-    }
-
-    /// See [`Backend::let_go`].
-    pub fn let_go(&self) -> Result<()> {
-        self.backend.let_go()
-    }
-
-    /// See [`Backend::finish`].
-    pub fn finish(&self) -> Result<()> {
-        self.backend.finish()
     }
 
     /// The glyphs that it has now.
@@ -204,11 +175,6 @@ impl Device {
         self.set(&format!("fields/{name}/message"), text)
     }
 
-    /// The names of its icons, sorted.
-    pub fn icons(&self) -> Vec<String> {
-        self.backend.icons()
-    }
-
     /// The level of an icon once that has been sent, and the most that it can be.
     pub fn icon(&self, name: &str) -> Result<(usize, usize)> {
         self.backend
@@ -228,7 +194,12 @@ impl Device {
         let text = |name| Ok((name, self.line(&format!("fields/{name}/message"))?));
         let texts: Vec<_> = glass.names.iter().map(text).collect::<Result<_>>()?;
         let level = |name: String| Ok((self.icon(&name)?.0, name));
-        let levels: Vec<_> = self.icons().into_iter().map(level).collect::<Result<_>>()?;
+        let levels: Vec<_> = self
+            .backend
+            .icons()
+            .into_iter()
+            .map(level)
+            .collect::<Result<_>>()?;
         self.set("state", "on")?;
         let result = action();
         let restored = self.set_image(&ram).and_then(|()| {

@@ -209,7 +209,7 @@ fn last_complaint(device: &str) -> Option<String> {
 
 fn check_display(device: &Device) -> Result<Vec<Problem>> {
     let label = &device.label;
-    let mut problems = Vec::from_iter(device.obstacle());
+    let mut problems = Vec::from_iter(device.backend.obstacle());
     let state = device.get("state")?;
     if state != "on" {
         problems.push((
@@ -223,6 +223,7 @@ fn check_display(device: &Device) -> Result<Vec<Problem>> {
 /// Unusual flags are right behind an inverting shifter, and nothing here can tell if there is one.
 fn inverted_lines(device: &Device) -> Result<Vec<String>> {
     let unusual = device
+        .backend
         .polarities()?
         .into_iter()
         .filter(|(line, is_low)| *is_low == (*line == "data"));
