@@ -4,10 +4,10 @@
 
 use crate::{
     chips,
-    device::{Access, Backend, Device},
+    device::{Backend, Device},
     files::entries,
     glass::Glass,
-    logic::chip::Chip,
+    logic::{chip::Chip, engine::Access},
     node::Node,
 };
 use anyhow::{ensure, Context, Result};
@@ -81,8 +81,8 @@ impl Backend for Sysfs {
             .permissions()
             .mode();
         Some(match (mode & 0o444, mode & 0o222) {
-            (_, 0) => Access::ReadOnly,
-            (0, _) => Access::WriteOnly,
+            (_, 0) => Access::Read,
+            (0, _) => Access::Write,
             _ => Access::ReadWrite,
         })
     }

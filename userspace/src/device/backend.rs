@@ -2,16 +2,9 @@
 
 //! The seam between commands and the two ways to a display.
 
-use crate::glass::Glass;
+use crate::{glass::Glass, logic::engine::Access};
 use anyhow::Result;
 use std::{fs::File, os::fd::BorrowedFd};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Access {
-    ReadOnly,
-    WriteOnly,
-    ReadWrite,
-}
 
 /// The attributes of `docs/sysfs-class-ht162x`, and the icons. What the driver refuses with an
 /// errno is an `io::Error` here.

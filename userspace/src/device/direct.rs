@@ -2,12 +2,12 @@
 
 //! The engine's table of attributes, on a display that the tool drives itself.
 
-use super::backend::{Access, Backend};
+use super::backend::Backend;
 use crate::{
     direct::Direct,
     glass::{Glass, Icon},
     logic::{
-        engine::{self, Attribute, Host, Order, Page},
+        engine::{Access, Attribute, Host, Order, Page},
         ram::Patch,
     },
 };
@@ -46,11 +46,7 @@ impl Direct {
 
 impl Backend for Direct {
     fn access(&self, name: &str) -> Option<Access> {
-        Some(match (self.find(name).ok()?.0.access)(self)? {
-            engine::Access::Read | engine::Access::OwnerRead => Access::ReadOnly,
-            engine::Access::Write => Access::WriteOnly,
-            engine::Access::ReadWrite | engine::Access::Binary => Access::ReadWrite,
-        })
+        (self.find(name).ok()?.0.access)(self)
     }
 
     fn needs(&self, name: &str) -> Option<&'static str> {

@@ -6,12 +6,12 @@ mod attributes;
 mod backend;
 mod direct;
 
-pub use backend::{Access, Backend};
+pub use backend::Backend;
 
 use crate::{
     fonts::{default_font, MAPS},
     glass::Glass,
-    logic::{chip::Chip, font::Font, parse, ram::Ram},
+    logic::{chip::Chip, engine::Access, font::Font, parse, ram::Ram},
 };
 use anyhow::{anyhow, bail, ensure, Result};
 use attributes::{attributes, explain, of_field};
@@ -80,10 +80,7 @@ impl Device {
     }
 
     pub fn read(&self, name: &str) -> Result<Vec<u8>> {
-        ensure!(
-            self.require(name)? != Access::WriteOnly,
-            "{name} is write-only"
-        );
+        ensure!(self.require(name)? != Access::Write, "{name} is write-only");
         self.backend
             .read(name)
             .map_err(|error| explain(name, error))
@@ -106,7 +103,7 @@ impl Device {
     pub fn set(&self, name: &str, value: impl AsRef<[u8]>) -> Result<()> {
         let line = [value.as_ref(), b"\n"].concat();
         ensure!(
-            self.require(name)? != Access::ReadOnly,
+            !matches!(self.require(name)?, Access::Read | Access::OwnerRead),
             "{name} is read-only on the {}",
             self.chip.name
         );
