@@ -19,7 +19,6 @@ use crate::{
     logic::{
         description::Description,
         engine::{Answer, Desk, Engine, Host, Next, Order, Wait},
-        gauge::Excuse,
         layout::Layout,
         ram::Element,
         settings::Tone,
@@ -138,20 +137,6 @@ impl Display {
             self.answered.notify();
         }
     }
-
-    fn warn(&self, excuse: Excuse) {
-        match excuse {
-            Excuse::SlowGpios => dev_warn!(
-                self.dev(),
-                "the GPIOs are too slow to keep WR phases under 125 us; carrying on\n"
-            ),
-            Excuse::CoarseClock(us) => dev_warn!(
-                self.dev(),
-                "a clocksource with steps of {} us cannot keep WR phases under 125 us; carrying on\n",
-                us
-            ),
-        }
-    }
 }
 
 impl Host for Display {
@@ -197,7 +182,7 @@ impl Client for Display {
             self.watchdog.note_feeding(time);
         }
         if let (false, Some(excuse)) = (had_excuse, engine.excuse()) {
-            self.warn(excuse);
+            dev_warn!(self.dev(), "{}\n", format_args!("{excuse}"));
         }
         NOW
     }

@@ -6,7 +6,7 @@
 //! with a write, which takes as long a way through the software but never waits for an answer.
 
 use super::port::{Line, Port};
-use core::{array, hint::black_box, iter::Take, mem};
+use core::{array, fmt, hint::black_box, iter::Take, mem};
 
 /// The longest WR phase that every chip allows.
 pub const MAX_PHASE_NS: u64 = 125_000;
@@ -71,6 +71,16 @@ pub enum Excuse {
     SlowGpios,
     /// The clock moves in steps of this many microseconds.
     CoarseClock(u32),
+}
+
+impl fmt::Display for Excuse {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::SlowGpios => write!(f, "the GPIOs are too slow to")?,
+            Self::CoarseClock(us) => write!(f, "a clocksource with steps of {us} us cannot")?,
+        }
+        write!(f, " keep WR phases under 125 us; carrying on")
+    }
 }
 
 /// What the last look has found.

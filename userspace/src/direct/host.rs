@@ -275,8 +275,9 @@ impl Direct {
             ),
             _ => Ok(()),
         };
-        if self.engine.borrow().excuse().is_some() && !self.has_warned.replace(true) {
-            complain("the GPIOs are too slow to keep WR phases under 125 us; carrying on");
+        let excuse = self.engine.borrow().excuse();
+        if let Some(excuse) = excuse.filter(|_| !self.has_warned.replace(true)) {
+            complain(&excuse.to_string());
         }
         saved
     }
