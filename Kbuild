@@ -13,6 +13,9 @@ ht162x-$(subst m,y,$(CONFIG_LEDS_CLASS)) += $(helpers)/led.o
 ht162x-$(subst m,y,$(CONFIG_INPUT)) += $(helpers)/input.o
 ht162x-$(subst m,y,$(CONFIG_WATCHDOG_CORE)) += $(helpers)/watchdog.o
 
+# The helpers reach macros, inline functions and structs for Rust, which declares them itself.
+ccflags-remove-y += -Wmissing-prototypes -Wmissing-declarations
+
 # No other crate uses this one's generics. Offering them keeps each instance, even if it is inlined.
 rustflags-y += -Zshare-generics=n
 

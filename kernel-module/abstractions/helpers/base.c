@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <linux/debugfs.h>
 #include <linux/delay.h>
+#include <linux/device.h>
+#include <linux/gpio/consumer.h>
 #include <linux/jiffies.h>
 #include <linux/map_to_14segment.h>
 #include <linux/map_to_7segment.h>
@@ -10,11 +13,7 @@
 #include <linux/panic_notifier.h>
 #include <linux/regulator/consumer.h>
 #include <linux/suspend.h>
-
-#include "helpers.h"
-
-extern const struct seg7_conversion_map ht162x_seg7_map;
-extern const struct seg14_conversion_map ht162x_seg14_map;
+#include <linux/sysfs.h>
 
 const SEG7_DEFAULT_MAP(ht162x_seg7_map);
 const SEG14_DEFAULT_MAP(ht162x_seg14_map);

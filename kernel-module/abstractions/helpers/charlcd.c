@@ -6,7 +6,6 @@
 #include <linux/string.h>
 
 #include "charlcd.h"
-#include "helpers.h"
 
 /* The calls that reach Rust; charlcd.rs has the same numbers. */
 enum { PRINT, GOTOXY, HOME, CLEAR, INIT, SHIFT_CURSOR, SHIFT_DISPLAY, DISPLAY };

@@ -2,8 +2,6 @@
 
 #include <linux/input.h>
 
-#include "helpers.h"
-
 struct input_dev *ht162x_beeper_alloc(struct device *parent, const char *name, const char *phys,
 				      void *data,
 				      int (*event)(struct input_dev *, unsigned int,

@@ -3,8 +3,6 @@
 #include <linux/leds.h>
 #include <linux/slab.h>
 
-#include "helpers.h"
-
 /* kfree() of cdev frees it all. */
 struct ht162x_led {
 	struct led_classdev cdev;

@@ -3,9 +3,9 @@
 #include <linux/hrtimer.h>
 #include <linux/kthread.h>
 #include <linux/sched.h>
+#include <linux/wait.h>
+#include <linux/workqueue.h>
 #include <uapi/linux/sched/types.h>
-
-#include "helpers.h"
 
 struct task_struct *ht162x_kthread_run(int (*body)(void *), void *data, const char *prefix,
 				       const char *name)

@@ -4,8 +4,6 @@
 #include <linux/slab.h>
 #include <linux/watchdog.h>
 
-#include "helpers.h"
-
 static bool nowayout = WATCHDOG_NOWAYOUT;
 module_param(nowayout, bool, 0444);
 MODULE_PARM_DESC(nowayout, "Watchdog cannot be stopped once started (default="
