@@ -8,7 +8,7 @@
 //! C header: `drivers/auxdisplay/charlcd.h`
 
 use super::module::ModuleRef;
-use core::cmp::Ordering;
+use core::{cmp::Ordering, num::NonZeroU8};
 use kernel::{
     bindings, c_str,
     error::to_result,
@@ -20,19 +20,16 @@ use kernel::{
 };
 
 extern "C" {
-    fn ht162x_charlcd_alloc(
-        width: c_int,
-        height: c_int,
+    fn ht162x_charlcd_register_for_good(
+        size: c_int,
         data: *mut c_void,
         call: unsafe extern "C" fn(*mut charlcd, *mut c_void, c_uint, c_int) -> c_int,
         on_reboot: bindings::notifier_fn_t,
-    ) -> *mut charlcd;
-    fn ht162x_charlcd_register_for_good(lcd: *mut charlcd) -> c_int;
+    ) -> c_int;
     fn ht162x_charlcd_check_minor() -> c_int;
     fn ht162x_of_has_enabled(compatible: *const c_char) -> bool;
     fn ht162x_charlcd_x(lcd: *mut charlcd) -> *mut c_ulong;
     fn ht162x_charlcd_y(lcd: *mut charlcd) -> *mut c_ulong;
-    fn charlcd_free(lcd: *mut charlcd);
 }
 
 /// Used only through pointers. CFI checks callbacks against the type's C name.
@@ -82,31 +79,17 @@ fn check_for_other_drivers() -> Result {
     to_result(unsafe { ht162x_charlcd_check_minor() })
 }
 
-/// Registers `lcd` as `/dev/lcd`. The core prints its banner before this returns.
+/// Registers `lcd` as `/dev/lcd`, `size` cells wide and high. The core prints its banner at once.
 ///
 /// Fails with `EBUSY` if that is another driver's, and with `ENODEV` during `rmmod`.
-pub(crate) fn register<T: Lcd>(lcd: Arc<T>, width: u8, height: u8) -> Result {
-    if height == 0 {
-        return Err(EINVAL);
-    }
+pub(crate) fn register<T: Lcd>(lcd: Arc<T>, size: NonZeroU8) -> Result {
     let module = ModuleRef::new()?;
     check_for_other_drivers()?;
     let data = Arc::as_ptr(&lcd).cast_mut().cast();
     // SAFETY: `data` points to a `T`, which is kept for as long as the core can call.
-    let raw = unsafe {
-        ht162x_charlcd_alloc(
-            width.into(),
-            height.into(),
-            data,
-            call::<T>,
-            Some(on_reboot),
-        )
-    };
-    if raw.is_null() {
-        return Err(ENOMEM);
-    }
-    // SAFETY: `raw` has just been set up, and nothing else has it if registration fails.
-    unsafe { to_result(ht162x_charlcd_register_for_good(raw)).inspect_err(|_| charlcd_free(raw))? };
+    to_result(unsafe {
+        ht162x_charlcd_register_for_good(size.get().into(), data, call::<T>, Some(on_reboot))
+    })?;
     core::mem::forget((lcd, module));
     Ok(())
 }

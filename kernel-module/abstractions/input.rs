@@ -6,10 +6,10 @@
 
 use super::raw_device;
 use core::ptr;
-use kernel::{bindings::device, device::Device, error::to_result, prelude::*, str::CString};
+use kernel::{bindings::device, device::Device, error::from_err_ptr, prelude::*, str::CString};
 
 extern "C" {
-    fn ht162x_beeper_alloc(
+    fn ht162x_beeper_register(
         parent: *mut device,
         name: *const c_char,
         phys: *const c_char,
@@ -17,9 +17,7 @@ extern "C" {
         event: unsafe extern "C" fn(*mut input_dev, c_uint, c_uint, c_int) -> c_int,
     ) -> *mut input_dev;
     fn ht162x_input_get_drvdata(input: *mut input_dev) -> *mut c_void;
-    fn input_register_device(input: *mut input_dev) -> c_int;
     fn input_unregister_device(input: *mut input_dev);
-    fn input_free_device(input: *mut input_dev);
 }
 
 /// Used only through pointers. CFI checks callbacks against the type's C name.
@@ -70,22 +68,14 @@ impl<T: Beeper> Registration<T> {
         let beeper = KBox::new(beeper, GFP_KERNEL)?;
         // SAFETY: `parent` is valid. `phys` and the `T` are on the heap, and are kept until
         // unregistration.
-        let raw = unsafe {
-            ht162x_beeper_alloc(
+        let raw = from_err_ptr(unsafe {
+            ht162x_beeper_register(
                 raw_device(parent),
                 name.as_char_ptr(),
                 phys.as_char_ptr(),
                 ptr::from_ref(&*beeper).cast_mut().cast(),
                 Self::event_callback,
             )
-        };
-        if raw.is_null() {
-            return Err(ENOMEM);
-        }
-        // SAFETY: `raw` has just been set up.
-        to_result(unsafe { input_register_device(raw) }).inspect_err(|_| {
-            // SAFETY: The device is not registered, and nothing else has it.
-            unsafe { input_free_device(raw) }
         })?;
         // INVARIANT: Registration succeeded.
         Ok(Self {

@@ -7,28 +7,25 @@
 use super::raw_device;
 use core::ptr;
 use kernel::{
-    bindings::{self, device, fwnode_handle, led_classdev},
+    bindings::{device, fwnode_handle, led_classdev},
     device::{property::FwNode, Device},
-    error::to_result,
+    error::from_err_ptr,
     prelude::*,
     str::CString,
     sync::aref::ARef,
 };
 
 extern "C" {
-    fn ht162x_led_alloc(
+    fn ht162x_led_register(
+        parent: *mut device,
         name: *const c_char,
+        node: *const fwnode_handle,
+        trigger: *const c_char,
         max_brightness: u32,
         data: *mut c_void,
         set: unsafe extern "C" fn(*mut c_void, u32),
         get: unsafe extern "C" fn(*mut c_void) -> u32,
     ) -> *mut led_classdev;
-    fn ht162x_led_register(
-        parent: *mut device,
-        cdev: *mut led_classdev,
-        node: *const fwnode_handle,
-        trigger: *const c_char,
-    ) -> c_int;
     fn ht162x_led_unregister(cdev: *mut led_classdev);
 }
 
@@ -48,7 +45,7 @@ pub(crate) trait Led: Send + Sync + 'static {
 ///
 /// # Invariants
 ///
-/// `raw` is from `ht162x_led_alloc()`, is registered, and points to the other fields' buffers.
+/// `raw` is from `ht162x_led_register()`, and points to the other fields' buffers.
 pub(crate) struct Registration<T> {
     raw: *mut led_classdev,
     _led: KBox<T>,
@@ -70,28 +67,20 @@ impl<T: Led> Registration<T> {
         led: T,
     ) -> Result<Self> {
         let led = KBox::new(led, GFP_KERNEL)?;
-        // SAFETY: The name and the `T` are on the heap, and are kept until unregistration.
-        let raw = unsafe {
-            ht162x_led_alloc(
+        // SAFETY: `parent` is valid. The strings, the `T` and the node, which is transparent, are on
+        // the heap, and are kept until unregistration.
+        let raw = from_err_ptr(unsafe {
+            ht162x_led_register(
+                raw_device(parent),
                 name.as_char_ptr(),
+                ptr::from_ref(&*node).cast(),
+                trigger.as_ref().map_or(ptr::null(), |t| t.as_char_ptr()),
                 led.max_brightness(),
                 ptr::from_ref(&*led).cast_mut().cast(),
                 Self::set_callback,
                 Self::get_callback,
             )
-        };
-        if raw.is_null() {
-            return Err(ENOMEM);
-        }
-        let trigger_name = trigger.as_ref().map_or(ptr::null(), |t| t.as_char_ptr());
-        let handle = ptr::from_ref(&*node).cast();
-        // SAFETY: `parent` is valid, and `raw` has just been set up. The trigger's name and the
-        // node, which is transparent, are kept until unregistration.
-        to_result(unsafe { ht162x_led_register(raw_device(parent), raw, handle, trigger_name) })
-            .inspect_err(|_| {
-                // SAFETY: Nothing else has the allocation.
-                unsafe { bindings::kfree(raw.cast()) }
-            })?;
+        })?;
         // INVARIANT: Registration succeeded.
         Ok(Self {
             raw,
@@ -121,10 +110,7 @@ impl<T: Led> Registration<T> {
 
 impl<T> Drop for Registration<T> {
     fn drop(&mut self) {
-        // SAFETY: By the type's invariant; the core lets go of the LED when it unregisters it.
-        unsafe {
-            ht162x_led_unregister(self.raw);
-            bindings::kfree(self.raw.cast());
-        }
+        // SAFETY: By the type's invariant; this also frees it.
+        unsafe { ht162x_led_unregister(self.raw) }
     }
 }

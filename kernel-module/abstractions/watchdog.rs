@@ -9,7 +9,7 @@ use core::ptr;
 use kernel::{
     bindings::{self, device},
     device::Device,
-    error::to_result,
+    error::from_err_ptr,
     new_mutex,
     prelude::*,
     sync::Mutex,
@@ -23,9 +23,10 @@ struct watchdog_device([u8; 0]);
 type Callback = unsafe extern "C" fn(*mut watchdog_device) -> c_int;
 
 extern "C" {
-    fn ht162x_watchdog_alloc(
+    fn ht162x_watchdog_register(
         parent: *mut device,
         identity: *const c_char,
+        seconds: c_uint,
         data: *mut c_void,
         start: Callback,
         stop: Callback,
@@ -38,7 +39,6 @@ extern "C" {
     fn ht162x_watchdog_set_timeout(wdd: *mut watchdog_device, seconds: c_uint);
     fn ht162x_watchdog_set_hw_running(wdd: *mut watchdog_device);
     fn ht162x_watchdog_nowayout() -> bool;
-    fn watchdog_register_device(wdd: *mut watchdog_device) -> c_int;
     fn watchdog_unregister_device(wdd: *mut watchdog_device);
 }
 
@@ -77,7 +77,7 @@ struct Data<T> {
 ///
 /// # Invariants
 ///
-/// `raw` is from `ht162x_watchdog_alloc()`, is registered, and has `data` as its data.
+/// `raw` is from `ht162x_watchdog_register()`, and has `data` as its data.
 pub(crate) struct Registration<T> {
     raw: *mut watchdog_device,
     data: Pin<KBox<Data<T>>>,
@@ -96,26 +96,18 @@ impl<T: Watchdog> Registration<T> {
         let data = KBox::pin_init(data, GFP_KERNEL)?;
         // SAFETY: `parent` is valid and `identity` is copied. The data is on the heap, and is kept
         // until unregistration.
-        let raw = unsafe {
-            ht162x_watchdog_alloc(
+        let raw = from_err_ptr(unsafe {
+            ht162x_watchdog_register(
                 raw_device(parent),
                 identity.as_char_ptr(),
+                seconds,
                 ptr::from_ref(&*data).cast_mut().cast(),
                 Self::start_callback,
                 Self::stop_callback,
                 Self::ping_callback,
                 Self::set_timeout_callback,
             )
-        };
-        if raw.is_null() {
-            return Err(ENOMEM);
-        }
-        // SAFETY: `raw` has just been set up, and nothing else has it if registration fails.
-        unsafe {
-            ht162x_watchdog_set_timeout(raw, seconds);
-            to_result(watchdog_register_device(raw))
-                .inspect_err(|_| bindings::kfree(raw.cast()))?;
-        }
+        })?;
         // INVARIANT: Registration succeeded.
         Ok(Self { raw, data })
     }

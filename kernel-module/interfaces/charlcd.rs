@@ -18,7 +18,7 @@ use crate::{
         terminal::{Cursor, Terminal},
     },
 };
-use core::cmp::Ordering;
+use core::{cmp::Ordering, num::NonZeroU8};
 use kernel::{
     new_mutex,
     prelude::*,
@@ -27,7 +27,7 @@ use kernel::{
 
 /// The width and height that the core is told: more than any glass has. They then hold for every
 /// display, and the core passes on a mark that follows the last digit of a row.
-const SIZE: u8 = MAX_DIGITS as u8 + 1;
+const SIZE: NonZeroU8 = NonZeroU8::MIN.saturating_add(MAX_DIGITS as u8);
 
 /// Passes the core's calls on to one display.
 #[pin_data]
@@ -142,7 +142,7 @@ impl Route {
         let mut registered = self.router.registered.lock();
         if !*registered {
             // Nothing is routed yet, so the core's banner goes nowhere.
-            charlcd::register(self.router.clone(), SIZE, SIZE)?;
+            charlcd::register(self.router.clone(), SIZE)?;
             *registered = true;
         }
         self.router.target.lock().display = Some(self.display.clone());

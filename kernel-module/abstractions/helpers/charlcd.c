@@ -101,19 +101,20 @@ static const struct charlcd_ops ht162x_charlcd_ops = {
 	.redefine_char	= no_redefine_char,
 };
 
-struct charlcd *ht162x_charlcd_alloc(int width, int height, void *data,
+int ht162x_charlcd_register_for_good(int size, void *data,
 				     int (*call)(struct charlcd *, void *, unsigned int, int),
 				     notifier_fn_t on_reboot)
 {
 	struct charlcd *lcd = charlcd_alloc(sizeof(struct ht162x_charlcd));
 	struct ht162x_charlcd *priv;
+	int ret;
 
 	if (!lcd)
-		return NULL;
+		return -ENOMEM;
 
 	lcd->ops = &ht162x_charlcd_ops;
-	lcd->width = width;
-	lcd->height = height;
+	lcd->width = size;
+	lcd->height = size;
 
 	priv = lcd->drvdata;
 	priv->data = data;
@@ -121,20 +122,13 @@ struct charlcd *ht162x_charlcd_alloc(int width, int height, void *data,
 	priv->reboot.notifier_call = on_reboot;
 	priv->reboot.priority = 1; /* Ahead of the core's own. */
 
-	return lcd;
-}
-
-int ht162x_charlcd_register_for_good(struct charlcd *lcd)
-{
-	struct ht162x_charlcd *priv = lcd->drvdata;
-	int ret = charlcd_register(lcd);
-
+	ret = charlcd_register(lcd);
 	if (ret)
-		return ret;
+		charlcd_free(lcd);
+	else
+		register_reboot_notifier(&priv->reboot);
 
-	register_reboot_notifier(&priv->reboot);
-
-	return 0;
+	return ret;
 }
 
 int ht162x_charlcd_check_minor(void)

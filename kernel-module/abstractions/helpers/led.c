@@ -3,7 +3,6 @@
 #include <linux/leds.h>
 #include <linux/slab.h>
 
-/* kfree() of cdev frees it all. */
 struct ht162x_led {
 	struct led_classdev cdev;
 	void *data;
@@ -32,13 +31,16 @@ static enum led_brightness ht162x_led_get(struct led_classdev *cdev)
 	return led->get(led->data);
 }
 
-struct led_classdev *ht162x_led_alloc(const char *name, u32 max_brightness, void *data,
-				      void (*set)(void *, u32), u32 (*get)(void *))
+struct led_classdev *ht162x_led_register(struct device *parent, const char *name,
+					 struct fwnode_handle *node, const char *trigger,
+					 u32 max_brightness, void *data,
+					 void (*set)(void *, u32), u32 (*get)(void *))
 {
 	struct ht162x_led *led = kzalloc(sizeof(*led), GFP_KERNEL);
+	int ret;
 
 	if (!led)
-		return NULL;
+		return ERR_PTR(-ENOMEM);
 
 	led->data = data;
 	led->set = set;
@@ -49,27 +51,20 @@ struct led_classdev *ht162x_led_alloc(const char *name, u32 max_brightness, void
 	led->cdev.brightness_set = ht162x_led_set;
 	led->cdev.brightness_get = ht162x_led_get;
 
+	/* led_classdev_register_ext() would make a name of its own from the node. */
+	ret = led_classdev_register(parent, &led->cdev);
+	if (ret) {
+		kfree(led);
+		return ERR_PTR(ret);
+	}
+
+	/* The trigger comes last, since it may read the node. */
+	guard(mutex)(&led->cdev.led_access);
+	device_set_node(led->cdev.dev, node);
+	led->cdev.default_trigger = trigger;
+	led_trigger_set_default(&led->cdev);
+
 	return &led->cdev;
-}
-
-/*
- * led_classdev_register_ext() would make a name of its own from the node. The
- * trigger comes last, since it may read the node.
- */
-int ht162x_led_register(struct device *parent, struct led_classdev *cdev,
-			struct fwnode_handle *node, const char *trigger)
-{
-	int ret = led_classdev_register(parent, cdev);
-
-	if (ret)
-		return ret;
-
-	guard(mutex)(&cdev->led_access);
-	device_set_node(cdev->dev, node);
-	cdev->default_trigger = trigger;
-	led_trigger_set_default(cdev);
-
-	return 0;
 }
 
 void ht162x_led_unregister(struct led_classdev *cdev)
@@ -82,4 +77,5 @@ void ht162x_led_unregister(struct led_classdev *cdev)
 		led_sysfs_disable(cdev);
 
 	led_classdev_unregister(cdev);
+	kfree(container_of(cdev, struct ht162x_led, cdev));
 }

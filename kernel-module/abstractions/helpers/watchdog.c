@@ -17,16 +17,17 @@ struct ht162x_watchdog {
 };
 
 struct watchdog_device *
-ht162x_watchdog_alloc(struct device *parent, const char *identity, void *data,
-		      int (*start)(struct watchdog_device *),
-		      int (*stop)(struct watchdog_device *),
-		      int (*ping)(struct watchdog_device *),
-		      int (*set_timeout)(struct watchdog_device *, unsigned int))
+ht162x_watchdog_register(struct device *parent, const char *identity, unsigned int seconds,
+			 void *data, int (*start)(struct watchdog_device *),
+			 int (*stop)(struct watchdog_device *),
+			 int (*ping)(struct watchdog_device *),
+			 int (*set_timeout)(struct watchdog_device *, unsigned int))
 {
 	struct ht162x_watchdog *dog = kzalloc(sizeof(*dog), GFP_KERNEL);
+	int ret;
 
 	if (!dog)
-		return NULL;
+		return ERR_PTR(-ENOMEM);
 
 	strscpy((char *)dog->info.identity, identity, sizeof(dog->info.identity));
 	dog->info.options = WDIOF_SETTIMEOUT | WDIOF_KEEPALIVEPING | WDIOF_MAGICCLOSE;
@@ -38,12 +39,17 @@ ht162x_watchdog_alloc(struct device *parent, const char *identity, void *data,
 	dog->wdd.info = &dog->info;
 	dog->wdd.ops = &dog->ops;
 	dog->wdd.parent = parent;
+	dog->wdd.timeout = seconds;
 	dog->wdd.min_timeout = 1;
 	dog->wdd.max_timeout = UINT_MAX / MSEC_PER_SEC;
 	watchdog_set_drvdata(&dog->wdd, data);
 	watchdog_set_nowayout(&dog->wdd, nowayout);
 
-	return &dog->wdd;
+	ret = watchdog_register_device(&dog->wdd);
+	if (ret)
+		kfree(dog);
+
+	return ret ? ERR_PTR(ret) : &dog->wdd;
 }
 
 void *ht162x_watchdog_get_drvdata(struct watchdog_device *wdd)
