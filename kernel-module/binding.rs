@@ -45,7 +45,7 @@ pub(crate) struct Common {
 }
 
 impl Common {
-    pub(crate) fn new(name: &'static CStr) -> Result<Self> {
+    pub(crate) fn named(name: &'static CStr) -> Result<Self> {
         Ok(Self {
             interfaces: Shared::new(name)?,
             buses: Registry::new()?,

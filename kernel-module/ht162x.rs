@@ -33,13 +33,13 @@ mod logic;
 
 use abstractions::{
     compat::of_table,
-    platform::{Driver, Module, Slot},
+    platform::{Driver, Module},
 };
 use binding::{Binding, Common};
 use kernel::{c_str, device::Bound, of, platform, prelude::*};
 use logic::chip::{self, Chip};
 
-type Ht162xModule = Module<Ht162x>;
+type Ht162xModule = Module<Common>;
 
 module! {
     type: Ht162xModule,
@@ -68,27 +68,20 @@ of_table!(OF_TABLE: Kind = [
     "holtek,ht1621-bus" => Kind::Bus,
 ]);
 
-struct Ht162x(Common);
-
-impl Driver for Ht162x {
+impl Driver for Common {
     type Info = Kind;
     type Binding<'a> = Binding<'a>;
     const NAME: &'static CStr = c_str!("ht162x");
     const OF_TABLE: of::IdTable<Self::Info> = &OF_TABLE;
 
-    fn slot() -> &'static Slot<Self> {
-        static SLOT: Slot<Ht162x> = Slot::new();
-        &SLOT
-    }
-
     fn new() -> Result<Self> {
-        Common::new(Self::NAME).map(Self)
+        Self::named(Self::NAME)
     }
 
     fn probe<'a>(&'a self, pdev: &'a platform::Device<Bound>, kind: &Kind) -> Result<Binding<'a>> {
         match kind {
-            Kind::Display(chip) => self.0.bind_display(pdev, chip),
-            Kind::Bus => self.0.bind_bus(pdev.as_ref()),
+            Kind::Display(chip) => self.bind_display(pdev, chip),
+            Kind::Bus => self.bind_bus(pdev.as_ref()),
         }
     }
 }

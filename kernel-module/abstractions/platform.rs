@@ -6,7 +6,7 @@ use super::{
     compat::{PlatformDriver, Probe},
     raw_device,
 };
-use core::{fmt, marker::PhantomData, ptr};
+use core::{fmt, ptr};
 use kernel::{
     bindings, c_str,
     device::{Bound, Device},
@@ -29,9 +29,6 @@ pub(crate) trait Driver: Sized + Send + Sync + 'static {
     /// The match table, made with [`super::compat::of_table!`].
     const OF_TABLE: of::IdTable<Self::Info>;
 
-    /// A static in which probe finds the driver.
-    fn slot() -> &'static Slot<Self>;
-
     /// Sets up what all devices share.
     fn new() -> Result<Self>;
 
@@ -43,39 +40,26 @@ pub(crate) trait Driver: Sized + Send + Sync + 'static {
     ) -> Result<Self::Binding<'a>>;
 }
 
-/// Where a `T` is found while it is in a [`Module`].
-///
-/// # Invariants
-///
-/// The value is 0, or the address of the `T` of the one [`Tenant`] that has this slot.
-pub(crate) struct Slot<T>(Atomic<usize>, PhantomData<fn() -> T>);
+/// Where probe finds the driver: 0, or the address of that of the one [`Tenant`].
+static SLOT: Atomic<usize> = Atomic::new(0);
 
-impl<T> Slot<T> {
-    pub(crate) const fn new() -> Self {
-        // INVARIANT: The value is 0.
-        Self(Atomic::new(0), PhantomData)
-    }
-}
-
-/// A driver that is in a slot.
-struct Tenant<T: 'static> {
-    slot: &'static Slot<T>,
+/// A driver that is in [`SLOT`].
+struct Tenant<T> {
     _driver: KBox<T>,
 }
 
 impl<T: Driver> Tenant<T> {
     fn new() -> Result<Self> {
-        let (slot, _driver) = (T::slot(), KBox::new(T::new()?, GFP_KERNEL)?);
-        // INVARIANT: Only a free slot is taken, and the box keeps its address.
-        let taken = slot.0.cmpxchg(0, ptr::from_ref(&*_driver) as usize, Full);
-        taken.map(|_| Self { slot, _driver }).map_err(|_| EBUSY)
+        let _driver = KBox::new(T::new()?, GFP_KERNEL)?;
+        // The box keeps its address.
+        let taken = SLOT.cmpxchg(0, ptr::from_ref(&*_driver) as usize, Full);
+        taken.map(|_| Self { _driver }).map_err(|_| EBUSY)
     }
 }
 
 impl<T> Drop for Tenant<T> {
     fn drop(&mut self) {
-        // INVARIANT: The value is 0.
-        self.slot.0.store(0, Relaxed);
+        SLOT.store(0, Relaxed);
     }
 }
 
@@ -106,9 +90,9 @@ impl<T: Driver> Probe for T {
         pdev: &'a platform::Device<Bound>,
         info: Option<&T::Info>,
     ) -> Result<T::Binding<'a>> {
-        // SAFETY: By the slot's invariant this is null or a `T`, which its `Module` frees only
-        // after every device is unbound.
-        let driver = unsafe { (T::slot().0.load(Relaxed) as *const T).as_ref() };
+        // SAFETY: Only a `Module<T>` registers this probe. Its `T` is in the slot before that, and
+        // stays there until every device is unbound.
+        let driver = unsafe { (SLOT.load(Relaxed) as *const T).as_ref() };
         driver.ok_or(ENODEV)?.probe(pdev, info.ok_or(ENODEV)?)
     }
 }
