@@ -4,7 +4,7 @@
 
 use nix::fcntl::OFlag;
 use std::{
-    fs::{File, OpenOptions},
+    fs::{self, File, OpenOptions},
     io::{ErrorKind, Read},
     os::unix::fs::OpenOptionsExt,
     sync::LazyLock,
@@ -70,6 +70,19 @@ pub fn excuse_slowness() {
     let lines = take();
     let is_warning = |line: &String| line.contains("too slow");
     assert!(lines.iter().all(is_warning), "{lines:#?}");
+}
+
+/// As [`take`], less the warnings of a `function` that had a false one before Linux 7.3.
+pub fn take_without_false_warnings(function: &str) -> Vec<String> {
+    let release = fs::read_to_string("/proc/sys/kernel/osrelease").unwrap();
+    let version = release.split('.').map(|part| part.parse().unwrap_or(0));
+    let (mut lines, title) = (take(), format!(" {function}+"));
+    let is_title = |line: &String| line.starts_with("WARNING") && line.contains(&title);
+    while let (true, Some(at)) = (version.clone().lt([7, 3]), lines.iter().position(is_title)) {
+        let end = (lines[at..].iter()).position(|line| line.starts_with("---[ end trace"));
+        lines.drain(at - 1..=at + end.unwrap());
+    }
+    lines
 }
 
 /// The driver has logged exactly one line, which has `expected`. The driver core may have added

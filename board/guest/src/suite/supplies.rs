@@ -3,7 +3,7 @@
 //! The supplies of a shared bus, which it holds for its children's nodes.
 
 use crate::{
-    board::{bus::BusSpec, names_in, sh, sleep_ms, write, Overlay, Rig, Spec, CLASS, DRIVER},
+    board::{bus::BusSpec, log, names_in, sh, sleep_ms, write, Overlay, Rig, Spec, CLASS, DRIVER},
     harness::tests,
 };
 use std::fs;
@@ -44,6 +44,13 @@ fn states() -> String {
     sh("cat /sys/bus/platform/devices/vdd?/regulator/*/state")
 }
 
+/// An older driver core warns if a device is unbound while its supplier waits for another consumer.
+#[track_caller]
+fn assert_quiet() {
+    let lines = log::take_without_false_warnings("__device_links_no_driver");
+    assert_eq!(lines, [""; 0]);
+}
+
 fn they_go_on_and_off_together() {
     let [left, right] = supplied(|spec| spec);
     left.unbind();
@@ -66,6 +73,7 @@ fn one_that_goes_away_takes_the_bus_with_it() {
         }
         write(format!("{REGULATORS}/unbind"), "vdd0").unwrap();
         assert_eq!(names_in(CLASS), [""; 0]);
+        assert_quiet();
         // The regulator core lets go of the old one from a work item.
         sleep_ms(200);
         write(format!("{REGULATORS}/bind"), "vdd0").unwrap();
@@ -77,6 +85,7 @@ fn one_that_goes_away_takes_the_bus_with_it() {
         let board = "/sys/bus/platform/drivers/ht162x-board";
         write(format!("{board}/unbind"), "bus-chip").unwrap();
         assert_eq!(names_in(CLASS), [""; 0]);
+        assert_quiet();
         sh("rmmod ht162x && modprobe ht162x");
         write(format!("{board}/bind"), "bus-chip").unwrap();
         sleep_ms(200);
