@@ -103,8 +103,13 @@ for flavour in "$@"; do
 			boot panic-$seconds 'ht162x-guest finale panic' -c 2 "${slow[@]}" -a "panic=$seconds $console"
 		done
 		boot lock-up 'ht162x-guest finale lock-up' -c 2 "${slow[@]}" -a "$console"
-		# The ARMv7 kernel does not take its own image back: ENODATA.
-		has_option "$kernel" ARM || boot hibernation 'ht162x-guest hibernation' -c 2
+		# The ARMv7 kernel does not take its own image back: ENODATA. Linux 6.18.15 on arm64
+		# hangs as it copies one back, since it leaves its own text read-only.
+		image=restored
+		if has_option "$kernel" ARM || grep -q '^# Linux/arm64 6\.18\.' "$kernel/.config"; then
+			image=discarded
+		fi
+		boot hibernation "ht162x-guest hibernation hibernation::with_a_$image" -c 2
 		boot jiffies 'ht162x-guest jiffies' -s 4 -a clocksource=jiffies
 		for speed in 1 2 3 4; do
 			boot posting-$speed 'ht162x-guest posting' -s $speed

@@ -25,7 +25,7 @@ fn main() -> ExitCode {
         ["release-2"] => return harness::run(&[suite::other_boards::RELEASE_2], &[]),
         ["posting"] => return harness::run(&suite::timing::POSTING, &[]),
         ["jiffies"] => return harness::run(&[suite::clocks::JIFFIES], &[]),
-        ["hibernation"] => return harness::run(suite::hibernation::TESTS, &[]),
+        ["hibernation", name] => return harness::run(suite::hibernation::TESTS, &[name]),
         ["finale", name] => suite::finales::run(name),
         ["meddle", how] => suite::churn::meddle(how),
         ["bench", ref parts @ ..] => return bench::run(parts),

@@ -13,7 +13,7 @@ use std::{
     os::fd::AsRawFd,
 };
 
-tests![the_watchdog_pauses_and_the_glass_comes_back];
+tests![with_a_restored_image, with_a_discarded_image];
 
 const SNAPSHOT: &str = "/dev/snapshot";
 
@@ -23,8 +23,8 @@ nix::ioctl_none!(atomic_restore, b'3', 4);
 nix::ioctl_none!(free, b'3', 5);
 nix::ioctl_write_ptr!(create_image, b'3', 17, i32);
 
-/// Takes an image, spends `writing_ms` on it, and goes back to it.
-fn hibernate(writing_ms: u64) {
+/// Takes an image, spends `writing_ms` on it, and goes back to it if it `restores`.
+fn hibernate(writing_ms: u64, restores: bool) {
     let mut snapshot = File::open(SNAPSHOT).unwrap();
     let (fd, mut is_first_return) = (snapshot.as_raw_fd(), 0);
     // SAFETY: Only SNAPSHOT_CREATE_IMAGE takes an argument, which is an int that it writes.
@@ -40,6 +40,9 @@ fn hibernate(writing_ms: u64) {
         free(fd).unwrap();
         unfreeze(fd).unwrap();
         drop(snapshot);
+        if !restores {
+            return;
+        }
 
         let mut snapshot = File::create(SNAPSHOT).unwrap();
         snapshot.write_all(&image).unwrap();
@@ -49,8 +52,17 @@ fn hibernate(writing_ms: u64) {
     }
 }
 
+fn with_a_restored_image() {
+    the_watchdog_pauses_and_the_glass_comes_back(true);
+}
+
+/// For kernels that cannot restore one.
+fn with_a_discarded_image() {
+    the_watchdog_pauses_and_the_glass_comes_back(false);
+}
+
 /// Either board would restart if its time-out ran, and one also if its chip went unfed.
-fn the_watchdog_pauses_and_the_glass_comes_back() {
+fn the_watchdog_pauses_and_the_glass_comes_back(restores: bool) {
     let spec = Spec::panel("pdc-6x1").with("timeout-sec = <2>");
     let rigs = [spec.clone().bind(), spec.label("wired").resetting().bind()];
     let dogs = rigs.each_ref().map(|rig| {
@@ -58,7 +70,7 @@ fn the_watchdog_pauses_and_the_glass_comes_back() {
         rig.control("lose-power-in-suspend");
         watchdog::open(rig).unwrap()
     });
-    hibernate(8000);
+    hibernate(8000, restores);
     sleep_ms(1500);
     for (rig, dog) in rigs.iter().zip(dogs) {
         assert_eq!(rig.model().text("slept_in_standby"), "Some(true)");
@@ -67,7 +79,7 @@ fn the_watchdog_pauses_and_the_glass_comes_back() {
         assert_eq!(rig.get("message"), "23.5");
         rig.assert_whole();
     }
-    let lines = log::take();
+    let lines = log::take_without_false_warnings("pm_restore_gfp_mask");
     let is_ours = |line: &String| line.contains("ht162x");
     assert!(
         log::reports(&lines).is_empty() && !lines.iter().any(is_ours),
