@@ -183,7 +183,9 @@ impl Gauge {
         } else {
             Proof::Long
         };
-        (self.is_prompt, self.least_cost, self.is_blind) = (!self.is_coarse(), u64::MAX, false);
+        // A trial that a pin cuts short has proved nothing.
+        let mut is_prompt = !self.is_coarse();
+        (self.is_prompt, self.least_cost, self.is_blind) = (false, u64::MAX, false);
         if tick > USABLE_TICK_NS {
             // No call can be timed. But most interruptions come with a tick, so a frame still ends
             // there, unless that keeps all from landing.
@@ -203,9 +205,8 @@ impl Gauge {
                     false => 0,
                 };
                 self.is_hopeless = *slow_calls == SLOW_CALLS;
-                self.is_prompt &= !self.is_hopeless && trial.verdict() != Some(false);
-                if self.is_hopeless
-                    || *slow_calls == 0 && (!self.is_prompt || trial.verdict().is_some())
+                is_prompt &= !self.is_hopeless && trial.verdict() != Some(false);
+                if self.is_hopeless || *slow_calls == 0 && (!is_prompt || trial.verdict().is_some())
                 {
                     break;
                 }
@@ -217,6 +218,7 @@ impl Gauge {
                 break;
             }
         }
+        self.is_prompt = is_prompt;
         Ok(())
     }
 

@@ -237,6 +237,25 @@ fn luck_does_not_hide_posting_that_began_within_a_frame() {
 }
 
 #[test]
+fn an_error_does_not_make_posted_writes_pass_for_prompt() {
+    let host = Host {
+        call: (2500, 1300),
+        pairs: true,
+        ..HOST
+    };
+    let mut rig = Rig::asleep(&chip::HT1621, host, Clock::Rc, 1);
+    rig.control("post waiting");
+    rig.settle().unwrap();
+    for round in 0..3000 {
+        let digit = image(rig.chip, ["5", "a"][round % 2]);
+        rig.control("fail 0 1");
+        rig.write(&digit).unwrap_err();
+        rig.write(&digit).unwrap();
+    }
+    rig.assert_whole();
+}
+
+#[test]
 fn no_line_is_read_within_a_frame_on_a_prompt_controller() {
     for shift in 0..3 {
         for call in [170, 700] {
