@@ -3,7 +3,7 @@
 //! Clocks and times on an idle board.
 
 use super::{peer::Peer, Table};
-use crate::board::{load, Report, Spec};
+use crate::board::{load, sleep_ms, Report, Spec};
 use arbitrary_int::{u4, u6};
 use std::{fs::File, os::unix::fs::FileExt};
 
@@ -145,6 +145,8 @@ fn latency(table: &mut Table, peer: &mut Peer) {
             .write(true)
             .open(rig.path(attribute))
             .unwrap();
+        // Binding a display and printing a row leave work for other tasks.
+        sleep_ms(500);
         let (worst, ours) = beyond_wire(|round, start| {
             rig.watch(|| {
                 *start = now();
