@@ -3,7 +3,7 @@
 //! What the manual says that a display shows. Nothing here comes from `logic/`.
 
 use super::glass::{is_lit, Glass};
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 
 /// What a user can do to a display.
 #[derive(Clone, Debug)]
@@ -32,7 +32,7 @@ pub enum Action {
 }
 
 /// All of a chip but its RAM.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Settings {
     pub state: &'static str,
     pub tone: u32,
@@ -53,7 +53,7 @@ impl Settings {
 }
 
 /// One state that a display may be in.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct State {
     /// For each element. `None` is a segment of its field's ring, which may be at any step.
     lit: Vec<Option<bool>>,
@@ -190,7 +190,7 @@ impl State {
 pub struct Oracle {
     pub glass: Glass,
     /// The states from which the oldest write may have started, and what was staged after them.
-    starts: HashSet<State>,
+    starts: BTreeSet<State>,
     staged: Vec<Action>,
 }
 
@@ -267,7 +267,7 @@ impl Oracle {
             sent.filter(&chip_holds)
                 .map(|sent| self.play(&sent, &self.staged[count..]))
         });
-        let states: HashSet<State> = explanations.collect();
+        let states: BTreeSet<State> = explanations.collect();
         if states.is_empty() {
             return false;
         }
@@ -278,7 +278,7 @@ impl Oracle {
     /// Tells whether what readers see has an explanation, and drops the others.
     pub fn see(&mut self, is_seen: impl Fn(&State) -> bool) -> bool {
         let explains = |start: &&State| is_seen(&self.play(start, &self.staged));
-        let starts: HashSet<State> = self.starts.iter().filter(explains).cloned().collect();
+        let starts: BTreeSet<State> = self.starts.iter().filter(explains).cloned().collect();
         if starts.is_empty() {
             return false;
         }
