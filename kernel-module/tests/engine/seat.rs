@@ -65,6 +65,8 @@ type Reading = (Vec<u8>, Vec<String>);
 struct Sight {
     reading: Reading,
     state: State,
+    /// For each field. Where a blank one may be either dark or empty, it need not light up.
+    surely_blinks: Vec<bool>,
 }
 
 pub struct Seat {
@@ -429,13 +431,18 @@ impl Seat {
         };
         assert!(self.oracle.see(is_seen), "readers see {reading:x?}");
         let state = self.oracle.states().next().unwrap();
-        Sight { reading, state }
+        let blinks = |field| self.oracle.states().all(|state| state.blinks(field));
+        Sight {
+            surely_blinks: (0..self.motions.len()).map(blinks).collect(),
+            reading,
+            state,
+        }
     }
 
-    fn check_motion(&mut self, Sight { reading, state }: &Sight, now: u64) {
-        let (glass, ram) = (&self.oracle.glass, &reading.0);
+    fn check_motion(&mut self, sight: &Sight, now: u64) {
+        let (glass, ram, state) = (&self.oracle.glass, &sight.reading.0, &sight.state);
         for (field, motion) in self.motions.iter_mut().enumerate() {
-            let (scrolls, blinks) = (state.scrolls(glass, field), state.blinks(field));
+            let (scrolls, blinks) = (state.scrolls(glass, field), sight.surely_blinks[field]);
             let (step, blink) = (
                 u64::from(state.step_ms) * MS,
                 u64::from(state.blink_ms[field]) * MS,
