@@ -116,13 +116,15 @@ fn frame_time(table: &mut Table, peer: &mut Peer) {
 
 /// The median and the worst time from before `write` to its last edge, less the frame's own.
 fn beyond_wire(mut write: impl FnMut(usize, &mut u64) -> Report) -> (f64, String) {
-    let mut times: Vec<u64> = (0..100)
+    let mut times: Vec<u64> = (0..130)
         .map(|round| {
             let mut start = 0;
             let seen = write(round, &mut start);
             seen.number("frame_end_ns") - start - seen.number("busy_ns")
         })
         .collect();
+    // The first ticks after a sleep run the timers that the kernel has deferred.
+    times.drain(..30);
     times.sort();
     let [median, worst] = [times[50], times[99]].map(|ns| ns as f64 / 1000.0);
     (worst, format!("{median:.1} µs; worst {worst:.1}"))
