@@ -23,7 +23,7 @@ use ht162x_logic::{
 use ht162x_model::Violation;
 use std::{
     cell::RefCell,
-    env,
+    env, mem,
     rc::Rc,
     thread,
     time::{Duration, Instant},
@@ -50,6 +50,8 @@ struct Simulation {
     weather: Weather,
     /// Whether the last storm had power cuts.
     was_cut: bool,
+    /// Whether the next frame is the first since such posting began.
+    may_be_short: bool,
     /// The time spent on frames for the first display.
     sending: u64,
     log: Vec<String>,
@@ -105,6 +107,7 @@ impl Simulation {
             wire: Wire::new(Pins::new(&world)),
             weather: Weather::default(),
             was_cut: false,
+            may_be_short: false,
             sending: 0,
             seed,
             rng,
@@ -153,7 +156,7 @@ impl Simulation {
             let is_cut = first == Some(Violation::NotCleared) && self.was_cut;
             assert!(first.is_none() || is_excused || is_cut, "{first:?}");
         }
-        weather.begin(&mut self.world.borrow_mut(), &mut self.rng);
+        self.may_be_short = weather.begin(&mut self.world.borrow_mut(), &mut self.rng);
         let (now, host) = (self.now(), self.world.borrow().host);
         self.note(0, (&weather, host));
         for seat in &mut self.seats {
@@ -338,6 +341,10 @@ impl Simulation {
             let start = self.world.borrow().now;
             seat.display.send(&mut self.wire);
             self.sending += u64::from(index == 0) * (self.world.borrow().now - start);
+            if mem::take(&mut self.may_be_short) {
+                let display = &self.seats[index].display;
+                display.socket(|socket, _| socket.chip.record.first_violation = None);
+            }
         }
         sends
     }

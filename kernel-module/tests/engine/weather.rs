@@ -94,8 +94,9 @@ impl Weather {
         !self.has(&[Trouble::SlowGpios])
     }
 
-    /// Ends all troubles but those of this weather, between two frames.
-    pub fn begin(&self, world: &mut World, rng: &mut Rng) {
+    /// Ends all troubles but those of this weather, between two frames. Tells whether writes are now
+    /// posted in the way that can, by luck, go unnoticed until after a frame.
+    pub fn begin(&self, world: &mut World, rng: &mut Rng) -> bool {
         let host = host(world.host.hz, world.host.rd, rng);
         (world.host, world.clock_change) = (host, None);
         world.set_resolution(host.resolution);
@@ -141,6 +142,7 @@ impl Weather {
         if self.has(&[Trouble::SlowGpios, Trouble::UselessClock]) {
             tell_all(world, "patient");
         }
+        reads == "waiting"
     }
 
     /// Lets one of the troubles strike soon. Returns what was done, and to which chip.
