@@ -54,8 +54,8 @@ struct Motion {
     shapes: Vec<u8>,
     moved: u64,
     touched: u64,
-    /// When they were last looked at.
-    seen: u64,
+    /// Whether that was after they were last looked at.
+    is_by_hand: bool,
 }
 
 /// The RAM and the other attributes.
@@ -325,7 +325,9 @@ impl Seat {
             Action::Led(..) | Action::Tone(_) | Action::Read | Action::Ping => &mut [],
             _ => &mut self.motions[..],
         };
-        motions.iter_mut().for_each(|motion| motion.touched = now);
+        for motion in motions {
+            (motion.touched, motion.is_by_hand) = (now, true);
+        }
         if matches!(action, Action::State(_) | Action::Switch(_) | Action::Flush) {
             self.healing = now;
         }
@@ -463,10 +465,13 @@ impl Seat {
                     "field {field} moves early"
                 );
                 // What is staged shows at once, but another chip's frame may have kept us from looking.
-                let is_by_hand = motion.touched > motion.seen;
-                motion.moved = if is_by_hand { motion.touched } else { now };
+                motion.moved = if motion.is_by_hand {
+                    motion.touched
+                } else {
+                    now
+                };
             }
-            motion.seen = now;
+            motion.is_by_hand = false;
             let since = motion
                 .moved
                 .max(motion.touched)
