@@ -9,7 +9,7 @@ use crate::logic::{
     layout::Layout,
     ram::Patch,
     text,
-    time::{after_ms, after_period},
+    time::{after_ms, after_period, NEVER},
     Refusal,
 };
 
@@ -87,6 +87,17 @@ impl<S: Storage> Shown<S> {
         self.scroll_step_ms = ms;
         for scroll in self.fields.iter_mut().flat_map(|field| &mut field.scroll) {
             scroll.due = after_period(now, ms);
+        }
+    }
+
+    /// Takes a step at once. In standby it takes only a text's first, which is drawn already.
+    pub(super) fn change_pace(&mut self, layout: &Layout, font: &Font, ms: u32, now: u64) {
+        self.plan_steps(ms, now);
+        if ms != 0 && self.in_standby() {
+            let scrolls = self.fields.iter_mut().flat_map(|field| &mut field.scroll);
+            scrolls.for_each(|scroll| scroll.next = scroll.next.max(1));
+        } else if ms != 0 {
+            self.scroll(layout, font, NEVER, now);
         }
     }
 

@@ -20,9 +20,7 @@ use crate::logic::{
     ram::Patch,
     settings::{Power, Settings},
     terminal::Terminal,
-    text,
-    time::NEVER,
-    Refusal,
+    text, Refusal,
 };
 use core::mem;
 
@@ -180,12 +178,7 @@ impl<S: Storage> Shown<S> {
             }
             Order::Leds(leds) => self.picture.set_leds(layout, leds),
             Order::Text(text) => self.show(layout, font, text, now)?,
-            Order::ScrollStep(ms) => {
-                self.plan_steps(*ms, now);
-                if *ms != 0 && !self.in_standby() {
-                    self.scroll(layout, font, NEVER, now);
-                }
-            }
+            Order::ScrollStep(ms) => self.change_pace(layout, font, *ms, now),
             Order::Blink { field, ms } => {
                 let blink = &mut self.fields.get_mut(*field).ok_or(Refusal::Invalid)?.blink;
                 blink.is_fresh = mem::replace(&mut blink.ms, *ms) != *ms;

@@ -107,6 +107,17 @@ fn standby_pauses_the_chores_for_a_whole_period_more() {
 }
 
 #[test]
+fn text_that_is_set_moving_in_standby_moves_a_period_after_it() {
+    let mut bench = Bench::new(&HT1621, &[2]);
+    bench.set("scroll_step_ms", "0");
+    bench.set("message", "ABCD");
+    bench.set("state", "standby");
+    bench.set("scroll_step_ms", "500");
+    bench.set("state", "on");
+    assert_eq!(bench.readings(510, 2), ["BC", "CD"]);
+}
+
+#[test]
 fn a_raw_write_to_a_digit_ends_the_text() {
     let mut bench = Bench::new(&HT1621, &[2]);
     bench.set("message", "ABCD");
