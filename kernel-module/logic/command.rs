@@ -6,6 +6,7 @@ use super::{
     chip::{Buzzer, Chip, Clock, Drive, Timer},
     settings::{Counter, Power, Settings, Tone},
 };
+use core::mem::discriminant;
 
 const SYS_DIS: u8 = 0x00;
 const SYS_EN: u8 = 0x01;
@@ -31,8 +32,8 @@ const NORMAL: u8 = 0xe3;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Commands {
     // The longest list has three for the oscillator and the bias, one for the LCD, two for the
-    // tone and four for the counter.
-    codes: [u8; 10],
+    // tone and seven for the counter.
+    codes: [u8; 13],
     start: usize,
     end: usize,
 }
@@ -60,7 +61,7 @@ impl Commands {
         let restarts = ran && new.drive.duty > old.drive.duty;
 
         let mut list = Self::default();
-        if new.counter == Counter::Off && old.counter != Counter::Off {
+        if old.counter != Counter::Off && discriminant(&new.counter) != discriminant(&old.counter) {
             list.stop_counter(chip.timer);
         }
         if restarts {

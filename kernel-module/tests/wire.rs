@@ -7,7 +7,7 @@ use fastrand::Rng;
 use ht162x_logic::{
     chip::{self, Buzzer, Timer},
     ram::{Element, Patch},
-    settings::{Change, Power, Rate, Tone},
+    settings::{Change, Counter, Power, Rate, Tone},
 };
 use ht162x_model::{Part, Source, PARTS};
 
@@ -147,6 +147,23 @@ fn a_failure_at_any_call_is_undone() {
         rig.assert_whole();
     }
     assert_eq!(failures, 180);
+}
+
+/// No one change does that, but an undoing and the next change can go out together.
+#[test]
+fn the_counter_can_pass_from_one_use_to_the_other_along_with_all_else() {
+    let uses = [Counter::TimeBase, Counter::Watchdog].map(|of| of(Rate::SLOWEST));
+    let chips = [&chip::HT1621, &chip::YZ1621B, &chip::HT1622];
+    for (chip, [old, new]) in chips.map(|c| [(c, uses), (c, [uses[1], uses[0]])]).concat() {
+        let mut rig = Rig::new(chip, HOST);
+        let before = rig.content.settings;
+        rig.content.settings.counter = old;
+        rig.change(Change::Duty(2)).unwrap();
+        rig.content.settings = before;
+        rig.content.settings.counter = new;
+        rig.change(Change::Tone(Tone::High)).unwrap();
+        rig.assert_whole();
+    }
 }
 
 #[test]
