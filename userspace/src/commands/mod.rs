@@ -24,7 +24,7 @@ use crate::{
     image,
     logic::ram::Ram,
     map,
-    signal::Held,
+    signal::Signals,
 };
 use anyhow::{ensure, Context, Result};
 use std::{fs::File, io::Write, os::unix::ffi::OsStrExt, path::Path, time::Duration};
@@ -110,9 +110,9 @@ fn beep(device: &Device, hz: u32, ms: u32) -> Result<()> {
         device.get("state")? != "standby",
         "the buzzer is silent in standby; set state to on"
     );
-    let signals = Held::all()?;
+    let signals = Signals::catch()?;
     device.set("tone", hz.to_string())?;
-    let waited = signals.wait(&[], Duration::from_millis(ms.into()));
+    let waited = signals.wait(&mut [], Duration::from_millis(ms.into()));
     device.set("tone", "0")?;
     waited.map(drop)
 }

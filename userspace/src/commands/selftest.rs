@@ -10,7 +10,7 @@ use crate::{
     chips::elements,
     device::Device,
     logic::ram::{Element, Ram},
-    signal::Held,
+    signal::Signals,
 };
 use anyhow::{bail, Result};
 use std::{io::Write, time::Duration};
@@ -24,7 +24,7 @@ type Mismatch = (Element, bool);
 pub fn run(device: &Device, out: &mut dyn Write) -> Result<()> {
     device.require("chip_ram")?;
     // The test is over in a moment; it only must not be cut short.
-    let _signals = Held::all()?;
+    let _signals = Signals::catch()?;
     let (readings, ticks) = device.borrow(|| {
         let readings: Result<Vec<_>> = PATTERNS.iter().map(|p| try_pattern(device, *p)).collect();
         Ok((readings?, time_base_ticks(device)?))

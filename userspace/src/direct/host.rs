@@ -174,9 +174,7 @@ impl Direct {
 
     fn wait(&self, files: &[BorrowedFd<'_>], due: u64) -> Result<()> {
         match due.checked_sub(self.now()) {
-            Some(left) => Held::new()?
-                .wait(files, Duration::from_nanos(left))
-                .map(drop),
+            Some(left) => Held::new()?.wait(files, Duration::from_nanos(left)),
             None => Ok(()),
         }
     }

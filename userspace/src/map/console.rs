@@ -3,9 +3,12 @@
 //! Asks a question in plain lines, and plays its frames on the glass meanwhile.
 
 use super::question::Question;
-use crate::{device::Device, signal::Held};
+use crate::{device::Device, signal::Signals};
 use anyhow::{bail, ensure, Result};
-use nix::unistd;
+use nix::{
+    poll::{PollFd, PollFlags},
+    unistd,
+};
 use std::{
     io::{self, Write},
     os::fd::AsFd,
@@ -18,12 +21,12 @@ const LONGEST_ANSWER: usize = 1024;
 pub struct Console<'a> {
     pub device: &'a Device,
     out: &'a mut dyn Write,
-    signals: Held,
+    signals: Signals,
 }
 
 impl<'a> Console<'a> {
     pub fn new(device: &'a Device, out: &'a mut dyn Write) -> Result<Self> {
-        let signals = Held::all()?;
+        let signals = Signals::catch()?;
         Ok(Self {
             device,
             out,
@@ -45,7 +48,10 @@ impl<'a> Console<'a> {
         let stdin = io::stdin();
         let mut line = Vec::new();
         for frame in frames.iter().cycle().skip(1) {
-            while self.signals.wait(&[stdin.as_fd()], FRAME_TIME)? {
+            while self.signals.wait(
+                &mut [PollFd::new(stdin.as_fd(), PollFlags::POLLIN)],
+                FRAME_TIME,
+            )? {
                 let mut byte = [0];
                 ensure!(unistd::read(&stdin, &mut byte)? == 1, "the input has ended");
                 ensure!(line.len() < LONGEST_ANSWER, "the answer is far too long");
