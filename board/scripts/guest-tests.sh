@@ -97,8 +97,8 @@ for flavour in "$@"; do
 			boot "$name" "ht162x-guest finale $name" -a "init_on_free=1 $console"
 		done
 		# An ARMv7 CPU that spins never yields, so with -icount a second one hardly gets a turn.
-		slow=(-s 5)
-		! has_option "$kernel" ARM || slow=(-r)
+		slow=(-s 5) quick=(-s 0)
+		! has_option "$kernel" ARM || slow=(-r) quick=(-r)
 		for seconds in 0 1000000; do
 			boot panic-$seconds 'ht162x-guest finale panic' -c 2 "${slow[@]}" -a "panic=$seconds $console"
 		done
@@ -109,7 +109,7 @@ for flavour in "$@"; do
 		if has_option "$kernel" ARM || grep -q '^# Linux/arm64 6\.18\.' "$kernel/.config"; then
 			image=discarded
 		fi
-		boot hibernation "ht162x-guest hibernation hibernation::with_a_$image" -c 2
+		boot hibernation "ht162x-guest hibernation hibernation::with_a_$image" -c 2 "${quick[@]}"
 		boot jiffies 'ht162x-guest jiffies' -s 4 -a clocksource=jiffies
 		for speed in 1 2 3 4; do
 			boot posting-$speed 'ht162x-guest posting' -s $speed
