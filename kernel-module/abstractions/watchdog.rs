@@ -7,7 +7,7 @@
 use super::{raw_device, to_errno};
 use core::ptr;
 use kernel::{
-    bindings::{self, device},
+    bindings::device,
     device::Device,
     error::from_err_ptr,
     new_mutex,
@@ -39,7 +39,7 @@ extern "C" {
     fn ht162x_watchdog_set_timeout(wdd: *mut watchdog_device, seconds: c_uint);
     fn ht162x_watchdog_set_hw_running(wdd: *mut watchdog_device);
     fn ht162x_watchdog_nowayout() -> bool;
-    fn watchdog_unregister_device(wdd: *mut watchdog_device);
+    fn ht162x_watchdog_unregister(wdd: *mut watchdog_device);
 }
 
 /// Time for an `open()` to leave the core once its call to us has returned.
@@ -179,10 +179,7 @@ impl<T> Drop for Registration<T> {
         if is_starting {
             fsleep(GRACE);
         }
-        // SAFETY: By the type's invariant; the core lets go of the device when it unregisters it.
-        unsafe {
-            watchdog_unregister_device(self.raw);
-            bindings::kfree(self.raw.cast());
-        }
+        // SAFETY: By the type's invariant; this also frees it.
+        unsafe { ht162x_watchdog_unregister(self.raw) }
     }
 }

@@ -9,7 +9,6 @@ module_param(nowayout, bool, 0444);
 MODULE_PARM_DESC(nowayout, "Watchdog cannot be stopped once started (default="
 		 __MODULE_STRING(WATCHDOG_NOWAYOUT) ")");
 
-/* kfree() of wdd frees it all. */
 struct ht162x_watchdog {
 	struct watchdog_device wdd;
 	struct watchdog_info info;
@@ -50,6 +49,12 @@ ht162x_watchdog_register(struct device *parent, const char *identity, unsigned i
 		kfree(dog);
 
 	return ret ? ERR_PTR(ret) : &dog->wdd;
+}
+
+void ht162x_watchdog_unregister(struct watchdog_device *wdd)
+{
+	watchdog_unregister_device(wdd);
+	kfree(container_of(wdd, struct ht162x_watchdog, wdd));
 }
 
 void *ht162x_watchdog_get_drvdata(struct watchdog_device *wdd)
