@@ -8,12 +8,7 @@ use crate::{
     devicetree::{self, BusConfig},
     display::{Display, Running},
     interfaces::{interrupt::Interrupt, Interfaces, Shared},
-    logic::{
-        chip::Chip,
-        description::Lines,
-        engine::{Host, Order},
-        ram::Patch,
-    },
+    logic::{chip::Chip, description::Lines},
 };
 use kernel::{
     device::{Bound, Device},
@@ -80,12 +75,7 @@ impl Common {
         let display = Display::new(dev, bus, config)?;
         let interrupt = Interrupt::request(pdev, &display)?;
 
-        if let Some(message) = &glass.message {
-            display.preset(&Display::text(None, message.as_bytes())?)?;
-        }
-        for icon in glass.icons.iter().filter(|icon| icon.is_on) {
-            display.preset(&Order::Leds(Patch::of_level(&icon.elements, usize::MAX)))?;
-        }
+        display.preset(&glass)?;
         let running = display.start()?;
         Ok(Binding::Display {
             _interfaces: self

@@ -15,7 +15,7 @@ use crate::{
         segment_map, time,
     },
     bus::{Client, Handle, Pins},
-    devicetree::Config,
+    devicetree::{Config, Glass},
     logic::{
         description::Description,
         engine::{Answer, Desk, Engine, Host, Next, Order, Wait},
@@ -83,9 +83,11 @@ impl Display {
         &self.config
     }
 
-    /// Does `order` to a display that has not been started.
-    pub(crate) fn preset(&self, order: &Order<Message>) -> Result {
-        self.engine.lock().preset(self, order)
+    /// Has a display that has not been started show what `glass` starts with.
+    pub(crate) fn preset(&self, glass: &Glass<'_>) -> Result {
+        let lit = glass.icons.iter().filter(|icon| icon.is_on);
+        let (message, lit) = (glass.message.as_deref(), lit.map(|icon| &*icon.elements));
+        self.engine.lock().preset(self, message, lit)
     }
 
     /// Stages the first `level` of an icon's `elements`. May be called from atomic context.

@@ -22,7 +22,7 @@ use crate::logic::{
     gauge::Excuse,
     layout::Layout,
     port::Port,
-    ram::Ram,
+    ram::{Element, Patch, Ram},
     settings::{Counter, Rate, Tone},
     time::{after_ms, NEVER, NOW},
     wire::Wire,
@@ -140,12 +140,21 @@ impl<H: Host> Engine<H> {
         }))
     }
 
-    /// Does `order` to the view of a display that has not been started.
-    pub fn preset(&mut self, host: &H, order: &Order<H::Message>) -> Result<(), H::Error> {
+    /// Gives a display that has not been started its first `message`, and lights some `icons`.
+    pub fn preset<'a>(
+        &mut self,
+        host: &H,
+        message: Option<&str>,
+        icons: impl Iterator<Item = &'a [Element]>,
+    ) -> Result<(), H::Error> {
         let (layout, now) = (host.layout(), host.now());
         host.desk(|desk| desk.lend(&mut self.draft, &mut self.font));
-        let obeyed = self.draft.obey(layout, &self.font, order, now);
-        obeyed.map_err(H::refuse)?;
+        let text = message.map(|message| H::text(None, message.as_bytes()));
+        let leds = icons.map(|icon| Order::Leds(Patch::of_level(icon, usize::MAX)));
+        for order in text.transpose()?.into_iter().chain(leds) {
+            let obeyed = self.draft.obey(layout, &self.font, &order, now);
+            obeyed.map_err(H::refuse)?;
+        }
         host.desk(|desk| desk.commit(layout, &self.draft, now));
         Ok(())
     }

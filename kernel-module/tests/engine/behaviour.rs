@@ -2,12 +2,7 @@
 
 //! What the manual says exactly, where the simulation checks only bounds.
 
-use super::{
-    bench::Bench,
-    display::{Display, Error},
-    oracle::Action,
-    user, MS,
-};
+use super::{bench::Bench, display::Error, oracle::Action, user, MS};
 use crate::support::{Host as Machine, HOST};
 use fastrand::Rng;
 use ht162x_logic::{
@@ -188,8 +183,8 @@ fn a_print_that_ends_as_it_began_costs_nothing() {
 #[test]
 fn what_is_preset_is_there_when_the_glass_comes_on() {
     let mut bench = Bench::asleep(&HT1621, &[2], HOST);
-    let order = Display::text(None, b"HI").unwrap();
-    bench.engine.borrow_mut().preset(&bench, &order).unwrap();
+    let (message, icons) = (Some("HI"), iter::empty());
+    (bench.engine.borrow_mut().preset(&bench, message, icons)).unwrap();
     assert_eq!(bench.watch(|bench| bench.run(100)).frames, 0);
     assert_eq!(bench.watch(Bench::start).frames, 3);
     assert_eq!(bench.reading(), "HI");

@@ -11,7 +11,6 @@ use crate::{
         description::Description,
         engine::{Answer, Desk, Engine, Field, Host, Next, Order, Storage, Wait},
         layout::Layout,
-        ram::Patch,
         settings::Power,
         time::{after_ms, NEVER, NOW},
         Refusal,
@@ -203,16 +202,9 @@ impl Direct {
         )?;
         if is_sure.is_none() {
             self.desk.replace(blank_desk(&self.site, now)?);
-            let mut engine = self.engine.borrow_mut();
-            if let Some(message) = &glass.message {
-                engine.preset(self, &Self::text(None, message.as_bytes())?)?;
-            }
-            for icon in glass.icons.iter().filter(|icon| icon.is_on) {
-                engine.preset(
-                    self,
-                    &Order::Leds(Patch::of_level(&icon.elements, usize::MAX)),
-                )?;
-            }
+            let lit = glass.icons.iter().filter(|icon| icon.is_on);
+            let (message, lit) = (glass.message.as_deref(), lit.map(|icon| &*icon.elements));
+            self.engine.borrow_mut().preset(self, message, lit)?;
         }
         Ok(is_sure)
     }
