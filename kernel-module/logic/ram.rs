@@ -173,6 +173,13 @@ pub struct Patch {
     mask: Ram,
 }
 
+/// What it makes of a blank RAM.
+impl From<Patch> for Ram {
+    fn from(patch: Patch) -> Self {
+        patch.value
+    }
+}
+
 impl Patch {
     /// A patch of one element.
     pub fn of(element: Element, lit: bool) -> Self {

@@ -10,8 +10,7 @@ use ht162x_logic::{
 };
 
 fn written(chip: &Chip, input: &str) -> Option<String> {
-    let mut ram = Ram::default();
-    ram.apply(&parse::ram(chip, input.as_bytes()).ok()?);
+    let ram = Ram::from(parse::ram(chip, input.as_bytes()).ok()?);
     let text = ram.hex(chip).to_string();
     Some(text.trim_end_matches('0').to_owned())
 }

@@ -14,9 +14,7 @@ use ht162xctl::{
 };
 
 fn ram(glass: &Glass, hex: &str) -> Ram {
-    let mut ram = Ram::default();
-    ram.apply(&parse::ram(glass.chip, hex.as_bytes()).unwrap());
-    ram
+    parse::ram(glass.chip, hex.as_bytes()).unwrap().into()
 }
 
 #[test]

@@ -16,9 +16,9 @@ use ht162xctl::{
 use std::io::{self, Read};
 
 fn load(chip: &'static Chip, file: &[u8], format: Option<Format>) -> Ram {
-    let mut ram = Ram::default();
-    ram.apply(&parse::ram(chip, image::load(chip, file, format).unwrap().as_bytes()).unwrap());
-    ram
+    parse::ram(chip, image::load(chip, file, format).unwrap().as_bytes())
+        .unwrap()
+        .into()
 }
 
 fn refusal(file: impl Read, format: Option<Format>) -> String {

@@ -119,10 +119,8 @@ impl Device {
 
     /// The image in `ram` or `chip_ram`.
     pub fn image(&self, name: &str) -> Result<Ram> {
-        let patch = parse::ram(self.chip, &self.read(name)?);
-        let mut ram = Ram::default();
-        ram.apply(&patch.map_err(|_| anyhow!("{name} does not hold a RAM image"))?);
-        Ok(ram)
+        let ram = parse::ram(self.chip, &self.read(name)?).map(Ram::from);
+        ram.map_err(|_| anyhow!("{name} does not hold a RAM image"))
     }
 
     pub fn set_image(&self, ram: &Ram) -> Result<()> {

@@ -295,11 +295,7 @@ impl Record {
         now: u64,
     ) -> Result<bool, Refusal> {
         let (description, view) = (&site.description, &mut desk.view);
-        let image = |hex: &str| {
-            let mut ram = Ram::default();
-            ram.apply(&parse::ram(description.chip, hex.as_bytes())?);
-            Ok(ram)
-        };
+        let image = |hex: &str| parse::ram(description.chip, hex.as_bytes()).map(Ram::from);
         view.settings = description.settings;
         for change in [
             Change::Bias(self.drive[0]),

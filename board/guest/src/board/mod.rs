@@ -41,9 +41,7 @@ pub fn chip(name: &str) -> &'static Chip {
 }
 
 pub fn image(chip: &Chip, hex: &str) -> Ram {
-    let mut ram = Ram::default();
-    ram.apply(&parse::ram(chip, hex.as_bytes()).unwrap());
-    ram
+    parse::ram(chip, hex.as_bytes()).unwrap().into()
 }
 
 pub fn is_debug_kernel() -> bool {
