@@ -50,7 +50,8 @@ struct Simulation {
     weather: Weather,
     /// Whether the last storm had power cuts.
     was_cut: bool,
-    /// Whether the next frame is the first since such posting began.
+    /// What [`Weather::begin`] last told, and whether the next frame is the first since that began.
+    posts: bool,
     may_be_short: bool,
     /// The time spent on frames for the first display.
     sending: u64,
@@ -107,6 +108,7 @@ impl Simulation {
             wire: Wire::new(Pins::new(&world)),
             weather: Weather::default(),
             was_cut: false,
+            posts: false,
             may_be_short: false,
             sending: 0,
             seed,
@@ -156,7 +158,9 @@ impl Simulation {
             let is_cut = first == Some(Violation::NotCleared) && self.was_cut;
             assert!(first.is_none() || is_excused || is_cut, "{first:?}");
         }
-        self.may_be_short = weather.begin(&mut self.world.borrow_mut(), &mut self.rng);
+        let has_posted = self.posts && !self.may_be_short && !self.weather.has(&[Posting]);
+        self.posts = weather.begin(&mut self.world.borrow_mut(), &mut self.rng);
+        self.may_be_short = self.posts && !has_posted;
         let (now, host) = (self.now(), self.world.borrow().host);
         self.note(0, (&weather, host));
         for seat in &mut self.seats {
@@ -342,8 +346,10 @@ impl Simulation {
             seat.display.send(&mut self.wire);
             self.sending += u64::from(index == 0) * (self.world.borrow().now - start);
             if mem::take(&mut self.may_be_short) {
+                use Violation::{DataHold, DataSetup, ShortWr};
+                let is_short = |v: &mut _| matches!(v, ShortWr(_) | DataSetup(_) | DataHold(_));
                 let display = &self.seats[index].display;
-                display.socket(|socket, _| socket.chip.record.first_violation = None);
+                display.socket(|socket, _| socket.chip.record.first_violation.take_if(is_short));
             }
         }
         sends
