@@ -432,12 +432,12 @@ impl Seat {
                 && state.shows(&glass, &reading.0)
         };
         assert!(self.oracle.see(is_seen), "readers see {reading:x?}");
-        let state = self.oracle.states().next().unwrap();
-        let blinks = |field| self.oracle.states().all(|state| state.blinks(field));
+        let mut states: Vec<_> = self.oracle.states().collect();
+        let blinks = |field| states.iter().all(|state| state.blinks(field));
         Sight {
             surely_blinks: (0..self.motions.len()).map(blinks).collect(),
             reading,
-            state,
+            state: states.swap_remove(0),
         }
     }
 
