@@ -76,9 +76,12 @@ pub fn excuse_slowness() {
 pub fn take_without_false_warnings(function: &str) -> Vec<String> {
     let release = fs::read_to_string("/proc/sys/kernel/osrelease").unwrap();
     let version = release.split('.').map(|part| part.parse().unwrap_or(0));
+    if version.ge([7, 3]) {
+        return take();
+    }
     let (mut lines, title) = (take(), format!(" {function}+"));
     let is_title = |line: &String| line.starts_with("WARNING") && line.contains(&title);
-    while let (true, Some(at)) = (version.clone().lt([7, 3]), lines.iter().position(is_title)) {
+    while let Some(at) = lines.iter().position(is_title) {
         let end = (lines[at..].iter()).position(|line| line.starts_with("---[ end trace"));
         lines.drain(at - 1..=at + end.unwrap());
     }
