@@ -26,6 +26,13 @@ tests![
 fn each_allocation_in_probe_fails_in_turn() {
     write("/sys/kernel/debug/failslab/ignore-gfp-wait", "N").unwrap();
     write("/sys/kernel/debug/failslab/verbose", "0").unwrap();
+    // Every other allocation is kmemleak's note of the last, and its failure reaches no caller.
+    write("/sys/kernel/debug/failslab/cache-filter", "Y").unwrap();
+    for cache in names_in("/sys/kernel/slab") {
+        if cache != "kmemleak_object" {
+            write(format!("/sys/kernel/slab/{cache}/failslab"), "1").unwrap();
+        }
+    }
     let glass =
         "digits { digit@0 { reg = <0>; segments = <0 0 0 1 0 2 0 3 1 0 1 1 1 2>; dot = <1 3>; }; };
         leds { led@2,0 { reg = <2 0>; function = \"x\"; linux,default-trigger = \"timer\"; }; };";
