@@ -15,17 +15,22 @@ scratch
 # Background jobs ignore Ctrl-C.
 trap 'kill 0' INT
 
+# The churn's two CPUs are idle half the time, but spin for each other if they have to
+# wait for a core. So it takes none, and the boots beside it get only what it leaves.
+churn=none
+
 # boot NAME COMMAND [BOOT OPTION...]: starts a boot as soon as a core is free.
 boot() {
-	local name=$flavour-$1 command=$2
+	local name=$flavour-$1 command=$2 policy=--other
 	shift 2
-	while [ "$(jobs -rp | wc -l)" -ge "$(nproc)" ]; do
+	while [ "$(jobs -rp | grep -cvx "$churn")" -ge "$(nproc)" ]; do
 		wait -n || true
 	done
+	[ ! -e "/proc/$churn" ] || policy=--idle
 	echo "$command" >"$tmp/$name"
 	(
 		status=0 start=$SECONDS
-		chrt "${policy:---other}" 0 timeout --foreground 1200 \
+		chrt $policy 0 timeout --foreground 1200 \
 			"$SCRIPTS/boot.sh" "$@" "$kernel" "$rootfs" "$tmp/$name" 2>&1 |
 			tr -d '\r' >"$tmp/$name.log" || status=$?
 		judge "$name" $status <"$tmp/$name.log" >"$logs/$name"
@@ -65,9 +70,7 @@ for flavour in "$@"; do
 	case $flavour in
 	debug)
 		boot churn 'ht162x-guest test churn leaks' -c 2 -r
-		# The churn's CPUs spin for each other if they do not get a core each.
-		policy=--idle boot faults 'ht162x-guest test faults leaks'
-		wait -n
+		churn=$!
 		# Left out: what only tests the tool, what needs a fast CPU, and the test in
 		# which the watchdog core leaks its own data.
 		left_out='-udev -tool -doctor -overlay -map -readings -direct -sharing -manual -clocks
@@ -76,7 +79,7 @@ for flavour in "$@"; do
 		[ -n "${WHOLE:-}" ] || left_out+=' -text -timing -healing -line_display -probe::every_chip
 			-ram::every -fields::half -fields::the_driver -busy::every -devicetree::wrong_glass
 			-shared_bus::kinds -shared_bus::a_slow -power::every_chip'
-		boot suite "ht162x-guest test -churn -faults $(xargs <<<"$left_out")"
+		boot suite "ht162x-guest test -churn $(xargs <<<"$left_out")"
 		;;
 	minimal)
 		"$SCRIPTS/dtbo.sh" "$TOP/devicetree/overlays/ht162x.dtso" "$tmp/generic.dtbo"
