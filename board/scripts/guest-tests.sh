@@ -125,6 +125,7 @@ for flavour in "$@"; do
 				boot "$release" "ht162x-guest $release" -o "$tmp/$release.dtbo"
 			done
 		fi
+		[ "$flavour" != standard ] || boot abuse 'ht162x-guest neighbours neighbours::no_abuse' -s 4
 		has_option "$kernel" ARCH_BCM2835 || continue
 		DTBS=$kernel "$SCRIPTS/pi-tree.sh" "$tmp/pi.dtb"
 		boot raspberry-pi 'ht162x-guest raspberry-pi' -p "$tmp/pi.dtb"

@@ -37,7 +37,10 @@ const LONG_REST_MS: u32 = 50;
 /// frames therefore get one part of the time in this many.
 const STAGED_SHARE: u64 = 10;
 
-/// That must not add up to hours, after hours in which their frames did not land.
+/// What waking for them counts as besides, also if they need no frame. A slow CPU takes that long.
+const WAKING_NS: u64 = 100_000;
+
+/// The pause must not add up to hours, after hours in which their frames did not land.
 const LONGEST_RESPITE_MS: u32 = 250;
 
 /// How often a running watchdog is fed.
@@ -240,7 +243,8 @@ impl<H: Host> Engine<H> {
         if is_settled {
             desk.is_under_way = false;
             if let Some((time, busy)) = self.staged_at.take() {
-                let cost = self.controller.busy_ns().wrapping_sub(busy);
+                let sending = self.controller.busy_ns().wrapping_sub(busy);
+                let cost = sending.saturating_add(WAKING_NS);
                 let paid_off = time.saturating_add(cost.saturating_mul(STAGED_SHARE));
                 self.respite_until = paid_off.min(after_ms(now, LONGEST_RESPITE_MS));
             }

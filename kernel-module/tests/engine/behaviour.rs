@@ -268,6 +268,18 @@ fn staged_changes_get_a_tenth_of_the_time_on_any_clock() {
 }
 
 #[test]
+fn staged_changes_that_need_no_frame_are_picked_up_once_a_millisecond() {
+    let mut bench = Bench::new(&HT1621, &[4]);
+    let (end, mut picked_up) = (bench.now() + 100 * MS, 0);
+    while bench.now() < end {
+        bench.act(&Action::Beep(0)).unwrap();
+        bench.turn(0);
+        picked_up += u32::from(!bench.desk(|desk| desk.has_staged()));
+    }
+    assert!((90..=101).contains(&picked_up), "{picked_up}");
+}
+
+#[test]
 fn a_display_wakes_only_for_its_chores() {
     let mut bench = Bench::new(&HT1621, &[2]);
     for (name, input, wakes) in [

@@ -6,13 +6,14 @@ use super::{load::Task, Rig};
 use nix::libc;
 use std::{fs::File, io::Write, os::unix::fs::FileExt, path::PathBuf};
 
-pub const ABUSES: [&str; 11] = [
+pub const ABUSES: [&str; 12] = [
     "a loop on `message`",
     "a loop on `ram`",
     "a loop that changes nothing",
     "a loop on `state`",
     "a loop on `chip_ram`",
     "a loop on an icon",
+    "a loop that keeps an icon lit",
     "a loop on `/dev/lcd`",
     "a loop of tones",
     "`refresh_ms` at 1",
@@ -61,16 +62,17 @@ pub fn with_abuse<T>(rig: &Rig, abuse: &str, during: impl FnOnce() -> T) -> T {
         3 => write("state", [b"blank", b"on"]),
         4 => Some(tight_loop(rig.path("chip_ram"), None, 0)),
         5 => write(&rig.led("battery1", "brightness"), [b"0", b"1"]),
-        6 => {
+        6 => write(&rig.led("battery1", "brightness"), [b"1", b"1"]),
+        7 => {
             rig.set("charlcd", "1");
             write("/dev/lcd", [b"\r123456", b"\r888888"])
         }
-        7 => write(
+        8 => write(
             &rig.buzzer().unwrap(),
             [&sound_event(2, 2000), &sound_event(2, 4000)],
         ),
-        8 => set(["1", "0"]),
-        9 => set(["0", "1"]),
+        9 => set(["1", "0"]),
+        10 => set(["0", "1"]),
         _ => {
             rig.set("fields/row0/blink_ms", "50");
             set(["0", "0"])
