@@ -58,15 +58,19 @@ judge() {
 	fi
 }
 
-declare -A kernels roots
+declare -A kernels builds
 for flavour in "$@"; do
 	kernels[$flavour]=$("$SCRIPTS/kernel.sh" "$flavour")
-	roots[$flavour]=$("$SCRIPTS/rootfs.sh" "${kernels[$flavour]}")
+	"$SCRIPTS/rootfs.sh" "${kernels[$flavour]}" >"$tmp/$flavour" &
+	builds[$flavour]=$!
+done
+for build in "${builds[@]}"; do
+	wait "$build"
 done
 
-say "Running the guest tests (about 4 min with the debug kernel, else 1 min)"
+say "Running the guest tests (about 3 min with the debug kernel, else 2 min)"
 for flavour in "$@"; do
-	kernel=${kernels[$flavour]} rootfs=${roots[$flavour]}
+	kernel=${kernels[$flavour]} rootfs=$(<"$tmp/$flavour")
 	case $flavour in
 	debug)
 		boot churn 'ht162x-guest test churn leaks' -c 2 -r
