@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Scrolling. Each field has its own place, and all have one pace.
+//! The scrolling of one field's text.
 
-use super::{shown::Shown, storage::Storage};
 use crate::logic::{
     digit::Digit,
     font::Font,
-    layout::Layout,
     ram::Patch,
     text,
-    time::{after_ms, after_period, NEVER},
+    time::{after_ms, after_period},
     Refusal,
 };
 
@@ -68,6 +66,27 @@ impl Scroll {
         Ok(scrolls)
     }
 
+    /// Lets a whole period of `ms` go by before the next step.
+    pub(super) fn put_off(&mut self, ms: u32, now: u64) {
+        self.due = after_period(now, ms);
+    }
+
+    /// Takes the first step if that is still to come. It is drawn already.
+    pub(super) fn begin(&mut self) {
+        self.next = self.next.max(1);
+    }
+
+    /// Takes the idle steps that are due, and one more.
+    pub(super) fn advance(&mut self, ms: u32, now: u64) {
+        self.catch_up(ms, now);
+        self.step(after_period(now, ms));
+    }
+
+    /// Whether `line` has come round since it last changed.
+    pub(super) fn has_passed(&self, line: &[u8], digits: &[Digit]) -> bool {
+        self.taken >= text::period(line, digits)
+    }
+
     fn catch_up(&mut self, ms: u32, now: u64) {
         while self.idle > 0 && self.due <= now {
             self.idle -= 1;
@@ -78,56 +97,5 @@ impl Scroll {
     fn step(&mut self, due: u64) {
         (self.next, self.taken) = (self.next.wrapping_add(1), self.taken.saturating_add(1));
         self.due = due;
-    }
-}
-
-impl<S: Storage> Shown<S> {
-    /// Sets the pace, and lets a whole period go by before the next steps.
-    pub fn plan_steps(&mut self, ms: u32, now: u64) {
-        self.scroll_step_ms = ms;
-        for scroll in self.fields.iter_mut().flat_map(|field| &mut field.scroll) {
-            scroll.due = after_period(now, ms);
-        }
-    }
-
-    /// Takes a step at once. In standby it takes only a text's first, which is drawn already.
-    pub(super) fn change_pace(&mut self, layout: &Layout, font: &Font, ms: u32, now: u64) {
-        self.plan_steps(ms, now);
-        if ms != 0 && self.in_standby() {
-            let scrolls = self.fields.iter_mut().flat_map(|field| &mut field.scroll);
-            scrolls.for_each(|scroll| scroll.next = scroll.next.max(1));
-        } else if ms != 0 {
-            self.scroll(layout, font, NEVER, now);
-        }
-    }
-
-    /// Draws the next step of each lit field for which that is due by `time`.
-    pub(super) fn scroll(&mut self, layout: &Layout, font: &Font, time: u64, now: u64) {
-        let (mut patch, ms) = (Patch::default(), self.scroll_step_ms);
-        for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
-            let is_due =
-                |scroll: &&mut Scroll| scroll.change_due(ms) <= time && !field.blink.is_dark();
-            if let Some(scroll) = field.scroll.as_mut().filter(is_due) {
-                scroll.catch_up(ms, now);
-                scroll.step(after_period(now, ms));
-                let line = field.text.line(layout, index).unwrap_or_default();
-                // It has a whole digit, or it would not be scrolling.
-                let _ = scroll.draw(digits, font, line, &mut patch);
-            }
-        }
-        self.picture.draw(&patch);
-    }
-
-    /// Ends the scrolling of `all` texts, or of those that have passed once.
-    pub(super) fn rest(&mut self, layout: &Layout, font: &Font, all: bool) {
-        let mut patch = Patch::default();
-        for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
-            let line = field.text.line(layout, index).unwrap_or_default();
-            let is_over = |scroll: &mut Scroll| all || scroll.taken >= text::period(line, digits);
-            if field.scroll.take_if(is_over).is_some() {
-                text::draw_at_rest(digits, font, line, &mut patch);
-            }
-        }
-        self.picture.draw(&patch);
     }
 }

@@ -17,10 +17,12 @@ use crate::logic::{
     font::Font,
     layout::Layout,
     picture::Picture,
-    ram::Patch,
+    ram::{Patch, Ram},
     settings::{Power, Settings},
     terminal::Terminal,
-    text, Refusal,
+    text,
+    time::{after_ms, NEVER},
+    Refusal,
 };
 use core::mem;
 
@@ -34,7 +36,7 @@ pub struct Field<M> {
     pub text: Text<M>,
     /// How it blinks.
     pub blink: Blink,
-    pub(super) scroll: Option<Scroll>,
+    scroll: Option<Scroll>,
 }
 
 impl<M: Default> Field<M> {
@@ -61,7 +63,7 @@ pub struct Shown<S: Storage> {
     pub settings: Settings,
     /// One for each of the layout's.
     pub fields: S::List<Field<S::Message>>,
-    pub(super) scroll_step_ms: u32,
+    scroll_step_ms: u32,
     /// Blank where the terminal does not have the digits.
     pub(super) terminal: Terminal,
 }
@@ -123,12 +125,18 @@ impl<S: Storage> Shown<S> {
         let steps = lit
             .flat_map(|field| field.scroll)
             .map(|scroll| scroll.change_due(self.scroll_step_ms));
-        steps.fold(self.blink_due(), u64::min)
+        let phases = self.fields.iter().flat_map(|field| field.blink.phase);
+        steps
+            .chain(phases.map(|(_, due)| due))
+            .min()
+            .unwrap_or(NEVER)
     }
 
     /// Makes the changes that are due.
     pub(super) fn advance(&mut self, layout: &Layout, font: &Font, now: u64) {
-        self.blink(now);
+        for field in self.fields.iter_mut() {
+            field.blink.advance(now);
+        }
         self.scroll(layout, font, now, now);
         self.settle_blinking(layout, now);
     }
@@ -225,5 +233,87 @@ impl<S: Storage> Shown<S> {
         }
         self.picture.draw(&patch);
         Ok(())
+    }
+
+    /// Sets the pace of all fields, and lets a whole period go by before the next steps.
+    pub fn plan_steps(&mut self, ms: u32, now: u64) {
+        self.scroll_step_ms = ms;
+        self.scrolls().for_each(|scroll| scroll.put_off(ms, now));
+    }
+
+    fn scrolls(&mut self) -> impl Iterator<Item = &mut Scroll> {
+        self.fields.iter_mut().flat_map(|field| &mut field.scroll)
+    }
+
+    /// Takes a step at once; in standby, only one that does not show.
+    fn change_pace(&mut self, layout: &Layout, font: &Font, ms: u32, now: u64) {
+        self.plan_steps(ms, now);
+        if ms != 0 && self.in_standby() {
+            self.scrolls().for_each(Scroll::begin);
+        } else if ms != 0 {
+            self.scroll(layout, font, NEVER, now);
+        }
+    }
+
+    /// Draws the next step of each lit field for which that is due by `time`.
+    fn scroll(&mut self, layout: &Layout, font: &Font, time: u64, now: u64) {
+        let (mut patch, ms) = (Patch::default(), self.scroll_step_ms);
+        for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
+            let is_due =
+                |scroll: &&mut Scroll| scroll.change_due(ms) <= time && !field.blink.is_dark();
+            if let Some(scroll) = field.scroll.as_mut().filter(is_due) {
+                scroll.advance(ms, now);
+                let line = field.text.line(layout, index).unwrap_or_default();
+                // It has a whole digit, or it would not be scrolling.
+                let _ = scroll.draw(digits, font, line, &mut patch);
+            }
+        }
+        self.picture.draw(&patch);
+    }
+
+    /// Ends the scrolling of `all` texts, or of those that have passed once.
+    fn rest(&mut self, layout: &Layout, font: &Font, all: bool) {
+        let mut patch = Patch::default();
+        for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
+            let line = field.text.line(layout, index).unwrap_or_default();
+            let is_over = |scroll: &mut Scroll| all || scroll.has_passed(line, digits);
+            if field.scroll.take_if(is_over).is_some() {
+                text::draw_at_rest(digits, font, line, &mut patch);
+            }
+        }
+        self.picture.draw(&patch);
+    }
+
+    /// After any change: finds the fields that blink now, and darkens the picture to suit. Fields
+    /// with the same period share one phase.
+    pub fn settle_blinking(&mut self, layout: &Layout, now: u64) {
+        let is_awake = !self.in_standby();
+        for (index, digits) in layout.fields().enumerate() {
+            let Some(field) = self.fields.get_mut(index) else {
+                break;
+            };
+            let (blink, lit) = (field.blink, Some((false, after_ms(now, field.blink.ms))));
+            let blinks = blink.ms != 0
+                && blink.has_text
+                && is_awake
+                && !blink.is_unattended
+                && (field.scrolls() || elements(digits).any(|each| self.picture.drawn.get(each)));
+            field.blink.phase = blink.phase.or(lit).filter(|_| blinks);
+            if mem::take(&mut field.blink.is_fresh) || blinks && blink.phase.is_none() {
+                for other in self
+                    .fields
+                    .iter_mut()
+                    .filter(|other| other.blink.ms == blink.ms)
+                {
+                    other.blink.phase = other.blink.phase.and(lit);
+                }
+            }
+        }
+        self.picture.dark = Ram::default();
+        for (field, digits) in self.fields.iter().zip(layout.fields()) {
+            if field.blink.is_dark() {
+                elements(digits).for_each(|each| self.picture.dark.set(each, true));
+            }
+        }
     }
 }
