@@ -82,7 +82,8 @@ for flavour in "$@"; do
 		# And what tries the engine's decisions, for which the host has the checkers.
 		[ -n "${WHOLE:-}" ] || left_out+=' -text -timing -healing -line_display -probe::every_chip
 			-ram::every -fields::half -fields::the_driver -busy::every -devicetree::wrong_glass
-			-shared_bus::kinds -shared_bus::a_slow -power::every_chip'
+			-shared_bus::kinds -shared_bus::a_slow -power::every_chip -faults::power_cycles
+			-fields::two_writers -fields::a_reading -fields::what_cannot -watchdog::lost_feeds'
 		boot suite "ht162x-guest test -churn $(xargs <<<"$left_out")"
 		;;
 	minimal)
