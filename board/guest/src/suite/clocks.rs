@@ -42,8 +42,13 @@ fn a_watch_crystal_keeps_the_promises() {
     write_frames(&rig, 10);
     drop(load);
 
-    let start = load::now();
-    let seen = rig.watch(|| with_abuse(&rig, "a loop on an icon", || sleep_ms(200)));
+    // The icon is picked up once a tick at most, and half the time it is as it was.
+    let (start, enough) = (load::now(), rig.counter("frames") + 10);
+    let wait = || {
+        let rounds = (0..10).take_while(|_| rig.counter("frames") <= enough);
+        rounds.for_each(|_| sleep_ms(200));
+    };
+    let seen = rig.watch(|| with_abuse(&rig, "a loop on an icon", wait));
     let share = seen.number("busy_ns") as f64 / (load::now() - start).as_nanos() as f64;
     assert!(seen.number("frames") > 10 && share <= 0.1, "{share}");
 
