@@ -42,7 +42,7 @@ pub enum Order<M> {
     Leds(Patch),
     /// Text, which scrolls if it is too long.
     Text(Text<M>),
-    /// The pace of scrolling; 0 stops it. As in line-display, a step is taken at once.
+    /// The pace of scrolling; 0 pauses it. As in line-display, any other takes a step at once.
     ScrollStep(u32),
     /// How long the text of a field is lit, and how long dark; 0 is steady.
     Blink {

@@ -21,6 +21,8 @@ pub(super) struct Scroll {
     idle: usize,
     /// The steps taken since the text last changed.
     taken: usize,
+    /// Whether the text was scrolling when the pace became 0. It then stands as it does at rest.
+    pub(super) is_paused: bool,
 }
 
 impl Scroll {
@@ -31,6 +33,7 @@ impl Scroll {
             due: after_period(now, ms),
             idle: 0,
             taken: 0,
+            is_paused: false,
         }
     }
 
@@ -50,7 +53,7 @@ impl Scroll {
         self.due.saturating_add(idle)
     }
 
-    /// Draws the step that was last taken. See [`text::draw_field`].
+    /// Draws the step that was last taken, or a paused text at rest. See [`text::draw_field`].
     pub(super) fn draw(
         &mut self,
         digits: &[Digit],
@@ -60,7 +63,9 @@ impl Scroll {
     ) -> Result<bool, Refusal> {
         let step = self.next.saturating_sub(1);
         let scrolls = text::draw_field(digits, font, line, step, patch)?;
-        if scrolls {
+        if scrolls && self.is_paused {
+            text::draw_at_rest(digits, font, line, patch);
+        } else if scrolls {
             self.idle = text::idle_steps(line, digits, step);
         }
         Ok(scrolls)

@@ -200,7 +200,7 @@ impl<S: Storage> Shown<S> {
     }
 
     /// A text that is like the one that is scrolling takes its place, so that a reading which is
-    /// sent often is still seen whole.
+    /// sent often is still seen whole. A text that is like a paused one is paused too.
     fn show(
         &mut self,
         layout: &Layout,
@@ -215,6 +215,7 @@ impl<S: Storage> Shown<S> {
             };
             let old = field.text.line(layout, index).unwrap_or_default();
             (field.blink.has_text, field.blink.is_fresh) = (true, old != line);
+            let was_paused = field.scroll.is_some_and(|scroll| scroll.is_paused);
             let mut scroll = match field.scroll.filter(|_| ms != 0) {
                 Some(scroll) if old == line => scroll,
                 Some(scroll) if text::are_alike(old, line) => {
@@ -222,6 +223,7 @@ impl<S: Storage> Shown<S> {
                 }
                 _ => Scroll::start(ms, now),
             };
+            scroll.is_paused = was_paused && text::are_alike(old, line);
             field.scroll = scroll
                 .draw(digits, font, line, &mut patch)?
                 .then_some(scroll);
@@ -235,10 +237,30 @@ impl<S: Storage> Shown<S> {
         Ok(())
     }
 
-    /// Sets the pace of all fields, and lets a whole period go by before the next steps.
+    /// Sets the pace of all fields, and lets a whole period go by before the next steps. This draws
+    /// nothing; see [`Self::set_pace`].
     pub fn plan_steps(&mut self, ms: u32, now: u64) {
         self.scroll_step_ms = ms;
         self.scrolls().for_each(|scroll| scroll.put_off(ms, now));
+    }
+
+    /// Sets the pace without taking a step. A pace of 0 pauses each scrolling text and draws it at
+    /// rest. Any other pace puts a paused text back where it was.
+    pub fn set_pace(&mut self, layout: &Layout, font: &Font, ms: u32, now: u64) {
+        let (mut patch, was_moving) = (Patch::default(), self.scroll_step_ms != 0);
+        self.plan_steps(ms, now);
+        if was_moving == (ms != 0) {
+            return;
+        }
+        for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
+            if let Some(scroll) = &mut field.scroll {
+                scroll.is_paused = was_moving;
+                let line = field.text.line(layout, index).unwrap_or_default();
+                // The field has a whole digit, or its text would not be scrolling.
+                let _ = scroll.draw(digits, font, line, &mut patch);
+            }
+        }
+        self.picture.draw(&patch);
     }
 
     fn scrolls(&mut self) -> impl Iterator<Item = &mut Scroll> {
@@ -247,7 +269,7 @@ impl<S: Storage> Shown<S> {
 
     /// Takes a step at once; in standby, only one that does not show.
     fn change_pace(&mut self, layout: &Layout, font: &Font, ms: u32, now: u64) {
-        self.plan_steps(ms, now);
+        self.set_pace(layout, font, ms, now);
         if ms != 0 && self.in_standby() {
             self.scrolls().for_each(Scroll::begin);
         } else if ms != 0 {

@@ -78,12 +78,55 @@ fn a_new_pace_takes_a_step_at_once_and_none_stops() {
     assert_eq!(bench.reading(), "BC");
     assert_eq!(bench.readings(110, 2), ["CD", "DA"]);
     bench.set("scroll_step_ms", "0");
-    assert_eq!(bench.readings(5000, 1), ["DA"]);
-    bench.set("message", "1234");
+    assert_eq!(bench.readings(5000, 1), ["AB"]);
+    // As in line-display, a new text shows its start, and the first step draws that again.
+    bench.set("message", "12345");
+    bench.set("scroll_step_ms", "0");
     assert_eq!(bench.readings(5000, 1), ["12"]);
-    // As in line-display, that step draws the start again.
     bench.set("scroll_step_ms", "100");
     assert_eq!(bench.readings(60, 2), ["12", "23"]);
+}
+
+#[test]
+fn a_paused_text_stands_at_rest_and_then_goes_on() {
+    for (steps, then) in [(0, ["123/BC", "234/CD"]), (2, ["345/DA", "45-/AB"])] {
+        let mut bench = Bench::new(&HT1621, &[3, 2]);
+        bench.set("message", "-12345\nABCD");
+        bench.run(steps * 500 + 100);
+        for _ in 0..2 {
+            bench.set("scroll_step_ms", "0");
+            assert_eq!(bench.reading(), "---/AB");
+        }
+        assert_eq!(bench.watch(|bench| bench.run(2000)).frames, 0);
+        assert_eq!(bench.get("message"), "-12345\nABCD");
+        bench.set("scroll_step_ms", "100");
+        assert_eq!(bench.readings(60, 2), then);
+    }
+}
+
+#[test]
+fn a_reading_that_replaces_a_paused_one_is_paused_too() {
+    let mut bench = Bench::new(&HT1621, &[3]);
+    bench.set("message", "-12345");
+    bench.set("scroll_step_ms", "0");
+    for (text, expected) in [("-12345", "---"), ("9876", "---"), ("987", "987")] {
+        bench.set("message", text);
+        assert_eq!(bench.reading(), expected);
+    }
+}
+
+#[test]
+fn a_text_that_is_paused_in_the_dark_or_in_standby_comes_back_at_rest() {
+    for (name, away, back) in [("0/blink_ms", "1000", "0"), ("state", "standby", "on")] {
+        let mut bench = Bench::new(&HT1621, &[3]);
+        bench.set("message", "-12345");
+        bench.run(600);
+        bench.set(name, away);
+        bench.run(1100);
+        bench.set("scroll_step_ms", "0");
+        bench.set(name, back);
+        assert_eq!(bench.readings(5000, 1), ["---"], "{name}");
+    }
 }
 
 #[test]

@@ -3,7 +3,7 @@
 //! What the manual says that a display shows. Nothing here comes from `logic/`.
 
 use super::glass::{is_lit, Glass};
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, mem};
 
 /// What a user can do to a display.
 #[derive(Clone, Debug)]
@@ -58,6 +58,8 @@ pub struct State {
     /// For each element. `None` is a segment of its field's ring, which may be at any step.
     lit: Vec<Option<bool>>,
     rings: Vec<String>,
+    /// For each field, whether its text was scrolling when the pace became 0.
+    paused: Vec<bool>,
     /// The dots that their LEDs keep lit.
     held: Vec<bool>,
     pub lines: Vec<String>,
@@ -88,6 +90,39 @@ impl State {
         }
     }
 
+    fn is_long(&self, glass: &Glass, field: usize) -> bool {
+        self.lines[field].replace('.', "").len() > glass.fields[field].len()
+    }
+
+    /// Draws the line of `field`. A long one that does not scroll shows its start, but a paused
+    /// one with a numeral shows dashes.
+    fn draw_line(&mut self, glass: &Glass, field: usize) {
+        let (line, width) = (self.lines[field].clone(), glass.fields[field].len());
+        if !self.is_long(glass, field) || self.step_ms != 0 {
+            self.draw(glass, field, &line);
+        } else if self.paused[field] && has_numeral(&line) {
+            self.draw(glass, field, &"-".repeat(width));
+        } else {
+            self.draw(glass, field, &line[..width]);
+        }
+    }
+
+    fn show(&mut self, glass: &Glass, field: usize, line: &str) {
+        self.paused[field] &= self.is_long(glass, field) && are_alike(&self.lines[field], line);
+        self.lines[field] = line.into();
+        self.draw_line(glass, field);
+    }
+
+    fn set_pace(&mut self, glass: &Glass, ms: u32) {
+        let was_moving = mem::replace(&mut self.step_ms, ms) != 0;
+        for field in 0..glass.fields.len() {
+            if was_moving != (ms != 0) && self.is_long(glass, field) {
+                self.paused[field] = was_moving;
+                self.draw_line(glass, field);
+            }
+        }
+    }
+
     fn write(&mut self, glass: &Glass, element: usize, lit: bool) {
         if glass.elements.contains(&element) {
             (self.lit[element], self.held[element]) = (Some(lit), false);
@@ -108,22 +143,21 @@ impl State {
                 }
             }
             Action::Segment(element, lit) => self.write(glass, *element, *lit),
-            Action::Message(lines) | Action::Print(lines) => {
+            Action::Message(lines) => {
+                for (field, line) in lines.iter().enumerate() {
+                    self.show(glass, field, line);
+                }
+            }
+            Action::Print(lines) => {
                 for (field, line) in lines.iter().enumerate() {
                     self.draw(glass, field, line);
                 }
-                match action {
-                    Action::Message(_) => self.lines.clone_from(lines),
-                    _ => self.lines.fill(String::new()),
-                }
+                self.lines.fill(String::new());
             }
-            Action::Field(field, line) => {
-                self.draw(glass, *field, line);
-                self.lines[*field].clone_from(line);
-            }
+            Action::Field(field, line) => self.show(glass, *field, line),
             Action::Led(element, lit) if glass.is_on_digit(*element) => self.held[*element] = *lit,
             Action::Led(element, lit) => self.lit[*element] = Some(*lit),
-            Action::ScrollStep(ms) => self.step_ms = *ms,
+            Action::ScrollStep(ms) => self.set_pace(glass, *ms),
             Action::Blink(field, ms) => self.blink_ms[*field] = *ms,
             Action::State(state) | Action::Switch(state) => self.settings.state = state,
             Action::Tone(hz) | Action::Beep(hz) => self.settings.tone = *hz,
@@ -137,8 +171,7 @@ impl State {
     }
 
     pub fn scrolls(&self, glass: &Glass, field: usize) -> bool {
-        let is_long = self.lines[field].replace('.', "").len() > glass.fields[field].len();
-        is_long && self.step_ms != 0 && self.settings.state != "standby"
+        self.is_long(glass, field) && self.step_ms != 0 && self.settings.state != "standby"
     }
 
     pub fn blinks(&self, field: usize) -> bool {
@@ -185,6 +218,20 @@ impl State {
     }
 }
 
+fn has_numeral(line: &str) -> bool {
+    line.contains(|character: char| character.is_ascii_digit())
+}
+
+/// Whether two lines without marks are equally long, or differ only in their numbers.
+fn are_alike(one: &str, other: &str) -> bool {
+    let words = |line: &str| {
+        let mut bytes = Vec::from_iter(line.bytes().map(|byte| byte.max(b'9')));
+        bytes.dedup_by(|byte, before| [*byte, *before] == *b"99");
+        bytes
+    };
+    one.len() == other.len() || words(one) == words(other)
+}
+
 /// Writes take effect in order, each at some moment between its call and its return. So there may be
 /// several ways to explain what is seen, and this keeps them all.
 pub struct Oracle {
@@ -200,6 +247,7 @@ impl Oracle {
         let start = State {
             lit: vec![Some(false); 4 * glass.nibbles],
             rings: vec![String::new(); glass.fields.len()],
+            paused: vec![false; glass.fields.len()],
             held: vec![false; 4 * glass.nibbles],
             lines: vec![String::new(); glass.fields.len()],
             step_ms: 500,

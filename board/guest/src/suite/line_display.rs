@@ -134,7 +134,10 @@ fn scrolling_agrees() {
         [250, 500, 500, 500].map(glyph_after),
         [one, two, seven, one]
     );
-    for (step, glyphs) in [("0", [one, one]), ("1000", [two, seven])] {
+    // Only a text without numerals that is paused at its start stands as it does in line-display.
+    let (h, e, l) = (0x76, 0x79, 0x38);
+    pair.write("message", b"HELP\n");
+    for (step, glyphs) in [("0", [h, h]), ("1000", [e, l])] {
         pair.write("scroll_step_ms", step.as_bytes());
         assert_eq!([500, 1000].map(glyph_after), glyphs);
     }
