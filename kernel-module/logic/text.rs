@@ -56,14 +56,20 @@ fn ring<'a>(text: &'a [u8], run: &[Digit]) -> Option<impl Iterator<Item = Cell> 
     let (dots, colons) = (everywhere(Mark::Point), everywhere(Mark::Colon));
     let folds = move |mark| if mark == Mark::Colon { colons } else { dots };
     let (mut cells, mut own) = (cells(text), None);
-    Some(iter::from_fn(move || {
+    let ring = iter::from_fn(move || {
         let cell;
         (cell, own) = match own {
             Some(mark) => (mark, None),
             None => cells.next()?.unfold(folds),
         };
         Some(cell)
-    }))
+    });
+    // Without a gap, 11111 would seem to stand still as 1111.
+    let mut rest = ring.clone();
+    let is_numeral = |cell: &Cell| matches!(cell.symbol, Some(b'0'..=b'9'));
+    let first = rest.next().filter(is_numeral);
+    let needs_gap = first.is_some_and(|first| rest.all(|cell| cell == first));
+    Some(ring.chain(needs_gap.then(Cell::default)))
 }
 
 /// The steps after which `text` has scrolled through once.
@@ -147,11 +153,17 @@ pub struct Drawing {
     pub scrolls: bool,
 }
 
+/// Whether a part of `text` could be taken for another number.
+pub fn has_numeral(text: &[u8]) -> bool {
+    text.iter().any(u8::is_ascii_digit)
+}
+
 /// Draws a text that no longer scrolls: its start, or dashes if that would read as another number.
 pub fn draw_at_rest(digits: &[Digit], font: &Font, text: &[u8], patch: &mut Patch) {
-    match text.iter().any(u8::is_ascii_digit) {
-        true => Line::dashes(digits, font).draw(font, patch),
-        false => _ = draw_field(digits, font, text, 0, patch),
+    if has_numeral(text) {
+        Line::dashes(digits, font).draw(font, patch);
+    } else {
+        _ = draw_field(digits, font, text, 0, patch);
     }
 }
 

@@ -256,7 +256,7 @@ fn decoding_gives_back_every_digit_sign_and_mark() {
             ram.apply(&draw(step).patch);
             decode(&layout.digits()[0], &ram)
         };
-        let passed = essence(&(0..2 * input.len()).map(first_digit).collect::<String>());
+        let passed = essence(&(0..=2 * input.len()).map(first_digit).collect::<String>());
         assert!(
             passed.starts_with(&essence(input).repeat(2)),
             "{input} on {row}: {passed}"

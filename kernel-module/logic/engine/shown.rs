@@ -174,16 +174,7 @@ impl<S: Storage> Shown<S> {
         now: u64,
     ) -> Result<(), Refusal> {
         match order {
-            Order::Write(patch) => {
-                self.picture.write(patch);
-                let fields = self.fields.iter_mut().zip(layout.fields());
-                for (index, (field, digits)) in fields.enumerate() {
-                    if elements(digits).any(|element| patch.covers(element)) {
-                        field.end_text(index);
-                        self.terminal.erase(layout, index);
-                    }
-                }
-            }
+            Order::Write(patch) => self.write(layout, font, patch),
             Order::Leds(leds) => self.picture.set_leds(layout, leds),
             Order::Text(text) => self.show(layout, font, text, now)?,
             Order::ScrollStep(ms) => self.change_pace(layout, font, *ms, now),
@@ -197,6 +188,25 @@ impl<S: Storage> Shown<S> {
         }
         self.settle_blinking(layout, now);
         Ok(())
+    }
+
+    /// Raw bits end the text of each field that they touch. A number that was scrolling there gives
+    /// way to dashes first, so that no part of it stays.
+    fn write(&mut self, layout: &Layout, font: &Font, patch: &Patch) {
+        let mut rests = Patch::default();
+        for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
+            if !elements(digits).any(|element| patch.covers(element)) {
+                continue;
+            }
+            let line = field.text.line(layout, index).unwrap_or_default();
+            if field.scrolls() && self.scroll_step_ms != 0 && text::has_numeral(line) {
+                text::draw_at_rest(digits, font, line, &mut rests);
+            }
+            field.end_text(index);
+            self.terminal.erase(layout, index);
+        }
+        self.picture.draw(&rests);
+        self.picture.write(patch);
     }
 
     /// A text that is like the one that is scrolling takes its place, so that a reading which is

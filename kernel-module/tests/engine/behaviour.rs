@@ -2,7 +2,7 @@
 
 //! What the manual says exactly, where the simulation checks only bounds.
 
-use super::{bench::Bench, display::Error, oracle::Action, user, MS};
+use super::{bench::Bench, display::Error, glass::is_lit, oracle::Action, user, MS};
 use crate::support::{Host as Machine, HOST};
 use fastrand::Rng;
 use ht162x_logic::{
@@ -168,6 +168,26 @@ fn a_raw_write_to_a_digit_ends_the_text() {
     bench.act(&Action::Segment(dot, true)).unwrap();
     assert_eq!(bench.watch(|bench| bench.run(2000)).frames, 0);
     assert_eq!((&*bench.get("message"), &*bench.reading()), ("", "BC"));
+}
+
+#[test]
+fn a_raw_write_leaves_no_part_of_a_scrolling_number() {
+    for ms in [100, 600] {
+        let mut bench = Bench::new(&HT1621, &[3]);
+        bench.set("message", "-12345");
+        bench.run(ms);
+        let dot = bench.glass.fields[0][1][7];
+        bench.act(&Action::Segment(dot, true)).unwrap();
+        assert_eq!(bench.readings(1000, 1), ["---"]);
+        assert!(is_lit(&bench.chip_ram(), dot));
+    }
+}
+
+#[test]
+fn a_long_number_of_one_numeral_does_not_seem_to_stand() {
+    let mut bench = Bench::new(&HT1621, &[2]);
+    bench.set("message", "111");
+    assert_eq!(bench.readings(510, 4), ["11", "1 ", " 1", "11"]);
 }
 
 #[test]

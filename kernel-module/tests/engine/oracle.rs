@@ -124,13 +124,17 @@ impl State {
     }
 
     fn write(&mut self, glass: &Glass, element: usize, lit: bool) {
-        if glass.elements.contains(&element) {
-            (self.lit[element], self.held[element]) = (Some(lit), false);
-        }
         for (field, digits) in glass.fields.iter().enumerate() {
             if digits.concat().contains(&element) {
+                let scrolls = self.is_long(glass, field) && self.step_ms != 0;
+                if scrolls && has_numeral(&self.lines[field]) {
+                    self.draw(glass, field, &"-".repeat(digits.len()));
+                }
                 (self.lines[field], self.texts[field]) = (String::new(), false);
             }
+        }
+        if glass.elements.contains(&element) {
+            (self.lit[element], self.held[element]) = (Some(lit), false);
         }
     }
 
