@@ -29,6 +29,9 @@ use core::mem;
 /// The pace of scrolling that a display starts with.
 const DEFAULT_SCROLL_STEP_MS: u32 = 500;
 
+/// How long a write to the terminal is given to end, which is two ticks at the slowest.
+const PRINTING_MS: u32 = 20;
+
 /// The message on one field.
 #[derive(Clone, Debug, Default)]
 pub struct Field<M> {
@@ -55,6 +58,16 @@ impl<M: Default> Field<M> {
     }
 }
 
+/// A write to the terminal that may still be under way. It comes byte by byte, and only its result
+/// tells whether a blinking text has changed.
+#[derive(Clone)]
+struct Printing {
+    /// What was drawn before the first byte.
+    before: Ram,
+    /// When the write is taken to have ended.
+    end: u64,
+}
+
 /// All that can be undone.
 pub struct Shown<S: Storage> {
     /// The RAM.
@@ -66,6 +79,8 @@ pub struct Shown<S: Storage> {
     scroll_step_ms: u32,
     /// Blank where the terminal does not have the digits.
     pub(super) terminal: Terminal,
+    /// `None` also if no field has a period to blink with.
+    printing: Option<Printing>,
 }
 
 impl<S: Storage> Shown<S> {
@@ -86,6 +101,7 @@ impl<S: Storage> Shown<S> {
             fields,
             scroll_step_ms: DEFAULT_SCROLL_STEP_MS,
             terminal: Terminal::default(),
+            printing: None,
         }
     }
 
@@ -94,6 +110,7 @@ impl<S: Storage> Shown<S> {
         self.picture.clone_from(&other.picture);
         (self.settings, self.scroll_step_ms) = (other.settings, other.scroll_step_ms);
         self.terminal.clone_from(&other.terminal);
+        self.printing.clone_from(&other.printing);
         for (field, other) in self.fields.iter_mut().zip(other.fields.iter()) {
             field.clone_from(other);
         }
@@ -128,12 +145,14 @@ impl<S: Storage> Shown<S> {
         let phases = self.fields.iter().flat_map(|field| field.blink.phase);
         steps
             .chain(phases.map(|(_, due)| due))
+            .chain(self.printing.as_ref().map(|printing| printing.end))
             .min()
             .unwrap_or(NEVER)
     }
 
     /// Makes the changes that are due.
     pub(super) fn advance(&mut self, layout: &Layout, font: &Font, now: u64) {
+        self.end_printing(layout, now);
         for field in self.fields.iter_mut() {
             field.blink.advance(now);
         }
@@ -151,16 +170,30 @@ impl<S: Storage> Shown<S> {
         self.settings.tone = staged.tone.unwrap_or(self.settings.tone);
         self.settings.power = staged.power.unwrap_or(self.settings.power);
         if let Some((terminal, look)) = &staged.terminal {
-            let before = self.picture.drawn.clone();
+            if self.fields.iter().any(|field| field.blink.ms != 0) {
+                self.printing.get_or_insert_with(|| Printing {
+                    before: self.picture.drawn.clone(),
+                    end: after_ms(now, PRINTING_MS),
+                });
+            }
             self.terminal.clone_from(terminal);
             self.picture.draw(look);
-            let fields = self.fields.iter_mut().zip(layout.fields());
-            for (index, (field, digits)) in fields.enumerate() {
-                let differs = |element| before.get(element) != self.picture.drawn.get(element);
+            for (index, field) in self.fields.iter_mut().enumerate() {
                 field.end_text(index);
                 field.blink.has_text = true;
-                field.blink.is_fresh = field.blink.ms != 0 && elements(digits).any(differs);
             }
+        }
+        self.settle_blinking(layout, now);
+    }
+
+    /// Starts a lit phase for each field that the terminal has changed.
+    fn end_printing(&mut self, layout: &Layout, now: u64) {
+        let Some(Printing { before, .. }) = self.printing.take() else {
+            return;
+        };
+        for (field, digits) in self.fields.iter_mut().zip(layout.fields()) {
+            let differs = |element| before.get(element) != self.picture.drawn.get(element);
+            field.blink.is_fresh = elements(digits).any(differs);
         }
         self.settle_blinking(layout, now);
     }
@@ -173,6 +206,7 @@ impl<S: Storage> Shown<S> {
         order: &Order<S::Message>,
         now: u64,
     ) -> Result<(), Refusal> {
+        self.end_printing(layout, now);
         match order {
             Order::Write(patch) => self.write(layout, font, patch),
             Order::Leds(leds) => self.picture.set_leds(layout, leds),
@@ -325,11 +359,12 @@ impl<S: Storage> Shown<S> {
                 break;
             };
             let (blink, lit) = (field.blink, Some((false, after_ms(now, field.blink.ms))));
-            let blinks = blink.ms != 0
-                && blink.has_text
-                && is_awake
-                && !blink.is_unattended
-                && (field.scrolls() || elements(digits).any(|each| self.picture.drawn.get(each)));
+            // A field that the terminal has cleared keeps its phase for the bytes that follow.
+            let has_content = field.scrolls()
+                || self.printing.is_some() && blink.phase.is_some()
+                || elements(digits).any(|each| self.picture.drawn.get(each));
+            let blinks =
+                blink.ms != 0 && blink.has_text && is_awake && !blink.is_unattended && has_content;
             field.blink.phase = blink.phase.or(lit).filter(|_| blinks);
             if mem::take(&mut field.blink.is_fresh) || blinks && blink.phase.is_none() {
                 for other in self

@@ -6,6 +6,7 @@ use super::{bench::Bench, display::Error, glass::is_lit, oracle::Action};
 use ht162x_logic::{
     chip::HT1621,
     engine::{Host, Parked},
+    terminal::{Cursor, Terminal},
     Refusal,
 };
 
@@ -49,6 +50,26 @@ fn a_changed_text_starts_a_whole_lit_phase_and_the_same_does_not() {
     assert_eq!(bench.readings(20, 1), ["  /  /7"]);
     bench.act(&print(["1.2", "36", "7"])).unwrap();
     assert_eq!(bench.readings(95, 3), ["12/36/7", "12/36/7", "  /  /7"]);
+}
+
+#[test]
+fn a_row_that_is_printed_again_and_again_blinks() {
+    for clears in [false, true] {
+        let mut bench = Bench::new(&HT1621, &[3]);
+        bench.set("0/blink_ms", "500");
+        let mut print = |text: &str| {
+            if clears {
+                bench.with_terminal(|terminal, _| *terminal = Terminal::default());
+            }
+            // The charlcd core passes a write on byte by byte.
+            text.bytes().fold(Cursor::default(), |cursor, byte| {
+                bench.with_terminal(|terminal, layout| terminal.print(layout, cursor, byte))
+            });
+            bench.readings(200, 1).remove(0)
+        };
+        let seen = ["21.5", "21.5", "21.5", "21.5", "21.6", "21.6", "21.6"].map(&mut print);
+        assert_eq!(seen, ["215", "215", "   ", "   ", "216", "216", "   "]);
+    }
 }
 
 #[test]
