@@ -130,6 +130,13 @@ const VALUES: [(&str, &[&str]); 14] = [
     ("refresh_ms", &["0", "5000", "4294967295"]),
 ];
 
+/// All that can be written and read back, except the RAM, which also changes by itself.
+fn settings_and_texts(bench: &Bench) -> Vec<Vec<u8>> {
+    let names = VALUES.map(|(name, _)| name).into_iter();
+    let names = names.filter(|name| !["ram", "framebuffer", "segment"].contains(name));
+    names.map(|name| bench.show(name).unwrap()).collect()
+}
+
 #[test]
 fn a_hundred_thousand_random_writes_land_or_change_nothing() {
     let host = Host {
@@ -139,7 +146,7 @@ fn a_hundred_thousand_random_writes_land_or_change_nothing() {
     };
     let (mut bench, mut rng) = (Bench::asleep(&HT1621, &[3, 1], host), Rng::with_seed(2));
     bench.start();
-    let mut taken = 0;
+    let (mut taken, mut compared) = (0, 0);
     for _ in 0..100_000 {
         let (name, values) = rng.choice(VALUES).unwrap();
         let mut input = rng.choice(values).unwrap().as_bytes().to_vec();
@@ -164,25 +171,25 @@ fn a_hundred_thousand_random_writes_land_or_change_nothing() {
             }),
             _ => input.push(b'\n'),
         }
-        let read = |bench: &Bench| {
-            bench.desk(|desk| {
-                (
-                    desk.view.settings,
-                    desk.view.scroll_step_ms(),
-                    desk.refresh_ms(),
-                )
-            })
-        };
-        let before = read(&bench);
+        let (before, ram) = (settings_and_texts(&bench), bench.ram());
+        let (_, step_due) = bench.desk(|desk| desk.chores_due());
         match bench.try_set(name, &input) {
             Ok(()) => taken += 1,
             Err(Error::Refused(Refusal::Invalid | Refusal::Overflow | Refusal::PastTheEnd)) => {
-                assert_eq!(read(&bench), before, "{name}: {input:?}");
+                // Whatever the write has left behind reaches the readers and the chip now.
+                bench.act(&Action::Flush).unwrap();
+                assert_eq!(settings_and_texts(&bench), before, "{name}: {input:?}");
+                if bench.now() < step_due {
+                    assert_eq!(bench.ram(), ram, "{name}: {input:?}");
+                    assert_eq!(bench.chip_ram(), ram, "{name}: {input:?}");
+                    compared += 1;
+                }
             }
             Err(error) => panic!("{name}: {input:?}: {error:?}"),
         }
     }
     assert!((30_000..90_000).contains(&taken), "{taken}");
+    assert!(compared > (100_000 - taken) * 9 / 10, "{compared}");
     bench.watch(|bench| bench.act(&Action::Flush).unwrap());
     assert_eq!(bench.chip_ram(), bench.ram());
 }
