@@ -125,7 +125,7 @@ for flavour in "$@"; do
 		"$SCRIPTS/dtbo.sh" "$TOP/board/shared-lines.dtso" "$tmp/shared-lines.dtbo"
 		boot shared-lines 'ht162x-guest shared-lines' -o "$tmp/shared-lines.dtbo"
 		if has_option "$kernel" AUXDISPLAY; then
-			for release in release-{1,2}; do
+			for release in release-{1,2,3}; do
 				"$SCRIPTS/dtbo.sh" "$TOP/board/$release/board.dtso" "$tmp/$release.dtbo"
 				boot "$release" "ht162x-guest $release" -o "$tmp/$release.dtbo"
 			done

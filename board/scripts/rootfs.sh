@@ -58,7 +58,7 @@ for program in bash beep dtc fdtoverlay udevadm; do
 done
 ln -s "$(cd "$root" && find . -name 'ld-linux-*' -printf '/%P')" "$root/lib"
 cp "$TOOL" "$GUEST_PROGRAM" "$root/usr/bin"
-cp -r "$TOP/devicetree/panels" "$TOP"/{board/release-{1,2},docs,examples} "$root/usr/share"
+cp -r "$TOP/devicetree/panels" "$TOP"/{board/release-{1,2,3},docs,examples} "$root/usr/share"
 cp "$TOP/README.md" "$root/usr/share/docs"
 install -D -m 644 -t "$root/etc/udev/rules.d" "$TOP/userspace/60-ht162x.rules" \
 	"$(find "$debs" -name 80-drivers.rules -print -quit)"

@@ -23,6 +23,7 @@ fn main() -> ExitCode {
         ["eeprom-pins"] => return harness::run(&[suite::other_boards::EEPROM_PINS], &[]),
         ["release-1"] => return harness::run(&[suite::other_boards::RELEASE_1], &[]),
         ["release-2"] => return harness::run(&[suite::other_boards::RELEASE_2], &[]),
+        ["release-3"] => return harness::run(&[suite::other_boards::RELEASE_3], &[]),
         ["posting"] => return harness::run(&suite::timing::POSTING, &[]),
         ["jiffies"] => return harness::run(&[suite::clocks::JIFFIES], &[]),
         ["hibernation", name] => return harness::run(suite::hibernation::TESTS, &[name]),

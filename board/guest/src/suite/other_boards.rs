@@ -14,6 +14,7 @@ pub const RASPBERRY_PI: Test = ("frames_appear_on_the_bcm2835_lines", raspberry_
 pub const EEPROM_PINS: Test = ("doctor_names_the_pins_of_bare_parameters", eeprom_pins);
 pub const RELEASE_1: Test = ("what_was_written_for_release_1_works", || release(1));
 pub const RELEASE_2: Test = ("what_was_written_for_release_2_works", || release(2));
+pub const RELEASE_3: Test = ("what_was_written_for_release_3_works", || release(3));
 pub const SHARED_LINES: Test = ("plain_nodes_get_no_proxies_for_one_line", shared_lines);
 
 /// gpiolib looks for such lines only at boot.
