@@ -62,6 +62,9 @@ void controller_init_irq(struct controller *ctl);
 /* overlay.c */
 extern const struct file_operations overlay_fops;
 
+/* parent.c */
+struct device *add_gpio_parent(struct device *dev, bool sleeps);
+
 /* model.rs. Times are in nanoseconds, and the caller serialises the calls. */
 #define MODEL_RELEASED	-1
 

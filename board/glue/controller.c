@@ -183,6 +183,29 @@ static int add_chips(struct controller *ctl, struct device_node *np)
 	return 0;
 }
 
+static int add_gpios(struct controller *ctl, struct device *dev)
+{
+	of_property_read_u32(dev->of_node, "call-us", &ctl->call_us);
+	ctl->gc.parent = add_gpio_parent(dev, ctl->call_us);
+	if (IS_ERR(ctl->gc.parent))
+		return PTR_ERR(ctl->gc.parent);
+
+	ctl->gc.label = dev_name(dev);
+	ctl->gc.fwnode = dev_fwnode(dev);
+	ctl->gc.owner = THIS_MODULE;
+	ctl->gc.base = -1;
+	ctl->gc.ngpio = ctl->chips * NUM_LINES;
+	ctl->gc.can_sleep = ctl->call_us;
+	ctl->gc.get_direction = line_direction;
+	ctl->gc.direction_input = line_release;
+	ctl->gc.direction_output = line_drive;
+	ctl->gc.get = line_get;
+	ctl->gc.set = line_drive;
+	controller_init_irq(ctl);
+
+	return gpiochip_add_data(&ctl->gc, ctl);
+}
+
 static void add_files(struct seat *seat)
 {
 	struct dentry *dir = seat->ctl->dir;
@@ -222,24 +245,10 @@ static int controller_probe(struct platform_device *pdev)
 	if (ret)
 		return dev_err_probe(dev, ret, "part: needs 1 to %d known parts\n", MAX_CHIPS);
 
-	of_property_read_u32(np, "call-us", &ctl->call_us);
 	ctl->resets_system = of_property_present(np, "irq-resets-system");
 	ctl->lock = (arch_spinlock_t)__ARCH_SPIN_LOCK_UNLOCKED;
 
-	ctl->gc.label = dev_name(dev);
-	ctl->gc.parent = dev;
-	ctl->gc.owner = THIS_MODULE;
-	ctl->gc.base = -1;
-	ctl->gc.ngpio = ctl->chips * NUM_LINES;
-	ctl->gc.can_sleep = ctl->call_us;
-	ctl->gc.get_direction = line_direction;
-	ctl->gc.direction_input = line_release;
-	ctl->gc.direction_output = line_drive;
-	ctl->gc.get = line_get;
-	ctl->gc.set = line_drive;
-	controller_init_irq(ctl);
-
-	ret = gpiochip_add_data(&ctl->gc, ctl);
+	ret = add_gpios(ctl, dev);
 	if (ret)
 		return ret;
 

@@ -53,6 +53,11 @@ pub fn has_charlcd() -> bool {
     Path::new("/sys/module/charlcd").exists()
 }
 
+/// Whether a model can be `behind-pci`. The debug, real-time and ARMv7 kernels have no PCI.
+pub fn has_pci() -> bool {
+    Path::new("/sys/bus/pci/devices/0000:00:00.0").exists()
+}
+
 pub fn sleep_ms(ms: u64) {
     thread::sleep(Duration::from_millis(ms));
 }

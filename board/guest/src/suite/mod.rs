@@ -15,6 +15,7 @@ mod fields;
 pub mod finales;
 mod healing;
 pub mod hibernation;
+mod hierarchy;
 mod icons;
 mod interrupt;
 mod leaks;
@@ -45,6 +46,7 @@ pub fn all() -> Vec<Test> {
     [
         probe::TESTS,
         devicetree::TESTS,
+        hierarchy::TESTS,
         ram::TESTS,
         timing::TESTS,
         clocks::TESTS,
