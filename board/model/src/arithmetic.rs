@@ -33,7 +33,7 @@ impl fmt::Display for Decimal {
 }
 
 /// A linear congruential generator, with Knuth's MMIX constants.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Random(pub(super) u64);
 
 impl Random {

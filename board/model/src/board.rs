@@ -17,7 +17,7 @@ pub const MAX_CHIPS: usize = 4;
 const HITCH: u32 = 200_000;
 
 /// The controller and its chips.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Board {
     sockets: [Option<Socket>; MAX_CHIPS],
     posting: Posting,

@@ -33,7 +33,7 @@ pub enum Pin {
 }
 
 /// One chip.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Chip {
     /// Its type.
     pub part: &'static Part,
@@ -102,6 +102,7 @@ impl Chip {
             self.ram[address] = self.random.below(16) as u8;
         }
         self.serial.lose();
+        self.record.brown_outs += 1;
     }
 
     /// Switches the supply.

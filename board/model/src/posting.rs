@@ -23,7 +23,7 @@ pub(super) enum Reads {
 }
 
 /// The writes that are under way. They land together, in order.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Posting {
     /// `None` while writes land at once.
     pub(super) reads: Option<Reads>,

@@ -2,6 +2,8 @@
 
 //! What the model has seen.
 
+use core::mem::discriminant;
+
 /// Something that the datasheets forbid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Violation {
@@ -46,6 +48,8 @@ pub struct Record {
     pub violations: u64,
     /// The first of them.
     pub first_violation: Option<Violation>,
+    /// The first of each kind, as far as there is room.
+    pub kinds: [Option<Violation>; 8],
     /// Frames with a WR phase over 125 µs. A host cannot rule them out, only make up for them.
     pub stretched: u64,
     /// Other frames that ended inside an ID, an address, a command or a nibble.
@@ -64,6 +68,8 @@ pub struct Record {
     pub frame_end: u64,
     /// The shortest WR phase.
     pub shortest_phase: Option<u64>,
+    /// Times that the supply dipped.
+    pub brown_outs: u64,
     /// Times that the glass went dark.
     pub blackouts: u64,
     /// Times that the buzzer's output changed.
@@ -84,6 +90,10 @@ impl Record {
     pub(super) fn violate(&mut self, violation: Violation) {
         self.violations += 1;
         self.first_violation.get_or_insert(violation);
+        let is_alike = |other: Violation| discriminant(&other) == discriminant(&violation);
+        if let Some(slot) = self.kinds.iter_mut().find(|slot| slot.is_none_or(is_alike)) {
+            slot.get_or_insert(violation);
+        }
     }
 
     /// The codes of the commands that have been obeyed, in ascending order.

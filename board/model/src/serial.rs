@@ -30,7 +30,7 @@ pub(super) enum Event {
 }
 
 /// The state of the interface within one frame.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Serial {
     field: Field,
     /// The bits of the field so far, the first one highest.

@@ -48,7 +48,7 @@ pub(super) enum Hitch {
 }
 
 /// A chip and its wiring.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Socket {
     /// The chip.
     pub chip: Chip,

@@ -15,7 +15,7 @@ pub enum Supply {
 }
 
 /// When each pin last changed.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Timing {
     supply: Supply,
     cs: Option<u64>,
