@@ -13,7 +13,7 @@ use super::{
     signals::Break,
     wire::{Frame, Sent, Target, Wire},
 };
-use core::ops::Range;
+use core::{mem, ops::Range};
 
 /// All that a chip holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -82,6 +82,8 @@ pub struct Controller {
     script: Commands,
     /// Whether `script` changes them, and does not just repeat them.
     changing: bool,
+    /// The settings before the last script that changed them.
+    settings_before: Option<Settings>,
     reading: Option<Reading>,
     found: Ram,
     next_stage: Option<Stage>,
@@ -100,6 +102,7 @@ impl Controller {
             settings: None,
             script: Commands::default(),
             changing: false,
+            settings_before: None,
             reading: None,
             found: Ram::default(),
             next_stage: None,
@@ -144,12 +147,21 @@ impl Controller {
         self.forget_settings();
     }
 
-    /// Gives up a change, of which nothing more must reach the chip.
+    /// Gives up a change, of which nothing more must reach the chip. Commands of it that may have
+    /// been sent are undone by their opposites, so that the glass does not flicker.
     pub fn abandon(&mut self) {
         count(&mut self.counters.abandoned, 1);
         self.reading = None;
-        if self.changing && !self.script.codes().is_empty() {
-            self.forget_settings();
+        if !mem::take(&mut self.changing) || self.script.codes().is_empty() {
+            return;
+        }
+        match (self.settings_before, self.settings) {
+            // A change of duty stops the oscillator in one direction or the other.
+            (Some(before), Some(after)) if before.drive.duty == after.drive.duty => {
+                self.script = Commands::transition(self.target.chip, &after, &before);
+                self.settings = Some(before);
+            }
+            _ => self.forget_settings(),
         }
     }
 
@@ -242,7 +254,8 @@ impl Controller {
                 (_, Some(addresses), _) => return self.write(wire, addresses, &wanted.ram),
                 (_, None, Some(reading)) => return self.read(wire, reading),
             };
-            self.script = match self.settings.replace(next) {
+            self.settings_before = self.settings.replace(next);
+            self.script = match self.settings_before {
                 Some(now) => Commands::transition(chip, &now, &next),
                 None => Commands::start_up(chip, &next),
             };

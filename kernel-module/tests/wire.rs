@@ -178,6 +178,26 @@ fn undoing_a_write_does_not_blank_the_glass() {
 }
 
 #[test]
+fn a_setting_that_is_given_up_is_undone_without_flicker_and_goes_no_further() {
+    let mut cut_short = 0;
+    for call in 0..50 {
+        let mut rig = Rig::new(&chip::HT1621, HOST);
+        rig.control(&format!("fail {call}"));
+        let mut sounded = 0;
+        let record = rig.watch(|rig| {
+            rig.change(Change::Tone(Tone::Low)).unwrap_err();
+            sounded = rig.record().tone_changes;
+            rig.settle().unwrap();
+        });
+        // A tone that had begun ends, and no other begins.
+        assert_eq!((record.tone_changes, record.blackouts), (2 * sounded, 0));
+        cut_short += u32::from(sounded == 0);
+        rig.assert_whole();
+    }
+    assert!(cut_short > 40, "{cut_short}");
+}
+
+#[test]
 fn one_pass_heals_a_power_cycle_at_any_moment() {
     let mut rng = Rng::with_seed(4);
     for chip in chip::ALL {
