@@ -26,6 +26,7 @@ use crate::{
         wire::Wire,
     },
 };
+use core::mem::discriminant;
 use inbox::Inbox;
 use kernel::{
     device::Device,
@@ -176,15 +177,19 @@ impl Client for Display {
         let Some(mut engine) = self.engine.try_lock() else {
             return NEVER;
         };
+        engine.review_overruns(wire);
         if let Next::Sleep(time) = engine.poll(self, time::now_ns(), self.watchdog.deadline()) {
             return time;
         }
-        let had_excuse = engine.excuse().is_some();
+        let warned = engine.excuse().as_ref().map(discriminant);
         if let Some(time) = engine.send(wire) {
             self.watchdog.note_feeding(time);
         }
-        if let (false, Some(excuse)) = (had_excuse, engine.excuse()) {
-            dev_warn!(self.dev(), "{}\n", format_args!("{excuse}"));
+        if let Some(warning) = engine
+            .excuse()
+            .filter(|new| Some(discriminant(new)) != warned)
+        {
+            dev_warn!(self.dev(), "{}\n", format_args!("{warning}"));
         }
         NOW
     }

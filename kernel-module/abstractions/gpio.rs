@@ -14,6 +14,7 @@ use kernel::{
 
 extern "C" {
     fn ht162x_gpiod_get_as_is(dev: *mut device, name: *const c_char, index: c_uint) -> *mut c_void;
+    fn ht162x_gpiod_is_behind_pci(desc: *mut c_void) -> bool;
     fn gpiod_count(dev: *mut device, name: *const c_char) -> c_int;
     fn gpiod_cansleep(desc: *const c_void) -> c_int;
     #[cfg(CONFIG_GPIO_SHARED)]
@@ -69,14 +70,20 @@ impl Gpio {
         unsafe { gpiod_cansleep(self.0) != 0 }
     }
 
+    /// Whether its controller is a PCI device, or part of one.
+    pub(crate) fn is_behind_pci(&self) -> bool {
+        // SAFETY: The descriptor is valid by the type's invariant.
+        unsafe { ht162x_gpiod_is_behind_pci(self.0) }
+    }
+
     /// Makes the line an input.
-    pub(crate) fn input(&mut self) -> Result {
+    pub(crate) fn input(&self) -> Result {
         // SAFETY: The descriptor is valid by the type's invariant.
         to_result(unsafe { gpiod_direction_input(self.0) })
     }
 
     /// Makes the line an output.
-    pub(crate) fn output(&mut self, value: bool) -> Result {
+    pub(crate) fn output(&self, value: bool) -> Result {
         // SAFETY: The descriptor is valid by the type's invariant.
         to_result(unsafe { gpiod_direction_output(self.0, value.into()) })
     }
@@ -89,7 +96,7 @@ impl Gpio {
     }
 
     /// Sets an output.
-    pub(crate) fn set(&mut self, value: bool) -> Result {
+    pub(crate) fn set(&self, value: bool) -> Result {
         // SAFETY: The descriptor is valid by the type's invariant.
         to_result(unsafe { gpiod_set_value_cansleep(self.0, value.into()) })
     }

@@ -5,23 +5,42 @@
 use crate::{
     abstractions::{gpio::Gpio, platform::probe_error, time},
     devicetree::BusConfig,
-    logic::port::{Line, Port},
+    logic::port::{Attachment, Line, Port},
 };
 use kernel::{c_str, device::Device, prelude::*};
 
+/// A GPIO line, and what the kernel declares of its controller.
+struct Pin {
+    gpio: Gpio,
+    attachment: Attachment,
+}
+
+impl Pin {
+    fn new(gpio: Gpio) -> Self {
+        let attachment = if gpio.can_sleep() {
+            Attachment::Sleeping
+        } else if gpio.is_behind_pci() {
+            Attachment::Pci
+        } else {
+            Attachment::Unknown
+        };
+        Self { gpio, attachment }
+    }
+}
+
 /// The GPIO lines of one bus.
 pub(crate) struct Pins {
-    cs: KVec<Gpio>,
-    wr: Gpio,
-    data: Gpio,
-    rd: Option<Gpio>,
+    cs: KVec<Pin>,
+    wr: Pin,
+    data: Pin,
+    rd: Option<Pin>,
 }
 
 impl Pins {
     /// Requests the lines, without moving any.
     pub(super) fn get(dev: &Device, config: &BusConfig) -> Result<Self> {
         let get = |name: &CStr, index| {
-            Gpio::get(dev, name, index).map_err(|error| {
+            Gpio::get(dev, name, index).map(Pin::new).map_err(|error| {
                 let reason = match error {
                     ENOENT => "is missing",
                     EBUSY => {
@@ -46,12 +65,12 @@ impl Pins {
         })
     }
 
-    fn line(&mut self, line: Line) -> Result<&mut Gpio> {
+    fn pin(&self, line: Line) -> Result<&Pin> {
         match line {
-            Line::Cs(index) => self.cs.get_mut(index).ok_or(ENXIO),
-            Line::Wr => Ok(&mut self.wr),
-            Line::Data => Ok(&mut self.data),
-            Line::Rd => self.rd.as_mut().ok_or(ENXIO),
+            Line::Cs(index) => self.cs.get(index).ok_or(ENXIO),
+            Line::Wr => Ok(&self.wr),
+            Line::Data => Ok(&self.data),
+            Line::Rd => self.rd.as_ref().ok_or(ENXIO),
         }
     }
 }
@@ -77,27 +96,28 @@ impl Port for Pins {
         self.rd.is_some()
     }
 
+    fn attachment(&self, line: Line) -> Attachment {
+        self.pin(line)
+            .map_or(Attachment::Unknown, |pin| pin.attachment)
+    }
+
     fn drive(&mut self, line: Line, asserted: bool) -> Result {
-        self.line(line)?.output(asserted)
+        self.pin(line)?.gpio.output(asserted)
     }
 
     fn set(&mut self, line: Line, asserted: bool) -> Result {
-        self.line(line)?.set(asserted)
+        self.pin(line)?.gpio.set(asserted)
     }
 
-    /// A read cannot overtake posted writes. A controller that sleeps has waited for its own, and
-    /// one that cannot read leaves nothing else to try.
-    fn complete(&mut self, line: Line) {
-        if let Some(gpio) = self.line(line).ok().filter(|gpio| !gpio.can_sleep()) {
-            let _ = gpio.value();
-        }
+    fn read_back(&mut self, line: Line) {
+        let _ = self.pin(line).and_then(|pin| pin.gpio.value());
     }
 
     fn release_data(&mut self) -> Result {
-        self.data.input()
+        self.data.gpio.input()
     }
 
     fn sample(&mut self) -> Result<bool> {
-        self.data.value()
+        self.data.gpio.value()
     }
 }

@@ -5,7 +5,7 @@
 use super::{
     chip::MAX_ADDRESSES,
     command::Commands,
-    gauge::Excuse,
+    lines::TimingWarning,
     plan,
     port::Port,
     ram::Ram,
@@ -64,6 +64,17 @@ enum Stage {
     End,
 }
 
+/// What a frame can have changed if the chip has garbled it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Reach {
+    /// It is a READ frame.
+    Nothing,
+    /// It is a WRITE frame. Writing the RAM again does not show.
+    Ram,
+    /// It has commands. The chip has to start from scratch, which blanks the glass for a moment.
+    Settings,
+}
+
 /// A read of the RAM that is under way.
 #[derive(Clone, Copy, Debug)]
 struct Reading {
@@ -75,8 +86,10 @@ struct Reading {
 pub struct Controller {
     target: Target,
     ram: [Option<u8>; MAX_ADDRESSES],
-    /// The most nibbles for a frame, from a garbled one until the RAM is right.
-    stride: Option<usize>,
+    /// The most nibbles or commands for a frame, from a garbled one until the chip is settled.
+    max_burst: Option<usize>,
+    /// What frames can have garbled that went on after a WR phase that was too long.
+    overrun: Reach,
     /// The settings once `script` has landed.
     settings: Option<Settings>,
     script: Commands,
@@ -88,7 +101,7 @@ pub struct Controller {
     found: Ram,
     next_stage: Option<Stage>,
     counters: Counters,
-    excuse: Option<Excuse>,
+    warning: Option<TimingWarning>,
     busy_ns: u64,
 }
 
@@ -98,7 +111,8 @@ impl Controller {
         Self {
             target,
             ram: [None; MAX_ADDRESSES],
-            stride: None,
+            max_burst: None,
+            overrun: Reach::Nothing,
             settings: None,
             script: Commands::default(),
             changing: false,
@@ -107,7 +121,7 @@ impl Controller {
             found: Ram::default(),
             next_stage: None,
             counters: Counters::default(),
-            excuse: None,
+            warning: None,
             busy_ns: 0,
         }
     }
@@ -126,9 +140,9 @@ impl Controller {
         self.counters
     }
 
-    /// Why some frame was taken for good although it may have had a WR phase that was too long.
-    pub fn excuse(&self) -> Option<Excuse> {
-        self.excuse
+    /// The latest reason why the datasheets' timing could not be kept.
+    pub fn warning(&self) -> Option<TimingWarning> {
+        self.warning
     }
 
     /// About how long its frames have kept the CPU busy. It wraps.
@@ -145,6 +159,18 @@ impl Controller {
     pub fn forget(&mut self) {
         self.ram = [None; MAX_ADDRESSES];
         self.forget_settings();
+    }
+
+    /// Frames that overran were taken for good because the GPIOs seemed too slow to do better. If
+    /// `wire` has since proved quick, this takes that back. Tells whether it has.
+    pub fn review_overruns(&mut self, wire: &Wire<impl Port>) -> bool {
+        let is_wrong = self.overrun != Reach::Nothing && wire.can_time(self.target);
+        if is_wrong {
+            let reach = mem::replace(&mut self.overrun, Reach::Nothing);
+            self.doubt(reach);
+            self.doubt(Reach::Ram);
+        }
+        is_wrong
     }
 
     /// Gives up a change, of which nothing more must reach the chip. Commands of it that may have
@@ -236,6 +262,18 @@ impl Controller {
         wire: &mut Wire<P>,
         wanted: &Content,
     ) -> Result<Step, P::Error> {
+        let step = self.send_next(wire, wanted);
+        if self.max_burst.is_some() && self.holds(wanted) {
+            self.max_burst = None;
+        }
+        step
+    }
+
+    fn send_next<P: Port>(
+        &mut self,
+        wire: &mut Wire<P>,
+        wanted: &Content,
+    ) -> Result<Step, P::Error> {
         let chip = self.target.chip;
         if self.script.codes().is_empty() {
             let goal = wanted.settings.effective();
@@ -261,15 +299,17 @@ impl Controller {
             };
             self.changing = true;
         }
-        let sent = wire.send(self.target, Frame::Commands(self.script.codes()));
+        let codes = self.script.codes();
+        let burst = self.max_burst.and_then(|most| codes.get(..most));
+        let sent = wire.send(self.target, Frame::Commands(burst.unwrap_or(codes)));
         self.script.skip(sent.units);
-        self.conclude(wire, sent, Self::forget_settings)
+        self.conclude(wire, sent, Reach::Settings)
     }
 
     /// Sends a frame that feeds the watchdog, which it has on [`Step::Advanced`].
     pub fn feed<P: Port>(&mut self, wire: &mut Wire<P>) -> Result<Step, P::Error> {
         let sent = wire.send(self.target, Frame::Commands(Commands::FEED));
-        self.conclude(wire, sent, Self::forget_settings)
+        self.conclude(wire, sent, Reach::Settings)
     }
 
     fn write<P: Port>(
@@ -278,8 +318,8 @@ impl Controller {
         mut addresses: Range<usize>,
         ram: &Ram,
     ) -> Result<Step, P::Error> {
-        let stride = self.stride.unwrap_or(MAX_ADDRESSES);
-        addresses.end = addresses.end.min(addresses.start + stride);
+        let most = self.max_burst.unwrap_or(MAX_ADDRESSES);
+        addresses.end = addresses.end.min(addresses.start + most);
         let sent = wire.send(self.target, Frame::Write(addresses.clone(), ram));
         let touched = sent.units + usize::from(sent.broke.is_some());
         for (index, address) in addresses.enumerate().take(touched) {
@@ -287,15 +327,7 @@ impl Controller {
                 *known = (index < sent.units).then_some(ram.nibble(address));
             }
         }
-        // A periodic task that garbles one frame may well garble each that is as long. So from the
-        // second on, frames end before that nibble, and the task meets the next one's harmless start.
-        if matches!(sent.broke, Some(Break::Garbled)) {
-            let shorter = self.stride.and(Some(sent.units)).filter(|units| *units > 0);
-            self.stride = shorter.or(Some(MAX_ADDRESSES));
-        } else if self.stride.is_some() && self.next_write(ram).is_none() {
-            self.stride = None;
-        }
-        self.conclude(wire, sent, |this| this.ram = [None; MAX_ADDRESSES])
+        self.conclude(wire, sent, Reach::Ram)
     }
 
     /// No readable chip has holes.
@@ -314,29 +346,34 @@ impl Controller {
             count(&mut self.counters.repairs, wrong);
         }
         self.reading = (next < end).then_some(Reading { next, ..reading });
-        self.conclude(wire, sent, |_| {})
+        self.conclude(wire, sent, Reach::Nothing)
     }
 
-    /// Counts a frame. If it was garbled, `doubt` forgets all that such a frame can change.
+    /// Counts a frame, and forgets all within its `reach` if it was garbled.
     fn conclude<P: Port>(
         &mut self,
         wire: &Wire<P>,
         sent: Sent<P::Error>,
-        doubt: fn(&mut Self),
+        reach: Reach,
     ) -> Result<Step, P::Error> {
         count(&mut self.counters.frames, 1);
         count(&mut self.counters.clocks, sent.clocks);
-        self.excuse = self.excuse.or(sent.excuse);
+        self.warning = sent.warning.or(self.warning);
         self.busy_ns = self.busy_ns.wrapping_add(sent.busy_ns);
-        if sent.is_unsound || !wire.is_at_rest() {
+        if sent.has_overrun {
+            self.overrun = self.overrun.max(reach);
+        }
+        if sent.may_overhear {
             self.forget();
         }
-        match sent.broke.or(sent.is_unsound.then_some(Break::Garbled)) {
+        let is_set_back = self.review_overruns(wire);
+        match sent.broke {
             None => {}
             Some(Break::Interrupted) => count(&mut self.counters.resends, 1),
             Some(Break::Garbled) => {
                 count(&mut self.counters.resends, 1);
-                doubt(self);
+                self.doubt(reach);
+                self.shorten_bursts(sent.units);
                 return Ok(Step::SetBack);
             }
             Some(Break::Failed(error)) => {
@@ -345,9 +382,30 @@ impl Controller {
             }
         }
         Ok(match sent.units {
+            _ if is_set_back => Step::SetBack,
             0 => Step::Stalled,
             _ => Step::Advanced,
         })
+    }
+
+    /// Each frame starts as a periodic task ends, so a task that has garbled a frame after `units`
+    /// would garble each that is as long. Shorter frames let it meet the next one's harmless header.
+    fn shorten_bursts(&mut self, units: usize) {
+        self.max_burst = Some(match (units, self.max_burst) {
+            // The first garbled frame is most likely chance.
+            (_, None) => MAX_ADDRESSES,
+            // The task has hit a frame's first unit, so the frames before it need another length.
+            (0, Some(most)) => most % 3 + 1,
+            _ => units,
+        });
+    }
+
+    fn doubt(&mut self, reach: Reach) {
+        match reach {
+            Reach::Nothing => {}
+            Reach::Ram => self.ram = [None; MAX_ADDRESSES],
+            Reach::Settings => self.forget_settings(),
+        }
     }
 
     fn forget_settings(&mut self) {

@@ -15,6 +15,17 @@ pub enum Line {
     Data,
 }
 
+/// What the kernel declares of a line's controller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Attachment {
+    /// It sleeps until each write has landed, as an expander does.
+    Sleeping,
+    /// It lies behind PCI, so a write may land after its call has returned.
+    Pci,
+    /// Nothing is declared. Most such controllers are part of the SoC.
+    Unknown,
+}
+
 /// The pins of a bus, and a clock.
 pub trait Port {
     /// The failure of a pin.
@@ -31,6 +42,9 @@ pub trait Port {
 
     /// Whether RD is connected.
     fn has_rd(&self) -> bool;
+
+    /// How the controller of `line` is attached. The answer never changes.
+    fn attachment(&self, line: Line) -> Attachment;
 
     /// Makes `line` an output.
     fn drive(&mut self, line: Line, asserted: bool) -> Result<(), Self::Error>;
@@ -49,8 +63,9 @@ pub trait Port {
         self.set(Line::Data, data)
     }
 
-    /// Returns once all changes to `line` have reached its pin.
-    fn complete(&mut self, line: Line);
+    /// Reads `line` only so that all writes before have landed. A controller that cannot read
+    /// leaves nothing else to try, so this does not fail.
+    fn read_back(&mut self, line: Line);
 
     /// Makes DATA an input.
     fn release_data(&mut self) -> Result<(), Self::Error>;

@@ -4,7 +4,7 @@
 
 use super::{
     chip::Chip,
-    gauge::Excuse,
+    lines::TimingWarning,
     pace,
     port::Port,
     ram::Ram,
@@ -54,10 +54,12 @@ pub struct Sent<E> {
     pub clocks: usize,
     /// Why it broke off, if it did.
     pub broke: Option<Break<E>>,
-    /// Whether the clock or the GPIOs have changed under it, so that the chip may have done anything.
-    pub is_unsound: bool,
-    /// Why it was taken for good although it may not have kept its timing.
-    pub excuse: Option<Excuse>,
+    /// Whether it has gone on after a WR phase that was too long, since no frame could do better.
+    pub has_overrun: bool,
+    /// Whether its chip may still be selected, and so take other chips' frames for its own.
+    pub may_overhear: bool,
+    /// Why the datasheets' timing cannot be kept, if it cannot.
+    pub warning: Option<TimingWarning>,
     /// About how long it has kept the CPU busy.
     pub busy_ns: u64,
 }
@@ -77,12 +79,12 @@ impl<P: Port> Wire<P> {
         reason = "only the tool lets go of its lines between frames"
     )]
     pub fn port_mut(&mut self) -> &mut P {
-        self.0.port_mut()
+        &mut self.0.lines.port
     }
 
-    /// Whether the last frame could be ended. If not, its chip may take any later one for its own.
-    pub fn is_at_rest(&self) -> bool {
-        self.0.is_at_rest()
+    /// Whether the GPIOs have proved quick enough for frames to `target` to be held to their timing.
+    pub fn can_time(&self, target: Target) -> bool {
+        self.0.lines.can_time(pace::phase_ns(target.hz))
     }
 
     /// Whether some chip's CS line has failed, so that a read is likely to.
@@ -102,14 +104,14 @@ impl<P: Port> Wire<P> {
 
     /// Sends as much of `frame` as can be sent within the datasheets' timing.
     pub fn send(&mut self, target: Target, frame: Frame<'_>) -> Sent<P::Error> {
-        let start = self.0.port_mut().now();
+        let start = self.0.lines.now();
         let mut transfer = Transfer {
             signals: &mut self.0,
             units: 0,
             clocks: 0,
         };
         let mut broke = transfer.run(target, frame).err();
-        let Transfer { units, clocks, .. } = transfer;
+        let (mut units, clocks) = (transfer.units, transfer.clocks);
         if !matches!(broke, Some(Break::Failed(_))) {
             if let Err(error) = self.0.deselect() {
                 // That the chip may have done anything matters more than why the frame ended.
@@ -121,21 +123,21 @@ impl<P: Port> Wire<P> {
             // If this fails too, the next frame starts by trying again.
             let _ = self.0.rest();
         }
-        let is_unsound = match clocks > 0 && self.0.is_at_rest() {
-            true => !self.0.was_sound().unwrap_or_else(|error| {
-                broke = Some(Break::Failed(error));
-                false
-            }),
-            false => false,
-        };
-        let longest_clock = 2 * (pace::phase_ns(target.hz) + LONGEST_BUSY_CALLS_NS);
+        let may_overhear = !self.0.is_at_rest() && self.0.lines.port.chips() > 1;
+        let (has_overrun, lines) = (self.0.has_overrun, &mut self.0.lines);
+        let phase = pace::phase_ns(target.hz);
+        let elapsed = lines.now().saturating_sub(start) + lines.tick.0;
+        if lines.end_frame() && units > 0 {
+            (units, broke) = (0, Some(Break::Garbled));
+        }
         Sent {
-            units: if is_unsound { 0 } else { units },
+            units,
             clocks,
-            is_unsound,
-            excuse: self.0.excuse().filter(|_| broke.is_none()),
-            busy_ns: self.0.time_since(start).min(clocks as u64 * longest_clock),
             broke,
+            has_overrun,
+            may_overhear,
+            warning: lines.warning(phase),
+            busy_ns: elapsed.min(clocks as u64 * 2 * (phase + LONGEST_BUSY_CALLS_NS)),
         }
     }
 }
@@ -183,11 +185,11 @@ impl<P: Port> Transfer<'_, P> {
         units: impl IntoIterator<Item = T>,
         mut send: impl FnMut(&mut Self, T) -> Outcome<P>,
     ) -> Outcome<P> {
-        let limit = self.signals.time() + LONGEST_FRAME_NS;
+        let limit = self.signals.lines.time + LONGEST_FRAME_NS;
         for unit in units {
             send(self, unit)?;
             self.units += 1;
-            if self.signals.time() > limit {
+            if self.signals.lines.time > limit {
                 break;
             }
         }

@@ -2,47 +2,90 @@
 
 //! Frames on hosts that are slow, busy, or behind a bridge.
 
-use crate::support::{image, random_patch, Host, Rig, HOST};
+use crate::support::{
+    image, random_patch, Host, Rig, CRYSTAL_HZ, EXACT_HZ, FINE_COUNTERS_HZ, HOST,
+};
 use fastrand::Rng;
 use ht162x_logic::{
     chip::{self, Clock},
     controller::Step,
-    gauge::Excuse,
+    lines::TimingWarning,
+    port::Attachment,
+    settings::{Change, Tone},
 };
 use std::iter;
+
+/// The writes with which the driver gets to know two lines of which nothing is declared.
+const SURVEY: u64 = 256;
+
+const CRYSTAL: Host = Host {
+    counter_hz: CRYSTAL_HZ,
+    ..HOST
+};
+
+/// An I²C expander behind a regmap, whose writes take `us`.
+fn expander(us: u64) -> Host {
+    Host {
+        call: (800 * us, 200 * us),
+        attachment: Attachment::Sleeping,
+        skips_unchanged: true,
+        read: 500,
+        ..HOST
+    }
+}
 
 fn random_host(rng: &mut Rng) -> Host {
     let most = [1, 300, 3000][rng.usize(..3)];
     Host {
         hz: [150_000, 300_000][rng.usize(..2)],
         call: (rng.u64(..most), rng.u64(..most)),
+        read_extra: [0, 200, 900][rng.usize(..3)],
+        jitter: [0, 30, 400][rng.usize(..3)],
+        skips_unchanged: rng.bool(),
         read: rng.u64(5..200),
         pairs: rng.bool(),
-        resolution: [1, 16, 52, 1000, 30_518][rng.usize(..5)],
+        counter_hz: *rng
+            .choice(&[&FINE_COUNTERS_HZ[..], &[CRYSTAL_HZ]].concat())
+            .unwrap(),
         ..HOST
     }
 }
 
+fn full_frame(rig: &mut Rig, nibbles: &str) -> ht162x_model::Record {
+    rig.watch(|rig| rig.write(&image(rig.chip, &nibbles.repeat(16))).unwrap())
+}
+
 #[test]
-fn no_phase_is_short_on_any_host() {
+fn no_phase_is_short_and_nothing_flickers_on_any_host() {
     let mut rng = Rng::with_seed(2);
-    for _ in 0..300 {
+    for seed in 0..500 {
         let host = Host {
-            sleeps: rng.bool(),
+            attachment: [Attachment::Sleeping, Attachment::Unknown][rng.usize(..2)],
             ..random_host(&mut rng)
         };
-        let mut rig = Rig::new(&chip::HT1621, host);
-        rig.write(&random_patch(rig.chip, &mut rng)).unwrap();
-        rig.heal();
+        let mut rig = Rig::asleep(&chip::HT1621, host, Clock::Rc, seed);
+        for _ in 0..3 {
+            rig.write(&random_patch(rig.chip, &mut rng)).unwrap();
+            rig.heal();
+        }
         rig.assert_whole();
+        assert_eq!(
+            (rig.record().blackouts, rig.driver.warning()),
+            (0, None),
+            "{host:?}"
+        );
     }
 }
 
+/// A bridge that the kernel does not declare shows only where the calls are quick.
 #[test]
 fn no_phase_is_short_when_writes_are_posted() {
     let mut rng = Rng::with_seed(3);
     for round in 0..400 {
-        let host = random_host(&mut rng);
+        let mut host = random_host(&mut rng);
+        if host.call.0 + host.call.1 > 3000 {
+            host.attachment = Attachment::Pci;
+        }
         let mut rig = Rig::asleep(&chip::HT1621, host, Clock::Rc, round);
         rig.control(["post pushing", "post waiting"][round as usize % 2]);
         for _ in 0..6 {
@@ -55,16 +98,66 @@ fn no_phase_is_short_when_writes_are_posted() {
 }
 
 #[test]
-fn a_host_that_speeds_up_between_frames_stays_within_limits() {
+fn load_does_not_hide_posted_writes() {
+    for free in (2_000..60_000).step_by(500) {
+        let mut rig = Rig::asleep(&chip::HT1621, shifted(0, 1500), Clock::Rc, free);
+        rig.control("post pushing");
+        let load = iter::repeat_n((free, 200_000), 400_000 / free as usize);
+        rig.world.borrow_mut().set_load(load);
+        rig.settle().unwrap();
+        let before = rig.world.borrow().reads;
+        full_frame(&mut rig, "5a");
+        assert!(rig.world.borrow().reads - before > 274, "{free}");
+    }
+}
+
+/// DATA's controller is so much slower than WR's that a phase is over before DATA has changed.
+#[test]
+fn data_is_set_up_before_wr_rises() {
     let host = Host {
-        call: (900, 600),
-        sleeps: true,
+        call: (10, 10),
+        data_extra: 5000,
+        read: 10,
         ..HOST
     };
     let mut rig = Rig::new(&chip::HT1621, host);
-    rig.world.borrow_mut().host.call = (30, 20);
-    rig.write(&image(rig.chip, "12345678")).unwrap();
+    full_frame(&mut rig, "5a");
     rig.assert_whole();
+}
+
+#[test]
+fn a_cpu_that_speeds_up_costs_a_nibble_at_most() {
+    let mut short_phases = 0;
+    for (round, call) in (0..600).zip([170, 700, 1200].into_iter().cycle()) {
+        let mut rig = Rig::asleep(&chip::HT1621, shifted(0, call), Clock::Rc, round);
+        rig.world.borrow_mut().slowness = 300;
+        rig.settle().unwrap();
+        rig.world.borrow_mut().speed_change = Some((rig.now() + 1777 * round, 100));
+        let record = rig.watch(|rig| {
+            rig.change(Change::Tone(Tone::Low)).unwrap();
+            rig.write(&image(rig.chip, &"5a".repeat(16))).unwrap();
+        });
+        assert_eq!((record.garbled, record.blackouts), (0, 0), "{round}");
+        assert!(
+            record.clocks <= 21 + 137 + 13 && record.violations <= 1,
+            "{record:?}"
+        );
+        short_phases += record.violations;
+        rig.control("forget");
+        rig.assert_whole();
+    }
+    assert!(short_phases > 50, "{short_phases}");
+}
+
+#[test]
+fn a_cpu_that_speeds_up_between_frames_stays_within_limits() {
+    let mut rig = Rig::asleep(&chip::HT1621, shifted(0, 500), Clock::Rc, 1);
+    for (slowness, nibbles) in [(300, "5a"), (200, "a5"), (100, "5a"), (300, "a5")] {
+        rig.world.borrow_mut().slowness = slowness;
+        full_frame(&mut rig, nibbles);
+        rig.assert_whole();
+    }
+    assert_eq!(rig.driver.counters().resends, 0);
 }
 
 #[test]
@@ -82,7 +175,7 @@ fn a_hitch_in_any_call_is_made_good() {
     let mut garbled = 0;
     for (seed, hitch) in (0..600).zip(["stall", "lag"].iter().cycle()) {
         let mut rig = Rig::asleep(&chip::YZ1621B, HOST, Clock::Rc, seed);
-        rig.control(&format!("{hitch} {}", seed / 2 * 3 % 500));
+        rig.control(&format!("{hitch} {}", SURVEY + seed / 2 * 3 % 500));
         rig.settle().unwrap();
         rig.assert_whole();
         garbled += rig.record().garbled;
@@ -97,7 +190,7 @@ fn nothing_lands_on_a_host_without_time_and_nothing_is_harmed() {
     rig.content.ram.apply(&image(rig.chip, "1"));
     rig.control("starve 0 100000");
     assert!((0..100).all(|_| rig.step() == Ok(Step::Stalled)));
-    assert_eq!(rig.driver.excuse(), None);
+    assert_eq!(rig.driver.warning(), None);
     rig.control("stall 0 0");
     rig.content = before;
     rig.assert_whole();
@@ -138,12 +231,8 @@ fn no_period_keeps_a_frame_from_landing() {
 /// The same where the clock is too coarse to foresee the task, and an edge takes long to land.
 #[test]
 fn no_period_undoes_a_write_over_and_over() {
-    let host = Host {
-        resolution: 30_518,
-        ..HOST
-    };
     for free in (440_000..700_000).step_by(4_000) {
-        let mut rig = Rig::new(&chip::PC1623, host);
+        let mut rig = Rig::new(&chip::PC1623, CRYSTAL);
         rig.control("post waiting");
         let load = iter::repeat((free, 420_000));
         rig.world.borrow_mut().set_load(load);
@@ -157,22 +246,46 @@ fn no_period_undoes_a_write_over_and_over() {
 
 #[test]
 fn an_expander_that_is_too_slow_gets_each_frame_once_and_none_for_long() {
-    let host = Host {
-        call: (800_000, 200_000),
-        sleeps: true,
-        read: 500,
-        ..HOST
-    };
-    let mut rig = Rig::asleep(&chip::PC1623, host, Clock::Rc, 3);
+    let mut rig = Rig::asleep(&chip::PC1623, expander(1000), Clock::Rc, 3);
     rig.control("patient");
     let mut start = 0;
     while rig.step() != Ok(Step::Settled) {
         assert!(rig.now() - start < 120_000_000);
         start = rig.now();
     }
-    assert_eq!(rig.driver.excuse(), Some(Excuse::SlowGpios));
-    assert_eq!(rig.driver.counters().resends, 0);
+    assert_eq!(rig.driver.warning(), Some(TimingWarning::SlowGpios));
+    assert_eq!(
+        (rig.driver.counters().resends, rig.world.borrow().reads),
+        (0, 0)
+    );
     rig.assert_whole();
+}
+
+#[test]
+fn a_slow_data_line_makes_a_quick_wr_line_slow() {
+    let host = Host {
+        data_extra: 200_000,
+        ..HOST
+    };
+    let mut rig = Rig::asleep(&chip::HT1621, host, Clock::Rc, 3);
+    rig.control("patient");
+    full_frame(&mut rig, "5a");
+    assert_eq!(rig.driver.warning(), Some(TimingWarning::SlowGpios));
+    rig.assert_whole();
+}
+
+#[test]
+fn every_expander_works_whatever_its_speed() {
+    for us in 1..80 {
+        let host = Host {
+            jitter: 150 * us,
+            ..expander(us)
+        };
+        let mut rig = Rig::asleep(&chip::HT1621, host, Clock::Rc, us);
+        rig.control(if us < 50 { "strict" } else { "patient" });
+        assert_eq!(full_frame(&mut rig, "5a").frames, 3, "{us}");
+        rig.assert_whole();
+    }
 }
 
 /// A host whose instructions take two to the power of `shift` nanoseconds.
@@ -180,90 +293,22 @@ fn shifted(shift: u32, call: u64) -> Host {
     Host {
         call: ((call * 3 / 5) << shift, (call * 2 / 5) << shift),
         read: 45 << shift,
-        resolution: 16,
+        counter_hz: 62_500_000,
         pairs: call > 500,
         ..HOST
     }
 }
 
-/// The module's calls and the tool's, on CPUs of every speed at which a frame can keep its timing.
-fn hosts_of_every_speed() -> impl Iterator<Item = Host> {
-    (0..6).flat_map(|shift| [170, 700].map(|call| shifted(shift, call)))
-}
-
 #[test]
-fn no_phase_is_short_when_posting_begins_between_frames() {
-    for host in hosts_of_every_speed() {
-        let mut rig = Rig::new(&chip::HT1621, host);
-        for (round, reads) in (0..60).zip(["pushing", "waiting"].iter().cycle()) {
-            for (ways, nibbles) in [("never", "5a"), (reads, "a5")] {
-                rig.control(&format!("post {ways}"));
-                rig.write(&image(rig.chip, nibbles)).unwrap();
-                assert_eq!(rig.record().first_violation, None, "{round}: {host:?}");
-                rig.assert_whole();
-            }
-        }
-    }
-}
-
-#[test]
-fn posting_that_begins_within_a_frame_is_made_good() {
-    let mut spoiled = 0;
-    for host in hosts_of_every_speed() {
-        for (call, reads) in (0..70).zip(["pushing", "waiting"].iter().cycle()) {
-            let mut rig = Rig::new(&chip::HT1621, host);
-            rig.control(&format!("post {reads} {call}"));
-            rig.write(&image(rig.chip, "5a5a")).unwrap();
-            spoiled += rig.record().garbled;
-            rig.control("forget");
-            rig.assert_whole();
-        }
-    }
-    assert!(spoiled > 100, "{spoiled}");
-}
-
-/// With slow calls, a late write often lands before its read, which then looks prompt.
-#[test]
-fn luck_does_not_hide_posting_that_began_within_a_frame() {
-    for seed in 0..600 {
-        let host = shifted(0, 1000 + 5 * seed);
-        let mut rig = Rig::asleep(&chip::HT1621, host, Clock::Rc, seed);
-        rig.settle().unwrap();
-        rig.control(&format!("post waiting {}", 20 + seed % 30));
-        rig.write(&image(rig.chip, "5a5a5a5a")).unwrap();
-        rig.control("forget");
-        rig.assert_whole();
-    }
-}
-
-#[test]
-fn an_error_does_not_make_posted_writes_pass_for_prompt() {
-    let host = Host {
-        call: (2500, 1300),
-        pairs: true,
-        ..HOST
-    };
-    let mut rig = Rig::asleep(&chip::HT1621, host, Clock::Rc, 1);
-    rig.control("post waiting");
-    rig.settle().unwrap();
-    for round in 0..3000 {
-        let digit = image(rig.chip, ["5", "a"][round % 2]);
-        rig.control("fail 0 1");
-        rig.write(&digit).unwrap_err();
-        rig.write(&digit).unwrap();
-    }
-    rig.assert_whole();
-}
-
-#[test]
-fn no_line_is_read_within_a_frame_on_a_prompt_controller() {
-    for shift in 0..3 {
-        for call in [170, 700] {
-            let mut rig = Rig::new(&chip::HT1621, shifted(shift, call));
-            let before = rig.world.borrow().reads;
-            rig.write(&image(rig.chip, &"5a".repeat(16))).unwrap();
-            assert!(rig.world.borrow().reads - before < 50, "{shift} {call}");
-        }
+fn a_frame_makes_only_its_own_calls_on_a_cpu_of_any_speed() {
+    for (shift, call) in (0..5).flat_map(|shift| [(shift, 170), (shift, 700)]) {
+        let mut rig = Rig::new(&chip::HT1621, shifted(shift, call));
+        let calls = |rig: &Rig| [rig.world.borrow().writes, rig.world.borrow().reads];
+        let before = calls(&rig);
+        rig.write(&image(rig.chip, "f")).unwrap();
+        // CS moves twice and is read back, WR moves twice a clock, and DATA follows 101 000000 1111.
+        let expected = [before[0] + 2 + 2 * 13 + 4 + 1, before[1] + 2];
+        assert_eq!(calls(&rig), expected, "{shift} {call}");
     }
 }
 
@@ -271,11 +316,11 @@ fn no_line_is_read_within_a_frame_on_a_prompt_controller() {
 #[test]
 fn phases_come_close_to_the_limit_but_keep_a_margin() {
     for (shift, call, reads, most_percent, least_ns) in [
-        (0, 170, "never", 102, 3390),
-        (2, 170, "never", 107, 3500),
-        (0, 700, "never", 104, 3410),
-        (2, 700, "never", 143, 3680),
-        (0, 700, "waiting", 310, 3750),
+        (0, 170, "never", 103, 3390),
+        (2, 170, "never", 109, 3500),
+        (0, 700, "never", 109, 3500),
+        (2, 700, "never", 157, 3800),
+        (0, 700, "waiting", 320, 4000),
     ] {
         let mut rig = Rig::asleep(&chip::HT1621, shifted(shift, call), Clock::Rc, 1);
         rig.control(&format!("post {reads}"));
@@ -290,38 +335,62 @@ fn phases_come_close_to_the_limit_but_keep_a_margin() {
 }
 
 #[test]
-fn gpios_may_turn_slow_and_back() {
-    let mut rig = Rig::new(&chip::HT1621, HOST);
-    rig.control("patient");
+fn a_quick_controller_is_held_to_the_timing_for_good() {
+    let mut rig = Rig::new(&chip::HT1621, expander(10));
+    rig.content.ram.apply(&image(rig.chip, "12"));
     rig.control("lag 0 1000000");
-    rig.write(&image(rig.chip, "12")).unwrap();
-    assert_eq!(rig.driver.excuse(), Some(Excuse::SlowGpios));
-    rig.assert_whole();
+    assert!((0..500).all(|_| rig.step() == Ok(Step::Stalled)));
+    assert_eq!(rig.driver.warning(), Some(TimingWarning::SlowedGpios));
     rig.control("lag 0 0");
-    rig.control("strict");
-    rig.control("stall 40");
-    rig.write(&image(rig.chip, "3456")).unwrap();
-    assert_eq!(rig.driver.counters().resends, 1);
+    assert_eq!(rig.watch(|rig| rig.settle().unwrap()).blackouts, 0);
     rig.assert_whole();
 }
 
-/// In each round, the first interruption after the change comes at another point.
+/// The chips are strict, so the frames that seemed good have left them in any state.
 #[test]
-fn an_excuse_does_not_outlive_its_cause() {
-    for (round, is_blind) in (0..40).flat_map(|round| [(round, false), (round, true)]) {
-        let mut rig = Rig::new(&chip::HT1621, HOST);
-        rig.control("patient");
-        rig.control("lag 0 1000000");
-        if is_blind {
-            rig.world.borrow_mut().set_resolution(1_000_000);
+fn all_is_sent_again_when_a_slow_controller_proves_quick() {
+    for seed in 0..20 {
+        let mut rigs = Rig::several(&[&chip::HT1621, &chip::PC1623], expander(200), seed);
+        for rig in &mut rigs {
+            rig.write(&image(rig.chip, "123456")).unwrap();
+            assert!(rig.record().stretched > 0);
+            rig.control("forget");
         }
-        rig.write(&image(rig.chip, "12")).unwrap();
-        rig.control("lag 0 0");
-        rig.control("strict");
-        rig.world.borrow_mut().set_resolution(30_518);
-        let load = iter::once((1000 * round, 200_000)).chain(iter::repeat((400_000, 200_000)));
-        rig.world.borrow_mut().set_load(load);
-        rig.write(&image(rig.chip, &"5a".repeat(16))).unwrap();
+        rigs[0].world.borrow_mut().host = expander(10);
+        rigs[0].write(&image(&chip::HT1621, "7")).unwrap();
+        assert!(rigs[1].review_overruns());
+        rigs[1].settle().unwrap();
+        rigs.iter().for_each(Rig::assert_whole);
+    }
+}
+
+/// A change of clocksource can shorten any phase of the frame that is under way.
+#[test]
+fn a_clock_that_turns_coarse_within_a_frame_of_data_causes_no_flicker() {
+    for (round, hz) in (0..300).zip([1_000_000, CRYSTAL_HZ, 1000].into_iter().cycle()) {
+        let mut rig = Rig::asleep(&chip::HT1621, shifted(0, 700), Clock::Rc, round);
+        rig.settle().unwrap();
+        let world = rig.world.clone();
+        world.borrow_mut().clock_change = Some((rig.now() + 3100 * round, hz));
+        world
+            .borrow_mut()
+            .set_load(iter::repeat((310_000 + round, 20_000)));
+        assert_eq!(full_frame(&mut rig, "5a").blackouts, 0);
+        rig.control("forget");
+        rig.assert_whole();
+    }
+}
+
+/// On a useless clock, most calls of an expander seem to take no time.
+#[test]
+fn a_useless_clock_makes_no_expander_quick() {
+    for round in 0..20 {
+        let mut rig = Rig::asleep(&chip::HT1621, expander(100), Clock::Rc, round);
+        rig.control("patient");
+        rig.world.borrow_mut().clock_change = Some((1_300_000 * round, 250));
+        full_frame(&mut rig, "5a");
+        rig.world.borrow_mut().set_counter(EXACT_HZ);
+        full_frame(&mut rig, "a5");
         rig.assert_whole();
     }
 }
@@ -329,52 +398,46 @@ fn an_excuse_does_not_outlive_its_cause() {
 #[test]
 fn the_clock_may_change_between_frames() {
     let mut rig = Rig::new(&chip::HT1621, HOST);
-    let resolutions = [30_518, 1, 30_518, 4_000_000, 30_518, 16, 4_000_000, 1000];
-    for (round, resolution) in resolutions.into_iter().enumerate() {
-        rig.world.borrow_mut().set_resolution(resolution);
+    let rates = [
+        CRYSTAL_HZ, EXACT_HZ, CRYSTAL_HZ, 250, CRYSTAL_HZ, 62_500_000, 250, 1_000_000,
+    ];
+    for (round, hz) in rates.into_iter().enumerate() {
+        rig.world.borrow_mut().set_counter(hz);
         for _ in 0..20 {
             for nibbles in ["5a", "a5"] {
                 rig.write(&image(rig.chip, &nibbles.repeat(16))).unwrap();
                 rig.assert_whole();
             }
         }
-        let excuse = (round >= 3).then_some(Excuse::CoarseClock(4000));
-        assert_eq!(rig.driver.excuse(), excuse);
+        let warning = (round >= 3).then_some(TimingWarning::CoarseClock(4000));
+        assert_eq!(rig.driver.warning(), warning);
         let record = rig.watch(|rig| rig.write(&image(rig.chip, "1")).unwrap());
-        assert!(record.busy < 140_000, "{resolution}: {}", record.busy);
+        assert!(record.busy < 140_000, "{hz}: {}", record.busy);
     }
 }
 
 #[test]
 fn a_watch_crystal_is_clock_enough_for_windows_of_150_us() {
     let mut rng = Rng::with_seed(5);
-    let host = Host {
-        resolution: 30_518,
-        ..HOST
-    };
     for round in 0..36 {
-        let mut rig = Rig::new(chip::ALL[round % 9], host);
+        let mut rig = Rig::new(chip::ALL[round % 9], CRYSTAL);
         let load = iter::repeat((150_000, rng.u64(100_000..900_000)));
         rig.world.borrow_mut().set_load(load);
         for _ in 0..12 {
             rig.update_at_random(&mut rng);
             rig.assert_whole();
         }
-        assert_eq!(rig.driver.excuse(), None);
+        assert_eq!(rig.driver.warning(), None);
     }
 }
 
 /// Time goes on where it was, so the first step of the new clock is an odd one.
 #[test]
 fn one_short_step_makes_no_clock_finer() {
-    let host = Host {
-        resolution: 30_518,
-        ..HOST
-    };
     for round in 0..200 {
-        let mut rig = Rig::new(&chip::HT1621, host);
+        let mut rig = Rig::new(&chip::HT1621, CRYSTAL);
         let world = rig.world.clone();
-        world.borrow_mut().clock_change = Some((rig.now() + 1700 * round, 30_518));
+        world.borrow_mut().clock_change = Some((rig.now() + 1700 * round, CRYSTAL_HZ));
         world
             .borrow_mut()
             .set_load(iter::repeat((160_000 + 100 * round, 130_000)));
@@ -386,29 +449,22 @@ fn one_short_step_makes_no_clock_finer() {
 /// The CPU is never free for two steps in a row.
 #[test]
 fn starvation_makes_no_watch_crystal_useless() {
-    let host = Host {
-        resolution: 30_518,
-        ..HOST
-    };
-    let mut rig = Rig::asleep(&chip::HT1621, host, Clock::Rc, 1);
+    let mut rig = Rig::asleep(&chip::HT1621, CRYSTAL, Clock::Rc, 1);
     let load = iter::repeat((25_000, 400_000));
     rig.world.borrow_mut().set_load(load);
     for _ in 0..400 {
         assert_ne!(rig.step().unwrap(), Step::Settled);
     }
-    assert_eq!(rig.driver.excuse(), None);
+    assert_eq!(rig.driver.warning(), None);
 }
 
 #[test]
 fn a_slow_expander_works_on_any_clock() {
-    for resolution in [30_518, 1_000_000, 10_000_000] {
-        for call in [10_000, 25_000, 40_000, 200_000, 1_000_000] {
+    for counter_hz in [CRYSTAL_HZ, 1000, 100] {
+        for us in [10, 25, 40, 200, 1000] {
             let host = Host {
-                call: (call / 2, call / 2),
-                sleeps: true,
-                read: 500,
-                resolution,
-                ..HOST
+                counter_hz,
+                ..expander(us)
             };
             let mut rig = Rig::asleep(&chip::HT1621, host, Clock::Rc, 1);
             rig.control("patient");

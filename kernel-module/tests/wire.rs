@@ -198,6 +198,19 @@ fn a_setting_that_is_given_up_is_undone_without_flicker_and_goes_no_further() {
 }
 
 #[test]
+fn a_line_that_stays_broken_for_a_while_causes_no_flicker() {
+    for call in 0..40 {
+        let mut rig = Rig::new(&chip::HT1621, HOST);
+        rig.control(&format!("fail {call} 1000"));
+        rig.write(&image(rig.chip, "12345678")).unwrap_err();
+        rig.settle().unwrap_err();
+        rig.control("fail 0 0");
+        assert_eq!(rig.watch(|rig| rig.settle().unwrap()).blackouts, 0);
+        rig.assert_whole();
+    }
+}
+
+#[test]
 fn one_pass_heals_a_power_cycle_at_any_moment() {
     let mut rng = Rng::with_seed(4);
     for chip in chip::ALL {

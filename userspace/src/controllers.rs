@@ -2,7 +2,7 @@
 
 //! This machine's GPIO controllers.
 
-use crate::{files::entries, node::live};
+use crate::{files::entries, logic::port::Attachment, node::live};
 use anyhow::{anyhow, bail, ensure, Result};
 use gpiocdev::{chip::is_chip, Chip};
 use std::{
@@ -65,6 +65,23 @@ pub fn check_permission(device: &Path) -> Result<()> {
         },
         opened => opened.map(drop).map_err(|error| anyhow!("{name}: {error}")),
     }
+}
+
+/// How the controller with this character device is attached. The character device does not tell
+/// whether it sleeps, but the nearest bus among its ancestors in sysfs does.
+pub fn attachment(device: &Path) -> Attachment {
+    let link = Path::new(CONTROLLERS).join(device.file_name().unwrap_or_default());
+    let target = Path::new(CONTROLLERS).join(fs::read_link(link).unwrap_or_default());
+    let of_bus = |ancestor: &Path| {
+        let bus = fs::read_link(ancestor.join("subsystem")).ok()?;
+        match bus.file_name()?.to_str()? {
+            "i2c" | "spi" | "usb" | "hid" | "mdio_bus" | "serial" => Some(Attachment::Sleeping),
+            "pci" => Some(Attachment::Pci),
+            _ => None,
+        }
+    };
+    let mut ancestors = target.ancestors().take_while(|path| !path.ends_with(".."));
+    ancestors.find_map(of_bus).unwrap_or(Attachment::Unknown)
 }
 
 /// The group that may use `device`. A static binary cannot ask the C library for its name.

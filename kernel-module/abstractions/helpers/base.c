@@ -4,6 +4,7 @@
 #include <linux/delay.h>
 #include <linux/device.h>
 #include <linux/gpio/consumer.h>
+#include <linux/gpio/driver.h>
 #include <linux/jiffies.h>
 #include <linux/map_to_14segment.h>
 #include <linux/map_to_7segment.h>
@@ -11,6 +12,7 @@
 #include <linux/of.h>
 #include <linux/of_platform.h>
 #include <linux/panic_notifier.h>
+#include <linux/pci.h>
 #include <linux/regulator/consumer.h>
 #include <linux/suspend.h>
 #include <linux/sysfs.h>
@@ -25,6 +27,25 @@ static_assert(sizeof(ht162x_seg14_map) == 256);
 struct gpio_desc *ht162x_gpiod_get_as_is(struct device *dev, const char *name, unsigned int index)
 {
 	return gpiod_get_index(dev, name, index, GPIOD_ASIS);
+}
+
+static int is_chip_behind_pci(struct gpio_chip *gc, const void *gdev)
+{
+	struct device *dev = gc->gpiodev == gdev ? gc->parent : NULL;
+
+	while (dev && !dev_is_pci(dev))
+		dev = dev->parent;
+
+	return !!dev;
+}
+
+/* While gpio_device_find() looks at a chip, neither the chip nor its ancestors can be removed. */
+bool ht162x_gpiod_is_behind_pci(struct gpio_desc *desc)
+{
+	struct gpio_device *gdev __free(gpio_device_put) =
+		gpio_device_find(gpiod_to_gpio_device(desc), is_chip_behind_pci);
+
+	return gdev;
 }
 
 #ifdef CONFIG_REGULATOR

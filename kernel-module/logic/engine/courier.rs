@@ -19,8 +19,8 @@ use crate::logic::{
     controller::{Content, Controller, Step},
     description::Description,
     font::Font,
-    gauge::Excuse,
     layout::Layout,
+    lines::TimingWarning,
     port::Port,
     ram::{Element, Patch, Ram},
     settings::{Counter, Rate, Tone},
@@ -183,9 +183,16 @@ impl<H: Host> Engine<H> {
         (self.is_fresh, self.is_visitor) = (true, true);
     }
 
-    /// Why some frame was taken for good although it may have had a WR phase that was too long.
-    pub fn excuse(&self) -> Option<Excuse> {
-        self.controller.excuse()
+    /// The latest reason why the datasheets' timing could not be kept.
+    pub fn excuse(&self) -> Option<TimingWarning> {
+        self.controller.warning()
+    }
+
+    /// Another display's frames may have shown that `wire` is quicker than it seemed. Tells whether
+    /// this display therefore has frames to send again.
+    #[allow(dead_code, reason = "the tool has one display on a wire")]
+    pub fn review_overruns(&mut self, wire: &Wire<impl Port>) -> bool {
+        self.controller.review_overruns(wire)
     }
 
     /// Decides what comes next. A running watchdog is fed until `deadline`, and then made to bite.

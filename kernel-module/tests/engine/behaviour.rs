@@ -317,8 +317,8 @@ fn a_pin_that_fails_ends_a_write_at_once_but_not_what_is_staged() {
 
 #[test]
 fn staged_changes_get_a_tenth_of_the_time_on_any_clock() {
-    for resolution in [1, 1000, 30_518] {
-        let mut bench = Bench::asleep(&HT1621, &[4], Machine { resolution, ..HOST });
+    for counter_hz in [1_000_000_000, 1_000_000, 32_768] {
+        let mut bench = Bench::asleep(&HT1621, &[4], Machine { counter_hz, ..HOST });
         bench.start();
         let (mut rng, before) = (Rng::with_seed(1), bench.sending);
         for _ in 0..1000 {
@@ -326,7 +326,7 @@ fn staged_changes_get_a_tenth_of_the_time_on_any_clock() {
             bench.run(1);
         }
         let percent = 100 * (bench.sending - before) / bench.now();
-        assert!((7..=10).contains(&percent), "{resolution}: {percent}");
+        assert!((7..=10).contains(&percent), "{counter_hz}: {percent}");
     }
 }
 

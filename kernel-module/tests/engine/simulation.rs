@@ -8,7 +8,7 @@ use super::{
     oracle::{Action, Oracle},
     seat::{Excuses, Life, Seat, BOUND},
     user,
-    weather::{self, Trouble, Weather},
+    weather::{Machine, Trouble, Weather},
     MS,
 };
 use crate::support::{Pins, World};
@@ -17,13 +17,12 @@ use ht162x_logic::{
     chip,
     description::{Description, IrqPin},
     engine::{Host, Parked},
-    time::NEVER,
+    time::{NEVER, NOW},
     wire::Wire,
 };
-use ht162x_model::Violation;
 use std::{
     cell::RefCell,
-    env, mem,
+    env,
     rc::Rc,
     thread,
     time::{Duration, Instant},
@@ -48,11 +47,9 @@ struct Simulation {
     wire: Wire<Pins<Error>>,
     seats: Vec<Seat>,
     weather: Weather,
-    /// Whether the last storm had power cuts.
-    was_cut: bool,
-    /// What [`Weather::begin`] last told, and whether the next frame is the first since that began.
-    posts: bool,
-    may_be_short: bool,
+    machine: Machine,
+    /// Whether a frame has been sent in calm.
+    has_run: bool,
     /// The time spent on frames for the first display.
     sending: u64,
     log: Vec<String>,
@@ -79,8 +76,9 @@ impl Simulation {
         let chips: Vec<_> = (0..count)
             .map(|_| *rng.choice(&chip::ALL).unwrap())
             .collect();
-        let host = weather::host([150_000, 300_000][rng.usize(..2)], rng.bool(), &mut rng);
-        let world = World::new(chips.iter().map(|chip| chip.name), host, seed);
+        let machine = Machine::random(&mut rng);
+        let mut world = World::new(chips.iter().map(|chip| chip.name), machine.host, seed);
+        world.control_both(0, &format!("post {}", machine.posting));
         let world = Rc::new(RefCell::new(world));
         let seat = |(cs, chip): (usize, &&'static chip::Chip)| {
             let widths: Vec<usize> = (0..rng.usize(1..=3)).map(|_| rng.usize(1..=3)).collect();
@@ -102,14 +100,13 @@ impl Simulation {
         Self {
             seats: chips.iter().enumerate().map(seat).collect(),
             log: vec![format!(
-                "{:?}",
+                "{machine:?} {:?}",
                 chips.iter().map(|chip| chip.name).collect::<Vec<_>>()
             )],
             wire: Wire::new(Pins::new(&world)),
             weather: Weather::default(),
-            was_cut: false,
-            posts: false,
-            may_be_short: false,
+            machine,
+            has_run: false,
             sending: 0,
             seed,
             rng,
@@ -147,21 +144,14 @@ impl Simulation {
 
     fn change_weather(&mut self, weather: Weather) {
         use Trouble::*;
-        // Their frames break the timing before the driver can know, and it makes up for that.
-        let is_excused = self.weather.has(&[Posting, Clocks])
-            || self.weather.has(&[Errors]) && self.seats.len() > 1;
-        for seat in &self.seats {
-            let first = seat
-                .display
-                .socket(|socket, _| socket.chip.record.first_violation.take());
-            // A cut may come between the command that clears a counter and that which starts it.
-            let is_cut = first == Some(Violation::NotCleared) && self.was_cut;
-            assert!(first.is_none() || is_excused || is_cut, "{first:?}");
+        let mut world = self.world.borrow_mut();
+        if !self.seats.iter().any(|seat| seat.is_hurt) {
+            world.twin = None;
         }
-        let has_posted = self.posts && !self.may_be_short && !self.weather.has(&[Posting]);
-        self.posts = weather.begin(&mut self.world.borrow_mut(), &mut self.rng);
-        self.may_be_short = self.posts && !has_posted;
-        let (now, host) = (self.now(), self.world.borrow().host);
+        weather.begin(&mut world, self.machine, self.has_run, &mut self.rng);
+        let blocks = weather.may_block(&world, world.writes == 0);
+        let (now, host) = (world.clock(), (world.host.counter_hz, world.slowness));
+        drop(world);
         self.note(0, (&weather, host));
         for seat in &mut self.seats {
             seat.is_hurt |= weather.has(&[PowerCuts]);
@@ -173,13 +163,12 @@ impl Simulation {
                 },
                 false => Excuses {
                     calm_since: NEVER,
-                    blocks: weather.may_block(&host),
+                    blocks,
                     fails: weather.has(&[Errors]),
                     cuts: weather.has(&[PowerCuts]),
                 },
             };
         }
-        self.was_cut = weather.has(&[PowerCuts]) || weather.is_calm() && self.was_cut;
         self.weather = weather;
     }
 
@@ -222,7 +211,7 @@ impl Simulation {
                 .iter()
                 .map(Seat::due)
                 .fold(next.min(end), u64::min);
-            let late = self.rng.u64(..100_000) + self.world.borrow().host.resolution;
+            let late = self.rng.u64(..100_000) + self.world.borrow().tick();
             let is_early = due > self.now();
             let world = &mut *self.world.borrow_mut();
             match is_busy || !is_early {
@@ -322,6 +311,9 @@ impl Simulation {
     /// One turn of the bus's thread for a display. Tells whether that has sent a frame.
     fn serve(&mut self, index: usize) -> bool {
         let (seat, rng) = (&mut self.seats[index], &mut self.rng);
+        if seat.display.engine.borrow_mut().review_overruns(&self.wire) {
+            seat.display.due.set(NOW);
+        }
         let is_due = seat.display.due.get() <= seat.display.now();
         let may_intrude = is_due && !self.weather.is_calm() && rng.u32(..16) == 0;
         let intrusion = may_intrude.then(|| user::staged(&seat.display, &seat.oracle.glass, rng));
@@ -345,12 +337,7 @@ impl Simulation {
             let start = self.world.borrow().now;
             seat.display.send(&mut self.wire);
             self.sending += u64::from(index == 0) * (self.world.borrow().now - start);
-            if mem::take(&mut self.may_be_short) {
-                use Violation::{DataHold, DataSetup, ShortWr};
-                let is_short = |v: &mut _| matches!(v, ShortWr(_) | DataSetup(_) | DataHold(_));
-                let display = &self.seats[index].display;
-                display.socket(|socket, _| socket.chip.record.first_violation.take_if(is_short));
-            }
+            self.has_run |= self.weather.is_calm();
         }
         sends
     }

@@ -2,12 +2,10 @@
 
 //! What can go wrong around a bus.
 
-use super::MS;
-use crate::support::{Host, World, HOST};
+use crate::support::{Host, World, CRYSTAL_HZ, FINE_COUNTERS_HZ, HOST};
 use fastrand::Rng;
+use ht162x_logic::port::Attachment;
 use std::iter;
-
-const WATCH_CRYSTAL: u64 = 30_518;
 
 /// A trouble that lasts for a storm.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,10 +17,11 @@ pub enum Trouble {
     /// Single calls are held up, before or after their edge.
     Hitches,
     Errors,
-    /// The controller begins and ceases to post writes, at any call.
-    Posting,
+    /// The CPU's speed changes by up to three times, at any time.
+    Speeds,
     /// The clock changes between fine and coarse, at any time.
     Clocks,
+    /// Every GPIO call is too slow for a phase, as on a crowded I²C bus.
     SlowGpios,
     UselessClock,
     PowerCuts,
@@ -32,25 +31,66 @@ pub enum Trouble {
 #[derive(Clone, Debug, Default)]
 pub struct Weather(Vec<Trouble>);
 
-/// The usual host, or any that is quick enough to keep the chip's timing.
-pub fn host(hz: u32, rd: bool, rng: &mut Rng) -> Host {
-    let most = [0, 300, 3000][rng.usize(..3)];
-    let call = |rng: &mut Rng| if most == 0 { 125 } else { rng.u64(..most) };
-    Host {
-        hz,
-        rd,
-        call: (call(rng), call(rng)),
-        read: rng.u64(40..200),
-        pairs: rng.bool(),
-        resolution: [1, 1, 16, 52, 1000, WATCH_CRYSTAL][rng.usize(..6)],
-        ..HOST
+/// A GPIO controller and its CPU, which stay the same for a whole run.
+#[derive(Clone, Copy, Debug)]
+pub struct Machine {
+    pub host: Host,
+    /// What a read does about posted writes, in the model's words.
+    pub posting: &'static str,
+}
+
+impl Machine {
+    /// The usual one, or any that is quick enough to keep the chip's timing.
+    pub fn random(rng: &mut Rng) -> Self {
+        let posting = ["never", "never", "pushing", "waiting"][rng.usize(..4)];
+        let most = [0, 300, 1000][rng.usize(..3)];
+        let call = |rng: &mut Rng| if most == 0 { 125 } else { rng.u64(..most) };
+        let host = Host {
+            hz: [150_000, 300_000][rng.usize(..2)],
+            rd: rng.bool(),
+            call: (call(rng), call(rng)),
+            read_extra: [0, 0, 200, 900][rng.usize(..4)],
+            jitter: [0, 30, 400][rng.usize(..3)],
+            attachment: match posting {
+                "never" if rng.u8(..4) == 0 => Attachment::Sleeping,
+                // A bridge that the kernel does not declare shows only where the calls are quick.
+                "pushing" | "waiting" if most > 300 || rng.bool() => Attachment::Pci,
+                _ => Attachment::Unknown,
+            },
+            skips_unchanged: rng.bool(),
+            read: rng.u64(40..200),
+            pairs: rng.bool(),
+            ..HOST
+        };
+        Self { host, posting }
+    }
+
+    /// For how long at a time the manual wants the CPU to be free, if its calls are quick.
+    fn window(&self, counter_hz: u64) -> u64 {
+        let rounding = match counter_hz {
+            1_000_000 => 50_000,
+            3_000_000 => 20_000,
+            _ => 0,
+        };
+        rounding
+            + match (self.posting, self.host.read_extra) {
+                ("never", ..=200) => 150_000,
+                ("waiting", _) => 350_000,
+                _ => 250_000,
+            }
     }
 }
 
+fn random_counter(rng: &mut Rng) -> u64 {
+    *FINE_COUNTERS_HZ.get(rng.usize(..7)).unwrap_or(&CRYSTAL_HZ)
+}
+
+fn random_slowness(rng: &mut Rng) -> u64 {
+    [100, 100, 100, 150, 300][rng.usize(..5)]
+}
+
 fn tell_all(world: &mut World, command: &str) {
-    for chip in 0..world.chips {
-        world.board.control(world.now, chip, command).unwrap();
-    }
+    (0..world.chips).for_each(|chip| world.control_both(chip, command));
 }
 
 impl Weather {
@@ -64,7 +104,7 @@ impl Weather {
             Hitches,
             Hitches,
             Errors,
-            Posting,
+            Speeds,
             Clocks,
             SlowGpios,
             UselessClock,
@@ -82,24 +122,23 @@ impl Weather {
         self.0.is_empty()
     }
 
-    /// Whether the manual lets a write time out.
-    pub fn may_block(&self, host: &Host) -> bool {
-        let is_quick = host.call.0 + host.call.1 <= 300 && !host.sleeps;
-        let is_mild = self.0.iter().all(|trouble| *trouble == Trouble::Load) && is_quick;
-        self.has(&[Trouble::Starvation, Trouble::Errors]) || self.has(&[Trouble::Load]) && !is_mild
+    /// Whether the manual lets a write time out. `is_new` tells that no frame has been sent yet.
+    pub fn may_block(&self, world: &World, is_new: bool) -> bool {
+        use Trouble::*;
+        let is_quick = world.host.call.0 + world.host.call.1 <= 300 && world.slowness == 100;
+        let is_mild = self.0.iter().all(|trouble| *trouble == Load) && is_quick;
+        self.has(&[Starvation, Errors])
+            || self.has(&[Load]) && !is_mild
+            || self.has(&[SlowGpios]) && (!is_new || self.has(&[UselessClock]))
     }
 
-    /// A controller that sleeps does so until its write has landed.
-    fn may_post(&self) -> bool {
-        !self.has(&[Trouble::SlowGpios])
-    }
-
-    /// Ends all troubles but those of this weather, between two frames. Tells whether writes are now
-    /// posted in the way that can, by luck, go unnoticed until after a frame.
-    pub fn begin(&self, world: &mut World, rng: &mut Rng) -> bool {
-        let host = host(world.host.hz, world.host.rd, rng);
-        (world.host, world.clock_change) = (host, None);
-        world.set_resolution(host.resolution);
+    /// Ends all troubles but those of this weather, between two frames. Unless a frame `has_run` in
+    /// calm, the driver may not know yet that the GPIOs are quick.
+    pub fn begin(&self, world: &mut World, machine: Machine, has_run: bool, rng: &mut Rng) {
+        use Trouble::*;
+        (world.host, world.clock_change, world.speed_change) = (machine.host, None, None);
+        world.set_counter(random_counter(rng));
+        world.set_slowness(random_slowness(rng));
         world.set_load(iter::empty());
         for command in [
             "fail 0 0",
@@ -110,39 +149,34 @@ impl Weather {
         ] {
             tell_all(world, command);
         }
-        let ways = ["never", "never", "pushing", "waiting"];
-        let reads = ways[rng.usize(..if self.may_post() { 4 } else { 1 })];
-        tell_all(world, &format!("post {reads}"));
         for trouble in &self.0 {
             match trouble {
-                Trouble::Load | Trouble::Starvation => {
-                    let least = 50_000 * u64::from(host.resolution == 1000)
-                        + match reads {
-                            "never" => 150_000,
-                            "pushing" => 200_000,
-                            _ => 350_000,
-                        };
+                Load | Starvation => {
                     let free = match trouble {
-                        Trouble::Load => rng.u64(150_000..600_000).max(least),
+                        Load => rng
+                            .u64(150_000..600_000)
+                            .max(machine.window(world.host.counter_hz)),
                         _ => rng.u64(20_000..120_000),
                     };
                     let (busy, jitter) = (rng.u64(100_000..900_000), 1 << rng.u32(..18));
                     let mut dice = rng.fork();
                     world.set_load(iter::repeat_with(move || (free + dice.u64(..jitter), busy)));
                 }
-                Trouble::SlowGpios => {
-                    let half = rng.u64(25_000..150_000);
-                    (world.host.call, world.host.sleeps) = ((half, half), true);
+                // Posted writes would not show among such calls, but no real bridge is that slow.
+                SlowGpios if has_run || machine.posting == "never" => {
+                    let half = rng.u64(25_000..150_000) * 100 / world.slowness;
+                    world.host.call = (half, half);
                 }
-                Trouble::UselessClock => world.set_resolution(MS << rng.u32(..3)),
+                UselessClock => world.set_counter(1000 >> rng.u32(..3)),
+                PowerCuts if world.twin.is_none() => world.twin = Some(world.board.clone()),
                 _ => {}
             }
         }
-        // The driver then takes frames for good, and says so in the log.
-        if self.has(&[Trouble::SlowGpios, Trouble::UselessClock]) {
+        // The driver may then take frames for good, and says so in the log.
+        let may_seem_slow = !has_run && self.has(&[Starvation]) && world.host.call.0 > 300;
+        if may_seem_slow || self.has(&[SlowGpios, UselessClock]) {
             tell_all(world, "patient");
         }
-        reads == "waiting"
     }
 
     /// Lets one of the troubles strike soon. Returns what was done, and to which chip.
@@ -151,27 +185,33 @@ impl Weather {
             rng.usize(..world.chips),
             rng.u32(..1 << rng.clone().u32(2..10)),
         );
+        let soon = world.now + 3000 * u64::from(call);
         let command = match rng.choice(&self.0)? {
-            Trouble::Hitches if self.may_post() && rng.bool() => format!("lag {call}"),
+            Trouble::Hitches if rng.bool() => format!("lag {call}"),
             Trouble::Hitches => format!("stall {call}"),
             Trouble::Errors => format!("fail {call} {}", [1, 1, 2, 7, 100_000][rng.usize(..5)]),
-            Trouble::Posting if self.may_post() => format!(
-                "post {} {call}",
-                ["never", "pushing", "waiting"][rng.usize(..3)]
-            ),
-            Trouble::PowerCuts => match rng.u32(..3) {
-                0 => "power-cycle".into(),
-                1 => format!("power-cycle {call}"),
-                _ => format!("flip {} {}", rng.u32(..32), rng.u32(..4)),
-            },
+            Trouble::PowerCuts => {
+                let command = match rng.u32(..3) {
+                    0 => "power-cycle".into(),
+                    1 => format!("power-cycle {call}"),
+                    _ => format!("flip {} {}", rng.u32(..32), rng.u32(..4)),
+                };
+                world.board.control(world.now, chip, &command).unwrap();
+                return Some((chip, command));
+            }
+            Trouble::Speeds if !self.has(&[Trouble::SlowGpios]) => {
+                let slowness = random_slowness(rng);
+                world.speed_change = Some((soon, slowness));
+                return Some((chip, format!("slowness {slowness}")));
+            }
             Trouble::Clocks if !self.has(&[Trouble::UselessClock]) => {
-                let resolution = [1, 52, WATCH_CRYSTAL][rng.usize(..3)];
-                world.clock_change = Some((world.now + 3000 * u64::from(call), resolution));
-                return Some((chip, format!("clock {resolution}")));
+                let hz = [random_counter(rng), CRYSTAL_HZ][rng.usize(..2)];
+                world.clock_change = Some((soon, hz));
+                return Some((chip, format!("clock {hz} Hz")));
             }
             _ => return None,
         };
-        world.board.control(world.now, chip, &command).unwrap();
+        world.control_both(chip, &command);
         Some((chip, command))
     }
 }

@@ -2,9 +2,18 @@
 
 //! A host with the chip model on its GPIOs, in simulated time.
 
-use ht162x_logic::port::{Line, Port};
-use ht162x_model::{Board, Chip, Failed, Part, Supply};
-use std::{cell::RefCell, marker::PhantomData, rc::Rc};
+use fastrand::Rng;
+use ht162x_logic::port::{Attachment, Line, Port};
+use ht162x_model::{Board, Chip, Failed, Part, Supply, MAX_CHIPS};
+use std::{cell::RefCell, marker::PhantomData, mem, rc::Rc};
+
+/// The rates of real counters: a Pi 1's, an i.MX6's, a Pi 3's, an Allwinner's, a Pi 4's, and one that
+/// does not round.
+pub const FINE_COUNTERS_HZ: [u64; 6] = [
+    1_000_000, 3_000_000, 19_200_000, 24_000_000, 54_000_000, EXACT_HZ,
+];
+pub const EXACT_HZ: u64 = 1_000_000_000;
+pub const CRYSTAL_HZ: u64 = 32_768;
 
 /// How the host behaves; times are in nanoseconds.
 #[derive(Clone, Copy, Debug)]
@@ -12,11 +21,17 @@ pub struct Host {
     pub hz: u32,
     /// The part of a GPIO call before it reaches the controller, and the part after.
     pub call: (u64, u64),
-    /// Whether the GPIOs sleep, and so are not read back.
-    pub sleeps: bool,
-    /// What reading the clock costs, and what it is rounded down to.
+    /// What a read of a line costs beyond that, and a write to DATA.
+    pub read_extra: u64,
+    pub data_extra: u64,
+    /// One in eight calls and readings of the clock takes up to this much longer, as by a cache miss.
+    pub jitter: u64,
+    pub attachment: Attachment,
+    /// Whether a write that changes no level returns at once, as through a regmap's cache.
+    pub skips_unchanged: bool,
+    /// What reading the clock costs, and the rate of the counter behind it.
     pub read: u64,
-    pub resolution: u64,
+    pub counter_hz: u64,
     pub rd: bool,
     /// Whether it offers to set WR and DATA in one call.
     pub pairs: bool,
@@ -25,9 +40,13 @@ pub struct Host {
 pub const HOST: Host = Host {
     hz: 150_000,
     call: (150, 100),
-    sleeps: false,
+    read_extra: 0,
+    data_extra: 0,
+    jitter: 0,
+    attachment: Attachment::Unknown,
+    skips_unchanged: false,
     read: 50,
-    resolution: 1,
+    counter_hz: EXACT_HZ,
     rd: true,
     pairs: false,
 };
@@ -35,20 +54,50 @@ pub const HOST: Host = Host {
 /// For how long the CPU is free, and then taken away, over and over.
 pub type Load = Box<dyn Iterator<Item = (u64, u64)>>;
 
+/// What has happened around the pins since this was last taken.
+#[derive(Debug, Default)]
+pub struct Trace {
+    /// DATA at each rising edge of WR since a CS line last fell.
+    pub bits: Vec<bool>,
+    /// The time from before the last edge of WR but one, until the clock was read after the last.
+    pub last_phase: u64,
+    pub has_sped_up: bool,
+    pub has_clock_changed: bool,
+    /// Whether a write has taken so long that a controller could be too slow for a phase.
+    pub has_slow_calls: bool,
+    /// Whether a write has failed, and whether another has too, so that CS may have stayed low.
+    has_failed: bool,
+    pub has_failed_twice: bool,
+}
+
 pub struct World {
     pub board: Board,
+    /// While power cuts are about: a copy of the board that has none, and so shows what was sent.
+    pub twin: Option<Board>,
     pub chips: usize,
     pub now: u64,
     pub host: Host,
-    /// How often a line has been read.
+    /// How often a line has been read, and how often written.
     pub reads: usize,
+    pub writes: usize,
+    /// How many times longer than `host` says the CPU takes, in percent.
+    pub slowness: u64,
+    /// When the CPU's speed changes, and to which slowness.
+    pub speed_change: Option<(u64, u64)>,
+    pub trace: Trace,
+    /// When the clock was read before the last two edges of WR, and whether it is yet to be after them.
+    wr_writes: (u64, u64, bool),
+    last_reading: u64,
     /// When the clock last read exactly.
     epoch: u64,
-    /// When its resolution changes, and to what.
+    /// When its rate changes, and to what.
     pub clock_change: Option<(u64, u64)>,
     load: Load,
     /// When the CPU is next taken away, and for how long.
     interruption: (u64, u64),
+    /// What the host drives on each line.
+    levels: [Option<bool>; 6 * MAX_CHIPS],
+    rng: Rng,
 }
 
 impl World {
@@ -63,13 +112,22 @@ impl World {
         Self {
             chips: parts.map(add).map(Option::unwrap).count(),
             board,
+            twin: None,
+            trace: Trace::default(),
             now: 0,
             host,
             reads: 0,
+            writes: 0,
+            slowness: 100,
+            speed_change: None,
+            wr_writes: (0, 0, false),
+            last_reading: 0,
             epoch: 0,
             clock_change: None,
             load: Box::new(std::iter::empty()),
             interruption: (u64::MAX, 0),
+            levels: [None; 6 * MAX_CHIPS],
+            rng: Rng::with_seed(seed),
         }
     }
 
@@ -78,8 +136,42 @@ impl World {
         self.plan(self.now);
     }
 
-    pub fn set_resolution(&mut self, resolution: u64) {
-        (self.host.resolution, self.epoch) = (resolution, self.now);
+    pub fn set_counter(&mut self, hz: u64) {
+        (self.host.counter_hz, self.epoch) = (hz, self.now);
+    }
+
+    pub fn set_slowness(&mut self, slowness: u64) {
+        self.trace.has_sped_up |= slowness < self.slowness;
+        self.slowness = slowness;
+    }
+
+    /// Gives a command to the model of `chip`, and to its twin.
+    pub fn control_both(&mut self, chip: usize, command: &str) {
+        for board in [&mut self.board].into_iter().chain(&mut self.twin) {
+            board.control(self.now, chip, command).unwrap();
+        }
+    }
+
+    /// Whether the host has `chip` selected.
+    pub fn is_selected(&mut self, chip: usize) -> bool {
+        self.board.socket(self.now, chip).driven(0) == Some(false)
+    }
+
+    /// The length of the counter's steps.
+    pub fn tick(&self) -> u64 {
+        EXACT_HZ.div_ceil(self.host.counter_hz)
+    }
+
+    /// Runs code that takes `ns` at the CPU's full speed.
+    fn execute(&mut self, ns: u64) {
+        if let Some((_, slowness)) = self.speed_change.take_if(|(time, _)| *time <= self.now) {
+            self.set_slowness(slowness);
+        }
+        let jitter = match self.host.jitter {
+            most if most > 0 && self.rng.u8(..8) == 0 => self.rng.u64(..=most),
+            _ => 0,
+        };
+        self.spend(ns * self.slowness / 100 + jitter);
     }
 
     /// Lets the driver have `ns` of the CPU.
@@ -104,12 +196,13 @@ impl World {
 
     /// What the host's clock reads.
     pub fn clock(&mut self) -> u64 {
-        if let Some((_, resolution)) = self.clock_change.take_if(|(time, _)| *time <= self.now) {
-            self.set_resolution(resolution);
+        if let Some((_, hz)) = self.clock_change.take_if(|(time, _)| *time <= self.now) {
+            self.set_counter(hz);
+            self.trace.has_clock_changed = true;
         }
-        match self.host.resolution {
-            1 => self.now,
-            step => self.now - (self.now - self.epoch) % step,
+        match self.host.counter_hz {
+            EXACT_HZ => self.now,
+            hz => self.epoch + (self.now - self.epoch) * hz / EXACT_HZ * EXACT_HZ / hz,
         }
     }
 
@@ -138,19 +231,40 @@ impl<E: From<Failed>> Pins<E> {
     fn write(&mut self, line: Line, asserted: Option<bool>) -> Result<(), E> {
         let world = &mut *self.0.borrow_mut();
         let level = asserted.map(|asserted| asserted == (line == Line::Data));
-        world.spend(world.host.call.0);
-        let stall = world.board.set(world.now, number(line), level)?;
-        world.spend(world.host.call.1 + u64::from(stall));
+        if world.host.skips_unchanged && world.levels[number(line)] == level && level.is_some() {
+            world.execute(100);
+            return Ok(());
+        }
+        let start = world.now;
+        world.writes += 1;
+        world.execute(world.host.call.0 + world.host.data_extra * u64::from(line == Line::Data));
+        world.levels[number(line)] = None;
+        if let Some(twin) = &mut world.twin {
+            _ = twin.set(world.now, number(line), level);
+        }
+        let stall = world
+            .board
+            .set(world.now, number(line), level)
+            .inspect_err(|_| {
+                world.trace.has_failed_twice = mem::replace(&mut world.trace.has_failed, true);
+            })?;
+        world.levels[number(line)] = level;
+        world.execute(world.host.call.1);
+        world.spend(stall.into());
+        world.trace.has_slow_calls |= world.now - start > 20_000;
         Ok(())
     }
 
     fn read(&mut self, line: Line) -> bool {
         let world = &mut *self.0.borrow_mut();
         world.reads += 1;
-        world.spend(world.host.call.0);
+        world.execute(world.host.call.0 + world.host.read_extra);
         loop {
+            if let Some(twin) = &mut world.twin {
+                twin.get(world.now, number(line));
+            }
             if let Some(level) = world.board.get(world.now, number(line)) {
-                world.spend(world.host.call.1);
+                world.execute(world.host.call.1);
                 return level;
             }
             world.spend(20);
@@ -163,7 +277,11 @@ impl<E: From<Failed>> Port for Pins<E> {
 
     fn now(&mut self) -> u64 {
         let world = &mut *self.0.borrow_mut();
-        world.spend(world.host.read);
+        world.execute(world.host.read);
+        if let (before_last, _, is_open @ true) = &mut world.wr_writes {
+            (world.trace.last_phase, *is_open) = (world.now - *before_last, false);
+        }
+        world.last_reading = world.now;
         world.clock()
     }
 
@@ -180,22 +298,36 @@ impl<E: From<Failed>> Port for Pins<E> {
         self.0.borrow().host.rd
     }
 
+    fn attachment(&self, _: Line) -> Attachment {
+        self.0.borrow().host.attachment
+    }
+
     fn drive(&mut self, line: Line, asserted: bool) -> Result<(), E> {
         self.write(line, Some(asserted))
     }
 
     fn set(&mut self, line: Line, asserted: bool) -> Result<(), E> {
-        self.write(line, Some(asserted))
+        self.write(line, Some(asserted))?;
+        let world = &mut *self.0.borrow_mut();
+        let is_selected = (0..world.chips).any(|chip| world.levels[6 * chip] == Some(false));
+        match (line, asserted) {
+            (Line::Cs(_), true) => world.trace.bits.clear(),
+            (Line::Wr, _) if is_selected => {
+                world.wr_writes = (world.wr_writes.1, world.last_reading, true);
+                let bit = (!asserted).then_some(world.levels[2] == Some(true));
+                world.trace.bits.extend(bit);
+            }
+            _ => {}
+        }
+        Ok(())
     }
 
     fn can_set_both(&self) -> bool {
         self.0.borrow().host.pairs
     }
 
-    fn complete(&mut self, line: Line) {
-        if !self.0.borrow().host.sleeps {
-            self.read(line);
-        }
+    fn read_back(&mut self, line: Line) {
+        self.read(line);
     }
 
     fn release_data(&mut self) -> Result<(), E> {

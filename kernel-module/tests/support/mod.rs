@@ -4,7 +4,7 @@
 
 mod host;
 
-pub use host::{Host, Pins, World, HOST};
+pub use host::{Host, Pins, Trace, World, CRYSTAL_HZ, EXACT_HZ, FINE_COUNTERS_HZ, HOST};
 
 use fastrand::Rng;
 use ht162x_logic::{
@@ -96,6 +96,10 @@ impl Rig {
         self.driver.step(&mut self.wire.borrow_mut(), &self.content)
     }
 
+    pub fn review_overruns(&mut self) -> bool {
+        self.driver.review_overruns(&self.wire.borrow())
+    }
+
     pub fn settle(&mut self) -> Result<(), Failed> {
         for _ in 0..10_000 {
             if self.step()? == Step::Settled {
@@ -185,7 +189,7 @@ impl Rig {
         let (record, counters) = (self.record(), self.driver.counters());
         assert_eq!(record.first_violation, None, "{}", self.chip.name);
         let broken = (record.stretched + record.cut_short) as usize;
-        assert!(broken <= counters.resends + counters.errors || self.driver.excuse().is_some());
+        assert!(broken <= counters.resends + counters.errors || self.driver.warning().is_some());
         let ram: Vec<u8> = (0..self.chip.addresses)
             .map(|at| self.content.ram.nibble(at))
             .collect();

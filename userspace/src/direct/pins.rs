@@ -5,8 +5,8 @@
 use crate::{
     controllers,
     logic::{
-        gauge::USABLE_TICK_NS,
-        port::{Line, Port},
+        port::{Attachment, Line, Port},
+        tick::USABLE_NS,
     },
 };
 use anyhow::{anyhow, bail, ensure, Context, Error, Result};
@@ -120,6 +120,8 @@ fn request(pins: &[Pin]) -> Result<Rc<Request>> {
 pub struct Pins {
     pins: Vec<Pin>,
     chips: usize,
+    /// One for each pin, from when they are first claimed.
+    attachments: Vec<Attachment>,
     /// One for each pin while they are claimed.
     requests: Vec<Rc<Request>>,
     /// If WR and DATA can be in one request: WR asserted, with DATA low and high.
@@ -137,6 +139,7 @@ impl Pins {
         Self {
             pins: wiring.all().cloned().collect(),
             chips: wiring.cs.len(),
+            attachments: Vec::new(),
             requests: Vec::new(),
             both: is_pair.then(|| [false, true].map(values)),
         }
@@ -151,6 +154,13 @@ impl Pins {
             requests.resize(first + count, request(&self.pins[first..][..count])?);
         }
         self.requests = requests;
+        for (index, pin) in self.pins.iter().enumerate().skip(self.attachments.len()) {
+            let mut earlier = self.pins[..index].iter().zip(&self.attachments);
+            let known = earlier.find(|(other, _)| other.controller == pin.controller);
+            let attachment =
+                known.map_or_else(|| controllers::attachment(&pin.controller), |it| *it.1);
+            self.attachments.push(attachment);
+        }
         Ok(())
     }
 
@@ -196,7 +206,7 @@ impl Port for Pins {
     /// A program has no other measure of time than that clock.
     fn delay(&mut self, ns: u64, tick: u64) -> Result<()> {
         ensure!(
-            tick <= USABLE_TICK_NS,
+            tick <= USABLE_NS,
             "the kernel's clocksource moves in steps of {} us, which cannot time the chip; \
              choose a finer one, or use the module",
             tick / 1000
@@ -212,6 +222,11 @@ impl Port for Pins {
 
     fn has_rd(&self) -> bool {
         self.index(Line::Rd) < self.pins.len()
+    }
+
+    fn attachment(&self, line: Line) -> Attachment {
+        let attachment = self.attachments.get(self.index(line));
+        attachment.copied().unwrap_or(Attachment::Unknown)
     }
 
     /// That also sets the other line of a pair as it was last driven, which is at rest. The logic
@@ -243,8 +258,7 @@ impl Port for Pins {
         })
     }
 
-    /// A read cannot overtake posted writes.
-    fn complete(&mut self, line: Line) {
+    fn read_back(&mut self, line: Line) {
         let _ = self.call(line, |pin, request| request.value(pin.offset));
     }
 

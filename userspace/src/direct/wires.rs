@@ -5,7 +5,7 @@
 use super::pins::{Pins, Wiring};
 use crate::logic::{
     engine::{Engine, Host},
-    port::{Line, Port},
+    port::{Attachment, Line, Port},
     wire::Wire,
 };
 use anyhow::{Error, Result};
@@ -61,6 +61,10 @@ impl Port for NoPins {
         false
     }
 
+    fn attachment(&self, _: Line) -> Attachment {
+        Attachment::Sleeping
+    }
+
     fn drive(&mut self, _: Line, _: bool) -> Result<()> {
         Ok(())
     }
@@ -69,7 +73,7 @@ impl Port for NoPins {
         Ok(())
     }
 
-    fn complete(&mut self, _: Line) {}
+    fn read_back(&mut self, _: Line) {}
 
     fn release_data(&mut self) -> Result<()> {
         Ok(())

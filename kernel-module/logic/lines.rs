@@ -1,0 +1,344 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! GPIO calls that return only once the pin has moved, and what they cost.
+//!
+//! Two things are learnt about the controllers of WR and DATA. Whether a write needs a read after it
+//! is settled once, by [`Lines::survey`]. Whether a controller is too slow follows from its cheapest
+//! write so far, which no load can raise.
+
+use super::{
+    pace::MAX_PHASE_NS,
+    port::{Attachment, Line, Port},
+    tick::Tick,
+};
+use core::fmt;
+
+/// A controller whose every write takes this long is too slow: a low phase of WR is measured across
+/// three writes, and those of an expander vary by a third.
+const SLOW_WRITE_NS: u64 = 30_000;
+
+/// So many slow writes in a row are no longer a passing hitch.
+const SLOW_WRITES: u8 = 64;
+
+/// The writes of one run of the survey. A fine clock's rounding then errs by 125 ns a write at most.
+const RUN_WRITES: u64 = 16;
+
+/// The survey takes the quickest of this many runs, since any one may be interrupted.
+const RUNS: u32 = 3;
+
+/// What a read may cost beyond a write without having crossed a bridge. PCIe takes 1000.
+const NEAR_READ_NS: u64 = 400;
+
+/// Why the datasheets' timing cannot be kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TimingWarning {
+    /// The GPIO calls alone can overrun a phase, so frames go out whole.
+    SlowGpios,
+    /// The GPIO calls were quick enough once and no longer are, so nothing lands.
+    SlowedGpios,
+    /// The clock moves in steps of this many microseconds.
+    CoarseClock(u32),
+}
+
+impl fmt::Display for TimingWarning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let outcome = match self {
+            Self::SlowGpios => write!(f, "the GPIOs are too slow to").map(|()| "carrying on"),
+            Self::SlowedGpios => write!(f, "the GPIOs have become too slow to")
+                .map(|()| "writes time out while that lasts"),
+            Self::CoarseClock(us) => {
+                write!(f, "a clocksource with steps of {us} us cannot").map(|()| "carrying on")
+            }
+        }?;
+        write!(f, " keep WR phases under 125 us; {outcome}")
+    }
+}
+
+/// Two readings of the clock, between which a pin has moved.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Edge {
+    pub(super) earliest: u64,
+    pub(super) latest: u64,
+}
+
+/// What is known of the writes to one line.
+#[derive(Clone, Copy, Debug)]
+struct Writes {
+    need_read: bool,
+    /// The least that a write has taken, with its read. Only writes that change the level count,
+    /// because many drivers send nothing for the others.
+    cheapest: u64,
+    slow_in_a_row: u8,
+}
+
+impl Writes {
+    const UNKNOWN: Self = Self {
+        need_read: true,
+        cheapest: u64::MAX,
+        slow_in_a_row: 0,
+    };
+}
+
+/// What is known of WR and DATA.
+#[derive(Clone, Copy, Debug)]
+struct Knowledge {
+    is_surveyed: bool,
+    wr: Writes,
+    data: Writes,
+}
+
+impl Knowledge {
+    /// The cheapest write to the slower line.
+    fn cost(&self) -> u64 {
+        self.wr.cheapest.max(self.data.cheapest)
+    }
+}
+
+/// A port, with what has been learnt about its GPIOs and its clock.
+pub(super) struct Lines<P> {
+    pub(super) port: P,
+    pub(super) tick: Tick,
+    /// The last reading of the clock.
+    pub(super) time: u64,
+    known: Knowledge,
+    /// What was known before this frame. It comes back if the clock proves to have measured wrongly.
+    known_before: Knowledge,
+    frames: u8,
+}
+
+impl<P: Port> Lines<P> {
+    pub(super) fn new(port: P) -> Self {
+        let known = Knowledge {
+            is_surveyed: false,
+            wr: Writes::UNKNOWN,
+            data: Writes::UNKNOWN,
+        };
+        Self {
+            port,
+            tick: Tick::default(),
+            time: 0,
+            known,
+            known_before: known,
+            frames: 0,
+        }
+    }
+
+    /// Measures a fine clock before a frame.
+    pub(super) fn begin_frame(&mut self) {
+        if self.tick.is_fine() {
+            self.tick = self.tick.measure(&mut self.port);
+        }
+        self.known_before = self.known;
+    }
+
+    /// Looks at the clock after a frame. Tells whether the frame's waits have relied on a fine clock
+    /// that has been swapped for a coarser one.
+    pub(super) fn end_frame(&mut self) -> bool {
+        let before = self.tick;
+        let has_grown = before.is_fine() && before.has_grown(&mut self.port);
+        // Waiting for a coarse clock's step takes from the little time that a busy CPU has for frames.
+        self.frames = self.frames.wrapping_add(1);
+        let is_due = self.frames % 16 == 0 || self.known.cost() != self.known_before.cost();
+        if !before.is_usable() || !before.is_fine() && is_due {
+            self.tick = before.measure(&mut self.port);
+        }
+        if has_grown || !before.is_usable() || !self.tick.is_usable() {
+            self.known = self.known_before;
+        }
+        has_grown
+    }
+
+    /// Gets to know WR and DATA, the first time that the clock allows it. All CS lines are high, so
+    /// the chips ignore the pulses. WR is high and DATA is at `data`, before and afterwards.
+    pub(super) fn survey(&mut self, data: bool) -> Result<(), P::Error> {
+        if self.known.is_surveyed || !self.tick.is_usable() {
+            return Ok(());
+        }
+        self.survey_line(Line::Wr, false)?;
+        if self.port.can_set_both() {
+            self.known.data = self.known.wr;
+        } else {
+            self.survey_line(Line::Data, data)?;
+        }
+        self.known.is_surveyed = true;
+        Ok(())
+    }
+
+    fn survey_line(&mut self, line: Line, level: bool) -> Result<(), P::Error> {
+        let attachment = self.port.attachment(line);
+        let mut need_read = attachment != Attachment::Sleeping;
+        if attachment == Attachment::Unknown && self.tick.is_fine() {
+            self.learn_cost(line, level, false)?;
+            need_read = self.has_dear_reads(line, level)?;
+        }
+        self.learn_cost(line, level, need_read)
+    }
+
+    fn learn_cost(&mut self, line: Line, level: bool, need_read: bool) -> Result<(), P::Error> {
+        *self.writes(line) = Writes {
+            need_read,
+            ..Writes::UNKNOWN
+        };
+        for level in pulses(level) {
+            self.now();
+            self.toggle(line, level)?;
+        }
+        Ok(())
+    }
+
+    /// Compares reads with writes, which take as long a way through the software on a CPU of any
+    /// speed. If writes are posted, a read takes a round trip or has to wait for the write.
+    fn has_dear_reads(&mut self, line: Line, level: bool) -> Result<bool, P::Error> {
+        // If every run is interrupted, this bound on the writes makes the reads look dear.
+        let mut writes = RUN_WRITES * (self.writes(line).cheapest + self.tick.0);
+        let mut both = u64::MAX;
+        // A run without reads comes last, in case the CPU speeds up meanwhile.
+        for _ in 0..RUNS {
+            both = both.min(self.time_run(line, level, true)?);
+            writes = writes.min(self.time_run(line, level, false)?);
+        }
+        Ok(both > 2 * writes + RUN_WRITES * NEAR_READ_NS)
+    }
+
+    fn time_run(&mut self, line: Line, level: bool, reads: bool) -> Result<u64, P::Error> {
+        self.flush(line);
+        let start = self.now();
+        for level in pulses(level) {
+            self.port.set(line, level)?;
+            if reads {
+                self.port.read_back(line);
+            }
+        }
+        Ok(self.now().saturating_sub(start))
+    }
+
+    /// Whether WR's phases of `phase` can be measured to be under the limit. With a useless clock, no
+    /// write can be timed, and a controller that sleeps is likely to be an expander.
+    pub(super) fn can_time(&self, phase: u64) -> bool {
+        if !self.tick.is_usable() {
+            let sleeps = |line| self.port.attachment(line) == Attachment::Sleeping;
+            return !sleeps(Line::Wr) && !sleeps(Line::Data);
+        }
+        let cost = self.known.cost();
+        cost < SLOW_WRITE_NS && phase + 3 * cost + 2 * self.tick.0 <= MAX_PHASE_NS
+    }
+
+    /// What keeps WR's phases of `phase` from being timed, if anything does.
+    pub(super) fn warning(&self, phase: u64) -> Option<TimingWarning> {
+        let Knowledge { wr, data, .. } = self.known;
+        if !self.tick.is_usable() {
+            let ns = u32::try_from(self.tick.0).unwrap_or(u32::MAX);
+            Some(TimingWarning::CoarseClock(ns / 1000))
+        } else if !self.can_time(phase) {
+            self.known.is_surveyed.then_some(TimingWarning::SlowGpios)
+        } else {
+            let has_slowed = wr.slow_in_a_row.max(data.slow_in_a_row) >= SLOW_WRITES;
+            has_slowed.then_some(TimingWarning::SlowedGpios)
+        }
+    }
+
+    /// The least that a write to WR takes, whatever the clock's rounding. It is 0 if a read follows,
+    /// since the edge can then fall anywhere.
+    #[inline(always)]
+    pub(super) fn least_wr_cost(&self) -> u64 {
+        if self.known.wr.need_read {
+            return 0;
+        }
+        self.known.wr.cheapest.saturating_sub(self.tick.0)
+    }
+
+    /// Changes the level of WR or DATA. The edge is timed from the last reading of the clock.
+    #[inline(always)]
+    pub(super) fn toggle(&mut self, line: Line, asserted: bool) -> Result<Edge, P::Error> {
+        self.port.set(line, asserted)?;
+        Ok(self.complete_edge(line))
+    }
+
+    /// Asserts WR and changes DATA in one call, which is timed as by [`Self::toggle`].
+    #[inline(always)]
+    pub(super) fn toggle_both(&mut self, data: bool) -> Result<Edge, P::Error> {
+        self.port.set_both(data)?;
+        let edge = self.complete_edge(Line::Wr);
+        self.known.data = self.known.wr;
+        Ok(edge)
+    }
+
+    #[inline(always)]
+    fn complete_edge(&mut self, line: Line) -> Edge {
+        if self.writes(line).need_read {
+            self.flush(line);
+        }
+        let (earliest, latest) = (self.time, self.now());
+        let (cost, writes) = (latest.saturating_sub(earliest), self.writes(line));
+        writes.cheapest = writes.cheapest.min(cost);
+        writes.slow_in_a_row = if cost < SLOW_WRITE_NS {
+            0
+        } else {
+            writes.slow_in_a_row.saturating_add(1)
+        };
+        Edge { earliest, latest }
+    }
+
+    #[inline(always)]
+    fn writes(&mut self, line: Line) -> &mut Writes {
+        match line {
+            Line::Data => &mut self.known.data,
+            _ => &mut self.known.wr,
+        }
+    }
+
+    /// Changes an output without timing the call.
+    pub(super) fn set(&mut self, line: Line, asserted: bool) -> Result<(), P::Error> {
+        self.port.set(line, asserted).map(|()| self.flush(line))
+    }
+
+    /// Makes `line` an output.
+    pub(super) fn drive(&mut self, line: Line, asserted: bool) -> Result<(), P::Error> {
+        self.port.drive(line, asserted).map(|()| self.flush(line))
+    }
+
+    /// Makes DATA an input.
+    pub(super) fn release_data(&mut self) -> Result<(), P::Error> {
+        self.port.release_data().map(|()| self.flush(Line::Data))
+    }
+
+    /// A read cannot overtake posted writes. A controller that sleeps has waited for its own, and
+    /// reading an MCP23xxx would clear the interrupts of its other pins.
+    fn flush(&mut self, line: Line) {
+        if self.port.attachment(line) != Attachment::Sleeping {
+            self.port.read_back(line);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn now(&mut self) -> u64 {
+        self.time = self.port.now();
+        self.time
+    }
+
+    /// Spins for at least `ns`.
+    pub(super) fn pause(&mut self, ns: u64) -> Result<(), P::Error> {
+        let until = self.now() + ns;
+        self.wait(until, ns)
+    }
+
+    /// Spins until a reading of the clock plus some time, `until`, has surely passed. With a coarse
+    /// clock it spins for `ns` instead.
+    #[inline(always)]
+    pub(super) fn wait(&mut self, until: u64, ns: u64) -> Result<(), P::Error> {
+        if self.tick.is_fine() {
+            while self.time < until + self.tick.0 {
+                self.now();
+            }
+        } else {
+            self.port.delay(ns, self.tick.0)?;
+            self.now();
+        }
+        Ok(())
+    }
+}
+
+/// The levels of one run of the survey, for a line that is at `level` before and afterwards.
+fn pulses(level: bool) -> impl Iterator<Item = bool> {
+    (0..RUN_WRITES).map(move |count| level == (count % 2 == 1))
+}
