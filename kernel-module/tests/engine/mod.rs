@@ -9,6 +9,7 @@ mod blinking;
 mod display;
 mod glass;
 mod oracle;
+mod pins;
 mod seat;
 mod simulation;
 mod user;

@@ -14,7 +14,7 @@ use ht162x_logic::{
     time::NEVER,
     Refusal,
 };
-use ht162x_model::Source;
+use ht162x_model::{Socket, Source};
 use std::{collections::VecDeque, mem};
 
 /// The longest that anything takes in calm weather, with four big chips and their writers on a bus.
@@ -74,8 +74,11 @@ pub struct Seat {
     pub oracle: Oracle,
     pub life: Life,
     pub excuses: Excuses,
-    /// Whether the chip may have lost something without the driver's knowledge.
+    /// Whether the chip may have lost something without the driver's knowledge. Until that has had
+    /// time to heal, all promises are checked on its twin.
     pub is_hurt: bool,
+    /// Whether a user has asked for dark glass, and that may still be on its way.
+    pub may_go_dark: bool,
     /// That of the watchdog, while it runs.
     pub timeout: Option<u64>,
     pub next_timeout: u64,
@@ -101,6 +104,7 @@ impl Seat {
             life: Life::Waking,
             excuses,
             is_hurt: false,
+            may_go_dark: true,
             timeout: None,
             next_timeout: 1000 * MS,
             writers: VecDeque::new(),
@@ -117,6 +121,7 @@ impl Seat {
     pub fn wake(&mut self) {
         self.display.engine.borrow_mut().wake(&self.display);
         (self.life, self.is_hurt) = (Life::Waking, self.excuses.cuts);
+        self.may_go_dark = true;
         self.note_staged(Action::Beep(0));
         self.postpone();
         self.act(Action::Flush);
@@ -126,6 +131,7 @@ impl Seat {
     pub fn park(&mut self, parked: Parked) {
         assert!(self.display.desk(|desk| desk.park(parked)));
         self.life = Life::Parking(parked);
+        self.may_go_dark |= parked == Parked::Standby;
         self.display.deadline.set(NEVER);
         self.act(Action::Flush);
     }
@@ -164,7 +170,8 @@ impl Seat {
             self.display.now(),
             matches!(self.life, Life::Waking | Life::Running),
         );
-        let feeds = self.display.socket(|socket, _| socket.chip.record.feeds);
+        let feeds = self.sent(|socket, _| socket.chip.record.feeds);
+        self.may_go_dark |= matches!(action, Action::State("blank" | "standby"));
         match user::perform(&self.display, &action) {
             Ok(()) => self.note_staged(action),
             Err(Error::Waiting(ticket)) => {
@@ -188,6 +195,7 @@ impl Seat {
     }
 
     pub fn note_staged(&mut self, action: Action) {
+        self.may_go_dark |= matches!(action, Action::Switch("blank"));
         self.note_change(&action);
         self.settling = self.display.now();
         self.oracle.stage(action);
@@ -278,9 +286,8 @@ impl Seat {
 
     fn succeed(&mut self, writer: &Writer) {
         let ((ram, settings), source) = (self.chip(), self.source());
-        let (glass, life, is_hurt) = (self.oracle.glass.clone(), self.life, self.is_hurt);
+        let (glass, life) = (self.oracle.glass.clone(), self.life);
         let holds = |state: &State| match (life, &writer.action) {
-            _ if is_hurt => true,
             (_, Action::Ping) => true,
             // It may have landed just before, or just after, the parking began.
             (Life::Parking(_) | Life::Off(_), action) if !matches!(action, Action::Flush) => {
@@ -299,9 +306,9 @@ impl Seat {
         self.note_change(&writer.action);
         match writer.action {
             Action::Ping => {
-                let feeds = self.display.socket(|socket, _| socket.chip.record.feeds);
+                let feeds = self.sent(|socket, _| socket.chip.record.feeds);
                 assert!(
-                    feeds > writer.feeds || is_hurt,
+                    feeds != writer.feeds,
                     "a ping succeeds, but the chip is not fed"
                 );
             }
@@ -342,13 +349,23 @@ impl Seat {
             .set(timeout.map_or(NEVER, |timeout| self.display.now() + timeout));
     }
 
+    /// Looks at the chip as it would be if it had lost nothing.
+    fn sent<T>(&self, look: impl FnOnce(&mut Socket, u64) -> T) -> T {
+        let world = &mut *self.display.world.borrow_mut();
+        let twin = world.twin.as_mut().filter(|_| self.is_hurt);
+        let board = twin.unwrap_or(&mut world.board);
+        look(
+            board.socket(world.now, self.display.description.cs),
+            world.now,
+        )
+    }
+
     fn source(&self) -> Source {
-        self.display
-            .socket(|socket, _| socket.chip.registers.source)
+        self.sent(|socket, _| socket.chip.registers.source)
     }
 
     fn chip(&self) -> (Vec<u8>, Settings) {
-        self.display.socket(|socket, _| {
+        self.sent(|socket, _| {
             let (registers, part) = (&socket.chip.registers, socket.chip.part);
             let is_on_rc = self.display.description.settings.clock == Clock::Rc;
             let is_set_up =
@@ -396,7 +413,9 @@ impl Seat {
                     != 3;
             self.is_hurt &= !(heals && calm_for(self.healing) > period + BOUND);
             let is_idle = self.writers.is_empty() && self.display.due.get() > now;
-            if is_idle && !self.is_hurt && calm_for(self.settling) > BOUND {
+            let has_landed = is_idle && self.display.desk(|desk| desk.has_landed());
+            self.may_go_dark &= !(has_landed && state.settings.state == "on");
+            if is_idle && calm_for(self.settling) > BOUND {
                 let (ram, settings) = self.chip();
                 assert_eq!(ram, sight.reading.0, "the glass stays wrong");
                 assert_eq!(
@@ -485,7 +504,7 @@ impl Seat {
     }
 
     fn check_watchdog(&mut self, now: u64) -> bool {
-        let (bites, garbled) = self.display.socket(|socket, now| {
+        let (bites, garbled) = self.sent(|socket, now| {
             let is_low = !socket.irq(now).0;
             (
                 is_low && socket.chip.registers.watchdog_ms() > 0,
@@ -495,7 +514,6 @@ impl Seat {
         let is_blocked = self.excuses.blocks && self.excuses.calm_since == NEVER;
         if mem::replace(&mut self.garbled, garbled) != garbled
             || is_blocked
-            || self.is_hurt
             || self.life == Life::Waking
         {
             self.may_bite_until = now + BOUND;
@@ -510,10 +528,7 @@ impl Seat {
             return false;
         }
         let is_overdue = now.saturating_sub(deadline.max(self.excuses.calm_since)) > BOUND;
-        assert!(
-            bites || !is_overdue || self.is_hurt,
-            "the watchdog does not bite"
-        );
+        assert!(bites || !is_overdue, "the watchdog does not bite");
         bites || is_overdue
     }
 }

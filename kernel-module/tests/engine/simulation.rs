@@ -6,6 +6,7 @@ use super::{
     display::{describe, Display, Error},
     glass::Glass,
     oracle::{Action, Oracle},
+    pins::Watch,
     seat::{Excuses, Life, Seat, BOUND},
     user,
     weather::{Machine, Trouble, Weather},
@@ -22,7 +23,7 @@ use ht162x_logic::{
 };
 use std::{
     cell::RefCell,
-    env,
+    env, mem,
     rc::Rc,
     thread,
     time::{Duration, Instant},
@@ -48,6 +49,8 @@ struct Simulation {
     seats: Vec<Seat>,
     weather: Weather,
     machine: Machine,
+    /// One for each chip; it outlasts the displays that are bound to the chip.
+    watches: Vec<Watch>,
     /// Whether a frame has been sent in calm.
     has_run: bool,
     /// The time spent on frames for the first display.
@@ -106,6 +109,7 @@ impl Simulation {
             wire: Wire::new(Pins::new(&world)),
             weather: Weather::default(),
             machine,
+            watches: chips.iter().map(|_| Watch::default()).collect(),
             has_run: false,
             sending: 0,
             seed,
@@ -338,8 +342,23 @@ impl Simulation {
             seat.display.send(&mut self.wire);
             self.sending += u64::from(index == 0) * (self.world.borrow().now - start);
             self.has_run |= self.weather.is_calm();
+            self.check_pins(index);
         }
         sends
+    }
+
+    /// After a frame for display `sender`.
+    fn check_pins(&mut self, sender: usize) {
+        let trace = mem::take(&mut self.world.borrow_mut().trace);
+        for (cs, (seat, watch)) in self.seats.iter().zip(&mut self.watches).enumerate() {
+            watch.check(
+                &mut self.world.borrow_mut(),
+                cs,
+                &trace,
+                cs == sender,
+                seat.may_go_dark,
+            );
+        }
     }
 }
 

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Judges what a chip has seen at its pins, after each frame on its bus.
+//!
+//! A waiver needs a cause that has struck in that very frame, and covers one kind of violation.
+
+use crate::support::{Trace, World};
+use ht162x_model::Violation::{self, *};
+use std::mem;
+
+const SYS_DIS: u64 = 1;
+
+/// The watch on one chip.
+#[derive(Default)]
+pub struct Watch {
+    /// Whether the driver cannot rule out a garbled command, and has yet to start the chip afresh.
+    may_restart: bool,
+    /// Whether its CS line could not be raised after the last frame, and whether that was a read.
+    is_stuck: bool,
+    is_reading: bool,
+    /// Whether its supply has dipped since the last violation that a dip has excused.
+    was_cut: bool,
+}
+
+impl Watch {
+    /// Checks chip `cs` after a frame, which was its `own` or another chip's.
+    pub fn check(
+        &mut self,
+        world: &mut World,
+        cs: usize,
+        trace: &Trace,
+        own: bool,
+        may_go_dark: bool,
+    ) {
+        let (tick, is_shared, is_selected) = (world.tick(), world.chips > 1, world.is_selected(cs));
+        let record = &mut world.board.socket(world.now, cs).chip.record;
+        let has_commands = own && trace.bits.starts_with(&[true, false, false]);
+        self.was_cut |= mem::take(&mut record.brown_outs) > 0;
+
+        for violation in mem::take(&mut record.kinds).into_iter().flatten() {
+            assert!(self.waives(violation, trace), "chip {cs}: {violation:?}");
+        }
+        assert!(
+            mem::take(&mut record.blackouts) == 0
+                || may_go_dark
+                || self.may_restart
+                || self.is_stuck,
+            "chip {cs} flickers"
+        );
+
+        if mem::take(&mut record.commands)[0] & SYS_DIS != 0 {
+            self.may_restart = false;
+        }
+        let clocks = trace.bits.len().saturating_sub(3);
+        let ends_on_a_command = clocks > 0 && matches!(clocks % 9, 0 | 8);
+        let may_be_garbled = ends_on_a_command && trace.last_phase + 2 * tick > 125_000;
+        let has_overrun = mem::take(&mut record.stretched) > 0;
+        let is_patient = world.board.socket(world.now, cs).chip.patient;
+        self.may_restart |= is_shared && own && trace.has_failed_twice
+            || has_commands && (may_be_garbled || trace.has_clock_changed)
+            || has_commands && is_patient && (has_overrun || trace.has_slow_calls);
+        self.is_stuck = is_shared && is_selected;
+        if own && !trace.bits.is_empty() {
+            self.is_reading = trace.bits.starts_with(&[true, true, false]);
+        }
+    }
+
+    fn waives(&mut self, violation: Violation, trace: &Trace) -> bool {
+        match violation {
+            ShortWr(_) => trace.has_sped_up || trace.has_clock_changed || self.is_stuck,
+            ShortRd(_) | ShortCs(_) | CsSetup(_) | CsHold(_) | DataSetup(_) | DataHold(_) => {
+                trace.has_clock_changed || self.is_stuck
+            }
+            // A chip that stays selected takes the other chips' frames for more of its own.
+            BadId(_) | ForeignCommand(_) | BadAddress(_) | StrayClock => self.is_stuck,
+            Contention => self.is_stuck && self.is_reading,
+            // The cut has come between the command that clears a counter and the one that starts it.
+            NotCleared => self.is_stuck || mem::take(&mut self.was_cut),
+            NoPower | Overdriven | ShortPowerOff(_) => false,
+        }
+    }
+}
