@@ -182,7 +182,7 @@ impl Client for Display {
             return time;
         }
         let warned = engine.excuse().as_ref().map(discriminant);
-        if let Some(time) = engine.send(wire) {
+        if let Some(time) = engine.send(self, wire) {
             self.watchdog.note_feeding(time);
         }
         if let Some(warning) = engine

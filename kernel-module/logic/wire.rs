@@ -17,7 +17,10 @@ const ID_WRITE: u32 = 0b101;
 const ID_READ: u32 = 0b110;
 
 /// A frame on slow GPIOs ends early after this long, so that a watchdog can be fed in between.
-const LONGEST_FRAME_NS: u64 = 50_000_000;
+const LONGEST_FRAME_NS: u32 = 50_000_000;
+
+/// The chips of a bus share this time, so that each has its next turn long before a write times out.
+const LONGEST_ROUND_NS: u32 = 160_000_000;
 
 /// In a phase that is longer by more than this, the CPU has mostly been elsewhere.
 const LONGEST_BUSY_CALLS_NS: u64 = 10_000;
@@ -185,7 +188,9 @@ impl<P: Port> Transfer<'_, P> {
         units: impl IntoIterator<Item = T>,
         mut send: impl FnMut(&mut Self, T) -> Outcome<P>,
     ) -> Outcome<P> {
-        let limit = self.signals.lines.time + LONGEST_FRAME_NS;
+        let lines = &self.signals.lines;
+        let share = LONGEST_ROUND_NS / (lines.port.chips() as u32).max(1);
+        let limit = lines.time + u64::from(share.min(LONGEST_FRAME_NS));
         for unit in units {
             send(self, unit)?;
             self.units += 1;

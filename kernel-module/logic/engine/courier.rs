@@ -229,7 +229,7 @@ impl<H: Host> Engine<H> {
     }
 
     /// Sends one frame. If that has fed the watchdog, returns a time before it.
-    pub fn send(&mut self, wire: &mut Wire<impl Port<Error = H::Error>>) -> Option<u64> {
+    pub fn send(&mut self, host: &H, wire: &mut Wire<impl Port<Error = H::Error>>) -> Option<u64> {
         if mem::take(&mut self.is_fresh) {
             wire.forget();
         }
@@ -237,7 +237,13 @@ impl<H: Host> Engine<H> {
             Some(_) => self.controller.feed(wire),
             None => self.controller.step(wire, &self.wanted),
         });
-        self.fed = (self.feeding).filter(|_| matches!(outcome, Ok(Step::Advanced)))?;
+        let step = outcome.as_ref().ok().copied();
+        // The writers get more time at once: on a shared bus, the next poll is a whole round away.
+        if self.feeding.is_none() && step.is_some_and(|step| self.attempts.is_progress(step)) {
+            let now = host.now();
+            host.desk(|desk| desk.progressed = now);
+        }
+        self.fed = self.feeding.filter(|_| step == Some(Step::Advanced))?;
         if let Some((_, goal @ Goal::Feed)) = &mut self.job {
             *goal = Goal::Fed;
         }
@@ -246,7 +252,7 @@ impl<H: Host> Engine<H> {
 
     /// Tells the desk how things stand. Returns whether that has ended the job.
     fn report(&mut self, layout: &Layout, desk: &mut Desk<H>, is_settled: bool, now: u64) -> bool {
-        let error = self.review(desk, now).err();
+        let error = self.review(now).err();
         if is_settled {
             desk.is_under_way = false;
             if let Some((time, busy)) = self.staged_at.take() {
@@ -286,15 +292,12 @@ impl<H: Host> Engine<H> {
         ended.is_some()
     }
 
-    /// Gives the writers more time if the last frame has earned it, and rests if that is due.
-    fn review(&mut self, desk: &mut Desk<H>, now: u64) -> Result<(), H::Error> {
+    /// Rests if the last frame calls for that, and returns its error.
+    fn review(&mut self, now: u64) -> Result<(), H::Error> {
         let Some(outcome) = self.outcome.take() else {
             return Ok(());
         };
         let step = outcome.as_ref().ok().copied();
-        if self.feeding.is_none() && step.is_some_and(|step| self.attempts.is_progress(step)) {
-            desk.progressed = now;
-        }
         if step.is_none_or(|step| self.attempts.needs_rest(step)) {
             let is_watching = matches!(self.wanted.settings.counter, Counter::Watchdog(_));
             self.resting_until = match self.job.is_some() || is_watching {

@@ -139,7 +139,7 @@ impl Display {
     }
 
     pub fn send(&self, wire: &mut Wire<Pins<Error>>) -> Option<u64> {
-        self.engine.borrow_mut().send(wire)
+        self.engine.borrow_mut().send(self, wire)
     }
 
     pub fn collect(&self, ticket: Ticket) -> Wait<Self> {

@@ -11,6 +11,7 @@ mod glass;
 mod oracle;
 mod pins;
 mod seat;
+mod shared_bus;
 mod simulation;
 mod user;
 mod weather;

@@ -74,6 +74,7 @@ pub struct World {
     pub board: Board,
     /// While power cuts are about: a copy of the board that has none, and so shows what was sent.
     pub twin: Option<Board>,
+    /// The number of CS lines. Those beyond the model's chips lead nowhere.
     pub chips: usize,
     pub now: u64,
     pub host: Host,
@@ -231,6 +232,10 @@ impl<E: From<Failed>> Pins<E> {
     fn write(&mut self, line: Line, asserted: Option<bool>) -> Result<(), E> {
         let world = &mut *self.0.borrow_mut();
         let level = asserted.map(|asserted| asserted == (line == Line::Data));
+        if number(line) >= world.levels.len() {
+            world.execute(world.host.call.0 + world.host.call.1);
+            return Ok(());
+        }
         if world.host.skips_unchanged && world.levels[number(line)] == level && level.is_some() {
             world.execute(100);
             return Ok(());
@@ -309,7 +314,7 @@ impl<E: From<Failed>> Port for Pins<E> {
     fn set(&mut self, line: Line, asserted: bool) -> Result<(), E> {
         self.write(line, Some(asserted))?;
         let world = &mut *self.0.borrow_mut();
-        let is_selected = (0..world.chips).any(|chip| world.levels[6 * chip] == Some(false));
+        let is_selected = world.levels.iter().step_by(6).any(|cs| *cs == Some(false));
         match (line, asserted) {
             (Line::Cs(_), true) => world.trace.bits.clear(),
             (Line::Wr, _) if is_selected => {
@@ -327,7 +332,11 @@ impl<E: From<Failed>> Port for Pins<E> {
     }
 
     fn read_back(&mut self, line: Line) {
-        self.read(line);
+        self.read(if number(line) < 6 * MAX_CHIPS {
+            line
+        } else {
+            Line::Wr
+        });
     }
 
     fn release_data(&mut self) -> Result<(), E> {

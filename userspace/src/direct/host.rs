@@ -284,7 +284,7 @@ impl Direct {
             }
             let went_on = match next {
                 Next::Send => self.claim(turn, wires.pins()).and_then(|signals| {
-                    wires.send(&mut engine);
+                    wires.send(self, &mut engine);
                     match heeds_signals {
                         true => signals.check(),
                         false => Ok(()),

@@ -30,10 +30,10 @@ impl Wires {
         }
     }
 
-    pub fn send(&mut self, engine: &mut Engine<impl Host<Error = Error>>) {
+    pub fn send<H: Host<Error = Error>>(&mut self, host: &H, engine: &mut Engine<H>) {
         match self {
-            Self::Real(wire) => engine.send(wire),
-            Self::Virtual(wire) => engine.send(wire),
+            Self::Real(wire) => engine.send(host, wire),
+            Self::Virtual(wire) => engine.send(host, wire),
         };
     }
 }
