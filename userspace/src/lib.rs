@@ -3,6 +3,7 @@
 //! The parts of `ht162xctl`. This library serves the tool and its tests; it is no stable API.
 
 pub mod chips;
+mod cleanup;
 pub mod cli;
 pub mod commands;
 mod controllers;
@@ -19,8 +20,9 @@ pub mod logic;
 pub mod map;
 pub mod node;
 pub mod number;
-mod signal;
+pub mod signal;
 mod sysfs;
+pub mod waiting;
 
 use std::{
     error, fmt,
@@ -29,8 +31,9 @@ use std::{
 
 /// Prints one line on standard error.
 pub fn complain(message: &str) {
-    // If that is closed too, the exit status is all that is left.
-    let _ = writeln!(io::stderr(), "ht162xctl: {message}");
+    let line = format!("ht162xctl: {message}\n");
+    // If standard error is closed too, the exit status is all that is left.
+    let _ = waiting::Output(io::stderr()).write_all(line.as_bytes());
 }
 
 /// A failure of which all has been said already.

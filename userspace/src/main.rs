@@ -3,8 +3,11 @@
 //! `ht162xctl`.
 
 use clap::error::ErrorKind;
-use ht162xctl::{cli::Cli, commands, complain, Reported};
-use std::{io, process::ExitCode};
+use ht162xctl::{cli::Cli, commands, complain, signal, waiting::Output, Reported};
+use std::{
+    io::{self, LineWriter},
+    process::ExitCode,
+};
 
 fn main() -> ExitCode {
     let cli = match Cli::read() {
@@ -30,12 +33,15 @@ fn main() -> ExitCode {
         }
     };
     let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
-    match commands::run(cli, &mut io::stdout().lock()) {
+    let result = commands::run(cli, &mut LineWriter::new(Output(io::stdout())));
+    let status = match result {
         Err(error) if error.is::<Reported>() => ExitCode::FAILURE,
         Err(error) if !error.downcast_ref().is_some_and(is_closed_pipe) => {
             complain(&format!("{error:#}"));
             ExitCode::FAILURE
         }
         _ => ExitCode::SUCCESS,
-    }
+    };
+    signal::die_if_caught();
+    status
 }

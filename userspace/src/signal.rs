@@ -1,69 +1,73 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Lets a command put the display back before a signal ends it.
+//! Lets a command put the display in order before a signal ends it.
+//!
+//! After [`catch`], a signal only makes [`check`] fail. The error unwinds the command, which cleans
+//! up, and [`die_if_caught`] then ends the process as the signal would have.
 
 use anyhow::{ensure, Result};
-use nix::{
-    poll::{poll, PollFd, PollFlags, PollTimeout},
-    sys::{
-        signal::{SigSet, SigmaskHow, Signal},
-        signalfd::{SfdFlags, SignalFd},
-    },
+use nix::sys::signal::{
+    SigSet, SigmaskHow,
+    Signal::{self, *},
 };
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use std::{
-    fs,
-    os::fd::{AsFd, BorrowedFd},
+    fs, process,
     sync::{
-        atomic::{AtomicBool, Ordering},
+        atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
         Arc, LazyLock,
     },
-    time::{Duration, Instant},
 };
 
-/// A signal that comes just before `poll()` does not end it, so no `poll()` is longer than this.
-const LONGEST_POLL_MS: u16 = 250;
+/// The signals with which users, shells, service managers and resource limits end a process.
+const FATAL: [Signal; 14] = [
+    SIGHUP, SIGINT, SIGQUIT, SIGABRT, SIGUSR1, SIGUSR2, SIGALRM, SIGTERM, SIGXCPU, SIGXFSZ,
+    SIGVTALRM, SIGPROF, SIGIO, SIGPWR,
+];
 
-/// Turns SIGINT, SIGTERM and SIGHUP into errors. Unlike [`Held`], it needs no `CONFIG_SIGNALFD`.
-pub struct Signals(Arc<AtomicBool>);
+/// The number of the last fatal signal that has come, or 0.
+static CAUGHT: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
-impl Signals {
-    pub fn catch() -> Result<Self> {
-        let caught = Arc::new(AtomicBool::new(false));
-        for signal in [SIGINT, SIGTERM, SIGHUP] {
-            signal_hook::flag::register(signal, Arc::clone(&caught))?;
-        }
-        Ok(Self(caught))
+static IS_CATCHING: AtomicBool = AtomicBool::new(false);
+
+/// Catches the fatal signals from now on. One that is ignored, as under `nohup`, stays ignored.
+pub fn catch() -> Result<()> {
+    if IS_CATCHING.swap(true, Relaxed) {
+        return Ok(());
     }
-
-    /// Waits up to `time` for one of `files`, and tells whether one is ready.
-    pub fn wait(&self, files: &mut [PollFd<'_>], time: Duration) -> Result<bool> {
-        let start = Instant::now();
-        loop {
-            ensure!(!self.0.load(Ordering::Relaxed), "interrupted");
-            let Some(left) = time.checked_sub(start.elapsed()) else {
-                return Ok(false);
-            };
-            let ms = (left.as_millis() + 1).min(LONGEST_POLL_MS.into()) as u16;
-            match poll(files, PollTimeout::from(ms)) {
-                Ok(0) | Err(nix::Error::EINTR) => {}
-                ready => return Ok(ready? > 0),
-            }
-        }
-    }
-}
-
-/// Those of the same signals that are not ignored, as SIGHUP is under `nohup`.
-static FATAL: LazyLock<SigSet> = LazyLock::new(|| {
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
     let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
-    let ignored = ignored.and_then(|hex| u64::from_str_radix(hex.trim(), 16).ok());
-    let is_heeded = |signal: &Signal| (ignored.unwrap_or(0) >> (*signal as u32 - 1)) & 1 == 0;
-    [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]
-        .into_iter()
-        .filter(is_heeded)
-        .collect()
-});
+    let ignored = ignored.and_then(|hex| u128::from_str_radix(hex.trim(), 16).ok());
+    for signal in FATAL.map(|signal| signal as i32) {
+        if (ignored.unwrap_or(0) >> (signal - 1)) & 1 == 0 {
+            signal_hook::flag::register_usize(signal, Arc::clone(&CAUGHT), signal as usize)?;
+        }
+    }
+    Ok(())
+}
+
+/// Whether a fatal signal has been caught.
+pub fn has_come() -> bool {
+    CAUGHT.load(Relaxed) != 0
+}
+
+/// Fails if a fatal signal has come, unless the command is cleaning up. It makes no system call.
+pub fn check() -> Result<()> {
+    ensure!(!has_come() || crate::cleanup::is_running(), "interrupted");
+    Ok(())
+}
+
+/// Dies of the signal that was caught, if any. A shell ends a loop only if its command dies so.
+pub fn die_if_caught() {
+    let signal = CAUGHT.load(Relaxed) as i32;
+    if signal == 0 {
+        return;
+    }
+    // The kernel lets no signal kill the first process of a container.
+    if process::id() != 1 {
+        _ = signal_hook::low_level::emulate_default_handler(signal);
+    }
+    process::exit(128 + signal);
+}
 
 /// Keeps some signals from this thread for as long as it lives, and then lets them act. Several can
 /// end in any order.
@@ -79,45 +83,7 @@ impl Blocked {
 
 impl Drop for Blocked {
     fn drop(&mut self) {
-        // It fails only for a mask that is invalid.
+        // Unblocking fails only for a mask that is invalid.
         let _ = self.0.thread_unblock();
-    }
-}
-
-/// Holds the fatal signals back for as long as it lives, and tells of them.
-pub struct Held {
-    pending: SignalFd,
-    _blocked: Blocked,
-}
-
-impl Held {
-    pub fn new() -> Result<Self> {
-        Ok(Self {
-            pending: SignalFd::with_flags(&FATAL, SfdFlags::SFD_NONBLOCK)?,
-            _blocked: Blocked::new(*FATAL)?,
-        })
-    }
-
-    /// Fails if one has come.
-    pub fn check(&self) -> Result<()> {
-        ensure!(self.pending.read_signal()?.is_none(), "interrupted");
-        Ok(())
-    }
-
-    /// Waits until one of `files` can be read, for `time` at most.
-    pub fn wait(&self, files: &[BorrowedFd<'_>], time: Duration) -> Result<()> {
-        let files = [self.pending.as_fd()]
-            .into_iter()
-            .chain(files.iter().copied());
-        let mut files: Vec<PollFd<'_>> = files
-            .map(|file| PollFd::new(file, PollFlags::POLLIN))
-            .collect();
-        let limit = (time.as_millis() + 1)
-            .try_into()
-            .unwrap_or(PollTimeout::MAX);
-        match poll(&mut files, limit) {
-            Ok(_) | Err(nix::Error::EINTR) => self.check(),
-            Err(error) => Err(error.into()),
-        }
     }
 }

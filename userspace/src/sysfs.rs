@@ -55,7 +55,7 @@ struct Sysfs {
     label: String,
     chip: &'static Chip,
     path: PathBuf,
-    /// The attribute that was written last. Finding it again would take a tenth of a frame's time.
+    /// The attribute that was opened last. Finding it again would take a tenth of a frame's time.
     written: RefCell<Option<(String, Access, File)>>,
 }
 
@@ -111,9 +111,9 @@ impl Backend for Sysfs {
         let access = self.access(name);
         let access = access.with_context(|| format!("{} has gone away", self.label))?;
         let file = OpenOptions::new().write(true).open(path)?;
-        file.write_all_at(value, 0)?;
+        let result = file.write_all_at(value, 0);
         self.written.replace(Some((name.into(), access, file)));
-        Ok(())
+        Ok(result?)
     }
 
     fn write_map(&self, name: &str, map: &[u8]) -> Result<()> {
@@ -147,6 +147,10 @@ impl Backend for Sysfs {
             format!("you have no permission to write to {}", self.label),
             "become root, or install 60-ht162x.rules and join the group ht162x",
         ))
+    }
+
+    fn is_in_reach(&self) -> bool {
+        self.written.borrow().is_some() && self.path.exists()
     }
 
     fn icons(&self) -> Vec<String> {

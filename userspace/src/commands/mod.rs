@@ -23,8 +23,7 @@ use crate::{
     glass::Panel,
     image,
     logic::ram::Ram,
-    map,
-    signal::Signals,
+    map, signal, waiting,
 };
 use anyhow::{ensure, Context, Result};
 use std::{fs::File, io::Write, os::unix::ffi::OsStrExt, path::Path, time::Duration};
@@ -110,9 +109,9 @@ fn beep(device: &Device, hz: u32, ms: u32) -> Result<()> {
         device.get("state")? != "standby",
         "the buzzer is silent in standby; set state to on"
     );
-    let signals = Signals::catch()?;
+    signal::catch()?;
     device.set("tone", hz.to_string())?;
-    let waited = signals.wait(&mut [], Duration::from_millis(ms.into()));
-    device.set("tone", "0")?;
+    let waited = waiting::for_input(&[], Duration::from_millis(ms.into()));
+    device.clean_up(|| device.set("tone", "0"))?;
     waited.map(drop)
 }

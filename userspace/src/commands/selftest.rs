@@ -10,7 +10,6 @@ use crate::{
     chips::elements,
     device::Device,
     logic::ram::{Element, Ram},
-    signal::Signals,
 };
 use anyhow::{bail, Result};
 use std::{io::Write, time::Duration};
@@ -23,8 +22,6 @@ type Mismatch = (Element, bool);
 
 pub fn run(device: &Device, out: &mut dyn Write) -> Result<()> {
     device.require("chip_ram")?;
-    // The test is over in a moment; it only must not be cut short.
-    let _signals = Signals::catch()?;
     let (readings, ticks) = device.borrow(|| {
         let readings: Result<Vec<_>> = PATTERNS.iter().map(|p| try_pattern(device, *p)).collect();
         Ok((readings?, time_base_ticks(device)?))
@@ -87,6 +84,6 @@ fn time_base_ticks(device: &Device) -> Result<Option<bool>> {
     };
     // It has to stop as well, or one that was started before the fault would pass.
     let obeys = ticks_at("128").and_then(|started| Ok(started && !ticks_at("0")?));
-    device.set("timebase_hz", &rate)?;
+    device.clean_up(|| device.set("timebase_hz", &rate))?;
     Ok(obeys.ok())
 }

@@ -41,6 +41,10 @@ pub trait Backend {
     /// Why writes would fail, and what to do about it.
     fn obstacle(&self) -> Option<(String, &'static str)>;
 
+    /// Whether a write that has failed may land later: this command has had access to the display,
+    /// and the display is still there.
+    fn is_in_reach(&self) -> bool;
+
     /// Sorted.
     fn icons(&self) -> Vec<String>;
 

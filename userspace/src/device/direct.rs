@@ -111,6 +111,10 @@ impl Backend for Direct {
         Some((format!("{error:#}"), remedy))
     }
 
+    fn is_in_reach(&self) -> bool {
+        Self::is_in_reach(self)
+    }
+
     fn icons(&self) -> Vec<String> {
         let mut names: Vec<String> = self
             .site

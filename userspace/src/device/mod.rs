@@ -9,9 +9,11 @@ mod direct;
 pub use backend::Backend;
 
 use crate::{
+    cleanup,
     fonts::{default_font, MAPS},
     glass::Glass,
     logic::{chip::Chip, engine::Access, font::Font, parse, ram::Ram},
+    signal,
 };
 use anyhow::{anyhow, bail, ensure, Result};
 use attributes::{attributes, explain, of_field};
@@ -183,6 +185,11 @@ impl Device {
         self.set_brightness(name, level)
     }
 
+    /// Runs `action` as [`cleanup::run`] does, for as long as the display is in reach.
+    pub fn clean_up(&self, action: impl Fn() -> Result<()>) -> Result<()> {
+        cleanup::run(|| self.backend.is_in_reach(), action)
+    }
+
     /// Runs `action` with the glass on, then puts back the RAM, the text, the icons and the state.
     pub fn borrow<T>(&self, action: impl FnOnce() -> Result<T>) -> Result<T> {
         let (ram, state, glass) = (self.image("ram")?, self.get("state")?, self.glass()?);
@@ -195,9 +202,11 @@ impl Device {
             .into_iter()
             .map(level)
             .collect::<Result<_>>()?;
+        signal::catch()?;
         self.set("state", "on")?;
         let result = action();
-        let restored = self.set_image(&ram).and_then(|()| {
+        let restored = self.clean_up(|| {
+            self.set_image(&ram)?;
             for (name, text) in texts.iter().filter(|(_, text)| !text.is_empty()) {
                 self.set_field(name, text)?;
             }

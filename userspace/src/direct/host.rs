@@ -5,7 +5,7 @@
 
 use super::{pins::Pins, site::Site, store::Store, wires::Wires};
 use crate::{
-    complain,
+    cleanup, complain,
     fonts::default_font,
     logic::{
         description::Description,
@@ -15,12 +15,11 @@ use crate::{
         time::{after_ms, NEVER, NOW},
         Refusal,
     },
-    signal::Held,
+    signal, waiting,
 };
 use anyhow::{anyhow, Error, Result};
 use nix::{
     errno::Errno,
-    poll::{poll, PollFd, PollFlags, PollTimeout},
     sys::{inotify::Inotify, time::TimeSpec},
     time::ClockId,
 };
@@ -44,8 +43,8 @@ const LOOK_MS: u32 = 500;
 
 struct Turn {
     store: Store,
-    /// From the first frame on. The stored state then says that the chip is in doubt.
-    signals: Option<Held>,
+    /// Whether the lines are claimed. The stored state then says that the chip is in doubt.
+    is_claimed: bool,
     /// `Some` once the chip has been sent the view; it tells whether the chip is sure to hold it.
     is_sure: Option<bool>,
     ends: u64,
@@ -66,6 +65,8 @@ pub struct Direct {
     /// Whether [`Self::change`] is running.
     is_changing: Cell<bool>,
     has_warned: Cell<bool>,
+    /// Whether this command has ever got as far as sending.
+    has_claimed: Cell<bool>,
     /// The field that this command blinks.
     pub attended: Cell<Option<usize>>,
     /// Wakes a stream when another command has changed something.
@@ -83,6 +84,7 @@ impl Direct {
             has_more: false.into(),
             is_changing: false.into(),
             has_warned: false.into(),
+            has_claimed: false.into(),
             attended: None.into(),
             news: OnceCell::new(),
             site,
@@ -135,10 +137,11 @@ impl Direct {
         }
         let news = self.news.get().and_then(Option::as_ref);
         loop {
+            signal::check()?;
             if self.chores_due() <= self.now() {
                 self.change(|| Ok(()))?;
             }
-            self.has_more.set(is_readable(input));
+            self.has_more.set(waiting::is_readable(input));
             if self.has_more.get() {
                 // Reading a terminal stops a command that is in the background.
                 self.has_more.set(!input.is_terminal());
@@ -171,10 +174,16 @@ impl Direct {
         Ok(())
     }
 
+    /// Whether this command has had the lines, and their controllers are still there.
+    pub fn is_in_reach(&self) -> bool {
+        let mut pins = self.site.wiring.iter().flat_map(|wiring| wiring.all());
+        self.has_claimed.get() && pins.all(|pin| pin.controller.exists())
+    }
+
     fn wait(&self, files: &[BorrowedFd<'_>], due: u64) -> Result<()> {
         match due.checked_sub(self.now()) {
-            Some(left) => Held::new()?.wait(files, Duration::from_nanos(left)),
-            None => Ok(()),
+            Some(left) => waiting::for_input(files, Duration::from_nanos(left)).map(drop),
+            None => signal::check(),
         }
     }
 
@@ -212,6 +221,7 @@ impl Direct {
     /// Returns when it is to end.
     fn begin_turn(&self) -> Result<u64> {
         let store = Store::lock(&self.site)?;
+        signal::catch()?;
         let is_sure = self.load(&store)?;
         let mut desk = self.desk.borrow_mut();
         let left = match is_sure.map(|is_sure| is_sure && self.landed.get() > 0) {
@@ -232,7 +242,7 @@ impl Direct {
         let ends = after_ms(self.now(), LONGEST_TURN_MS);
         self.turn.replace(Some(Turn {
             store,
-            signals: None,
+            is_claimed: false,
             is_sure: None,
             ends,
         }));
@@ -283,12 +293,12 @@ impl Direct {
                 return answer;
             }
             let went_on = match next {
-                Next::Send => self.claim(turn, wires.pins()).and_then(|signals| {
+                Next::Send => self.claim(turn, wires.pins()).and_then(|()| {
                     wires.send(self, &mut engine);
-                    match heeds_signals {
-                        true => signals.check(),
-                        false => Ok(()),
+                    if heeds_signals {
+                        signal::check()?;
                     }
+                    Ok(())
                 }),
                 Next::Sleep(time) => {
                     thread::sleep(Duration::from_nanos(time.saturating_sub(now)));
@@ -301,17 +311,14 @@ impl Direct {
         }
     }
 
-    fn claim<'a>(&self, turn: &'a mut Turn, pins: Option<&mut Pins>) -> Result<&'a Held> {
-        let signals = match turn.signals.take() {
-            Some(signals) => signals,
-            None => {
-                let signals = Held::new()?;
-                pins.map_or(Ok(()), Pins::claim)?;
-                turn.store.doubt(&self.site)?;
-                signals
-            }
-        };
-        Ok(turn.signals.insert(signals))
+    fn claim(&self, turn: &mut Turn, pins: Option<&mut Pins>) -> Result<()> {
+        if !turn.is_claimed {
+            pins.map_or(Ok(()), Pins::claim)?;
+            turn.store.doubt(&self.site)?;
+            turn.is_claimed = true;
+            self.has_claimed.set(true);
+        }
+        Ok(())
     }
 }
 
@@ -319,10 +326,11 @@ impl Direct {
 impl Drop for Direct {
     fn drop(&mut self) {
         self.has_more.set(false);
-        // Its own error is the one to report.
+        // The command's own error is the one to report.
         let _ = self.end_turn();
         if (self.attended.take().is_some() || self.scrolls()) && self.landed.get() > 0 {
-            let _ = self.change(|| self.order(Order::Rest { all: true }).map(drop));
+            let rest = || self.change(|| self.order(Order::Rest { all: true }).map(drop));
+            let _ = cleanup::run(|| self.is_in_reach(), rest);
         }
     }
 }
@@ -351,11 +359,12 @@ impl Host for Direct {
         let turn = turn
             .as_mut()
             .ok_or_else(|| Self::refuse(Refusal::Stopped))?;
+        signal::check()?;
         let answer = self.run(turn, order, true);
         if answer.is_ok() {
             turn.is_sure = Some(true);
             self.landed.set(self.landed.get() + 1);
-        } else if turn.signals.is_some() {
+        } else if turn.is_claimed {
             let is_undone = self.run(turn, Order::Flush, false).is_ok();
             turn.is_sure = (is_undone || turn.is_sure.is_some()).then_some(false);
         }
@@ -410,11 +419,4 @@ fn now() -> u64 {
 fn blank_desk(site: &Site, now: u64) -> Result<Desk<Direct>> {
     let (layout, settings) = (&site.glass.layout, site.description.settings);
     Desk::build(layout, settings, &default_font(), now, |desk| desk)
-}
-
-fn is_readable(input: BorrowedFd<'_>) -> bool {
-    poll(
-        &mut [PollFd::new(input, PollFlags::POLLIN)],
-        PollTimeout::ZERO,
-    ) == Ok(1)
 }

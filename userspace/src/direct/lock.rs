@@ -80,7 +80,7 @@ fn byte(offset: u32, kind: libc::c_int) -> libc::flock {
 fn queue(file: File) -> Result<Flock<File>> {
     let inode = file.metadata()?.ino();
     let (sender, receiver) = mpsc::channel();
-    // The thread inherits this, so that it takes no signal which is being held back.
+    // The thread inherits this, so that each signal reaches the thread that may be waiting for it.
     let signals = Blocked::new(Signal::iterator().collect())?;
     thread::Builder::new()
         .spawn(move || sender.send(Flock::lock(file, FlockArg::LockExclusive)))?;

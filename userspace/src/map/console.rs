@@ -3,12 +3,9 @@
 //! Asks a question in plain lines, and plays its frames on the glass meanwhile.
 
 use super::question::Question;
-use crate::{device::Device, signal::Signals};
+use crate::{device::Device, waiting};
 use anyhow::{bail, ensure, Result};
-use nix::{
-    poll::{PollFd, PollFlags},
-    unistd,
-};
+use nix::unistd;
 use std::{
     io::{self, Write},
     os::fd::AsFd,
@@ -21,17 +18,11 @@ const LONGEST_ANSWER: usize = 1024;
 pub struct Console<'a> {
     pub device: &'a Device,
     out: &'a mut dyn Write,
-    signals: Signals,
 }
 
 impl<'a> Console<'a> {
-    pub fn new(device: &'a Device, out: &'a mut dyn Write) -> Result<Self> {
-        let signals = Signals::catch()?;
-        Ok(Self {
-            device,
-            out,
-            signals,
-        })
+    pub fn new(device: &'a Device, out: &'a mut dyn Write) -> Self {
+        Self { device, out }
     }
 
     pub fn say(&mut self, text: &str) -> Result<()> {
@@ -48,10 +39,7 @@ impl<'a> Console<'a> {
         let stdin = io::stdin();
         let mut line = Vec::new();
         for frame in frames.iter().cycle().skip(1) {
-            while self.signals.wait(
-                &mut [PollFd::new(stdin.as_fd(), PollFlags::POLLIN)],
-                FRAME_TIME,
-            )? {
+            while waiting::for_input(&[stdin.as_fd()], FRAME_TIME)? {
                 let mut byte = [0];
                 ensure!(unistd::read(&stdin, &mut byte)? == 1, "the input has ended");
                 ensure!(line.len() < LONGEST_ANSWER, "the answer is far too long");

@@ -50,7 +50,7 @@ pub(crate) fn run(device: &Device, arguments: &MapArgs, out: &mut dyn Write) -> 
     let setting = format!("{}, duty 1/{coms}", device.chip.name);
     let mut progress = Progress::open(&output, &setting, arguments.restart)?;
 
-    let mut console = Console::new(device, out)?;
+    let mut console = Console::new(device, out);
     let glass = device
         .borrow(|| converse(&mut console, &mut progress, coms))
         .map_err(|error| anyhow!("{error:#}; run the same command to resume"))?;

@@ -18,7 +18,7 @@ use nix::{
     sys::signal::{kill, Signal},
     unistd::Pid,
 };
-use std::{io::Write, process::Stdio};
+use std::{io::Write, os::unix::process::ExitStatusExt, process::Stdio};
 
 tests![
     first_light_on_every_chip,
@@ -334,8 +334,8 @@ fn signals_in_mid_frame() {
         match signal {
             Signal::SIGKILL => assert_eq!(sh("ht162xctl --direct read").trim(), old),
             _ => assert_eq!(
-                (output.status.code(), &*output.stderr),
-                (Some(1), &b"ht162xctl: interrupted\n"[..])
+                (output.status.signal(), &*output.stderr),
+                (Some(signal as i32), &b"ht162xctl: interrupted\n"[..])
             ),
         }
         assert_eq!(rig.model().text("ram"), old);

@@ -12,12 +12,14 @@ use fastrand::Rng;
 use ht162xctl::{glass::Glass, logic::digit::Digit};
 use nix::{
     fcntl::{fcntl, FcntlArg, FdFlag},
+    libc::{SIGHUP, SIGINT},
     pty::openpty,
     sys::termios::{tcgetattr, tcsetattr, LocalFlags, SetArg},
 };
 use std::{
     fs::{self, File},
     io::{Read, Write},
+    os::unix::process::ExitStatusExt,
     process::{Child, Command},
     thread,
     time::{Duration, Instant},
@@ -204,7 +206,11 @@ fn undo_and_resume() {
     rig.set("state", "blank");
     let before = sh("ht162xctl status");
 
-    for (first, ending) in [(1, "\x03"), (4, ""), (7, "q\r")] {
+    for (first, ending, status) in [
+        (1, "\x03", (None, Some(SIGINT))),
+        (4, "", (None, Some(SIGHUP))),
+        (7, "q\r", (Some(1), None)),
+    ] {
         let mut session = Session::start(&rig, &glass, "");
         for expected in first..first + 3 {
             let (number, question) = session.question().unwrap();
@@ -233,7 +239,8 @@ fn undo_and_resume() {
             ..
         } = session;
         drop(terminal);
-        assert_eq!(child.wait().unwrap().code(), Some(1));
+        let found = child.wait().unwrap();
+        assert_eq!((found.code(), found.signal()), status);
         sleep_ms(10);
         assert_eq!(sh("ht162xctl status"), before);
         assert!(!fs::exists(OUTPUT).unwrap());
