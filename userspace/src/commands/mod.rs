@@ -5,7 +5,6 @@
 mod doctor;
 mod glyph;
 mod icon;
-mod input;
 mod manual;
 mod overlay;
 mod place;
@@ -13,6 +12,7 @@ mod preview;
 mod report;
 mod selftest;
 mod show;
+mod stream;
 mod text;
 mod wait;
 
@@ -87,20 +87,22 @@ fn act(device: &Device, action: Action, out: &mut dyn Write) -> Result<()> {
     }
 }
 
-fn write(device: &Device, path: &Path, format: Option<Format>, stream: bool) -> Result<()> {
+fn write(device: &Device, path: &Path, format: Option<Format>, is_stream: bool) -> Result<()> {
     let (name, file) = if path == Path::new("-") {
-        ("standard input".into(), input::standard()?)
+        ("standard input".into(), stream::standard_input()?)
     } else {
         let name = path.display().to_string();
         (name.clone(), File::open(path).context(name)?)
     };
-    let send = |frame: Result<String>| device.set("ram", frame.with_context(|| name.clone())?);
-    match stream {
-        true => input::stream(device, file, |lines| {
-            image::stream(device.chip, lines).try_for_each(send)
-        }),
-        false => send(image::load(device.chip, file, format)),
+    if !is_stream {
+        return device.set("ram", image::load(device.chip, file, format).context(name)?);
     }
+    stream::run(device, "ram", file, |stream, lines| {
+        image::stream(device.chip, lines).try_for_each(|frame| {
+            let frame = frame.with_context(|| name.clone())?;
+            stream.send(image::addresses(&frame), frame.into())
+        })
+    })
 }
 
 fn beep(device: &Device, hz: u32, ms: u32) -> Result<()> {

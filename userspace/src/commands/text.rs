@@ -2,10 +2,12 @@
 
 //! `text` and `number`. Each field is written by itself, so no other writer's update is lost.
 
-use super::{input, place};
+use super::{
+    place,
+    stream::{self, Stream, WHOLE},
+};
 use crate::{
     cli::{NumberArgs, Place, TextArgs},
-    complain,
     device::Device,
     logic::{
         digit::Digit,
@@ -15,25 +17,14 @@ use crate::{
     },
     number::{dashes, Number, Style},
 };
-use anyhow::{anyhow, bail, ensure, Context, Result};
+use anyhow::{anyhow, ensure, Context, Result};
 use std::{
-    fmt,
     io::{BufRead, Read},
     os::unix::ffi::OsStrExt,
 };
 
 /// A line of standard input that is longer is no reading.
 const LONGEST_LINE: u64 = 4000;
-
-/// The number of such a line.
-#[derive(Debug)]
-struct Endless(usize);
-
-impl fmt::Display for Endless {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "standard input: line {} is far too long", self.0)
-    }
-}
 
 /// The chosen field of a display, and those after it.
 struct Fields<'a> {
@@ -66,16 +57,21 @@ impl<'a> Fields<'a> {
             .min(input.split(|byte| *byte == b'\n').count());
         let mut writes = Vec::new();
         for (line, (name, digits)) in text::lines(input, count).zip(&self.fields) {
-            let line = match right {
-                true => self.align_right(line, digits),
-                false => line.to_vec(),
-            };
-            text::draw_field(digits, &self.font, &line, 0, &mut Patch::default()).map_err(
-                |_| anyhow!("{name} cannot show that, and has no whole digit to scroll it"),
-            )?;
-            writes.push((name.as_str(), line));
+            writes.push((name.as_str(), self.line(line, name, digits, right)?));
         }
         self.device.set_all(&[], &writes)
+    }
+
+    /// What to write to the field `name` for `line`, if the field can show it.
+    fn line(&self, line: &[u8], name: &str, digits: &[Digit], right: bool) -> Result<Vec<u8>> {
+        let line = if right {
+            self.align_right(line, digits)
+        } else {
+            line.to_vec()
+        };
+        text::draw_field(digits, &self.font, &line, 0, &mut Patch::default())
+            .map_err(|_| anyhow!("{name} cannot show that, and has no whole digit to scroll it"))?;
+        Ok(line)
     }
 
     /// `line` after as many spaces as leave it standing still.
@@ -88,13 +84,9 @@ impl<'a> Fields<'a> {
         fitting.unwrap_or_else(|| line.to_vec())
     }
 
-    /// Shows `number`, and tells whether it could; if not, or without one, it shows dashes.
-    fn show_number(&self, number: Option<&Number>, style: Style<'_>) -> Result<bool> {
-        let (name, digits) = &self.fields[0];
-        let text = number.and_then(|number| number.text(style, digits, &self.font));
-        let shown = text.clone().unwrap_or_else(|| dashes(digits, &self.font));
-        self.device.set_field(name, shown.as_bytes())?;
-        Ok(text.is_some())
+    /// The text for a value that the chosen field cannot show.
+    fn dashes(&self) -> Vec<u8> {
+        dashes(&self.fields[0].1, &self.font).into()
     }
 
     fn too_long(&self, value: &str) -> String {
@@ -105,10 +97,15 @@ impl<'a> Fields<'a> {
 
 pub fn text(device: &Device, arguments: &TextArgs) -> Result<()> {
     let fields = Fields::new(device, &arguments.place)?;
-    match &arguments.text {
-        Some(text) => fields.show_text(text.as_bytes(), arguments.right),
-        None => each_line(&fields, |_, line| fields.show_text(line, arguments.right)),
+    if let Some(text) = &arguments.text {
+        return fields.show_text(text.as_bytes(), arguments.right);
     }
+    let (name, digits) = &fields.fields[0];
+    each_line(&fields, |stream, line| {
+        let line = text::lines(text::trim(line), 1).next().unwrap_or_default();
+        let text = fields.line(line, name, digits, arguments.right);
+        text.inspect_err(|_| stream.mark_failed())
+    })
 }
 
 pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
@@ -131,54 +128,58 @@ pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
         "the unit {:?} leaves {name} no room for a number",
         style.unit
     );
+    let text_of = |value: &str, number: Number| {
+        let text = number.text(style, digits, &fields.font).map(Vec::from);
+        text.with_context(|| fields.too_long(value))
+    };
     if let Some(value) = &arguments.value {
         let value = value.to_string_lossy();
-        let number = value.parse::<Number>();
-        let fits = fields.show_number(number.as_ref().ok(), style)?;
-        number?;
-        ensure!(fits, fields.too_long(&value));
-        return Ok(());
+        let text = value.parse().and_then(|number| text_of(&value, number));
+        device.set_field(name, text.as_ref().unwrap_or(&fields.dashes()))?;
+        return text.map(drop);
     }
-    // Stopping would leave the last good reading on the glass, where it would be believed.
-    let mut unreadable = 0;
-    each_line(&fields, |line_number, line| {
+    each_line(&fields, |stream, line| {
         let value = String::from_utf8_lossy(line);
-        let number = value.parse::<Number>();
-        let fault = match (fields.show_number(number.as_ref().ok(), style)?, number) {
-            (true, _) => return Ok(()),
-            (false, Ok(_)) => fields.too_long(&value),
-            (false, Err(error)) => {
-                unreadable += 1;
-                error.to_string()
-            }
-        };
-        device.backend.let_go()?;
-        complain(&format!("line {line_number}: {fault}"));
-        Ok(())
+        text_of(&value, value.parse().inspect_err(|_| stream.mark_failed())?)
     })
-    .or_else(|error| match error.is::<Endless>() {
-        true => fields.show_number(None, style).and(Err(error)),
-        false => Err(error),
-    })?;
-    match unreadable {
-        0 => Ok(()),
-        _ => Err(crate::Reported.into()),
-    }
 }
 
-/// Passes on each line of standard input as it comes, with its number and its end.
-fn each_line(fields: &Fields<'_>, mut show: impl FnMut(usize, &[u8]) -> Result<()>) -> Result<()> {
-    fields.device.backend.attend(fields.first);
-    input::stream(fields.device, input::standard()?, |input| {
+/// Shows what `text_of` makes of each line of standard input, as it comes. If that or the input
+/// fails, the field shows dashes, since the last good reading would go on being believed.
+fn each_line(
+    fields: &Fields<'_>,
+    text_of: impl Fn(&Stream<'_>, &[u8]) -> Result<Vec<u8>>,
+) -> Result<()> {
+    let (device, file) = (fields.device, stream::standard_input()?);
+    let attribute = format!("fields/{}/message", fields.fields[0].0);
+    device.backend.attend(fields.first);
+    stream::run(device, &attribute, file, |stream, input| {
         let mut line = Vec::new();
-        for number in 1.. {
+        for number in 1u64.. {
             line.clear();
-            let length = input.take(LONGEST_LINE).read_until(b'\n', &mut line);
-            match length.context("standard input")? as u64 {
-                0 => break,
-                LONGEST_LINE => bail!(Endless(number)),
-                _ => show(number, &line)?,
-            }
+            let fault = match input.take(LONGEST_LINE).read_until(b'\n', &mut line) {
+                Ok(0) => break,
+                Ok(length) if length as u64 == LONGEST_LINE => {
+                    anyhow!("line {number} is far too long")
+                }
+                Ok(_) => {
+                    match text_of(stream, &line) {
+                        Ok(text) => stream.send(WHOLE, text)?,
+                        Err(fault) => {
+                            stream.send(WHOLE, fields.dashes())?;
+                            stream.warn(&format!("line {number}: {fault}"))?;
+                        }
+                    }
+                    continue;
+                }
+                // An error without an errno is the stream's own, and no fault of the input.
+                Err(error) if number == 1 || error.raw_os_error().is_none() => {
+                    return Err(error).context("standard input");
+                }
+                Err(error) => error.into(),
+            };
+            stream.send(WHOLE, fields.dashes())?;
+            return Err(fault.context("standard input"));
         }
         Ok(())
     })

@@ -64,6 +64,8 @@ pub struct Direct {
     has_more: Cell<bool>,
     /// Whether [`Self::change`] is running.
     is_changing: Cell<bool>,
+    /// Whether the glass needs a turn although no chore is due, as after one that has failed.
+    owes_turn: Cell<bool>,
     has_warned: Cell<bool>,
     /// Whether this command has ever got as far as sending.
     has_claimed: Cell<bool>,
@@ -83,6 +85,7 @@ impl Direct {
             landed: 0.into(),
             has_more: false.into(),
             is_changing: false.into(),
+            owes_turn: false.into(),
             has_warned: false.into(),
             has_claimed: false.into(),
             attended: None.into(),
@@ -113,6 +116,7 @@ impl Direct {
             false => Ok(()),
         });
         self.is_changing.set(false);
+        self.owes_turn.set(result.is_err());
         let now = self.now();
         if result.is_err() && self.landed.get() > landed {
             self.go_back();
@@ -194,9 +198,10 @@ impl Direct {
 
     fn chores_due(&self) -> u64 {
         let (pass, step) = self.desk.borrow().chores_due();
-        match self.landed.get() {
-            0 => NOW,
-            _ => pass.min(step),
+        if self.landed.get() == 0 || self.owes_turn.get() {
+            NOW
+        } else {
+            pass.min(step)
         }
     }
 

@@ -12,7 +12,10 @@ use crate::{
 };
 use anyhow::{ensure, Result};
 use lines::Lines;
-use std::io::{BufRead, Read};
+use std::{
+    io::{BufRead, Read},
+    ops::Range,
+};
 
 /// No image is anywhere near this long.
 const LIMIT: usize = 1 << 20;
@@ -56,6 +59,13 @@ pub fn load(chip: &'static Chip, input: impl Read, format: Option<Format>) -> Re
 /// What to write to `ram` for each line of `input` that holds a frame.
 pub fn stream(chip: &'static Chip, input: impl BufRead) -> impl Iterator<Item = Result<String>> {
     Lines::new(input).map(|line| hex::load(chip, [line].into_iter()))
+}
+
+/// The addresses that a frame from [`stream`] covers.
+pub fn addresses(frame: &str) -> Range<usize> {
+    let (start, digits) = frame.split_once(':').unwrap_or(("0", frame));
+    let start = start.parse().unwrap_or(0);
+    start..start + digits.len()
 }
 
 /// The file that holds `ram`.
