@@ -7,6 +7,7 @@ use super::{
     site::Site,
     state_file,
 };
+use crate::cleanup;
 use crate::fonts::{default_font, MAPS};
 use crate::logic::{
     digit::elements,
@@ -177,7 +178,8 @@ impl Store {
         if let Some(record) = self.records.get_mut(&key(site)) {
             record.is_sure = false;
         }
-        self.write(ROOM)
+        // Cleaning up adds no text, and has to work on a disk that has filled up meanwhile.
+        self.write(if cleanup::is_running() { 0 } else { ROOM })
     }
 
     pub fn save(
