@@ -72,7 +72,7 @@ struct Texts {
 #[derive(Default, Deserialize, Serialize)]
 struct Line {
     line: Vec<u8>,
-    /// The command that scrolls it, or 0.
+    /// The command that scrolls the line, or 0.
     writer: u32,
     #[serde(default)]
     blink: Blinking,
@@ -330,9 +330,11 @@ impl Record {
             if *writer != *ME || field.text.line(&site.glass.layout, index) != Some(line) {
                 *field = Field::default();
             }
-            if ![0, *ME].contains(writer)
-                && !others.contains(writer)
+            let is_abandoned = ![0, *ME].contains(writer) && !others.contains(writer);
+            // The second release names a writer also for a text that stands still.
+            if is_abandoned
                 && self.text.scroll_step_ms != 0
+                && text::fit(line, digits, &desk.font).is_none()
             {
                 text::draw_at_rest(digits, &desk.font, line, &mut rests);
             }
