@@ -4,6 +4,7 @@
 
 use crate::{
     device::Device,
+    draw,
     fonts::MAPS,
     logic::{digit::Kind, ram::Patch, text},
 };
@@ -44,14 +45,15 @@ pub fn set(device: &Device, symbol: u8, segments: &str) -> Result<()> {
     );
 
     let (glass, is_moving) = (device.glass()?, device.get("scroll_step_ms")? != "0");
-    let mut texts = Vec::new();
+    let (old_font, ram, mut texts) = (device.font()?, device.image("ram")?, Vec::new());
     for (name, digits) in glass.fields() {
         let line = device.line(&format!("fields/{name}/message"))?;
         let is_long = text::draw_field(digits, &font, &line, 0, &mut Patch::default())
             .map_err(|_| anyhow!("with that glyph, {name} could not show its text"))?;
-        // What scrolls is drawn again by itself.
-        let stood = text::fit(&line, digits, &device.font()?).is_some();
-        if !line.is_empty() && (stood || !is_long || !is_moving) {
+        // What scrolls is drawn again by itself, and what rests as dashes has to stay so.
+        let stood = text::fit(&line, digits, &old_font).is_some()
+            || !is_moving && draw::shows_start(digits, &old_font, &line, &ram);
+        if !line.is_empty() && (stood || !is_long) {
             texts.push((name, line));
         }
     }

@@ -73,6 +73,7 @@ impl Backend for Direct {
         match name {
             "framebuffer" => bail!("{name} is binary; use `write --format raw`"),
             "map_seg7" | "map_seg14" => bail!("{name} is binary; use `glyph`"),
+            "scroll_step_ms" => self.change_pace(|| (row.store)(self, field, value)),
             _ => self.change(|| (row.store)(self, field, value)),
         }
     }

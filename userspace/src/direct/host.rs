@@ -11,7 +11,9 @@ use crate::{
         description::Description,
         engine::{Answer, Desk, Engine, Field, Host, Next, Order, Storage, Wait},
         layout::Layout,
+        ram::Patch,
         settings::Power,
+        text,
         time::{after_ms, NEVER, NOW},
         Refusal,
     },
@@ -176,6 +178,33 @@ impl Direct {
             self.change(|| self.order(Order::Rest { all: is_unseen }).map(drop))?;
         }
         Ok(())
+    }
+
+    /// Runs `store`, which sets the pace. If that starts or stops scrolling, each text that is too
+    /// long is drawn at rest: the engine knows only of those that this command scrolls.
+    pub fn change_pace(&self, store: impl FnOnce() -> Result<()>) -> Result<()> {
+        let is_moving = || self.desk.borrow().view.scroll_step_ms() != 0;
+        self.change(|| {
+            let was_moving = is_moving();
+            store()?;
+            if is_moving() != was_moving {
+                self.draw_long_texts_at_rest();
+                self.order(Order::Flush)?;
+            }
+            Ok(())
+        })
+    }
+
+    fn draw_long_texts_at_rest(&self) {
+        let (layout, mut rests) = (&self.site.glass.layout, Patch::default());
+        let mut desk = self.desk.borrow_mut();
+        for (index, (field, digits)) in desk.view.fields.iter().zip(layout.fields()).enumerate() {
+            let line = field.text.line(layout, index).unwrap_or_default();
+            if text::fit(line, digits, &desk.font).is_none() {
+                text::draw_at_rest(digits, &desk.font, line, &mut rests);
+            }
+        }
+        desk.view.picture.draw(&rests);
     }
 
     /// Whether this command has had the lines, and their controllers are still there.

@@ -356,6 +356,14 @@ impl Record {
         }
         let before = view.picture.drawn.clone();
         view.picture.drawn.apply(&rests);
+        if view.scroll_step_ms() != self.text.scroll_step_ms {
+            view.set_pace(
+                &site.glass.layout,
+                &desk.font,
+                self.text.scroll_step_ms,
+                now,
+            );
+        }
         view.settle_blinking(&site.glass.layout, now);
         let is_as_left = view.picture.drawn == before
             && view
@@ -363,9 +371,6 @@ impl Record {
                 .iter()
                 .map(|field| field.blink.is_dark())
                 .eq(was_dark);
-        if view.scroll_step_ms() != self.text.scroll_step_ms {
-            view.plan_steps(self.text.scroll_step_ms, now);
-        }
         if desk.refresh_ms() != self.refresh_ms {
             desk.plan_refresh(self.refresh_ms, now);
         }

@@ -8,7 +8,7 @@ mod text;
 
 pub use svg::svg;
 pub use terminal::terminal;
-pub use text::text;
+pub use text::{shows_start, text};
 
 use crate::{
     glass::Glass,

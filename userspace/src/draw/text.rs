@@ -8,7 +8,8 @@ use crate::{
     logic::{
         digit::Digit,
         font::{Font, DEGREE},
-        ram::Ram,
+        ram::{Patch, Ram},
+        text::draw_field,
     },
 };
 
@@ -24,6 +25,16 @@ pub fn text(glass: &Glass, font: &Font, ram: &Ram) -> String {
         text.push('\n');
     }
     text
+}
+
+/// Whether `digits` show `line` from its first character on. Marks do not count, since LEDs may
+/// light them too.
+pub fn shows_start(digits: &[Digit], font: &Font, line: &[u8], ram: &Ram) -> bool {
+    let mut patch = Patch::default();
+    let is_drawn = draw_field(digits, font, line, 0, &mut patch).is_ok();
+    let start = Ram::from(patch);
+    let mut segments = digits.iter().flat_map(|digit| digit.segments().flatten());
+    is_drawn && segments.all(|each| start.get(each) == ram.get(each))
 }
 
 fn character(digit: &Digit, font: &Font, ram: &Ram) -> char {
