@@ -394,8 +394,15 @@ impl Host for Direct {
             .as_mut()
             .ok_or_else(|| Self::refuse(Refusal::Stopped))?;
         signal::check()?;
+        let patch = match &order {
+            Order::Write(patch) if self.site.glass.names.is_empty() => Some(patch.clone()),
+            _ => None,
+        };
         let answer = self.run(turn, order, true);
         if answer.is_ok() {
+            if let Some(patch) = &patch {
+                turn.store.note_write(patch);
+            }
             turn.is_sure = Some(true);
             self.landed.set(self.landed.get() + 1);
         } else if turn.is_claimed {

@@ -7,10 +7,9 @@ use super::{
     site::Site,
     state_file,
 };
-use crate::cleanup;
 use crate::fonts::{default_font, MAPS};
 use crate::logic::{
-    digit::elements,
+    digit::{elements, Digit},
     engine::{Blink, Desk, Field, Storage, Text},
     parse,
     picture::Picture,
@@ -20,6 +19,7 @@ use crate::logic::{
     time::after_ms,
     Refusal,
 };
+use crate::{chips, cleanup};
 use anyhow::{anyhow, Error, Result};
 use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
 use serde::{Deserialize, Serialize};
@@ -63,6 +63,10 @@ struct Texts {
     fields: BTreeMap<String, Line>,
     /// What was written to all fields at once, unless one has changed since.
     whole: Option<Vec<u8>>,
+    /// The bits that were written with `--chip` alone, as a RAM image. A command that knows the
+    /// glass ends the text of each field that has one of them.
+    #[serde(default)]
+    overwritten: Option<String>,
     scroll_step_ms: u32,
     /// The fonts that are not the kernel's, by their attributes.
     #[serde(default)]
@@ -94,6 +98,8 @@ pub struct Store {
     records: BTreeMap<String, Record>,
     /// The other commands that the display's record names, if they were alive when this was locked.
     others: Vec<u32>,
+    /// The raw writes since this was locked, if the glass is unknown.
+    written: Patch,
 }
 
 fn drive(settings: &Settings) -> [u32; 2] {
@@ -142,6 +148,7 @@ impl Store {
             path,
             lock,
             records,
+            written: Patch::default(),
         })
     }
 
@@ -182,6 +189,11 @@ impl Store {
         self.write(if cleanup::is_running() { 0 } else { ROOM })
     }
 
+    /// Notes a raw write that has landed, for a command that cannot tell which fields it covers.
+    pub fn note_write(&mut self, patch: &Patch) {
+        self.written.add(patch);
+    }
+
     pub fn save(
         &mut self,
         site: &Site,
@@ -193,6 +205,14 @@ impl Store {
         let before = self.records.remove(&key(site));
         let before = before.filter(|record| record.is_of(site));
         let layout = layout(site).or(before.as_ref().and_then(|record| record.layout));
+        let overwritten = (before.as_ref())
+            .filter(|old| view.fields.is_empty() && !old.text.fields.is_empty())
+            .and_then(|old| {
+                let mut bits = old.overwritten(site);
+                let covered = chips::elements(chip).filter(|each| self.written.covers(*each));
+                covered.for_each(|each| bits.set(each, true));
+                (bits != Ram::default()).then(|| bits.hex(chip).to_string())
+            });
         let (mut fields, mut whole) =
             before.map_or_else(Default::default, |old| (old.text.fields, old.text.whole));
         // With `--chip` alone, the text is left to those who know the glass.
@@ -240,6 +260,7 @@ impl Store {
             text: Texts {
                 fields,
                 whole,
+                overwritten,
                 scroll_step_ms: view.scroll_step_ms(),
                 maps: MAPS
                     .into_iter()
@@ -286,6 +307,11 @@ impl Record {
         self.chip == site.description.chip.name && layouts.is_none_or(|(old, new)| old == new)
     }
 
+    fn overwritten(&self, site: &Site) -> Ram {
+        let hex = self.text.overwritten.as_deref().unwrap_or_default();
+        parse::ram(site.description.chip, hex.as_bytes()).map_or_else(|_| Ram::default(), Ram::from)
+    }
+
     /// A text that this process scrolls stays where it is, unless another has written its field.
     /// One that was scrolled by a command which has died comes to rest.
     fn load(
@@ -319,7 +345,9 @@ impl Record {
             }
         }
         let (mut was_dark, mut rests) = (Vec::new(), Patch::default());
-        let (blank, whole) = (Line::default(), self.text.whole.as_deref());
+        let (blank, overwritten) = (Line::default(), self.overwritten(site));
+        let has_text = |digits: &[Digit]| !elements(digits).any(|each| overwritten.get(each));
+        let whole = (self.text.whole.as_deref()).filter(|_| has_text(site.glass.layout.digits()));
         let fields = site.glass.fields().zip(&mut *view.fields);
         for (index, ((name, digits), field)) in fields.enumerate() {
             let Line {
@@ -327,6 +355,11 @@ impl Record {
                 writer,
                 blink,
             } = self.text.fields.get(name).unwrap_or(&blank);
+            let (line, writer) = if has_text(digits) {
+                (line, writer)
+            } else {
+                (&blank.line, &blank.writer)
+            };
             if *writer != *ME || field.text.line(&site.glass.layout, index) != Some(line) {
                 *field = Field::default();
             }
