@@ -2,6 +2,7 @@
 
 //! What each command does.
 
+mod beep;
 mod doctor;
 mod glyph;
 mod icon;
@@ -23,10 +24,10 @@ use crate::{
     glass::Panel,
     image,
     logic::ram::Ram,
-    map, signal, waiting,
+    map,
 };
-use anyhow::{ensure, Context, Result};
-use std::{fs::File, io::Write, os::unix::ffi::OsStrExt, path::Path, time::Duration};
+use anyhow::{Context, Result};
+use std::{fs::File, io::Write, os::unix::ffi::OsStrExt, path::Path};
 
 /// Runs a command line, and prints its results to `out`.
 pub fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
@@ -81,7 +82,7 @@ fn act(device: &Device, action: Action, out: &mut dyn Write) -> Result<()> {
             "{}",
             wait::for_interrupts(device, count, timeout)?
         )?),
-        Action::Beep { hz, ms } => beep(device, hz, ms),
+        Action::Beep { hz, ms } => beep::run(device, hz, ms),
         Action::Selftest => selftest::run(device, out),
         Action::Map(arguments) => map::run(device, &arguments, out),
     }
@@ -103,17 +104,4 @@ fn write(device: &Device, path: &Path, format: Option<Format>, is_stream: bool) 
             stream.send(image::addresses(&frame), frame.into())
         })
     })
-}
-
-fn beep(device: &Device, hz: u32, ms: u32) -> Result<()> {
-    device.require("tone")?;
-    ensure!(
-        device.get("state")? != "standby",
-        "the buzzer is silent in standby; set state to on"
-    );
-    signal::catch()?;
-    device.set("tone", hz.to_string())?;
-    let waited = waiting::for_input(&[], Duration::from_millis(ms.into()));
-    device.clean_up(|| device.set("tone", "0"))?;
-    waited.map(drop)
 }

@@ -4,7 +4,7 @@
 
 use crate::{glass::Glass, logic::engine::Access};
 use anyhow::Result;
-use std::{fs::File, os::fd::BorrowedFd};
+use std::{any::Any, fs::File, os::fd::BorrowedFd};
 
 /// The attributes of `docs/sysfs-class-ht162x`, and the icons. What the driver refuses with an
 /// errno is an `io::Error` here.
@@ -55,6 +55,10 @@ pub trait Backend {
 
     /// Stops whatever else switches an icon.
     fn end_trigger(&self, _name: &str) {}
+
+    /// Makes sure that the tone of `hz`, which is set next, ends also if this process is killed.
+    /// What is returned has to be kept until the tone has been ended.
+    fn guard_tone(&self, hz: u32) -> Option<Box<dyn Any>>;
 
     /// Has [`Self::await_input`] blink `field` too.
     fn attend(&self, _field: usize) {}

@@ -12,7 +12,7 @@ use crate::{
     },
 };
 use anyhow::{bail, Context, Result};
-use std::{fs::File, os::fd::BorrowedFd};
+use std::{any::Any, fs::File, os::fd::BorrowedFd};
 
 const MODULE: &str = "the module, as do wait, /dev/lcd, LED triggers and the watchdog";
 
@@ -138,6 +138,11 @@ impl Backend for Direct {
     fn set_icon(&self, name: &str, level: usize) -> Result<()> {
         let leds = Patch::of_level(&self.find_icon(name)?.elements, level);
         self.change(|| self.order(Order::Leds(leds)).map(drop))
+    }
+
+    fn guard_tone(&self, _hz: u32) -> Option<Box<dyn Any>> {
+        self.is_beeping.set(true);
+        None
     }
 
     fn attend(&self, field: usize) {

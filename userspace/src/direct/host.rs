@@ -73,6 +73,8 @@ pub struct Direct {
     has_claimed: Cell<bool>,
     /// The field that this command blinks.
     pub attended: Cell<Option<usize>>,
+    /// Whether a tone that this command sets is to last no longer than the command.
+    pub is_beeping: Cell<bool>,
     /// Wakes a stream when another command has changed something.
     news: OnceCell<Option<Inotify>>,
 }
@@ -91,6 +93,7 @@ impl Direct {
             has_warned: false.into(),
             has_claimed: false.into(),
             attended: None.into(),
+            is_beeping: false.into(),
             news: OnceCell::new(),
             site,
         })
@@ -304,6 +307,7 @@ impl Direct {
             }) => store.save(
                 &self.site,
                 self.attended.get(),
+                self.is_beeping.get(),
                 &self.desk.borrow(),
                 *is_sure,
             ),

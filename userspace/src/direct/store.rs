@@ -49,6 +49,9 @@ struct Record {
     drive: [u32; 2],
     state: String,
     tone: u32,
+    /// The `beep` command with which the tone is to end, or 0.
+    #[serde(default)]
+    beeper: u32,
     drawn: String,
     held: String,
     text: Texts,
@@ -140,9 +143,10 @@ impl Store {
             true => BTreeMap::new(),
             false => serde_json::from_slice(&line).map_err(|_| damaged(&path))?,
         };
-        let lines =
-            (records.get(&key(site)).into_iter()).flat_map(|record| record.text.fields.values());
-        let named = lines.flat_map(|line| [line.writer, line.blink.attendant]);
+        let named = records.get(&key(site)).into_iter().flat_map(|record| {
+            let lines = record.text.fields.values();
+            (lines.flat_map(|line| [line.writer, line.blink.attendant])).chain([record.beeper])
+        });
         Ok(Self {
             others: named.filter(|other| lock.is_another(*other)).collect(),
             path,
@@ -198,6 +202,7 @@ impl Store {
         &mut self,
         site: &Site,
         attended: Option<usize>,
+        is_beeping: bool,
         desk: &Desk<impl Storage<Message = Rc<[u8]>>>,
         is_sure: bool,
     ) -> Result<()> {
@@ -205,6 +210,13 @@ impl Store {
         let before = self.records.remove(&key(site));
         let before = before.filter(|record| record.is_of(site));
         let layout = layout(site).or(before.as_ref().and_then(|record| record.layout));
+        let tone = view.settings.tone as u32;
+        let beeper = match &before {
+            _ if tone == 0 => 0,
+            _ if is_beeping => *ME,
+            Some(old) if old.tone == tone && self.others.contains(&old.beeper) => old.beeper,
+            _ => 0,
+        };
         let overwritten = (before.as_ref())
             .filter(|old| view.fields.is_empty() && !old.text.fields.is_empty())
             .and_then(|old| {
@@ -254,7 +266,8 @@ impl Store {
             described: drive(&site.description.settings),
             drive: drive(&view.settings),
             state: view.settings.power.name().into(),
-            tone: view.settings.tone as u32,
+            tone,
+            beeper,
             drawn: view.picture.drawn.hex(chip).to_string(),
             held: view.picture.held.hex(chip).to_string(),
             text: Texts {
@@ -271,7 +284,7 @@ impl Store {
             refresh_ms: desk.refresh_ms(),
             is_sure,
         };
-        if attended.is_some() || view.fields.iter().any(Field::scrolls) {
+        if attended.is_some() || is_beeping || view.fields.iter().any(Field::scrolls) {
             self.lock.sign();
         }
         self.records.insert(key(site), record);
@@ -313,7 +326,8 @@ impl Record {
     }
 
     /// A text that this process scrolls stays where it is, unless another has written its field.
-    /// One that was scrolled by a command which has died comes to rest.
+    /// One that was scrolled by a command which has died comes to rest, and the tone of such a
+    /// command ends.
     fn load(
         &self,
         site: &Site,
@@ -324,12 +338,14 @@ impl Record {
     ) -> Result<bool, Refusal> {
         let (description, view) = (&site.description, &mut desk.view);
         let image = |hex: &str| parse::ram(description.chip, hex.as_bytes()).map(Ram::from);
+        let has_died = |command: &u32| ![0, *ME].contains(command) && !others.contains(command);
+        let tone = if has_died(&self.beeper) { 0 } else { self.tone };
         view.settings = description.settings;
         for change in [
             Change::Bias(self.drive[0]),
             Change::Duty(self.drive[1]),
             Change::Power(parse::power(self.state.as_bytes())?),
-            Change::Tone(parse::tone(self.tone.to_string().as_bytes())?),
+            Change::Tone(parse::tone(tone.to_string().as_bytes())?),
         ] {
             view.settings = view.settings.with(description.chip, change)?;
         }
@@ -363,9 +379,8 @@ impl Record {
             if *writer != *ME || field.text.line(&site.glass.layout, index) != Some(line) {
                 *field = Field::default();
             }
-            let is_abandoned = ![0, *ME].contains(writer) && !others.contains(writer);
             // The second release names a writer also for a text that stands still.
-            if is_abandoned
+            if has_died(writer)
                 && self.text.scroll_step_ms != 0
                 && text::fit(line, digits, &desk.font).is_none()
             {
@@ -398,7 +413,8 @@ impl Record {
             );
         }
         view.settle_blinking(&site.glass.layout, now);
-        let is_as_left = view.picture.drawn == before
+        let is_as_left = tone == self.tone
+            && view.picture.drawn == before
             && view
                 .fields
                 .iter()

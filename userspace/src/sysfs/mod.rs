@@ -2,6 +2,8 @@
 
 //! Displays that the module has bound.
 
+mod tone;
+
 use crate::{
     chips,
     device::{Backend, Device},
@@ -16,6 +18,7 @@ use nix::{
     unistd::{access, AccessFlags},
 };
 use std::{
+    any::Any,
     cell::RefCell,
     fs::{self, File, OpenOptions},
     io::Write,
@@ -178,6 +181,10 @@ impl Backend for Sysfs {
         )?;
         // Reading waits until it has been sent.
         self.icon(name).map(drop)
+    }
+
+    fn guard_tone(&self, hz: u32) -> Option<Box<dyn Any>> {
+        Some(Box::new(tone::Guard::new(&self.path, hz)))
     }
 
     fn end_trigger(&self, name: &str) {

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Ends a tone also if the command that started it is killed.
+
+use crate::files::entries;
+use nix::libc::input_event;
+use std::{
+    fs::File,
+    io::Write,
+    os::unix::process::CommandExt,
+    path::Path,
+    process::{Child, Command, Stdio},
+};
+
+// From `input-event-codes.h`.
+const EV_SND: u16 = 0x12;
+const SND_TONE: u16 = 0x02;
+
+/// A tone that lasts no longer than this process.
+///
+/// The input core ends a tone when its device is closed for the last time. But not everyone may
+/// open the device, not every kernel does that, and with `CONFIG_VT` the console keeps the device
+/// open. So a shell also waits for this process to die, and then writes 0 to `tone`.
+pub struct Guard {
+    evdev: Option<File>,
+    watcher: Option<Child>,
+}
+
+impl Guard {
+    /// Starts a tone of `hz` through the input device of the display in the directory `display`.
+    /// Whatever cannot be had is done without.
+    pub fn new(display: &Path, hz: u32) -> Self {
+        let watcher = watcher(display);
+        let mut guard = Self {
+            evdev: evdev(display),
+            watcher,
+        };
+        guard.play(hz);
+        guard
+    }
+
+    fn play(&mut self, hz: u32) {
+        // The event's time is ignored.
+        let time = &[0; size_of::<input_event>() - 8][..];
+        let (kind, code) = (EV_SND.to_ne_bytes(), SND_TONE.to_ne_bytes());
+        if let Some(evdev) = &mut self.evdev {
+            _ = evdev.write_all(&[time, &kind, &code, &hz.to_ne_bytes()].concat());
+        }
+    }
+}
+
+impl Drop for Guard {
+    fn drop(&mut self) {
+        self.play(0);
+        if let Some(watcher) = &mut self.watcher {
+            _ = watcher.kill().and_then(|()| watcher.wait());
+        }
+    }
+}
+
+fn evdev(display: &Path) -> Option<File> {
+    let inputs = display.join("device/input");
+    let names = entries(inputs.join(entries(&inputs).first()?));
+    let name = names.iter().find(|name| name.starts_with("event"))?;
+    let path = Path::new("/dev/input").join(name);
+    File::options().write(true).open(path).ok()
+}
+
+/// The shell has a process group of its own, so that it outlives a kill of the whole job.
+fn watcher(display: &Path) -> Option<Child> {
+    let tone = File::options().write(true).open(display.join("tone"));
+    let mut shell = Command::new("/bin/sh");
+    shell.args(["-c", "read -r _; echo 0"]).env_clear();
+    shell.stdin(Stdio::piped()).stderr(Stdio::null());
+    shell.stdout(tone.ok()?).process_group(0).spawn().ok()
+}
