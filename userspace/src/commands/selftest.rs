@@ -8,7 +8,7 @@
 use super::wait;
 use crate::{
     chips::elements,
-    device::Device,
+    device::{Device, Loan},
     logic::ram::{Element, Ram},
 };
 use anyhow::{bail, Result};
@@ -22,8 +22,8 @@ type Mismatch = (Element, bool);
 
 pub fn run(device: &Device, out: &mut dyn Write) -> Result<()> {
     device.require("chip_ram")?;
-    let (readings, ticks) = device.borrow(|| {
-        let readings: Result<Vec<_>> = PATTERNS.iter().map(|p| try_pattern(device, *p)).collect();
+    let (readings, ticks) = device.borrow(|loan| {
+        let readings: Result<Vec<_>> = PATTERNS.iter().map(|p| try_pattern(loan, *p)).collect();
         Ok((readings?, time_base_ticks(device)?))
     })?;
 
@@ -57,12 +57,12 @@ pub fn run(device: &Device, out: &mut dyn Write) -> Result<()> {
     }
 }
 
-fn try_pattern(device: &Device, pattern: fn(usize) -> usize) -> Result<(Ram, Vec<Mismatch>)> {
-    let mut ram = Ram::default();
+fn try_pattern(loan: &Loan<'_>, pattern: fn(usize) -> usize) -> Result<(Ram, Vec<Mismatch>)> {
+    let (device, mut ram) = (loan.device, Ram::default());
     for address in 0..device.chip.addresses {
         ram.set_nibble(address, pattern(address) as u8);
     }
-    device.set_image(&ram)?;
+    loan.show(&ram)?;
     let found = device.image("chip_ram")?;
     // A trigger may have switched an icon meanwhile.
     let later = device.image("ram")?;

@@ -6,6 +6,9 @@ use crate::{glass::Glass, logic::engine::Access};
 use anyhow::Result;
 use std::{any::Any, fs::File, os::fd::BorrowedFd};
 
+/// Puts back what a display showed. It may be called again if it fails.
+pub type Restore<'a> = Box<dyn Fn() -> Result<()> + 'a>;
+
 /// The attributes of `docs/sysfs-class-ht162x`, and the icons. What the driver refuses with an
 /// errno is an `io::Error` here.
 pub trait Backend {
@@ -52,6 +55,11 @@ pub trait Backend {
     fn icon(&self, name: &str) -> Result<(usize, usize)>;
 
     fn set_icon(&self, name: &str, level: usize) -> Result<()>;
+
+    /// Remembers what the display shows; `None` if its attributes tell all of that.
+    fn snapshot(&self) -> Result<Option<Restore<'_>>> {
+        Ok(None)
+    }
 
     /// Stops whatever else switches an icon.
     fn end_trigger(&self, _name: &str) {}

@@ -2,7 +2,7 @@
 
 //! The engine's table of attributes, on a display that the tool drives itself.
 
-use super::backend::Backend;
+use super::backend::{Backend, Restore};
 use crate::{
     direct::Direct,
     glass::{Glass, Icon},
@@ -138,6 +138,12 @@ impl Backend for Direct {
     fn set_icon(&self, name: &str, level: usize) -> Result<()> {
         let leds = Patch::of_level(&self.find_icon(name)?.elements, level);
         self.change(|| self.order(Order::Leds(leds)).map(drop))
+    }
+
+    /// No attribute says which command scrolls a text, and with `--chip` alone none has the text.
+    fn snapshot(&self) -> Result<Option<Restore<'_>>> {
+        let snapshot = self.take_snapshot()?;
+        Ok(Some(Box::new(move || self.restore(&snapshot))))
     }
 
     fn guard_tone(&self, _hz: u32) -> Option<Box<dyn Any>> {

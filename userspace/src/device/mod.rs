@@ -5,15 +5,16 @@
 mod attributes;
 mod backend;
 mod direct;
+mod loan;
 
 pub use backend::Backend;
+pub use loan::Loan;
 
 use crate::{
     cleanup,
     fonts::{default_font, MAPS},
     glass::Glass,
     logic::{chip::Chip, engine::Access, font::Font, parse, ram::Ram},
-    signal,
 };
 use anyhow::{anyhow, bail, ensure, Result};
 use attributes::{attributes, explain, of_field};
@@ -188,37 +189,6 @@ impl Device {
     /// Runs `action` as [`cleanup::run`] does, for as long as the display is in reach.
     pub fn clean_up(&self, action: impl Fn() -> Result<()>) -> Result<()> {
         cleanup::run(|| self.backend.is_in_reach(), action)
-    }
-
-    /// Runs `action` with the glass on, then puts back the RAM, the text, the icons and the state.
-    pub fn borrow<T>(&self, action: impl FnOnce() -> Result<T>) -> Result<T> {
-        let (ram, state, glass) = (self.image("ram")?, self.get("state")?, self.glass()?);
-        let text = |name| Ok((name, self.line(&format!("fields/{name}/message"))?));
-        let texts: Vec<_> = glass.names.iter().map(text).collect::<Result<_>>()?;
-        let level = |name: String| Ok((self.icon(&name)?.0, name));
-        let levels: Vec<_> = self
-            .backend
-            .icons()
-            .into_iter()
-            .map(level)
-            .collect::<Result<_>>()?;
-        signal::catch()?;
-        self.set("state", "on")?;
-        let result = action();
-        let restored = self.clean_up(|| {
-            self.set_image(&ram)?;
-            for (name, text) in texts.iter().filter(|(_, text)| !text.is_empty()) {
-                self.set_field(name, text)?;
-            }
-            // The RAM does not say whether it was its LED that lit a dot.
-            for (level, name) in &levels {
-                if self.icon(name)?.0 < *level {
-                    self.set_brightness(name, *level)?;
-                }
-            }
-            self.set("state", &state)
-        });
-        result.and_then(|value| restored.map(|()| value))
     }
 
     fn set_brightness(&self, name: &str, level: usize) -> Result<()> {

@@ -3,7 +3,12 @@
 //! Runs the engine in turns: lock, load, claim the lines, send, save, and let go of both. So other
 //! commands get their turn also beside one that runs for days.
 
-use super::{pins::Pins, site::Site, store::Store, wires::Wires};
+use super::{
+    pins::Pins,
+    site::Site,
+    store::{Snapshot, Store},
+    wires::Wires,
+};
 use crate::{
     cleanup, complain,
     fonts::default_font,
@@ -75,6 +80,8 @@ pub struct Direct {
     pub attended: Cell<Option<usize>>,
     /// Whether a tone that this command sets is to last no longer than the command.
     pub is_beeping: Cell<bool>,
+    /// The fields that the stored state has this command scroll, although its engine does not.
+    returned: RefCell<Vec<usize>>,
     /// Wakes a stream when another command has changed something.
     news: OnceCell<Option<Inotify>>,
 }
@@ -94,6 +101,7 @@ impl Direct {
             has_claimed: false.into(),
             attended: None.into(),
             is_beeping: false.into(),
+            returned: RefCell::default(),
             news: OnceCell::new(),
             site,
         })
@@ -116,9 +124,12 @@ impl Direct {
         // No order changes these, so none undoes them.
         let (refresh_ms, font) = self.desk(|desk| (desk.refresh_ms(), desk.font.clone()));
         self.is_changing.set(true);
-        let result = edit().and_then(|()| match self.landed.get() == landed {
-            true => self.order(Order::Flush).map(drop),
-            false => Ok(()),
+        let result = self.resume_texts().and_then(|()| {
+            edit()?;
+            if self.landed.get() == landed {
+                self.order(Order::Flush)?;
+            }
+            Ok(())
         });
         self.is_changing.set(false);
         self.owes_turn.set(result.is_err());
@@ -210,10 +221,31 @@ impl Direct {
         desk.view.picture.draw(&rests);
     }
 
+    /// What the display shows, and which commands scroll it.
+    pub fn take_snapshot(&self) -> Result<Snapshot> {
+        // After a turn there is a record, and what dead commands have left is put in order.
+        self.change(|| Ok(()))?;
+        Store::lock(&self.site)?.snapshot(&self.site)
+    }
+
+    /// Stores `snapshot` before it is sent, so that the next command sends it if this one cannot.
+    pub fn restore(&self, snapshot: &Snapshot) -> Result<()> {
+        Store::lock(&self.site)?.restore(&self.site, snapshot)?;
+        self.change(|| Ok(()))
+    }
+
     /// Whether this command has had the lines, and their controllers are still there.
     pub fn is_in_reach(&self) -> bool {
         let mut pins = self.site.wiring.iter().flat_map(|wiring| wiring.all());
         self.has_claimed.get() && pins.all(|pin| pin.controller.exists())
+    }
+
+    /// Scrolls this command's texts again that `selftest` or `map` has taken away and put back.
+    fn resume_texts(&self) -> Result<()> {
+        self.returned.take().into_iter().try_for_each(|index| {
+            let text = self.desk.borrow().view.fields[index].text.clone();
+            self.order(Order::Text(text)).map(drop)
+        })
     }
 
     fn wait(&self, files: &[BorrowedFd<'_>], due: u64) -> Result<()> {
@@ -225,12 +257,13 @@ impl Direct {
 
     fn scrolls(&self) -> bool {
         let view = &self.desk.borrow().view;
-        view.scroll_step_ms() != 0 && view.fields.iter().any(Field::scrolls)
+        let has_returned = !self.returned.borrow().is_empty();
+        view.scroll_step_ms() != 0 && (has_returned || view.fields.iter().any(Field::scrolls))
     }
 
     fn chores_due(&self) -> u64 {
         let (pass, step) = self.desk.borrow().chores_due();
-        if self.landed.get() == 0 || self.owes_turn.get() {
+        if self.landed.get() == 0 || self.owes_turn.get() || !self.returned.borrow().is_empty() {
             NOW
         } else {
             pass.min(step)
@@ -246,6 +279,9 @@ impl Direct {
             &mut self.desk.borrow_mut(),
             now,
         )?;
+        let mut returned = store.scrolled_by_me(&self.site);
+        returned.retain(|index| !self.desk.borrow().view.fields[*index].scrolls());
+        self.returned.replace(returned);
         if is_sure.is_none() {
             self.desk.replace(blank_desk(&self.site, now)?);
             let lit = glass.icons.iter().filter(|icon| icon.is_on);

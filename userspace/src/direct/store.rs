@@ -38,7 +38,7 @@ const MAX_SIZE: u64 = 16 << 20;
 const ROOM: u64 = 64 << 10;
 
 /// One display, as it is stored.
-#[derive(Deserialize, Serialize)]
+#[derive(Clone, Deserialize, Serialize)]
 struct Record {
     chip: String,
     /// See [`layout`].
@@ -60,7 +60,7 @@ struct Record {
     is_sure: bool,
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Clone, Deserialize, Serialize)]
 struct Texts {
     /// By their names.
     fields: BTreeMap<String, Line>,
@@ -76,7 +76,7 @@ struct Texts {
     maps: BTreeMap<String, Vec<u8>>,
 }
 
-#[derive(Default, Deserialize, Serialize)]
+#[derive(Clone, Default, Deserialize, Serialize)]
 struct Line {
     line: Vec<u8>,
     /// The command that scrolls the line, or 0.
@@ -93,6 +93,9 @@ struct Blinking {
     /// Whether it is dark, and when that changes by `CLOCK_MONOTONIC`.
     phase: Option<(bool, u64)>,
 }
+
+/// A display's record from before its glass was borrowed.
+pub struct Snapshot(Record);
 
 /// Holds the lock. The file's first line is JSON, with a record for each CS line; the rest is room.
 pub struct Store {
@@ -171,6 +174,38 @@ impl Store {
         loaded.transpose().map_err(|_| damaged(&self.path))
     }
 
+    /// The indices of the fields whose stored text this command is to scroll; none at a pace of 0.
+    pub fn scrolled_by_me(&self, site: &Site) -> Vec<usize> {
+        let is_mine = |name: &String| {
+            let record = self.record(site).filter(|old| old.text.scroll_step_ms != 0);
+            let line = record.and_then(|old| old.text.fields.get(name));
+            line.is_some_and(|line| line.writer == *ME)
+        };
+        let names = site.glass.names.iter().enumerate();
+        Vec::from_iter(names.filter_map(|(index, name)| is_mine(name).then_some(index)))
+    }
+
+    pub fn snapshot(&self, site: &Site) -> Result<Snapshot> {
+        let record = self.record(site).ok_or_else(|| damaged(&self.path))?;
+        Ok(Snapshot(record.clone()))
+    }
+
+    /// Stores the picture, the texts and the state of `snapshot`. The other settings stay as others
+    /// may have changed them since.
+    pub fn restore(&mut self, site: &Site, Snapshot(old): &Snapshot) -> Result<()> {
+        let mut record = self.record(site).unwrap_or(old).clone();
+        (record.drawn, record.held) = (old.drawn.clone(), old.held.clone());
+        (record.state, record.is_sure) = (old.state.clone(), false);
+        record.text.whole = old.text.whole.clone();
+        record.text.overwritten = old.text.overwritten.clone();
+        for (name, line) in &mut record.text.fields {
+            let old = old.text.fields.get(name).cloned().unwrap_or_default();
+            (line.line, line.writer) = (old.line, old.writer);
+        }
+        self.records.insert(key(site), record);
+        self.write(0)
+    }
+
     /// Tells of each later write to the file, if the kernel can.
     pub fn watch(&self) -> Option<Inotify> {
         let news = Inotify::init(InitFlags::IN_NONBLOCK).ok()?;
@@ -246,6 +281,11 @@ impl Store {
                     _ if field.scrolls() => *ME,
                     Some(old) if old.line == line && self.others.contains(&old.writer) => {
                         old.writer
+                    }
+                    Some(old)
+                        if old.line == line && old.writer == *ME && view.scroll_step_ms() == 0 =>
+                    {
+                        *ME
                     }
                     _ => 0,
                 };
@@ -379,8 +419,9 @@ impl Record {
             if *writer != *ME || field.text.line(&site.glass.layout, index) != Some(line) {
                 *field = Field::default();
             }
+            let is_stalled = has_died(writer) || *writer == *ME && !field.scrolls();
             // The second release names a writer also for a text that stands still.
-            if has_died(writer)
+            if is_stalled
                 && self.text.scroll_step_ms != 0
                 && text::fit(line, digits, &desk.font).is_none()
             {

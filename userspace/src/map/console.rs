@@ -3,7 +3,7 @@
 //! Asks a question in plain lines, and plays its frames on the glass meanwhile.
 
 use super::question::Question;
-use crate::{device::Device, waiting};
+use crate::{device::Loan, waiting};
 use anyhow::{bail, ensure, Result};
 use nix::unistd;
 use std::{
@@ -16,13 +16,13 @@ const FRAME_TIME: Duration = Duration::from_millis(700);
 const LONGEST_ANSWER: usize = 1024;
 
 pub struct Console<'a> {
-    pub device: &'a Device,
+    pub loan: &'a Loan<'a>,
     out: &'a mut dyn Write,
 }
 
 impl<'a> Console<'a> {
-    pub fn new(device: &'a Device, out: &'a mut dyn Write) -> Self {
-        Self { device, out }
+    pub fn new(loan: &'a Loan<'a>, out: &'a mut dyn Write) -> Self {
+        Self { loan, out }
     }
 
     pub fn say(&mut self, text: &str) -> Result<()> {
@@ -31,7 +31,7 @@ impl<'a> Console<'a> {
 
     pub fn ask(&mut self, number: usize, question: &Question) -> Result<String> {
         let frames = question.frames();
-        self.device.set_image(&frames[0])?;
+        self.loan.show(&frames[0])?;
         write!(self.out, "\n{number}. {question}\n> ")?;
         self.out.flush()?;
 
@@ -48,7 +48,7 @@ impl<'a> Console<'a> {
                 }
                 line.extend(byte);
             }
-            self.device.set_image(frame)?;
+            self.loan.show(frame)?;
         }
         bail!("the question has nothing to show")
     }

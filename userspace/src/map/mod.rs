@@ -50,9 +50,8 @@ pub(crate) fn run(device: &Device, arguments: &MapArgs, out: &mut dyn Write) -> 
     let setting = format!("{}, duty 1/{coms}", device.chip.name);
     let mut progress = Progress::open(&output, &setting, arguments.restart)?;
 
-    let mut console = Console::new(device, out);
     let glass = device
-        .borrow(|| converse(&mut console, &mut progress, coms))
+        .borrow(|loan| converse(&mut Console::new(loan, out), &mut progress, coms))
         .map_err(|error| anyhow!("{error:#}; run the same command to resume"))?;
 
     let duty = least_duty(&glass, Drive { bias, duty: coms });
@@ -90,7 +89,7 @@ fn converse(console: &mut Console<'_>, progress: &mut Progress, coms: u32) -> Re
             accepted,
             objection,
         } = match survey::replay(
-            console.device.chip,
+            console.loan.device.chip,
             coms,
             &progress.course,
             &progress.answers,

@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Lends the glass to a command that shows pictures of its own, and then puts back what was there.
+
+use super::{backend::Restore, Device};
+use crate::{
+    draw,
+    logic::{digit::elements, ram::Ram},
+    signal,
+};
+use anyhow::Result;
+use std::{
+    cell::{Cell, RefCell},
+    collections::BTreeMap,
+};
+
+/// A display whose glass is borrowed.
+pub struct Loan<'a> {
+    pub device: &'a Device,
+    fields: Vec<String>,
+    /// Whether a picture has been shown, which ends the text of every field.
+    is_covered: Cell<bool>,
+    /// What others have written to fields since then. It is newer than what is put back.
+    newer_texts: RefCell<BTreeMap<String, Vec<u8>>>,
+}
+
+impl Loan<'_> {
+    /// Shows a picture on the whole glass.
+    pub fn show(&self, ram: &Ram) -> Result<()> {
+        signal::check()?;
+        self.collect_texts()?;
+        self.device.set_image(ram)?;
+        self.is_covered.set(true);
+        Ok(())
+    }
+
+    fn collect_texts(&self) -> Result<()> {
+        if self.is_covered.get() {
+            let texts = texts(self.device, &self.fields)?;
+            self.newer_texts.borrow_mut().extend(texts);
+        }
+        Ok(())
+    }
+}
+
+impl Device {
+    /// Runs `action` with the glass on. However that ends, the display is then as it was before.
+    pub fn borrow<T>(&self, action: impl FnOnce(&Loan<'_>) -> Result<T>) -> Result<T> {
+        signal::catch()?;
+        let loan = Loan {
+            device: self,
+            fields: self.glass()?.names,
+            is_covered: Cell::default(),
+            newer_texts: RefCell::default(),
+        };
+        let restore = match self.backend.snapshot()? {
+            Some(restore) => restore,
+            None => snapshot_of_attributes(self)?,
+        };
+        self.set("state", "on")?;
+        let result = action(&loan);
+        let collected = loan.collect_texts();
+        let restored = self.clean_up(|| {
+            restore()?;
+            let texts = loan.newer_texts.borrow();
+            (texts.iter()).try_for_each(|(name, text)| self.set_field(name, text))
+        });
+        // A test pattern that is left on the glass matters more than why the command has ended.
+        restored
+            .and(result)
+            .and_then(|value| collected.map(|()| value))
+    }
+}
+
+/// The message of each of `fields` that has one.
+fn texts(device: &Device, fields: &[String]) -> Result<BTreeMap<String, Vec<u8>>> {
+    let mut texts = BTreeMap::new();
+    for name in fields {
+        let text = device.line(&format!("fields/{name}/message"))?;
+        texts.extend((!text.is_empty()).then(|| (name.clone(), text)));
+    }
+    Ok(texts)
+}
+
+/// Reads all that a picture replaces. A text that is written back scrolls and blinks as it did.
+fn snapshot_of_attributes(device: &Device) -> Result<Restore<'_>> {
+    let (glass, state) = (device.glass()?, device.get("state")?);
+    let texts = texts(device, &glass.names)?;
+    let message = device.has("message").then(|| device.line("message"));
+    let message = message.transpose()?;
+    let (font, mut ram) = (device.font()?, lit_image(device, &glass.names)?);
+    let has_no_pace = !texts.is_empty() && device.get("scroll_step_ms")? == "0";
+    let (paused, others): (Vec<_>, Vec<_>) = texts.into_iter().partition(|(name, text)| {
+        let digits = glass.field(name).unwrap_or_default();
+        has_no_pace && !draw::shows_start(digits, &font, text, &ram)
+    });
+
+    let mut levels = Vec::new();
+    for name in device.backend.icons() {
+        let level = device.icon(&name)?.0;
+        // A dot that its LED lights must not come back as a raw bit, which the LED cannot turn off.
+        let icon = glass.icons.iter().find(|icon| icon.name == name);
+        let lit = icon.iter().flat_map(|icon| &icon.elements).take(level);
+        for mark in lit.filter(|lit| elements(glass.layout.digits()).any(|each| each == **lit)) {
+            ram.set(*mark, false);
+        }
+        levels.push((name, level));
+    }
+
+    Ok(Box::new(move || {
+        device.set_image(&ram)?;
+        let write = |(name, text): &(String, Vec<u8>)| device.set_field(name, text);
+        // At a pace of 0 a text shows its start, unless it was scrolling when that pace was set.
+        if !paused.is_empty() {
+            device.set("scroll_step_ms", "60000")?;
+            paused.iter().try_for_each(write)?;
+            device.set("scroll_step_ms", "0")?;
+        }
+        others.iter().try_for_each(write)?;
+        // What was written to all fields at once may read otherwise than their lines do.
+        if let Some(message) = &message {
+            if device.line("message")? != *message {
+                device.set("message", message)?;
+            }
+        }
+        for (name, level) in &levels {
+            if device.icon(name)?.0 < *level {
+                device.set_brightness(name, *level)?;
+            }
+        }
+        device.set("state", &state)
+    }))
+}
+
+/// The RAM, with `fields` lit also if they blink.
+fn lit_image(device: &Device, fields: &[String]) -> Result<Ram> {
+    let mut periods = Vec::new();
+    for name in fields.iter().map(|name| format!("fields/{name}/blink_ms")) {
+        // An older module lacks the attribute, and an older udev rule gives no access to it.
+        let ms = device.get(&name).ok().filter(|ms| ms != "0");
+        periods.extend(
+            ms.filter(|_| device.set(&name, "0").is_ok())
+                .map(|ms| (name, ms)),
+        );
+    }
+    let ram = device.image("ram");
+    device.clean_up(|| (periods.iter()).try_for_each(|(name, ms)| device.set(name, ms)))?;
+    ram
+}
