@@ -2,14 +2,17 @@
 
 //! Numbers as text for a field. They stay decimal throughout: 1.25 and 0.29 are no binary fractions.
 
-use crate::logic::{
-    digit::Digit,
-    font::Font,
-    layout::MAX_DIGITS,
-    relatives,
-    text::{self, Fit},
+use crate::{
+    fonts::default_font,
+    logic::{
+        digit::Digit,
+        font::Font,
+        layout::MAX_DIGITS,
+        relatives,
+        text::{self, Fit},
+    },
 };
-use anyhow::{anyhow, Error};
+use anyhow::{anyhow, bail, Error, Result};
 use std::{iter, str::FromStr};
 
 /// Exponents beyond this make no difference to any glass.
@@ -24,6 +27,45 @@ pub struct Style<'a> {
     pub has_zeros: bool,
     /// What follows it.
     pub unit: &'a str,
+}
+
+impl Style<'_> {
+    /// Fails unless the unit can follow a number on the field `name`.
+    pub fn check_unit(&self, name: &str, digits: &[Digit], font: &Font) -> Result<()> {
+        let unit = self.unit;
+        if unit.is_empty() {
+            return Ok(());
+        }
+        let fits = |spaces: &usize| {
+            let texts = [0, 1].map(|numeral| format!("{}{numeral}{unit}", " ".repeat(*spaces)));
+            (texts.iter()).any(|text| text::fit(text.as_bytes(), digits, font) == Some(Fit::Folded))
+        };
+        let Some(spaces) = (0..digits.len()).rev().find(fits) else {
+            bail!("the unit {unit:?} leaves {name} no room for a number");
+        };
+        if let Some((symbol, numeral)) = self.false_numeral(&digits[spaces + 1..], font) {
+            bail!(
+                "on {name}, the {symbol:?} of the unit would be read as a {numeral}; \
+                 choose another letter, or give it a shape of its own with `glyph`"
+            );
+        }
+        Ok(())
+    }
+
+    /// The unit's first visible symbol and a numeral, if the two look the same when the unit is
+    /// drawn on `digits`. A numeral's usual shape counts also if `font` has another.
+    fn false_numeral(&self, digits: &[Digit], font: &Font) -> Option<(char, char)> {
+        let symbols = self.unit.chars().flat_map(relatives::of).flatten();
+        let mut cells = symbols.zip(digits.iter().map(Digit::kind));
+        let (symbol, kind) = cells.find(|(symbol, kind)| font.glyph(*kind, *symbol) != 0)?;
+        let (shape, usual) = (font.glyph(kind, symbol), default_font());
+        let is_alike = |numeral: &u8| {
+            [font, &usual]
+                .map(|font| font.glyph(kind, *numeral))
+                .contains(&shape)
+        };
+        Some((symbol.into(), (b'0'..=b'9').find(is_alike)?.into()))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -122,7 +164,13 @@ impl Number {
             .rev()
             .filter_map(|decimals| self.rounded(decimals))
             .flat_map(|text| (0..digits.len()).rev().map(move |count| fill(&text, count)))
-            .find(|text| text::fit(text.as_bytes(), digits, font) == Some(Fit::Folded))
+            .filter(|text| text::fit(text.as_bytes(), digits, font) == Some(Fit::Folded))
+            // A point can pull the unit to the left, onto a digit of another kind.
+            .find(|text| {
+                let cells = text[..text.len() - style.unit.len()].replace('.', "").len();
+                let rest = digits.get(cells..).unwrap_or_default();
+                style.false_numeral(rest, font).is_none()
+            })
     }
 }
 

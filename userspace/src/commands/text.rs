@@ -9,15 +9,10 @@ use super::{
 use crate::{
     cli::{NumberArgs, Place, TextArgs},
     device::Device,
-    logic::{
-        digit::Digit,
-        font::Font,
-        ram::Patch,
-        text::{self, Fit},
-    },
+    logic::{digit::Digit, font::Font, ram::Patch, text},
     number::{dashes, Number, Style},
 };
-use anyhow::{anyhow, ensure, Context, Result};
+use anyhow::{anyhow, Context, Result};
 use std::{
     io::{BufRead, Read},
     os::unix::ffi::OsStrExt,
@@ -116,18 +111,7 @@ pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
         unit: arguments.unit.as_deref().unwrap_or_default(),
     };
     let (name, digits) = &fields.fields[0];
-    let fits = |numeral| {
-        text::fit(
-            format!("{numeral}{}", style.unit).as_bytes(),
-            digits,
-            &fields.font,
-        )
-    };
-    ensure!(
-        style.unit.is_empty() || [0, 1].map(fits).contains(&Some(Fit::Folded)),
-        "the unit {:?} leaves {name} no room for a number",
-        style.unit
-    );
+    style.check_unit(name, digits, &fields.font)?;
     let text_of = |value: &str, number: Number| {
         let text = number.text(style, digits, &fields.font).map(Vec::from);
         text.with_context(|| fields.too_long(value))
