@@ -11,6 +11,7 @@ mod device;
 mod direct;
 mod displays;
 pub mod draw;
+mod escape;
 mod files;
 pub mod fonts;
 pub mod glass;
@@ -31,7 +32,7 @@ use std::{
 
 /// Prints one line on standard error.
 pub fn complain(message: &str) {
-    let line = format!("ht162xctl: {message}\n");
+    let line = format!("ht162xctl: {}\n", escape::line(message));
     // If standard error is closed too, the exit status is all that is left.
     let _ = waiting::Output(io::stderr()).write_all(line.as_bytes());
 }

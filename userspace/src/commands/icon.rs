@@ -2,7 +2,7 @@
 
 //! `icon`.
 
-use crate::{cli::Level, device::Device};
+use crate::{cli::Level, device::Device, escape};
 use anyhow::{ensure, Context, Result};
 use std::io::Write;
 
@@ -16,7 +16,7 @@ pub fn run(device: &Device, change: Option<(&str, Level)>, out: &mut dyn Write) 
     let Some((name, level)) = change else {
         for name in names {
             let (level, most) = device.icon(&name)?;
-            writeln!(out, "{name}\t{level}\t{most}")?;
+            writeln!(out, "{}\t{level}\t{most}", escape::line(&name))?;
         }
         return Ok(());
     };

@@ -20,14 +20,19 @@ mod wait;
 use crate::{
     cli::{Action, Cli, Command, Format},
     device::Device,
-    displays,
+    displays, escape,
     glass::Panel,
     image,
     logic::ram::Ram,
     map,
 };
 use anyhow::{Context, Result};
-use std::{fs::File, io::Write, os::unix::ffi::OsStrExt, path::Path};
+use std::{
+    fs::File,
+    io::{self, IsTerminal, Write},
+    os::unix::ffi::OsStrExt,
+    path::Path,
+};
 
 /// Runs a command line, and prints its results to `out`.
 pub fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
@@ -39,7 +44,7 @@ pub fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
             preview::run(Panel::load(panel, route.chip)?.glass, &arguments, out)?;
         }
         Command::Overlay(arguments) => overlay::run(route, &arguments, out)?,
-        Command::Doctor => doctor::run(route, out)?,
+        Command::Doctor => doctor::run(route, &mut escape::Lines(out))?,
         Command::Completions { shell } => out.write_all(&manual::completions(shell))?,
         Command::Man => manual::page(out)?,
         Command::OnDisplay(action) => {
@@ -55,7 +60,12 @@ fn act(device: &Device, action: Action, out: &mut dyn Write) -> Result<()> {
     match action {
         Action::Status { json } => report::status(device, json, out),
         Action::Get { place, name } => {
-            Ok(out.write_all(&device.read(&place::attribute(device, &place, &name)?)?)?)
+            let value = device.read(&place::attribute(device, &place, &name)?)?;
+            // A script gets the very bytes of a message.
+            if name.ends_with("message") && io::stdout().is_terminal() {
+                return Ok(escape::Lines(out).write_all(&value)?);
+            }
+            Ok(out.write_all(&value)?)
         }
         Action::Set { place, name, value } => {
             device.set(&place::attribute(device, &place, &name)?, value.as_bytes())
@@ -84,7 +94,7 @@ fn act(device: &Device, action: Action, out: &mut dyn Write) -> Result<()> {
         )?),
         Action::Beep { hz, ms } => beep::run(device, hz, ms),
         Action::Selftest => selftest::run(device, out),
-        Action::Map(arguments) => map::run(device, &arguments, out),
+        Action::Map(arguments) => map::run(device, &arguments, &mut escape::Lines(out)),
     }
 }
 

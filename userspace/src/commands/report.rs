@@ -2,7 +2,7 @@
 
 //! `list` and `status`.
 
-use crate::device::Device;
+use crate::{device::Device, escape};
 use anyhow::Result;
 use serde_json::{json, Map, Value};
 use std::io::Write;
@@ -27,14 +27,11 @@ const STATUS: [(&str, bool); 13] = [
 pub fn list(devices: &[Device], as_json: bool, out: &mut dyn Write) -> Result<()> {
     if as_json {
         let entry = |device: &Device| json!({"label": device.label, "chip": device.chip.name});
-        return Ok(writeln!(
-            out,
-            "{}",
-            devices.iter().map(entry).collect::<Value>()
-        )?);
+        let list = devices.iter().map(entry).collect();
+        return Ok(writeln!(out, "{}", escape::json(&list))?);
     }
     for device in devices {
-        writeln!(out, "{}\t{}", device.label, device.chip.name)?;
+        writeln!(out, "{}\t{}", escape::line(&device.label), device.chip.name)?;
     }
     Ok(())
 }
@@ -59,16 +56,18 @@ pub fn status(device: &Device, as_json: bool, out: &mut dyn Write) -> Result<()>
         if !fields.is_empty() {
             entries.push(("fields".into(), Map::from_iter(fields).into()));
         }
-        return Ok(writeln!(out, "{}", Value::from(Map::from_iter(entries)))?);
+        let status = Map::from_iter(entries).into();
+        return Ok(writeln!(out, "{}", escape::json(&status))?);
     }
     let fields = fields
         .into_iter()
         .map(|(name, text)| (format!("fields/{name}"), text));
     for (name, value) in entries.into_iter().chain(fields) {
-        match value {
-            Value::String(text) => writeln!(out, "{name}: {}", text.replace('\n', "\\n"))?,
-            number => writeln!(out, "{name}: {number}")?,
-        }
+        let line = match value {
+            Value::String(text) => format!("{name}: {text}"),
+            number => format!("{name}: {number}"),
+        };
+        writeln!(out, "{}", escape::line(&line))?;
     }
     Ok(())
 }

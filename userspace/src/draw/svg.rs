@@ -5,6 +5,7 @@
 use super::{marks, rows, strokes, Point};
 use crate::{
     chips::columns,
+    escape,
     glass::Glass,
     logic::{
         digit::{Digit, Kind},
@@ -101,7 +102,7 @@ impl Canvas {
     fn icons(&mut self, glass: &Glass, ram: &Ram) {
         let mut x = 0;
         for icon in &glass.icons {
-            let (name, elements) = (&icon.name, &icon.elements[..]);
+            let (name, elements) = (escape::line(&icon.name), &icon.elements[..]);
             let bars = if elements.len() > 1 { elements } else { &[] };
             let letters = name.chars().count();
             let width = (letters + bars.len()) * LETTER.0;

@@ -5,6 +5,7 @@
 use super::{marks, rows, strokes};
 use crate::{
     chips::columns,
+    escape,
     glass::Glass,
     logic::{
         digit::{Digit, Kind},
@@ -39,7 +40,11 @@ fn icons(glass: &Glass, ram: &Ram) -> Vec<String> {
             .elements
             .iter()
             .map(|e| if ram.get(*e) { 'x' } else { ' ' });
-        let text = format!("[{}] {}  ", steps.collect::<String>(), icon.name);
+        let text = format!(
+            "[{}] {}  ",
+            steps.collect::<String>(),
+            escape::line(&icon.name)
+        );
         match lines.last_mut() {
             Some(line) if line.len() + text.len() <= WIDTH => *line += &text,
             _ => lines.push(text),
