@@ -73,6 +73,8 @@ pub struct Direct {
     is_changing: Cell<bool>,
     /// Whether the glass needs a turn although no chore is due, as after one that has failed.
     owes_turn: Cell<bool>,
+    /// Whether a change has failed and so has its undoing, so that the glass may show half of it.
+    is_half_done: Cell<bool>,
     has_warned: Cell<bool>,
     /// Whether this command has ever got as far as sending.
     has_claimed: Cell<bool>,
@@ -97,6 +99,7 @@ impl Direct {
             has_more: false.into(),
             is_changing: false.into(),
             owes_turn: false.into(),
+            is_half_done: false.into(),
             has_warned: false.into(),
             has_claimed: false.into(),
             attended: None.into(),
@@ -322,11 +325,12 @@ impl Direct {
         Ok(ends)
     }
 
-    /// Undoes the whole turn, as far as frames get through. The next command does the rest.
+    /// Undoes the whole turn, as far as frames get through.
     fn go_back(&self) {
         if let Some(turn) = &mut *self.turn.borrow_mut() {
             turn.is_sure = None;
-            _ = (self.load(&turn.store)).and_then(|_| self.run(turn, Order::Flush, false));
+            let undone = (self.load(&turn.store)).and_then(|_| self.run(turn, Order::Flush, false));
+            self.is_half_done.set(undone.is_err());
         }
     }
 
@@ -396,13 +400,14 @@ impl Direct {
     }
 }
 
-/// A command that fails must not leave a number in mid-scroll, or dark.
+/// A command that fails must not leave a number in mid-scroll, dark or half written.
 impl Drop for Direct {
     fn drop(&mut self) {
         self.has_more.set(false);
         // The command's own error is the one to report.
         let _ = self.end_turn();
-        if (self.attended.take().is_some() || self.scrolls()) && self.landed.get() > 0 {
+        let is_moving = self.attended.take().is_some() || self.scrolls();
+        if is_moving && self.landed.get() > 0 || self.is_half_done.get() {
             let rest = || self.change(|| self.order(Order::Rest { all: true }).map(drop));
             let _ = cleanup::run(|| self.is_in_reach(), rest);
         }
@@ -444,9 +449,12 @@ impl Host for Direct {
                 turn.store.note_write(patch);
             }
             turn.is_sure = Some(true);
+            self.is_half_done.set(false);
             self.landed.set(self.landed.get() + 1);
         } else if turn.is_claimed {
             let is_undone = self.run(turn, Order::Flush, false).is_ok();
+            self.is_half_done
+                .set(!is_undone && self.desk.borrow().counters.clocks > 0);
             turn.is_sure = (is_undone || turn.is_sure.is_some()).then_some(false);
         }
         match self.site.wiring {

@@ -32,6 +32,7 @@ tests![
     commands_at_once_lose_nothing,
     writes_land_on_a_busy_board,
     mistakes_get_one_line,
+    a_failure_leaves_no_half_of_a_number,
     signals_in_mid_frame,
     all_ways_end_equal,
 ];
@@ -315,6 +316,24 @@ fn mistakes_get_one_line() {
         (&*lcd.reading(), &*lcd.run("get message")),
         ("42____", "42\n")
     );
+}
+
+/// The lines fail for so long that the first try at undoing fails too.
+fn a_failure_leaves_no_half_of_a_number() {
+    let lcd = Wired::panel("pdc-6x1");
+    let mut halves = 0;
+    for call in (20..400).step_by(60) {
+        lcd.run("text 111111");
+        lcd.rig.control(&format!("fail {call} 1000000"));
+        let mut command = lcd.command("text 777777");
+        let mut child = command.stderr(Stdio::null()).spawn().unwrap();
+        sleep_ms(500);
+        halves += u32::from(!["111111", "777777"].contains(&&*lcd.reading()));
+        lcd.rig.control("fail 0 0");
+        assert!(!child.wait().unwrap().success());
+        assert_eq!(lcd.reading(), "111111", "at call {call}");
+    }
+    assert!(halves > 0);
 }
 
 /// At 5 kHz a frame lasts long enough to aim at.
