@@ -3,14 +3,19 @@
 //! The udev rule, under Debian's udev.
 
 use crate::{
-    board::{direct::Unloaded, log, sh, shell, sleep_ms, Spec},
+    board::{direct::Unloaded, log, names_in, sh, shell, sleep_ms, Spec},
     harness::tests,
 };
-use std::{os::unix::process::CommandExt, process::Child};
+use std::{
+    fs,
+    os::unix::{fs::MetadataExt, process::CommandExt},
+    process::Child,
+};
 
 tests![
     the_module_loads_by_its_alias,
-    the_group_gets_attributes_icons_and_buzzer
+    the_group_gets_attributes_icons_and_buzzer,
+    the_group_gets_every_attribute_of_every_field
 ];
 
 const GROUP: u32 = 900;
@@ -58,6 +63,7 @@ fn the_group_gets_attributes_icons_and_buzzer() {
         "ht162xctl text 23.5 && ht162xctl icon battery2 on && ht162xctl selftest",
         "echo 1 1 1 >segment",
         "echo 1 >fields/row0/message",
+        "echo 500 >fields/row0/blink_ms",
         &format!("echo timer >{led}/trigger && sleep 1 && echo 100 >{led}/delay_on"),
         &format!("beep -e {} -l 10", rig.buzzer().unwrap()),
     ] {
@@ -68,4 +74,32 @@ fn the_group_gets_attributes_icons_and_buzzer() {
             && !can(GROUP, &format!("echo V >{}", rig.watchdog().unwrap()))
     );
     stop(udevd);
+}
+
+fn the_group_gets_every_attribute_of_every_field() {
+    let udevd = start_udev();
+    let names = ["..a", ".b", "c d"];
+    let digits = names.iter().enumerate().map(|(index, name)| {
+        format!(
+            "digit@{index} {{ reg = <{index}>; field = \"{name}\"; \
+             segments = <{index} 0>; segment-names = \"g\"; }};"
+        )
+    });
+    let digits = format!(
+        "digits {{ #address-cells = <1>; #size-cells = <0>; {} }};",
+        digits.collect::<String>()
+    );
+    let rig = Spec::bare("ht1621").children(&digits).bind();
+    sleep_ms(2000);
+    stop(udevd);
+
+    assert_eq!(names_in(rig.path("fields")), names);
+    for field in names.map(|name| rig.path("fields").join(name)) {
+        assert!(field.join("blink_ms").exists());
+        for path in names_in(&field).iter().map(|name| field.join(name)) {
+            let file = fs::metadata(&path).unwrap();
+            let (owner, group) = ((file.mode() >> 6) & 7, (file.mode() >> 3) & 7);
+            assert_eq!((file.gid(), group), (GROUP, owner), "{path:?}");
+        }
+    }
 }
