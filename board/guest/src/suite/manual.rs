@@ -135,9 +135,15 @@ impl Service {
         Self { stop, child }
     }
 
+    fn kill(&mut self) {
+        if self.child.try_wait().unwrap().is_none() {
+            sh(&format!("kill -TERM -{}", self.child.id()));
+            self.child.wait().unwrap();
+        }
+    }
+
     fn stop(mut self) {
-        sh(&format!("kill -TERM -{}", self.child.id()));
-        self.child.wait().unwrap();
+        self.kill();
         sh(&self.stop);
     }
 }
@@ -145,7 +151,7 @@ impl Service {
 fn the_clock() {
     for way in Way::all("khm1207a") {
         sh("date -s '2030-01-01 09:59:55'");
-        let service = Service::start("clock", &way);
+        let mut service = Service::start("clock", &way);
         let mut seen = Vec::new();
         for _ in 0..30 {
             seen.push(way.reading());
@@ -157,6 +163,10 @@ fn the_clock() {
                 "{seen:?}"
             );
         }
+        // The script leaves dashes by itself, and the unit does so also after SIGKILL.
+        service.kill();
+        assert_eq!(way.reading().replace(':', ""), "----");
+        sh(&service.stop.replace("-- ----", "1234"));
         service.stop();
         assert_eq!(way.reading().replace(':', ""), "----");
     }
