@@ -312,3 +312,67 @@ fn map_writes_the_least_duty() {
         );
     }
 }
+
+#[test]
+fn a_unit_that_looks_like_a_numeral_is_refused() {
+    let shell = Shell::on("pdc-6x1");
+    shell.run("ht162xctl number 7");
+    for unit in ["s", "g", "B", "I", "Ohm", "' s'", "Ö"] {
+        shell.fails(&format!("ht162xctl number --unit {unit} 12"), "`glyph`");
+    }
+    shell.fails("echo 12 | ht162xctl number --unit s --stdin", "as a 5");
+    assert_eq!(shell.reading(), "_____7");
+
+    shell.run("ht162xctl glyph s c+f+g; ht162xctl number --unit s 12");
+    shell.run("ht162xctl number --unit Hz 12; ht162xctl glyph H b+c");
+    shell.fails("ht162xctl number --unit Hz 12", "as a 1");
+
+    let wide = Shell::on("dm8ba10");
+    wide.run("ht162xctl number --unit s 12");
+    assert_eq!(wide.reading(), "_______12s");
+}
+
+#[test]
+fn what_would_steer_a_terminal_is_escaped() {
+    let shell = Shell::on("pdc-6x1");
+    shell.run("ht162xctl text '\x1bc\r\u{9b}\x7f'");
+    let status = shell.run("ht162xctl status");
+    let line = "\nmessage: \\u{1b}c\\r\\u{9b}\\u{7f}\n";
+    assert!(status.contains(line), "{status:?}");
+    let json: serde_json::Value =
+        serde_json::from_str(&shell.run("ht162xctl status --json")).unwrap();
+    assert_eq!(json["message"], "\x1bc\r\u{9b}\x7f");
+    assert_eq!(shell.run("ht162xctl get message"), "\x1bc\r\u{9b}\x7f\n");
+
+    let pty = nix::pty::openpty(None, None).unwrap();
+    let mut get = shell.command("ht162xctl get message");
+    assert!(get.stdout(pty.slave).status().unwrap().success());
+    let mut seen = BufReader::new(fs::File::from(pty.master)).lines();
+    assert_eq!(seen.next().unwrap().unwrap(), r"\u{1b}c\r\u{9b}\u{7f}");
+
+    let panel = include_str!("../panels/pdc-6x1.dtsi");
+    let panel = panel.replace("\"battery1\"", "\"a\u{9b}\u{ffff}\"");
+    fs::write(shell.directory.join("odd"), panel).unwrap();
+    for arguments in [
+        "status",
+        "status --json",
+        "list",
+        "list --json",
+        "icon",
+        "icon x on",
+        "show",
+        "show --svg",
+        "preview",
+        "preview --svg",
+        "doctor",
+        "write '\x1b\u{9b}'",
+        "number '1\x1b'",
+        "'\u{9b}'",
+    ] {
+        let output = shell.run(&format!(
+            "ht162xctl --panel ./odd -d 'l\u{9b}' {arguments} 2>&1 || true"
+        ));
+        let is_raw = output.contains(['\x1b', '\u{9b}', '\u{ffff}']);
+        assert!(!is_raw && output.contains("\\u"), "{arguments}: {output:?}");
+    }
+}

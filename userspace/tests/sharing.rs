@@ -2,58 +2,17 @@
 
 //! Commands that share a display with others that are stopped, killed, or of another mind.
 
+#[path = "support/job.rs"]
+#[allow(dead_code)]
+mod job;
 #[path = "support/shell.rs"]
 #[allow(dead_code)]
 mod shell;
 
-use nix::{
-    sys::signal::{kill, Signal},
-    unistd::Pid,
-};
+use job::{wait_until, Job};
+use nix::sys::signal::Signal;
 use shell::Shell;
-use std::{
-    fs,
-    os::unix::process::CommandExt,
-    process::{Child, Stdio},
-    thread,
-    time::Duration,
-};
-
-/// A command in a process group of its own, as under job control.
-struct Job(Child);
-
-impl Job {
-    fn new(shell: &Shell, script: &str) -> Self {
-        let mut command = shell.command(script);
-        let command = command.process_group(0).stderr(Stdio::piped());
-        Self(command.spawn().unwrap())
-    }
-
-    fn send(&self, signal: Signal) {
-        kill(Pid::from_raw(-(self.0.id() as i32)), signal).unwrap();
-    }
-
-    fn await_state(&self, state: &str) {
-        let stat = || fs::read_to_string(format!("/proc/{}/stat", self.0.id())).unwrap();
-        wait_until(|| stat().contains(&format!("(ht162xctl) {state}")));
-    }
-}
-
-impl Drop for Job {
-    fn drop(&mut self) {
-        self.send(Signal::SIGKILL);
-        self.0.wait().unwrap();
-    }
-}
-
-#[track_caller]
-fn wait_until(is_so: impl Fn() -> bool) {
-    let is_ever_so = (0..3000).any(|_| {
-        thread::sleep(Duration::from_millis(5));
-        is_so()
-    });
-    assert!(is_ever_so);
-}
+use std::{fs, thread, time::Duration};
 
 fn flood(shell: &Shell, line: &str) -> Job {
     let script =

@@ -3,12 +3,17 @@
 //! The buzzer.
 
 use crate::{
-    board::{abuse::sound_event, sh, sh_fails, shell, sleep_ms, Rig, Spec},
+    board::{abuse::sound_event, direct::Wired, sh, sh_fails, shell, sleep_ms, Rig, Spec},
     harness::tests,
 };
 use std::{fs::File, io::Write};
 
-tests![tone_and_input_events, debians_beep, the_tools_beep];
+tests![
+    tone_and_input_events,
+    debians_beep,
+    the_tools_beep,
+    a_killed_beep_falls_silent
+];
 
 pub const BELL: u16 = 1;
 pub const TONE: u16 = 2;
@@ -95,4 +100,35 @@ fn the_tools_beep() {
     sh_fails("ht162xctl beep --hz 440", "2000 or 4000");
     rig.set("state", "standby");
     sh_fails("ht162xctl beep", "silent in standby");
+}
+
+fn a_killed_beep_falls_silent() {
+    let killed = |rig: &Rig, script: &str| {
+        let mut child = shell(&format!("exec {script} beep --ms 60000"))
+            .spawn()
+            .unwrap();
+        sleep_ms(500);
+        assert_eq!(rig.model().number("tone_hz"), 2000);
+        child.kill().unwrap();
+        child.wait().unwrap();
+        sleep_ms(200);
+        rig.model().number("tone_hz")
+    };
+    let rig = Spec::full("ht1621").bind();
+    assert_eq!(killed(&rig, "ht162xctl"), 0);
+    // The console keeps the input device open like this, so that the input core ends no tone.
+    let console = open(&rig);
+    assert_eq!(killed(&rig, "ht162xctl"), 0);
+    drop(console);
+    // This user may write `tone`, and may not open the input device.
+    sh(&format!("chown user {}", rig.path("tone").display()));
+    assert_eq!(
+        pitch_during(&rig, "su user -c 'ht162xctl beep --ms 2000'"),
+        2000
+    );
+
+    let lcd = Wired::panel("pdc-6x1");
+    assert_eq!(killed(&lcd.rig, &format!("ht162xctl {}", lcd.flags)), 2000);
+    lcd.run("get state");
+    assert_eq!(lcd.rig.model().number("tone_hz"), 0);
 }

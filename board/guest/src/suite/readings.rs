@@ -4,12 +4,25 @@
 
 use super::text::{panel, reading};
 use crate::{
-    board::{sh, sh_fails, shell, sleep_ms},
+    board::{direct::Wired, sh, sh_fails, shell, sleep_ms, Rig},
     harness::tests,
 };
+use ht162xctl::glass::Glass;
 use serde_json::{json, Value};
+use std::{
+    io::Write,
+    process::{Child, Stdio},
+};
 
-tests![numbers, fields, standard_input, bar_graphs, preview];
+tests![
+    numbers,
+    fields,
+    standard_input,
+    a_stream_outlasts_failures,
+    a_stream_ends_with_its_display,
+    bar_graphs,
+    preview
+];
 
 fn numbers() {
     let (rig, glass) = panel("pdc-6x1");
@@ -69,6 +82,90 @@ fn standard_input() {
         }
         assert_eq!(child.wait().unwrap().code(), Some(code));
     }
+}
+
+fn start_stream(flags: &str) -> Child {
+    let mut command = shell(&format!("exec ht162xctl {flags} number --stdin"));
+    command.stdin(Stdio::piped()).stderr(Stdio::piped());
+    command.spawn().unwrap()
+}
+
+fn say(stream: &mut Child, line: &str, ms: u64) {
+    writeln!(stream.stdin.as_mut().unwrap(), "{line}").unwrap();
+    sleep_ms(ms);
+}
+
+/// Ends the input of `stream`, which must then fail, and returns its complaints.
+fn complaints(stream: Child) -> String {
+    let output = stream.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    String::from_utf8(output.stderr).unwrap()
+}
+
+fn a_stream_outlasts_failures() {
+    let outlasts = |rig: &Rig, glass: &Glass, flags: &str| {
+        for (fault, ms, complaint) in [("fail", 500, "Input/output"), ("starve", 900, "timed out")]
+        {
+            let mut stream = start_stream(flags);
+            say(&mut stream, "230", 300);
+            rig.control(&format!("{fault} 0 1000000"));
+            say(&mut stream, "190\n180", ms);
+            rig.control(&format!("{fault} 0 0"));
+            sleep_ms(300);
+            assert_eq!(reading(rig, glass), "___180", "{flags}: {fault}");
+            say(&mut stream, "120", 100);
+            assert_eq!(reading(rig, glass), "___120");
+            let said = complaints(stream);
+            assert!(
+                said.contains(complaint) && said.lines().count() <= 2,
+                "{said}"
+            );
+        }
+        // The last line lands although the input has ended meanwhile.
+        let mut stream = start_stream(flags);
+        say(&mut stream, "1", 300);
+        rig.control("fail 0 1000000");
+        say(&mut stream, "2", 0);
+        drop(stream.stdin.take());
+        sleep_ms(500);
+        rig.control("fail 0 0");
+        complaints(stream);
+        assert_eq!(reading(rig, glass), "_____2");
+    };
+    let (rig, glass) = panel("pdc-6x1");
+    outlasts(&rig, &glass, "");
+    let lcd = Wired::panel("pdc-6x1");
+    outlasts(&lcd.rig, &glass, &lcd.flags);
+
+    lcd.run("set refresh_ms 1000");
+    let mut stream = start_stream(&lcd.flags);
+    say(&mut stream, "230", 300);
+    lcd.rig.control("power-cycle");
+    lcd.rig.control("fail 0");
+    sleep_ms(1200);
+    assert_eq!(lcd.reading(), "___230");
+    say(&mut stream, "120", 100);
+    assert_eq!(lcd.reading(), "___120");
+    assert!(complaints(stream).contains("Input/output"));
+}
+
+fn a_stream_ends_with_its_display() {
+    let ends = |flags: &str, remove: &dyn Fn()| {
+        let mut stream = start_stream(flags);
+        say(&mut stream, "1", 300);
+        remove();
+        say(&mut stream, "2", 1000);
+        assert!(stream.try_wait().unwrap().is_some());
+        assert_eq!(complaints(stream).lines().count(), 1);
+    };
+    let (rig, _) = panel("pdc-6x1");
+    sh_fails(
+        "yes 1 2>/dev/null | su user -c 'ht162xctl number --stdin'",
+        "permission denied",
+    );
+    ends("", &|| rig.unbind());
+    let lcd = Wired::panel("pdc-6x1");
+    ends(&lcd.flags, &|| lcd.rig.control("vanish"));
 }
 
 fn bar_graphs() {

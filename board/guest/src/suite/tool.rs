@@ -4,10 +4,21 @@
 
 use super::text::{panel, reading};
 use crate::{
-    board::{sh, sh_fails, shell, sleep_ms, Spec},
+    board::{direct::Wired, sh, sh_fails, shell, sleep_ms, Rig, Spec},
     harness::tests,
 };
+use nix::{
+    sys::signal::{kill, Signal},
+    unistd::Pid,
+};
 use serde_json::{json, Value};
+use std::{
+    collections::BTreeSet,
+    os::unix::process::ExitStatusExt,
+    process::Stdio,
+    thread,
+    time::{Duration, Instant},
+};
 
 tests![
     without_a_display,
@@ -19,6 +30,8 @@ tests![
     text_and_icons,
     show,
     help_and_closed_pipes,
+    selftest_restores_whenever_it_is_ended,
+    selftest_leaves_text_and_icons_as_they_were,
 ];
 
 fn without_a_display() {
@@ -184,6 +197,67 @@ fn show() {
     let bare = Spec::bare("ht1622").label("bare").bind();
     bare.set("segment", "3 2 1");
     assert!(sh("ht162xctl -d bare show").contains("\nCOM6 .#...."));
+}
+
+fn selftest_restores_whenever_it_is_ended() {
+    let restores = |rig: &Rig, flags: &str| {
+        let tool = format!("ht162xctl {flags}");
+        sh(&format!(
+            "{tool} set message '21.5\n1.25\n3\n4'; {tool} set state blank"
+        ));
+        let look = || (rig.ram(), rig.model().number("showing"));
+        let (before, status) = (look(), sh(&format!("{tool} status | grep -v irq_count")));
+        let start = Instant::now();
+        sh(&format!("{tool} selftest"));
+        let length = start.elapsed();
+        // Restoring comes last, so the steps are finer towards the end.
+        let moments = (1..12).map(|step| length.saturating_sub(Duration::from_millis(2 * step)));
+        let mut deaths = 0;
+        for moment in moments.chain([length / 4, length / 2]) {
+            let mut command = shell(&format!("exec {tool} selftest >/dev/null"));
+            let mut child = command.stderr(Stdio::null()).spawn().unwrap();
+            thread::sleep(moment);
+            kill(Pid::from_raw(child.id() as i32), Signal::SIGTERM).unwrap();
+            deaths += child.wait().unwrap().signal().into_iter().count();
+            assert_eq!(look(), before, "{flags}: after {moment:?}");
+        }
+        assert!(deaths > 0);
+        assert_eq!(sh(&format!("{tool} status | grep -v irq_count")), status);
+    };
+    restores(&panel("pzem-021").0, "");
+    let lcd = Wired::panel("pzem-021");
+    restores(&lcd.rig, &lcd.flags);
+}
+
+fn selftest_leaves_text_and_icons_as_they_were() {
+    let (rig, glass) = panel("khm1207a");
+    rig.set_icon("colon", true);
+    sh("ht162xctl selftest");
+    rig.set_icon("colon", false);
+    assert_eq!(rig.ram(), Default::default());
+
+    rig.set("message", "12\n");
+    sh("ht162xctl selftest");
+    assert_eq!(rig.get("message"), "12\n");
+
+    rig.set("scroll_step_ms", "100");
+    rig.set("fields/row0/blink_ms", "300");
+    rig.set("message", "23456");
+    sleep_ms(400);
+    sh("ht162xctl selftest");
+    let seen = BTreeSet::from_iter((0..50).map(|_| {
+        sleep_ms(40);
+        reading(&rig, &glass)
+    }));
+    for expected in ["2345", "3456", "4562", "____"] {
+        assert!(seen.contains(expected), "{seen:?}");
+    }
+
+    rig.set("fields/row0/blink_ms", "0");
+    rig.set("scroll_step_ms", "0");
+    sh("ht162xctl selftest");
+    assert_eq!(reading(&rig, &glass), "----");
+    assert_eq!(rig.get("scroll_step_ms"), "0");
 }
 
 fn help_and_closed_pipes() {
