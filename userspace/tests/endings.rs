@@ -323,6 +323,16 @@ fn a_raw_write_without_the_panel_ends_the_text_that_it_covers() {
 }
 
 #[test]
+fn a_raw_write_leaves_no_part_of_what_another_command_scrolls() {
+    for tool in WITH_AND_WITHOUT_THE_PANEL {
+        let shell = quick();
+        let _stream = scrolling(&shell);
+        shell.run(&format!("{tool} set ram 00"));
+        await_reading(&shell, "-----_");
+    }
+}
+
+#[test]
 fn the_state_of_the_second_release_opens_whole() {
     let shell = Shell::on("pdc-6x1");
     let old = r#"{"virtual":{"chip":"ht1621","described":[3,4],"drive":[3,4],"state":"on","tone":0,

@@ -14,6 +14,7 @@ use crate::{
     fonts::default_font,
     logic::{
         description::Description,
+        digit::{elements, Digit},
         engine::{Answer, Desk, Engine, Field, Host, Next, Order, Storage, Wait},
         layout::Layout,
         ram::Patch,
@@ -205,23 +206,26 @@ impl Direct {
             let was_moving = is_moving();
             store()?;
             if is_moving() != was_moving {
-                self.draw_long_texts_at_rest();
+                self.draw_long_texts_at_rest(|_| true);
                 self.order(Order::Flush)?;
             }
             Ok(())
         })
     }
 
-    fn draw_long_texts_at_rest(&self) {
-        let (layout, mut rests) = (&self.site.glass.layout, Patch::default());
-        let mut desk = self.desk.borrow_mut();
-        for (index, (field, digits)) in desk.view.fields.iter().zip(layout.fields()).enumerate() {
+    /// Draws at rest each text that is too long, on the fields whose digits are `is_meant`.
+    fn draw_long_texts_at_rest(&self, is_meant: impl Fn(&[Digit]) -> bool) {
+        let (layout, desk) = (&self.site.glass.layout, &mut *self.desk.borrow_mut());
+        let (fields, picture) = (&desk.view.fields, &mut desk.view.picture);
+        for (index, (field, digits)) in fields.iter().zip(layout.fields()).enumerate() {
             let line = field.text.line(layout, index).unwrap_or_default();
-            if text::fit(line, digits, &desk.font).is_none() {
-                text::draw_at_rest(digits, &desk.font, line, &mut rests);
+            if !line.is_empty() && is_meant(digits) && text::fit(line, digits, &desk.font).is_none()
+            {
+                let mut rest = Patch::default();
+                text::draw_at_rest(digits, &desk.font, line, &mut rest);
+                picture.draw(&rest);
             }
         }
-        desk.view.picture.draw(&rests);
     }
 
     /// What the display shows, and which commands scroll it.
@@ -283,7 +287,10 @@ impl Direct {
             now,
         )?;
         let mut returned = store.scrolled_by_me(&self.site);
-        returned.retain(|index| !self.desk.borrow().view.fields[*index].scrolls());
+        returned.retain(|index| {
+            let field = &self.desk.borrow().view.fields[*index];
+            field.blink.has_text && !field.scrolls()
+        });
         self.returned.replace(returned);
         if is_sure.is_none() {
             self.desk.replace(blank_desk(&self.site, now)?);
@@ -441,6 +448,13 @@ impl Host for Direct {
         signal::check()?;
         let patch = match &order {
             Order::Write(patch) if self.site.glass.names.is_empty() => Some(patch.clone()),
+            // The engine leaves no part of a number that it scrolls, but another command may scroll it.
+            Order::Write(patch) if self.desk.borrow().view.scroll_step_ms() != 0 => {
+                self.draw_long_texts_at_rest(|digits| {
+                    elements(digits).any(|each| patch.covers(each))
+                });
+                None
+            }
             _ => None,
         };
         let answer = self.run(turn, order, true);

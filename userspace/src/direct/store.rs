@@ -378,8 +378,8 @@ impl Record {
     ) -> Result<bool, Refusal> {
         let (description, view) = (&site.description, &mut desk.view);
         let image = |hex: &str| parse::ram(description.chip, hex.as_bytes()).map(Ram::from);
-        let has_died = |command: &u32| ![0, *ME].contains(command) && !others.contains(command);
-        let tone = if has_died(&self.beeper) { 0 } else { self.tone };
+        let is_abandoned = ![0, *ME].contains(&self.beeper) && !others.contains(&self.beeper);
+        let tone = if is_abandoned { 0 } else { self.tone };
         view.settings = description.settings;
         for change in [
             Change::Bias(self.drive[0]),
@@ -411,22 +411,26 @@ impl Record {
                 writer,
                 blink,
             } = self.text.fields.get(name).unwrap_or(&blank);
-            let (line, writer) = if has_text(digits) {
-                (line, writer)
-            } else {
-                (&blank.line, &blank.writer)
-            };
-            if *writer != *ME || field.text.line(&site.glass.layout, index) != Some(line) {
+            let is_kept = has_text(digits);
+            if !is_kept
+                || *writer != *ME
+                || field.text.line(&site.glass.layout, index) != Some(line)
+            {
                 *field = Field::default();
             }
-            let is_stalled = has_died(writer) || *writer == *ME && !field.scrolls();
+            let goes_on = is_kept && (field.scrolls() || others.contains(writer));
             // The second release names a writer also for a text that stands still.
-            if is_stalled
+            if *writer != 0
+                && !goes_on
                 && self.text.scroll_step_ms != 0
                 && text::fit(line, digits, &desk.font).is_none()
             {
                 text::draw_at_rest(digits, &desk.font, line, &mut rests);
+                for each in elements(digits).filter(|each| overwritten.get(*each)) {
+                    rests.set(each, view.picture.drawn.get(each));
+                }
             }
+            let line = if is_kept { line } else { &blank.line };
             field.text = Text {
                 message: whole.unwrap_or(line).into(),
                 only: whole.is_none().then_some(index),
