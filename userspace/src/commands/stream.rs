@@ -31,7 +31,7 @@ pub struct Stream<'a> {
     attribute: &'a str,
     /// The values that have yet to land, oldest first, each with the addresses that it covers.
     unsent: RefCell<VecDeque<(Range<usize>, Vec<u8>)>>,
-    /// While the display is failing: when it last did, and the words that were printed for that.
+    /// When the display last failed and what was printed for that, until a write lands again.
     failure: RefCell<Option<(Instant, String)>>,
     has_failed: Cell<bool>,
 }
@@ -98,10 +98,7 @@ impl Stream<'_> {
         loop {
             if !self.is_behind() {
                 match self.device.backend.await_input(input) {
-                    Ok(()) => {
-                        self.failure.take();
-                        return Ok(());
-                    }
+                    Ok(()) => return Ok(()),
                     Err(error) => self.outlast(error)?,
                 }
             }
