@@ -133,13 +133,15 @@ impl<P: Port> Wire<P> {
         if lines.end_frame() && units > 0 {
             (units, broke) = (0, Some(Break::Garbled));
         }
+        // The other warnings say that frames are taken for good, which one that broke off is not.
+        let applies = |it: &_| broke.is_none() || *it == TimingWarning::SlowedGpios;
         Sent {
+            warning: lines.warning(phase).filter(applies),
             units,
             clocks,
             broke,
             has_overrun,
             may_overhear,
-            warning: lines.warning(phase),
             busy_ns: elapsed.min(clocks as u64 * 2 * (phase + LONGEST_BUSY_CALLS_NS)),
         }
     }
