@@ -49,7 +49,7 @@ struct Writer {
 }
 
 /// The shapes on a field, when they last changed, and when a user last had a hand in that.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 struct Motion {
     shapes: Vec<u8>,
     moved: u64,
@@ -84,6 +84,8 @@ pub struct Seat {
     pub next_timeout: u64,
     writers: VecDeque<Writer>,
     motions: Vec<Motion>,
+    /// Whether a print has yet to land. Any write takes it along, and may so light a blinking field.
+    has_printed: bool,
     /// Kept until the oracle learns something.
     sight: Option<Sight>,
     /// Since when nothing has been staged or undone, and nothing has put off healing.
@@ -108,6 +110,7 @@ impl Seat {
             timeout: None,
             next_timeout: 1000 * MS,
             writers: VecDeque::new(),
+            has_printed: false,
             sight: None,
             settling: 0,
             healing: 0,
@@ -327,7 +330,9 @@ impl Seat {
             .states()
             .any(|state| state.blink_ms.iter().any(|ms| *ms != 0));
         self.sight = None;
+        self.has_printed |= matches!(action, Action::Print(_));
         let motions = match action {
+            _ if self.has_printed => &mut self.motions[..],
             Action::Field(field, _) if !blinks => &mut self.motions[*field..=*field],
             Action::Led(..) | Action::Tone(_) | Action::Read | Action::Ping => &mut [],
             _ => &mut self.motions[..],
@@ -414,6 +419,7 @@ impl Seat {
             self.is_hurt &= !(heals && calm_for(self.healing) > period + BOUND);
             let is_idle = self.writers.is_empty() && self.display.due.get() > now;
             let has_landed = is_idle && self.display.desk(|desk| desk.has_landed());
+            self.has_printed &= !has_landed;
             self.may_go_dark &= !(has_landed && state.settings.state == "on");
             if is_idle && calm_for(self.settling) > BOUND {
                 let (ram, settings) = self.chip();
@@ -481,7 +487,7 @@ impl Seat {
                 let is_left_alone = motion.moved > motion.touched + MS;
                 assert!(
                     !is_left_alone || now - motion.moved >= soonest,
-                    "field {field} moves early"
+                    "field {field} moves early: {motion:?}, {soonest} ns a step"
                 );
                 // What is staged shows at once, but another chip's frame may have kept us from looking.
                 motion.moved = if motion.is_by_hand {
