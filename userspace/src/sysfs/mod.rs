@@ -26,7 +26,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-const CLASS: &str = "/sys/class/ht162x";
+pub const CLASS: &str = "/sys/class/ht162x";
 
 pub fn is_loaded() -> bool {
     Path::new(CLASS).exists()

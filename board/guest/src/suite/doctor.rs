@@ -12,6 +12,7 @@ tests![
     no_module_and_no_node,
     a_probe_that_failed_or_waits,
     a_display_that_is_bound,
+    a_display_that_no_frame_reaches,
     two_panels_at_once
 ];
 
@@ -81,6 +82,20 @@ fn a_display_that_is_bound() {
         report.contains("note: ") && report.contains("cs-gpios") && report.contains("wr-gpios"),
         "{report}"
     );
+}
+
+/// Nothing is due to be sent, so only the read through RD shows it.
+fn a_display_that_no_frame_reaches() {
+    let rig = Spec::full("ht1621").bind();
+    for (fault, mend, reason) in [
+        ("starve", "stall", "no frame reaches lcd: "),
+        ("fail", "fail", "no frame reaches lcd: a GPIO line fails"),
+    ] {
+        rig.control(&format!("{fault} 0 1000000"));
+        assert_finds("ht162xctl doctor", &[reason]);
+        rig.control(&format!("{mend} 0 0"));
+        assert!(sh("ht162xctl doctor").starts_with("ok: "));
+    }
 }
 
 /// The host's tests have every pair.

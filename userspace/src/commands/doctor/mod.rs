@@ -2,6 +2,7 @@
 
 //! `doctor`.
 
+mod kernel_log;
 mod parameters;
 
 use crate::{
@@ -17,11 +18,10 @@ use crate::{
     sysfs,
 };
 use anyhow::{ensure, Result};
-use nix::fcntl::OFlag;
+use nix::errno::Errno;
 use std::{
-    fs::{self, OpenOptions},
-    io::{ErrorKind, Read, Write},
-    os::unix::fs::OpenOptionsExt,
+    fs,
+    io::{self, Write},
     path::{Path, PathBuf},
 };
 
@@ -56,7 +56,7 @@ pub fn run(route: &Route, out: &mut dyn Write) -> Result<()> {
         false => devices?,
     };
     for device in &devices {
-        let found = check_display(device)?;
+        let found = check_display(device, displays::needs_module(route))?;
         if found.is_empty() {
             let held = if displays::needs_module(route) {
                 "bound"
@@ -166,7 +166,7 @@ fn check_binding(node: &Path) -> Option<Problem> {
             "enable the GPIO controller or regulator that it names, and load that one's driver",
         ));
     }
-    Some(match last_complaint(&name) {
+    Some(match kernel_log::probe_failure(&name) {
         Some(reason) => (
             format!("the probe of {shown} failed: {reason}"),
             "correct the node, or free the line that it names, and restart",
@@ -178,39 +178,14 @@ fn check_binding(node: &Path) -> Option<Problem> {
     })
 }
 
-/// The driver's last reason for refusing `device`, if the kernel's log can be read.
-fn last_complaint(device: &str) -> Option<String> {
-    let mut options = OpenOptions::new();
-    let mut log = options
-        .read(true)
-        .custom_flags(OFlag::O_NONBLOCK.bits())
-        .open("/dev/kmsg")
-        .ok()?;
-    let prefix = format!(";ht162x {device}: error ");
-    let mut record = [0; 8192];
-    let mut last = None;
-    loop {
-        match log.read(&mut record) {
-            // Old records were overwritten meanwhile.
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => {}
-            Err(_) | Ok(0) => return last,
-            Ok(length) => {
-                let text = String::from_utf8_lossy(&record[..length]);
-                let line = text
-                    .lines()
-                    .next()
-                    .and_then(|line| line.split_once(&prefix));
-                let reason = line.and_then(|(_, rest)| rest.split_once(": "));
-                last = reason.map(|(_, reason)| reason.to_owned()).or(last);
-            }
-        }
-    }
-}
-
-fn check_display(device: &Device) -> Result<Vec<Problem>> {
+fn check_display(device: &Device, has_module: bool) -> Result<Vec<Problem>> {
     let label = &device.label;
     let mut problems = Vec::from_iter(device.backend.obstacle());
     let state = device.get("state")?;
+    // Without the module nothing is left to send, and each command tells when it fails.
+    if has_module && problems.is_empty() {
+        problems.extend(check_frames(device, &state));
+    }
     if state != "on" {
         problems.push((
             format!("the state of {label} is {state}"),
@@ -218,6 +193,34 @@ fn check_display(device: &Device) -> Result<Vec<Problem>> {
         ));
     }
     Ok(problems)
+}
+
+/// A write of the present `state` changes nothing, but waits until the chip has been sent all that is
+/// due. A read of `chip_ram` needs a frame even if nothing is.
+fn check_frames(device: &Device, state: &str) -> Option<Problem> {
+    let backend = &device.backend;
+    let error = backend.write("state", state.as_bytes()).err();
+    let error = error.or_else(|| backend.read("chip_ram").err())?;
+    let errno = error.downcast_ref::<io::Error>()?.raw_os_error()?;
+    let (reason, remedy) = match Errno::from_raw(errno) {
+        // The display has no RD, or this user may not read through it.
+        Errno::ENOENT | Errno::EACCES => return None,
+        Errno::ETIMEDOUT => (
+            kernel_log::slowed_gpios(&device.label).unwrap_or_else(|| {
+                "other tasks leave the CPU no time, or the GPIOs have become too slow".into()
+            }),
+            "lighten the load on the CPU and on the GPIO controller's bus; if the GPIOs stay \
+             slow, unbind the display and bind it again",
+        ),
+        _ => (
+            format!("a GPIO line fails: {error}"),
+            "check the GPIO controller, and look for its driver in `dmesg`",
+        ),
+    };
+    Some((
+        format!("no frame reaches {}: {reason}", device.label),
+        remedy,
+    ))
 }
 
 /// Unusual flags are right behind an inverting shifter, and nothing here can tell if there is one.
