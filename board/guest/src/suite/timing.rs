@@ -2,30 +2,36 @@
 
 //! Pulse widths, and GPIOs that are slow or fail.
 
+use super::watchdog;
 use crate::{
-    board::{direct::Wired, log, sleep_ms, Rig, Spec},
+    board::{
+        direct::Wired,
+        has_pci, is_debug_kernel,
+        load::{real_time, PRIORITY},
+        log, sh, sh_fails, sleep_ms, Spec,
+    },
     harness::{tests, Test},
 };
 use nix::errno::Errno;
-use std::{io::Write, process::Stdio};
 
 tests![
     the_clock_follows_clock_frequency,
     the_model_objects_to_a_fast_clock_at_3_volts,
     no_phase_is_short_when_writes_are_posted,
-    posting_may_begin_between_frames,
-    posting_may_begin_within_a_frame,
     a_hitch_at_any_edge_is_made_good,
     a_slow_expander_gets_one_warning,
-    gpios_may_turn_slow_and_back,
+    a_quick_controller_that_turns_slow_times_out,
+    a_slow_controller_that_proves_quick_is_sent_everything_again,
+    no_load_makes_a_controller_slow,
+    a_watchdog_that_is_stopped_during_slow_calls_stops,
     a_gpio_error_reaches_the_writer,
 ];
 
-/// For boots on slower CPUs.
-pub const POSTING: [Test; 2] = [
-    ("posting_between_frames", posting_may_begin_between_frames),
-    ("posting_within_a_frame", posting_may_begin_within_a_frame),
-];
+/// For boots on slower CPUs, where only the kernel's word shows that writes are posted.
+pub const POSTING: [Test; 1] = [("posting_behind_pci", || {
+    assert!(has_pci());
+    drive_with_posted_writes(Spec::full("ht1621").model("behind-pci"));
+})];
 
 fn the_clock_follows_clock_frequency() {
     for (hz, least) in [(150_000, 3_340), (300_000, 1_670), (20_000, 25_000)] {
@@ -53,12 +59,15 @@ fn the_model_objects_to_a_fast_clock_at_3_volts() {
 }
 
 fn no_phase_is_short_when_writes_are_posted() {
-    for (hz, reads) in [
-        (150_000, "pushing"),
-        (300_000, "pushing"),
-        (150_000, "waiting"),
-    ] {
-        let rig = Spec::full("ht1621").clock(hz).bind();
+    for hz in [150_000, 300_000] {
+        drive_with_posted_writes(Spec::full("ht1621").clock(hz));
+    }
+}
+
+/// With the module, and with the tool alone.
+fn drive_with_posted_writes(spec: Spec) {
+    for reads in ["pushing", "waiting"] {
+        let rig = spec.bind();
         rig.unbind();
         rig.reset_counts();
         rig.control(&format!("post {reads}"));
@@ -69,65 +78,16 @@ fn no_phase_is_short_when_writes_are_posted() {
         }
         rig.set("timebase_hz", "8");
         rig.assert_whole();
-    }
-}
+        drop(rig);
 
-/// Runs `test` with the module and with the tool alone; its `send` writes an image.
-fn each_way(test: impl Fn(&Rig, &mut dyn FnMut(&str))) {
-    let rig = Spec::bare("ht1621").bind();
-    test(&rig, &mut |image| rig.set("ram", image));
-    let lcd = Wired::chip(Spec::bare("ht1621"));
-    // On a CPU so slow that the tool's calls overrun a phase, only short phases are its fault.
-    lcd.rig.control("patient");
-    lcd.run("set refresh_ms 0 2>&1");
-    let overruns = ["pushing", "waiting"].map(|reads| {
+        // On a CPU so slow that the tool's calls overrun a phase, it warns and carries on.
+        let lcd = Wired::chip(spec.clone().model("patient"));
         lcd.rig.control(&format!("post {reads}"));
-        lcd.rig.control("stall 300");
-        lcd.run("clear 2>&1").contains("too slow")
-    });
-    lcd.rig.control("post never");
-    if !overruns.contains(&true) {
-        lcd.rig.control("strict");
+        for image in ["5a", "a5", "0f"].map(|byte| byte.repeat(16)) {
+            lcd.run(&format!("set ram {image} 2>&1"));
+            assert_eq!(lcd.rig.model().text("ram"), image);
+        }
     }
-    let mut child = lcd.command("write --stream - 2>/dev/null");
-    let mut child = child.stdin(Stdio::piped()).spawn().unwrap();
-    test(&lcd.rig, &mut |image| {
-        writeln!(child.stdin.as_mut().unwrap(), "{image}").unwrap();
-        let mut calls = 0;
-        while std::mem::replace(&mut calls, lcd.rig.model().number("calls")) != calls {
-            sleep_ms(500);
-        }
-    });
-    drop(child.stdin.take());
-    assert!(child.wait().unwrap().success());
-}
-
-fn posting_may_begin_between_frames() {
-    each_way(|rig, send| {
-        for reads in ["pushing", "waiting"].repeat(4) {
-            for (ways, image) in [("never", "5a5a"), (reads, "a5a5")] {
-                rig.control(&format!("post {ways}"));
-                send(image);
-                assert!(rig.model().text("ram").starts_with(image));
-            }
-        }
-    });
-}
-
-/// Some phases are then short, and garble the frame.
-fn posting_may_begin_within_a_frame() {
-    each_way(|rig, send| {
-        for (call, reads) in (20..90).step_by(9).zip(["pushing", "waiting"].repeat(4)) {
-            rig.control("post never");
-            send("5a5a5a5a");
-            rig.control(&format!("post {reads} {call}"));
-            send("a5a5a5a5");
-            let model = rig.model();
-            assert_eq!(model.text("ram").trim_end_matches('0'), "a5a5a5a5");
-            assert_eq!(model.numbers(["showing", "bias", "commons"]), [1, 3, 4]);
-            rig.control("forget");
-        }
-    });
 }
 
 fn a_hitch_at_any_edge_is_made_good() {
@@ -158,19 +118,66 @@ fn a_slow_expander_gets_one_warning() {
     rig.unbind();
 }
 
-fn gpios_may_turn_slow_and_back() {
-    let rig = Spec::bare("ht1621").model("patient").bind();
+fn a_quick_controller_that_turns_slow_times_out() {
+    let rig = Spec::bare("ht1621").bind();
+    rig.set("ram", "34");
     rig.control("lag 0 100000000");
-    rig.set("ram", "12");
-    log::expect_one("too slow");
-    rig.assert_whole();
+    assert_eq!(rig.try_set("ram", "12"), Err(Errno::ETIMEDOUT));
+    let report = sh_fails("ht162xctl doctor", "problems found: 1");
+    let problem = "no frame reaches lcd: the GPIOs have become too slow";
+    assert!(report.contains(problem), "{report}");
+    log::expect_one("the GPIOs have become too slow");
     rig.control("lag 0 0");
-    rig.reset_counts();
-    rig.control("strict");
-    rig.control("stall 50");
-    rig.set("ram", "3456789");
-    assert!(rig.counter("resends") > 0);
+    assert!(sh("ht162xctl doctor").starts_with("ok: "));
+    assert_eq!(rig.model().number("blackouts"), 0);
     rig.assert_whole();
+}
+
+/// The chip is strict, so the slow frames of probe leave it in any state.
+fn a_slow_controller_that_proves_quick_is_sent_everything_again() {
+    let rig = Spec::bare("ht1621").bind();
+    rig.unbind();
+    rig.control("lag 0 100000000");
+    rig.try_bind().unwrap();
+    log::expect_one("the GPIOs are too slow");
+    assert!(rig.model().number("stretched") > 0);
+    rig.control("lag 0 0");
+    rig.control("forget");
+    rig.set("ram", "12");
+    rig.assert_whole();
+}
+
+/// Under these loads, every call of a controller that sleeps takes longer than a phase may.
+fn no_load_makes_a_controller_slow() {
+    // The checkers make each call too slow from the start.
+    let call = if is_debug_kernel() {
+        "call-us = <0>"
+    } else {
+        "call-us = <10>"
+    };
+    let rig = Spec::bare("ht1621").model(call).bind();
+    for (period_us, busy_us) in [(200, 150), (160, 140), (140, 130), (300, 280), (1000, 950)] {
+        rig.set("ram", "1111");
+        let load = real_time(PRIORITY, period_us, busy_us);
+        let result = rig.try_set("ram", "2345");
+        assert!(result == Err(Errno::ETIMEDOUT) || rig.model().text("ram").starts_with("2345"));
+        drop(load);
+        rig.set("ram", "2346");
+        rig.assert_whole();
+    }
+    assert!(log::take()
+        .iter()
+        .all(|line| line.contains("have become too slow")));
+}
+
+/// Any bite would reset the board.
+fn a_watchdog_that_is_stopped_during_slow_calls_stops() {
+    let rig = Spec::full("ht1621").resetting().bind();
+    let dog = watchdog::open(&rig).unwrap();
+    rig.control("stall 0 60");
+    watchdog::close(dog);
+    assert_eq!(rig.model().number("watchdog_ms"), 0);
+    sleep_ms(10_000);
 }
 
 fn a_gpio_error_reaches_the_writer() {
