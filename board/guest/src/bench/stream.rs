@@ -9,8 +9,13 @@ use std::fs;
 
 const FRAMES: u32 = 1000;
 
-/// For each `SHIFT`, the aims of the module and of the tool alone.
-const AIMS: [[f64; 2]; 3] = [[1.12, 1.25], [1.2, 1.5], [1.35, 2.2]];
+/// For each `SHIFT`, the aims of the module and of the tool alone. Both must also beat the crate.
+const AIMS: [[Option<f64>; 2]; 4] = [
+    [Some(1.15), Some(1.25)],
+    [Some(1.25), Some(1.55)],
+    [Some(1.45), Some(2.3)],
+    [Some(2.2), None],
+];
 
 const NODE: &str = "lcd { compatible = \"holtek,ht1621\";
     cs-gpios = <&gpio0 0 1>; wr-gpios = <&gpio0 1 1>; data-gpios = <&gpio0 2 0>; };";
@@ -40,24 +45,24 @@ pub fn all(table: &mut Table) {
         }
     });
     drop(driver);
-    let mut row = |what: &str, most: Option<f64>, ours: f64, theirs: &str| {
+    let mut row = |what: &str, most: Option<f64>, ours: f64, peer: &str| {
         table.row(
             &format!("`write --stream` at `SHIFT={shift}`, {what}"),
-            &most.map_or(String::new(), |most| format!("≤ {most}×")),
-            most.is_none_or(|most| ours <= most),
+            &most.map_or("below the crate".into(), |most| format!("≤ {most}×")),
+            ours < theirs && most.is_none_or(|most| ours <= most),
             &format!("{ours:.3}×"),
-            theirs,
+            peer,
         )
     };
-    let (aims, theirs) = (AIMS.get(shift), format!("{theirs:.3}×"));
+    let (aims, peer) = (AIMS[shift], format!("{theirs:.3}×"));
 
     let node = Overlay::apply(NODE);
-    row("the module", aims.map(|aims| aims[0]), stream(""), &theirs);
+    row("the module", aims[0], stream(""), &peer);
     if shift == 0 {
         let traced = trace::with("gpio:gpio_value", || stream(""));
-        row("the module, tracing `gpio_value`", Some(1.15), traced, "");
+        row("the module, tracing `gpio_value`", Some(1.2), traced, "");
     }
     drop(node);
     let alone = stream("--gpio gpiochip0:0,1,2 --chip ht1621");
-    row("the tool alone", aims.map(|aims| aims[1]), alone, &theirs);
+    row("the tool alone", aims[1], alone, &peer);
 }

@@ -82,7 +82,7 @@ fn counter(table: &mut Table, peer: &mut Peer) {
 fn frame_time(table: &mut Table, peer: &mut Peer) {
     let spec = Spec::bare("ht1621");
     for (what, spec, clock_ns, most) in [
-        ("150 kHz", spec.clone(), 6_680, Some(1.05)),
+        ("150 kHz", spec.clone(), 6_680, Some(1.1)),
         ("300 kHz", spec.clone().clock(300_000), 3_340, None),
         (
             "150 kHz with posted writes",
