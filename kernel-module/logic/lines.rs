@@ -186,7 +186,7 @@ impl<P: Port> Lines<P> {
         Ok(())
     }
 
-    /// Compares reads with writes, which take as long a way through the software on a CPU of any
+    /// Compares reads with writes, which take about as long a way through the software on a CPU of any
     /// speed. If writes are posted, a read takes a round trip or has to wait for the write.
     fn has_dear_reads(&mut self, line: Line, level: bool) -> Result<bool, P::Error> {
         // If every run is interrupted, this bound on the writes makes the reads look dear.
@@ -197,7 +197,8 @@ impl<P: Port> Lines<P> {
             both = both.min(self.time_run(line, level, true)?);
             writes = writes.min(self.time_run(line, level, false)?);
         }
-        Ok(both > 2 * writes + RUN_WRITES * NEAR_READ_NS)
+        // The two ways differ by up to a tenth, which on a slow CPU is more than a near read takes.
+        Ok(both > 2 * writes + (RUN_WRITES * NEAR_READ_NS).max(writes / 8))
     }
 
     fn time_run(&mut self, line: Line, level: bool, reads: bool) -> Result<u64, P::Error> {

@@ -302,7 +302,12 @@ fn shifted(shift: u32, call: u64) -> Host {
 #[test]
 fn a_frame_makes_only_its_own_calls_on_a_cpu_of_any_speed() {
     for (shift, call) in (0..5).flat_map(|shift| [(shift, 170), (shift, 700)]) {
-        let mut rig = Rig::new(&chip::HT1621, shifted(shift, call));
+        // The character device takes a tenth more instructions for a read than for a write.
+        let host = Host {
+            read_extra: (call / 10) << shift,
+            ..shifted(shift, call)
+        };
+        let mut rig = Rig::new(&chip::HT1621, host);
         let calls = |rig: &Rig| [rig.world.borrow().writes, rig.world.borrow().reads];
         let before = calls(&rig);
         rig.write(&image(rig.chip, "f")).unwrap();
