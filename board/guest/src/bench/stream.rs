@@ -60,7 +60,7 @@ pub fn all(table: &mut Table) {
     row("the module", aims[0], stream(""), &peer);
     if shift == 0 {
         let traced = trace::with("gpio:gpio_value", || stream(""));
-        row("the module, tracing `gpio_value`", Some(1.2), traced, "");
+        row("the module, tracing `gpio_value`", Some(1.4), traced, "");
     }
     drop(node);
     let alone = stream("--gpio gpiochip0:0,1,2 --chip ht1621");
