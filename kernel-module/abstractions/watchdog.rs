@@ -7,12 +7,13 @@
 use super::{raw_device, to_errno};
 use core::ptr;
 use kernel::{
-    bindings::device,
+    bindings::{device, task_struct},
     device::Device,
     error::from_err_ptr,
     new_mutex,
     prelude::*,
-    sync::Mutex,
+    sync::{aref::ARef, Mutex},
+    task::Task,
     time::{delay::fsleep, Delta},
 };
 
@@ -38,12 +39,14 @@ extern "C" {
     fn ht162x_watchdog_get_timeout(wdd: *mut watchdog_device) -> c_uint;
     fn ht162x_watchdog_set_timeout(wdd: *mut watchdog_device, seconds: c_uint);
     fn ht162x_watchdog_set_hw_running(wdd: *mut watchdog_device);
+    fn ht162x_mark_current(sleeps: *mut c_ulong) -> bool;
+    fn ht162x_has_returned_or_slept(task: *mut task_struct, sleeps: c_ulong) -> bool;
     fn ht162x_watchdog_nowayout() -> bool;
     fn ht162x_watchdog_unregister(wdd: *mut watchdog_device);
 }
 
-/// Time for an `open()` to leave the core once its call to us has returned.
-const GRACE: Delta = Delta::from_millis(50);
+/// How often unregistering looks whether an `open()` has left the core.
+const POLL_PERIOD: Delta = Delta::from_millis(1);
 
 /// The module parameter that forbids stopping a watchdog.
 pub(crate) fn nowayout() -> bool {
@@ -65,12 +68,77 @@ pub(crate) trait Watchdog: Send + Sync + 'static {
     fn ping(&self) -> Result;
 }
 
+/// A task that has called the driver, perhaps from the core's `open()`.
+///
+/// That function does not take the lock that unregistering takes, and goes on to use the watchdog
+/// after the call. It does not sleep from there to its end. So the task is out of it once it has
+/// slept or has returned to user space, however long it was preempted.
+struct Opener {
+    task: ARef<Task>,
+    sleeps: c_ulong,
+}
+
+impl Opener {
+    /// The current task, which must not sleep again before it is back in the core.
+    fn current() -> Option<Self> {
+        let mut sleeps = 0;
+        // SAFETY: `sleeps` is valid for writes.
+        let is_user_task = unsafe { ht162x_mark_current(&mut sleeps) };
+        is_user_task.then(|| Self {
+            task: ARef::from(&**current!()),
+            sleeps,
+        })
+    }
+
+    fn has_left(&self) -> bool {
+        // SAFETY: The reference keeps the task alive.
+        unsafe { ht162x_has_returned_or_slept(self.task.as_ptr(), self.sleeps) }
+    }
+}
+
+/// What unregistering has to know of `open()`. The core lets only one task in at a time.
+#[derive(Default)]
+struct Opening {
+    is_forbidden: bool,
+    last: Option<Opener>,
+}
+
 #[pin_data]
 struct Data<T> {
     watchdog: T,
-    /// Held across each start, which `open()` asks for without the lock that unregistering takes.
+    /// Held across each call that may come from `open()`.
     #[pin]
-    may_start: Mutex<bool>,
+    opening: Mutex<Opening>,
+}
+
+impl<T> Data<T> {
+    /// Makes a call that may come from `open()`, unless the watchdog is about to be unregistered.
+    fn call_for_opener(&self, call: impl FnOnce(&T) -> Result) -> Result {
+        let mut opening = self.opening.lock();
+        let result = if opening.is_forbidden {
+            Err(ENODEV)
+        } else {
+            call(&self.watchdog)
+        };
+        // Dropping the reference to the last opener does not sleep.
+        if let Some(opener) = Opener::current() {
+            opening.last = Some(opener);
+        }
+        result
+    }
+
+    /// Lets further opens fail, and waits until the last has left the core.
+    fn end_opening(&self) {
+        loop {
+            let mut opening = self.opening.lock();
+            opening.is_forbidden = true;
+            if opening.last.as_ref().is_none_or(Opener::has_left) {
+                return;
+            }
+            drop(opening);
+            fsleep(POLL_PERIOD);
+        }
+    }
 }
 
 /// A registered watchdog. Dropping it does not stop it.
@@ -91,7 +159,7 @@ impl<T: Watchdog> Registration<T> {
     pub(crate) fn new(parent: &Device, identity: &CStr, seconds: u32, watchdog: T) -> Result<Self> {
         let data = pin_init!(Data {
             watchdog,
-            may_start <- new_mutex!(true),
+            opening <- new_mutex!(Opening::default()),
         });
         let data = KBox::pin_init(data, GFP_KERNEL)?;
         // SAFETY: `parent` is valid and `identity` is copied. The data is on the heap, and is kept
@@ -126,11 +194,7 @@ impl<T: Watchdog> Registration<T> {
     unsafe extern "C" fn start_callback(wdd: *mut watchdog_device) -> c_int {
         // SAFETY: By the function's requirements.
         let (data, seconds) = unsafe { (Self::data(wdd), ht162x_watchdog_get_timeout(wdd)) };
-        let may_start = data.may_start.lock();
-        to_errno(match *may_start {
-            true => data.watchdog.start(seconds),
-            false => Err(ENODEV),
-        })
+        to_errno(data.call_for_opener(|watchdog| watchdog.start(seconds)))
     }
 
     /// # Safety
@@ -152,7 +216,13 @@ impl<T: Watchdog> Registration<T> {
     /// `wdd` must have a `Data<T>` as its data.
     unsafe extern "C" fn ping_callback(wdd: *mut watchdog_device) -> c_int {
         // SAFETY: By the function's requirements.
-        to_errno(unsafe { Self::data(wdd) }.watchdog.ping())
+        let (data, is_active) = unsafe { (Self::data(wdd), ht162x_watchdog_active(wdd)) };
+        // `open()` pings instead of starting if the core takes an inactive watchdog to be running.
+        to_errno(if is_active {
+            data.watchdog.ping()
+        } else {
+            data.call_for_opener(T::ping)
+        })
     }
 
     /// # Safety
@@ -174,12 +244,11 @@ impl<T: Watchdog> Registration<T> {
 
 impl<T> Drop for Registration<T> {
     fn drop(&mut self) {
-        let is_starting = self.data.may_start.try_lock().is_none();
-        *self.data.may_start.lock() = false;
-        if is_starting {
-            fsleep(GRACE);
-        }
-        // SAFETY: By the type's invariant; this also frees it.
+        self.data.end_opening();
+        // SAFETY: `raw` is registered by the type's invariant; this also frees it. Every `open()`
+        // that had reached the driver has left the core, and the core waits for its other calls
+        // under its own lock. An `open()` that begins only now races with this inside the core,
+        // which no driver can prevent.
         unsafe { ht162x_watchdog_unregister(self.raw) }
     }
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include <linux/module.h>
+#include <linux/sched.h>
 #include <linux/slab.h>
 #include <linux/watchdog.h>
 
@@ -80,6 +81,32 @@ void ht162x_watchdog_set_timeout(struct watchdog_device *wdd, unsigned int secon
 void ht162x_watchdog_set_hw_running(struct watchdog_device *wdd)
 {
 	set_bit(WDOG_HW_RUNNING, &wdd->status);
+}
+
+/*
+ * The kernel clears this flag on each return to user space, and takes no harm
+ * from a spurious one. Kernel threads open no watchdog.
+ */
+bool ht162x_mark_current(unsigned long *sleeps)
+{
+	if (current->flags & PF_KTHREAD)
+		return false;
+
+	set_thread_flag(TIF_NOTIFY_RESUME);
+	*sleeps = current->nvcsw;
+
+	return true;
+}
+
+bool ht162x_has_returned_or_slept(struct task_struct *task, unsigned long sleeps)
+{
+	bool has = !test_tsk_thread_flag(task, TIF_NOTIFY_RESUME) ||
+		   READ_ONCE(task->nvcsw) != sleeps;
+
+	/* What the caller does next must not overtake these two reads. */
+	smp_mb();
+
+	return has;
 }
 
 bool ht162x_watchdog_nowayout(void)

@@ -3,14 +3,15 @@
 //! The watchdog, as far as it leaves the system running; `finales` has the rest.
 
 use crate::{
-    board::{errno, log, names_in, read, sh, sh_fails, sleep_ms, write, Rig, Spec},
+    board::{errno, load, log, names_in, read, sh, sh_fails, sleep_ms, write, Rig, Spec},
     harness::tests,
 };
-use nix::errno::Errno;
+use nix::{errno::Errno, libc};
 use std::{
     fs::{File, OpenOptions},
     io::Write,
     os::fd::AsRawFd,
+    sync::atomic::{AtomicI32, Ordering::Relaxed},
 };
 
 tests![
@@ -23,6 +24,7 @@ tests![
     start_stop_and_ping_tell_the_truth,
     unbinding_lets_go_of_the_module,
     an_open_that_races_an_unbind,
+    a_starved_open_that_races_an_unbind,
 ];
 
 nix::ioctl_read!(set_options, b'W', 4, i32);
@@ -195,6 +197,48 @@ fn an_open_that_races_an_unbind() {
         let opener = scope.spawn(|| open(&rig));
         sleep_ms(40);
         rig.unbind();
+        assert!(opener.join().unwrap().unwrap().write(b"1").is_err());
+    });
+    rig.assert_standby();
+}
+
+/// Gives the thread `id`, or with 0 this one, `runtime_us` of each `period_us`.
+fn set_deadline(id: i32, runtime_us: u64, period_us: u64) {
+    let attributes = libc::sched_attr {
+        size: size_of::<libc::sched_attr>() as u32,
+        sched_policy: libc::SCHED_DEADLINE as u32,
+        sched_flags: 0,
+        sched_nice: 0,
+        sched_priority: 0,
+        sched_runtime: runtime_us * 1000,
+        sched_deadline: period_us * 1000,
+        sched_period: period_us * 1000,
+    };
+    // SAFETY: The attributes are valid for the call.
+    let result = unsafe { libc::syscall(libc::SYS_sched_setattr, id, &attributes, 0) };
+    assert_eq!(result, 0);
+}
+
+/// The unbind takes the CPU from the opener just as that leaves the driver. The opener has used up
+/// its runtime by then, so the core's `open()` goes on only a second later.
+fn a_starved_open_that_races_an_unbind() {
+    let spec = Spec::full("ht1621").model("call-us = <1000>");
+    let rig = spec.model("patient").bind();
+    log::expect_one("too slow");
+    let id = AtomicI32::new(0);
+    std::thread::scope(|scope| {
+        let opener = scope.spawn(|| {
+            // SAFETY: The call takes no arguments.
+            id.store(unsafe { libc::gettid() }, Relaxed);
+            let file = open(&rig);
+            load::set_priority(0);
+            file
+        });
+        sleep_ms(20);
+        set_deadline(id.load(Relaxed), 2, 1_000_000);
+        set_deadline(0, 5000, 10_000);
+        rig.unbind();
+        load::set_priority(0);
         assert!(opener.join().unwrap().unwrap().write(b"1").is_err());
     });
     rig.assert_standby();
