@@ -6,7 +6,14 @@
 
 use super::raw_device;
 use core::ptr;
-use kernel::{bindings::device, device::Device, error::from_err_ptr, prelude::*, str::CString};
+use kernel::{
+    bindings::{device, file},
+    device::Device,
+    error::from_err_ptr,
+    prelude::*,
+    str::CString,
+    task::Pid,
+};
 
 extern "C" {
     fn ht162x_beeper_register(
@@ -15,7 +22,10 @@ extern "C" {
         phys: *const c_char,
         data: *mut c_void,
         event: unsafe extern "C" fn(*mut input_dev, c_uint, c_uint, c_int) -> c_int,
+        flush: unsafe extern "C" fn(*mut input_dev, *mut file) -> c_int,
     ) -> *mut input_dev;
+    fn ht162x_current_process() -> Pid;
+    fn ht162x_current_is_killed() -> bool;
     fn ht162x_input_get_drvdata(input: *mut input_dev) -> *mut c_void;
     fn input_unregister_device(input: *mut input_dev);
 }
@@ -39,8 +49,11 @@ pub(crate) enum Sound {
 
 /// Something that makes sounds.
 pub(crate) trait Beeper: Send + Sync + 'static {
-    /// Runs with interrupts off.
-    fn play(&self, sound: Sound);
+    /// Runs with interrupts off. `process` has sent the event, or is 0 if an interrupt has.
+    fn play(&self, sound: Sound, process: Pid);
+
+    /// A signal has killed `process` while it had the device open.
+    fn killed(&self, process: Pid);
 }
 
 /// A registered input device. No event arrives after it is dropped.
@@ -75,6 +88,7 @@ impl<T: Beeper> Registration<T> {
                 phys.as_char_ptr(),
                 ptr::from_ref(&*beeper).cast_mut().cast(),
                 Self::event_callback,
+                Self::flush_callback,
             )
         })?;
         // INVARIANT: Registration succeeded.
@@ -99,8 +113,25 @@ impl<T: Beeper> Registration<T> {
             (EV_SND, SND_TONE, Ok(hz)) => Sound::Tone(hz),
             _ => return EINVAL.to_errno(),
         };
-        // SAFETY: By the function's requirements.
-        unsafe { &*ht162x_input_get_drvdata(input).cast::<T>() }.play(sound);
+        // SAFETY: By the function's requirements; the second helper has none.
+        unsafe {
+            (*ht162x_input_get_drvdata(input).cast::<T>()).play(sound, ht162x_current_process())
+        };
+        0
+    }
+
+    /// evdev calls this when a file is closed, in the task that closes it.
+    ///
+    /// # Safety
+    ///
+    /// `input` must have a `T` as its driver data.
+    unsafe extern "C" fn flush_callback(input: *mut input_dev, _: *mut file) -> c_int {
+        // SAFETY: By the function's requirements; the other two helpers have none.
+        unsafe {
+            if ht162x_current_is_killed() {
+                (*ht162x_input_get_drvdata(input).cast::<T>()).killed(ht162x_current_process());
+            }
+        }
         0
     }
 }

@@ -15,6 +15,7 @@ use kernel::{
         atomic::{Atomic, Relaxed},
         Arc,
     },
+    task::Pid,
 };
 
 pub(super) type Registration = input::Registration<Buzzer>;
@@ -24,10 +25,12 @@ pub(super) struct Buzzer {
     /// Whether the bell and the tone have been started, as 0 or 1.
     bell: Atomic<u32>,
     tone: Atomic<u32>,
+    /// The process that has started the last sound, or 0 once that has been stopped.
+    player: Atomic<Pid>,
 }
 
 impl Beeper for Buzzer {
-    fn play(&self, sound: Sound) {
+    fn play(&self, sound: Sound, process: Pid) {
         let (started, tone) = match sound {
             Sound::Bell(on) => (&self.bell, if on { Tone::Low } else { Tone::Off }),
             Sound::Tone(hz) => (&self.tone, Tone::nearest(hz)),
@@ -36,7 +39,16 @@ impl Beeper for Buzzer {
         // another interface.
         let on = tone != Tone::Off;
         if started.xchg(on.into(), Relaxed) == 1 || on {
+            self.player.store(if on { process } else { 0 }, Relaxed);
             self.display.stage_tone(tone);
+        }
+    }
+
+    /// The input core ends sounds at the last close at best, and the console never closes a buzzer.
+    fn killed(&self, process: Pid) {
+        if self.player.cmpxchg(process, 0, Relaxed).is_ok() {
+            self.play(Sound::Bell(false), process);
+            self.play(Sound::Tone(0), process);
         }
     }
 }
@@ -51,6 +63,7 @@ pub(super) fn register(display: &Arc<Display>) -> Result<Option<Registration>> {
         display: display.clone(),
         bell: Atomic::new(0),
         tone: Atomic::new(0),
+        player: Atomic::new(0),
     };
     Registration::new(display.dev(), c_str!("ht162x buzzer"), phys, buzzer).map(Some)
 }

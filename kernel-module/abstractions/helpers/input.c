@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include <linux/input.h>
+#include <linux/sched.h>
 
 struct input_dev *ht162x_beeper_register(struct device *parent, const char *name,
 					 const char *phys, void *data,
 					 int (*event)(struct input_dev *, unsigned int,
-						      unsigned int, int))
+						      unsigned int, int),
+					 int (*flush)(struct input_dev *, struct file *))
 {
 	struct input_dev *input = input_allocate_device();
 	int ret;
@@ -18,6 +20,7 @@ struct input_dev *ht162x_beeper_register(struct device *parent, const char *name
 	input->id.bustype = BUS_HOST;
 	input->dev.parent = parent;
 	input->event = event;
+	input->flush = flush;
 	input_set_drvdata(input, data);
 	input_set_capability(input, EV_SND, SND_BELL);
 	input_set_capability(input, EV_SND, SND_TONE);
@@ -32,4 +35,15 @@ struct input_dev *ht162x_beeper_register(struct device *parent, const char *name
 void *ht162x_input_get_drvdata(struct input_dev *input)
 {
 	return input_get_drvdata(input);
+}
+
+/* The console rings its bell from any context, where there may be no process. */
+pid_t ht162x_current_process(void)
+{
+	return in_task() ? task_tgid_nr(current) : 0;
+}
+
+bool ht162x_current_is_killed(void)
+{
+	return current->flags & PF_SIGNALED;
 }

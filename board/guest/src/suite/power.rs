@@ -1,17 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Suspend and resume.
+//! Suspend and resume, and other ways for a tone to end.
 
 use super::{buzzer, watchdog};
 use crate::{
-    board::{log, sleep_ms, write, Rig, Spec, DATASHEET_PARTS},
+    board::{abuse::sound_event, log, shell, sleep_ms, write, Rig, Spec, DATASHEET_PARTS},
     harness::tests,
 };
+use std::fs;
 
 tests![
     every_chip_comes_back_whole,
     scrolling_and_the_watchdog_go_on,
     a_tone_stays_off,
+    a_tone_ends_with_a_process_that_is_killed,
     a_gpio_error_does_not_keep_the_system_awake,
 ];
 
@@ -73,6 +75,26 @@ fn a_tone_stays_off() {
     sleep_ms(100);
     assert_eq!(rig.get("tone"), "0");
     rig.assert_whole();
+}
+
+/// The input core stops sounds at the last close at best, and the console keeps a buzzer open.
+fn a_tone_ends_with_a_process_that_is_killed() {
+    let rig = Spec::full("ht1621").bind();
+    let (console, path) = (buzzer::open(&rig), rig.buzzer().unwrap());
+    let pitch_after = |script: &str| {
+        shell(script).status().unwrap();
+        sleep_ms(20);
+        rig.model().number("tone_hz")
+    };
+    let beep = format!("beep -e {path} -f 3900 -l 60000 & sleep 1");
+    assert_eq!(pitch_after(&format!("{beep}; kill -KILL $!; wait")), 0);
+    assert_eq!(rig.model().number("tone_changes"), 2);
+
+    // A script may start a tone and leave, and another's death does not end it.
+    fs::write("/tmp/event", sound_event(buzzer::TONE, 4000)).unwrap();
+    assert_eq!(pitch_after(&format!("cat /tmp/event >{path}")), 4000);
+    assert_eq!(pitch_after(&format!("exec 3>{path}; kill -KILL $$")), 4000);
+    buzzer::sound(&console, buzzer::TONE, 0);
 }
 
 fn a_gpio_error_does_not_keep_the_system_awake() {
