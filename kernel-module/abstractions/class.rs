@@ -53,21 +53,38 @@ struct Owned<T> {
     groups: [*const bindings::attribute_group; 2],
 }
 
-/// A registered class.
+/// A C class, which is destroyed when this is dropped.
 ///
 /// # Invariants
 ///
-/// `raw` is from `class_create()`, and each of its devices has an `Owned<T>` as its driver data.
-pub(crate) struct Class<T> {
+/// `raw` is from `class_create()`, and each of its devices holds a reference to this.
+struct Registered {
     raw: *mut bindings::class,
-    _pm: KBox<bindings::dev_pm_ops>,
-    _member: PhantomData<fn(&T)>,
+    pm: bindings::dev_pm_ops,
 }
 
-// SAFETY: The driver core does its own locking, and `_pm` is never written again.
-unsafe impl<T> Send for Class<T> {}
+// SAFETY: The driver core does its own locking, and `pm` is never written again.
+unsafe impl Send for Registered {}
 // SAFETY: As above.
-unsafe impl<T> Sync for Class<T> {}
+unsafe impl Sync for Registered {}
+
+impl Drop for Registered {
+    fn drop(&mut self) {
+        // SAFETY: The class is valid by the type's invariant. It has no device, since that would
+        // hold a reference, also if its `ClassDevice` had been forgotten.
+        unsafe { bindings::class_destroy(self.raw) }
+    }
+}
+
+/// A class, which stays registered for as long as this or any of its devices exists.
+///
+/// # Invariants
+///
+/// Each of its devices has an `Owned<T>` as its driver data.
+pub(crate) struct Class<T> {
+    registered: Arc<Registered>,
+    _member: PhantomData<fn(&T)>,
+}
 
 impl<T: Member> Class<T> {
     /// Registers `/sys/class/<name>`.
@@ -81,20 +98,20 @@ impl<T: Member> Class<T> {
             restore: Some(Self::resume_callback),
             ..Default::default()
         };
-        let pm = KBox::new(pm, GFP_KERNEL)?;
         // SAFETY: The name is static.
         let raw = from_err_ptr(unsafe { bindings::class_create(name.as_char_ptr()) })?;
+        // INVARIANT: The class has no devices yet.
+        let registered = Arc::new(Registered { raw, pm }, GFP_KERNEL)?;
         // SAFETY: `raw` is valid, and these fields are read only for its devices, of which there
-        // are none yet. `pm` lives as long as the class.
+        // are none yet. `pm` stays where it is until the class is destroyed.
         unsafe {
-            (*raw).pm = &*pm;
+            (*raw).pm = &registered.pm;
             (*raw).dev_uevent = Some(Self::uevent_callback);
             (*raw).shutdown_pre = Some(Self::shutdown_callback);
         }
         // INVARIANT: Only `add` makes devices.
         Ok(Self {
-            raw,
-            _pm: pm,
+            registered,
             _member: PhantomData,
         })
     }
@@ -105,7 +122,7 @@ impl<T: Member> Class<T> {
         // drops the reference that the search took, and ignores null.
         unsafe {
             let found = bindings::class_find_device(
-                self.raw,
+                self.registered.raw,
                 ptr::null(),
                 name.as_char_ptr().cast(),
                 Some(bindings::device_match_name),
@@ -122,7 +139,7 @@ impl<T: Member> Class<T> {
         name: &CStr,
         data: Arc<T>,
         mut attributes: Group,
-    ) -> Result<ClassDevice<'_, T>> {
+    ) -> Result<ClassDevice<T>> {
         let owned = Owned {
             data,
             is_announced: Atomic::new(0),
@@ -137,7 +154,7 @@ impl<T: Member> Class<T> {
         // groups are on the heap, where they stay untouched until the device is unregistered.
         let raw = from_err_ptr(unsafe {
             bindings::device_create_with_groups(
-                self.raw,
+                self.registered.raw,
                 raw_device(parent),
                 0,
                 ptr::from_ref(&*owned).cast_mut().cast(),
@@ -150,7 +167,7 @@ impl<T: Member> Class<T> {
         Ok(ClassDevice {
             raw,
             owned,
-            _class: PhantomData,
+            _class: self.registered.clone(),
         })
     }
 
@@ -211,28 +228,21 @@ impl<T: Member> Class<T> {
     }
 }
 
-impl<T> Drop for Class<T> {
-    fn drop(&mut self) {
-        // SAFETY: The class is valid, and its devices are gone because they borrow it.
-        unsafe { bindings::class_destroy(self.raw) }
-    }
-}
-
 /// A device of a [`Class`]. Dropping it waits for running attribute calls.
 ///
 /// # Invariants
 ///
-/// `raw` is a registered device whose driver data and attributes are in `owned`.
-pub(crate) struct ClassDevice<'a, T> {
+/// `raw` is a registered device of `_class`, whose driver data and attributes are in `owned`.
+pub(crate) struct ClassDevice<T> {
     raw: *mut device,
     owned: KBox<Owned<T>>,
-    _class: PhantomData<&'a Class<T>>,
+    _class: Arc<Registered>,
 }
 
 // SAFETY: Any thread may unregister a device, and then drops its data.
-unsafe impl<T: Member> Send for ClassDevice<'_, T> {}
+unsafe impl<T: Member> Send for ClassDevice<T> {}
 
-impl<T> ClassDevice<'_, T> {
+impl<T> ClassDevice<T> {
     /// Sends the uevent that says that the device is there.
     pub(crate) fn announce(&self) {
         self.owned.is_announced.store(1, Relaxed);
@@ -260,7 +270,7 @@ impl<T> ClassDevice<'_, T> {
     }
 }
 
-impl<T> Drop for ClassDevice<'_, T> {
+impl<T> Drop for ClassDevice<T> {
     fn drop(&mut self) {
         // SAFETY: The device is registered by the type's invariant, and its reference is given up
         // last. Once it is deleted, its class serves only to find power callbacks.

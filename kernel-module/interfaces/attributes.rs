@@ -43,7 +43,7 @@ pub(super) fn add(group: &mut Group, display: &Arc<Display>) -> Result {
 
 /// Adds `fields/`, if there are any.
 pub(super) fn add_fields(
-    device: &ClassDevice<'_, Display>,
+    device: &ClassDevice<Display>,
     display: &Arc<Display>,
     names: &[Name],
 ) -> Result<Option<Directory>> {

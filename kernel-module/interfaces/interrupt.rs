@@ -124,7 +124,7 @@ impl Interrupt {
         group.add(IRQ_COUNT, Access::Read, self.ticks.clone())
     }
 
-    pub(super) fn wake_pollers_of(&self, device: &ClassDevice<'_, Display>) {
+    pub(super) fn wake_pollers_of(&self, device: &ClassDevice<Display>) {
         device.attach(IRQ_COUNT, &self.ticks.pollers);
     }
 }

@@ -30,7 +30,7 @@ use kernel::{device::Device, prelude::*, sync::Arc};
 /// The registrations of one display. Nothing calls into it once they are dropped.
 pub(crate) struct Interfaces<'a> {
     _fields: Option<Directory>,
-    _class_device: ClassDevice<'a, Display>,
+    _class_device: ClassDevice<Display>,
     #[cfg(CONFIG_WATCHDOG_CORE)]
     _watchdog: Option<watchdog::Registration>,
     #[cfg(CONFIG_INPUT)]
