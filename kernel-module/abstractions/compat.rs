@@ -30,8 +30,11 @@ pub(super) trait Probe: Send + Sync + 'static {
     type Binding<'a>: Send + 'a;
     const OF_TABLE: of::IdTable<Self::Info>;
 
-    /// Only for [`PlatformDriver`]'s probe.
-    fn bind<'a>(
+    /// # Safety
+    ///
+    /// The driver core must be probing `pdev` for a registered [`PlatformDriver<Self>`], and the
+    /// result must be dropped by the time that `pdev` is unbound, or its probe has failed.
+    unsafe fn bind<'a>(
         pdev: &'a platform::Device<Bound>,
         info: Option<&Self::Info>,
     ) -> Result<Self::Binding<'a>>;
@@ -51,7 +54,9 @@ impl<T: Probe> platform::Driver for PlatformDriver<T> {
         pdev: &'bound platform::Device<Core<'_>>,
         info: Option<&'bound T::Info>,
     ) -> impl PinInit<Self::Data<'bound>, Error> + 'bound {
-        T::bind(pdev, info)
+        // SAFETY: Only the driver core calls this function, as `PlatformDriver` is named only where
+        // it is registered. The core drops the data when `'bound` ends, which is at unbind.
+        unsafe { T::bind(pdev, info) }
     }
 }
 
@@ -61,11 +66,15 @@ pub(super) struct PlatformDriver<T: Probe>(core::cell::Cell<Option<T::Binding<'s
 
 #[cfg(not(ht162x_driver_data_borrows))]
 impl<T: Probe> PlatformDriver<T> {
-    fn new(pdev: &platform::Device<Bound>, info: Option<&T::Info>) -> Result<Self> {
-        // SAFETY: `T::bind` works for any lifetime, so only the binding can keep this reference,
-        // and `unbind` drops the binding while the device is still bound.
-        let pdev = unsafe { &*core::ptr::from_ref(pdev) };
-        Ok(Self(Some(T::bind(pdev, info)?).into()))
+    /// # Safety
+    ///
+    /// The driver core must be probing `pdev` for this driver, and get the result as its data.
+    unsafe fn new(pdev: &platform::Device<Bound>, info: Option<&T::Info>) -> Result<Self> {
+        // SAFETY: A driver's probe works for any lifetime, so only the binding can keep this
+        // reference. By the function's requirements, `unbind` drops the binding while the device
+        // is still bound, or else a probe that fails does.
+        let binding = unsafe { T::bind(&*core::ptr::from_ref(pdev), info) }?;
+        Ok(Self(Some(binding).into()))
     }
 }
 
@@ -76,12 +85,17 @@ impl<T: Probe> platform::Driver for PlatformDriver<T> {
 
     #[cfg(ht162x_probe_returns_initializer)]
     fn probe(pdev: &platform::Device<Core>, info: Option<&T::Info>) -> impl PinInit<Self, Error> {
-        Self::new(pdev, info)
+        // SAFETY: Only the driver core calls this function, as `PlatformDriver` is named only where
+        // it is registered.
+        unsafe { Self::new(pdev, info) }
     }
 
     #[cfg(not(ht162x_probe_returns_initializer))]
     fn probe(pdev: &platform::Device<Core>, info: Option<&T::Info>) -> Result<Pin<KBox<Self>>> {
-        Ok(KBox::pin(Self::new(pdev, info)?, GFP_KERNEL)?)
+        // SAFETY: Only the driver core calls this function, as `PlatformDriver` is named only where
+        // it is registered.
+        let this = unsafe { Self::new(pdev, info) }?;
+        Ok(KBox::pin(this, GFP_KERNEL)?)
     }
 
     /// Some kernels drop `this` only after the device's resources.
@@ -121,10 +135,10 @@ impl<T: IrqHandler> irq::ThreadedHandler for IrqAdapter<T> {
     }
 }
 
-/// A requested interrupt, which devres frees.
+/// A requested interrupt. Dropping this frees it, and devres does so at unbind if it is forgotten.
 pub(super) struct ThreadedIrq<T: IrqHandler> {
     #[cfg(ht162x_irq_registration_borrows)]
-    _inner: core::marker::PhantomData<T>,
+    _inner: kernel::devres::Devres<irq::ThreadedRegistration<'static, IrqAdapter<T>>>,
     #[cfg(not(ht162x_irq_registration_borrows))]
     _inner: Pin<KBox<irq::ThreadedRegistration<IrqAdapter<T>>>>,
 }
@@ -142,16 +156,16 @@ impl<T: IrqHandler> ThreadedIrq<T> {
 
         #[cfg(ht162x_irq_registration_borrows)]
         let _inner = {
-            // SAFETY: The registration goes straight to devres, where nothing can forget it. That
-            // drops it at unbind, which is also where the request's real lifetime ends.
+            // SAFETY: The request really lasts until the device is unbound. The registration is
+            // built inside a `Devres`, which drops it by then even if it is forgotten itself, and
+            // nothing else gets at the request.
             let inner = unsafe {
                 let request: IrqRequest<'static> = core::mem::transmute(request);
                 irq::ThreadedRegistration::new(request, flags, name, adapter)
             };
-            kernel::devres::register(pdev.as_ref(), inner, GFP_KERNEL)?;
-            core::marker::PhantomData
+            kernel::devres::Devres::new(pdev.as_ref(), inner)?
         };
-        // This one uses devres itself.
+        // The registration of these kernels has a `Devres` inside.
         #[cfg(not(ht162x_irq_registration_borrows))]
         let _inner = KBox::pin_init(
             irq::ThreadedRegistration::new(request, flags, name, adapter),

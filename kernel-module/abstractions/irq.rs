@@ -118,8 +118,7 @@ impl<T: Handler> IrqHandler for Adapter<T> {
     }
 }
 
-/// A requested interrupt. It is freed by the time that its device is unbound, even if this is
-/// forgotten, but not always when this is dropped.
+/// A requested interrupt. Dropping this waits for running handlers, and no other follows.
 pub(crate) struct Registration<T: Handler> {
     _irq: ThreadedIrq<Adapter<T>>,
     rest: Arc<Rest>,

@@ -86,12 +86,14 @@ impl<T: Driver> Probe for T {
     type Binding<'a> = <T as Driver>::Binding<'a>;
     const OF_TABLE: of::IdTable<T::Info> = <T as Driver>::OF_TABLE;
 
-    fn bind<'a>(
+    unsafe fn bind<'a>(
         pdev: &'a platform::Device<Bound>,
         info: Option<&T::Info>,
     ) -> Result<T::Binding<'a>> {
-        // SAFETY: Only a `Module<T>` registers this probe. Its `T` is in the slot before that, and
-        // stays there until every device is unbound.
+        // SAFETY: By the function's requirements a `PlatformDriver<T>` is registered, which only a
+        // `Module<T>` does. That module has put its `T` in the slot before, and drops it only after
+        // unregistering, which unbinds `pdev`. The driver's probe works for any lifetime, so only
+        // the binding can keep the reference, and the caller drops that by the unbind.
         let driver = unsafe { (SLOT.load(Relaxed) as *const T).as_ref() };
         driver.ok_or(ENODEV)?.probe(pdev, info.ok_or(ENODEV)?)
     }

@@ -3,7 +3,7 @@
 //! The time base.
 
 use crate::{
-    board::{log, sh, sh_fails, sleep_ms, task, Rig, Spec},
+    board::{log, sh, sh_fails, sleep_ms, task, trace, Rig, Spec},
     harness::tests,
 };
 use std::time::Instant;
@@ -16,6 +16,7 @@ tests![
     a_chattering_line_is_throttled,
     a_stuck_level_interrupt_is_throttled,
     no_handler_sleeps_while_a_line_is_throttled,
+    it_is_freed_before_the_bus,
 ];
 
 fn interrupts_within(rig: &Rig, ms: u64) -> u64 {
@@ -103,4 +104,15 @@ fn no_handler_sleeps_while_a_line_is_throttled() {
     sleep_ms(1000);
     rig.set("timebase_hz", "8");
     assert_eq!(interrupts_within(&rig, 1000), 8);
+}
+
+/// A chip that loses its supply pulls IRQ low. The order in which the two threads end shows that
+/// nothing listens by then.
+fn it_is_freed_before_the_bus() {
+    let rig = Spec::full("ht1621").bind();
+    let exits = trace::during("sched_process_exit", || rig.unbind());
+    let names = exits.iter().map(|exit| exit.field("comm"));
+    let ours =
+        names.filter_map(|name| Some(name.split_once('/').filter(|_| name.contains("ht162x"))?.0));
+    assert_eq!(Vec::from_iter(ours), ["irq", "ht162x"]);
 }
