@@ -8,7 +8,7 @@ obj-$(CONFIG_HT162X) += ht162x.o
 
 helpers := kernel-module/abstractions/helpers
 
-ht162x-y := kernel-module/ht162x.o $(helpers)/base.o $(helpers)/thread.o
+ht162x-y := kernel-module/ht162x.o $(helpers)/base.o $(helpers)/hotplug.o $(helpers)/thread.o
 ht162x-$(subst m,y,$(CONFIG_LEDS_CLASS)) += $(helpers)/led.o
 ht162x-$(subst m,y,$(CONFIG_INPUT)) += $(helpers)/input.o
 ht162x-$(subst m,y,$(CONFIG_WATCHDOG_CORE)) += $(helpers)/watchdog.o

@@ -19,6 +19,7 @@ pub(crate) mod compat;
 pub(crate) mod debugfs;
 pub(crate) mod event;
 pub(crate) mod gpio;
+pub(crate) mod hotplug;
 #[cfg(CONFIG_INPUT)]
 pub(crate) mod input;
 pub(crate) mod irq;

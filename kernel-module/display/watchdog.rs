@@ -135,11 +135,9 @@ impl Display {
 /// awake while a hibernation's image is written.
 impl SleepListener for Display {
     fn set_frozen(&self, is_frozen: bool) {
-        let (times, mut armed) = (&self.watchdog.times, self.watchdog.armed.lock());
-        if let (Some(armed), false) = (&mut *armed, is_frozen) {
+        let (times, armed) = (&self.watchdog.times, self.watchdog.armed.lock());
+        if armed.is_some() && !is_frozen {
             times.postpone();
-            // If this fails, the timers stay on the one CPU that was online throughout.
-            let _ = armed.backstop.spread();
         }
         times.set_paused(is_frozen);
     }

@@ -10,6 +10,7 @@ use crate::{
     abstractions::{
         chain::{PanicListener, Subscription},
         emergency_restart,
+        hotplug::{is_housekeeping, CpuListener, Hotplug},
         thread::on_cpu,
         time,
     },
@@ -18,9 +19,9 @@ use crate::{
 use kernel::{
     cpu::nr_cpu_ids,
     device::Device,
-    impl_has_hr_timer,
+    impl_has_hr_timer, new_mutex,
     prelude::*,
-    sync::{aref::ARef, Arc, ArcBorrow},
+    sync::{aref::ARef, Arc, ArcBorrow, Mutex},
     time::{
         hrtimer::{
             ArcHrTimerHandle, HrTimer, HrTimerCallback, HrTimerCallbackContext, HrTimerPointer,
@@ -34,43 +35,65 @@ use kernel::{
 const GRACE_MS: u32 = 500;
 const PERIOD: Delta = Delta::from_millis(250);
 
-/// While this exists, the system restarts soon after the deadline if any CPU takes interrupts, and
-/// by the deadline after a panic.
+/// While this exists, the system restarts soon after the deadline if any housekeeping CPU takes
+/// interrupts, and by the deadline after a panic.
 pub(super) struct Backstop {
-    dev: ARef<Device>,
-    times: Arc<Times>,
-    sentries: KVec<ArcHrTimerHandle<Sentry>>,
+    _timers: Hotplug<Timers>,
     _panic: Subscription<Times>,
 }
 
 impl Backstop {
     pub(super) fn new(dev: &Device, times: &Arc<Times>) -> Result<Self> {
-        let mut this = Self {
-            dev: dev.into(),
-            times: times.clone(),
-            sentries: KVec::new(),
+        Ok(Self {
+            _timers: Hotplug::subscribe(Timers::new(dev, times)?)?,
             _panic: Subscription::to_panic(times.clone())?,
-        };
-        this.spread().map(|()| this)
+        })
     }
+}
 
-    /// Puts a timer on each CPU that is online. One that goes offline hands its timer to another.
-    pub(super) fn spread(&mut self) -> Result {
-        let mut sentries = KVec::new();
-        for cpu in 0..nr_cpu_ids() {
-            let (dev, times) = (self.dev.clone(), self.times.clone());
+/// A timer for each possible CPU, so that nothing has to be allocated when one comes online.
+#[pin_data]
+struct Timers {
+    #[pin]
+    by_cpu: Mutex<KVec<CpuTimer>>,
+}
+
+struct CpuTimer {
+    sentry: Arc<Sentry>,
+    /// Dropping the handle cancels the timer.
+    running: Option<ArcHrTimerHandle<Sentry>>,
+}
+
+impl Timers {
+    fn new(dev: &Device, times: &Arc<Times>) -> Result<Arc<Self>> {
+        let mut by_cpu = KVec::new();
+        for _ in 0..nr_cpu_ids() {
             let sentry = pin_init!(Sentry {
-                dev,
-                times,
+                dev: dev.into(),
+                times: times.clone(),
                 timer <- HrTimer::new(),
             });
-            let sentry = Arc::pin_init(sentry, GFP_KERNEL)?;
-            if let Some(handle) = on_cpu(cpu, || sentry.start(PERIOD)) {
-                sentries.push(handle, GFP_KERNEL)?;
+            let (sentry, running) = (Arc::pin_init(sentry, GFP_KERNEL)?, None);
+            by_cpu.push(CpuTimer { sentry, running }, GFP_KERNEL)?;
+        }
+        Arc::pin_init(pin_init!(Self { by_cpu <- new_mutex!(by_cpu) }), GFP_KERNEL)
+    }
+}
+
+impl CpuListener for Timers {
+    /// Runs a timer on each housekeeping CPU. Only if none is online does an isolated CPU get one.
+    fn cpus_changed(&self, is_online: &dyn Fn(u32) -> bool) {
+        let is_suited = |cpu| is_online(cpu) && is_housekeeping(cpu);
+        let first = |is_meant: &dyn Fn(u32) -> bool| (0..nr_cpu_ids()).find(|cpu| is_meant(*cpu));
+        let at_least = first(&is_suited).or(first(is_online));
+        for (cpu, timer) in (0..).zip(self.by_cpu.lock().iter_mut()) {
+            if !is_suited(cpu) && Some(cpu) != at_least {
+                timer.running = None;
+            } else if timer.running.is_none() {
+                let sentry = timer.sentry.clone();
+                timer.running = on_cpu(cpu, || sentry.start(PERIOD));
             }
         }
-        self.sentries = sentries;
-        Ok(())
     }
 }
 
