@@ -6,7 +6,7 @@ use super::Display;
 use crate::{
     abstractions::{class::Member, event::Signals, platform::probe_error, time},
     logic::{
-        engine::{Host, Order, Parked},
+        engine::{Host, Order, Parked, Staged},
         time::{after_ms, NEVER},
     },
 };
@@ -47,11 +47,17 @@ impl Member for Display {
         }
     }
 
-    /// Stops tone, time base and, if it may, the watchdog. The glass stays as it is for good.
+    /// Stops tone, time base and, if it may, the watchdog. The glass keeps its picture for good, so
+    /// text that scrolls is put at rest.
     fn shutdown(&self) {
-        match self.watchdog.has_no_way_out() {
-            true => self.leave(Parked::ShowingAndWatching),
-            false => self.leave(Parked::Showing),
+        self.stage(&Staged {
+            is_final: true,
+            ..Staged::default()
+        });
+        if self.watchdog.has_no_way_out() {
+            self.leave(Parked::ShowingAndWatching);
+        } else {
+            self.leave(Parked::Showing);
         }
     }
 }

@@ -81,6 +81,8 @@ pub struct Shown<S: Storage> {
     pub(super) terminal: Terminal,
     /// `None` also if no field has a period to blink with.
     printing: Option<Printing>,
+    /// See [`Staged::is_final`].
+    is_final: bool,
 }
 
 impl<S: Storage> Shown<S> {
@@ -102,6 +104,7 @@ impl<S: Storage> Shown<S> {
             scroll_step_ms: DEFAULT_SCROLL_STEP_MS,
             terminal: Terminal::default(),
             printing: None,
+            is_final: false,
         }
     }
 
@@ -111,6 +114,7 @@ impl<S: Storage> Shown<S> {
         (self.settings, self.scroll_step_ms) = (other.settings, other.scroll_step_ms);
         self.terminal.clone_from(&other.terminal);
         self.printing.clone_from(&other.printing);
+        self.is_final = other.is_final;
         for (field, other) in self.fields.iter_mut().zip(other.fields.iter()) {
             field.clone_from(other);
         }
@@ -169,6 +173,7 @@ impl<S: Storage> Shown<S> {
         self.picture.set_leds(layout, &staged.leds);
         self.settings.tone = staged.tone.unwrap_or(self.settings.tone);
         self.settings.power = staged.power.unwrap_or(self.settings.power);
+        self.is_final |= staged.is_final;
         if let Some((terminal, look)) = &staged.terminal {
             if self.fields.iter().any(|field| field.blink.ms != 0) {
                 self.printing.get_or_insert_with(|| Printing {
@@ -219,6 +224,9 @@ impl<S: Storage> Shown<S> {
             Order::Rest { all } => self.rest(layout, font, *all),
             Order::Change(change) => self.settings = layout.change(self.settings, *change)?,
             Order::Feed | Order::Read | Order::Flush => {}
+        }
+        if self.is_final {
+            self.rest(layout, font, true);
         }
         self.settle_blinking(layout, now);
         Ok(())

@@ -19,6 +19,9 @@ pub struct Staged {
     pub power: Option<Power>,
     /// The terminal, which takes all digits, and how it looks.
     pub terminal: Option<(Terminal, Patch)>,
+    /// Whether the display is about to be left as it is for good. Every order from then on, also
+    /// one that is waiting already, ends with all text at rest.
+    pub is_final: bool,
 }
 
 impl Staged {
@@ -26,6 +29,7 @@ impl Staged {
         self.leds.add(&later.leds);
         self.tone = later.tone.or(self.tone);
         self.power = later.power.or(self.power);
+        self.is_final |= later.is_final;
         if later.terminal.is_some() {
             self.terminal.clone_from(&later.terminal);
         }

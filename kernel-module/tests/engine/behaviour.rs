@@ -7,7 +7,7 @@ use crate::support::{Host as Machine, HOST};
 use fastrand::Rng;
 use ht162x_logic::{
     chip::{HT1621, PC1623},
-    engine::{Host, Order, Parked},
+    engine::{Host, Order, Parked, Staged},
     terminal::Cursor,
     Refusal,
 };
@@ -209,6 +209,23 @@ fn a_text_rests_once_it_has_passed_and_a_number_as_dashes() {
         assert_eq!(bench.reading(), expected);
     }
     assert_eq!(bench.watch(|bench| bench.run(2000)).frames, 0);
+}
+
+#[test]
+fn a_shutdown_leaves_all_text_at_rest_although_a_write_waits_and_a_pin_fails() {
+    let mut bench = Bench::new(&HT1621, &[2, 2, 2]);
+    bench.set("message", "-123\nABC\n7");
+    bench.run(600);
+    let waiting = bench.store("2/message", "456");
+    bench.stage(&Staged {
+        is_final: true,
+        ..Staged::default()
+    });
+    assert!(bench.desk(|desk| desk.park(Parked::Showing)));
+    bench.control("fail 5");
+    assert_eq!(bench.finish(waiting), Err(Error::Pin));
+    bench.act(&Action::Flush).unwrap();
+    assert_eq!(bench.reading(), "--/AB/7 ");
 }
 
 #[test]

@@ -5,7 +5,7 @@
 //! `expect: TEXT`.
 
 use super::watchdog;
-use crate::board::{has_charlcd, sh, shell, sleep_ms, task, write, Rig, Spec};
+use crate::board::{has_charlcd, load::Task, read, sh, shell, sleep_ms, task, write, Rig, Spec};
 use nix::{
     sched::{sched_setaffinity, CpuSet},
     unistd::Pid,
@@ -33,6 +33,8 @@ pub fn run(name: &str) {
         ["lock", "up"] => lock_up(),
         ["watchdog", "reboot"] => reboot_with_watchdog(0),
         ["unbind", "reboot"] => reboot_during_unbind(),
+        ["scrolling", command] => shutdown_while_scrolling(command),
+        ["hotplug"] => hotplug(),
         _ => shutdown(name),
     }
 }
@@ -70,11 +72,15 @@ fn abandon(fault: fn(&Rig)) {
     expect_restart(4_800, 1_000, NO_BITE);
 }
 
+fn move_to_cpu(cpu: usize) {
+    let mut set = CpuSet::new();
+    set.set(cpu).unwrap();
+    sched_setaffinity(Pid::from_raw(0), &set).unwrap();
+}
+
 /// With the watchdog opened on the second of two CPUs, and a time-out of 5 s.
 fn watched_from_the_second_cpu() -> (Rig, File) {
-    let mut second = CpuSet::new();
-    second.set(1).unwrap();
-    sched_setaffinity(Pid::from_raw(0), &second).unwrap();
+    move_to_cpu(1);
     let spec = Spec::full("ht1621").model("patient");
     let rig = spec.with("timeout-sec = <5>").bind();
     let dog = watchdog::open(&rig).unwrap();
@@ -89,14 +95,53 @@ fn kernel_panic() {
     sh("taskset 1 sh -c 'echo c >/proc/sysrq-trigger'");
 }
 
-/// The CPU that stops takes the bus's thread with it.
 fn lock_up() {
     let (rig, _dog) = watched_from_the_second_cpu();
-    sh(&format!("taskset -p 2 {}", task("(ht162x/lcd)")[0]));
+    stop_cpu(&rig, 1);
+}
+
+/// The CPU that stops takes the bus's thread with it.
+fn stop_cpu(rig: &Rig, cpu: usize) {
+    move_to_cpu(cpu);
+    let thread = &task("(ht162x/lcd)")[0];
+    sh(&format!("taskset -p {} {thread}", 1 << cpu));
     rig.control("track irq open");
     println!("expect: {NO_BITE}\nending");
     sleep_ms(100);
     rig.control("lock-up");
+}
+
+/// How many of the driver's timers each CPU has.
+fn timers_by_cpu() -> [usize; 3] {
+    let mut counts = [0; 3];
+    for part in read("/proc/timer_list").split("\ncpu: ").skip(1) {
+        let cpu: usize = part.lines().next().unwrap().parse().unwrap();
+        counts[cpu] = part.lines().filter(|line| line.contains("Sentry")).count();
+    }
+    counts
+}
+
+/// Needs three CPUs and `isolcpus=2`. In the end, only a timer that has come back with its CPU can
+/// restart the system.
+fn hotplug() {
+    let set_online = |value| write("/sys/devices/system/cpu/cpu1/online", value).unwrap();
+    let spec = Spec::full("ht1621").model("patient");
+    let rig = spec.with("timeout-sec = <5>").bind();
+    set_online("0");
+    let mut dog = watchdog::open(&rig).unwrap();
+    assert_eq!(timers_by_cpu(), [1, 0, 0]);
+    for (value, expected) in [("1", [1, 1, 0]), ("0", [1, 0, 0]), ("1", [1, 1, 0])] {
+        set_online(value);
+        dog.write_all(b"1").unwrap();
+        assert_eq!(timers_by_cpu(), expected);
+    }
+    watchdog::close(dog);
+    assert_eq!(timers_by_cpu(), [0; 3]);
+
+    let _dog = watchdog::open(&rig).unwrap();
+    set_online("0");
+    set_online("1");
+    stop_cpu(&rig, 0);
 }
 
 fn reboot_with_watchdog(watchdog_ms: u32) {
@@ -145,6 +190,22 @@ fn shutdown(command: &str) {
         println!("expect: {line}");
     }
     println!("ending");
+    sleep_ms(100);
+    sh(&format!("{command} -f"));
+}
+
+/// The number is dark and in mid-scroll, and its writer goes on while the system goes down.
+fn shutdown_while_scrolling(command: &str) {
+    let rig = Spec::panel("pzem-021").bind();
+    rig.set("message", "----\nHELP\n1.5");
+    let at_rest = rig.get("ram");
+    rig.set("message", "-1234.5\nHELP ME\n1.5");
+    rig.set("fields/voltage/blink_ms", "700");
+    let path = rig.path("fields/voltage/message");
+    let _writer = Task::spawn(move |_| while write(&path, "-1234.5").is_ok() {});
+    sleep_ms(700);
+    rig.control("report-at-shutdown");
+    println!("expect: ram {at_rest}\nexpect: showing 1\nending");
     sleep_ms(100);
     sh(&format!("{command} -f"));
 }
