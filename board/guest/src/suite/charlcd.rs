@@ -26,6 +26,7 @@ tests![
     every_escape_is_safe,
     a_full_frame_sends_only_what_changed,
     rows_as_programs_redraw_them,
+    a_row_that_is_printed_again_blinks,
     the_file_outlives_the_display,
 ];
 
@@ -58,6 +59,19 @@ fn rows_as_programs_redraw_them() {
             ("\x0cA\u{301}\u{2013}\x1b[Ly0;5\n", "A-5_"),
         ],
     );
+}
+
+fn a_row_that_is_printed_again_blinks() {
+    let (rig, glass) = routed("pzem-021");
+    rig.set("fields/voltage/blink_ms", "500");
+    for (text, lit) in [("\x0c19.5", "19.5_"), ("\r21.5", "21.5_")] {
+        let seen = [(); 6].map(|()| {
+            write("/dev/lcd", text).unwrap();
+            sleep_ms(190);
+            reading(&rig, &glass).split('/').next().unwrap().to_owned()
+        });
+        assert_eq!(seen, [lit, lit, "____", "____", "____", lit], "{text:?}");
+    }
 }
 
 fn another_drivers_lcd_is_left_alone() {

@@ -103,11 +103,41 @@ const VALUES: [(&str, &[&str]); 16] = [
     ),
 ];
 
+/// What a write that is refused must leave as it was.
+const READ_BACK: [&str; 11] = [
+    "ram",
+    "scroll_step_ms",
+    "bias",
+    "duty",
+    "state",
+    "message",
+    "map_seg7",
+    "charlcd",
+    "tone",
+    "timebase_hz",
+    "refresh_ms",
+];
+
 fn writes() {
     let rig = Spec::panel("pdc-6x1").clock(300_000).bind();
     rig.set("charlcd", "1");
     let open = |name| OpenOptions::new().write(true).open(rig.path(name)).unwrap();
     let files: Vec<File> = VALUES.iter().map(|(name, _)| open(name)).collect();
+
+    let readers = READ_BACK.map(|name| File::open(rig.path(name)).unwrap());
+    let read_back = || {
+        let mut texts = readers.each_ref().map(|file| {
+            let mut page = [0; 512];
+            let len = file.read_at(&mut page, 0).unwrap();
+            page[..len].escape_ascii().to_string()
+        });
+        // The RAM changes by itself unless the pace is 0.
+        let [ram, pace, ..] = &mut texts;
+        if pace != "0\\n" {
+            ram.clear();
+        }
+        texts
+    };
 
     let mut rng = Rng::with_seed(2);
     let mut taken = 0;
@@ -130,6 +160,7 @@ fn writes() {
             ),
             _ => input.extend((name != "/dev/lcd").then_some(b'\n')),
         }
+        let before = (name != "/dev/lcd").then(read_back);
         let result = match name {
             "/dev/lcd" => (&files[index]).write(&input),
             _ => files[index].write_at(&input, rng.u64(..20)),
@@ -138,6 +169,9 @@ fn writes() {
             result.as_ref().map_or(true, |count| *count == input.len()),
             "{name}: {input:?}"
         );
+        if result.is_err() {
+            assert_eq!(Some(read_back()), before, "{name}: {input:?}");
+        }
         taken += usize::from(result.is_ok());
     }
     assert!(
