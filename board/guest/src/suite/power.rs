@@ -13,6 +13,7 @@ tests![
     every_chip_comes_back_whole,
     scrolling_and_the_watchdog_go_on,
     a_tone_stays_off,
+    an_external_clock_is_left_dark_and_silent,
     a_tone_ends_with_a_process_that_is_killed,
     a_gpio_error_does_not_keep_the_system_awake,
 ];
@@ -75,6 +76,19 @@ fn a_tone_stays_off() {
     sleep_ms(100);
     assert_eq!(rig.get("tone"), "0");
     rig.assert_whole();
+}
+
+/// Such a chip ignores SYS DIS, and would go on showing the middle of the number.
+fn an_external_clock_is_left_dark_and_silent() {
+    let spec = Spec::panel("pdc-6x1").with("holtek,clock-source = \"external\"");
+    let rig = spec.bind();
+    rig.set("message", "-1234567");
+    rig.set("tone", "2000");
+    sleep_ms(600);
+    assert_eq!(rig.model().numbers(["showing", "tone_hz"]), [1, 2000]);
+    rig.unbind();
+    assert_eq!(rig.model().text("clock"), "External");
+    assert_eq!(rig.model().numbers(["showing", "tone_hz"]), [0, 0]);
 }
 
 /// The input core stops sounds at the last close at best, and the console keeps a buzzer open.

@@ -226,6 +226,7 @@ fn scrolling() {
     assert!(frames(1000) >= 4);
     rig.set("scroll_step_ms", "0");
     assert_eq!(frames(1000), 0);
+    assert_eq!(reading(&rig, &glass), "----");
 }
 
 fn a_raw_write_ends_the_message() {
