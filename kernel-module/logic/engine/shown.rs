@@ -13,7 +13,7 @@ use super::{
 };
 use crate::logic::{
     controller::Content,
-    digit::elements,
+    digit::{elements, Digit},
     font::Font,
     layout::Layout,
     picture::Picture,
@@ -66,6 +66,15 @@ struct Printing {
     before: Ram,
     /// When the write is taken to have ended.
     end: u64,
+    /// Whether it has changed a dark field so far. Only then is it worth waking at its end, which
+    /// sends staged changes ahead of their turn.
+    lights_a_field: bool,
+}
+
+impl Printing {
+    fn has_changed(&self, digits: &[Digit], drawn: &Ram) -> bool {
+        elements(digits).any(|element| self.before.get(element) != drawn.get(element))
+    }
 }
 
 /// All that can be undone.
@@ -147,9 +156,10 @@ impl<S: Storage> Shown<S> {
             .flat_map(|field| field.scroll)
             .map(|scroll| scroll.change_due(self.scroll_step_ms));
         let phases = self.fields.iter().flat_map(|field| field.blink.phase);
+        let printing = self.printing.iter().filter(|each| each.lights_a_field);
         steps
             .chain(phases.map(|(_, due)| due))
-            .chain(self.printing.as_ref().map(|printing| printing.end))
+            .chain(printing.map(|printing| printing.end))
             .min()
             .unwrap_or(NEVER)
     }
@@ -175,10 +185,14 @@ impl<S: Storage> Shown<S> {
         self.settings.power = staged.power.unwrap_or(self.settings.power);
         self.is_final |= staged.is_final;
         if let Some((terminal, look)) = &staged.terminal {
+            if self.printing.as_ref().is_some_and(|last| last.end <= now) {
+                self.end_printing(layout, now);
+            }
             if self.fields.iter().any(|field| field.blink.ms != 0) {
                 self.printing.get_or_insert_with(|| Printing {
                     before: self.picture.drawn.clone(),
                     end: after_ms(now, PRINTING_MS),
+                    lights_a_field: false,
                 });
             }
             self.terminal.clone_from(terminal);
@@ -187,20 +201,25 @@ impl<S: Storage> Shown<S> {
                 field.end_text(index);
                 field.blink.has_text = true;
             }
+            if let Some(printing) = &mut self.printing {
+                let mut fields = self.fields.iter().zip(layout.fields());
+                printing.lights_a_field = fields.any(|(field, digits)| {
+                    field.blink.is_dark() && printing.has_changed(digits, &self.picture.drawn)
+                });
+            }
         }
         self.settle_blinking(layout, now);
     }
 
-    /// Starts a lit phase for each field that the terminal has changed.
+    /// Starts a lit phase for each field that the terminal has changed, as from the end of the write.
     fn end_printing(&mut self, layout: &Layout, now: u64) {
-        let Some(Printing { before, .. }) = self.printing.take() else {
+        let Some(printing) = self.printing.take() else {
             return;
         };
         for (field, digits) in self.fields.iter_mut().zip(layout.fields()) {
-            let differs = |element| before.get(element) != self.picture.drawn.get(element);
-            field.blink.is_fresh = elements(digits).any(differs);
+            field.blink.is_fresh = printing.has_changed(digits, &self.picture.drawn);
         }
-        self.settle_blinking(layout, now);
+        self.settle_blinking(layout, now.min(printing.end));
     }
 
     /// If `order` is refused, a part of it may have been done.

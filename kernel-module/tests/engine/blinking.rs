@@ -73,6 +73,19 @@ fn a_row_that_is_printed_again_and_again_blinks() {
 }
 
 #[test]
+fn a_print_wakes_nothing_for_a_field_that_it_does_not_light() {
+    let mut bench = dark();
+    for (first, wakes) in [("1.2", 1), ("13", 2), ("14", 1)] {
+        let lines = [first, "34", "5"].map(String::from);
+        bench.act(&Action::Print(lines.into())).unwrap();
+        bench.wakes = 0;
+        bench.run(30);
+        assert_eq!(bench.wakes, wakes, "{first}");
+    }
+    assert_eq!(bench.readings(180, 2), ["14/34/5", "  /  /5"]);
+}
+
+#[test]
 fn marks_blink_but_icons_and_raw_bits_do_not() {
     let mut bench = dark();
     let (dot, segment) = (bench.glass.fields[0][0][7], bench.glass.fields[1][0][7]);
