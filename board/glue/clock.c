@@ -11,13 +11,63 @@
 
 #define SCALE_SHIFT 20
 
+/* The counter's period unless COUNTER_HZ is given. A longer one is too coarse for the model. */
+#define FINE_PERIOD_NS 16
+
+#define PMCR_ENABLE		BIT(0)
+#define PMCNTENSET_CYCLES	BIT(31)
+
+/* The counter's period in QEMU's virtual time, which QEMU rounds down to whole nanoseconds. */
+static u32 period_ns;
+/* The guest's nanoseconds for each of QEMU's. That rounding makes the guest's run fast. */
 static u32 scale;
+static bool counts_cycles;
 static u64 origin;
 
-/* The CPU's own counter, which the guest can neither slew nor swap for another. */
+/* In QEMU, the PMU's cycle counter counts the nanoseconds of virtual time. */
+#ifdef CONFIG_ARM64
+static void start_cycles(u32 from)
+{
+	write_sysreg(0, pmccfiltr_el0);
+	write_sysreg(PMCNTENSET_CYCLES, pmcntenset_el0);
+	write_sysreg(PMCR_ENABLE, pmcr_el0);
+	write_sysreg(from, pmccntr_el0);
+}
+
+static u32 read_cycles(void)
+{
+	return read_sysreg(pmccntr_el0);
+}
+#else
+static void start_cycles(u32 from)
+{
+	asm volatile("mcr p15, 0, %0, c9, c12, 1" : : "r" (PMCNTENSET_CYCLES));
+	asm volatile("mcr p15, 0, %0, c9, c12, 0" : : "r" (PMCR_ENABLE));
+	asm volatile("mcr p15, 0, %0, c9, c13, 0" : : "r" (from));
+}
+
+static u32 read_cycles(void)
+{
+	u32 cycles;
+
+	asm volatile("mrc p15, 0, %0, c9, c13, 0" : "=r" (cycles));
+
+	return cycles;
+}
+#endif
+
+/*
+ * The CPU's own counter, which the guest can neither slew nor swap for another.
+ * Where that counter is coarse, the cycle counter gives the lower 32 bits.
+ */
 u64 board_now(void)
 {
-	return mul_u64_u32_shr(__arch_counter_get_cntvct(), scale, SCALE_SHIFT) - origin;
+	u64 ns = __arch_counter_get_cntvct() * period_ns;
+
+	if (counts_cycles)
+		ns += (s32)(read_cycles() - (u32)ns);
+
+	return mul_u64_u32_shr(ns, scale, SCALE_SHIFT) - origin;
 }
 
 static u64 read_32768hz(struct clocksource *cs)
@@ -45,7 +95,14 @@ static struct clocksource like_jiffies = COARSE_CLOCK(1000);
 /* The model's clock starts out equal to CLOCK_MONOTONIC. */
 int board_init_clocks(void)
 {
-	scale = div_u64((u64)NSEC_PER_SEC << SCALE_SHIFT, arch_timer_get_cntfrq());
+	u32 hz = arch_timer_get_cntfrq();
+
+	period_ns = NSEC_PER_SEC / hz;
+	scale = div_u64((u64)NSEC_PER_SEC << SCALE_SHIFT, hz * period_ns);
+	/* The cycle counters of several CPUs would not agree. */
+	counts_cycles = period_ns > FINE_PERIOD_NS && num_possible_cpus() == 1;
+	if (counts_cycles)
+		start_cycles(__arch_counter_get_cntvct() * period_ns);
 	origin = board_now() - ktime_get_mono_fast_ns();
 
 	return clocksource_register_hz(&watch_crystal, 32768) ?:

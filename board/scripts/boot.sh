@@ -7,6 +7,7 @@
 #   -o DTBO  apply this overlay
 #   -c N     have N CPUs
 #   -s N     let an instruction take two to the power of N nanoseconds
+#   -f HZ    let the CPU's counter tick at this rate; only with one CPU
 #   -r       run in real time, with all CPUs at once
 #   -a TEXT  add these kernel arguments
 #   -i       afterwards leave a shell, and keep guest time near real time
@@ -15,12 +16,13 @@
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-overlay='' cpus=1 speed=0 real_time='' more='' interactive='' pi_tree=''
-while getopts o:c:s:ra:ip: option; do
+overlay='' cpus=1 speed=0 counter='' real_time='' more='' interactive='' pi_tree=''
+while getopts o:c:s:f:ra:ip: option; do
 	case $option in
 	o) overlay=$OPTARG ;;
 	c) cpus=$OPTARG ;;
 	s) speed=$OPTARG ;;
+	f) counter=,cntfrq=$OPTARG ;;
 	r) real_time=1 ;;
 	a) more=$OPTARG ;;
 	i) interactive=1 ;;
@@ -30,6 +32,7 @@ while getopts o:c:s:ra:ip: option; do
 done
 shift $((OPTIND - 1))
 kernel=$1 rootfs=$2 script=$3
+[ -z "$counter" ] || [ "$cpus" = 1 ] || die "with -f, the model's clock needs a single CPU"
 
 scratch
 use_guest_of "$kernel"
@@ -43,7 +46,7 @@ if [ -n "$pi_tree" ]; then
 	arguments+=' console=ttyAMA1'
 	cp "$pi_tree" "$tmp/board.dtb"
 else
-	qemu+=(-M virt -cpu "$cpu" -smp "$cpus" -m 512)
+	qemu+=(-M virt -cpu "$cpu$counter" -smp "$cpus" -m 512)
 	quietly "$tmp/log" "${qemu[@]}" -M "dumpdtb=$tmp/qemu.dtb"
 	{
 		dtc -q -I dtb -O dts "$tmp/qemu.dtb"

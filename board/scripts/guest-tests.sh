@@ -122,6 +122,11 @@ for flavour in "$@"; do
 		for speed in 1 2 3 4; do
 			boot posting-$speed 'ht162x-guest posting' -s $speed
 		done
+		# Each pair is the rate of a real board's counter, and a speed of the CPU.
+		for pair in 1000000:{0,2,3} 3000000:{0,1,3} 19200000:{0,2} 24000000:{1,3} 54000000:{0,2}; do
+			hz=${pair%:*} speed=${pair#*:}
+			boot "counter-$hz-$speed" "ht162x-guest counter $hz" -f "$hz" -s "$speed"
+		done
 		"$SCRIPTS/dtbo.sh" "$TOP/board/shared-lines.dtso" "$tmp/shared-lines.dtbo"
 		boot shared-lines 'ht162x-guest shared-lines' -o "$tmp/shared-lines.dtbo"
 		if has_option "$kernel" AUXDISPLAY; then

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# `make run`: takes OVERLAY, SCRIPT, PANEL, SHIFT and KERNEL_ARGS from the environment.
+# `make run`: takes OVERLAY, SCRIPT, PANEL, SHIFT, COUNTER_HZ and KERNEL_ARGS from the environment.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -13,6 +13,9 @@ for file in "${OVERLAY:-}" "${SCRIPT:-}"; do
 	[ -z "$file" ] || [ -r "$file" ] || die "cannot read $file"
 done
 [[ ${SHIFT:-0} =~ ^[0-6]$ ]] || die "SHIFT takes 0 to 6; each step halves the CPU's speed"
+# The kernel warns of a counter below 1 MHz, and QEMU has no period below 1 ns.
+[[ ${COUNTER_HZ:-1000000} =~ ^([1-9][0-9]{6,8}|1000000000)$ ]] ||
+	die "COUNTER_HZ takes 1000000 to 1000000000, such as 19200000"
 
 "$SCRIPTS/setup.sh"
 kernel=$("$SCRIPTS/kernel.sh" standard)
@@ -29,6 +32,7 @@ esac
 rootfs=$("$SCRIPTS/rootfs.sh" "$kernel")
 
 options=(-o "$tmp/overlay.dtbo" -s "${SHIFT:-0}" -a "${KERNEL_ARGS:-}")
+[ -z "${COUNTER_HZ:-}" ] || options+=(-f "$COUNTER_HZ")
 if [ -z "${SCRIPT:-}" ] && [ -t 0 ] && [ -t 1 ]; then
 	options+=(-i)
 fi

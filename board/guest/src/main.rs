@@ -25,6 +25,7 @@ fn main() -> ExitCode {
         ["release-2"] => return harness::run(&[suite::other_boards::RELEASE_2], &[]),
         ["release-3"] => return harness::run(&[suite::other_boards::RELEASE_3], &[]),
         ["posting"] => return harness::run(&suite::timing::POSTING, &[]),
+        ["counter", hz] => return suite::counters::run(hz.parse().unwrap()),
         ["jiffies"] => return harness::run(&[suite::clocks::JIFFIES], &[]),
         ["hibernation", name] => return harness::run(suite::hibernation::TESTS, &[name]),
         ["finale", name] => suite::finales::run(name),
@@ -40,8 +41,8 @@ fn main() -> ExitCode {
         ["glass", label] => draw_glass(label),
         _ => {
             eprintln!(
-                "usage: ht162x-guest test [[-]NAME...] | finale NAME | bench | glass LABEL | \
-                 load PERIOD_US BUSY_US"
+                "usage: ht162x-guest test [[-]NAME...] | finale NAME | counter HZ | bench | \
+                 glass LABEL | load PERIOD_US BUSY_US"
             );
             return ExitCode::FAILURE;
         }

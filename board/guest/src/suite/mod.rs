@@ -7,6 +7,7 @@ mod buzzer;
 mod charlcd;
 pub mod churn;
 pub mod clocks;
+pub mod counters;
 mod devicetree;
 mod direct;
 mod doctor;
