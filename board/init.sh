@@ -22,6 +22,8 @@ ln -s fd/2 /dev/stderr
 	mount -t tracefs tracefs /sys/kernel/tracing
 	mount -t configfs configfs /sys/kernel/config
 	modprobe ht162x_board
+	# The drivers of the expanders that the overlay names.
+	cat /sys/bus/i2c/devices/*-*/modalias | xargs -r modprobe -a
 } 2>/dev/null
 
 if [ -n "${interactive:-}" ]; then

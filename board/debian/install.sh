@@ -125,5 +125,10 @@ cp board/glue/ht162x_board.ko kernel/modules
 # What the board's own kernels have built in.
 printf '%s\n' configfs evdev fixed gpio-shared-proxy gpio-sim ledtrig-timer >kernel/preload
 depmod "$guest"
-xargs modprobe --all --show-depends --set-version "$guest" ht162x <kernel/preload |
+# The board's module needs the I2C core. The tests leave out an expander whose driver Debian lacks.
+i2c=()
+for module in i2c-core gpio-pca953x gpio-pcf857x pinctrl-mcp23s08_i2c; do
+	! modinfo -k "$guest" "$module" &>/dev/null || i2c+=("$module")
+done
+xargs modprobe --all --show-depends --set-version "$guest" ht162x "${i2c[@]}" <kernel/preload |
 	sed -n 's/^insmod \([^ ]*\).*/\1/p' | sort -u | xargs cp -t kernel/modules

@@ -15,6 +15,7 @@ enum { LINE_CS, LINE_WR, LINE_DATA, LINE_VDD, LINE_RD, LINE_IRQ, NUM_LINES };
 #define MAX_CHIPS	4
 
 struct controller;
+struct expander;
 struct model;
 
 /* One chip of a controller. The controller's lock protects the irq_* fields. */
@@ -30,6 +31,8 @@ struct seat {
 };
 
 struct controller {
+	/* The lines belong to the expander if there is one, and else to gc. */
+	struct expander *expander;
 	struct gpio_chip gc;
 	struct dentry *dir;
 	u32 call_us;
@@ -52,6 +55,12 @@ DEFINE_LOCK_GUARD_1(model, struct controller,
 /* clock.c */
 u64 board_now(void);
 int board_init_clocks(void);
+
+/* expander.c */
+int expander_add(struct controller *ctl, struct device *dev);
+void expander_remove(struct expander *exp);
+void expander_show_counts(struct expander *exp, struct seq_file *file);
+void expander_reset_counts(struct expander *exp);
 
 /* interrupt.c */
 void seat_init(struct controller *ctl, unsigned int index);

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 /*
- * A GPIO and interrupt controller with chip models wired to its lines.
+ * A GPIO and interrupt controller with chip models wired to its lines, or in its
+ * place an I2C bus with an expander.
  * docs/board.md describes its node and its debugfs files.
  */
 
@@ -95,7 +96,12 @@ static int line_direction(struct gpio_chip *gc, unsigned int line)
 
 static void remove_gpios(struct controller *ctl)
 {
-	if (!ctl->removed)
+	if (ctl->removed)
+		return;
+
+	if (ctl->expander)
+		expander_remove(ctl->expander);
+	else
 		gpiochip_remove(&ctl->gc);
 	ctl->removed = true;
 }
@@ -114,12 +120,15 @@ static char *report(struct seat *seat)
 
 static int state_show(struct seq_file *file, void *unused)
 {
-	char *text __free(kfree) = report(file->private);
+	struct seat *seat = file->private;
+	char *text __free(kfree) = report(seat);
 
 	if (!text)
 		return -ENOMEM;
 
 	seq_puts(file, text);
+	if (seat->ctl->expander)
+		expander_show_counts(seat->ctl->expander, file);
 
 	return 0;
 }
@@ -144,9 +153,12 @@ static ssize_t control_write(struct file *file, const char __user *buf, size_t l
 	} else if (sysfs_streq(text, "report-at-shutdown")) {
 		ctl->report_at_shutdown = true;
 	} else {
-		scoped_guard(model, ctl)
+		scoped_guard(model, ctl) {
 			if (!model_control(ctl->model, board_now(), seat->index, text, len))
 				return -EINVAL;
+			if (ctl->expander && sysfs_streq(text, "forget"))
+				expander_reset_counts(ctl->expander);
+		}
 		seat_watch_irq(seat);
 	}
 
@@ -248,7 +260,10 @@ static int controller_probe(struct platform_device *pdev)
 	ctl->resets_system = of_property_present(np, "irq-resets-system");
 	ctl->lock = (arch_spinlock_t)__ARCH_SPIN_LOCK_UNLOCKED;
 
-	ret = add_gpios(ctl, dev);
+	if (of_device_is_compatible(np, "ht162x,board-i2c"))
+		ret = expander_add(ctl, dev);
+	else
+		ret = add_gpios(ctl, dev);
 	if (ret)
 		return ret;
 
@@ -297,6 +312,7 @@ static DEFINE_SIMPLE_DEV_PM_OPS(controller_pm, controller_suspend, NULL);
 
 static const struct of_device_id controller_of_match[] = {
 	{ .compatible = "ht162x,board-chip" },
+	{ .compatible = "ht162x,board-i2c" },
 	{ }
 };
 

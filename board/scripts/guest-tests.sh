@@ -78,7 +78,9 @@ for flavour in "$@"; do
 		# Left out: what only tests the tool, what needs a fast CPU, and the test in
 		# which the watchdog core leaks its own data.
 		left_out='-udev -tool -doctor -overlay -map -readings -direct -sharing -manual -clocks
-			-timing::posting -busy::parking -watchdog::unbinding_lets_go'
+			-timing::posting -busy::parking -watchdog::unbinding_lets_go
+			-expanders::pcf8574 -expanders::mcp23008 -expanders::pca9554::tool
+			-expanders::pca9554::module_at_400 -expanders::pca9554::module_at_1000'
 		# And what tries the engine's decisions, for which the host has the checkers.
 		[ -n "${WHOLE:-}" ] || left_out+=' -text -timing -healing -line_display -probe::every_chip
 			-ram::every -fields::half -fields::the_driver -busy::every -devicetree::wrong_glass
@@ -95,7 +97,13 @@ for flavour in "$@"; do
 		[ ! -e "$kernel/verdicts" ] || cp "$kernel/verdicts" "$logs/$flavour-installation"
 		has_option "$kernel" AUXDISPLAY || lacking='-charlcd -line_display -random::writes'
 		has_option "$kernel" UEVENT_HELPER || lacking+=' -probe::attributes_precede'
-		boot suite "ht162x-guest test -churn -faults::each_allocation -leaks $lacking"
+		boot suite "ht162x-guest test -churn -faults::each_allocation -leaks -expanders $lacking"
+		# A distribution's kernel may lack the driver of an expander.
+		expanders=
+		for pair in pca9554:GPIO_PCA953X pcf8574:GPIO_PCF857X mcp23008:PINCTRL_MCP23S08; do
+			! grep -qx "CONFIG_${pair#*:}=[ym]" "$kernel/.config" || expanders+=" expanders::${pair%:*}"
+		done
+		[ -z "$expanders" ] || boot expanders "ht162x-guest test$expanders"
 		boot neighbours 'ht162x-guest neighbours' -s 3
 		# Before Linux 7.3, only a boot console shows what is logged just before a restart.
 		console=

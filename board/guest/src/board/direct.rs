@@ -2,7 +2,7 @@
 
 //! Chips that no driver holds, for the tool to drive.
 
-use super::{chip, sh, sh_fails, shell, Rig, Spec};
+use super::{chip, expander::gpiochip, sh, sh_fails, shell, Rig, Spec};
 use crate::support::reader;
 use ht162xctl::glass::Glass;
 use std::process::Command;
@@ -53,6 +53,16 @@ impl Wired {
         Self {
             glass,
             flags: format!("--gpio direct-chip:0,1,2,4 --panel {name}"),
+            ..wired
+        }
+    }
+
+    /// The shipped panel `name`, on the expander that `spec` has.
+    pub fn expander(spec: Spec, name: &str) -> Self {
+        let wired = Self::chip(spec);
+        Self {
+            glass: Glass::panel(name).unwrap(),
+            flags: format!("--gpio {}:0,1,2,4 --panel {name}", gpiochip("direct")),
             ..wired
         }
     }

@@ -19,7 +19,19 @@ static LOG: LazyLock<File> = LazyLock::new(|| {
         .unwrap()
 });
 
-/// What has been logged since the last call, but for the input core's note of each new device.
+/// Whether the input core or an expander's driver logs this line for each new device.
+fn is_greeting(line: &str) -> bool {
+    let greetings = [
+        ("input: ht162x buzzer as ", ""),
+        ("pca953x ", ": supply vcc not found, using dummy regulator"),
+        ("pca953x ", ": using no auto increment"),
+        ("pca953x ", ": using no AI"),
+        ("pcf857x ", ": probed"),
+    ];
+    (greetings.iter()).any(|(start, end)| line.starts_with(start) && line.ends_with(end))
+}
+
+/// What has been logged since the last call, but for the greetings of new devices.
 pub fn take() -> Vec<String> {
     let mut lines = Vec::new();
     let mut record = [0; 8192];
@@ -36,7 +48,7 @@ pub fn take() -> Vec<String> {
                     .lines()
                     .next()
                     .unwrap_or_default();
-                if !line.starts_with("input: ht162x buzzer as ") {
+                if !is_greeting(line) {
                     lines.push(line.to_owned());
                 }
             }

@@ -6,6 +6,7 @@ pub mod abuse;
 pub mod bus;
 pub mod clock;
 pub mod direct;
+pub mod expander;
 pub mod load;
 pub mod log;
 mod rig;

@@ -2,7 +2,7 @@
 
 //! Devicetree source for a display and the model on its pins.
 
-use super::{Overlay, Rig};
+use super::{expander::I2cBus, Overlay, Rig};
 use ht162x_model::Part;
 use ht162xctl::glass::{Glass, PANELS};
 use std::collections::BTreeSet;
@@ -15,6 +15,7 @@ pub struct Spec {
     properties: Vec<String>,
     children: String,
     model: BTreeSet<&'static str>,
+    i2c: Option<I2cBus>,
 }
 
 impl Spec {
@@ -31,6 +32,7 @@ impl Spec {
             properties: Vec::new(),
             children: String::new(),
             model: BTreeSet::new(),
+            i2c: None,
         };
         spec.with(&format!("compatible = \"{vendor}{part}\""))
             .with("cs-gpios = <&chip 0 1>")
@@ -65,6 +67,12 @@ impl Spec {
         self.without("interrupts-extended")
             .with("holtek,irq-resets-system")
             .model("irq-resets-system")
+    }
+
+    /// Puts the model on the pins of an expander, which raises no interrupts.
+    pub fn on_expander(mut self, bus: I2cBus) -> Self {
+        self.i2c = Some(bus);
+        self.without("interrupts-extended")
     }
 
     /// Adds or replaces a property.
@@ -111,7 +119,10 @@ impl Spec {
             .iter()
             .flat_map(|property| [property, ";"])
             .collect();
-        model_source(&self.label, &[self.part.name], &model)
+        match self.i2c {
+            Some(bus) => bus.source(&self.label, self.part.name, &model),
+            None => model_source(&self.label, &[self.part.name], &model),
+        }
     }
 
     /// The display's node, under the name `node`.
@@ -136,6 +147,9 @@ impl Spec {
 
     /// Applies the overlay, with `more` nodes in it, whether or not the driver then binds.
     pub fn apply_with(&self, more: &str) -> Rig {
+        if let Some(bus) = self.i2c {
+            bus.load_driver();
+        }
         let source = self.model_source() + more + &self.display_source(&self.label);
         Rig::new(self, Overlay::apply(&source))
     }

@@ -11,6 +11,7 @@ pub mod counters;
 mod devicetree;
 mod direct;
 mod doctor;
+mod expanders;
 mod faults;
 mod fields;
 pub mod finales;
@@ -67,6 +68,7 @@ pub fn all() -> Vec<Test> {
         readings::TESTS,
         direct::TESTS,
         sharing::TESTS,
+        expanders::TESTS,
         doctor::TESTS,
         overlay::TESTS,
         map::TESTS,
