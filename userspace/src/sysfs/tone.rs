@@ -18,23 +18,21 @@ const SND_TONE: u16 = 0x02;
 
 /// A tone that lasts no longer than this process.
 ///
-/// The input core ends a tone when its device is closed for the last time. But not everyone may
-/// open the device, not every kernel does that, and with `CONFIG_VT` the console keeps the device
-/// open. So a shell also waits for this process to die, and then writes 0 to `tone`.
+/// The module ends a tone when the process that plays it through the input device is killed. But not
+/// every kernel has evdev, and not everyone who may write `tone` may open the device. A shell then
+/// waits for this process to die, and writes 0 to `tone`.
 pub struct Guard {
     evdev: Option<File>,
     watcher: Option<Child>,
 }
 
 impl Guard {
-    /// Starts a tone of `hz` through the input device of the display in the directory `display`.
-    /// Whatever cannot be had is done without.
+    /// Guards a tone of `hz` on the display in the directory `display`. With neither the input
+    /// device nor a shell, the guard does nothing.
     pub fn new(display: &Path, hz: u32) -> Self {
-        let watcher = watcher(display);
-        let mut guard = Self {
-            evdev: evdev(display),
-            watcher,
-        };
+        let evdev = evdev(display);
+        let watcher = evdev.is_none().then(|| watcher(display)).flatten();
+        let mut guard = Self { evdev, watcher };
         guard.play(hz);
         guard
     }
