@@ -19,7 +19,7 @@ use crate::{
         time,
     },
     devicetree::BusConfig,
-    logic::{time::NEVER, wire::Wire},
+    logic::{time::NEVER, wire::frame::Wire},
 };
 use kernel::{
     c_str,

@@ -12,7 +12,7 @@ use crate::{
     logic::{
         chip::Chip,
         description::{self, Description, Lines, Parts},
-        layout::Layout,
+        glass::layout::Layout,
     },
 };
 use core::ops::Deref;

@@ -17,13 +17,12 @@ use crate::{
     bus::{Client, Handle, Pins},
     devicetree::{Config, Glass},
     logic::{
+        chip::{ram::Element, settings::Tone},
         description::Description,
         engine::{Answer, Desk, Engine, Host, Next, Order, Wait},
-        layout::Layout,
-        ram::Element,
-        settings::Tone,
+        glass::layout::Layout,
         time::{NEVER, NOW},
-        wire::Wire,
+        wire::frame::Wire,
     },
 };
 use core::mem::discriminant;

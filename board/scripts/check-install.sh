@@ -23,6 +23,6 @@ installs KDIR="$linux" O="$own" || die "KDIR= with O= does not build: $(cat "$tm
 # Without a compiler, as under sudo, nothing can be rebuilt.
 installs KDIR="$own" RUSTC=false || die "a fresh module is not installed: $(cat "$tmp/log")"
 ! installs KDIR="$other" RUSTC=false || die "another kernel's module is installed"
-echo >>"$tmp/kernel-module/logic/chip.rs"
+echo >>"$tmp/kernel-module/logic/chip/table.rs"
 ! installs KDIR="$own" RUSTC=false || die "a stale module is installed"
 echo "install: only a fresh module for its own kernel is installed"

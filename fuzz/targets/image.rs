@@ -6,7 +6,7 @@
 
 use ht162xctl::{
     image,
-    logic::{chip, parse},
+    logic::{chip, engine::parse},
 };
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

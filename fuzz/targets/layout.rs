@@ -6,9 +6,11 @@
 
 use ht162xctl::logic::{
     chip,
-    font::Font,
-    layout::{DigitNode, Layout},
-    text,
+    glass::{
+        font::Font,
+        layout::{DigitNode, Layout},
+        text,
+    },
 };
 use std::collections::BTreeSet;
 

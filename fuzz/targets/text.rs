@@ -8,9 +8,11 @@ use ht162xctl::{
     fonts::default_font,
     glass::{Glass, PANELS},
     logic::{
-        ram::Ram,
-        terminal::{Cursor, Terminal},
-        text,
+        chip::ram::Ram,
+        glass::{
+            terminal::{Cursor, Terminal},
+            text,
+        },
     },
 };
 use std::sync::LazyLock;

@@ -4,7 +4,10 @@
 
 #![no_main]
 
-use ht162xctl::logic::{chip, parse, ram::Ram, settings::*};
+use ht162xctl::logic::{
+    chip::{self, ram::Ram, settings::*},
+    engine::parse,
+};
 
 libfuzzer_sys::fuzz_target!(|input: (u8, usize, &[u8])| {
     let (index, offset, bytes) = input;

@@ -4,7 +4,7 @@
 //!
 //! C headers: `include/uapi/linux/map_to_7segment.h`, `include/uapi/linux/map_to_14segment.h`
 
-use crate::logic::font::Font;
+use crate::logic::glass::font::Font;
 
 extern "C" {
     static ht162x_seg7_map: [u8; 128];

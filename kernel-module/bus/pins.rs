@@ -5,7 +5,7 @@
 use crate::{
     abstractions::{gpio::Gpio, platform::probe_error, time},
     devicetree::BusConfig,
-    logic::port::{Attachment, Line, Port},
+    logic::wire::port::{Attachment, Line, Port},
 };
 use kernel::{c_str, device::Device, prelude::*};
 

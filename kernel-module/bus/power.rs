@@ -7,8 +7,7 @@
 
 use super::Pins;
 #[cfg(CONFIG_REGULATOR)]
-use crate::abstractions::supply::Supply;
-use crate::logic::wire::Wire;
+use crate::{abstractions::supply::Supply, logic::wire::frame::Wire};
 use kernel::{
     device::{property::FwNode, Device},
     prelude::*,

@@ -7,10 +7,8 @@ use crate::{
     abstractions::time,
     devicetree::Config,
     logic::{
-        chip::MAX_ADDRESSES,
+        chip::{ram::Element, settings::Tone, MAX_ADDRESSES},
         engine::{Desk, Staged, Storage},
-        ram::Element,
-        settings::Tone,
     },
 };
 use core::array;

@@ -10,9 +10,9 @@ use super::{storage::Message, Display};
 use crate::{
     abstractions::{chain::SleepListener, event::Signals, module::ModuleRef, thread::Thread, time},
     logic::{
+        chip::settings::{Change, Rate},
         description::IrqPin,
         engine::Order,
-        settings::{Change, Rate},
     },
 };
 use backstop::Backstop;

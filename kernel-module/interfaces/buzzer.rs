@@ -5,7 +5,7 @@
 use crate::{
     abstractions::input::{self, Beeper, Sound},
     display::Display,
-    logic::settings::Tone,
+    logic::chip::settings::Tone,
 };
 use kernel::{
     c_str,

@@ -11,11 +11,12 @@ use crate::{
     },
     display::Display,
     logic::{
-        engine::{Access, Host, Page, Staged, Storage},
-        layout::{Layout, MAX_DIGITS},
-        parse,
-        settings::Power,
-        terminal::{Cursor, Terminal},
+        chip::settings::Power,
+        engine::{parse, Access, Host, Page, Staged, Storage},
+        glass::{
+            layout::{Layout, MAX_DIGITS},
+            terminal::{Cursor, Terminal},
+        },
     },
 };
 use core::{cmp::Ordering, num::NonZeroU8};

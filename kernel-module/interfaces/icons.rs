@@ -9,7 +9,7 @@ use crate::{
     },
     devicetree::{c_string, Icon},
     display::Display,
-    logic::{engine::Host, layout::Steps},
+    logic::{engine::Host, glass::layout::Steps},
 };
 use kernel::{prelude::*, str::CString, sync::Arc};
 

@@ -12,31 +12,11 @@
     clippy::unwrap_used
 )]
 
-pub mod attempts;
-mod cell;
 pub mod chip;
-pub mod command;
-pub mod controller;
 pub mod decimal;
 pub mod description;
-pub mod digit;
 pub mod engine;
-pub mod font;
-pub mod layout;
-mod line;
-pub mod lines;
-pub mod pace;
-pub mod parse;
-pub mod picture;
-pub mod plan;
-pub mod port;
-pub mod ram;
-pub mod relatives;
-pub mod settings;
-pub mod signals;
-pub mod terminal;
-pub mod text;
-pub mod tick;
+pub mod glass;
 pub mod time;
 pub mod wire;
 

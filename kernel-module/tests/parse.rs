@@ -3,9 +3,8 @@
 //! Attribute values.
 
 use ht162x_logic::{
-    chip::{Chip, BM1621, HT1621, PC1623},
-    parse,
-    ram::Ram,
+    chip::{ram::Ram, Chip, BM1621, HT1621, PC1623},
+    engine::parse,
     Refusal,
 };
 

@@ -4,13 +4,17 @@
 
 use fastrand::Rng;
 use ht162x_logic::{
-    chip::{HT1621, PC1623},
-    digit::Digit,
-    font::Font,
-    layout::{DigitNode, Layout, Reason},
-    ram::{Element, Ram},
-    terminal::{Cursor, Terminal},
-    text,
+    chip::{
+        ram::{Element, Ram},
+        HT1621, PC1623,
+    },
+    glass::{
+        digit::Digit,
+        font::Font,
+        layout::{DigitNode, Layout, Reason},
+        terminal::{Cursor, Terminal},
+        text,
+    },
 };
 
 /// A font in which a glyph is its character's code, so that every character can be told apart.
@@ -78,7 +82,7 @@ fn decode(digit: &Digit, ram: &Ram) -> String {
     shown
 }
 
-fn read(layout: &Layout, patch: &ht162x_logic::ram::Patch) -> String {
+fn read(layout: &Layout, patch: &ht162x_logic::chip::ram::Patch) -> String {
     let mut ram = Ram::default();
     (0..96).for_each(|address| ram.set_nibble(address, 0xf));
     ram.apply(patch);

@@ -7,11 +7,12 @@ use crate::support::{
 };
 use fastrand::Rng;
 use ht162x_logic::{
-    chip::{self, Clock},
-    controller::Step,
-    lines::TimingWarning,
-    port::Attachment,
-    settings::{Change, Tone},
+    chip::{
+        self,
+        settings::{Change, Tone},
+        Clock,
+    },
+    wire::{lines::TimingWarning, port::Attachment, shadow::Step},
 };
 use std::iter;
 

@@ -4,10 +4,11 @@
 
 use crate::support::{image, random_change, random_patch, Host, Rig, HOST};
 use fastrand::Rng;
-use ht162x_logic::{
-    chip::{self, Buzzer, Timer},
+use ht162x_logic::chip::{
+    self,
     ram::{Element, Patch},
     settings::{Change, Counter, Power, Rate, Tone},
+    Buzzer, Timer,
 };
 use ht162x_model::{Part, Source, PARTS};
 

@@ -2,10 +2,7 @@
 
 //! The chips' names and elements.
 
-use crate::logic::{
-    chip::{self, Chip},
-    ram::Element,
-};
+use crate::logic::chip::{self, ram::Element, Chip};
 
 /// The compatible of a bus of several chips.
 pub const BUS: &str = "holtek,ht1621-bus";

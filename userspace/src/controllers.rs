@@ -2,7 +2,7 @@
 
 //! This machine's GPIO controllers.
 
-use crate::{files::entries, logic::port::Attachment, node::live};
+use crate::{files::entries, logic::wire::port::Attachment, node::live};
 use anyhow::{anyhow, bail, ensure, Result};
 use gpiocdev::{chip::is_chip, Chip};
 use std::{

@@ -5,7 +5,7 @@
 //! They are the values of `SEG7_DEFAULT_MAP` (Henk Vergonet) and `SEG14_DEFAULT_MAP` (Glider bv)
 //! from the space on. A guest test compares them with the kernel's.
 
-use crate::logic::{digit::Kind, font::Font};
+use crate::logic::glass::{digit::Kind, font::Font};
 use std::{array, sync::LazyLock};
 
 /// The attributes that are fonts, and what they are for.

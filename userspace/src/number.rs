@@ -4,7 +4,7 @@
 
 use crate::{
     fonts::default_font,
-    logic::{
+    logic::glass::{
         digit::Digit,
         font::Font,
         layout::MAX_DIGITS,

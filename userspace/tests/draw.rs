@@ -10,7 +10,11 @@ use ht162xctl::{
     draw,
     fonts::default_font,
     glass::Glass,
-    logic::{chip::HT1621, parse, ram::Ram, text},
+    logic::{
+        chip::{ram::Ram, HT1621},
+        engine::parse,
+        glass::text,
+    },
 };
 
 fn ram(glass: &Glass, hex: &str) -> Ram {

@@ -8,9 +8,8 @@ use ht162xctl::{
     cli::Format,
     image,
     logic::{
-        chip::{self, Chip, HT1621, PC1623},
-        parse,
-        ram::Ram,
+        chip::{self, ram::Ram, Chip, HT1621, PC1623},
+        engine::parse,
     },
 };
 use std::io::{self, Read};

@@ -9,7 +9,10 @@ use fastrand::Rng;
 use ht162xctl::{
     fonts::default_font,
     glass::Glass,
-    logic::{chip::PC1623, ram::Ram, text},
+    logic::{
+        chip::{ram::Ram, PC1623},
+        glass::text,
+    },
     number::{dashes, Number, Style},
 };
 use support::{reader, wiring};

@@ -11,7 +11,8 @@ use ht162xctl::{
     glass::{mixed_panels, Glass, Panel, PANELS},
     logic::{
         chip::{BM1621, HT1621, PC1623},
-        text, Refusal,
+        glass::text,
+        Refusal,
     },
     node::Node,
 };

@@ -3,13 +3,13 @@
 //! Reads `digits`, `leds` and `default-message`.
 
 use super::{
-    super::{
-        font::Font,
-        layout::{DigitNode, Fault, Layout, Steps},
-        text,
-    },
     node::{Properties, Text},
     Name, Node,
+};
+use crate::logic::glass::{
+    font::Font,
+    layout::{DigitNode, Fault, Layout, Steps},
+    text,
 };
 
 /// Elements that are offered as an LED.

@@ -11,11 +11,9 @@ pub use glass::{Icon, Parts};
 pub use name::Name;
 pub use node::Node;
 
-use super::{
-    chip::{Buzzer, Chip, Clock, Drive, Timer},
-    pace,
-    settings::Settings,
-    wire::Target,
+use crate::logic::{
+    chip::{settings::Settings, Buzzer, Chip, Clock, Drive, Timer},
+    wire::{frame::Target, phase},
 };
 use node::Properties;
 
@@ -107,8 +105,8 @@ impl Description {
             settings: Settings::new(clock(node, chip)?, drive(node, chip)?),
             cs,
             clock_hz: node
-                .number_in("clock-frequency", pace::RATES_HZ)?
-                .unwrap_or(pace::DEFAULT_RATE_HZ),
+                .number_in("clock-frequency", phase::RATES_HZ)?
+                .unwrap_or(phase::DEFAULT_RATE_HZ),
             has_rd,
             has_buzzer: wired(
                 "holtek,buzzer",

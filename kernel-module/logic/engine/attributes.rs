@@ -4,13 +4,14 @@
 //!
 //! `docs/sysfs-class-ht162x` is their reference. Only the module has `charlcd` and `irq_count`.
 
-use super::{blink::PERIODS_MS, host::Host, orders::Order};
+use super::{blink::PERIODS_MS, host::Host, parse, request::Order};
 use crate::logic::{
+    chip::{
+        ram::{Patch, Ram},
+        settings::{Change, Counter, Settings},
+    },
     description::IrqPin,
-    digit::Kind,
-    parse,
-    ram::{Patch, Ram},
-    settings::{Change, Counter, Settings},
+    glass::digit::Kind,
     Refusal,
 };
 use core::{ffi::CStr, fmt};

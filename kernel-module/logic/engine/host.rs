@@ -3,13 +3,14 @@
 //! What the engine and its interfaces need of whoever runs them.
 
 use super::{
-    desk::Desk,
-    orders::{Answer, Order, Text},
-    staged::Staged,
+    deferred::Staged,
+    request::{Answer, Order, Text},
+    shared::Desk,
     storage::Storage,
 };
 use crate::logic::{
-    description::Description, font::Font, layout::Layout, terminal::Terminal, text,
+    description::Description,
+    glass::{font::Font, layout::Layout, terminal::Terminal, text},
 };
 
 /// One display, with its lock, its clock and a way to wait.

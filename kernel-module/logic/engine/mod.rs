@@ -7,28 +7,30 @@
 //! has landed. Any other is [`Staged`]: it joins the view at once, and is sent until it lands.
 
 mod attributes;
+mod backoff;
 mod blink;
-mod courier;
-mod desk;
+mod deferred;
+mod display_state;
 mod host;
 mod mode;
-mod orders;
+pub mod parse;
+mod request;
 mod scroll;
-mod shown;
-mod staged;
+mod shared;
+mod state_machine;
 mod storage;
 
 pub use attributes::{Access, Attribute, Page};
-pub use courier::{Engine, Next};
-pub use desk::{Desk, Wait};
+pub use deferred::Staged;
 pub use host::Host;
 pub use mode::Parked;
-pub use orders::{Answer, Order};
-pub use staged::Staged;
+pub use request::{Answer, Order};
+pub use shared::{Desk, Wait};
+pub use state_machine::{Engine, Next};
 pub use storage::Storage;
 #[allow(unused_imports, reason = "the module has no need to name these")]
 pub use {
     blink::Blink,
-    orders::{Text, Ticket},
-    shown::Field,
+    display_state::Field,
+    request::{Text, Ticket},
 };

@@ -2,7 +2,7 @@
 
 //! Whether a display is running, or about to be left alone.
 
-use crate::logic::settings::{Counter, Power, Settings};
+use crate::logic::chip::settings::{Counter, Power, Settings};
 
 /// What the chip is left doing once its pins are left alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,10 +3,8 @@
 //! The scrolling of one field's text.
 
 use crate::logic::{
-    digit::Digit,
-    font::Font,
-    ram::Patch,
-    text,
+    chip::ram::Patch,
+    glass::{digit::Digit, font::Font, text},
     time::{after_ms, after_period},
     Refusal,
 };

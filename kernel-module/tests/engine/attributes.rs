@@ -13,7 +13,7 @@ use fastrand::Rng;
 use ht162x_logic::{
     chip::{BM1621, HT1621, HT1622},
     engine::{Attribute, Host as _},
-    terminal::Cursor,
+    glass::terminal::Cursor,
     Refusal,
 };
 

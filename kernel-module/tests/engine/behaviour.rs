@@ -8,7 +8,7 @@ use fastrand::Rng;
 use ht162x_logic::{
     chip::{HT1621, PC1623},
     engine::{Host, Order, Parked, Staged},
-    terminal::Cursor,
+    glass::terminal::Cursor,
     Refusal,
 };
 use std::iter;

@@ -13,7 +13,7 @@ use fastrand::Rng;
 use ht162x_logic::{
     chip::{Chip, Clock},
     engine::{Host as _, Ticket, Wait},
-    wire::Wire,
+    wire::frame::Wire,
 };
 use ht162x_model::Record;
 use std::{cell::RefCell, ops::Deref, rc::Rc};

@@ -6,7 +6,7 @@ use super::{bench::Bench, display::Error, glass::is_lit, oracle::Action};
 use ht162x_logic::{
     chip::HT1621,
     engine::{Host, Parked},
-    terminal::{Cursor, Terminal},
+    glass::terminal::{Cursor, Terminal},
     Refusal,
 };
 

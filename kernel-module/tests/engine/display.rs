@@ -5,14 +5,15 @@
 use super::glass::Glass;
 use crate::support::{Pins, World};
 use ht162x_logic::{
-    chip::{Buzzer, Chip, Clock, Timer},
+    chip::{settings::Settings, Buzzer, Chip, Clock, Timer},
     description::{Description, IrqPin, Name},
     engine::{Answer, Attribute, Desk, Engine, Host, Next, Order, Page, Storage, Ticket, Wait},
-    font::Font,
-    layout::{DigitNode, Layout},
-    settings::Settings,
+    glass::{
+        font::Font,
+        layout::{DigitNode, Layout},
+    },
     time::{NEVER, NOW},
-    wire::Wire,
+    wire::frame::Wire,
     Refusal,
 };
 use ht162x_model::Failed;

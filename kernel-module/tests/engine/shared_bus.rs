@@ -11,8 +11,7 @@ use fastrand::Rng;
 use ht162x_logic::{
     chip::{Clock, HT1623},
     engine::Wait,
-    port::Attachment,
-    wire::Wire,
+    wire::{frame::Wire, port::Attachment},
 };
 use ht162x_model::MAX_CHIPS;
 use std::{cell::RefCell, iter, rc::Rc};

@@ -19,7 +19,7 @@ use ht162x_logic::{
     description::{Description, IrqPin},
     engine::{Host, Parked},
     time::{NEVER, NOW},
-    wire::Wire,
+    wire::frame::Wire,
 };
 use std::{
     cell::RefCell,

@@ -9,11 +9,12 @@ use super::{
 };
 use fastrand::Rng;
 use ht162x_logic::{
-    engine::{Host, Order, Staged},
-    parse,
-    ram::{Element, Patch},
-    settings::{Change, Rate, Tone},
-    terminal::{Cursor, Terminal},
+    chip::{
+        ram::{Element, Patch},
+        settings::{Change, Rate, Tone},
+    },
+    engine::{parse, Host, Order, Staged},
+    glass::terminal::{Cursor, Terminal},
 };
 
 /// No character comes twice, so each step of scrolling shows. Only what stands still has a dot.

@@ -4,7 +4,7 @@
 
 use crate::support::{Host, World, CRYSTAL_HZ, FINE_COUNTERS_HZ, HOST};
 use fastrand::Rng;
-use ht162x_logic::port::Attachment;
+use ht162x_logic::wire::port::Attachment;
 use std::iter;
 
 /// A trouble that lasts for a storm.

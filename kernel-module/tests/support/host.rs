@@ -3,7 +3,7 @@
 //! A host with the chip model on its GPIOs, in simulated time.
 
 use fastrand::Rng;
-use ht162x_logic::port::{Attachment, Line, Port};
+use ht162x_logic::wire::port::{Attachment, Line, Port};
 use ht162x_model::{Board, Chip, Failed, Part, Supply, MAX_CHIPS};
 use std::{cell::RefCell, marker::PhantomData, mem, rc::Rc};
 

@@ -8,12 +8,16 @@ pub use host::{Host, Pins, Trace, World, CRYSTAL_HZ, EXACT_HZ, FINE_COUNTERS_HZ,
 
 use fastrand::Rng;
 use ht162x_logic::{
-    chip::{Buzzer, Chip, Clock, Timer},
-    controller::{Content, Controller, Step},
-    parse,
-    ram::{Patch, Ram},
-    settings::{Change, Counter, Power, Rate, Settings, Tone},
-    wire::{Target, Wire},
+    chip::{
+        ram::{Patch, Ram},
+        settings::{Change, Counter, Power, Rate, Settings, Tone},
+        Buzzer, Chip, Clock, Timer,
+    },
+    engine::parse,
+    wire::{
+        frame::{Target, Wire},
+        shadow::{Content, Controller, Step},
+    },
 };
 use ht162x_model::{Failed, Record};
 use std::{cell::RefCell, rc::Rc};

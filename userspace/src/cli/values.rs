@@ -6,7 +6,7 @@ use crate::{
     chips,
     logic::{
         chip::{self, Chip},
-        relatives,
+        glass::relatives,
     },
 };
 use std::time::Duration;

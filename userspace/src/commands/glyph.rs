@@ -6,7 +6,10 @@ use crate::{
     device::Device,
     draw,
     fonts::MAPS,
-    logic::{digit::Kind, ram::Patch, text},
+    logic::{
+        chip::ram::Patch,
+        glass::{digit::Kind, text},
+    },
 };
 use anyhow::{anyhow, ensure, Result};
 use std::io::Write;

@@ -23,7 +23,7 @@ use crate::{
     displays, escape,
     glass::Panel,
     image,
-    logic::ram::Ram,
+    logic::chip::ram::Ram,
     map,
 };
 use anyhow::{Context, Result};

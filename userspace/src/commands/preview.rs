@@ -8,7 +8,7 @@ use crate::{
     draw,
     fonts::default_font,
     glass::Glass,
-    logic::{ram::Ram, text},
+    logic::{chip::ram::Ram, glass::text},
 };
 use anyhow::{anyhow, ensure, Result};
 use std::{io::Write, os::unix::ffi::OsStrExt};

@@ -9,7 +9,7 @@ use super::wait;
 use crate::{
     chips::elements,
     device::{Device, Loan},
-    logic::ram::{Element, Ram},
+    logic::chip::ram::{Element, Ram},
 };
 use anyhow::{bail, Result};
 use std::{io::Write, time::Duration};

@@ -9,7 +9,10 @@ use super::{
 use crate::{
     cli::{NumberArgs, Place, TextArgs},
     device::Device,
-    logic::{digit::Digit, font::Font, ram::Patch, text},
+    logic::{
+        chip::ram::Patch,
+        glass::{digit::Digit, font::Font, text},
+    },
     number::{dashes, Number, Style},
 };
 use anyhow::{anyhow, Context, Result};

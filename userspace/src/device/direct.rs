@@ -7,8 +7,8 @@ use crate::{
     direct::Direct,
     glass::{Glass, Icon},
     logic::{
+        chip::ram::Patch,
         engine::{Access, Attribute, Host, Order, Page},
-        ram::Patch,
     },
 };
 use anyhow::{bail, Context, Result};

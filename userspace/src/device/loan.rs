@@ -5,7 +5,7 @@
 use super::{backend::Restore, Device};
 use crate::{
     draw,
-    logic::{digit::elements, ram::Ram},
+    logic::{chip::ram::Ram, glass::digit::elements},
     signal,
 };
 use anyhow::Result;

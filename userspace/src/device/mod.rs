@@ -14,7 +14,11 @@ use crate::{
     cleanup,
     fonts::{default_font, MAPS},
     glass::Glass,
-    logic::{chip::Chip, engine::Access, font::Font, parse, ram::Ram},
+    logic::{
+        chip::{ram::Ram, Chip},
+        engine::{parse, Access},
+        glass::font::Font,
+    },
 };
 use anyhow::{anyhow, bail, ensure, Result};
 use attributes::{attributes, explain, of_field};

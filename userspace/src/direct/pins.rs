@@ -4,7 +4,7 @@
 
 use crate::{
     controllers,
-    logic::{
+    logic::wire::{
         port::{Attachment, Line, Port},
         tick::USABLE_NS,
     },

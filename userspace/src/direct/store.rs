@@ -7,19 +7,24 @@ use super::{
     site::Site,
     state_file,
 };
-use crate::fonts::{default_font, MAPS};
-use crate::logic::{
-    digit::{elements, Digit},
-    engine::{Blink, Desk, Field, Storage, Text},
-    parse,
-    picture::Picture,
-    ram::{Patch, Ram},
-    settings::{Change, Settings},
-    text,
-    time::after_ms,
-    Refusal,
+use crate::{
+    chips, cleanup,
+    fonts::{default_font, MAPS},
+    logic::{
+        chip::{
+            ram::{Patch, Ram},
+            settings::{Change, Settings},
+        },
+        engine::{parse, Blink, Desk, Field, Storage, Text},
+        glass::{
+            digit::{elements, Digit},
+            picture::Picture,
+            text,
+        },
+        time::after_ms,
+        Refusal,
+    },
 };
-use crate::{chips, cleanup};
 use anyhow::{anyhow, Error, Result};
 use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
 use serde::{Deserialize, Serialize};

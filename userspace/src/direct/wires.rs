@@ -5,8 +5,10 @@
 use super::pins::{Pins, Wiring};
 use crate::logic::{
     engine::{Engine, Host},
-    port::{Attachment, Line, Port},
-    wire::Wire,
+    wire::{
+        frame::Wire,
+        port::{Attachment, Line, Port},
+    },
 };
 use anyhow::{Error, Result};
 

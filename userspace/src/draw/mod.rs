@@ -12,7 +12,7 @@ pub use text::{shows_start, text};
 
 use crate::{
     glass::Glass,
-    logic::{digit::Digit, ram::Ram},
+    logic::{chip::ram::Ram, glass::digit::Digit},
 };
 
 /// A point on a digit: x and y from 0 to 2, from the top left.

@@ -8,8 +8,8 @@ use crate::{
     escape,
     glass::Glass,
     logic::{
-        digit::{Digit, Kind},
-        ram::Ram,
+        chip::ram::Ram,
+        glass::digit::{Digit, Kind},
     },
 };
 

@@ -6,10 +6,12 @@ use super::marks;
 use crate::{
     glass::Glass,
     logic::{
-        digit::Digit,
-        font::{Font, DEGREE},
-        ram::{Patch, Ram},
-        text::draw_field,
+        chip::ram::{Patch, Ram},
+        glass::{
+            digit::Digit,
+            font::{Font, DEGREE},
+            text::draw_field,
+        },
     },
 };
 

@@ -12,11 +12,12 @@ pub use panel::{Panel, PANELS};
 use crate::{
     fonts::default_font,
     logic::{
-        chip::Chip,
+        chip::{ram::Element, Chip},
         description::{Name, Parts},
-        digit::{Digit, Kind},
-        layout::{DigitNode, Layout},
-        ram::Element,
+        glass::{
+            digit::{Digit, Kind},
+            layout::{DigitNode, Layout},
+        },
     },
     node::{Node, Reader},
 };

@@ -3,7 +3,7 @@
 //! A glass as devicetree source.
 
 use super::{ties, Glass};
-use crate::logic::{description::Name, digit::Digit, ram::Element};
+use crate::logic::{chip::ram::Element, description::Name, glass::digit::Digit};
 use std::fmt;
 
 fn write_elements(f: &mut fmt::Formatter<'_>, name: &str, elements: &[Element]) -> fmt::Result {

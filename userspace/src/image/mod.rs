@@ -8,7 +8,7 @@ mod pbm;
 
 use crate::{
     cli::Format,
-    logic::{chip::Chip, ram::Ram},
+    logic::chip::{ram::Ram, Chip},
 };
 use anyhow::{ensure, Result};
 use lines::Lines;

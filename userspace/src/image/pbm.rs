@@ -5,7 +5,7 @@
 use super::lines::{Line, Lines};
 use crate::{
     chips::columns,
-    logic::{chip::Chip, ram::Ram},
+    logic::chip::{ram::Ram, Chip},
 };
 use anyhow::{bail, ensure, Context, Result};
 

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     glass::{Glass, Wiring},
-    logic::{chip::Chip, ram::Element},
+    logic::chip::{ram::Element, Chip},
 };
 use std::collections::BTreeMap;
 

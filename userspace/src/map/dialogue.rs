@@ -8,7 +8,7 @@ use super::{
     part::{Half, Part},
     question::{Guess, Question},
 };
-use crate::logic::ram::Element;
+use crate::logic::chip::ram::Element;
 
 /// The first question without a usable answer.
 #[derive(Debug)]

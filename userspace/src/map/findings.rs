@@ -5,7 +5,10 @@
 use super::part::Part;
 use crate::{
     chips::elements,
-    logic::{chip::Chip, digit::Kind, ram::Element},
+    logic::{
+        chip::{ram::Element, Chip},
+        glass::digit::Kind,
+    },
 };
 
 pub struct Findings {

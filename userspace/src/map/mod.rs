@@ -23,9 +23,11 @@ use crate::{
     device::Device,
     glass::Glass,
     logic::{
-        chip::{Clock, Drive},
-        parse,
-        settings::{Change, Settings},
+        chip::{
+            settings::{Change, Settings},
+            Clock, Drive,
+        },
+        engine::parse,
     },
 };
 use anyhow::{anyhow, bail, ensure, Context, Result};

@@ -2,7 +2,7 @@
 
 //! What an element lights, and how the user says so.
 
-use crate::logic::digit::Kind;
+use crate::logic::glass::digit::Kind;
 use std::fmt;
 
 /// Digits count from 0 here, and from 1 for the user.

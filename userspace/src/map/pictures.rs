@@ -9,7 +9,7 @@ use super::{
     part::{is_none, Half, Part},
     question::{Picture, Question},
 };
-use crate::logic::ram::Element;
+use crate::logic::chip::ram::Element;
 use std::{collections::BTreeMap, mem};
 
 /// A picture lights about half of these.

@@ -4,8 +4,8 @@
 
 use super::part::Part;
 use crate::logic::{
-    digit::Kind,
-    ram::{Element, Ram},
+    chip::ram::{Element, Ram},
+    glass::digit::Kind,
 };
 use std::fmt;
 

@@ -4,7 +4,7 @@
 //! as the reply to its question, so the order of these must never change.
 
 use super::dialogue::{Dialogue, Step};
-use crate::logic::ram::Element;
+use crate::logic::chip::ram::Element;
 
 /// The panels that it knew.
 pub const PANELS: [&str; 5] = [

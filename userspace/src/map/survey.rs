@@ -11,7 +11,10 @@ use super::{
 };
 use crate::{
     glass::{Glass, PANELS},
-    logic::{chip::Chip, digit::Kind, layout::MAX_DIGITS, ram::Element},
+    logic::{
+        chip::{ram::Element, Chip},
+        glass::{digit::Kind, layout::MAX_DIGITS},
+    },
 };
 
 /// Which questions a list of answers belongs to.

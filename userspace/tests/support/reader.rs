@@ -5,8 +5,8 @@
 use ht162xctl::{
     glass::Glass,
     logic::{
-        digit::{Digit, Kind},
-        ram::{Element, Ram},
+        chip::ram::{Element, Ram},
+        glass::digit::{Digit, Kind},
     },
 };
 

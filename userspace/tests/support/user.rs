@@ -4,7 +4,7 @@
 
 use ht162xctl::{
     glass::Glass,
-    logic::ram::{Element, Ram},
+    logic::chip::ram::{Element, Ram},
 };
 use std::collections::BTreeSet;
 

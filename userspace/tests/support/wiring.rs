@@ -6,7 +6,10 @@ use fastrand::Rng;
 use ht162xctl::{
     chips::elements,
     glass::{Glass, Wiring},
-    logic::{chip::Chip, digit::Kind, ram::Element},
+    logic::{
+        chip::{ram::Element, Chip},
+        glass::digit::Kind,
+    },
 };
 
 fn add_whole(glass: &mut Glass, row: usize, [segments, dot, colon]: [&[Element]; 3]) {

@@ -17,9 +17,8 @@ pub use rig::{Overlay, Report, Rig};
 pub use spec::Spec;
 
 use ht162xctl::logic::{
-    chip::{Chip, ALL},
-    parse,
-    ram::Ram,
+    chip::{ram::Ram, Chip, ALL},
+    engine::parse,
 };
 use nix::errno::Errno;
 use std::{

@@ -4,7 +4,7 @@
 
 use super::{chip, image, names_in, read, write, Spec, CLASS, DRIVER};
 use ht162x_model::Part;
-use ht162xctl::logic::ram::Ram;
+use ht162xctl::logic::chip::ram::Ram;
 use nix::errno::Errno;
 use std::{
     fs::{File, OpenOptions},

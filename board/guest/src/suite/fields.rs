@@ -11,7 +11,10 @@ use crate::{
 use fastrand::Rng;
 use ht162xctl::{
     fonts::default_font,
-    logic::{digit::Kind, ram::Ram, text},
+    logic::{
+        chip::ram::Ram,
+        glass::{digit::Kind, text},
+    },
 };
 use nix::errno::Errno;
 use std::{fs, thread};

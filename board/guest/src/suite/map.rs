@@ -9,7 +9,7 @@ use crate::{
     support::{user, wiring},
 };
 use fastrand::Rng;
-use ht162xctl::{glass::Glass, logic::digit::Digit};
+use ht162xctl::{glass::Glass, logic::glass::digit::Digit};
 use nix::{
     fcntl::{fcntl, FcntlArg, FdFlag},
     libc::{SIGHUP, SIGINT},

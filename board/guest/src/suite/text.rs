@@ -10,7 +10,7 @@ use crate::{
 use fastrand::Rng;
 use ht162xctl::{
     glass::{Glass, PANELS},
-    logic::digit::Digit,
+    logic::glass::digit::Digit,
 };
 use std::fs;
 

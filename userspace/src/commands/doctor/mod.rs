@@ -10,7 +10,7 @@ use crate::{
     cli::Route,
     device::Device,
     displays,
-    logic::ram::Ram,
+    logic::chip::ram::Ram,
     node::{
         live::{self, TREE},
         Node,

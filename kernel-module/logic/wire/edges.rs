@@ -7,7 +7,7 @@
 
 use super::{
     lines::{Edge, Lines},
-    pace::MAX_PHASE_NS,
+    phase::MAX_PHASE_NS,
     port::{Line, Port},
 };
 

@@ -2,7 +2,8 @@
 
 //! Finds cells their places on the digits of a field, by the rules in `docs/text.md`.
 
-use super::{cell::Cell, digit::Digit, font::Font, layout::MAX_DIGITS, ram::Patch};
+use super::{cell::Cell, digit::Digit, font::Font, layout::MAX_DIGITS};
+use crate::logic::chip::ram::Patch;
 use core::ops::{Deref, Range};
 
 /// Enough of a text's cells to tell whether it fits any field.

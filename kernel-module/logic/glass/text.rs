@@ -7,10 +7,9 @@ use super::{
     digit::Digit,
     font::Font,
     layout::Layout,
-    line::{longest_whole_run, Head, Line},
-    ram::Patch,
-    Refusal,
+    placement::{longest_whole_run, Head, Line},
 };
+use crate::logic::{chip::ram::Patch, Refusal};
 use core::{iter, mem};
 
 /// How text stands on a field.

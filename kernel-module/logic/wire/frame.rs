@@ -3,13 +3,12 @@
 //! Frames, as bits. A frame that is interrupted ends at once, and says how far it got.
 
 use super::{
-    chip::Chip,
+    edges::{Break, Signals},
     lines::TimingWarning,
-    pace,
+    phase,
     port::Port,
-    ram::Ram,
-    signals::{Break, Signals},
 };
+use crate::logic::chip::{ram::Ram, Chip};
 use core::ops::Range;
 
 const ID_COMMAND: u32 = 0b100;
@@ -87,7 +86,7 @@ impl<P: Port> Wire<P> {
 
     /// Whether the GPIOs have proved quick enough for frames to `target` to be held to their timing.
     pub fn can_time(&self, target: Target) -> bool {
-        self.0.lines.can_time(pace::phase_ns(target.hz))
+        self.0.lines.can_time(phase::phase_ns(target.hz))
     }
 
     /// Whether some chip's CS line has failed, so that a read is likely to.
@@ -128,7 +127,7 @@ impl<P: Port> Wire<P> {
         }
         let may_overhear = !self.0.is_at_rest() && self.0.lines.port.chips() > 1;
         let (has_overrun, lines) = (self.0.has_overrun, &mut self.0.lines);
-        let phase = pace::phase_ns(target.hz);
+        let phase = phase::phase_ns(target.hz);
         let elapsed = lines.now().saturating_sub(start) + lines.tick.0;
         if lines.end_frame() && units > 0 {
             (units, broke) = (0, Some(Break::Garbled));
@@ -157,7 +156,7 @@ type Outcome<P> = Result<(), Break<<P as Port>::Error>>;
 
 impl<P: Port> Transfer<'_, P> {
     fn run(&mut self, target: Target, frame: Frame<'_>) -> Outcome<P> {
-        let (phase, reads) = (pace::phase_ns(target.hz), matches!(frame, Frame::Read(..)));
+        let (phase, reads) = (phase::phase_ns(target.hz), matches!(frame, Frame::Read(..)));
         self.signals.select(target.cs, phase, reads)?;
         let address_bits = target.chip.address_bits;
         match frame {

@@ -2,7 +2,7 @@
 
 //! Chooses the frames that write a set of addresses in the fewest clocks.
 
-use super::chip::Chip;
+use crate::logic::chip::Chip;
 use core::ops::Range;
 
 const CLOCKS_PER_NIBBLE: usize = 4;

@@ -4,10 +4,11 @@
 
 use super::storage::Storage;
 use crate::logic::{
-    layout::Layout,
-    ram::{Patch, Ram},
-    settings::Change,
-    text,
+    chip::{
+        ram::{Patch, Ram},
+        settings::Change,
+    },
+    glass::{layout::Layout, text},
 };
 use core::ops::Deref;
 

@@ -2,10 +2,12 @@
 
 //! What users write to attributes.
 
-use super::{
-    chip::Chip,
-    ram::{Element, Patch},
-    settings::{Power, Rate, Tone},
+use crate::logic::{
+    chip::{
+        ram::{Element, Patch},
+        settings::{Power, Rate, Tone},
+        Chip,
+    },
     Refusal,
 };
 

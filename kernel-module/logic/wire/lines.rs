@@ -7,7 +7,7 @@
 //! write so far, which no load can raise.
 
 use super::{
-    pace::MAX_PHASE_NS,
+    phase::MAX_PHASE_NS,
     port::{Attachment, Line, Port},
     tick::Tick,
 };

@@ -2,7 +2,7 @@
 
 //! How long to keep trying when frames are interrupted.
 
-use super::controller::Step;
+use crate::logic::wire::shadow::Step;
 
 /// How long a request waits while nothing lands.
 pub const PATIENCE_MS: u32 = 800;

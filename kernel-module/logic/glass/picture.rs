@@ -2,10 +2,8 @@
 
 //! The RAM as text, raw writes and LEDs make it together.
 
-use super::{
-    layout::Layout,
-    ram::{Element, Patch, Ram},
-};
+use super::layout::Layout;
+use crate::logic::chip::ram::{Element, Patch, Ram};
 
 /// A dot or colon that is also an LED is lit if either lights it. Every other bit has one value.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

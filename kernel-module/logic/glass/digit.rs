@@ -2,7 +2,7 @@
 
 //! One character position, which may lack segments or have some tied together.
 
-use super::ram::{Element, Elements};
+use crate::logic::chip::ram::{Element, Elements};
 
 /// The most segments that a digit has.
 pub const MAX_SEGMENTS: usize = 16;

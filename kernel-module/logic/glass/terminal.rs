@@ -7,10 +7,10 @@ use super::{
     digit::Digit,
     font::Font,
     layout::{Layout, MAX_DIGITS},
-    line::{Head, Line},
-    ram::Patch,
+    placement::{Head, Line},
     relatives::Symbols,
 };
+use crate::logic::chip::ram::Patch;
 use core::{iter, str};
 
 /// Where the next character goes. `x` may be just past the end of its field.

@@ -5,19 +5,18 @@
 //! Nothing here sleeps, draws or takes more than a few microseconds, so a spinlock can guard it.
 
 use super::{
+    backoff::PATIENCE_MS,
+    deferred::Staged,
+    display_state::Shown,
     mode::{Mode, Parked},
-    orders::{Answer, Order, Orders, Ticket},
-    shown::Shown,
-    staged::Staged,
+    request::{Answer, Order, Orders, Ticket},
     storage::Storage,
 };
 use crate::logic::{
-    attempts::PATIENCE_MS,
-    controller::Counters,
-    font::Font,
-    layout::Layout,
-    settings::Settings,
+    chip::settings::Settings,
+    glass::{font::Font, layout::Layout},
     time::{after_ms, after_period, NEVER, NOW},
+    wire::shadow::Counters,
     Refusal,
 };
 use core::mem;

@@ -3,9 +3,11 @@
 //! The changes that nobody waits for.
 
 use crate::logic::{
-    ram::Patch,
-    settings::{Power, Tone},
-    terminal::Terminal,
+    chip::{
+        ram::Patch,
+        settings::{Power, Tone},
+    },
+    glass::terminal::Terminal,
 };
 
 /// Any number of such changes; of each thing only the last counts.

@@ -2,7 +2,7 @@
 
 //! Images of the display RAM, and changes to them.
 
-use super::chip::{Chip, MAX_ADDRESSES};
+use super::{Chip, MAX_ADDRESSES};
 use core::{
     fmt,
     ops::{Deref, Range},
@@ -65,7 +65,7 @@ impl<const N: usize> Default for Elements<N> {
 
 impl<const N: usize> Elements<N> {
     /// Does nothing if there is no room.
-    pub(super) fn push(&mut self, element: Element) {
+    pub(crate) fn push(&mut self, element: Element) {
         if let Some(slot) = self.list.get_mut(usize::from(self.len)) {
             *slot = element;
             self.len += 1;

@@ -2,10 +2,8 @@
 
 //! Everything that a chip holds besides its RAM.
 
-use super::{
-    chip::{Chip, Clock, Drive},
-    Refusal,
-};
+use super::{Chip, Clock, Drive};
+use crate::logic::Refusal;
 
 /// What is running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

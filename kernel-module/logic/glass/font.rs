@@ -2,7 +2,8 @@
 
 //! Characters as segments, through the maps of the kernel's line-display ABI.
 
-use super::{digit::Kind, Refusal};
+use super::digit::Kind;
+use crate::logic::Refusal;
 
 /// The size of `struct seg7_conversion_map`: a byte for each ASCII code.
 pub const SEG7_MAP_SIZE: usize = 128;

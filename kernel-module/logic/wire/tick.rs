@@ -3,7 +3,7 @@
 //! Measures the steps in which the host's clock moves. The kernel can change its clocksource at any
 //! time, so the wire measures them for each frame.
 
-use super::{pace::MAX_PHASE_NS, port::Port};
+use super::{phase::MAX_PHASE_NS, port::Port};
 use core::hint::black_box;
 
 /// A clock with longer steps cannot time a phase, so the host's delay loop has to.

@@ -7,25 +7,28 @@
 //! becomes the draft. The watchdog's frames go before all others.
 
 use super::{
-    desk::Desk,
+    backoff::Attempts,
+    deferred::Staged,
+    display_state::Shown,
     host::Host,
     mode::Mode,
-    orders::{Order, Ticket},
-    shown::Shown,
-    staged::Staged,
+    request::{Order, Ticket},
+    shared::Desk,
 };
 use crate::logic::{
-    attempts::Attempts,
-    controller::{Content, Controller, Step},
+    chip::{
+        ram::{Element, Patch, Ram},
+        settings::{Counter, Rate, Tone},
+    },
     description::Description,
-    font::Font,
-    layout::Layout,
-    lines::TimingWarning,
-    port::Port,
-    ram::{Element, Patch, Ram},
-    settings::{Counter, Rate, Tone},
+    glass::{font::Font, layout::Layout},
     time::{after_ms, NEVER, NOW},
-    wire::Wire,
+    wire::{
+        frame::Wire,
+        lines::TimingWarning,
+        port::Port,
+        shadow::{Content, Controller, Step},
+    },
 };
 use core::mem;
 

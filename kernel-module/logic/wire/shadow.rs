@@ -3,15 +3,17 @@
 //! Takes a chip to a wanted RAM and settings, a frame at a time.
 
 use super::{
-    chip::MAX_ADDRESSES,
-    command::Commands,
+    edges::Break,
+    frame::{Frame, Sent, Target, Wire},
     lines::TimingWarning,
     plan,
     port::Port,
+};
+use crate::logic::chip::{
+    command::Commands,
     ram::Ram,
     settings::{Power, Settings},
-    signals::Break,
-    wire::{Frame, Sent, Target, Wire},
+    MAX_ADDRESSES,
 };
 use core::{mem, ops::Range};
 

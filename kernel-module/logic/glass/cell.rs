@@ -5,9 +5,9 @@
 use super::{
     digit::Digit,
     font::{Font, DEGREE, STAND_IN},
-    ram::{Element, Patch},
     relatives::{self, Symbols},
 };
+use crate::logic::chip::ram::{Element, Patch};
 use core::{iter, str};
 
 /// Punctuation that a digit may have an element for.

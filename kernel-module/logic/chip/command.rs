@@ -3,8 +3,8 @@
 //! The commands that take a chip to given [`Settings`].
 
 use super::{
-    chip::{Buzzer, Chip, Clock, Drive, Timer},
     settings::{Counter, Power, Settings, Tone},
+    Buzzer, Chip, Clock, Drive, Timer,
 };
 use core::mem::discriminant;
 

@@ -6,22 +6,26 @@
 
 use super::{
     blink::Blink,
-    orders::{Order, Text},
+    deferred::Staged,
+    request::{Order, Text},
     scroll::Scroll,
-    staged::Staged,
     storage::Storage,
 };
 use crate::logic::{
-    controller::Content,
-    digit::{elements, Digit},
-    font::Font,
-    layout::Layout,
-    picture::Picture,
-    ram::{Patch, Ram},
-    settings::{Power, Settings},
-    terminal::Terminal,
-    text,
+    chip::{
+        ram::{Patch, Ram},
+        settings::{Power, Settings},
+    },
+    glass::{
+        digit::{elements, Digit},
+        font::Font,
+        layout::Layout,
+        picture::Picture,
+        terminal::Terminal,
+        text,
+    },
     time::{after_ms, NEVER},
+    wire::shadow::Content,
     Refusal,
 };
 use core::mem;

@@ -2,11 +2,13 @@
 
 //! Which bit of the RAM lights which part of the glass.
 
-use super::{
-    chip::{Chip, MAX_ADDRESSES},
-    digit::{Digit, Kind, MAX_SEGMENTS},
-    ram::{Element, Elements, Patch, Ram},
-    settings::{Change, Settings},
+use super::digit::{Digit, Kind, MAX_SEGMENTS};
+use crate::logic::{
+    chip::{
+        ram::{Element, Elements, Patch, Ram},
+        settings::{Change, Settings},
+        Chip, MAX_ADDRESSES,
+    },
     Refusal,
 };
 use core::fmt;
