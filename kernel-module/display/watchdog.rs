@@ -2,8 +2,8 @@
 
 //! The watchdog's deadline, and what keeps it if the engine cannot.
 
-mod backstop;
-mod rescue;
+mod boost;
+mod expiry;
 mod times;
 
 use super::{storage::Message, Display};
@@ -15,14 +15,14 @@ use crate::{
         engine::Order,
     },
 };
-use backstop::Backstop;
+use boost::Rescuer;
 use core::mem;
+use expiry::Backstop;
 use kernel::{
     new_mutex,
     prelude::*,
     sync::{atomic::Relaxed, Arc, Mutex},
 };
-use rescue::Rescuer;
 use times::Times;
 
 /// What a running watchdog holds.

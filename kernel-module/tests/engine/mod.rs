@@ -7,13 +7,13 @@ mod behaviour;
 mod bench;
 mod blinking;
 mod display;
+mod faults;
 mod glass;
 mod oracle;
 mod pins;
-mod seat;
 mod shared_bus;
 mod simulation;
+mod under_test;
 mod user;
-mod weather;
 
 const MS: u64 = 1_000_000;

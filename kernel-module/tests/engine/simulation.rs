@@ -4,13 +4,12 @@
 
 use super::{
     display::{describe, Display, Error},
+    faults::{Machine, Trouble, Weather},
     glass::Glass,
     oracle::{Action, Oracle},
     pins::Watch,
-    seat::{Excuses, Life, Seat, BOUND},
-    user,
-    weather::{Machine, Trouble, Weather},
-    MS,
+    under_test::{Excuses, Life, Seat, BOUND},
+    user, MS,
 };
 use crate::support::{Pins, World};
 use fastrand::Rng;

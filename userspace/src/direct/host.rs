@@ -4,8 +4,8 @@
 //! commands get their turn also beside one that runs for days.
 
 use super::{
+    config::Site,
     pins::Pins,
-    site::Site,
     store::{Snapshot, Store},
     wires::Wires,
 };

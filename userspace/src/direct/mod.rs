@@ -2,10 +2,10 @@
 
 //! Displays without the module: the tool runs the engine on the GPIO character device, or on no pins.
 
+mod config;
 mod host;
 mod lock;
 mod pins;
-mod site;
 mod state_file;
 mod store;
 mod tree;
@@ -15,7 +15,7 @@ pub use host::Direct;
 
 use crate::cli::Route;
 use anyhow::{bail, ensure, Result};
-use site::Site;
+use config::Site;
 
 /// Whether the devicetree has a node for a display.
 pub fn is_described() -> bool {

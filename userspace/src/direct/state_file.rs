@@ -2,7 +2,7 @@
 
 //! Where the state of a bus is kept, and who may open it.
 
-use super::site::Site;
+use super::config::Site;
 use crate::controllers;
 use anyhow::{anyhow, ensure, Result};
 use nix::{fcntl::OFlag, unistd::geteuid};

@@ -3,8 +3,8 @@
 //! What the displays of a bus show, kept between commands in a file that is also the bus's lock.
 
 use super::{
+    config::Site,
     lock::{Lock, ME},
-    site::Site,
     state_file,
 };
 use crate::{

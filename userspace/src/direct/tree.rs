@@ -3,8 +3,8 @@
 //! The displays that the live devicetree describes.
 
 use super::{
+    config::Site,
     pins::{Pin, Wiring},
-    site::Site,
 };
 use crate::{
     chips,
