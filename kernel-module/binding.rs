@@ -7,7 +7,7 @@ use crate::{
     bus::{Bus, Listing, Registry},
     devicetree::{self, BusConfig},
     display::{Display, Running},
-    interfaces::{interrupt::Interrupt, Interfaces, Shared},
+    interfaces::{interrupt::Interrupt, Globals, Interfaces},
     logic::{chip::Chip, description::Lines},
 };
 use kernel::{
@@ -35,14 +35,14 @@ pub(crate) enum Binding<'a> {
 
 /// What all devices have in common.
 pub(crate) struct Common {
-    interfaces: Shared,
+    interfaces: Globals,
     buses: Registry<Display>,
 }
 
 impl Common {
     pub(crate) fn named(name: &'static CStr) -> Result<Self> {
         Ok(Self {
-            interfaces: Shared::new(name)?,
+            interfaces: Globals::new(name)?,
             buses: Registry::new()?,
         })
     }

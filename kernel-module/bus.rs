@@ -13,7 +13,7 @@ pub(crate) use registry::{Listing, Registry};
 
 use crate::{
     abstractions::{
-        event::{Event, Signals, Timeout},
+        event::{Event, Interruptible, Timeout},
         platform::probe_error,
         thread::{Body, Policy, Scheduling, Thread},
         time,
@@ -33,8 +33,8 @@ use power::PoweredWire;
 /// Shorter than an ordinary task's slice, so that it need not queue behind each of them.
 const USUAL: Policy = Policy::Fair { slice_ns: 300_000 };
 
-/// During a [`Handle::hurry`]. Whoever asks for that must come first.
-const HURRIED: Policy = Policy::Reserved {
+/// During a [`Handle::boost`]. Whoever asks for that must come first.
+const BOOSTED: Policy = Policy::Reserved {
     runtime_ns: 12_000_000,
     period_ns: 60_000_000,
     or_priority: 98,
@@ -47,7 +47,7 @@ pub(crate) trait Client: Send + Sync + 'static {
 }
 
 #[pin_data]
-struct Shared<C> {
+struct BusState<C> {
     /// One for each CS line.
     #[pin]
     clients: SpinLock<KVec<Option<Arc<C>>>>,
@@ -58,7 +58,7 @@ struct Shared<C> {
     wire: Mutex<Option<PoweredWire>>,
 }
 
-impl<C> Shared<C> {
+impl<C> BusState<C> {
     fn supply(&self, dev: &Device, nodes: &[ARef<FwNode>]) -> Result {
         if nodes.is_empty() {
             return Ok(());
@@ -69,23 +69,23 @@ impl<C> Shared<C> {
 }
 
 struct Worker<C> {
-    shared: Arc<Shared<C>>,
+    state: Arc<BusState<C>>,
 }
 
 impl<C> Drop for Worker<C> {
     fn drop(&mut self) {
-        *self.shared.wire.lock() = None;
+        *self.state.wire.lock() = None;
     }
 }
 
 impl<C: Client> Body for Worker<C> {
     /// The clients take turns, so none waits for more than a frame of each other one.
     fn run(&mut self) {
-        let seen = self.shared.bell.seen();
+        let seen = self.state.bell.seen();
         let mut next = NEVER;
         for cs in 0.. {
-            let mut wire = self.shared.wire.lock();
-            let Some(client) = self.shared.clients.lock().get(cs).cloned() else {
+            let mut wire = self.state.wire.lock();
+            let Some(client) = self.state.clients.lock().get(cs).cloned() else {
                 break;
             };
             if let (Some(client), Some(powered)) = (client, &mut *wire) {
@@ -96,7 +96,7 @@ impl<C: Client> Body for Worker<C> {
         if next > now {
             let timeout = Timeout::Ticks(time::jiffies_until(next, now));
             // Only the order to stop is a signal to this thread.
-            let _ = self.shared.bell.wait(seen, timeout, Signals::Any);
+            let _ = self.state.bell.wait(seen, timeout, Interruptible::Any);
         }
     }
 }
@@ -114,21 +114,21 @@ impl<C: Client> Bus<C> {
         let pins = Pins::get(dev, config)?;
         let mut clients = KVec::new();
         clients.extend_with(config.chips as usize, None, GFP_KERNEL)?;
-        let shared = pin_init!(Shared {
+        let state = pin_init!(BusState {
             clients <- new_spinlock!(clients),
             bell <- Event::new(),
             wire <- new_mutex!(Some(PoweredWire::new(dev, pins))),
         });
-        let shared = Arc::pin_init(shared, GFP_KERNEL)?;
+        let state = Arc::pin_init(state, GFP_KERNEL)?;
         let worker = Worker {
-            shared: shared.clone(),
+            state: state.clone(),
         };
-        shared.supply(dev, &config.supplied)?;
+        state.supply(dev, &config.supplied)?;
         let thread = Thread::spawn(c_str!("ht162x"), &config.name, USUAL, worker)
             .map_err(|error| probe_error(dev, error, fmt!("cannot start a thread")))?;
         Ok(Self {
             handle: Handle {
-                shared,
+                state,
                 scheduling: thread.scheduling(),
                 has_rd: config.has_rd,
             },
@@ -143,7 +143,7 @@ impl<C: Client> Bus<C> {
 
 /// A client's way to its bus. Once the bus has gone, it has no effect.
 pub(crate) struct Handle<C> {
-    shared: Arc<Shared<C>>,
+    state: Arc<BusState<C>>,
     scheduling: Scheduling,
     has_rd: bool,
 }
@@ -151,7 +151,7 @@ pub(crate) struct Handle<C> {
 impl<C> Clone for Handle<C> {
     fn clone(&self) -> Self {
         Self {
-            shared: self.shared.clone(),
+            state: self.state.clone(),
             scheduling: self.scheduling.clone(),
             has_rd: self.has_rd,
         }
@@ -165,13 +165,13 @@ impl<C> Handle<C> {
 
     /// Turns on the supplies of `nodes` for `dev`, which may have come after the bus.
     pub(crate) fn supply(&self, dev: &Device, nodes: &[ARef<FwNode>]) -> Result {
-        self.shared.supply(dev, nodes)
+        self.state.supply(dev, nodes)
     }
 
     /// Has `client` served until [`Self::detach`]. Fails with `ENXIO` if there is no line `cs`,
     /// and with `EBUSY` if that has a client.
     pub(crate) fn attach(&self, cs: usize, client: &Arc<C>) -> Result {
-        match self.shared.clients.lock().get_mut(cs).ok_or(ENXIO)? {
+        match self.state.clients.lock().get_mut(cs).ok_or(ENXIO)? {
             Some(_) => Err(EBUSY),
             slot => {
                 *slot = Some(client.clone());
@@ -182,19 +182,19 @@ impl<C> Handle<C> {
 
     /// Afterwards the bus no longer refers to the client, whose node may be about to go.
     pub(crate) fn detach(&self, cs: usize) {
-        let client = self.shared.clients.lock().get_mut(cs).map(Option::take);
-        drop(self.shared.wire.lock());
+        let client = self.state.clients.lock().get_mut(cs).map(Option::take);
+        drop(self.state.wire.lock());
         drop(client);
     }
 
     /// Has every client served soon. May be called from atomic context.
     pub(crate) fn ring(&self) {
-        self.shared.bell.notify();
+        self.state.bell.notify();
     }
 
     /// Puts the bus ahead of real-time tasks for as long as `wait` runs.
-    pub(crate) fn hurry(&self, wait: impl FnOnce()) {
-        self.scheduling.set(HURRIED);
+    pub(crate) fn boost(&self, wait: impl FnOnce()) {
+        self.scheduling.set(BOOSTED);
         self.ring();
         wait();
         self.scheduling.set(USUAL);

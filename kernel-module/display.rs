@@ -11,7 +11,7 @@ pub(crate) use lifecycle::Running;
 
 use crate::{
     abstractions::{
-        event::{Event, Signals, Timeout},
+        event::{Event, Interruptible, Timeout},
         segment_map, time,
     },
     bus::{Client, Handle, Pins},
@@ -19,7 +19,7 @@ use crate::{
     logic::{
         chip::{ram::Element, settings::Tone},
         description::Description,
-        engine::{Answer, Desk, Engine, Host, Next, Order, Wait},
+        engine::{Engine, Host, Next, Reply, Request, RequestStatus, SharedState},
         glass::layout::Layout,
         time::{NEVER, NOW},
         wire::frame::Wire,
@@ -45,10 +45,10 @@ pub(crate) struct Display {
     bus: Handle<Self>,
     /// A spinlock, so that no task can lose the CPU while it keeps the bus's thread waiting.
     #[pin]
-    desk: SpinLock<KBox<Desk<Self>>>,
+    shared: SpinLock<KBox<SharedState<Self>>>,
     /// Some order has its answer.
     #[pin]
-    answered: Event,
+    replied: Event,
     inbox: Inbox,
     /// Held by the bus's thread across a frame, and by others only while the display is off.
     #[pin]
@@ -61,12 +61,12 @@ impl Display {
     /// A display that leaves its pins alone until [`Self::start`].
     #[inline(never)] // Keeps its temporaries out of probe's stack frame.
     pub(crate) fn new(dev: &Device, bus: Handle<Self>, config: Config) -> Result<Arc<Self>> {
-        let (desk, engine) = (new_desk(&config)?, new_engine(&config)?);
+        let (shared, engine) = (new_shared_state(&config)?, new_engine(&config)?);
         let display = try_pin_init!(Self {
             dev: dev.into(),
             bus,
-            desk <- new_spinlock!(desk),
-            answered <- Event::new(),
+            shared <- new_spinlock!(shared),
+            replied <- Event::new(),
             inbox: Inbox::new(),
             engine <- new_mutex!(engine),
             watchdog <- Watchdog::new(),
@@ -91,52 +91,56 @@ impl Display {
     }
 
     /// Stages the first `level` of an icon's `elements`. May be called from atomic context.
-    pub(crate) fn stage_icon(&self, elements: &[Element], level: usize) {
+    pub(crate) fn defer_icon(&self, elements: &[Element], level: usize) {
         if self.inbox.set_icon(elements, level) {
             self.bus.ring();
         }
     }
 
     /// Stages a tone. May be called from atomic context.
-    pub(crate) fn stage_tone(&self, tone: Tone) {
+    pub(crate) fn defer_tone(&self, tone: Tone) {
         if self.inbox.set_tone(tone) {
             self.bus.ring();
         }
     }
 
-    fn submit(&self, order: Order<Message>, signals: Signals) -> Answer<Self> {
+    fn submit_and_wait(
+        &self,
+        request: Request<Message>,
+        interruptible: Interruptible,
+    ) -> Reply<Self> {
         let mut now = time::now_ns();
-        let ticket = self.desk(|desk| desk.post(order, now))?;
+        let id = self.with_shared(|shared| shared.submit(request, now))?;
         loop {
-            let seen = self.answered.seen();
+            let seen = self.replied.seen();
             now = time::now_ns();
-            let timeout = match self.desk(|desk| desk.collect(ticket, now)) {
-                Wait::Over(answer) => return answer,
-                Wait::Until(limit) => Timeout::Nanoseconds(limit - now),
+            let timeout = match self.with_shared(|shared| shared.status(id, now)) {
+                RequestStatus::Done(reply) => return reply,
+                RequestStatus::Waiting(limit) => Timeout::Nanoseconds(limit - now),
             };
-            if let Err(error) = self.answered.wait(seen, timeout, signals) {
-                return self.desk(|desk| desk.withdraw(ticket, || error));
+            if let Err(error) = self.replied.wait(seen, timeout, interruptible) {
+                return self.with_shared(|shared| shared.cancel(id, || error));
             }
         }
     }
 
-    fn lock(&self) -> SpinLockGuard<'_, KBox<Desk<Self>>> {
-        let mut desk = self.desk.lock();
-        self.inbox.deliver(&self.config, &mut **desk);
-        desk
+    fn lock(&self) -> SpinLockGuard<'_, KBox<SharedState<Self>>> {
+        let mut shared = self.shared.lock();
+        self.inbox.deliver(&self.config, &mut **shared);
+        shared
     }
 
-    fn unlock(&self, mut desk: SpinLockGuard<'_, KBox<Desk<Self>>>) {
-        if !desk.has_staged() {
+    fn unlock(&self, mut shared: SpinLockGuard<'_, KBox<SharedState<Self>>>) {
+        if !shared.has_deferred() {
             self.inbox.rearm();
         }
-        let calls = desk.take_calls();
-        drop(desk);
-        if calls.engine {
+        let wakeups = shared.take_wakeups();
+        drop(shared);
+        if wakeups.engine {
             self.bus.ring();
         }
-        if calls.writers {
-            self.answered.notify();
+        if wakeups.writers {
+            self.replied.notify();
         }
     }
 }
@@ -154,15 +158,15 @@ impl Host for Display {
         time::now_ns()
     }
 
-    fn desk<R>(&self, action: impl FnOnce(&mut Desk<Self>) -> R) -> R {
-        let mut desk = self.lock();
-        let result = action(&mut desk);
-        self.unlock(desk);
+    fn with_shared<R>(&self, action: impl FnOnce(&mut SharedState<Self>) -> R) -> R {
+        let mut shared = self.lock();
+        let result = action(&mut shared);
+        self.unlock(shared);
         result
     }
 
-    fn order(&self, order: Order<Message>) -> Answer<Self> {
-        self.submit(order, Signals::Fatal)
+    fn request(&self, request: Request<Message>) -> Reply<Self> {
+        self.submit_and_wait(request, Interruptible::Fatal)
     }
 
     fn round_ms(ms: u32) -> u32 {
@@ -180,12 +184,12 @@ impl Client for Display {
         if let Next::Sleep(time) = engine.poll(self, time::now_ns(), self.watchdog.deadline()) {
             return time;
         }
-        let warned = engine.excuse().as_ref().map(discriminant);
+        let warned = engine.timing_warning().as_ref().map(discriminant);
         if let Some(time) = engine.send(self, wire) {
             self.watchdog.note_feeding(time);
         }
         if let Some(warning) = engine
-            .excuse()
+            .timing_warning()
             .filter(|new| Some(discriminant(new)) != warned)
         {
             dev_warn!(self.dev(), "{}\n", format_args!("{warning}"));
@@ -195,14 +199,14 @@ impl Client for Display {
 }
 
 #[inline(never)]
-fn new_desk(config: &Config) -> Result<KBox<Desk<Display>>> {
+fn new_shared_state(config: &Config) -> Result<KBox<SharedState<Display>>> {
     let (memory, font) = (KBox::new_uninit(GFP_KERNEL)?, segment_map::default_font());
-    Desk::build(
+    SharedState::build(
         &config.layout,
         config.settings,
         &font,
         time::now_ns(),
-        |desk| memory.write(desk),
+        |shared| memory.write(shared),
     )
 }
 

@@ -24,7 +24,7 @@ extern "C" {
 
 /// The signals that end a wait.
 #[derive(Clone, Copy)]
-pub(crate) enum Signals {
+pub(crate) enum Interruptible {
     None,
     Fatal,
     Any,
@@ -79,11 +79,16 @@ impl Event {
 
     /// Sleeps for at most `timeout`, unless the event has happened since `seen`. It may return
     /// early, and fails only if one of `signals` was pending at the start.
-    pub(crate) fn wait(&self, seen: Seen, timeout: Timeout, signals: Signals) -> Result {
-        let state = match signals {
-            Signals::None => TASK_UNINTERRUPTIBLE,
-            Signals::Fatal => bindings::TASK_KILLABLE as c_int,
-            Signals::Any => TASK_INTERRUPTIBLE,
+    pub(crate) fn wait(
+        &self,
+        seen: Seen,
+        timeout: Timeout,
+        interruptible: Interruptible,
+    ) -> Result {
+        let state = match interruptible {
+            Interruptible::None => TASK_UNINTERRUPTIBLE,
+            Interruptible::Fatal => bindings::TASK_KILLABLE as c_int,
+            Interruptible::Any => TASK_INTERRUPTIBLE,
         };
         let entry = Opaque::<wait_queue_entry>::uninit();
         // SAFETY: The queue is initialised, and so is `entry` before it is queued. It stays in

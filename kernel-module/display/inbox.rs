@@ -8,7 +8,7 @@ use crate::{
     devicetree::Config,
     logic::{
         chip::{ram::Element, settings::Tone, MAX_ADDRESSES},
-        engine::{Desk, Staged, Storage},
+        engine::{Deferred, SharedState, Storage},
     },
 };
 use core::array;
@@ -68,15 +68,15 @@ impl Inbox {
     }
 
     /// Stages all changes at `desk`.
-    pub(super) fn deliver(&self, config: &Config, desk: &mut Desk<impl Storage>) {
+    pub(super) fn deliver(&self, config: &Config, shared: &mut SharedState<impl Storage>) {
         if self.state.load(Relaxed) != FULL {
             return;
         }
         self.state.xchg(DELIVERED, Full);
         let hz = self.tone.xchg(NO_TONE, Relaxed);
-        let mut news = Staged {
+        let mut changes = Deferred {
             tone: (hz != NO_TONE).then(|| Tone::nearest(hz)),
-            ..Staged::default()
+            ..Deferred::default()
         };
         for (first, word) in (0..).step_by(ADDRESSES_PER_WORD).zip(&self.elements) {
             let word = word.xchg(0, Relaxed);
@@ -84,11 +84,11 @@ impl Inbox {
             for (index, bits) in pairs.take_while(|(_, bits)| *bits != 0) {
                 let element = Element::new(config.chip, first + index / 4, index % 4);
                 if let Some(element) = element.filter(|_| bits & CHANGED != 0) {
-                    news.leds.set(element, bits & LIT != 0);
+                    changes.leds.set(element, bits & LIT != 0);
                 }
             }
         }
-        desk.stage(&config.layout, &news, time::now_ns(), 0);
+        shared.defer(&config.layout, &changes, time::now_ns(), 0);
     }
 
     /// The engine has picked up all that was delivered. If more has come since, it finds that when

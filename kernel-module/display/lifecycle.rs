@@ -4,9 +4,9 @@
 
 use super::Display;
 use crate::{
-    abstractions::{class::Member, event::Signals, platform::probe_error, time},
+    abstractions::{class::Member, event::Interruptible, platform::probe_error, time},
     logic::{
-        engine::{Host, Order, Parked, Staged},
+        engine::{Deferred, Host, Parked, Request},
         time::{after_ms, NEVER},
     },
 };
@@ -50,9 +50,9 @@ impl Member for Display {
     /// Stops tone, time base and, if it may, the watchdog. The glass keeps its picture for good, so
     /// text that scrolls is put at rest.
     fn shutdown(&self) {
-        self.stage(&Staged {
+        self.defer(&Deferred {
             is_final: true,
-            ..Staged::default()
+            ..Deferred::default()
         });
         if self.watchdog.has_no_way_out() {
             self.leave(Parked::ShowingAndWatching);
@@ -91,7 +91,7 @@ impl Display {
     fn wake(&self) -> Result {
         fsleep(POWER_ON_DELAY);
         self.engine.lock().wake(self);
-        match self.submit(Order::Flush, Signals::None) {
+        match self.submit_and_wait(Request::Flush, Interruptible::None) {
             Err(error) if error != ETIMEDOUT => Err(error),
             _ => Ok(()),
         }
@@ -99,7 +99,7 @@ impl Display {
 
     /// Afterwards no pin moves for this display.
     fn park(&self, parked: Parked) {
-        if !self.desk(|desk| desk.park(parked)) {
+        if !self.with_shared(|shared| shared.park(parked)) {
             return;
         }
         let limit = after_ms(time::now_ns(), PARKING_MS);
@@ -123,15 +123,15 @@ impl Display {
     }
 
     fn switch_off(&self) {
-        self.desk(|desk| desk.switch_off());
+        self.with_shared(|shared| shared.switch_off());
         // Waits for the frame that may be under way.
         drop(self.engine.lock());
     }
 
     fn try_to_park(&self, parked: Parked) -> Result {
-        let mut result = self.submit(Order::Flush, Signals::None);
+        let mut result = self.submit_and_wait(Request::Flush, Interruptible::None);
         if parked == Parked::ShowingAndWatching {
-            result = result.and_then(|_| self.submit(Order::Feed, Signals::None));
+            result = result.and_then(|_| self.submit_and_wait(Request::Feed, Interruptible::None));
         }
         match result {
             // If the GPIO controller has gone, nothing can be done.

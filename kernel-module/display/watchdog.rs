@@ -8,16 +8,18 @@ mod times;
 
 use super::{storage::Message, Display};
 use crate::{
-    abstractions::{chain::SleepListener, event::Signals, module::ModuleRef, thread::Thread, time},
+    abstractions::{
+        chain::SleepListener, event::Interruptible, module::ModuleRef, thread::Thread, time,
+    },
     logic::{
         chip::settings::{Change, Rate},
         description::IrqPin,
-        engine::Order,
+        engine::Request,
     },
 };
-use boost::Rescuer;
+use boost::Booster;
 use core::mem;
-use expiry::Backstop;
+use expiry::ExpiryTimers;
 use kernel::{
     new_mutex,
     prelude::*,
@@ -28,8 +30,8 @@ use times::Times;
 /// What a running watchdog holds.
 struct Armed {
     has_no_way_out: bool,
-    _rescuer: Option<Thread<Rescuer>>,
-    backstop: Backstop,
+    _booster: Option<Thread<Booster>>,
+    expiry_timers: ExpiryTimers,
     module: ModuleRef,
 }
 
@@ -68,7 +70,7 @@ impl Watchdog {
         match armed {
             Some(armed) if armed.has_no_way_out => {
                 park();
-                mem::forget((armed.backstop, armed.module));
+                mem::forget((armed.expiry_timers, armed.module));
             }
             Some(_armed) => {
                 self.times.stop();
@@ -89,15 +91,15 @@ impl Display {
         }
         self.watchdog.note_feeding(time::now_ns());
         // An interrupt that comes too soon can be ignored, but a reset cannot.
-        let rescuer = (self.config.irq_pin == IrqPin::Reset)
-            .then(|| Rescuer::spawn(&self.config.name, times.clone(), self.bus.clone()));
+        let booster = (self.config.irq_pin == IrqPin::Reset)
+            .then(|| Booster::spawn(&self.config.name, times.clone(), self.bus.clone()));
         let started = Armed {
             has_no_way_out,
-            _rescuer: rescuer.transpose()?,
-            backstop: Backstop::new(self.dev(), times)?,
+            _booster: booster.transpose()?,
+            expiry_timers: ExpiryTimers::new(self.dev(), times)?,
             module: ModuleRef::new()?,
         };
-        self.tell(Order::Change(Change::Watchdog(Some(Rate::SLOWEST))))?;
+        self.tell(Request::Change(Change::Watchdog(Some(Rate::SLOWEST))))?;
         times.start(timeout_ms);
         *armed = Some(started);
         Ok(())
@@ -106,7 +108,7 @@ impl Display {
     /// If this fails, the watchdog runs and is fed as before.
     pub(crate) fn stop_watchdog(&self) -> Result {
         let mut armed = self.watchdog.armed.lock();
-        self.tell(Order::Change(Change::Watchdog(None)))?;
+        self.tell(Request::Change(Change::Watchdog(None)))?;
         self.watchdog.times.stop();
         *armed = None;
         Ok(())
@@ -117,7 +119,7 @@ impl Display {
         let armed = self.watchdog.armed.lock();
         armed.as_ref().ok_or(ENODEV)?;
         self.watchdog.times.postpone();
-        self.tell(Order::Feed)
+        self.tell(Request::Feed)
     }
 
     /// Whether an interrupt at `now` is the watchdog's bite. May be called from any context.
@@ -126,8 +128,8 @@ impl Display {
     }
 
     /// A daemon that is killed closes the device with its signal still pending.
-    fn tell(&self, order: Order<Message>) -> Result {
-        self.submit(order, Signals::None).map(drop)
+    fn tell(&self, request: Request<Message>) -> Result {
+        self.submit_and_wait(request, Interruptible::None).map(drop)
     }
 }
 

@@ -40,7 +40,7 @@ impl Beeper for Buzzer {
         let on = tone != Tone::Off;
         if started.xchg(on.into(), Relaxed) == 1 || on {
             self.player.store(if on { process } else { 0 }, Relaxed);
-            self.display.stage_tone(tone);
+            self.display.defer_tone(tone);
         }
     }
 

@@ -12,7 +12,7 @@ use crate::{
     display::Display,
     logic::{
         chip::settings::Power,
-        engine::{parse, Access, Host, Page, Staged, Storage},
+        engine::{parse, Access, Deferred, Host, Page, Storage},
         glass::{
             layout::{Layout, MAX_DIGITS},
             terminal::{Cursor, Terminal},
@@ -118,11 +118,11 @@ impl Lcd for Router {
 
     fn power(&self, on: bool) {
         if let Some(display) = &self.target.lock().display {
-            display.stage(&Staged {
+            display.defer(&Deferred {
                 power: Some(if on { Power::On } else { Power::Blank }),
-                ..Staged::default()
+                ..Deferred::default()
             });
-            display.wait_for_staged();
+            display.wait_for_deferred();
         }
     }
 }

@@ -26,13 +26,14 @@ impl Led for IconLed {
     }
 
     fn set(&self, brightness: u32) {
-        self.display.stage_icon(&self.elements, brightness as usize);
+        self.display.defer_icon(&self.elements, brightness as usize);
     }
 
     fn get(&self) -> u32 {
-        self.display.wait_for_staged();
+        self.display.wait_for_deferred();
         let layout = self.display.layout();
-        (self.display).desk(|desk| desk.view.picture.level(layout, &self.elements)) as u32
+        (self.display).with_shared(|shared| shared.committed.picture.level(layout, &self.elements))
+            as u32
     }
 }
 

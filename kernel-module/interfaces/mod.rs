@@ -41,14 +41,14 @@ pub(crate) struct Interfaces<'a> {
 }
 
 /// What the interfaces of all displays have in common.
-pub(crate) struct Shared {
+pub(crate) struct Globals {
     class: Class<Display>,
     debugfs: debugfs::Dir,
     #[cfg(ht162x_charlcd)]
     router: Arc<charlcd::Router>,
 }
 
-impl Shared {
+impl Globals {
     pub(crate) fn new(name: &'static CStr) -> Result<Self> {
         Ok(Self {
             class: Class::register(name)?,

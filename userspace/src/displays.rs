@@ -18,7 +18,7 @@ pub fn needs_module(route: &Route) -> bool {
 pub fn all(route: &Route) -> Result<Vec<Device>> {
     if !needs_module(route) {
         let device = |direct: Direct| {
-            let description = &direct.site.description;
+            let description = &direct.config.description;
             Device::new(description.label.to_string(), description.chip, direct)
         };
         return Ok(direct::displays(route)?.into_iter().map(device).collect());

@@ -38,12 +38,12 @@ const POLICY: Policy = Policy::Reserved {
 /// What the real-time tasks get before the next try.
 const PAUSE_NS: u64 = 50_000_000;
 
-pub(super) struct Rescuer {
+pub(super) struct Booster {
     times: Arc<Times>,
     bus: Handle<Display>,
 }
 
-impl Rescuer {
+impl Booster {
     pub(super) fn spawn(
         label: &CStr,
         times: Arc<Times>,
@@ -53,14 +53,14 @@ impl Rescuer {
     }
 }
 
-impl Body for Rescuer {
+impl Body for Booster {
     fn run(&mut self) {
         let (fed, now) = (self.times.fed.load(Relaxed), time::now_ns());
         let overdue = after_ms(fed.min(now), OVERDUE_MS);
         if now < overdue {
             return nap(overdue - now);
         }
-        self.bus.hurry(|| {
+        self.bus.boost(|| {
             for _ in (0..LOOKS).take_while(|_| self.times.fed.load(Relaxed) == fed) {
                 fsleep(LOOK_EVERY);
             }

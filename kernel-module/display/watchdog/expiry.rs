@@ -37,12 +37,12 @@ const PERIOD: Delta = Delta::from_millis(250);
 
 /// While this exists, the system restarts soon after the deadline if any housekeeping CPU takes
 /// interrupts, and by the deadline after a panic.
-pub(super) struct Backstop {
+pub(super) struct ExpiryTimers {
     _timers: Hotplug<Timers>,
     _panic: Subscription<Times>,
 }
 
-impl Backstop {
+impl ExpiryTimers {
     pub(super) fn new(dev: &Device, times: &Arc<Times>) -> Result<Self> {
         Ok(Self {
             _timers: Hotplug::subscribe(Timers::new(dev, times)?)?,
@@ -59,22 +59,28 @@ struct Timers {
 }
 
 struct CpuTimer {
-    sentry: Arc<Sentry>,
+    expiry_timer: Arc<ExpiryTimer>,
     /// Dropping the handle cancels the timer.
-    running: Option<ArcHrTimerHandle<Sentry>>,
+    running: Option<ArcHrTimerHandle<ExpiryTimer>>,
 }
 
 impl Timers {
     fn new(dev: &Device, times: &Arc<Times>) -> Result<Arc<Self>> {
         let mut by_cpu = KVec::new();
         for _ in 0..nr_cpu_ids() {
-            let sentry = pin_init!(Sentry {
+            let expiry_timer = pin_init!(ExpiryTimer {
                 dev: dev.into(),
                 times: times.clone(),
                 timer <- HrTimer::new(),
             });
-            let (sentry, running) = (Arc::pin_init(sentry, GFP_KERNEL)?, None);
-            by_cpu.push(CpuTimer { sentry, running }, GFP_KERNEL)?;
+            let (expiry_timer, running) = (Arc::pin_init(expiry_timer, GFP_KERNEL)?, None);
+            by_cpu.push(
+                CpuTimer {
+                    expiry_timer,
+                    running,
+                },
+                GFP_KERNEL,
+            )?;
         }
         Arc::pin_init(pin_init!(Self { by_cpu <- new_mutex!(by_cpu) }), GFP_KERNEL)
     }
@@ -90,8 +96,8 @@ impl CpuListener for Timers {
             if !is_suited(cpu) && Some(cpu) != at_least {
                 timer.running = None;
             } else if timer.running.is_none() {
-                let sentry = timer.sentry.clone();
-                timer.running = on_cpu(cpu, || sentry.start(PERIOD));
+                let expiry_timer = timer.expiry_timer.clone();
+                timer.running = on_cpu(cpu, || expiry_timer.start(PERIOD));
             }
         }
     }
@@ -105,7 +111,7 @@ impl PanicListener for Times {
 }
 
 #[pin_data]
-struct Sentry {
+struct ExpiryTimer {
     dev: ARef<Device>,
     times: Arc<Times>,
     #[pin]
@@ -113,13 +119,13 @@ struct Sentry {
 }
 
 impl_has_hr_timer! {
-    impl HasHrTimer<Self> for Sentry {
+    impl HasHrTimer<Self> for ExpiryTimer {
         mode: RelativePinnedHardMode<Monotonic>,
         field: self.timer
     }
 }
 
-impl HrTimerCallback for Sentry {
+impl HrTimerCallback for ExpiryTimer {
     type Pointer<'a> = Arc<Self>;
 
     fn run(

@@ -4,7 +4,7 @@
 //!
 //! `docs/sysfs-class-ht162x` is their reference. Only the module has `charlcd` and `irq_count`.
 
-use super::{blink::PERIODS_MS, host::Host, parse, request::Order};
+use super::{blink::PERIODS_MS, host::Host, parse, request::Request};
 use crate::logic::{
     chip::{
         ram::{Patch, Ram},
@@ -111,10 +111,10 @@ impl<H: Host> Attribute<H> {
         },
         Self {
             name: c"refresh_ms",
-            show: |host, _, page| page.line(host.desk(|desk| desk.refresh_ms())),
+            show: |host, _, page| page.line(host.with_shared(|shared| shared.refresh_ms())),
             store: |host, _, input| {
                 let (ms, now) = (parse::number(input).map_err(H::refuse)?, host.now());
-                host.desk(|desk| desk.plan_refresh(ms, now));
+                host.with_shared(|shared| shared.plan_refresh(ms, now));
                 Ok(())
             },
             words: ("a number of milliseconds, or 0 for never", ""),
@@ -159,7 +159,7 @@ impl<H: Host> Attribute<H> {
             // Each read holds the bus and a CPU for milliseconds, so it is not for everyone.
             access: |host| host.description().has_rd.then_some(Access::OwnerRead),
             show: |host, _, page| {
-                let found = host.order(Order::Read)?.unwrap_or_default();
+                let found = host.request(Request::Read)?.unwrap_or_default();
                 page.line(found.hex(host.description().chip))
             },
             words: ("", "a chip with an RD pin, and rd-gpios in its node"),
@@ -167,17 +167,19 @@ impl<H: Host> Attribute<H> {
         },
         Self {
             show: |host, _, page| show_message(host, page),
-            store: |host, _, input| host.order(H::text(None, input)?).map(drop),
+            store: |host, _, input| host.request(H::text(None, input)?).map(drop),
             ..Self::MESSAGE
         },
         // The ABI defines it as the length beyond which a message scrolls: that of the first field.
         Self::NUM_CHARS,
         Self {
             name: c"scroll_step_ms",
-            show: |host, _, page| page.line(host.desk(|desk| desk.view.scroll_step_ms())),
+            show: |host, _, page| {
+                page.line(host.with_shared(|shared| shared.committed.scroll_step_ms()))
+            },
             store: |host, _, input| {
                 let ms = H::round_ms(parse::number(input).map_err(H::refuse)?);
-                host.order(Order::ScrollStep(ms)).map(drop)
+                host.request(Request::ScrollStep(ms)).map(drop)
             },
             words: (
                 "a number of milliseconds, or 0 for no scrolling",
@@ -238,11 +240,13 @@ impl<H: Host> Attribute<H> {
         Self {
             name: c"blink_ms",
             show: |host, field, page| {
-                page.line(host.desk(|desk| desk.view.fields.get(field).map_or(0, |f| f.blink.ms)))
+                page.line(host.with_shared(|shared| {
+                    shared.committed.fields.get(field).map_or(0, |f| f.blink.ms)
+                }))
             },
             store: |host, field, input| match parse::number(input).map_err(H::refuse)? {
                 ms if ms != 0 && !PERIODS_MS.contains(&ms) => Err(H::refuse(Refusal::Invalid)),
-                ms => host.order(Order::Blink { field, ms }).map(drop),
+                ms => host.request(Request::Blink { field, ms }).map(drop),
             },
             words: ("50 to 60000, or 0 for steady", Self::MESSAGE.words.1),
             ..Self::MESSAGE
@@ -264,7 +268,7 @@ impl<H: Host> Attribute<H> {
             with_line(host, field, |line| page.text(line));
             page.line("")
         },
-        store: |host, field, input| host.order(H::text(Some(field), input)?).map(drop),
+        store: |host, field, input| host.request(H::text(Some(field), input)?).map(drop),
         words: ("text that its fields can show or scroll", "a digits node"),
     };
 
@@ -292,42 +296,42 @@ fn if_any_digit(host: &impl Host, access: Access, is_meant: fn(Kind) -> bool) ->
 }
 
 fn settings(host: &impl Host) -> Settings {
-    host.desk(|desk| desk.view.settings)
+    host.with_shared(|shared| shared.committed.settings)
 }
 
 fn ram(host: &impl Host) -> Ram {
-    host.desk(|desk| desk.view.picture.ram())
+    host.with_shared(|shared| shared.committed.picture.ram())
 }
 
 fn change<H: Host>(host: &H, change: Result<Change, Refusal>) -> Outcome<H> {
-    let order = change.map(Order::Change).map_err(H::refuse)?;
-    host.order(order).map(drop)
+    let request = change.map(Request::Change).map_err(H::refuse)?;
+    host.request(request).map(drop)
 }
 
 fn write<H: Host>(host: &H, patch: Result<Patch, Refusal>) -> Outcome<H> {
-    let order = patch.map(Order::Write).map_err(H::refuse)?;
-    host.order(order).map(drop)
+    let request = patch.map(Request::Write).map_err(H::refuse)?;
+    host.request(request).map(drop)
 }
 
 fn show_map<H: Host>(host: &H, kind: Kind, page: &mut dyn Page) -> Outcome<H> {
-    page.bytes(host.desk(|desk| desk.font.clone()).map(kind));
+    page.bytes(host.with_shared(|shared| shared.font.clone()).map(kind));
     Ok(())
 }
 
 fn store_map<H: Host>(host: &H, kind: Kind, map: &[u8]) -> Outcome<H> {
-    let stored = host.desk(|desk| desk.font.set_map(kind, map));
+    let stored = host.with_shared(|shared| shared.font.set_map(kind, map));
     stored.map_err(H::refuse)
 }
 
 fn with_line(host: &impl Host, index: usize, read: impl FnOnce(&[u8])) {
-    if let Some(field) = host.desk(|desk| desk.view.fields.get(index).cloned()) {
+    if let Some(field) = host.with_shared(|shared| shared.committed.fields.get(index).cloned()) {
         read(field.text.line(host.layout(), index).unwrap_or_default());
     }
 }
 
 /// What was written to all fields at once, or else their lines.
 fn show_message<H: Host>(host: &H, page: &mut dyn Page) -> Outcome<H> {
-    if let Some(message) = host.desk(|desk| desk.view.whole_message().cloned()) {
+    if let Some(message) = host.with_shared(|shared| shared.committed.whole_message().cloned()) {
         page.text(&message);
         return page.line("");
     }

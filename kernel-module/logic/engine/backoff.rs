@@ -29,7 +29,7 @@ impl Attempts {
     }
 
     /// Whether to rest after `step`.
-    pub fn needs_rest(&mut self, step: Step) -> bool {
+    pub fn needs_backoff(&mut self, step: Step) -> bool {
         let is_fruitless = matches!(step, Step::Stalled | Step::SetBack);
         let rests = is_fruitless && self.fruitless >= TRIES;
         self.fruitless = match is_fruitless && !rests {

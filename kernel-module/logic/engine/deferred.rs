@@ -12,7 +12,7 @@ use crate::logic::{
 
 /// Any number of such changes; of each thing only the last counts.
 #[derive(Debug, Default)]
-pub struct Staged {
+pub struct Deferred {
     /// Elements of LEDs.
     pub leds: Patch,
     /// The buzzer's output.
@@ -26,7 +26,7 @@ pub struct Staged {
     pub is_final: bool,
 }
 
-impl Staged {
+impl Deferred {
     pub(super) fn add(&mut self, later: &Self) {
         self.leds.add(&later.leds);
         self.tone = later.tone.or(self.tone);

@@ -6,8 +6,8 @@
 
 use super::{
     blink::Blink,
-    deferred::Staged,
-    request::{Order, Text},
+    deferred::Deferred,
+    request::{Request, Text},
     scroll::Scroll,
     storage::Storage,
 };
@@ -82,7 +82,7 @@ impl Printing {
 }
 
 /// All that can be undone.
-pub struct Shown<S: Storage> {
+pub struct DisplayState<S: Storage> {
     /// The RAM.
     pub picture: Picture,
     /// The rest of what the chip holds.
@@ -94,11 +94,11 @@ pub struct Shown<S: Storage> {
     pub(super) terminal: Terminal,
     /// `None` also if no field has a period to blink with.
     printing: Option<Printing>,
-    /// See [`Staged::is_final`].
+    /// See [`Deferred::is_final`].
     is_final: bool,
 }
 
-impl<S: Storage> Shown<S> {
+impl<S: Storage> DisplayState<S> {
     /// The storage for [`Self::new`].
     pub(super) fn fields(layout: &Layout) -> Result<S::List<Field<S::Message>>, S::Error> {
         let mut fields = S::list(layout.fields().count())?;
@@ -183,12 +183,12 @@ impl<S: Storage> Shown<S> {
     }
 
     /// Takes a few microseconds at most.
-    pub(super) fn take(&mut self, layout: &Layout, staged: &Staged, now: u64) {
-        self.picture.set_leds(layout, &staged.leds);
-        self.settings.tone = staged.tone.unwrap_or(self.settings.tone);
-        self.settings.power = staged.power.unwrap_or(self.settings.power);
-        self.is_final |= staged.is_final;
-        if let Some((terminal, look)) = &staged.terminal {
+    pub(super) fn take(&mut self, layout: &Layout, deferred: &Deferred, now: u64) {
+        self.picture.set_leds(layout, &deferred.leds);
+        self.settings.tone = deferred.tone.unwrap_or(self.settings.tone);
+        self.settings.power = deferred.power.unwrap_or(self.settings.power);
+        self.is_final |= deferred.is_final;
+        if let Some((terminal, look)) = &deferred.terminal {
             if self.printing.as_ref().is_some_and(|last| last.end <= now) {
                 self.end_printing(layout, now);
             }
@@ -227,29 +227,29 @@ impl<S: Storage> Shown<S> {
     }
 
     /// If `order` is refused, a part of it may have been done.
-    pub(super) fn obey(
+    pub(super) fn apply(
         &mut self,
         layout: &Layout,
         font: &Font,
-        order: &Order<S::Message>,
+        request: &Request<S::Message>,
         now: u64,
     ) -> Result<(), Refusal> {
         self.end_printing(layout, now);
-        match order {
-            Order::Write(patch) => self.write(layout, font, patch),
-            Order::Leds(leds) => self.picture.set_leds(layout, leds),
-            Order::Text(text) => self.show(layout, font, text, now)?,
-            Order::ScrollStep(ms) => self.change_pace(layout, font, *ms, now),
-            Order::Blink { field, ms } => {
+        match request {
+            Request::Write(patch) => self.write(layout, font, patch),
+            Request::Leds(leds) => self.picture.set_leds(layout, leds),
+            Request::Text(text) => self.show(layout, font, text, now)?,
+            Request::ScrollStep(ms) => self.change_scroll_step(layout, font, *ms, now),
+            Request::Blink { field, ms } => {
                 let blink = &mut self.fields.get_mut(*field).ok_or(Refusal::Invalid)?.blink;
                 blink.is_fresh = mem::replace(&mut blink.ms, *ms) != *ms;
             }
-            Order::Rest { all } => self.rest(layout, font, *all),
-            Order::Change(change) => self.settings = layout.change(self.settings, *change)?,
-            Order::Feed | Order::Read | Order::Flush => {}
+            Request::StopScrolling { all } => self.stop_scrolling(layout, font, *all),
+            Request::Change(change) => self.settings = layout.change(self.settings, *change)?,
+            Request::Feed | Request::Read | Request::Flush => {}
         }
         if self.is_final {
-            self.rest(layout, font, true);
+            self.stop_scrolling(layout, font, true);
         }
         self.settle_blinking(layout, now);
         Ok(())
@@ -258,19 +258,19 @@ impl<S: Storage> Shown<S> {
     /// Raw bits end the text of each field that they touch. A number that was scrolling there gives
     /// way to dashes first, so that no part of it stays.
     fn write(&mut self, layout: &Layout, font: &Font, patch: &Patch) {
-        let mut rests = Patch::default();
+        let mut stopped = Patch::default();
         for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
             if !elements(digits).any(|element| patch.covers(element)) {
                 continue;
             }
             let line = field.text.line(layout, index).unwrap_or_default();
             if field.scrolls() && self.scroll_step_ms != 0 && text::has_numeral(line) {
-                text::draw_at_rest(digits, font, line, &mut rests);
+                text::draw_stopped(digits, font, line, &mut stopped);
             }
             field.end_text(index);
             self.terminal.erase(layout, index);
         }
-        self.picture.draw(&rests);
+        self.picture.draw(&stopped);
         self.picture.write(patch);
     }
 
@@ -313,7 +313,7 @@ impl<S: Storage> Shown<S> {
     }
 
     /// Sets the pace of all fields, and lets a whole period go by before the next steps. This draws
-    /// nothing; see [`Self::set_pace`].
+    /// nothing; see [`Self::set_scroll_step`].
     pub fn plan_steps(&mut self, ms: u32, now: u64) {
         self.scroll_step_ms = ms;
         self.scrolls().for_each(|scroll| scroll.put_off(ms, now));
@@ -321,7 +321,7 @@ impl<S: Storage> Shown<S> {
 
     /// Sets the pace without taking a step. A pace of 0 pauses each scrolling text and draws it at
     /// rest. Any other pace puts a paused text back where it was.
-    pub fn set_pace(&mut self, layout: &Layout, font: &Font, ms: u32, now: u64) {
+    pub fn set_scroll_step(&mut self, layout: &Layout, font: &Font, ms: u32, now: u64) {
         let (mut patch, was_moving) = (Patch::default(), self.scroll_step_ms != 0);
         self.plan_steps(ms, now);
         if was_moving == (ms != 0) {
@@ -343,8 +343,8 @@ impl<S: Storage> Shown<S> {
     }
 
     /// Takes a step at once; in standby, only one that does not show.
-    fn change_pace(&mut self, layout: &Layout, font: &Font, ms: u32, now: u64) {
-        self.set_pace(layout, font, ms, now);
+    fn change_scroll_step(&mut self, layout: &Layout, font: &Font, ms: u32, now: u64) {
+        self.set_scroll_step(layout, font, ms, now);
         if ms != 0 && self.in_standby() {
             self.scrolls().for_each(Scroll::begin);
         } else if ms != 0 {
@@ -369,13 +369,13 @@ impl<S: Storage> Shown<S> {
     }
 
     /// Ends the scrolling of `all` texts, or of those that have passed once.
-    fn rest(&mut self, layout: &Layout, font: &Font, all: bool) {
+    fn stop_scrolling(&mut self, layout: &Layout, font: &Font, all: bool) {
         let mut patch = Patch::default();
         for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
             let line = field.text.line(layout, index).unwrap_or_default();
             let is_over = |scroll: &mut Scroll| all || scroll.has_passed(line, digits);
             if field.scroll.take_if(is_over).is_some() {
-                text::draw_at_rest(digits, font, line, &mut patch);
+                text::draw_stopped(digits, font, line, &mut patch);
             }
         }
         self.picture.draw(&patch);

@@ -3,9 +3,9 @@
 //! What the engine and its interfaces need of whoever runs them.
 
 use super::{
-    deferred::Staged,
-    request::{Answer, Order, Text},
-    shared::Desk,
+    deferred::Deferred,
+    request::{Reply, Request, Text},
+    shared::SharedState,
     storage::Storage,
 };
 use crate::logic::{
@@ -25,10 +25,10 @@ pub trait Host: Storage {
     fn now(&self) -> u64;
 
     /// Runs `action` under the lock, and then makes the desk's calls.
-    fn desk<R>(&self, action: impl FnOnce(&mut Desk<Self>) -> R) -> R;
+    fn with_shared<R>(&self, action: impl FnOnce(&mut SharedState<Self>) -> R) -> R;
 
     /// Posts `order`, and waits until it is over.
-    fn order(&self, order: Order<Self::Message>) -> Answer<Self>;
+    fn request(&self, request: Request<Self::Message>) -> Reply<Self>;
 
     /// The period that the host's timers make of `ms`.
     fn round_ms(ms: u32) -> u32 {
@@ -36,21 +36,21 @@ pub trait Host: Storage {
     }
 
     /// The order for a write of `input` to the message of the field `only`, or to that of all.
-    fn text(only: Option<usize>, input: &[u8]) -> Result<Order<Self::Message>, Self::Error> {
-        Self::message(text::trim(input)).map(|message| Order::Text(Text { message, only }))
+    fn text(only: Option<usize>, input: &[u8]) -> Result<Request<Self::Message>, Self::Error> {
+        Self::message(text::trim(input)).map(|message| Request::Text(Text { message, only }))
     }
 
     /// Has `news` sent soon.
-    fn stage(&self, news: &Staged) {
+    fn defer(&self, changes: &Deferred) {
         let now = self.now();
-        self.desk(|desk| desk.stage(self.layout(), news, now, 0));
+        self.with_shared(|shared| shared.defer(self.layout(), changes, now, 0));
     }
 
     /// Gives what has been staged the time to land that an order would get.
-    fn wait_for_staged(&self) {
-        if !self.desk(|desk| desk.has_landed()) {
+    fn wait_for_deferred(&self) {
+        if !self.with_shared(|shared| shared.has_landed()) {
             // It is tried again, and those who stage have nobody to tell.
-            let _ = self.order(Order::Flush);
+            let _ = self.request(Request::Flush);
         }
     }
 
@@ -59,16 +59,16 @@ pub trait Host: Storage {
     /// The charlcd core passes a write on byte by byte and does not say when it ends. So the result
     /// goes out a tick later, and a frame that ends up as it began costs nothing.
     fn with_terminal<R>(&self, edit: impl FnOnce(&mut Terminal, &Layout) -> R) -> R {
-        let (mut news, mut font) = (Staged::default(), Font::BLANK);
-        let (terminal, look) = news.terminal.insert(Default::default());
-        self.desk(|desk| {
-            terminal.clone_from(&desk.view.terminal);
-            font.clone_from(&desk.font);
+        let (mut changes, mut font) = (Deferred::default(), Font::BLANK);
+        let (terminal, look) = changes.terminal.insert(Default::default());
+        self.with_shared(|shared| {
+            terminal.clone_from(&shared.committed.terminal);
+            font.clone_from(&shared.font);
         });
         let result = edit(terminal, self.layout());
         *look = terminal.draw(self.layout(), &font);
         let (now, tick) = (self.now(), Self::round_ms(1));
-        self.desk(|desk| desk.stage(self.layout(), &news, now, tick));
+        self.with_shared(|shared| shared.defer(self.layout(), &changes, now, tick));
         result
     }
 }

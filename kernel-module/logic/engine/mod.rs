@@ -2,9 +2,9 @@
 
 //! Everything that a display decides, for the module, the tool and the simulation alike.
 //!
-//! Writers and readers meet the [`Engine`] at a [`Desk`], which their [`Host`] keeps under its
-//! lock. A change that someone waits for is an [`Order`]: it joins the desk's view only once it
-//! has landed. Any other is [`Staged`]: it joins the view at once, and is sent until it lands.
+//! Writers and readers meet the [`Engine`] at a [`SharedState`], which their [`Host`] keeps under its
+//! lock. A change that someone waits for is an [`Request`]: it joins the desk's view only once it
+//! has landed. Any other is [`Deferred`]: it joins the view at once, and is sent until it lands.
 
 mod attributes;
 mod backoff;
@@ -21,16 +21,16 @@ mod state_machine;
 mod storage;
 
 pub use attributes::{Access, Attribute, Page};
-pub use deferred::Staged;
+pub use deferred::Deferred;
 pub use host::Host;
 pub use mode::Parked;
-pub use request::{Answer, Order};
-pub use shared::{Desk, Wait};
+pub use request::{Reply, Request};
+pub use shared::{RequestStatus, SharedState};
 pub use state_machine::{Engine, Next};
 pub use storage::Storage;
 #[allow(unused_imports, reason = "the module has no need to name these")]
 pub use {
     blink::Blink,
     display_state::Field,
-    request::{Text, Ticket},
+    request::{RequestId, Text},
 };

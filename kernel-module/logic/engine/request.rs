@@ -36,7 +36,7 @@ impl<M: Deref<Target = [u8]>> Text<M> {
 
 /// Something to do on the wire. Each also takes along all that has been staged.
 #[derive(Clone, Debug)]
-pub enum Order<M> {
+pub enum Request<M> {
     /// Raw bits. They end the text of each field of which they cover any.
     Write(Patch),
     /// Elements of LEDs.
@@ -54,7 +54,7 @@ pub enum Order<M> {
     },
     /// Ends the scrolling of each text that has passed once, or of `all`.
     #[allow(dead_code, reason = "only the tool has to end")]
-    Rest {
+    StopScrolling {
         /// Whether also those that have not.
         all: bool,
     },
@@ -69,67 +69,68 @@ pub enum Order<M> {
 }
 
 /// The outcome of an order, with what it has read.
-pub type Answer<S> = Result<Option<Ram>, <S as Storage>::Error>;
+pub type Reply<S> = Result<Option<Ram>, <S as Storage>::Error>;
 
 /// Stands for an order that has been posted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Ticket {
+pub struct RequestId {
     number: usize,
-    pub(super) posted: u64,
+    pub(super) submitted: u64,
 }
 
 enum Entry<S: Storage> {
-    Waiting(Order<S::Message>),
-    Answered(Answer<S>),
+    Waiting(Request<S::Message>),
+    Replied(Reply<S>),
 }
 
 /// Orders, oldest first. A writer that is slow to collect its answer keeps no other waiting.
-pub(super) struct Orders<S: Storage> {
-    entries: S::List<(Ticket, Entry<S>)>,
+pub(super) struct RequestQueue<S: Storage> {
+    entries: S::List<(RequestId, Entry<S>)>,
     issued: usize,
 }
 
-impl<S: Storage> Orders<S> {
+impl<S: Storage> RequestQueue<S> {
     pub(super) fn new() -> Result<Self, S::Error> {
         S::list(USUAL_WAITERS).map(|entries| Self { entries, issued: 0 })
     }
 
-    pub(super) fn post(&mut self, order: Order<S::Message>, now: u64) -> Result<Ticket, S::Error> {
+    pub(super) fn submit(
+        &mut self,
+        request: Request<S::Message>,
+        now: u64,
+    ) -> Result<RequestId, S::Error> {
         self.issued = self.issued.wrapping_add(1);
-        let ticket = Ticket {
+        let id = RequestId {
             number: self.issued,
-            posted: now,
+            submitted: now,
         };
-        S::push(&mut self.entries, (ticket, Entry::Waiting(order))).map(|()| ticket)
+        S::push(&mut self.entries, (id, Entry::Waiting(request))).map(|()| id)
     }
 
     /// The oldest that has no answer.
-    pub(super) fn next(&self) -> Option<(Ticket, &Order<S::Message>)> {
-        self.entries.iter().find_map(|(ticket, entry)| match entry {
-            Entry::Waiting(order) => Some((*ticket, order)),
-            Entry::Answered(_) => None,
+    pub(super) fn next(&self) -> Option<(RequestId, &Request<S::Message>)> {
+        self.entries.iter().find_map(|(id, entry)| match entry {
+            Entry::Waiting(request) => Some((*id, request)),
+            Entry::Replied(_) => None,
         })
     }
 
-    pub(super) fn answer(&mut self, ticket: Ticket, answer: Answer<S>) {
-        if let Some((_, entry)) = self.entries.iter_mut().find(|(other, _)| *other == ticket) {
-            *entry = Entry::Answered(answer);
+    pub(super) fn reply(&mut self, id: RequestId, reply: Reply<S>) {
+        if let Some((_, entry)) = self.entries.iter_mut().find(|(other, _)| *other == id) {
+            *entry = Entry::Replied(reply);
         }
     }
 
-    pub(super) fn is_waiting(&self, ticket: Ticket) -> bool {
+    pub(super) fn is_waiting(&self, id: RequestId) -> bool {
         let mut entries = self.entries.iter();
-        entries.any(|(other, entry)| *other == ticket && matches!(entry, Entry::Waiting(_)))
+        entries.any(|(other, entry)| *other == id && matches!(entry, Entry::Waiting(_)))
     }
 
     /// Forgets `ticket`, and returns its answer if it has one.
-    pub(super) fn remove(&mut self, ticket: Ticket) -> Option<Answer<S>> {
-        let index = self
-            .entries
-            .iter()
-            .position(|(other, _)| *other == ticket)?;
+    pub(super) fn remove(&mut self, id: RequestId) -> Option<Reply<S>> {
+        let index = self.entries.iter().position(|(other, _)| *other == id)?;
         match S::remove(&mut self.entries, index)? {
-            (_, Entry::Answered(answer)) => Some(answer),
+            (_, Entry::Replied(reply)) => Some(reply),
             (_, Entry::Waiting(_)) => None,
         }
     }

@@ -62,7 +62,7 @@ impl Scroll {
         let step = self.next.saturating_sub(1);
         let scrolls = text::draw_field(digits, font, line, step, patch)?;
         if scrolls && self.is_paused {
-            text::draw_at_rest(digits, font, line, patch);
+            text::draw_stopped(digits, font, line, patch);
         } else if scrolls {
             self.idle = text::idle_steps(line, digits, step);
         }

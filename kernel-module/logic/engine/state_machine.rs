@@ -8,12 +8,12 @@
 
 use super::{
     backoff::Attempts,
-    deferred::Staged,
-    display_state::Shown,
+    deferred::Deferred,
+    display_state::DisplayState,
     host::Host,
     mode::Mode,
-    request::{Order, Ticket},
-    shared::Desk,
+    request::{Request, RequestId},
+    shared::SharedState,
 };
 use crate::logic::{
     chip::{
@@ -27,24 +27,24 @@ use crate::logic::{
         frame::Wire,
         lines::TimingWarning,
         port::Port,
-        shadow::{Content, Controller, Step},
+        shadow::{Content, Shadow, Step},
     },
 };
 use core::mem;
 
 /// The rest after fruitless tries or a GPIO error, if a writer or the watchdog waits, and if not.
-const SHORT_REST_MS: u32 = 1;
-const LONG_REST_MS: u32 = 50;
+const SHORT_BACKOFF_MS: u32 = 1;
+const LONG_BACKOFF_MS: u32 = 50;
 
 /// Those who stage changes do not wait, and so take their own share of the CPU besides ours. Their
 /// frames therefore get one part of the time in this many.
-const STAGED_SHARE: u64 = 10;
+const DEFERRED_SHARE: u64 = 10;
 
 /// What waking for them counts as besides, also if they need no frame. A slow CPU takes that long.
 const WAKING_NS: u64 = 100_000;
 
 /// The pause must not add up to hours, after hours in which their frames did not land.
-const LONGEST_RESPITE_MS: u32 = 250;
+const LONGEST_THROTTLE_MS: u32 = 250;
 
 /// How often a running watchdog is fed.
 const FEEDING_MS: u32 = 500;
@@ -73,7 +73,7 @@ enum Goal {
 /// What has been picked up from the desk, to be drawn outside its lock.
 struct Agenda<M> {
     moves: bool,
-    order: Option<(Ticket, Order<M>)>,
+    request: Option<(RequestId, Request<M>)>,
     /// When to come back if there is nothing to send.
     due: u64,
 }
@@ -82,7 +82,7 @@ impl<M> Agenda<M> {
     const fn empty(due: u64) -> Self {
         Self {
             moves: false,
-            order: None,
+            request: None,
             due,
         }
     }
@@ -90,59 +90,59 @@ impl<M> Agenda<M> {
 
 /// Drives one chip. It has one owner, which calls [`Self::poll`] and does as that says.
 pub struct Engine<H: Host> {
-    controller: Controller,
-    draft: Shown<H>,
+    shadow: Shadow,
+    pending: DisplayState<H>,
     font: Font,
     mode: Mode,
     /// The draft, as far as the mode and the watchdog allow.
     wanted: Content,
     /// The order that is in the draft.
-    job: Option<(Ticket, Goal)>,
+    job: Option<(RequestId, Goal)>,
     /// How the frame since the last poll has gone.
     outcome: Option<Result<Step, H::Error>>,
     attempts: Attempts,
-    resting_until: u64,
+    backoff_until: u64,
     /// The time and the controller's busy time when staged changes were picked up, until they
     /// have landed; and the time before which no more are.
-    staged_at: Option<(u64, u64)>,
-    respite_until: u64,
+    deferred_at: Option<(u64, u64)>,
+    throttled_until: u64,
     /// A time before the watchdog was last fed; and one before the next frame, if that feeds it.
     fed: u64,
     feeding: Option<u64>,
     /// Whether the lines may be in any state.
     is_fresh: bool,
     /// Whether the owner leaves once it has its answer, which therefore waits for a pass to end.
-    is_visitor: bool,
+    is_one_shot: bool,
 }
 
 impl<H: Host> Engine<H> {
-    /// One that takes its chip to be in any state. See [`Desk::build`] for `place`.
+    /// One that takes its chip to be in any state. See [`SharedState::build`] for `place`.
     #[inline(always)]
     pub fn build<T>(
         description: &Description,
         layout: &Layout,
         place: impl FnOnce(Self) -> T,
     ) -> Result<T, H::Error> {
-        let (fields, settings) = (Shown::<H>::fields(layout)?, description.settings);
+        let (fields, settings) = (DisplayState::<H>::fields(layout)?, description.settings);
         Ok(place(Self {
-            controller: Controller::new(description.target()),
+            shadow: Shadow::new(description.target()),
             wanted: Content {
                 ram: Ram::default(),
                 settings,
             },
-            draft: Shown::new(fields, settings),
+            pending: DisplayState::new(fields, settings),
             font: Font::BLANK,
             mode: Mode::Off,
             job: None,
             outcome: None,
             attempts: Attempts::default(),
-            resting_until: NOW,
-            staged_at: None,
-            respite_until: NOW,
+            backoff_until: NOW,
+            deferred_at: None,
+            throttled_until: NOW,
             fed: NEVER,
             feeding: None,
             is_fresh: true,
-            is_visitor: false,
+            is_one_shot: false,
         }))
     }
 
@@ -154,60 +154,60 @@ impl<H: Host> Engine<H> {
         icons: impl Iterator<Item = &'a [Element]>,
     ) -> Result<(), H::Error> {
         let (layout, now) = (host.layout(), host.now());
-        host.desk(|desk| desk.lend(&mut self.draft, &mut self.font));
+        host.with_shared(|shared| shared.check_out(&mut self.pending, &mut self.font));
         let text = message.map(|message| H::text(None, message.as_bytes()));
-        let leds = icons.map(|icon| Order::Leds(Patch::of_level(icon, usize::MAX)));
-        for order in text.transpose()?.into_iter().chain(leds) {
-            let obeyed = self.draft.obey(layout, &self.font, &order, now);
-            obeyed.map_err(H::refuse)?;
+        let leds = icons.map(|icon| Request::Leds(Patch::of_level(icon, usize::MAX)));
+        for request in text.transpose()?.into_iter().chain(leds) {
+            let applied = self.pending.apply(layout, &self.font, &request, now);
+            applied.map_err(H::refuse)?;
         }
-        host.desk(|desk| desk.commit(layout, &self.draft, now));
+        host.with_shared(|shared| shared.commit(layout, &self.pending, now));
         Ok(())
     }
 
     /// Sets the display running. Its chip and its lines may be in any state.
     pub fn wake(&mut self, host: &H) {
-        self.controller.forget();
+        self.shadow.forget();
         (self.is_fresh, self.fed) = (true, host.now());
         // The input core repeats a tone that suspend cut off, but without its pitch.
-        host.stage(&Staged {
+        host.defer(&Deferred {
             tone: Some(Tone::Off),
-            ..Staged::default()
+            ..Deferred::default()
         });
-        host.desk(|desk| desk.mode = Mode::Running);
+        host.with_shared(|shared| shared.mode = Mode::Running);
     }
 
     /// Begins a visit to a chip that was `left` so by another engine, or else is in any state.
     #[allow(dead_code, reason = "only the tool takes over from an earlier run")]
     pub fn take_over(&mut self, host: &H, left: Option<Content>) {
-        host.desk(|desk| desk.mode = Mode::Running);
-        self.controller.take_over(left.as_ref());
-        self.wanted = left.unwrap_or(self.draft.content());
-        (self.is_fresh, self.is_visitor) = (true, true);
+        host.with_shared(|shared| shared.mode = Mode::Running);
+        self.shadow.take_over(left.as_ref());
+        self.wanted = left.unwrap_or(self.pending.content());
+        (self.is_fresh, self.is_one_shot) = (true, true);
     }
 
     /// The latest reason why the datasheets' timing could not be kept.
-    pub fn excuse(&self) -> Option<TimingWarning> {
-        self.controller.warning()
+    pub fn timing_warning(&self) -> Option<TimingWarning> {
+        self.shadow.warning()
     }
 
     /// Another display's frames may have shown that `wire` is quicker than it seemed. Tells whether
     /// this display therefore has frames to send again.
     #[allow(dead_code, reason = "the tool has one display on a wire")]
     pub fn review_overruns(&mut self, wire: &Wire<impl Port>) -> bool {
-        self.controller.review_overruns(wire)
+        self.shadow.review_overruns(wire)
     }
 
     /// Decides what comes next. A running watchdog is fed until `deadline`, and then made to bite.
     pub fn poll(&mut self, host: &H, now: u64, deadline: u64) -> Next {
-        let is_settled = self.controller.holds(&self.wanted);
-        let agenda = host.desk(|desk| {
-            self.mode = desk.mode;
-            match self.report(host.layout(), desk, is_settled, now) {
+        let is_settled = self.shadow.holds(&self.wanted);
+        let agenda = host.with_shared(|shared| {
+            self.mode = shared.mode;
+            match self.report(host.layout(), shared, is_settled, now) {
                 _ if self.mode == Mode::Off => Agenda::empty(NEVER),
                 true => Agenda::empty(NOW),
                 // A pass feeds the watchdog, so there is none after the deadline.
-                false => self.pick_up(host, desk, is_settled, now < deadline, now),
+                false => self.pick_up(host, shared, is_settled, now < deadline, now),
             }
         });
         if self.mode == Mode::Off {
@@ -215,17 +215,17 @@ impl<H: Host> Engine<H> {
         }
         let due = self.draw(host, agenda, now);
 
-        self.wanted = self.draft.content();
+        self.wanted = self.pending.content();
         self.wanted.settings = self.mode.restrict(self.wanted.settings);
         if self.mode != Mode::Running {
-            self.wanted.ram = self.draft.picture.lit();
+            self.wanted.ram = self.pending.picture.lit();
         }
         let feed_due = self.watch(now, deadline);
         self.feeding = (now >= feed_due).then_some(now);
-        if self.feeding.is_none() && self.controller.holds(&self.wanted) {
+        if self.feeding.is_none() && self.shadow.holds(&self.wanted) {
             Next::Sleep(due.min(feed_due))
-        } else if now < self.resting_until {
-            Next::Sleep(self.resting_until)
+        } else if now < self.backoff_until {
+            Next::Sleep(self.backoff_until)
         } else {
             Next::Send
         }
@@ -237,14 +237,14 @@ impl<H: Host> Engine<H> {
             wire.forget();
         }
         let outcome = self.outcome.insert(match self.feeding {
-            Some(_) => self.controller.feed(wire),
-            None => self.controller.step(wire, &self.wanted),
+            Some(_) => self.shadow.feed(wire),
+            None => self.shadow.step(wire, &self.wanted),
         });
         let step = outcome.as_ref().ok().copied();
         // The writers get more time at once: on a shared bus, the next poll is a whole round away.
         if self.feeding.is_none() && step.is_some_and(|step| self.attempts.is_progress(step)) {
             let now = host.now();
-            host.desk(|desk| desk.progressed = now);
+            host.with_shared(|shared| shared.progressed = now);
         }
         self.fed = self.feeding.filter(|_| step == Some(Step::Advanced))?;
         if let Some((_, goal @ Goal::Feed)) = &mut self.job {
@@ -254,44 +254,50 @@ impl<H: Host> Engine<H> {
     }
 
     /// Tells the desk how things stand. Returns whether that has ended the job.
-    fn report(&mut self, layout: &Layout, desk: &mut Desk<H>, is_settled: bool, now: u64) -> bool {
+    fn report(
+        &mut self,
+        layout: &Layout,
+        shared: &mut SharedState<H>,
+        is_settled: bool,
+        now: u64,
+    ) -> bool {
         let error = self.review(now).err();
         if is_settled {
-            desk.is_under_way = false;
-            if let Some((time, busy)) = self.staged_at.take() {
-                let sending = self.controller.busy_ns().wrapping_sub(busy);
+            shared.is_under_way = false;
+            if let Some((time, busy)) = self.deferred_at.take() {
+                let sending = self.shadow.busy_ns().wrapping_sub(busy);
                 let cost = sending.saturating_add(WAKING_NS);
-                let paid_off = time.saturating_add(cost.saturating_mul(STAGED_SHARE));
-                self.respite_until = paid_off.min(after_ms(now, LONGEST_RESPITE_MS));
+                let paid_off = time.saturating_add(cost.saturating_mul(DEFERRED_SHARE));
+                self.throttled_until = paid_off.min(after_ms(now, LONGEST_THROTTLE_MS));
             }
         }
-        if !matches!(desk.view.settings.counter, Counter::Watchdog(_)) {
+        if !matches!(shared.committed.settings.counter, Counter::Watchdog(_)) {
             self.fed = now;
         }
-        let ended = self.job.take_if(|(ticket, goal)| {
+        let ended = self.job.take_if(|(id, goal)| {
             let has_landed = match goal {
                 Goal::Feed | Goal::Fed => *goal == Goal::Fed,
-                _ => is_settled && !(self.is_visitor && self.controller.is_in_pass()),
+                _ => is_settled && !(self.is_one_shot && self.shadow.is_in_pass()),
             };
-            has_landed || error.is_some() || !desk.orders.is_waiting(*ticket)
+            has_landed || error.is_some() || !shared.requests.is_waiting(*id)
         });
         match (ended, error) {
-            (Some((ticket, goal)), None) if desk.orders.is_waiting(ticket) => {
-                desk.commit(layout, &self.draft, now);
-                desk.progressed = now;
-                let found = (goal == Goal::Read).then(|| self.controller.found().clone());
-                desk.answer(ticket, Ok(found));
+            (Some((id, goal)), None) if shared.requests.is_waiting(id) => {
+                shared.commit(layout, &self.pending, now);
+                shared.progressed = now;
+                let found = (goal == Goal::Read).then(|| self.shadow.found().clone());
+                shared.reply(id, Ok(found));
             }
-            (Some((ticket, _)), error) => {
-                self.controller.abandon();
-                desk.lend(&mut self.draft, &mut self.font);
+            (Some((id, _)), error) => {
+                self.shadow.abandon();
+                shared.check_out(&mut self.pending, &mut self.font);
                 if let Some(error) = error {
-                    desk.answer(ticket, Err(error));
+                    shared.reply(id, Err(error));
                 }
             }
             (None, _) => {}
         }
-        desk.counters = self.controller.counters();
+        shared.counters = self.shadow.counters();
         ended.is_some()
     }
 
@@ -301,11 +307,11 @@ impl<H: Host> Engine<H> {
             return Ok(());
         };
         let step = outcome.as_ref().ok().copied();
-        if step.is_none_or(|step| self.attempts.needs_rest(step)) {
+        if step.is_none_or(|step| self.attempts.needs_backoff(step)) {
             let is_watching = matches!(self.wanted.settings.counter, Counter::Watchdog(_));
-            self.resting_until = match self.job.is_some() || is_watching {
-                true => after_ms(now, SHORT_REST_MS),
-                false => after_ms(now, LONG_REST_MS),
+            self.backoff_until = match self.job.is_some() || is_watching {
+                true => after_ms(now, SHORT_BACKOFF_MS),
+                false => after_ms(now, LONG_BACKOFF_MS),
             };
         }
         outcome.map(drop)
@@ -315,22 +321,22 @@ impl<H: Host> Engine<H> {
     fn pick_up(
         &mut self,
         host: &H,
-        desk: &mut Desk<H>,
+        shared: &mut SharedState<H>,
         is_settled: bool,
         may_heal: bool,
         now: u64,
     ) -> Agenda<H::Message> {
-        let (mut pass_due, mut step_due) = desk.chores_due();
+        let (mut pass_due, mut step_due) = shared.periodic_work_due();
         if !is_settled {
             (pass_due, step_due) = (NEVER, NEVER);
         } else if !may_heal {
             pass_due = NEVER;
-        } else if now >= pass_due || self.controller.is_in_pass() {
-            self.controller.begin_pass();
+        } else if now >= pass_due || self.shadow.is_in_pass() {
+            self.shadow.begin_pass();
             // What reading finds is only counted, and a visitor keeps no counts.
-            let reads = host.description().has_rd && !self.is_visitor;
-            if !self.controller.continue_pass(reads) {
-                desk.plan_refresh(desk.refresh_ms(), now);
+            let reads = host.description().has_rd && !self.is_one_shot;
+            if !self.shadow.continue_pass(reads) {
+                shared.plan_refresh(shared.refresh_ms(), now);
             }
             pass_due = NOW;
         }
@@ -338,23 +344,23 @@ impl<H: Host> Engine<H> {
             return Agenda::empty(NOW);
         }
 
-        let staged_due = match self.staged_at {
-            None => desk.staged_due.max(self.respite_until),
+        let deferred_due = match self.deferred_at {
+            None => shared.deferred_due.max(self.throttled_until),
             Some(_) => NEVER,
         };
-        let order = desk.orders.next();
+        let request = shared.requests.next();
         let agenda = Agenda {
             moves: now >= step_due,
-            order: order.map(|(ticket, order)| (ticket, order.clone())),
+            request: request.map(|(id, request)| (id, request.clone())),
             due: NOW,
         };
-        if agenda.order.is_none() && !agenda.moves {
-            if now < staged_due {
-                return Agenda::empty(pass_due.min(step_due).min(staged_due));
+        if agenda.request.is_none() && !agenda.moves {
+            if now < deferred_due {
+                return Agenda::empty(pass_due.min(step_due).min(deferred_due));
             }
-            self.staged_at = Some((now, self.controller.busy_ns()));
+            self.deferred_at = Some((now, self.shadow.busy_ns()));
         }
-        desk.lend(&mut self.draft, &mut self.font);
+        shared.check_out(&mut self.pending, &mut self.font);
         agenda
     }
 
@@ -362,29 +368,29 @@ impl<H: Host> Engine<H> {
     fn draw(&mut self, host: &H, agenda: Agenda<H::Message>, now: u64) -> u64 {
         let layout = host.layout();
         if agenda.moves {
-            self.draft.advance(layout, &self.font, now);
-            host.desk(|desk| desk.commit(layout, &self.draft, now));
+            self.pending.advance(layout, &self.font, now);
+            host.with_shared(|shared| shared.commit(layout, &self.pending, now));
         }
-        let Some((ticket, order)) = &agenda.order else {
+        let Some((id, request)) = &agenda.request else {
             return agenda.due;
         };
-        if let Err(refusal) = self.draft.obey(layout, &self.font, order, now) {
-            host.desk(|desk| {
-                desk.answer(*ticket, Err(H::refuse(refusal)));
-                desk.lend(&mut self.draft, &mut self.font);
+        if let Err(refusal) = self.pending.apply(layout, &self.font, request, now) {
+            host.with_shared(|shared| {
+                shared.reply(*id, Err(H::refuse(refusal)));
+                shared.check_out(&mut self.pending, &mut self.font);
             });
             return NOW;
         }
-        let goal = match order {
-            Order::Feed => Goal::Feed,
-            Order::Read => Goal::Read,
+        let goal = match request {
+            Request::Feed => Goal::Feed,
+            Request::Read => Goal::Read,
             _ => Goal::Hold,
         };
         if goal == Goal::Read {
-            self.controller.begin_read();
+            self.shadow.begin_read();
         }
-        self.job = Some((*ticket, goal));
-        (self.attempts, self.resting_until) = (Attempts::default(), NOW);
+        self.job = Some((*id, goal));
+        (self.attempts, self.backoff_until) = (Attempts::default(), NOW);
         NOW
     }
 

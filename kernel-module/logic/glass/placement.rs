@@ -34,7 +34,7 @@ impl Deref for Head {
 
 /// A cell for each digit of a field.
 #[derive(Clone, Copy)]
-pub(super) struct Line<'a> {
+pub(super) struct Placement<'a> {
     digits: &'a [Digit],
     pub(super) cells: [Cell; MAX_DIGITS],
     /// Whether some mark has a cell of its own, because its digit lacks it.
@@ -43,7 +43,7 @@ pub(super) struct Line<'a> {
     is_cut: bool,
 }
 
-impl<'a> Line<'a> {
+impl<'a> Placement<'a> {
     pub(super) fn blank(digits: &'a [Digit]) -> Self {
         Self {
             digits,

@@ -7,7 +7,7 @@ use super::{
     digit::Digit,
     font::Font,
     layout::{Layout, MAX_DIGITS},
-    placement::{Head, Line},
+    placement::{Head, Placement},
     relatives::Symbols,
 };
 use crate::logic::chip::ram::Patch;
@@ -208,16 +208,16 @@ impl Terminal {
         for digits in layout.fields() {
             let printed;
             (printed, rest) = rest.split_at_checked(digits.len()).unwrap_or_default();
-            let moved = Line::folded(digits, font, &Head::of(&mut refolded(printed)));
+            let moved = Placement::folded(digits, font, &Head::of(&mut refolded(printed)));
             let cells = moved.as_ref().map_or(printed, |line| &line.cells);
             let mut shifted = (0..digits.len()).map(|x| {
                 let cell = x.checked_add_signed(self.shift).and_then(|x| cells.get(x));
                 cell.copied().unwrap_or_default()
             });
             // A terminal can neither scroll nor refuse, and a digit that is left out would mislead.
-            let line = Some(Line::at(digits, 0, &Head::of(&mut shifted)))
+            let line = Some(Placement::at(digits, 0, &Head::of(&mut shifted)))
                 .filter(|line| line.is_legible(font));
-            line.unwrap_or_else(|| Line::dashes(digits, font))
+            line.unwrap_or_else(|| Placement::dashes(digits, font))
                 .draw(font, &mut patch);
         }
         patch

@@ -7,7 +7,7 @@ use super::{
     digit::Digit,
     font::Font,
     layout::Layout,
-    placement::{longest_whole_run, Head, Line},
+    placement::{longest_whole_run, Head, Placement},
 };
 use crate::logic::{chip::ram::Patch, Refusal};
 use core::{iter, mem};
@@ -24,7 +24,7 @@ pub enum Fit {
 /// How `text` stands still on `digits`, if it does.
 #[allow(dead_code, reason = "only the tool asks beforehand")]
 pub fn fit(text: &[u8], digits: &[Digit], font: &Font) -> Option<Fit> {
-    Line::still(digits, font, &Head::of(&mut cells(text))).map(|line| match line.is_unfolded {
+    Placement::still(digits, font, &Head::of(&mut cells(text))).map(|line| match line.is_unfolded {
         true => Fit::Unfolded,
         false => Fit::Folded,
     })
@@ -92,12 +92,12 @@ pub fn idle_steps(text: &[u8], digits: &[Digit], step: usize) -> usize {
 }
 
 /// `text` moved left by `step` cells, with its start following on from its end.
-fn scrolled<'a>(text: &[u8], digits: &'a [Digit], step: usize) -> Option<Line<'a>> {
+fn scrolled<'a>(text: &[u8], digits: &'a [Digit], step: usize) -> Option<Placement<'a>> {
     let run = longest_whole_run(digits);
     let ring = ring(text, digits.get(run.clone())?)?;
     let start = step.checked_rem(period(text, digits)).unwrap_or(0);
     let head = Head::of(&mut ring.cycle().skip(start));
-    let mut line = Line::blank(digits);
+    let mut line = Placement::blank(digits);
     for (slot, cell) in line.cells.get_mut(run)?.iter_mut().zip(&*head) {
         *slot = *cell;
     }
@@ -137,7 +137,7 @@ pub fn draw_field(
     step: usize,
     patch: &mut Patch,
 ) -> Result<bool, Refusal> {
-    let still = Line::still(digits, font, &Head::of(&mut cells(text)));
+    let still = Placement::still(digits, font, &Head::of(&mut cells(text)));
     let line = still.or_else(|| scrolled(text, digits, step));
     line.ok_or(Refusal::Overflow)?.draw(font, patch);
     Ok(still.is_none())
@@ -158,9 +158,9 @@ pub fn has_numeral(text: &[u8]) -> bool {
 }
 
 /// Draws a text that no longer scrolls: its start, or dashes if that would read as another number.
-pub fn draw_at_rest(digits: &[Digit], font: &Font, text: &[u8], patch: &mut Patch) {
+pub fn draw_stopped(digits: &[Digit], font: &Font, text: &[u8], patch: &mut Patch) {
     if has_numeral(text) {
-        Line::dashes(digits, font).draw(font, patch);
+        Placement::dashes(digits, font).draw(font, patch);
     } else {
         _ = draw_field(digits, font, text, 0, patch);
     }

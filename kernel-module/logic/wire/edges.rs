@@ -37,12 +37,12 @@ impl<E> From<E> for Break<E> {
 }
 
 /// The lines of a bus, and the frame that is on them.
-pub(super) struct Signals<P> {
+pub(super) struct Edges<P> {
     pub(super) lines: Lines<P>,
     /// A time by which CS had risen, if all lines are known to be at rest.
     idle_since: Option<u64>,
     /// Bit `n` is set if CS line `n` could not be put to rest with the others.
-    unrested: u32,
+    stuck_cs: u32,
     /// The level of DATA, unless it is an input.
     data: Option<bool>,
     wr_low: bool,
@@ -60,13 +60,13 @@ pub(super) struct Signals<P> {
     pairs: bool,
 }
 
-impl<P: Port> Signals<P> {
+impl<P: Port> Edges<P> {
     /// No pin moves before the first frame.
     pub(super) fn new(port: P) -> Self {
         Self {
             lines: Lines::new(port),
             idle_since: None,
-            unrested: 0,
+            stuck_cs: 0,
             data: None,
             wr_low: false,
             cs: 0,
@@ -79,7 +79,7 @@ impl<P: Port> Signals<P> {
         }
     }
 
-    pub(super) fn is_at_rest(&self) -> bool {
+    pub(super) fn is_idle(&self) -> bool {
         self.idle_since.is_some()
     }
 
@@ -89,7 +89,7 @@ impl<P: Port> Signals<P> {
     }
 
     pub(super) fn has_stuck_cs(&self) -> bool {
-        self.unrested != 0
+        self.stuck_cs != 0
     }
 
     /// Begins a frame for chip `cs`, in which WR's phases last `phase`. If it `reads`, no other chip
@@ -97,11 +97,11 @@ impl<P: Port> Signals<P> {
     pub(super) fn select(&mut self, cs: usize, phase: u64, reads: bool) -> Result<(), P::Error> {
         (self.cs, self.phase, self.has_overrun) = (cs, phase, false);
         self.lines.begin_frame();
-        if !self.is_at_rest() || self.unrested & cs_bit(cs) != 0 {
-            self.rest()?;
+        if !self.is_idle() || self.stuck_cs & cs_bit(cs) != 0 {
+            self.make_idle()?;
         }
         for other in 0..self.lines.port.chips() {
-            if reads && self.unrested & cs_bit(other) != 0 {
+            if reads && self.stuck_cs & cs_bit(other) != 0 {
                 self.lines.drive(Line::Cs(other), false)?;
             }
         }
@@ -138,15 +138,15 @@ impl<P: Port> Signals<P> {
 
     /// Puts the lines to rest from any state. CS goes first, so that a chip in mid-frame takes
     /// nothing from the other edges and lets go of DATA.
-    pub(super) fn rest(&mut self) -> Result<(), P::Error> {
+    pub(super) fn make_idle(&mut self) -> Result<(), P::Error> {
         (self.edge, self.idle_since) = (None, None);
         self.lines.pause(CS_HOLD_NS)?;
-        self.unrested = 0;
+        self.stuck_cs = 0;
         for cs in 0..self.lines.port.chips() {
             match self.lines.drive(Line::Cs(cs), false) {
                 Err(error) if cs == self.cs => return Err(error),
                 // Another chip's broken line must not stop this one.
-                Err(_) => self.unrested |= cs_bit(cs),
+                Err(_) => self.stuck_cs |= cs_bit(cs),
                 Ok(()) => {}
             }
         }

@@ -3,7 +3,7 @@
 //! Frames, as bits. A frame that is interrupted ends at once, and says how far it got.
 
 use super::{
-    edges::{Break, Signals},
+    edges::{Break, Edges},
     lines::TimingWarning,
     phase,
     port::Port,
@@ -67,12 +67,12 @@ pub struct Sent<E> {
 }
 
 /// Sends frames to the chips that share a WR and a DATA line.
-pub struct Wire<P>(Signals<P>);
+pub struct Wire<P>(Edges<P>);
 
 impl<P: Port> Wire<P> {
     /// No pin moves before the first frame.
     pub fn new(port: P) -> Self {
-        Self(Signals::new(port))
+        Self(Edges::new(port))
     }
 
     /// Its pins. After a change to them, [`Self::forget`] is due.
@@ -108,7 +108,7 @@ impl<P: Port> Wire<P> {
     pub fn send(&mut self, target: Target, frame: Frame<'_>) -> Sent<P::Error> {
         let start = self.0.lines.now();
         let mut transfer = Transfer {
-            signals: &mut self.0,
+            edges: &mut self.0,
             units: 0,
             clocks: 0,
         };
@@ -121,11 +121,11 @@ impl<P: Port> Wire<P> {
                 broke.get_or_insert(Break::Failed(error));
             }
         }
-        if !self.0.is_at_rest() {
+        if !self.0.is_idle() {
             // If this fails too, the next frame starts by trying again.
-            let _ = self.0.rest();
+            let _ = self.0.make_idle();
         }
-        let may_overhear = !self.0.is_at_rest() && self.0.lines.port.chips() > 1;
+        let may_overhear = !self.0.is_idle() && self.0.lines.port.chips() > 1;
         let (has_overrun, lines) = (self.0.has_overrun, &mut self.0.lines);
         let phase = phase::phase_ns(target.hz);
         let elapsed = lines.now().saturating_sub(start) + lines.tick.0;
@@ -147,7 +147,7 @@ impl<P: Port> Wire<P> {
 }
 
 struct Transfer<'a, P> {
-    signals: &'a mut Signals<P>,
+    edges: &'a mut Edges<P>,
     units: usize,
     clocks: usize,
 }
@@ -157,7 +157,7 @@ type Outcome<P> = Result<(), Break<<P as Port>::Error>>;
 impl<P: Port> Transfer<'_, P> {
     fn run(&mut self, target: Target, frame: Frame<'_>) -> Outcome<P> {
         let (phase, reads) = (phase::phase_ns(target.hz), matches!(frame, Frame::Read(..)));
-        self.signals.select(target.cs, phase, reads)?;
+        self.edges.select(target.cs, phase, reads)?;
         let address_bits = target.chip.address_bits;
         match frame {
             Frame::Commands(codes) => {
@@ -189,13 +189,13 @@ impl<P: Port> Transfer<'_, P> {
         units: impl IntoIterator<Item = T>,
         mut send: impl FnMut(&mut Self, T) -> Outcome<P>,
     ) -> Outcome<P> {
-        let lines = &self.signals.lines;
+        let lines = &self.edges.lines;
         let share = LONGEST_ROUND_NS / (lines.port.chips() as u32).max(1);
         let limit = lines.time + u64::from(share.min(LONGEST_FRAME_NS));
         for unit in units {
             send(self, unit)?;
             self.units += 1;
-            if self.signals.lines.time > limit {
+            if self.edges.lines.time > limit {
                 break;
             }
         }
@@ -206,14 +206,14 @@ impl<P: Port> Transfer<'_, P> {
     fn write(&mut self, word: u32, bits: u32, acting: u32) -> Outcome<P> {
         (0..bits).rev().try_for_each(|bit| {
             self.clocks += 1;
-            self.signals.write_bit((word >> bit) & 1 == 1, bit < acting)
+            self.edges.write_bit((word >> bit) & 1 == 1, bit < acting)
         })
     }
 
     fn read_nibble(&mut self) -> Result<u8, P::Error> {
         (0..4).try_fold(0, |nibble, bit| {
             self.clocks += 1;
-            Ok(nibble | (u8::from(self.signals.read_bit()?) << bit))
+            Ok(nibble | (u8::from(self.edges.read_bit()?) << bit))
         })
     }
 }

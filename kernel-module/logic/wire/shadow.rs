@@ -58,7 +58,7 @@ pub enum Step {
 
 /// The stages of a self-healing pass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Stage {
+enum PassStep {
     Prelude,
     Check,
     Rewrite,
@@ -85,7 +85,7 @@ struct Reading {
 }
 
 /// What one chip is known to hold. Whatever a broken frame may have touched becomes unknown.
-pub struct Controller {
+pub struct Shadow {
     target: Target,
     ram: [Option<u8>; MAX_ADDRESSES],
     /// The most nibbles or commands for a frame, from a garbled one until the chip is settled.
@@ -101,13 +101,13 @@ pub struct Controller {
     settings_before: Option<Settings>,
     reading: Option<Reading>,
     found: Ram,
-    next_stage: Option<Stage>,
+    next_pass_step: Option<PassStep>,
     counters: Counters,
     warning: Option<TimingWarning>,
     busy_ns: u64,
 }
 
-impl Controller {
+impl Shadow {
     /// A chip in an unknown state.
     pub fn new(target: Target) -> Self {
         Self {
@@ -121,7 +121,7 @@ impl Controller {
             settings_before: None,
             reading: None,
             found: Ram::default(),
-            next_stage: None,
+            next_pass_step: None,
             counters: Counters::default(),
             warning: None,
             busy_ns: 0,
@@ -203,44 +203,44 @@ impl Controller {
 
     /// Begins to send everything again, unnoticeably if the chip has lost nothing.
     pub fn begin_pass(&mut self) {
-        self.next_stage.get_or_insert(Stage::Prelude);
+        self.next_pass_step.get_or_insert(PassStep::Prelude);
     }
 
     /// Whether a pass has begun, and [`Self::continue_pass`] has not found it over.
     pub fn is_in_pass(&self) -> bool {
-        self.next_stage.is_some()
+        self.next_pass_step.is_some()
     }
 
     /// After [`Step::Settled`], gives the next steps more of the pass to do, and tells whether
     /// there was any. There is no pass in standby. If it `reads`, it counts the repairs.
     pub fn continue_pass(&mut self, reads: bool) -> bool {
         let running = self.settings.filter(|now| now.power != Power::Standby);
-        let (Some(stage), Some(settings)) = (self.next_stage.take(), running) else {
+        let (Some(pass_step), Some(settings)) = (self.next_pass_step.take(), running) else {
             return false;
         };
         let chip = self.target.chip;
         self.changing = false;
-        match stage {
-            Stage::Prelude => {
+        match pass_step {
+            PassStep::Prelude => {
                 self.script = Commands::prelude(chip, &settings);
-                self.next_stage = Some(Stage::Check);
+                self.next_pass_step = Some(PassStep::Check);
             }
-            Stage::Check => {
+            PassStep::Check => {
                 self.reading = (chip.readable && reads).then_some(Reading {
                     next: 0,
                     counts_repairs: true,
                 });
-                self.next_stage = Some(Stage::Rewrite);
+                self.next_pass_step = Some(PassStep::Rewrite);
             }
-            Stage::Rewrite => {
+            PassStep::Rewrite => {
                 self.ram = [None; MAX_ADDRESSES];
-                self.next_stage = Some(Stage::Finale);
+                self.next_pass_step = Some(PassStep::Finale);
             }
-            Stage::Finale => {
+            PassStep::Finale => {
                 self.script = Commands::finale(chip, &settings);
-                self.next_stage = Some(Stage::End);
+                self.next_pass_step = Some(PassStep::End);
             }
-            Stage::End => return false,
+            PassStep::End => return false,
         }
         true
     }

@@ -162,7 +162,7 @@ fn a_hundred_thousand_random_writes_land_or_change_nothing() {
                 b"0123456789af:/ -\n"[rng.usize(..17)],
             ),
             50..=54 => bench
-                .act(&user::staged(&bench, &bench.glass, &mut rng))
+                .act(&user::deferred(&bench, &bench.glass, &mut rng))
                 .unwrap(),
             55..=59 => bench.with_terminal(|terminal, layout| {
                 let (x, y) = (rng.usize(..5), rng.usize(..3));
@@ -172,7 +172,7 @@ fn a_hundred_thousand_random_writes_land_or_change_nothing() {
             _ => input.push(b'\n'),
         }
         let (before, ram) = (settings_and_texts(&bench), bench.ram());
-        let (_, step_due) = bench.desk(|desk| desk.chores_due());
+        let (_, step_due) = bench.with_shared(|shared| shared.periodic_work_due());
         match bench.try_set(name, &input) {
             Ok(()) => taken += 1,
             Err(Error::Refused(Refusal::Invalid | Refusal::Overflow | Refusal::PastTheEnd)) => {

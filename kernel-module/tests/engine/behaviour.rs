@@ -7,7 +7,7 @@ use crate::support::{Host as Machine, HOST};
 use fastrand::Rng;
 use ht162x_logic::{
     chip::{HT1621, PC1623},
-    engine::{Host, Order, Parked, Staged},
+    engine::{Deferred, Host, Parked, Request},
     glass::terminal::Cursor,
     Refusal,
 };
@@ -195,7 +195,7 @@ fn a_text_rests_once_it_has_passed_and_a_number_as_dashes() {
     let mut bench = Bench::new(&HT1621, &[2, 2]);
     let rest = |bench: &mut Bench, all| {
         bench
-            .finish(bench.order(Order::Rest { all }).map(drop))
+            .finish(bench.request(Request::StopScrolling { all }).map(drop))
             .unwrap()
     };
     bench.set("message", "ABC\n12345");
@@ -217,11 +217,11 @@ fn a_shutdown_leaves_all_text_at_rest_although_a_write_waits_and_a_pin_fails() {
     bench.set("message", "-123\nABC\n7");
     bench.run(600);
     let waiting = bench.store("2/message", "456");
-    bench.stage(&Staged {
+    bench.defer(&Deferred {
         is_final: true,
-        ..Staged::default()
+        ..Deferred::default()
     });
-    assert!(bench.desk(|desk| desk.park(Parked::Showing)));
+    assert!(bench.with_shared(|shared| shared.park(Parked::Showing)));
     bench.control("fail 5");
     assert_eq!(bench.finish(waiting), Err(Error::Pin));
     bench.act(&Action::Flush).unwrap();
@@ -301,7 +301,7 @@ fn a_write_times_out_after_800_ms_and_is_undone() {
     bench.control("stall 0 0");
     bench.run(60);
     assert_eq!((bench.chip_ram(), &*bench.reading()), (bench.ram(), "12"));
-    assert_eq!(bench.desk(|desk| desk.counters.abandoned), 1);
+    assert_eq!(bench.with_shared(|shared| shared.counters.abandoned), 1);
 }
 
 #[test]
@@ -325,11 +325,11 @@ fn a_pin_that_fails_ends_a_write_at_once_but_not_what_is_staged() {
     assert_eq!(bench.try_set("state", "blank"), Err(Error::Pin));
     assert!(bench.now() - start < MS);
     bench.run(1000);
-    assert!((18..25).contains(&bench.desk(|desk| desk.counters.errors)));
-    assert!(!bench.desk(|desk| desk.has_landed()));
+    assert!((18..25).contains(&bench.with_shared(|shared| shared.counters.errors)));
+    assert!(!bench.with_shared(|shared| shared.has_landed()));
     bench.control("fail 0 0");
     assert_eq!(bench.readings(60, 1), ["12"]);
-    assert!(bench.desk(|desk| desk.has_landed()));
+    assert!(bench.with_shared(|shared| shared.has_landed()));
 }
 
 #[test]
@@ -354,7 +354,7 @@ fn staged_changes_that_need_no_frame_are_picked_up_once_a_millisecond() {
     while bench.now() < end {
         bench.act(&Action::Beep(0)).unwrap();
         bench.turn(0);
-        picked_up += u32::from(!bench.desk(|desk| desk.has_staged()));
+        picked_up += u32::from(!bench.with_shared(|shared| shared.has_deferred()));
     }
     assert!((90..=101).contains(&picked_up), "{picked_up}");
 }
@@ -398,7 +398,10 @@ fn a_pass_counts_what_it_repairs() {
     bench.set("refresh_ms", "100");
     bench.run(150);
     assert_eq!(
-        (bench.desk(|desk| desk.counters.repairs), bench.chip_ram()),
+        (
+            bench.with_shared(|shared| shared.counters.repairs),
+            bench.chip_ram()
+        ),
         (1, bench.ram())
     );
 }
@@ -426,13 +429,13 @@ fn the_watchdog_is_fed_twice_a_second_and_bites_within_50_ms() {
 #[test]
 fn a_parked_display_takes_no_write_and_keeps_what_is_staged() {
     let mut bench = Bench::new(&HT1621, &[2]);
-    assert!(bench.desk(|desk| desk.park(Parked::Showing)));
+    assert!(bench.with_shared(|shared| shared.park(Parked::Showing)));
     assert_eq!(
         bench.try_set("message", "1"),
         Err(Error::Refused(Refusal::Stopped))
     );
-    bench.desk(|desk| desk.switch_off());
-    assert!(!bench.desk(|desk| desk.park(Parked::Showing)));
+    bench.with_shared(|shared| shared.switch_off());
+    assert!(!bench.with_shared(|shared| shared.park(Parked::Showing)));
     bench.act(&Action::Print(vec!["12".into()])).unwrap();
     assert_eq!(bench.watch(|bench| bench.run(1000)).frames, 0);
     bench.start();
@@ -443,14 +446,14 @@ fn a_parked_display_takes_no_write_and_keeps_what_is_staged() {
 fn a_visitor_sends_only_what_has_changed_and_stays_for_a_whole_pass() {
     let mut bench = Bench::new(&HT1621, &[]);
     let visit = |bench: &mut Bench, is_known: bool| {
-        let left = is_known.then(|| bench.desk(|desk| desk.view.content()));
+        let left = is_known.then(|| bench.with_shared(|shared| shared.committed.content()));
         bench.engine.borrow_mut().take_over(bench, left);
         let input = format!("0 0 {}", 1 - bench.ram()[0]);
         bench.watch(|bench| bench.set("segment", &input)).frames
     };
     assert_eq!([visit(&mut bench, true), visit(&mut bench, false)], [1, 3]);
     bench.control("power-cycle");
-    bench.desk(|desk| desk.refresh_now());
+    bench.with_shared(|shared| shared.refresh_now());
     assert_eq!(visit(&mut bench, true), 4);
     assert_eq!(bench.chip_ram(), bench.ram());
 }

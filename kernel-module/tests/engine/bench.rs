@@ -12,7 +12,7 @@ use crate::support::{Host, Pins, World, HOST};
 use fastrand::Rng;
 use ht162x_logic::{
     chip::{Chip, Clock},
-    engine::{Host as _, Ticket, Wait},
+    engine::{Host as _, RequestId, RequestStatus},
     wire::frame::Wire,
 };
 use ht162x_model::Record;
@@ -86,12 +86,12 @@ impl Bench {
         }
     }
 
-    pub fn wait(&mut self, ticket: Ticket) -> Result<(), Error> {
+    pub fn wait(&mut self, id: RequestId) -> Result<(), Error> {
         loop {
             self.has_called.set(false);
-            match self.collect(ticket) {
-                Wait::Over(answer) => return answer.map(drop),
-                Wait::Until(limit) => self.turn(limit),
+            match self.status(id) {
+                RequestStatus::Done(reply) => return reply.map(drop),
+                RequestStatus::Waiting(limit) => self.turn(limit),
             }
         }
     }
@@ -99,7 +99,7 @@ impl Bench {
     /// Waits for the end of a write that has been begun.
     pub fn finish(&mut self, begun: Result<(), Error>) -> Result<(), Error> {
         match begun {
-            Err(Error::Waiting(ticket)) => self.wait(ticket),
+            Err(Error::Waiting(id)) => self.wait(id),
             result => result,
         }
     }

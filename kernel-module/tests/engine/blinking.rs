@@ -103,7 +103,7 @@ fn it_is_left_lit_when_nothing_can_blink_it() {
     assert_eq!(bench.readings(200, 2), ["12/34/5"; 2]);
     bench.set("state", "on");
     assert_eq!(bench.readings(150, 2), ["12/34/5", "  /  /5"]);
-    bench.desk(|desk| desk.park(Parked::Showing));
+    bench.with_shared(|shared| shared.park(Parked::Showing));
     bench.act(&Action::Flush).unwrap();
     assert_eq!(bench.readings(200, 2), ["12/34/5"; 2]);
 }

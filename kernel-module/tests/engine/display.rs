@@ -7,7 +7,10 @@ use crate::support::{Pins, World};
 use ht162x_logic::{
     chip::{settings::Settings, Buzzer, Chip, Clock, Timer},
     description::{Description, IrqPin, Name},
-    engine::{Answer, Attribute, Desk, Engine, Host, Next, Order, Page, Storage, Ticket, Wait},
+    engine::{
+        Attribute, Engine, Host, Next, Page, Reply, Request, RequestId, RequestStatus, SharedState,
+        Storage,
+    },
     glass::{
         font::Font,
         layout::{DigitNode, Layout},
@@ -28,7 +31,7 @@ pub enum Error {
     Pin,
     Killed,
     /// No failure: the write is under way.
-    Waiting(Ticket),
+    Waiting(RequestId),
 }
 
 impl From<Failed> for Error {
@@ -45,7 +48,7 @@ pub struct Display {
     pub layout: Layout,
     pub world: Rc<RefCell<World>>,
     pub engine: RefCell<Engine<Self>>,
-    desk: RefCell<Desk<Self>>,
+    shared: RefCell<SharedState<Self>>,
     /// When the engine wants to be polled, and whether the writers have been called.
     pub due: Cell<u64>,
     pub has_called: Cell<bool>,
@@ -110,7 +113,8 @@ impl Display {
         let now = world.borrow_mut().clock();
         Self {
             engine: Engine::build(&description, &layout, RefCell::new).unwrap(),
-            desk: Desk::build(&layout, description.settings, &font, now, RefCell::new).unwrap(),
+            shared: SharedState::build(&layout, description.settings, &font, now, RefCell::new)
+                .unwrap(),
             description,
             layout,
             world: world.clone(),
@@ -143,9 +147,9 @@ impl Display {
         self.engine.borrow_mut().send(self, wire)
     }
 
-    pub fn collect(&self, ticket: Ticket) -> Wait<Self> {
+    pub fn status(&self, id: RequestId) -> RequestStatus<Self> {
         let now = self.now();
-        self.desk(|desk| desk.collect(ticket, now))
+        self.with_shared(|shared| shared.status(id, now))
     }
 
     /// The attribute that is called `name` or `FIELD/name`, and the number that goes with it.
@@ -214,25 +218,28 @@ impl Host for Display {
         self.world.borrow_mut().clock()
     }
 
-    fn desk<R>(&self, action: impl FnOnce(&mut Desk<Self>) -> R) -> R {
+    fn with_shared<R>(&self, action: impl FnOnce(&mut SharedState<Self>) -> R) -> R {
         match self.intruder.take() {
             Some((0, intrude)) => intrude(self),
             later => self
                 .intruder
                 .set(later.map(|(count, intrude)| (count - 1, intrude))),
         }
-        let mut desk = self.desk.borrow_mut();
-        let (result, calls) = (action(&mut desk), desk.take_calls());
-        if calls.engine {
+        let mut shared = self.shared.borrow_mut();
+        let (result, wakeups) = (action(&mut shared), shared.take_wakeups());
+        if wakeups.engine {
             self.due.set(NOW);
         }
-        self.has_called.set(self.has_called.get() || calls.writers);
+        self.has_called
+            .set(self.has_called.get() || wakeups.writers);
         result
     }
 
-    fn order(&self, order: Order<Rc<[u8]>>) -> Answer<Self> {
+    fn request(&self, request: Request<Rc<[u8]>>) -> Reply<Self> {
         let now = self.now();
-        Err(Error::Waiting(self.desk(|desk| desk.post(order, now))?))
+        Err(Error::Waiting(
+            self.with_shared(|shared| shared.submit(request, now))?,
+        ))
     }
 }
 

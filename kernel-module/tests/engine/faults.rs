@@ -9,7 +9,7 @@ use std::iter;
 
 /// A trouble that lasts for a storm.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trouble {
+pub enum FaultKind {
     /// Other tasks leave time for 14 clocks: 150 µs, or more with a clock of 1 MHz or posted writes.
     Load,
     /// They leave less.
@@ -29,7 +29,7 @@ pub enum Trouble {
 
 /// Some troubles; with none, it is calm.
 #[derive(Clone, Debug, Default)]
-pub struct Weather(Vec<Trouble>);
+pub struct Faults(Vec<FaultKind>);
 
 /// A GPIO controller and its CPU, which stay the same for a whole run.
 #[derive(Clone, Copy, Debug)]
@@ -93,10 +93,10 @@ fn tell_all(world: &mut World, command: &str) {
     (0..world.chips).for_each(|chip| world.control_both(chip, command));
 }
 
-impl Weather {
+impl Faults {
     /// Mostly one or two troubles, since each hides some of what the others do.
     pub fn storm(rng: &mut Rng) -> Self {
-        use Trouble::*;
+        use FaultKind::*;
         let all = [
             Load,
             Load,
@@ -114,8 +114,8 @@ impl Weather {
         Self(rng.choose_multiple(all, count))
     }
 
-    pub fn has(&self, troubles: &[Trouble]) -> bool {
-        self.0.iter().any(|trouble| troubles.contains(trouble))
+    pub fn has(&self, kinds: &[FaultKind]) -> bool {
+        self.0.iter().any(|fault| kinds.contains(fault))
     }
 
     pub fn is_calm(&self) -> bool {
@@ -124,9 +124,9 @@ impl Weather {
 
     /// Whether the manual lets a write time out. `is_new` tells that no frame has been sent yet.
     pub fn may_block(&self, world: &World, is_new: bool) -> bool {
-        use Trouble::*;
+        use FaultKind::*;
         let is_quick = world.host.call.0 + world.host.call.1 <= 300 && world.slowness == 100;
-        let is_mild = self.0.iter().all(|trouble| *trouble == Load) && is_quick;
+        let is_mild = self.0.iter().all(|fault| *fault == Load) && is_quick;
         self.has(&[Starvation, Errors])
             || self.has(&[Load]) && !is_mild
             || self.has(&[SlowGpios]) && (!is_new || self.has(&[UselessClock]))
@@ -135,7 +135,7 @@ impl Weather {
     /// Ends all troubles but those of this weather, between two frames. Unless a frame `has_run` in
     /// calm, the driver may not know yet that the GPIOs are quick.
     pub fn begin(&self, world: &mut World, machine: Machine, has_run: bool, rng: &mut Rng) {
-        use Trouble::*;
+        use FaultKind::*;
         (world.host, world.clock_change, world.speed_change) = (machine.host, None, None);
         world.set_counter(random_counter(rng));
         world.set_slowness(random_slowness(rng));
@@ -149,10 +149,10 @@ impl Weather {
         ] {
             tell_all(world, command);
         }
-        for trouble in &self.0 {
-            match trouble {
+        for fault in &self.0 {
+            match fault {
                 Load | Starvation => {
-                    let free = match trouble {
+                    let free = match fault {
                         Load => rng
                             .u64(150_000..600_000)
                             .max(machine.window(world.host.counter_hz)),
@@ -187,10 +187,10 @@ impl Weather {
         );
         let soon = world.now + 3000 * u64::from(call);
         let command = match rng.choice(&self.0)? {
-            Trouble::Hitches if rng.bool() => format!("lag {call}"),
-            Trouble::Hitches => format!("stall {call}"),
-            Trouble::Errors => format!("fail {call} {}", [1, 1, 2, 7, 100_000][rng.usize(..5)]),
-            Trouble::PowerCuts => {
+            FaultKind::Hitches if rng.bool() => format!("lag {call}"),
+            FaultKind::Hitches => format!("stall {call}"),
+            FaultKind::Errors => format!("fail {call} {}", [1, 1, 2, 7, 100_000][rng.usize(..5)]),
+            FaultKind::PowerCuts => {
                 let command = match rng.u32(..3) {
                     0 => "power-cycle".into(),
                     1 => format!("power-cycle {call}"),
@@ -199,12 +199,12 @@ impl Weather {
                 world.board.control(world.now, chip, &command).unwrap();
                 return Some((chip, command));
             }
-            Trouble::Speeds if !self.has(&[Trouble::SlowGpios]) => {
+            FaultKind::Speeds if !self.has(&[FaultKind::SlowGpios]) => {
                 let slowness = random_slowness(rng);
                 world.speed_change = Some((soon, slowness));
                 return Some((chip, format!("slowness {slowness}")));
             }
-            Trouble::Clocks if !self.has(&[Trouble::UselessClock]) => {
+            FaultKind::Clocks if !self.has(&[FaultKind::UselessClock]) => {
                 let hz = [random_counter(rng), CRYSTAL_HZ][rng.usize(..2)];
                 world.clock_change = Some((soon, hz));
                 return Some((chip, format!("clock {hz} Hz")));

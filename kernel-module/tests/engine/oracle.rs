@@ -113,7 +113,7 @@ impl State {
         self.draw_line(glass, field);
     }
 
-    fn set_pace(&mut self, glass: &Glass, ms: u32) {
+    fn set_scroll_step(&mut self, glass: &Glass, ms: u32) {
         let was_moving = mem::replace(&mut self.step_ms, ms) != 0;
         for field in 0..glass.fields.len() {
             if was_moving != (ms != 0) && self.is_long(glass, field) {
@@ -161,7 +161,7 @@ impl State {
             Action::Field(field, line) => self.show(glass, *field, line),
             Action::Led(element, lit) if glass.is_on_digit(*element) => self.held[*element] = *lit,
             Action::Led(element, lit) => self.lit[*element] = Some(*lit),
-            Action::ScrollStep(ms) => self.set_pace(glass, *ms),
+            Action::ScrollStep(ms) => self.set_scroll_step(glass, *ms),
             Action::Blink(field, ms) => self.blink_ms[*field] = *ms,
             Action::State(state) | Action::Switch(state) => self.settings.state = state,
             Action::Tone(hz) | Action::Beep(hz) => self.settings.tone = *hz,
@@ -242,7 +242,7 @@ pub struct Oracle {
     pub glass: Glass,
     /// The states from which the oldest write may have started, and what was staged after them.
     starts: BTreeSet<State>,
-    staged: Vec<Action>,
+    deferred: Vec<Action>,
 }
 
 impl Oracle {
@@ -268,7 +268,7 @@ impl Oracle {
         Self {
             glass,
             starts: [start].into(),
-            staged: Vec::new(),
+            deferred: Vec::new(),
         }
     }
 
@@ -281,17 +281,17 @@ impl Oracle {
     pub fn states(&self) -> impl Iterator<Item = State> + '_ {
         self.starts
             .iter()
-            .map(|start| self.play(start, &self.staged))
+            .map(|start| self.play(start, &self.deferred))
     }
 
-    pub fn stage(&mut self, action: Action) {
-        self.staged.push(action);
+    pub fn defer(&mut self, action: Action) {
+        self.deferred.push(action);
     }
 
     /// No write is under way, or the oldest has failed.
     pub fn rest(&mut self) {
         self.starts = self.states().collect();
-        self.staged.clear();
+        self.deferred.clear();
     }
 
     /// For each moment at which `action` may have been taken: what the chip was then to be sent,
@@ -302,10 +302,10 @@ impl Oracle {
     ) -> impl Iterator<Item = (Option<State>, usize)> + 'a {
         self.starts.iter().flat_map(move |start| {
             let outcome = move |count| {
-                let before = self.play(start, &self.staged[..count]);
+                let before = self.play(start, &self.deferred[..count]);
                 (before.after(&self.glass, action), count)
             };
-            (0..=self.staged.len()).map(outcome)
+            (0..=self.deferred.len()).map(outcome)
         })
     }
 
@@ -317,19 +317,19 @@ impl Oracle {
     pub fn succeed(&mut self, action: &Action, chip_holds: impl Fn(&State) -> bool) -> bool {
         let explanations = self.outcomes(action).filter_map(|(sent, count)| {
             sent.filter(&chip_holds)
-                .map(|sent| self.play(&sent, &self.staged[count..]))
+                .map(|sent| self.play(&sent, &self.deferred[count..]))
         });
         let states: BTreeSet<State> = explanations.collect();
         if states.is_empty() {
             return false;
         }
-        (self.starts, self.staged) = (states, Vec::new());
+        (self.starts, self.deferred) = (states, Vec::new());
         true
     }
 
     /// Tells whether what readers see has an explanation, and drops the others.
     pub fn see(&mut self, is_seen: impl Fn(&State) -> bool) -> bool {
-        let explains = |start: &&State| is_seen(&self.play(start, &self.staged));
+        let explains = |start: &&State| is_seen(&self.play(start, &self.deferred));
         let starts: BTreeSet<State> = self.starts.iter().filter(explains).cloned().collect();
         if starts.is_empty() {
             return false;

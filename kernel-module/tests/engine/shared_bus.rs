@@ -10,7 +10,7 @@ use crate::support::{Host, Pins, World, HOST};
 use fastrand::Rng;
 use ht162x_logic::{
     chip::{Clock, HT1623},
-    engine::Wait,
+    engine::RequestStatus,
     wire::{frame::Wire, port::Attachment},
 };
 use ht162x_model::MAX_CHIPS;
@@ -33,7 +33,7 @@ fn write_all(host: Host) {
     let mut waiting = Vec::from_iter(displays.iter().map(|display| {
         display.engine.borrow_mut().wake(display);
         match display.store("ram", "5a".repeat(48)) {
-            Err(Error::Waiting(ticket)) => (display, ticket),
+            Err(Error::Waiting(id)) => (display, id),
             other => panic!("{other:?}"),
         }
     }));
@@ -41,9 +41,9 @@ fn write_all(host: Host) {
         if display.poll() {
             display.send(&mut wire);
         }
-        waiting.retain(|(display, ticket)| match display.collect(*ticket) {
-            Wait::Over(answer) => answer.map(|_| false).unwrap(),
-            Wait::Until(_) => true,
+        waiting.retain(|(display, id)| match display.status(*id) {
+            RequestStatus::Done(reply) => reply.map(|_| false).unwrap(),
+            RequestStatus::Waiting(_) => true,
         });
         if waiting.is_empty() {
             break;

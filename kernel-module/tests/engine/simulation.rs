@@ -4,11 +4,11 @@
 
 use super::{
     display::{describe, Display, Error},
-    faults::{Machine, Trouble, Weather},
+    faults::{FaultKind, Faults, Machine},
     glass::Glass,
     oracle::{Action, Oracle},
     pins::Watch,
-    under_test::{Excuses, Life, Seat, BOUND},
+    under_test::{Allowances, DisplayUnderTest, Life, BOUND},
     user, MS,
 };
 use crate::support::{Pins, World};
@@ -45,8 +45,8 @@ struct Simulation {
     rng: Rng,
     world: Rc<RefCell<World>>,
     wire: Wire<Pins<Error>>,
-    seats: Vec<Seat>,
-    weather: Weather,
+    duts: Vec<DisplayUnderTest>,
+    faults: Faults,
     machine: Machine,
     /// One for each chip; it outlasts the displays that are bound to the chip.
     watches: Vec<Watch>,
@@ -61,13 +61,13 @@ fn probe(
     description: Description,
     glass: Glass,
     world: &Rc<RefCell<World>>,
-    excuses: Excuses,
-) -> Seat {
+    allowances: Allowances,
+) -> DisplayUnderTest {
     let bias = description.settings.drive.bias;
-    Seat::new(
+    DisplayUnderTest::new(
         Display::new(description, &glass, world),
         Oracle::new(glass, bias),
-        excuses,
+        allowances,
     )
 }
 
@@ -82,31 +82,31 @@ impl Simulation {
         let mut world = World::new(chips.iter().map(|chip| chip.name), machine.host, seed);
         world.control_both(0, &format!("post {}", machine.posting));
         let world = Rc::new(RefCell::new(world));
-        let seat = |(cs, chip): (usize, &&'static chip::Chip)| {
+        let dut = |(cs, chip): (usize, &&'static chip::Chip)| {
             let widths: Vec<usize> = (0..rng.usize(1..=3)).map(|_| rng.usize(1..=3)).collect();
             let clock = rng.choice(chip.clocks).unwrap().0;
             let description = describe(chip, cs, clock, &world.borrow());
-            let seat = probe(
+            let dut = probe(
                 description,
                 Glass::new(chip.name, &widths, &mut rng),
                 &world,
-                Excuses::default(),
+                Allowances::default(),
             );
-            seat.display
+            dut.display
                 .control(&format!("oscillator {}", [68, 100, 150][rng.usize(..3)]));
             if count == 1 && rng.bool() {
-                seat.display.control("scramble");
+                dut.display.control("scramble");
             }
-            seat
+            dut
         };
         Self {
-            seats: chips.iter().enumerate().map(seat).collect(),
+            duts: chips.iter().enumerate().map(dut).collect(),
             log: vec![format!(
                 "{machine:?} {:?}",
                 chips.iter().map(|chip| chip.name).collect::<Vec<_>>()
             )],
             wire: Wire::new(Pins::new(&world)),
-            weather: Weather::default(),
+            faults: Faults::default(),
             machine,
             watches: chips.iter().map(|_| Watch::default()).collect(),
             has_run: false,
@@ -130,11 +130,11 @@ impl Simulation {
 
     fn run(&mut self) {
         for _ in 0..3 {
-            let storm = Weather::storm(&mut self.rng);
-            self.change_weather(storm);
+            let storm = Faults::storm(&mut self.rng);
+            self.change_faults(storm);
             let ms = 20 << self.rng.u32(..7);
             self.pass(Users::Random, ms * MS);
-            self.change_weather(Weather::default());
+            self.change_faults(Faults::default());
             match self.rng.u32(..8) {
                 0 => self.pass(Users::Greedy, 600 * MS),
                 1 => self.flood(),
@@ -145,39 +145,39 @@ impl Simulation {
         }
     }
 
-    fn change_weather(&mut self, weather: Weather) {
-        use Trouble::*;
+    fn change_faults(&mut self, faults: Faults) {
+        use FaultKind::*;
         let mut world = self.world.borrow_mut();
-        if !self.seats.iter().any(|seat| seat.is_hurt) {
+        if !self.duts.iter().any(|dut| dut.is_hurt) {
             world.twin = None;
         }
-        weather.begin(&mut world, self.machine, self.has_run, &mut self.rng);
-        let blocks = weather.may_block(&world, world.writes == 0);
+        faults.begin(&mut world, self.machine, self.has_run, &mut self.rng);
+        let blocks = faults.may_block(&world, world.writes == 0);
         let (now, host) = (world.clock(), (world.host.counter_hz, world.slowness));
         drop(world);
-        self.note(0, (&weather, host));
-        for seat in &mut self.seats {
-            seat.is_hurt |= weather.has(&[PowerCuts]);
-            seat.excuses = match weather.is_calm() {
-                true => Excuses {
+        self.note(0, (&faults, host));
+        for dut in &mut self.duts {
+            dut.is_hurt |= faults.has(&[PowerCuts]);
+            dut.allowances = match faults.is_calm() {
+                true => Allowances {
                     calm_since: now,
                     cuts: false,
-                    ..seat.excuses
+                    ..dut.allowances
                 },
-                false => Excuses {
+                false => Allowances {
                     calm_since: NEVER,
                     blocks,
-                    fails: weather.has(&[Errors]),
-                    cuts: weather.has(&[PowerCuts]),
+                    fails: faults.has(&[Errors]),
+                    cuts: faults.has(&[PowerCuts]),
                 },
             };
         }
-        self.weather = weather;
+        self.faults = faults;
     }
 
     /// Those who do not wait leave most of the CPU to others.
     fn flood(&mut self) {
-        self.seats[0].set_refresh(0);
+        self.duts[0].set_refresh(0);
         self.pass(Users::Flood, 100 * MS);
         let before = self.sending;
         self.pass(Users::Flood, 200 * MS);
@@ -190,10 +190,10 @@ impl Simulation {
 
     /// Gives each display what it needs to become right, and then time.
     fn quiet(&mut self) {
-        for seat in &mut self.seats {
-            if seat.is_hurt {
-                seat.set_refresh(200);
-                seat.act(Action::State("on"));
+        for dut in &mut self.duts {
+            if dut.is_hurt {
+                dut.set_refresh(200);
+                dut.act(Action::State("on"));
             }
         }
         let ms = [700, 700, 700, 7000][self.rng.usize(..4)];
@@ -208,11 +208,11 @@ impl Simulation {
                 next = self.now() + self.act(users);
             }
             let is_busy =
-                (0..self.seats.len()).fold(false, |is_busy, index| self.serve(index) | is_busy);
+                (0..self.duts.len()).fold(false, |is_busy, index| self.serve(index) | is_busy);
             let due = self
-                .seats
+                .duts
                 .iter()
-                .map(Seat::due)
+                .map(DisplayUnderTest::due)
                 .fold(next.min(end), u64::min);
             let late = self.rng.u64(..100_000) + self.world.borrow().tick();
             let is_early = due > self.now();
@@ -230,7 +230,7 @@ impl Simulation {
             Users::Nothing => return BOUND / 4,
             Users::Random => {
                 let strike = self
-                    .weather
+                    .faults
                     .strike(&mut self.world.borrow_mut(), &mut self.rng);
                 if let Some((index, strike)) = strike {
                     self.note(index, strike);
@@ -239,13 +239,13 @@ impl Simulation {
                 return 1 << self.rng.u32(12..26);
             }
             Users::Greedy => {
-                for seat in self.seats.iter_mut().filter(|seat| seat.waiting() < 2) {
-                    seat.act(Action::Field(0, self.rng.digit(10).into()));
+                for dut in self.duts.iter_mut().filter(|dut| dut.waiting() < 2) {
+                    dut.act(Action::Field(0, self.rng.digit(10).into()));
                 }
             }
             Users::Flood => {
-                let action = user::print(&self.seats[0].oracle.glass, &mut self.rng);
-                self.seats[0].act(action);
+                let action = user::print(&self.duts[0].oracle.glass, &mut self.rng);
+                self.duts[0].act(action);
                 return 500_000;
             }
         }
@@ -253,13 +253,13 @@ impl Simulation {
     }
 
     fn act_at_random(&mut self) {
-        let (index, now) = (self.rng.usize(..self.seats.len()), self.now());
-        let (seat, rng) = (&mut self.seats[index], &mut self.rng);
-        let has_watchdog = seat.display.description.irq_pin != IrqPin::Unconnected;
+        let (index, now) = (self.rng.usize(..self.duts.len()), self.now());
+        let (dut, rng) = (&mut self.duts[index], &mut self.rng);
+        let has_watchdog = dut.display.description.irq_pin != IrqPin::Unconnected;
         // Once the time-out has passed, the system is about to restart.
-        let is_alive = now < seat.display.deadline.get();
-        let may_tell = has_watchdog && is_alive && !seat.is_telling_watchdog();
-        let action = match (rng.u32(..40), seat.life) {
+        let is_alive = now < dut.display.deadline.get();
+        let may_tell = has_watchdog && is_alive && !dut.is_telling_watchdog();
+        let action = match (rng.u32(..40), dut.life) {
             (0, Life::Running) if is_alive => {
                 let ways = [
                     Parked::Standby,
@@ -268,79 +268,77 @@ impl Simulation {
                     Parked::ShowingAndWatching,
                 ];
                 let parked = rng.choice(ways).unwrap();
-                seat.park(parked);
+                dut.park(parked);
                 return self.note(index, parked);
             }
             (0..=3, Life::Off(_)) => return self.restart(index),
-            (4..=15, Life::Off(_)) if seat.waiting() == 0 => {
+            (4..=15, Life::Off(_)) if dut.waiting() == 0 => {
                 if rng.bool() {
-                    seat.display.control("power-cycle");
+                    dut.display.control("power-cycle");
                 }
-                seat.wake();
+                dut.wake();
                 return self.note(index, "resume");
             }
             (1 | 2, _) => {
                 let victim = rng.usize(..2);
-                seat.kill(victim);
+                dut.kill(victim);
                 return self.note(index, ("kill", victim));
             }
             (3, _) => {
                 let ms = [0, 100, 400, 5000][rng.usize(..4)];
-                seat.set_refresh(ms);
+                dut.set_refresh(ms);
                 return self.note(index, ("refresh_ms", ms));
             }
             (4 | 5, _) if may_tell => {
-                seat.next_timeout = [300, 1000, 6500, 60_000][rng.usize(..4)] * MS;
-                Action::Watchdog(seat.timeout.is_none())
+                dut.next_timeout = [300, 1000, 6500, 60_000][rng.usize(..4)] * MS;
+                Action::Watchdog(dut.timeout.is_none())
             }
-            (6 | 7, Life::Running) if may_tell && seat.timeout.is_some() => Action::Ping,
-            (8..=26, _) if seat.waiting() < 4 => {
-                user::write(&seat.display, &seat.oracle.glass, rng)
-            }
-            _ => user::staged(&seat.display, &seat.oracle.glass, rng),
+            (6 | 7, Life::Running) if may_tell && dut.timeout.is_some() => Action::Ping,
+            (8..=26, _) if dut.waiting() < 4 => user::write(&dut.display, &dut.oracle.glass, rng),
+            _ => user::deferred(&dut.display, &dut.oracle.glass, rng),
         };
         self.note(index, &action);
-        self.seats[index].act(action);
+        self.duts[index].act(action);
     }
 
     /// Binds a display afresh, whatever its chip is doing.
     fn restart(&mut self, index: usize) {
         self.note(index, "probe");
-        let old = &self.seats[index];
+        let old = &self.duts[index];
         let (description, glass) = (old.display.description.clone(), old.oracle.glass.clone());
-        self.seats[index] = probe(description, glass, &self.world, old.excuses);
+        self.duts[index] = probe(description, glass, &self.world, old.allowances);
     }
 
     /// One turn of the bus's thread for a display. Tells whether that has sent a frame.
     fn serve(&mut self, index: usize) -> bool {
-        let (seat, rng) = (&mut self.seats[index], &mut self.rng);
-        if seat.display.engine.borrow_mut().review_overruns(&self.wire) {
-            seat.display.due.set(NOW);
+        let (dut, rng) = (&mut self.duts[index], &mut self.rng);
+        if dut.display.engine.borrow_mut().review_overruns(&self.wire) {
+            dut.display.due.set(NOW);
         }
-        let is_due = seat.display.due.get() <= seat.display.now();
-        let may_intrude = is_due && !self.weather.is_calm() && rng.u32(..16) == 0;
-        let intrusion = may_intrude.then(|| user::staged(&seat.display, &seat.oracle.glass, rng));
+        let is_due = dut.display.due.get() <= dut.display.now();
+        let may_intrude = is_due && !self.faults.is_calm() && rng.u32(..16) == 0;
+        let intrusion = may_intrude.then(|| user::deferred(&dut.display, &dut.oracle.glass, rng));
         if let Some(action) = intrusion.clone() {
             let intrude = move |display: &Display| user::perform(display, &action).unwrap();
-            seat.display
+            dut.display
                 .intruder
                 .set(Some((rng.u32(..2), Box::new(intrude))));
         }
-        let sends = seat.display.poll();
-        if let (Some(action), None) = (intrusion, seat.display.intruder.take()) {
-            seat.note_staged(action.clone());
+        let sends = dut.display.poll();
+        if let (Some(action), None) = (intrusion, dut.display.intruder.take()) {
+            dut.note_deferred(action.clone());
             self.note(index, ("within a poll", action));
         }
 
-        let seat = &mut self.seats[index];
-        seat.collect();
-        if seat.check(is_due) {
+        let dut = &mut self.duts[index];
+        dut.collect();
+        if dut.check(is_due) {
             self.restart(index);
-        } else if sends && !matches!(seat.life, Life::Off(_)) {
+        } else if sends && !matches!(dut.life, Life::Off(_)) {
             let start = self.world.borrow().now;
-            seat.display.send(&mut self.wire);
+            dut.display.send(&mut self.wire);
             self.sending += u64::from(index == 0) * (self.world.borrow().now - start);
-            self.has_run |= self.weather.is_calm();
+            self.has_run |= self.faults.is_calm();
             self.check_pins(index);
         }
         sends
@@ -349,13 +347,13 @@ impl Simulation {
     /// After a frame for display `sender`.
     fn check_pins(&mut self, sender: usize) {
         let trace = mem::take(&mut self.world.borrow_mut().trace);
-        for (cs, (seat, watch)) in self.seats.iter().zip(&mut self.watches).enumerate() {
+        for (cs, (dut, watch)) in self.duts.iter().zip(&mut self.watches).enumerate() {
             watch.check(
                 &mut self.world.borrow_mut(),
                 cs,
                 &trace,
                 cs == sender,
-                seat.may_go_dark,
+                dut.may_go_dark,
             );
         }
     }

@@ -10,7 +10,7 @@ use super::{
 };
 use ht162x_logic::{
     chip::Clock,
-    engine::{Answer, Host, Parked, Ticket, Wait},
+    engine::{Host, Parked, Reply, RequestId, RequestStatus},
     time::NEVER,
     Refusal,
 };
@@ -22,7 +22,7 @@ pub const BOUND: u64 = 400 * MS;
 
 /// What the weather excuses.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Excuses {
+pub struct Allowances {
     /// `NEVER` during a storm.
     pub calm_since: u64,
     pub blocks: bool,
@@ -41,7 +41,7 @@ pub enum Life {
 
 struct Writer {
     action: Action,
-    ticket: Ticket,
+    id: RequestId,
     posted: u64,
     /// When it asks again, and how often the chip had been fed.
     limit: u64,
@@ -69,11 +69,11 @@ struct Sight {
     surely_blinks: Vec<bool>,
 }
 
-pub struct Seat {
+pub struct DisplayUnderTest {
     pub display: Display,
     pub oracle: Oracle,
     pub life: Life,
-    pub excuses: Excuses,
+    pub allowances: Allowances,
     /// Whether the chip may have lost something without the driver's knowledge. Until that has had
     /// time to heal, all promises are checked on its twin.
     pub is_hurt: bool,
@@ -96,15 +96,15 @@ pub struct Seat {
     may_bite_until: u64,
 }
 
-impl Seat {
+impl DisplayUnderTest {
     /// Probes `display`.
-    pub fn new(display: Display, oracle: Oracle, excuses: Excuses) -> Self {
-        let mut seat = Self {
+    pub fn new(display: Display, oracle: Oracle, allowances: Allowances) -> Self {
+        let mut dut = Self {
             motions: vec![Motion::default(); oracle.glass.fields.len()],
             display,
             oracle,
             life: Life::Waking,
-            excuses,
+            allowances,
             is_hurt: false,
             may_go_dark: true,
             timeout: None,
@@ -117,22 +117,22 @@ impl Seat {
             garbled: 0,
             may_bite_until: 0,
         };
-        seat.wake();
-        seat
+        dut.wake();
+        dut
     }
 
     pub fn wake(&mut self) {
         self.display.engine.borrow_mut().wake(&self.display);
-        (self.life, self.is_hurt) = (Life::Waking, self.excuses.cuts);
+        (self.life, self.is_hurt) = (Life::Waking, self.allowances.cuts);
         self.may_go_dark = true;
-        self.note_staged(Action::Beep(0));
+        self.note_deferred(Action::Beep(0));
         self.postpone();
         self.act(Action::Flush);
     }
 
     /// The watchdog's time-out pauses.
     pub fn park(&mut self, parked: Parked) {
-        assert!(self.display.desk(|desk| desk.park(parked)));
+        assert!(self.display.with_shared(|shared| shared.park(parked)));
         self.life = Life::Parking(parked);
         self.may_go_dark |= parked == Parked::Standby;
         self.display.deadline.set(NEVER);
@@ -140,7 +140,7 @@ impl Seat {
     }
 
     pub fn switch_off(&mut self) {
-        self.display.desk(|desk| desk.switch_off());
+        self.display.with_shared(|shared| shared.switch_off());
         self.life = Life::Off(self.display.socket(|socket, _| socket.chip.record.frames));
     }
 
@@ -176,15 +176,15 @@ impl Seat {
         let feeds = self.sent(|socket, _| socket.chip.record.feeds);
         self.may_go_dark |= matches!(action, Action::State("blank" | "standby"));
         match user::perform(&self.display, &action) {
-            Ok(()) => self.note_staged(action),
-            Err(Error::Waiting(ticket)) => {
+            Ok(()) => self.note_deferred(action),
+            Err(Error::Waiting(id)) => {
                 assert!(
                     is_open || matches!(action, Action::Flush | Action::Ping),
                     "a parked display takes a write"
                 );
                 self.writers.push_back(Writer {
                     action,
-                    ticket,
+                    id,
                     posted,
                     limit: 0,
                     feeds,
@@ -197,11 +197,11 @@ impl Seat {
         }
     }
 
-    pub fn note_staged(&mut self, action: Action) {
+    pub fn note_deferred(&mut self, action: Action) {
         self.may_go_dark |= matches!(action, Action::Switch("blank"));
         self.note_change(&action);
         self.settling = self.display.now();
-        self.oracle.stage(action);
+        self.oracle.defer(action);
         if self.writers.is_empty() {
             self.oracle.rest();
         }
@@ -214,10 +214,10 @@ impl Seat {
             .get(index)
             .filter(|writer| !matches!(writer.action, Action::Flush))
         {
-            let answer = self
+            let reply = self
                 .display
-                .desk(|desk| desk.withdraw(writer.ticket, || Error::Killed));
-            self.conclude(index, answer);
+                .with_shared(|shared| shared.cancel(writer.id, || Error::Killed));
+            self.conclude(index, reply);
         }
     }
 
@@ -227,10 +227,10 @@ impl Seat {
         let mut index = 0;
         while let Some(writer) = self.writers.get_mut(index) {
             if are_called || now >= writer.limit {
-                match self.display.collect(writer.ticket) {
-                    Wait::Until(limit) => writer.limit = limit,
-                    Wait::Over(answer) => {
-                        self.conclude(index, answer);
+                match self.display.status(writer.id) {
+                    RequestStatus::Waiting(limit) => writer.limit = limit,
+                    RequestStatus::Done(reply) => {
+                        self.conclude(index, reply);
                         continue;
                     }
                 }
@@ -239,10 +239,10 @@ impl Seat {
         }
     }
 
-    fn conclude(&mut self, index: usize, answer: Answer<Display>) {
+    fn conclude(&mut self, index: usize, reply: Reply<Display>) {
         let (writer, now) = (self.writers.remove(index).unwrap(), self.display.now());
-        let is_recent = writer.posted < self.excuses.calm_since.saturating_add(BOUND);
-        match &answer {
+        let is_recent = writer.posted < self.allowances.calm_since.saturating_add(BOUND);
+        match &reply {
             Ok(found) => {
                 assert_eq!(index, 0, "a write overtakes another");
                 self.succeed(&writer);
@@ -259,21 +259,21 @@ impl Seat {
             Err(Error::Refused(Refusal::TimedOut)) => {
                 assert!(now - writer.posted >= 800 * MS, "a write times out early");
                 assert!(
-                    self.excuses.blocks && is_recent || self.was_off(&writer),
+                    self.allowances.blocks && is_recent || self.was_off(&writer),
                     "a write times out"
                 );
             }
-            Err(Error::Pin) => assert!(self.excuses.fails && is_recent),
+            Err(Error::Pin) => assert!(self.allowances.fails && is_recent),
             Err(error) => assert_eq!(*error, Error::Killed),
         }
-        if answer.is_err() {
+        if reply.is_err() {
             (self.settling, self.sight) = (now, None);
             if index == 0 {
                 self.oracle.rest();
             }
         }
         if matches!(writer.action, Action::Flush) {
-            match (self.life, answer.is_ok()) {
+            match (self.life, reply.is_ok()) {
                 (Life::Waking, true) => self.life = Life::Running,
                 (Life::Parking(_), true) => self.switch_off(),
                 (Life::Waking | Life::Parking(_), false) => self.act(Action::Flush),
@@ -398,7 +398,7 @@ impl Seat {
             _ => self.check_readers(),
         };
         let (state, now) = (&sight.state, self.display.now());
-        let calm_for = |since: u64| now.saturating_sub(since.max(self.excuses.calm_since));
+        let calm_for = |since: u64| now.saturating_sub(since.max(self.allowances.calm_since));
         if let Life::Off(frames) = self.life {
             let sent = self.display.socket(|socket, _| socket.chip.record.frames);
             assert_eq!(sent, frames, "a parked chip gets a frame");
@@ -406,7 +406,7 @@ impl Seat {
         if self.life == Life::Running {
             let oldest = self.writers.front().map_or(now, |writer| writer.posted);
             assert!(calm_for(oldest) < BOUND, "a writer starves");
-            let period = u64::from(self.display.desk(|desk| desk.refresh_ms())) * MS;
+            let period = u64::from(self.display.with_shared(|shared| shared.refresh_ms())) * MS;
             let heals = period != 0
                 && now < self.display.deadline.get()
                 && state.settings.state != "standby";
@@ -418,7 +418,7 @@ impl Seat {
                     != 3;
             self.is_hurt &= !(heals && calm_for(self.healing) > period + BOUND);
             let is_idle = self.writers.is_empty() && self.display.due.get() > now;
-            let has_landed = is_idle && self.display.desk(|desk| desk.has_landed());
+            let has_landed = is_idle && self.display.with_shared(|shared| shared.has_landed());
             self.has_printed &= !has_landed;
             self.may_go_dark &= !(has_landed && state.settings.state == "on");
             if is_idle && calm_for(self.settling) > BOUND {
@@ -500,7 +500,7 @@ impl Seat {
             let since = motion
                 .moved
                 .max(motion.touched)
-                .max(self.excuses.calm_since);
+                .max(self.allowances.calm_since);
             assert!(
                 self.life != Life::Running
                     || now.saturating_sub(since) < latest.saturating_add(BOUND),
@@ -517,7 +517,7 @@ impl Seat {
                 socket.chip.record.garbled,
             )
         });
-        let is_blocked = self.excuses.blocks && self.excuses.calm_since == NEVER;
+        let is_blocked = self.allowances.blocks && self.allowances.calm_since == NEVER;
         if mem::replace(&mut self.garbled, garbled) != garbled
             || is_blocked
             || self.life == Life::Waking
@@ -533,7 +533,7 @@ impl Seat {
             );
             return false;
         }
-        let is_overdue = now.saturating_sub(deadline.max(self.excuses.calm_since)) > BOUND;
+        let is_overdue = now.saturating_sub(deadline.max(self.allowances.calm_since)) > BOUND;
         assert!(bites || !is_overdue, "the watchdog does not bite");
         bites || is_overdue
     }

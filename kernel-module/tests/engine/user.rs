@@ -13,7 +13,7 @@ use ht162x_logic::{
         ram::{Element, Patch},
         settings::{Change, Rate, Tone},
     },
-    engine::{parse, Host, Order, Staged},
+    engine::{parse, Deferred, Host, Request},
     glass::terminal::{Cursor, Terminal},
 };
 
@@ -45,7 +45,7 @@ pub fn print(glass: &Glass, rng: &mut Rng) -> Action {
 }
 
 /// Something that nobody waits for.
-pub fn staged(display: &Display, glass: &Glass, rng: &mut Rng) -> Action {
+pub fn deferred(display: &Display, glass: &Glass, rng: &mut Rng) -> Action {
     match rng.u32(..8) {
         0 => print(glass, rng),
         1 => Action::Switch(["on", "blank"][rng.usize(..2)]),
@@ -79,8 +79,8 @@ pub fn write(display: &Display, glass: &Glass, rng: &mut Rng) -> Action {
 }
 
 pub fn perform(display: &Display, action: &Action) -> Result<(), Error> {
-    let order = |order| display.order(order).map(drop);
-    let mut news = Staged::default();
+    let request = |request| display.request(request).map(drop);
+    let mut changes = Deferred::default();
     match action {
         Action::Ram(address, nibbles) => {
             let hex: String = nibbles.iter().map(|nibble| format!("{nibble:x}")).collect();
@@ -102,10 +102,12 @@ pub fn perform(display: &Display, action: &Action) -> Result<(), Error> {
         Action::TimeBase(hz) => return display.store("timebase_hz", hz.to_string()),
         Action::Read => return display.show("chip_ram").map(drop),
         Action::Watchdog(on) => {
-            return order(Order::Change(Change::Watchdog(on.then_some(Rate::SLOWEST))))
+            return request(Request::Change(Change::Watchdog(
+                on.then_some(Rate::SLOWEST),
+            )))
         }
-        Action::Ping => return order(Order::Feed),
-        Action::Flush => return order(Order::Flush),
+        Action::Ping => return request(Request::Feed),
+        Action::Flush => return request(Request::Flush),
         Action::Print(lines) => {
             display.with_terminal(|terminal, layout| {
                 *terminal = Terminal::default();
@@ -121,11 +123,11 @@ pub fn perform(display: &Display, action: &Action) -> Result<(), Error> {
         Action::Led(element, lit) => {
             let (address, bit) = (*element as u32 / 4, *element as u32 % 4);
             let element = Element::new(display.description.chip, address, bit).unwrap();
-            news.leds = Patch::of_level(&[element], usize::from(*lit));
+            changes.leds = Patch::of_level(&[element], usize::from(*lit));
         }
-        Action::Beep(hz) => news.tone = Some(Tone::nearest(*hz)),
-        Action::Switch(state) => news.power = parse::power(state.as_bytes()).ok(),
+        Action::Beep(hz) => changes.tone = Some(Tone::nearest(*hz)),
+        Action::Switch(state) => changes.power = parse::power(state.as_bytes()).ok(),
     }
-    display.stage(&news);
+    display.defer(&changes);
     Ok(())
 }

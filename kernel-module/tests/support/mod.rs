@@ -16,7 +16,7 @@ use ht162x_logic::{
     engine::parse,
     wire::{
         frame::{Target, Wire},
-        shadow::{Content, Controller, Step},
+        shadow::{Content, Shadow, Step},
     },
 };
 use ht162x_model::{Failed, Record};
@@ -51,7 +51,7 @@ pub fn random_change(chip: &Chip, rng: &mut Rng) -> Change {
 /// One chip, and what it should hold.
 pub struct Rig {
     pub chip: &'static Chip,
-    pub driver: Controller,
+    pub driver: Shadow,
     pub content: Content,
     pub world: Rc<RefCell<World>>,
     wire: Rc<RefCell<Wire<Pins>>>,
@@ -66,7 +66,7 @@ impl Rig {
         let wire = Rc::new(RefCell::new(Wire::new(Pins::new(&world))));
         let rig = |(cs, chip): (usize, &&'static Chip)| Self {
             chip,
-            driver: Controller::new(Target {
+            driver: Shadow::new(Target {
                 chip,
                 cs,
                 hz: host.hz,

@@ -8,7 +8,7 @@ use crate::{
     glass::{Glass, Icon},
     logic::{
         chip::ram::Patch,
-        engine::{Access, Attribute, Host, Order, Page},
+        engine::{Access, Attribute, Host, Page, Request},
     },
 };
 use anyhow::{bail, Context, Result};
@@ -28,7 +28,12 @@ impl Direct {
         let (rows, name, field) = match path.strip_prefix("fields/").and_then(|f| f.split_once('/'))
         {
             Some((field, name)) => {
-                let index = self.site.glass.names.iter().position(|name| name == field);
+                let index = self
+                    .config
+                    .glass
+                    .names
+                    .iter()
+                    .position(|name| name == field);
                 (Attribute::OF_FIELD, name, index)
             }
             None => (Attribute::OF_DISPLAY, path, Some(0)),
@@ -39,7 +44,12 @@ impl Direct {
     }
 
     fn find_icon(&self, name: &str) -> Result<&Icon> {
-        let icon = self.site.glass.icons.iter().find(|icon| icon.name == name);
+        let icon = self
+            .config
+            .glass
+            .icons
+            .iter()
+            .find(|icon| icon.name == name);
         icon.with_context(|| format!("no icon is called {name:?}"))
     }
 }
@@ -73,7 +83,7 @@ impl Backend for Direct {
         match name {
             "framebuffer" => bail!("{name} is binary; use `write --format raw`"),
             "map_seg7" | "map_seg14" => bail!("{name} is binary; use `glyph`"),
-            "scroll_step_ms" => self.change_pace(|| (row.store)(self, field, value)),
+            "scroll_step_ms" => self.change_scroll_step(|| (row.store)(self, field, value)),
             _ => self.change(|| (row.store)(self, field, value)),
         }
     }
@@ -93,11 +103,11 @@ impl Backend for Direct {
     }
 
     fn glass(&self) -> Result<Glass> {
-        Ok(self.site.glass.clone())
+        Ok(self.config.glass.clone())
     }
 
     fn polarities(&self) -> Result<Vec<(&'static str, bool)>> {
-        let pins = self.site.wiring.iter().flat_map(|wiring| wiring.all());
+        let pins = self.config.wiring.iter().flat_map(|wiring| wiring.all());
         let mut all: Vec<_> = pins.map(|pin| (pin.role, pin.is_active_low)).collect();
         all.dedup();
         Ok(all)
@@ -105,7 +115,7 @@ impl Backend for Direct {
 
     fn obstacle(&self) -> Option<(String, &'static str)> {
         let error = self.change(|| Ok(())).err()?;
-        let remedy = match self.site.wiring {
+        let remedy = match self.config.wiring {
             Some(_) => "check the lines in --gpio or in the devicetree",
             None => "set HT162X_STATE_DIR to an empty directory of your own",
         };
@@ -118,7 +128,7 @@ impl Backend for Direct {
 
     fn icons(&self) -> Vec<String> {
         let mut names: Vec<String> = self
-            .site
+            .config
             .glass
             .icons
             .iter()
@@ -131,13 +141,14 @@ impl Backend for Direct {
     fn icon(&self, name: &str) -> Result<(usize, usize)> {
         let elements = &self.find_icon(name)?.elements;
         self.look()?;
-        let level = self.desk(|desk| desk.view.picture.level(self.layout(), elements));
+        let level =
+            self.with_shared(|shared| shared.committed.picture.level(self.layout(), elements));
         Ok((level, elements.len()))
     }
 
     fn set_icon(&self, name: &str, level: usize) -> Result<()> {
         let leds = Patch::of_level(&self.find_icon(name)?.elements, level);
-        self.change(|| self.order(Order::Leds(leds)).map(drop))
+        self.change(|| self.request(Request::Leds(leds)).map(drop))
     }
 
     /// No attribute says which command scrolls a text, and with `--chip` alone none has the text.

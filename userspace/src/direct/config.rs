@@ -12,14 +12,14 @@ use crate::{
 use anyhow::{bail, ensure, Result};
 use gpiocdev::line::Drive;
 
-pub struct Site {
+pub struct DisplayConfig {
     pub description: Description,
     pub glass: Glass,
     /// `None` for a virtual display.
     pub wiring: Option<Wiring>,
 }
 
-impl Site {
+impl DisplayConfig {
     /// With `--virtual`, all that counts of `--gpio` is whether it has RD.
     pub fn from_flags(route: &Route) -> Result<Self> {
         let Panel {

@@ -4,7 +4,7 @@
 //! commands get their turn also beside one that runs for days.
 
 use super::{
-    config::Site,
+    config::DisplayConfig,
     pins::Pins,
     store::{Snapshot, Store},
     wires::Wires,
@@ -15,7 +15,7 @@ use crate::{
     logic::{
         chip::{ram::Patch, settings::Power},
         description::Description,
-        engine::{Answer, Desk, Engine, Field, Host, Next, Order, Storage, Wait},
+        engine::{Engine, Field, Host, Next, Reply, Request, RequestStatus, SharedState, Storage},
         glass::{
             digit::{elements, Digit},
             layout::Layout,
@@ -61,8 +61,8 @@ struct Turn {
 
 /// One display that the tool drives itself.
 pub struct Direct {
-    pub site: Site,
-    desk: RefCell<Desk<Self>>,
+    pub config: DisplayConfig,
+    shared: RefCell<SharedState<Self>>,
     engine: RefCell<Engine<Self>>,
     wires: RefCell<Wires>,
     turn: RefCell<Option<Turn>>,
@@ -91,11 +91,11 @@ pub struct Direct {
 }
 
 impl Direct {
-    pub fn new(site: Site) -> Result<Self> {
+    pub fn new(config: DisplayConfig) -> Result<Self> {
         Ok(Self {
-            desk: blank_desk(&site, now())?.into(),
-            engine: Engine::build(&site.description, &site.glass.layout, RefCell::new)?,
-            wires: Wires::new(site.wiring.as_ref()).into(),
+            shared: blank_shared_state(&config, now())?.into(),
+            engine: Engine::build(&config.description, &config.glass.layout, RefCell::new)?,
+            wires: Wires::new(config.wiring.as_ref()).into(),
             turn: None.into(),
             landed: 0.into(),
             has_more: false.into(),
@@ -108,14 +108,14 @@ impl Direct {
             is_beeping: false.into(),
             returned: RefCell::default(),
             news: OnceCell::new(),
-            site,
+            config,
         })
     }
 
     /// Brings the desk up to date with what other commands have done.
     pub fn look(&self) -> Result<()> {
         self.end_turn()?;
-        self.load(&Store::lock(&self.site)?).map(drop)
+        self.load(&Store::lock(&self.config)?).map(drop)
     }
 
     /// Runs `edit`, which may give orders, in a turn. If anything fails, the glass stays as it was.
@@ -127,12 +127,13 @@ impl Direct {
         let ends = ends.map_or_else(|| self.begin_turn(), Ok)?;
         let landed = self.landed.get();
         // No order changes these, so none undoes them.
-        let (refresh_ms, font) = self.desk(|desk| (desk.refresh_ms(), desk.font.clone()));
+        let (refresh_ms, font) =
+            self.with_shared(|shared| (shared.refresh_ms(), shared.font.clone()));
         self.is_changing.set(true);
         let result = self.resume_texts().and_then(|()| {
             edit()?;
             if self.landed.get() == landed {
-                self.order(Order::Flush)?;
+                self.request(Request::Flush)?;
             }
             Ok(())
         });
@@ -142,9 +143,9 @@ impl Direct {
         if result.is_err() && self.landed.get() > landed {
             self.go_back();
         } else if result.is_err() {
-            let mut desk = self.desk.borrow_mut();
-            desk.plan_refresh(refresh_ms, now);
-            desk.font = font;
+            let mut shared = self.shared.borrow_mut();
+            shared.plan_refresh(refresh_ms, now);
+            shared.font = font;
         } else if self.has_more.get() && now < ends {
             return result;
         }
@@ -158,12 +159,12 @@ impl Direct {
     /// Scrolls, blinks and heals until `input` can be read.
     pub fn tend(&self, input: BorrowedFd<'_>) -> Result<()> {
         if self.news.get().is_none() {
-            _ = self.news.set(Store::lock(&self.site)?.watch());
+            _ = self.news.set(Store::lock(&self.config)?.watch());
         }
         let news = self.news.get().and_then(Option::as_ref);
         loop {
             signal::check()?;
-            if self.chores_due() <= self.now() {
+            if self.periodic_work_due() <= self.now() {
                 self.change(|| Ok(()))?;
             }
             self.has_more.set(waiting::is_readable(input));
@@ -178,7 +179,7 @@ impl Direct {
             }
             let look_due = news.map_or(after_ms(self.now(), LOOK_MS), |_| NEVER);
             let files = Vec::from_iter([input].into_iter().chain(news.map(AsFd::as_fd)));
-            self.wait(&files, self.chores_due().min(look_due))?;
+            self.wait(&files, self.periodic_work_due().min(look_due))?;
         }
     }
 
@@ -190,40 +191,46 @@ impl Direct {
             self.change(|| Ok(()))?;
         }
         while self.landed.get() == 0 || self.scrolls() {
-            let is_unseen = self.scrolls() && self.desk.borrow().view.settings.power != Power::On;
+            let is_unseen =
+                self.scrolls() && self.shared.borrow().committed.settings.power != Power::On;
             if !is_unseen {
-                self.wait(&[], self.chores_due())?;
+                self.wait(&[], self.periodic_work_due())?;
             }
-            self.change(|| self.order(Order::Rest { all: is_unseen }).map(drop))?;
+            self.change(|| {
+                self.request(Request::StopScrolling { all: is_unseen })
+                    .map(drop)
+            })?;
         }
         Ok(())
     }
 
     /// Runs `store`, which sets the pace. If that starts or stops scrolling, each text that is too
     /// long is drawn at rest: the engine knows only of those that this command scrolls.
-    pub fn change_pace(&self, store: impl FnOnce() -> Result<()>) -> Result<()> {
-        let is_moving = || self.desk.borrow().view.scroll_step_ms() != 0;
+    pub fn change_scroll_step(&self, store: impl FnOnce() -> Result<()>) -> Result<()> {
+        let is_moving = || self.shared.borrow().committed.scroll_step_ms() != 0;
         self.change(|| {
             let was_moving = is_moving();
             store()?;
             if is_moving() != was_moving {
-                self.draw_long_texts_at_rest(|_| true);
-                self.order(Order::Flush)?;
+                self.draw_long_texts_stopped(|_| true);
+                self.request(Request::Flush)?;
             }
             Ok(())
         })
     }
 
     /// Draws at rest each text that is too long, on the fields whose digits are `is_meant`.
-    fn draw_long_texts_at_rest(&self, is_meant: impl Fn(&[Digit]) -> bool) {
-        let (layout, desk) = (&self.site.glass.layout, &mut *self.desk.borrow_mut());
-        let (fields, picture) = (&desk.view.fields, &mut desk.view.picture);
+    fn draw_long_texts_stopped(&self, is_meant: impl Fn(&[Digit]) -> bool) {
+        let (layout, shared) = (&self.config.glass.layout, &mut *self.shared.borrow_mut());
+        let (fields, picture) = (&shared.committed.fields, &mut shared.committed.picture);
         for (index, (field, digits)) in fields.iter().zip(layout.fields()).enumerate() {
             let line = field.text.line(layout, index).unwrap_or_default();
-            if !line.is_empty() && is_meant(digits) && text::fit(line, digits, &desk.font).is_none()
+            if !line.is_empty()
+                && is_meant(digits)
+                && text::fit(line, digits, &shared.font).is_none()
             {
                 let mut rest = Patch::default();
-                text::draw_at_rest(digits, &desk.font, line, &mut rest);
+                text::draw_stopped(digits, &shared.font, line, &mut rest);
                 picture.draw(&rest);
             }
         }
@@ -233,26 +240,26 @@ impl Direct {
     pub fn take_snapshot(&self) -> Result<Snapshot> {
         // After a turn there is a record, and what dead commands have left is put in order.
         self.change(|| Ok(()))?;
-        Store::lock(&self.site)?.snapshot(&self.site)
+        Store::lock(&self.config)?.snapshot(&self.config)
     }
 
     /// Stores `snapshot` before it is sent, so that the next command sends it if this one cannot.
     pub fn restore(&self, snapshot: &Snapshot) -> Result<()> {
-        Store::lock(&self.site)?.restore(&self.site, snapshot)?;
+        Store::lock(&self.config)?.restore(&self.config, snapshot)?;
         self.change(|| Ok(()))
     }
 
     /// Whether this command has had the lines, and their controllers are still there.
     pub fn is_in_reach(&self) -> bool {
-        let mut pins = self.site.wiring.iter().flat_map(|wiring| wiring.all());
+        let mut pins = self.config.wiring.iter().flat_map(|wiring| wiring.all());
         self.has_claimed.get() && pins.all(|pin| pin.controller.exists())
     }
 
     /// Scrolls this command's texts again that `selftest` or `map` has taken away and put back.
     fn resume_texts(&self) -> Result<()> {
         self.returned.take().into_iter().try_for_each(|index| {
-            let text = self.desk.borrow().view.fields[index].text.clone();
-            self.order(Order::Text(text)).map(drop)
+            let text = self.shared.borrow().committed.fields[index].text.clone();
+            self.request(Request::Text(text)).map(drop)
         })
     }
 
@@ -264,13 +271,14 @@ impl Direct {
     }
 
     fn scrolls(&self) -> bool {
-        let view = &self.desk.borrow().view;
+        let committed = &self.shared.borrow().committed;
         let has_returned = !self.returned.borrow().is_empty();
-        view.scroll_step_ms() != 0 && (has_returned || view.fields.iter().any(Field::scrolls))
+        committed.scroll_step_ms() != 0
+            && (has_returned || committed.fields.iter().any(Field::scrolls))
     }
 
-    fn chores_due(&self) -> u64 {
-        let (pass, step) = self.desk.borrow().chores_due();
+    fn periodic_work_due(&self) -> u64 {
+        let (pass, step) = self.shared.borrow().periodic_work_due();
         if self.landed.get() == 0 || self.owes_turn.get() || !self.returned.borrow().is_empty() {
             NOW
         } else {
@@ -280,21 +288,21 @@ impl Direct {
 
     /// Returns what [`Store::load`] does. If nothing is stored, the desk is as after probe.
     fn load(&self, store: &Store) -> Result<Option<bool>> {
-        let (glass, now) = (&self.site.glass, self.now());
+        let (glass, now) = (&self.config.glass, self.now());
         let is_sure = store.load(
-            &self.site,
+            &self.config,
             self.attended.get(),
-            &mut self.desk.borrow_mut(),
+            &mut self.shared.borrow_mut(),
             now,
         )?;
-        let mut returned = store.scrolled_by_me(&self.site);
+        let mut returned = store.scrolled_by_me(&self.config);
         returned.retain(|index| {
-            let field = &self.desk.borrow().view.fields[*index];
+            let field = &self.shared.borrow().committed.fields[*index];
             field.blink.has_text && !field.scrolls()
         });
         self.returned.replace(returned);
         if is_sure.is_none() {
-            self.desk.replace(blank_desk(&self.site, now)?);
+            self.shared.replace(blank_shared_state(&self.config, now)?);
             let lit = glass.icons.iter().filter(|icon| icon.is_on);
             let (message, lit) = (glass.message.as_deref(), lit.map(|icon| &*icon.elements));
             self.engine.borrow_mut().preset(self, message, lit)?;
@@ -304,24 +312,24 @@ impl Direct {
 
     /// Returns when it is to end.
     fn begin_turn(&self) -> Result<u64> {
-        let store = Store::lock(&self.site)?;
+        let store = Store::lock(&self.config)?;
         signal::catch()?;
         let is_sure = self.load(&store)?;
-        let mut desk = self.desk.borrow_mut();
+        let mut shared = self.shared.borrow_mut();
         let left = match is_sure.map(|is_sure| is_sure && self.landed.get() > 0) {
             None => None,
             // There is no pass in standby, but there a start from scratch does not show.
-            Some(false) if desk.view.settings.power == Power::Standby => None,
+            Some(false) if shared.committed.settings.power == Power::Standby => None,
             Some(false) => {
-                desk.refresh_now();
-                Some(desk.view.content())
+                shared.refresh_now();
+                Some(shared.committed.content())
             }
-            Some(true) => Some(desk.view.content()),
+            Some(true) => Some(shared.committed.content()),
         };
-        if store.is_outdated(&self.site) {
-            desk.view.settings.drive = self.site.description.settings.drive;
+        if store.is_outdated(&self.config) {
+            shared.committed.settings.drive = self.config.description.settings.drive;
         }
-        drop(desk);
+        drop(shared);
         self.engine.borrow_mut().take_over(self, left);
         let ends = after_ms(self.now(), LONGEST_TURN_MS);
         self.turn.replace(Some(Turn {
@@ -337,7 +345,8 @@ impl Direct {
     fn go_back(&self) {
         if let Some(turn) = &mut *self.turn.borrow_mut() {
             turn.is_sure = None;
-            let undone = (self.load(&turn.store)).and_then(|_| self.run(turn, Order::Flush, false));
+            let undone =
+                (self.load(&turn.store)).and_then(|_| self.run(turn, Request::Flush, false));
             self.is_half_done.set(undone.is_err());
         }
     }
@@ -353,30 +362,30 @@ impl Direct {
                 is_sure: Some(is_sure),
                 ..
             }) => store.save(
-                &self.site,
+                &self.config,
                 self.attended.get(),
                 self.is_beeping.get(),
-                &self.desk.borrow(),
+                &self.shared.borrow(),
                 *is_sure,
             ),
             _ => Ok(()),
         };
-        let excuse = self.engine.borrow().excuse();
-        if let Some(excuse) = excuse.filter(|_| !self.has_warned.replace(true)) {
-            complain(&excuse.to_string());
+        let timing_warning = self.engine.borrow().timing_warning();
+        if let Some(timing_warning) = timing_warning.filter(|_| !self.has_warned.replace(true)) {
+            complain(&timing_warning.to_string());
         }
         saved
     }
 
     /// Runs the engine until `order` is over. One that needs no frame claims no line.
-    fn run(&self, turn: &mut Turn, order: Order<Rc<[u8]>>, heeds_signals: bool) -> Answer<Self> {
+    fn run(&self, turn: &mut Turn, request: Request<Rc<[u8]>>, heeds_signals: bool) -> Reply<Self> {
         let (mut engine, mut wires) = (self.engine.borrow_mut(), self.wires.borrow_mut());
-        let ticket = self.desk.borrow_mut().post(order, self.now())?;
+        let id = self.shared.borrow_mut().submit(request, self.now())?;
         loop {
             let now = self.now();
             let next = engine.poll(self, now, NEVER);
-            if let Wait::Over(answer) = self.desk.borrow_mut().collect(ticket, now) {
-                return answer;
+            if let RequestStatus::Done(reply) = self.shared.borrow_mut().status(id, now) {
+                return reply;
             }
             let went_on = match next {
                 Next::Send => self.claim(turn, wires.pins()).and_then(|()| {
@@ -392,7 +401,7 @@ impl Direct {
                 }
             };
             if let Err(error) = went_on {
-                return self.desk.borrow_mut().withdraw(ticket, || error);
+                return self.shared.borrow_mut().cancel(id, || error);
             }
         }
     }
@@ -400,7 +409,7 @@ impl Direct {
     fn claim(&self, turn: &mut Turn, pins: Option<&mut Pins>) -> Result<()> {
         if !turn.is_claimed {
             pins.map_or(Ok(()), Pins::claim)?;
-            turn.store.doubt(&self.site)?;
+            turn.store.doubt(&self.config)?;
             turn.is_claimed = true;
             self.has_claimed.set(true);
         }
@@ -416,7 +425,8 @@ impl Drop for Direct {
         let _ = self.end_turn();
         let is_moving = self.attended.take().is_some() || self.scrolls();
         if is_moving && self.landed.get() > 0 || self.is_half_done.get() {
-            let rest = || self.change(|| self.order(Order::Rest { all: true }).map(drop));
+            let rest =
+                || self.change(|| self.request(Request::StopScrolling { all: true }).map(drop));
             let _ = cleanup::run(|| self.is_in_reach(), rest);
         }
     }
@@ -424,11 +434,11 @@ impl Drop for Direct {
 
 impl Host for Direct {
     fn description(&self) -> &Description {
-        &self.site.description
+        &self.config.description
     }
 
     fn layout(&self) -> &Layout {
-        &self.site.glass.layout
+        &self.config.glass.layout
     }
 
     fn now(&self) -> u64 {
@@ -436,30 +446,30 @@ impl Host for Direct {
     }
 
     /// Writer and engine take turns in one thread, so neither needs to be called.
-    fn desk<R>(&self, action: impl FnOnce(&mut Desk<Self>) -> R) -> R {
-        action(&mut self.desk.borrow_mut())
+    fn with_shared<R>(&self, action: impl FnOnce(&mut SharedState<Self>) -> R) -> R {
+        action(&mut self.shared.borrow_mut())
     }
 
     /// Only within [`Self::change`].
-    fn order(&self, order: Order<Rc<[u8]>>) -> Answer<Self> {
+    fn request(&self, request: Request<Rc<[u8]>>) -> Reply<Self> {
         let mut turn = self.turn.borrow_mut();
         let turn = turn
             .as_mut()
             .ok_or_else(|| Self::refuse(Refusal::Stopped))?;
         signal::check()?;
-        let patch = match &order {
-            Order::Write(patch) if self.site.glass.names.is_empty() => Some(patch.clone()),
+        let patch = match &request {
+            Request::Write(patch) if self.config.glass.names.is_empty() => Some(patch.clone()),
             // The engine leaves no part of a number that it scrolls, but another command may scroll it.
-            Order::Write(patch) if self.desk.borrow().view.scroll_step_ms() != 0 => {
-                self.draw_long_texts_at_rest(|digits| {
+            Request::Write(patch) if self.shared.borrow().committed.scroll_step_ms() != 0 => {
+                self.draw_long_texts_stopped(|digits| {
                     elements(digits).any(|each| patch.covers(each))
                 });
                 None
             }
             _ => None,
         };
-        let answer = self.run(turn, order, true);
-        if answer.is_ok() {
+        let reply = self.run(turn, request, true);
+        if reply.is_ok() {
             if let Some(patch) = &patch {
                 turn.store.note_write(patch);
             }
@@ -467,15 +477,15 @@ impl Host for Direct {
             self.is_half_done.set(false);
             self.landed.set(self.landed.get() + 1);
         } else if turn.is_claimed {
-            let is_undone = self.run(turn, Order::Flush, false).is_ok();
+            let is_undone = self.run(turn, Request::Flush, false).is_ok();
             self.is_half_done
-                .set(!is_undone && self.desk.borrow().counters.clocks > 0);
+                .set(!is_undone && self.shared.borrow().counters.clocks > 0);
             turn.is_sure = (is_undone || turn.is_sure.is_some()).then_some(false);
         }
-        match self.site.wiring {
+        match self.config.wiring {
             // A chip that is not there has lost nothing.
-            None => Ok(answer?.map(|_| self.desk.borrow().view.picture.ram())),
-            Some(_) => answer,
+            None => Ok(reply?.map(|_| self.shared.borrow().committed.picture.ram())),
+            Some(_) => reply,
         }
     }
 }
@@ -520,7 +530,7 @@ fn now() -> u64 {
     time.tv_sec() as u64 * 1_000_000_000 + time.tv_nsec() as u64
 }
 
-fn blank_desk(site: &Site, now: u64) -> Result<Desk<Direct>> {
-    let (layout, settings) = (&site.glass.layout, site.description.settings);
-    Desk::build(layout, settings, &default_font(), now, |desk| desk)
+fn blank_shared_state(config: &DisplayConfig, now: u64) -> Result<SharedState<Direct>> {
+    let (layout, settings) = (&config.glass.layout, config.description.settings);
+    SharedState::build(layout, settings, &default_font(), now, |shared| shared)
 }

@@ -15,7 +15,7 @@ pub use host::Direct;
 
 use crate::cli::Route;
 use anyhow::{bail, ensure, Result};
-use config::Site;
+use config::DisplayConfig;
 
 /// Whether the devicetree has a node for a display.
 pub fn is_described() -> bool {
@@ -24,15 +24,15 @@ pub fn is_described() -> bool {
 
 /// The display of `--gpio` or `--virtual`, or else those of the devicetree that no driver holds.
 pub fn displays(route: &Route) -> Result<Vec<Direct>> {
-    let sites = match route.describes_display() {
-        true => vec![Site::from_flags(route)?],
+    let configs = match route.describes_display() {
+        true => vec![DisplayConfig::from_flags(route)?],
         false => described(route.device.as_deref())?,
     };
-    sites.into_iter().map(Direct::new).collect()
+    configs.into_iter().map(Direct::new).collect()
 }
 
 /// A node that is unsound matters only if it may be the `wanted` one.
-fn described(wanted: Option<&str>) -> Result<Vec<Site>> {
+fn described(wanted: Option<&str>) -> Result<Vec<DisplayConfig>> {
     let mut devices = tree::devices();
     ensure!(
         !devices.is_empty(),
@@ -40,27 +40,28 @@ fn described(wanted: Option<&str>) -> Result<Vec<Site>> {
     );
     let count = devices.len();
     devices.retain(|device| !device.join("driver").exists());
-    let (mut sites, mut fault) = (Vec::new(), None);
-    for site in devices
+    let (mut configs, mut fault) = (Vec::new(), None);
+    for config in devices
         .iter()
-        .map(|device| tree::sites(device))
+        .map(|device| tree::configs(device))
         .collect::<Result<Vec<_>>>()?
         .into_iter()
         .flatten()
     {
-        match site {
-            Ok(site) => sites.push(site),
+        match config {
+            Ok(config) => configs.push(config),
             Err(error) => fault = fault.or(Some(error)),
         }
     }
-    sites.sort_by_key(|site| site.description.label.to_string());
-    let is_found = |site: &Site| wanted.is_none_or(|label| *label == *site.description.label);
-    match (sites.iter().any(is_found), fault) {
+    configs.sort_by_key(|config| config.description.label.to_string());
+    let is_found =
+        |config: &DisplayConfig| wanted.is_none_or(|label| *label == *config.description.label);
+    match (configs.iter().any(is_found), fault) {
         (false, Some(fault)) => Err(fault),
         (false, None) if devices.len() < count => {
             bail!("the lines are in use by the ht162x module; leave out --direct")
         }
-        _ if sites.is_empty() => bail!("the devicetree has a bus, but no display on it"),
-        _ => Ok(sites),
+        _ if configs.is_empty() => bail!("the devicetree has a bus, but no display on it"),
+        _ => Ok(configs),
     }
 }

@@ -2,7 +2,7 @@
 
 //! Where the state of a bus is kept, and who may open it.
 
-use super::config::Site;
+use super::config::DisplayConfig;
 use crate::controllers;
 use anyhow::{anyhow, ensure, Result};
 use nix::{fcntl::OFlag, unistd::geteuid};
@@ -18,9 +18,9 @@ use std::{
 const DIRECTORIES: [&str; 4] = ["/run/lock/ht162x", "/run/lock", "/run", "/var/lock"];
 
 /// The file for `site`, which is made if there is none.
-pub fn open(site: &Site) -> Result<(PathBuf, File)> {
+pub fn open(config: &DisplayConfig) -> Result<(PathBuf, File)> {
     let me = geteuid().as_raw();
-    let path = match &site.wiring {
+    let path = match &config.wiring {
         Some(wiring) => {
             controllers::check_permission(&wiring.wr.controller)?;
             let name = format!("ht162x-{}", wiring.wr.name());
@@ -33,11 +33,11 @@ pub fn open(site: &Site) -> Result<(PathBuf, File)> {
                 None => chosen("XDG_RUNTIME_DIR")?,
                 named => named,
             };
-            let name = format!("ht162x-virtual-{me}-{}", site.description.label);
+            let name = format!("ht162x-virtual-{me}-{}", config.description.label);
             directory.unwrap_or_else(env::temp_dir).join(name)
         }
     };
-    let controller = site.wiring.as_ref().map(|wiring| &*wiring.wr.controller);
+    let controller = config.wiring.as_ref().map(|wiring| &*wiring.wr.controller);
     let file = open_or_make(&path, controller).map_err(|error| {
         let remedy = match error.kind() {
             ErrorKind::ReadOnlyFilesystem => {

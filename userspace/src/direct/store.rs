@@ -3,7 +3,7 @@
 //! What the displays of a bus show, kept between commands in a file that is also the bus's lock.
 
 use super::{
-    config::Site,
+    config::DisplayConfig,
     lock::{Lock, ME},
     state_file,
 };
@@ -15,7 +15,7 @@ use crate::{
             ram::{Patch, Ram},
             settings::{Change, Settings},
         },
-        engine::{parse, Blink, Desk, Field, Storage, Text},
+        engine::{parse, Blink, Field, SharedState, Storage, Text},
         glass::{
             digit::{elements, Digit},
             picture::Picture,
@@ -118,9 +118,9 @@ fn drive(settings: &Settings) -> [u32; 2] {
 }
 
 /// A digest of where the digits and icons are, whatever their names. `None` with `--chip` alone.
-fn layout(site: &Site) -> Option<u32> {
-    let digits = site.glass.layout.fields().flat_map(elements);
-    let icons = site
+fn layout(config: &DisplayConfig) -> Option<u32> {
+    let digits = config.glass.layout.fields().flat_map(elements);
+    let icons = config
         .glass
         .icons
         .iter()
@@ -139,8 +139,8 @@ fn damaged(path: &Path) -> Error {
 }
 
 impl Store {
-    pub fn lock(site: &Site) -> Result<Self> {
-        let (path, file) = state_file::open(site)?;
+    pub fn lock(config: &DisplayConfig) -> Result<Self> {
+        let (path, file) = state_file::open(config)?;
         let fail = |error: io::Error| anyhow!("{}: {error}", path.display());
         let lock = Lock::take(file).map_err(|error| anyhow!("{}: {error}", path.display()))?;
         let mut line = Vec::new();
@@ -151,7 +151,7 @@ impl Store {
             true => BTreeMap::new(),
             false => serde_json::from_slice(&line).map_err(|_| damaged(&path))?,
         };
-        let named = records.get(&key(site)).into_iter().flat_map(|record| {
+        let named = records.get(&key(config)).into_iter().flat_map(|record| {
             let lines = record.text.fields.values();
             (lines.flat_map(|line| [line.writer, line.blink.attendant])).chain([record.beeper])
         });
@@ -168,37 +168,39 @@ impl Store {
     /// glass has not been driven since the system started. This process blinks the field `attended`.
     pub fn load(
         &self,
-        site: &Site,
+        config: &DisplayConfig,
         attended: Option<usize>,
-        desk: &mut Desk<impl Storage<Message = Rc<[u8]>>>,
+        shared: &mut SharedState<impl Storage<Message = Rc<[u8]>>>,
         now: u64,
     ) -> Result<Option<bool>> {
         let loaded = self
-            .record(site)
-            .map(|record| record.load(site, attended, &self.others, desk, now));
+            .record(config)
+            .map(|record| record.load(config, attended, &self.others, shared, now));
         loaded.transpose().map_err(|_| damaged(&self.path))
     }
 
     /// The indices of the fields whose stored text this command is to scroll; none at a pace of 0.
-    pub fn scrolled_by_me(&self, site: &Site) -> Vec<usize> {
+    pub fn scrolled_by_me(&self, config: &DisplayConfig) -> Vec<usize> {
         let is_mine = |name: &String| {
-            let record = self.record(site).filter(|old| old.text.scroll_step_ms != 0);
+            let record = self
+                .record(config)
+                .filter(|old| old.text.scroll_step_ms != 0);
             let line = record.and_then(|old| old.text.fields.get(name));
             line.is_some_and(|line| line.writer == *ME)
         };
-        let names = site.glass.names.iter().enumerate();
+        let names = config.glass.names.iter().enumerate();
         Vec::from_iter(names.filter_map(|(index, name)| is_mine(name).then_some(index)))
     }
 
-    pub fn snapshot(&self, site: &Site) -> Result<Snapshot> {
-        let record = self.record(site).ok_or_else(|| damaged(&self.path))?;
+    pub fn snapshot(&self, config: &DisplayConfig) -> Result<Snapshot> {
+        let record = self.record(config).ok_or_else(|| damaged(&self.path))?;
         Ok(Snapshot(record.clone()))
     }
 
     /// Stores the picture, the texts and the state of `snapshot`. The other settings stay as others
     /// may have changed them since.
-    pub fn restore(&mut self, site: &Site, Snapshot(old): &Snapshot) -> Result<()> {
-        let mut record = self.record(site).unwrap_or(old).clone();
+    pub fn restore(&mut self, config: &DisplayConfig, Snapshot(old): &Snapshot) -> Result<()> {
+        let mut record = self.record(config).unwrap_or(old).clone();
         (record.drawn, record.held) = (old.drawn.clone(), old.held.clone());
         (record.state, record.is_sure) = (old.state.clone(), false);
         record.text.whole = old.text.whole.clone();
@@ -207,7 +209,7 @@ impl Store {
             let old = old.text.fields.get(name).cloned().unwrap_or_default();
             (line.line, line.writer) = (old.line, old.writer);
         }
-        self.records.insert(key(site), record);
+        self.records.insert(key(config), record);
         self.write(0)
     }
 
@@ -219,14 +221,14 @@ impl Store {
     }
 
     /// Whether the display is now described with another bias or duty.
-    pub fn is_outdated(&self, site: &Site) -> bool {
-        (self.record(site))
-            .is_some_and(|record| record.described != drive(&site.description.settings))
+    pub fn is_outdated(&self, config: &DisplayConfig) -> bool {
+        (self.record(config))
+            .is_some_and(|record| record.described != drive(&config.description.settings))
     }
 
     /// Notes that the chip may not hold what is stored, and makes sure that there is room to save.
-    pub fn doubt(&mut self, site: &Site) -> Result<()> {
-        if let Some(record) = self.records.get_mut(&key(site)) {
+    pub fn doubt(&mut self, config: &DisplayConfig) -> Result<()> {
+        if let Some(record) = self.records.get_mut(&key(config)) {
             record.is_sure = false;
         }
         // Cleaning up adds no text, and has to work on a disk that has filled up meanwhile.
@@ -240,17 +242,17 @@ impl Store {
 
     pub fn save(
         &mut self,
-        site: &Site,
+        config: &DisplayConfig,
         attended: Option<usize>,
         is_beeping: bool,
-        desk: &Desk<impl Storage<Message = Rc<[u8]>>>,
+        shared: &SharedState<impl Storage<Message = Rc<[u8]>>>,
         is_sure: bool,
     ) -> Result<()> {
-        let (chip, view) = (site.description.chip, &desk.view);
-        let before = self.records.remove(&key(site));
-        let before = before.filter(|record| record.is_of(site));
-        let layout = layout(site).or(before.as_ref().and_then(|record| record.layout));
-        let tone = view.settings.tone as u32;
+        let (chip, committed) = (config.description.chip, &shared.committed);
+        let before = self.records.remove(&key(config));
+        let before = before.filter(|record| record.is_of(config));
+        let layout = layout(config).or(before.as_ref().and_then(|record| record.layout));
+        let tone = committed.settings.tone as u32;
         let beeper = match &before {
             _ if tone == 0 => 0,
             _ if is_beeping => *ME,
@@ -258,9 +260,9 @@ impl Store {
             _ => 0,
         };
         let overwritten = (before.as_ref())
-            .filter(|old| view.fields.is_empty() && !old.text.fields.is_empty())
+            .filter(|old| committed.fields.is_empty() && !old.text.fields.is_empty())
             .and_then(|old| {
-                let mut bits = old.overwritten(site);
+                let mut bits = old.overwritten(config);
                 let covered = chips::elements(chip).filter(|each| self.written.covers(*each));
                 covered.for_each(|each| bits.set(each, true));
                 (bits != Ram::default()).then(|| bits.hex(chip).to_string())
@@ -268,10 +270,16 @@ impl Store {
         let (mut fields, mut whole) =
             before.map_or_else(Default::default, |old| (old.text.fields, old.text.whole));
         // With `--chip` alone, the text is left to those who know the glass.
-        if !view.fields.is_empty() {
+        if !committed.fields.is_empty() {
             let mut before = std::mem::take(&mut fields);
-            for (index, (name, field)) in site.glass.names.iter().zip(&*view.fields).enumerate() {
-                let line = field.text.line(&site.glass.layout, index);
+            for (index, (name, field)) in config
+                .glass
+                .names
+                .iter()
+                .zip(&*committed.fields)
+                .enumerate()
+            {
+                let line = field.text.line(&config.glass.layout, index);
                 let (line, old) = (line.unwrap_or_default().to_vec(), before.remove(name));
                 let blink = Blinking {
                     ms: field.blink.ms,
@@ -288,7 +296,9 @@ impl Store {
                         old.writer
                     }
                     Some(old)
-                        if old.line == line && old.writer == *ME && view.scroll_step_ms() == 0 =>
+                        if old.line == line
+                            && old.writer == *ME
+                            && committed.scroll_step_ms() == 0 =>
                     {
                         *ME
                     }
@@ -303,42 +313,42 @@ impl Store {
                     },
                 );
             }
-            whole = view.whole_message().map(|message| message.to_vec());
+            whole = committed.whole_message().map(|message| message.to_vec());
         }
         let record = Record {
             chip: chip.name.into(),
             layout,
-            described: drive(&site.description.settings),
-            drive: drive(&view.settings),
-            state: view.settings.power.name().into(),
+            described: drive(&config.description.settings),
+            drive: drive(&committed.settings),
+            state: committed.settings.power.name().into(),
             tone,
             beeper,
-            drawn: view.picture.drawn.hex(chip).to_string(),
-            held: view.picture.held.hex(chip).to_string(),
+            drawn: committed.picture.drawn.hex(chip).to_string(),
+            held: committed.picture.held.hex(chip).to_string(),
             text: Texts {
                 fields,
                 whole,
                 overwritten,
-                scroll_step_ms: view.scroll_step_ms(),
+                scroll_step_ms: committed.scroll_step_ms(),
                 maps: MAPS
                     .into_iter()
-                    .filter(|(_, kind)| desk.font.map(*kind) != default_font().map(*kind))
-                    .map(|(name, kind)| (name.into(), desk.font.map(kind).into()))
+                    .filter(|(_, kind)| shared.font.map(*kind) != default_font().map(*kind))
+                    .map(|(name, kind)| (name.into(), shared.font.map(kind).into()))
                     .collect(),
             },
-            refresh_ms: desk.refresh_ms(),
+            refresh_ms: shared.refresh_ms(),
             is_sure,
         };
-        if attended.is_some() || is_beeping || view.fields.iter().any(Field::scrolls) {
+        if attended.is_some() || is_beeping || committed.fields.iter().any(Field::scrolls) {
             self.lock.sign();
         }
-        self.records.insert(key(site), record);
+        self.records.insert(key(config), record);
         self.write(0)
     }
 
-    fn record(&self, site: &Site) -> Option<&Record> {
-        let record = self.records.get(&key(site));
-        record.filter(|record| record.is_of(site))
+    fn record(&self, config: &DisplayConfig) -> Option<&Record> {
+        let record = self.records.get(&key(config));
+        record.filter(|record| record.is_of(config))
     }
 
     /// One write, into space that is there, so that neither a kill nor a full disk tears the line.
@@ -360,14 +370,15 @@ impl Store {
 
 impl Record {
     /// The bits of other glass would light anything on this.
-    fn is_of(&self, site: &Site) -> bool {
-        let layouts = self.layout.zip(layout(site));
-        self.chip == site.description.chip.name && layouts.is_none_or(|(old, new)| old == new)
+    fn is_of(&self, config: &DisplayConfig) -> bool {
+        let layouts = self.layout.zip(layout(config));
+        self.chip == config.description.chip.name && layouts.is_none_or(|(old, new)| old == new)
     }
 
-    fn overwritten(&self, site: &Site) -> Ram {
+    fn overwritten(&self, config: &DisplayConfig) -> Ram {
         let hex = self.text.overwritten.as_deref().unwrap_or_default();
-        parse::ram(site.description.chip, hex.as_bytes()).map_or_else(|_| Ram::default(), Ram::from)
+        parse::ram(config.description.chip, hex.as_bytes())
+            .map_or_else(|_| Ram::default(), Ram::from)
     }
 
     /// A text that this process scrolls stays where it is, unless another has written its field.
@@ -375,41 +386,41 @@ impl Record {
     /// command ends.
     fn load(
         &self,
-        site: &Site,
+        config: &DisplayConfig,
         attended: Option<usize>,
         others: &[u32],
-        desk: &mut Desk<impl Storage<Message = Rc<[u8]>>>,
+        shared: &mut SharedState<impl Storage<Message = Rc<[u8]>>>,
         now: u64,
     ) -> Result<bool, Refusal> {
-        let (description, view) = (&site.description, &mut desk.view);
+        let (description, committed) = (&config.description, &mut shared.committed);
         let image = |hex: &str| parse::ram(description.chip, hex.as_bytes()).map(Ram::from);
         let is_abandoned = ![0, *ME].contains(&self.beeper) && !others.contains(&self.beeper);
         let tone = if is_abandoned { 0 } else { self.tone };
-        view.settings = description.settings;
+        committed.settings = description.settings;
         for change in [
             Change::Bias(self.drive[0]),
             Change::Duty(self.drive[1]),
             Change::Power(parse::power(self.state.as_bytes())?),
             Change::Tone(parse::tone(tone.to_string().as_bytes())?),
         ] {
-            view.settings = view.settings.with(description.chip, change)?;
+            committed.settings = committed.settings.with(description.chip, change)?;
         }
-        view.picture = Picture {
+        committed.picture = Picture {
             drawn: image(&self.drawn)?,
             held: image(&self.held)?,
             dark: Ram::default(),
         };
-        desk.font = default_font();
+        shared.font = default_font();
         for (name, kind) in MAPS {
             if let Some(map) = self.text.maps.get(name) {
-                desk.font.set_map(kind, map)?;
+                shared.font.set_map(kind, map)?;
             }
         }
         let (mut was_dark, mut rests) = (Vec::new(), Patch::default());
-        let (blank, overwritten) = (Line::default(), self.overwritten(site));
+        let (blank, overwritten) = (Line::default(), self.overwritten(config));
         let has_text = |digits: &[Digit]| !elements(digits).any(|each| overwritten.get(each));
-        let whole = (self.text.whole.as_deref()).filter(|_| has_text(site.glass.layout.digits()));
-        let fields = site.glass.fields().zip(&mut *view.fields);
+        let whole = (self.text.whole.as_deref()).filter(|_| has_text(config.glass.layout.digits()));
+        let fields = config.glass.fields().zip(&mut *committed.fields);
         for (index, ((name, digits), field)) in fields.enumerate() {
             let Line {
                 line,
@@ -419,7 +430,7 @@ impl Record {
             let is_kept = has_text(digits);
             if !is_kept
                 || *writer != *ME
-                || field.text.line(&site.glass.layout, index) != Some(line)
+                || field.text.line(&config.glass.layout, index) != Some(line)
             {
                 *field = Field::default();
             }
@@ -428,11 +439,11 @@ impl Record {
             if *writer != 0
                 && !goes_on
                 && self.text.scroll_step_ms != 0
-                && text::fit(line, digits, &desk.font).is_none()
+                && text::fit(line, digits, &shared.font).is_none()
             {
-                text::draw_at_rest(digits, &desk.font, line, &mut rests);
+                text::draw_stopped(digits, &shared.font, line, &mut rests);
                 for each in elements(digits).filter(|each| overwritten.get(*each)) {
-                    rests.set(each, view.picture.drawn.get(each));
+                    rests.set(each, committed.picture.drawn.get(each));
                 }
             }
             let line = if is_kept { line } else { &blank.line };
@@ -452,34 +463,34 @@ impl Record {
             };
             was_dark.push(matches!(blink.phase, Some((true, _))));
         }
-        let before = view.picture.drawn.clone();
-        view.picture.drawn.apply(&rests);
-        if view.scroll_step_ms() != self.text.scroll_step_ms {
-            view.set_pace(
-                &site.glass.layout,
-                &desk.font,
+        let before = committed.picture.drawn.clone();
+        committed.picture.drawn.apply(&rests);
+        if committed.scroll_step_ms() != self.text.scroll_step_ms {
+            committed.set_scroll_step(
+                &config.glass.layout,
+                &shared.font,
                 self.text.scroll_step_ms,
                 now,
             );
         }
-        view.settle_blinking(&site.glass.layout, now);
+        committed.settle_blinking(&config.glass.layout, now);
         let is_as_left = tone == self.tone
-            && view.picture.drawn == before
-            && view
+            && committed.picture.drawn == before
+            && committed
                 .fields
                 .iter()
                 .map(|field| field.blink.is_dark())
                 .eq(was_dark);
-        if desk.refresh_ms() != self.refresh_ms {
-            desk.plan_refresh(self.refresh_ms, now);
+        if shared.refresh_ms() != self.refresh_ms {
+            shared.plan_refresh(self.refresh_ms, now);
         }
         Ok(self.is_sure && is_as_left)
     }
 }
 
-fn key(site: &Site) -> String {
-    let wiring = site.wiring.as_ref();
+fn key(config: &DisplayConfig) -> String {
+    let wiring = config.wiring.as_ref();
     wiring.map_or("virtual".into(), |wiring| {
-        wiring.cs[site.description.cs].name()
+        wiring.cs[config.description.cs].name()
     })
 }

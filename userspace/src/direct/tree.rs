@@ -3,7 +3,7 @@
 //! The displays that the live devicetree describes.
 
 use super::{
-    config::Site,
+    config::DisplayConfig,
     pins::{Pin, Wiring},
 };
 use crate::{
@@ -31,23 +31,23 @@ pub fn devices() -> Vec<PathBuf> {
 }
 
 /// The displays of `device`, each checked as probe would check it.
-pub fn sites(device: &Path) -> Result<Vec<Result<Site>>> {
+pub fn configs(device: &Path) -> Result<Vec<Result<DisplayConfig>>> {
     let path = fs::canonicalize(device.join("of_node"))?;
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let node = Node::read(&path)?;
     if !node.strings("compatible").any(|name| name == chips::BUS) {
-        return Ok(vec![site(&node, &name, &node, Lines::Own)]);
+        return Ok(vec![config(&node, &name, &node, Lines::Own)]);
     }
     let lines = Lines::OfParent {
         has_rd: node.cells("rd-gpios").is_some(),
     };
     let children = node.children().filter(|(_, child)| child.is_enabled());
     Ok(children
-        .map(|(name, child)| site(child, name, &node, lines))
+        .map(|(name, child)| config(child, name, &node, lines))
         .collect())
 }
 
-fn site(node: &Node, name: &str, bus: &Node, lines: Lines) -> Result<Site> {
+fn config(node: &Node, name: &str, bus: &Node, lines: Lines) -> Result<DisplayConfig> {
     let read = || {
         let chip = chips::matching(node.strings("compatible"))
             .context("compatible: names no known chip")?;
@@ -69,7 +69,7 @@ fn site(node: &Node, name: &str, bus: &Node, lines: Lines) -> Result<Site> {
             "reg: cs-gpios has no line {}",
             description.cs
         );
-        Ok(Site {
+        Ok(DisplayConfig {
             description,
             glass,
             wiring: Some(wiring),
