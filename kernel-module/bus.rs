@@ -18,8 +18,9 @@ use crate::{
         thread::{Body, Policy, Scheduling, Thread},
         time,
     },
+    clock,
     devicetree::BusConfig,
-    logic::{time::NEVER, wire::frame::Wire},
+    logic::{time::Instant, wire::frame::Wire},
 };
 use kernel::{
     c_str,
@@ -27,6 +28,7 @@ use kernel::{
     new_mutex, new_spinlock,
     prelude::*,
     sync::{aref::ARef, Arc, Mutex, SpinLock},
+    time::Jiffies,
 };
 use power::PoweredWire;
 
@@ -43,7 +45,7 @@ const BOOSTED: Policy = Policy::Reserved {
 /// Whoever has frames for one chip.
 pub(crate) trait Client: Send + Sync + 'static {
     /// Sends at most one frame, and returns the time at which to be served again.
-    fn serve(&self, wire: &mut Wire<Pins>) -> u64;
+    fn serve(&self, wire: &mut Wire<Pins>) -> Instant;
 }
 
 #[pin_data]
@@ -82,7 +84,7 @@ impl<C: Client> Body for Worker<C> {
     /// The clients take turns, so none waits for more than a frame of each other one.
     fn run(&mut self) {
         let seen = self.state.bell.seen();
-        let mut next = NEVER;
+        let mut next = Instant::NEVER;
         for cs in 0.. {
             let mut wire = self.state.wire.lock();
             let Some(client) = self.state.clients.lock().get(cs).cloned() else {
@@ -92,9 +94,12 @@ impl<C: Client> Body for Worker<C> {
                 next = next.min(client.serve(&mut powered.wire));
             }
         }
-        let now = time::now_ns();
+        let now = clock::now();
         if next > now {
-            let timeout = Timeout::Ticks(time::jiffies_until(next, now));
+            let timeout = Timeout::Ticks(match next {
+                Instant::NEVER => Jiffies::MAX,
+                _ => time::jiffies_for((next - now).as_nanos()),
+            });
             // Only the order to stop is a signal to this thread.
             let _ = self.state.bell.wait(seen, timeout, Interruptible::Any);
         }

@@ -15,13 +15,14 @@ use crate::{
         segment_map, time,
     },
     bus::{Client, Handle, Pins},
+    clock,
     devicetree::{Config, Glass},
     logic::{
         chip::{ram::Element, settings::Tone},
         description::Description,
         engine::{Engine, Host, Next, Reply, Request, RequestStatus, SharedState},
         glass::layout::Layout,
-        time::{NEVER, NOW},
+        time::Instant,
         wire::frame::Wire,
     },
 };
@@ -109,14 +110,14 @@ impl Display {
         request: Request<Message>,
         interruptible: Interruptible,
     ) -> Reply<Self> {
-        let mut now = time::now_ns();
+        let mut now = clock::now();
         let id = self.with_shared(|shared| shared.submit(request, now))?;
         loop {
             let seen = self.replied.seen();
-            now = time::now_ns();
+            now = clock::now();
             let timeout = match self.with_shared(|shared| shared.status(id, now)) {
                 RequestStatus::Done(reply) => return reply,
-                RequestStatus::Waiting(limit) => Timeout::Nanoseconds(limit - now),
+                RequestStatus::Waiting(limit) => Timeout::Nanoseconds((limit - now).as_nanos()),
             };
             if let Err(error) = self.replied.wait(seen, timeout, interruptible) {
                 return self.with_shared(|shared| shared.cancel(id, || error));
@@ -154,8 +155,8 @@ impl Host for Display {
         &self.config.layout
     }
 
-    fn now(&self) -> u64 {
-        time::now_ns()
+    fn now(&self) -> Instant {
+        clock::now()
     }
 
     fn with_shared<R>(&self, action: impl FnOnce(&mut SharedState<Self>) -> R) -> R {
@@ -175,13 +176,13 @@ impl Host for Display {
 }
 
 impl Client for Display {
-    fn serve(&self, wire: &mut Wire<Pins>) -> u64 {
+    fn serve(&self, wire: &mut Wire<Pins>) -> Instant {
         // The bus must not wait for those who have the engine of a display that is off.
         let Some(mut engine) = self.engine.try_lock() else {
-            return NEVER;
+            return Instant::NEVER;
         };
         engine.review_overruns(wire);
-        if let Next::Sleep(time) = engine.poll(self, time::now_ns(), self.watchdog.deadline()) {
+        if let Next::Sleep(time) = engine.poll(self, clock::now(), self.watchdog.deadline()) {
             return time;
         }
         let warned = engine.timing_warning().as_ref().map(discriminant);
@@ -194,7 +195,7 @@ impl Client for Display {
         {
             dev_warn!(self.dev(), "{}\n", format_args!("{warning}"));
         }
-        NOW
+        Instant::PAST
     }
 }
 
@@ -205,7 +206,7 @@ fn new_shared_state(config: &Config) -> Result<KBox<SharedState<Display>>> {
         &config.layout,
         config.settings,
         &font,
-        time::now_ns(),
+        clock::now(),
         |shared| memory.write(shared),
     )
 }

@@ -25,6 +25,7 @@
 mod abstractions;
 mod binding;
 mod bus;
+mod clock;
 mod devicetree;
 mod display;
 mod interfaces;

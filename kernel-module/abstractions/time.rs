@@ -2,7 +2,6 @@
 
 //! The parts of timekeeping that the `kernel` crate leaves out.
 
-use crate::logic::time::NEVER;
 use kernel::{bindings, prelude::*, time::Jiffies};
 
 extern "C" {
@@ -40,13 +39,9 @@ pub(crate) fn whole_seconds(ns: u64) -> u32 {
     u32::try_from(ns >> 20).unwrap_or(u32::MAX) / 954
 }
 
-/// How long to sleep from `now` so as not to wake before `time`.
-pub(crate) fn jiffies_until(time: u64, now: u64) -> Jiffies {
-    // Thirteen days, which fit a `long` at any tick rate.
-    const LONGEST_NS: u64 = 1 << 50;
-    match time {
-        NEVER => Jiffies::MAX,
-        // SAFETY: The function is pure arithmetic.
-        _ => 1 + unsafe { bindings::nsecs_to_jiffies(time.saturating_sub(now).min(LONGEST_NS)) },
-    }
+/// How many ticks to sleep so as not to wake before `ns` have passed. A time of more than thirteen
+/// days, which fit a `long` at any tick rate, is cut to that.
+pub(crate) fn jiffies_for(ns: u64) -> Jiffies {
+    // SAFETY: The function is pure arithmetic.
+    1 + unsafe { bindings::nsecs_to_jiffies(ns.min(1 << 50)) }
 }

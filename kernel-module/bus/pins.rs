@@ -5,7 +5,10 @@
 use crate::{
     abstractions::{gpio::Gpio, platform::probe_error, time},
     devicetree::BusConfig,
-    logic::wire::port::{Attachment, Line, Port},
+    logic::{
+        time::{Delta, Instant},
+        wire::port::{Attachment, Line, Port},
+    },
 };
 use kernel::{c_str, device::Device, prelude::*};
 
@@ -78,13 +81,13 @@ impl Pins {
 impl Port for Pins {
     type Error = Error;
 
-    fn now(&mut self) -> u64 {
-        time::raw_ns()
+    fn now(&mut self) -> Instant {
+        Instant::from_nanos(time::raw_ns())
     }
 
     /// The kernel's delays may end a little early.
-    fn delay(&mut self, ns: u64, _tick: u64) -> Result {
-        time::spin(ns + ns / 16);
+    fn delay(&mut self, length: Delta, _tick: Delta) -> Result {
+        time::spin((length + (length >> 4)).as_nanos());
         Ok(())
     }
 

@@ -4,11 +4,12 @@
 //! lock is next taken.
 
 use crate::{
-    abstractions::time,
+    clock,
     devicetree::Config,
     logic::{
         chip::{ram::Element, settings::Tone, MAX_ADDRESSES},
         engine::{Deferred, SharedState, Storage},
+        time::Delta,
     },
 };
 use core::array;
@@ -88,7 +89,7 @@ impl Inbox {
                 }
             }
         }
-        shared.defer(&config.layout, &changes, time::now_ns(), 0);
+        shared.defer(&config.layout, &changes, clock::now(), Delta::ZERO);
     }
 
     /// The engine has picked up all that was delivered. If more has come since, it finds that when

@@ -4,23 +4,24 @@
 
 use super::Display;
 use crate::{
-    abstractions::{class::Member, event::Interruptible, platform::probe_error, time},
+    abstractions::{class::Member, event::Interruptible, platform::probe_error},
+    clock,
     logic::{
         engine::{Deferred, Host, Parked, Request},
-        time::{after_ms, NEVER},
+        time::{Delta, Instant},
     },
 };
 use kernel::{
     prelude::*,
     sync::Arc,
-    time::{delay::fsleep, Delta},
+    time::{self, delay::fsleep},
 };
 
-const POWER_ON_DELAY: Delta = Delta::from_millis(1);
+const POWER_ON_DELAY: time::Delta = time::Delta::from_millis(1);
 
 /// For how long, and how often, parking is tried. The system is waiting for it.
-const PARKING_MS: u32 = 5000;
-const PARKING_PAUSE: Delta = Delta::from_millis(10);
+const PARKING_LIMIT: Delta = Delta::from_millis(5000);
+const PARKING_PAUSE: time::Delta = time::Delta::from_millis(10);
 
 /// A started display. Dropping this leaves the chip in standby, and takes it off its bus.
 pub(crate) struct Running(Arc<Display>);
@@ -36,12 +37,12 @@ impl Member for Display {
     /// Puts the chip in standby. A tone ends; all else comes back with [`Self::resume`].
     fn suspend(&self) {
         self.park(Parked::Standby);
-        self.watchdog.note_feeding(NEVER);
+        self.watchdog.note_feeding(Instant::NEVER);
     }
 
     /// Sets up the chip from scratch, since it may have been without power.
     fn resume(&self) {
-        self.watchdog.note_feeding(time::now_ns());
+        self.watchdog.note_feeding(clock::now());
         if let Err(error) = self.wake() {
             self.complain("resume", error, "trying again");
         }
@@ -102,12 +103,12 @@ impl Display {
         if !self.with_shared(|shared| shared.park(parked)) {
             return;
         }
-        let limit = after_ms(time::now_ns(), PARKING_MS);
+        let limit = clock::now() + PARKING_LIMIT;
         let mut result = self.try_to_park(parked);
         if let Err(error) = result {
             self.complain("park", error, "trying again");
         }
-        while result.is_err() && time::now_ns() < limit {
+        while result.is_err() && clock::now() < limit {
             fsleep(PARKING_PAUSE);
             result = self.try_to_park(parked);
         }

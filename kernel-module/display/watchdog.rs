@@ -8,13 +8,13 @@ mod times;
 
 use super::{storage::Message, Display};
 use crate::{
-    abstractions::{
-        chain::SleepListener, event::Interruptible, module::ModuleRef, thread::Thread, time,
-    },
+    abstractions::{chain::SleepListener, event::Interruptible, module::ModuleRef, thread::Thread},
+    clock,
     logic::{
         chip::settings::{Change, Rate},
         description::IrqPin,
         engine::Request,
+        time::Instant,
     },
 };
 use boost::Booster;
@@ -23,7 +23,7 @@ use expiry::ExpiryTimers;
 use kernel::{
     new_mutex,
     prelude::*,
-    sync::{atomic::Relaxed, Arc, Mutex},
+    sync::{Arc, Mutex},
 };
 use times::Times;
 
@@ -51,12 +51,12 @@ impl Watchdog {
         })
     }
 
-    pub(super) fn deadline(&self) -> u64 {
+    pub(super) fn deadline(&self) -> Instant {
         self.times.deadline()
     }
 
-    pub(super) fn note_feeding(&self, time: u64) {
-        self.times.fed.store(time, Relaxed);
+    pub(super) fn note_feeding(&self, time: Instant) {
+        self.times.fed.store(time);
     }
 
     pub(super) fn has_no_way_out(&self) -> bool {
@@ -89,7 +89,7 @@ impl Display {
             times.start(timeout_ms);
             return Ok(());
         }
-        self.watchdog.note_feeding(time::now_ns());
+        self.watchdog.note_feeding(clock::now());
         // An interrupt that comes too soon can be ignored, but a reset cannot.
         let booster = (self.config.irq_pin == IrqPin::Reset)
             .then(|| Booster::spawn(&self.config.name, times.clone(), self.bus.clone()));
@@ -123,7 +123,7 @@ impl Display {
     }
 
     /// Whether an interrupt at `now` is the watchdog's bite. May be called from any context.
-    pub(crate) fn watchdog_has_expired(&self, now: u64) -> bool {
+    pub(crate) fn watchdog_has_expired(&self, now: Instant) -> bool {
         now >= self.watchdog.deadline()
     }
 

@@ -10,13 +10,14 @@ use crate::{
         notifier::Notifier,
         platform::probe_error,
         sysfs::{File, Group},
-        time,
     },
+    clock::{self, AtomicInstant},
     display::Display,
     logic::{
         decimal::Decimal,
         description::IrqPin,
         engine::{Access, Page},
+        time::{Delta, Instant},
     },
 };
 use kernel::{
@@ -33,16 +34,16 @@ use kernel::{
 const IRQ_COUNT: &core::ffi::CStr = c"irq_count";
 
 /// The chip's interrupts are at least 7.8 ms apart. This many in a row, each within
-/// [`STORM_GAP_NS`] of the one before, come from a line that is stuck or chatters.
+/// [`STORM_GAP`] of the one before, come from a line that is stuck or chatters.
 const STORM_LENGTH: u32 = 4096;
-const STORM_GAP_NS: u64 = 1_000_000;
+const STORM_GAP: Delta = Delta::from_millis(1);
 
 /// The state of the interrupt handler.
 struct Ticks {
     display: Arc<Display>,
     count: Atomic<u64>,
     pollers: Notifier,
-    last_ns: Atomic<u64>,
+    last: AtomicInstant,
     burst: Atomic<u32>,
     warned: Atomic<u32>,
 }
@@ -51,15 +52,16 @@ impl irq::Handler for Ticks {
     const REST_MS: u32 = 500;
 
     fn handle(&self) {
-        let now = time::now_ns();
+        let now = clock::now();
         if self.display.watchdog_has_expired(now) {
             dev_crit!(self.display.dev(), "the watchdog has expired; restarting\n");
             emergency_restart();
         }
         self.count.add(1, Relaxed);
-        match now.saturating_sub(self.last_ns.xchg(now, Relaxed)) {
-            ..=STORM_GAP_NS => self.burst.add(1, Relaxed),
-            _ => self.burst.store(0, Relaxed),
+        if now - self.last.swap(now) <= STORM_GAP {
+            self.burst.add(1, Relaxed);
+        } else {
+            self.burst.store(0, Relaxed);
         }
     }
 
@@ -101,7 +103,7 @@ impl Interrupt {
             display: display.clone(),
             count: Atomic::new(0),
             pollers: Notifier::new(),
-            last_ns: Atomic::new(0),
+            last: AtomicInstant::new(Instant::PAST),
             burst: Atomic::new(0),
             warned: Atomic::new(0),
         };

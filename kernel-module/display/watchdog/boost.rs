@@ -6,27 +6,25 @@
 
 use super::times::Times;
 use crate::{
-    abstractions::{
-        thread::{nap, Body, Policy, Thread},
-        time,
-    },
+    abstractions::thread::{nap, Body, Policy, Thread},
     bus::Handle,
+    clock,
     display::Display,
-    logic::time::after_ms,
+    logic::time::Delta,
 };
 use kernel::{
     c_str,
     prelude::*,
-    sync::{atomic::Relaxed, Arc},
-    time::{delay::fsleep, Delta},
+    sync::Arc,
+    time::{self, delay::fsleep},
 };
 
 /// Half the least time after which a chip can bite.
-const OVERDUE_MS: u32 = 1000;
+const OVERDUE: Delta = Delta::from_millis(1000);
 
 /// The bus is hurried until the chip is fed, but at most this many times this long.
 const LOOKS: u32 = 12;
-const LOOK_EVERY: Delta = Delta::from_millis(1);
+const LOOK_EVERY: time::Delta = time::Delta::from_millis(1);
 
 /// No priority is above 99, which other tasks may have too.
 const POLICY: Policy = Policy::Reserved {
@@ -55,13 +53,13 @@ impl Booster {
 
 impl Body for Booster {
     fn run(&mut self) {
-        let (fed, now) = (self.times.fed.load(Relaxed), time::now_ns());
-        let overdue = after_ms(fed.min(now), OVERDUE_MS);
+        let (fed, now) = (self.times.fed.load(), clock::now());
+        let overdue = fed.min(now) + OVERDUE;
         if now < overdue {
-            return nap(overdue - now);
+            return nap((overdue - now).as_nanos());
         }
         self.bus.boost(|| {
-            for _ in (0..LOOKS).take_while(|_| self.times.fed.load(Relaxed) == fed) {
+            for _ in (0..LOOKS).take_while(|_| self.times.fed.load() == fed) {
                 fsleep(LOOK_EVERY);
             }
         });

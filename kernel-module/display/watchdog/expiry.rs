@@ -14,7 +14,8 @@ use crate::{
         thread::on_cpu,
         time,
     },
-    logic::time::after_ms,
+    clock,
+    logic::time::Delta,
 };
 use kernel::{
     cpu::nr_cpu_ids,
@@ -27,13 +28,13 @@ use kernel::{
             ArcHrTimerHandle, HrTimer, HrTimerCallback, HrTimerCallbackContext, HrTimerPointer,
             HrTimerRestart, RelativePinnedHardMode,
         },
-        Delta, Monotonic,
+        Monotonic,
     },
 };
 
 /// How long after the deadline the chip gets to bite, and how often a timer looks.
-const GRACE_MS: u32 = 500;
-const PERIOD: Delta = Delta::from_millis(250);
+const GRACE: Delta = Delta::from_millis(500);
+const PERIOD: kernel::time::Delta = kernel::time::Delta::from_millis(250);
 
 /// While this exists, the system restarts soon after the deadline if any housekeeping CPU takes
 /// interrupts, and by the deadline after a panic.
@@ -106,7 +107,7 @@ impl CpuListener for Timers {
 impl PanicListener for Times {
     fn seconds_left(&self) -> u32 {
         let end = self.deadline().min(self.a_timeout_from_now());
-        time::whole_seconds(end.saturating_sub(time::now_ns()))
+        time::whole_seconds((end - clock::now()).as_nanos())
     }
 }
 
@@ -132,7 +133,7 @@ impl HrTimerCallback for ExpiryTimer {
         this: ArcBorrow<'_, Self>,
         mut timer: HrTimerCallbackContext<'_, Self>,
     ) -> HrTimerRestart {
-        if time::now_ns() >= after_ms(this.times.deadline(), GRACE_MS) {
+        if clock::now() >= this.times.deadline() + GRACE {
             let dev: &Device = &this.dev;
             dev_crit!(dev, "the watchdog has expired without a bite; restarting\n");
             emergency_restart();

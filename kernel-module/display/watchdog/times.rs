@@ -3,41 +3,41 @@
 //! The watchdog's deadline, where any context can see it.
 
 use crate::{
-    abstractions::time,
-    logic::time::{after_ms, NEVER},
+    clock::{self, AtomicInstant},
+    logic::time::{Delta, Instant},
 };
 use kernel::sync::atomic::{Acquire, Atomic, Relaxed, Release};
 
 pub(super) struct Times {
     timeout_ms: Atomic<u32>,
-    deadline: Atomic<u64>,
+    deadline: AtomicInstant,
     /// 1 while tasks are frozen, so that none can ping.
     is_paused: Atomic<u32>,
     /// A time before the chip was last fed.
-    pub(super) fed: Atomic<u64>,
+    pub(super) fed: AtomicInstant,
 }
 
 impl Times {
     pub(super) fn new() -> Self {
         Self {
             timeout_ms: Atomic::new(0),
-            deadline: Atomic::new(NEVER),
+            deadline: AtomicInstant::new(Instant::NEVER),
             is_paused: Atomic::new(0),
-            fed: Atomic::new(NEVER),
+            fed: AtomicInstant::new(Instant::NEVER),
         }
     }
 
     /// When the time-out ends.
-    pub(super) fn deadline(&self) -> u64 {
+    pub(super) fn deadline(&self) -> Instant {
         match self.is_paused.load(Acquire) {
-            0 => self.deadline.load(Relaxed),
-            _ => NEVER,
+            0 => self.deadline.load(),
+            _ => Instant::NEVER,
         }
     }
 
     /// When a time-out that began now would end.
-    pub(super) fn a_timeout_from_now(&self) -> u64 {
-        after_ms(time::now_ns(), self.timeout_ms.load(Relaxed))
+    pub(super) fn a_timeout_from_now(&self) -> Instant {
+        clock::now() + Delta::from_millis(self.timeout_ms.load(Relaxed))
     }
 
     pub(super) fn start(&self, timeout_ms: u32) {
@@ -46,11 +46,11 @@ impl Times {
     }
 
     pub(super) fn postpone(&self) {
-        self.deadline.store(self.a_timeout_from_now(), Relaxed);
+        self.deadline.store(self.a_timeout_from_now());
     }
 
     pub(super) fn stop(&self) {
-        self.deadline.store(NEVER, Relaxed);
+        self.deadline.store(Instant::NEVER);
     }
 
     pub(super) fn set_paused(&self, is_paused: bool) {

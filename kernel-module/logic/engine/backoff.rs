@@ -2,10 +2,10 @@
 
 //! How long to keep trying when frames are interrupted.
 
-use crate::logic::wire::shadow::Step;
+use crate::logic::{time::Delta, wire::shadow::Step};
 
 /// How long a request waits while nothing lands.
-pub const PATIENCE_MS: u32 = 800;
+pub const PATIENCE: Delta = Delta::from_millis(800);
 
 /// An interruption ends just as the CPU becomes free, which is the best moment to try again. Only
 /// after this many frames in a row have achieved nothing is there a rest.
@@ -22,7 +22,7 @@ pub struct Attempts {
 }
 
 impl Attempts {
-    /// Whether `step` earns the request another [`PATIENCE_MS`].
+    /// Whether `step` earns the request another [`PATIENCE`].
     pub fn is_progress(&mut self, step: Step) -> bool {
         self.setbacks = self.setbacks.saturating_add((step == Step::SetBack).into());
         step == Step::Advanced && self.setbacks < SETBACKS

@@ -2,7 +2,7 @@
 
 //! The blinking of one field.
 
-use crate::logic::time::after_ms;
+use crate::logic::time::{Delta, Instant};
 use core::ops::RangeInclusive;
 
 /// The values of `blink_ms`, besides 0.
@@ -20,7 +20,7 @@ pub struct Blink {
     /// Whether its text or its period has just changed.
     pub is_fresh: bool,
     /// While it blinks: whether it is dark, and when that changes.
-    pub phase: Option<(bool, u64)>,
+    pub phase: Option<(bool, Instant)>,
 }
 
 impl Blink {
@@ -30,11 +30,11 @@ impl Blink {
     }
 
     /// Ends a phase that is over. A turn that is only a little late does not delay the next.
-    pub(super) fn advance(&mut self, now: u64) {
+    pub(super) fn advance(&mut self, now: Instant) {
         if let Some((is_dark, due)) = self.phase.filter(|(_, due)| *due <= now) {
-            let is_punctual = now < after_ms(due, self.ms / 8);
+            let is_punctual = now < due + Delta::from_millis(self.ms / 8);
             let start = if is_punctual { due } else { now };
-            self.phase = Some((!is_dark, after_ms(start, self.ms)));
+            self.phase = Some((!is_dark, start + Delta::from_millis(self.ms)));
         }
     }
 }

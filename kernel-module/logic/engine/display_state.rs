@@ -24,7 +24,7 @@ use crate::logic::{
         terminal::Terminal,
         text,
     },
-    time::{after_ms, NEVER},
+    time::{Delta, Instant},
     wire::shadow::Content,
     Refusal,
 };
@@ -34,7 +34,7 @@ use core::mem;
 const DEFAULT_SCROLL_STEP_MS: u32 = 500;
 
 /// How long a write to the terminal is given to end, which is two ticks at the slowest.
-const PRINTING_MS: u32 = 20;
+const PRINTING: Delta = Delta::from_millis(20);
 
 /// The message on one field.
 #[derive(Clone, Debug, Default)]
@@ -69,7 +69,7 @@ struct Printing {
     /// What was drawn before the first byte.
     before: Ram,
     /// When the write is taken to have ended.
-    end: u64,
+    end: Instant,
     /// Whether it has changed a dark field so far. Only then is it worth waking at its end, which
     /// sends staged changes ahead of their turn.
     lights_a_field: bool,
@@ -154,7 +154,7 @@ impl<S: Storage> DisplayState<S> {
     }
 
     /// When the picture next changes by itself. Text does not scroll while it is dark.
-    pub(super) fn change_due(&self) -> u64 {
+    pub(super) fn change_due(&self) -> Instant {
         let lit = self.fields.iter().filter(|field| !field.blink.is_dark());
         let steps = lit
             .flat_map(|field| field.scroll)
@@ -165,11 +165,11 @@ impl<S: Storage> DisplayState<S> {
             .chain(phases.map(|(_, due)| due))
             .chain(printing.map(|printing| printing.end))
             .min()
-            .unwrap_or(NEVER)
+            .unwrap_or(Instant::NEVER)
     }
 
     /// Makes the changes that are due.
-    pub(super) fn advance(&mut self, layout: &Layout, font: &Font, now: u64) {
+    pub(super) fn advance(&mut self, layout: &Layout, font: &Font, now: Instant) {
         self.end_printing(layout, now);
         for field in self.fields.iter_mut() {
             field.blink.advance(now);
@@ -183,7 +183,7 @@ impl<S: Storage> DisplayState<S> {
     }
 
     /// Takes a few microseconds at most.
-    pub(super) fn take(&mut self, layout: &Layout, deferred: &Deferred, now: u64) {
+    pub(super) fn take(&mut self, layout: &Layout, deferred: &Deferred, now: Instant) {
         self.picture.set_leds(layout, &deferred.leds);
         self.settings.tone = deferred.tone.unwrap_or(self.settings.tone);
         self.settings.power = deferred.power.unwrap_or(self.settings.power);
@@ -195,7 +195,7 @@ impl<S: Storage> DisplayState<S> {
             if self.fields.iter().any(|field| field.blink.ms != 0) {
                 self.printing.get_or_insert_with(|| Printing {
                     before: self.picture.drawn.clone(),
-                    end: after_ms(now, PRINTING_MS),
+                    end: now + PRINTING,
                     lights_a_field: false,
                 });
             }
@@ -216,7 +216,7 @@ impl<S: Storage> DisplayState<S> {
     }
 
     /// Starts a lit phase for each field that the terminal has changed, as from the end of the write.
-    fn end_printing(&mut self, layout: &Layout, now: u64) {
+    fn end_printing(&mut self, layout: &Layout, now: Instant) {
         let Some(printing) = self.printing.take() else {
             return;
         };
@@ -232,7 +232,7 @@ impl<S: Storage> DisplayState<S> {
         layout: &Layout,
         font: &Font,
         request: &Request<S::Message>,
-        now: u64,
+        now: Instant,
     ) -> Result<(), Refusal> {
         self.end_printing(layout, now);
         match request {
@@ -281,7 +281,7 @@ impl<S: Storage> DisplayState<S> {
         layout: &Layout,
         font: &Font,
         new: &Text<S::Message>,
-        now: u64,
+        now: Instant,
     ) -> Result<(), Refusal> {
         let (mut patch, ms) = (Patch::default(), self.scroll_step_ms);
         for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
@@ -314,14 +314,14 @@ impl<S: Storage> DisplayState<S> {
 
     /// Sets the pace of all fields, and lets a whole period go by before the next steps. This draws
     /// nothing; see [`Self::set_scroll_step`].
-    pub fn plan_steps(&mut self, ms: u32, now: u64) {
+    pub fn plan_steps(&mut self, ms: u32, now: Instant) {
         self.scroll_step_ms = ms;
         self.scrolls().for_each(|scroll| scroll.put_off(ms, now));
     }
 
     /// Sets the pace without taking a step. A pace of 0 pauses each scrolling text and draws it at
     /// rest. Any other pace puts a paused text back where it was.
-    pub fn set_scroll_step(&mut self, layout: &Layout, font: &Font, ms: u32, now: u64) {
+    pub fn set_scroll_step(&mut self, layout: &Layout, font: &Font, ms: u32, now: Instant) {
         let (mut patch, was_moving) = (Patch::default(), self.scroll_step_ms != 0);
         self.plan_steps(ms, now);
         if was_moving == (ms != 0) {
@@ -343,17 +343,17 @@ impl<S: Storage> DisplayState<S> {
     }
 
     /// Takes a step at once; in standby, only one that does not show.
-    fn change_scroll_step(&mut self, layout: &Layout, font: &Font, ms: u32, now: u64) {
+    fn change_scroll_step(&mut self, layout: &Layout, font: &Font, ms: u32, now: Instant) {
         self.set_scroll_step(layout, font, ms, now);
         if ms != 0 && self.in_standby() {
             self.scrolls().for_each(Scroll::begin);
         } else if ms != 0 {
-            self.scroll(layout, font, NEVER, now);
+            self.scroll(layout, font, Instant::NEVER, now);
         }
     }
 
     /// Draws the next step of each lit field for which that is due by `time`.
-    fn scroll(&mut self, layout: &Layout, font: &Font, time: u64, now: u64) {
+    fn scroll(&mut self, layout: &Layout, font: &Font, time: Instant, now: Instant) {
         let (mut patch, ms) = (Patch::default(), self.scroll_step_ms);
         for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
             let is_due =
@@ -383,13 +383,16 @@ impl<S: Storage> DisplayState<S> {
 
     /// After any change: finds the fields that blink now, and darkens the picture to suit. Fields
     /// with the same period share one phase.
-    pub fn settle_blinking(&mut self, layout: &Layout, now: u64) {
+    pub fn settle_blinking(&mut self, layout: &Layout, now: Instant) {
         let is_awake = !self.in_standby();
         for (index, digits) in layout.fields().enumerate() {
             let Some(field) = self.fields.get_mut(index) else {
                 break;
             };
-            let (blink, lit) = (field.blink, Some((false, after_ms(now, field.blink.ms))));
+            let (blink, lit) = (
+                field.blink,
+                Some((false, now + Delta::from_millis(field.blink.ms))),
+            );
             // A field that the terminal has cleared keeps its phase for the bytes that follow.
             let has_content = field.scrolls()
                 || self.printing.is_some() && blink.phase.is_some()

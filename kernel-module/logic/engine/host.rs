@@ -8,6 +8,7 @@ use super::{
     shared::SharedState,
     storage::Storage,
 };
+use crate::logic::time::{Delta, Instant};
 use crate::logic::{
     description::Description,
     glass::{font::Font, layout::Layout, terminal::Terminal, text},
@@ -22,7 +23,7 @@ pub trait Host: Storage {
     fn layout(&self) -> &Layout;
 
     /// The time.
-    fn now(&self) -> u64;
+    fn now(&self) -> Instant;
 
     /// Runs `action` under the lock, and then makes the desk's calls.
     fn with_shared<R>(&self, action: impl FnOnce(&mut SharedState<Self>) -> R) -> R;
@@ -43,7 +44,7 @@ pub trait Host: Storage {
     /// Has `news` sent soon.
     fn defer(&self, changes: &Deferred) {
         let now = self.now();
-        self.with_shared(|shared| shared.defer(self.layout(), changes, now, 0));
+        self.with_shared(|shared| shared.defer(self.layout(), changes, now, Delta::ZERO));
     }
 
     /// Gives what has been staged the time to land that an order would get.
@@ -67,7 +68,7 @@ pub trait Host: Storage {
         });
         let result = edit(terminal, self.layout());
         *look = terminal.draw(self.layout(), &font);
-        let (now, tick) = (self.now(), Self::round_ms(1));
+        let (now, tick) = (self.now(), Delta::from_millis(Self::round_ms(1)));
         self.with_shared(|shared| shared.defer(self.layout(), &changes, now, tick));
         result
     }

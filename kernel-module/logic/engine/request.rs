@@ -3,6 +3,7 @@
 //! The changes that writers are waiting for.
 
 use super::storage::Storage;
+use crate::logic::time::Instant;
 use crate::logic::{
     chip::{
         ram::{Patch, Ram},
@@ -75,7 +76,7 @@ pub type Reply<S> = Result<Option<Ram>, <S as Storage>::Error>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RequestId {
     number: usize,
-    pub(super) submitted: u64,
+    pub(super) submitted: Instant,
 }
 
 enum Entry<S: Storage> {
@@ -97,7 +98,7 @@ impl<S: Storage> RequestQueue<S> {
     pub(super) fn submit(
         &mut self,
         request: Request<S::Message>,
-        now: u64,
+        now: Instant,
     ) -> Result<RequestId, S::Error> {
         self.issued = self.issued.wrapping_add(1);
         let id = RequestId {

@@ -5,7 +5,7 @@
 use crate::logic::{
     chip::ram::Patch,
     glass::{digit::Digit, font::Font, text},
-    time::{after_ms, after_period},
+    time::{Delta, Instant},
     Refusal,
 };
 
@@ -14,7 +14,7 @@ use crate::logic::{
 pub(super) struct Scroll {
     /// The step to draw next, and when.
     next: usize,
-    due: u64,
+    due: Instant,
     /// How many steps from that one on look like the last, so that nothing need wake for them.
     idle: usize,
     /// The steps taken since the text last changed.
@@ -25,10 +25,10 @@ pub(super) struct Scroll {
 
 impl Scroll {
     /// As in line-display, a text that is not moving has its first step still to come.
-    pub(super) fn start(ms: u32, now: u64) -> Self {
+    pub(super) fn start(ms: u32, now: Instant) -> Self {
         Self {
             next: (ms != 0).into(),
-            due: after_period(now, ms),
+            due: now.after_period(ms),
             idle: 0,
             taken: 0,
             is_paused: false,
@@ -36,7 +36,7 @@ impl Scroll {
     }
 
     /// The same place in another text, from one that comes round after `period` steps.
-    pub(super) fn carried_over(mut self, period: usize, ms: u32, now: u64) -> Self {
+    pub(super) fn carried_over(mut self, period: usize, ms: u32, now: Instant) -> Self {
         self.catch_up(ms, now);
         Self {
             next: self.next.saturating_sub(1).checked_rem(period).unwrap_or(0) + 1,
@@ -46,9 +46,8 @@ impl Scroll {
     }
 
     /// When a step next changes the picture.
-    pub(super) fn change_due(self, ms: u32) -> u64 {
-        let idle = after_ms(0, ms).saturating_mul(self.idle as u64);
-        self.due.saturating_add(idle)
+    pub(super) fn change_due(self, ms: u32) -> Instant {
+        self.due + Delta::from_millis(ms) * self.idle
     }
 
     /// Draws the step that was last taken, or a paused text at rest. See [`text::draw_field`].
@@ -70,8 +69,8 @@ impl Scroll {
     }
 
     /// Lets a whole period of `ms` go by before the next step.
-    pub(super) fn put_off(&mut self, ms: u32, now: u64) {
-        self.due = after_period(now, ms);
+    pub(super) fn put_off(&mut self, ms: u32, now: Instant) {
+        self.due = now.after_period(ms);
     }
 
     /// Takes the first step if that is still to come. It is drawn already.
@@ -80,9 +79,9 @@ impl Scroll {
     }
 
     /// Takes the idle steps that are due, and one more.
-    pub(super) fn advance(&mut self, ms: u32, now: u64) {
+    pub(super) fn advance(&mut self, ms: u32, now: Instant) {
         self.catch_up(ms, now);
-        self.step(after_period(now, ms));
+        self.step(now.after_period(ms));
     }
 
     /// Whether `line` has come round since it last changed.
@@ -90,14 +89,14 @@ impl Scroll {
         self.taken >= text::period(line, digits)
     }
 
-    fn catch_up(&mut self, ms: u32, now: u64) {
+    fn catch_up(&mut self, ms: u32, now: Instant) {
         while self.idle > 0 && self.due <= now {
             self.idle -= 1;
-            self.step(after_period(self.due, ms));
+            self.step(self.due.after_period(ms));
         }
     }
 
-    fn step(&mut self, due: u64) {
+    fn step(&mut self, due: Instant) {
         (self.next, self.taken) = (self.next.wrapping_add(1), self.taken.saturating_add(1));
         self.due = due;
     }

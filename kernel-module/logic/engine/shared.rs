@@ -5,7 +5,7 @@
 //! Nothing here sleeps, draws or takes more than a few microseconds, so a spinlock can guard it.
 
 use super::{
-    backoff::PATIENCE_MS,
+    backoff::PATIENCE,
     deferred::Deferred,
     display_state::DisplayState,
     mode::{Mode, Parked},
@@ -15,7 +15,7 @@ use super::{
 use crate::logic::{
     chip::settings::Settings,
     glass::{font::Font, layout::Layout},
-    time::{after_ms, after_period, NEVER, NOW},
+    time::{Delta, Instant},
     wire::shadow::Counters,
     Refusal,
 };
@@ -38,7 +38,7 @@ pub enum RequestStatus<S: Storage> {
     /// It has ended. If it has failed, the view is as it was, and the chip is taken back to that.
     Done(Reply<S>),
     /// Its writer is to ask again when it is called, and at this time at the latest.
-    Waiting(u64),
+    Waiting(Instant),
 }
 
 /// The view of one display, and the changes that are on their way to it or from it.
@@ -52,14 +52,14 @@ pub struct SharedState<S: Storage> {
     pub(super) mode: Mode,
     pub(super) requests: RequestQueue<S>,
     /// When something last landed.
-    pub(super) progressed: u64,
+    pub(super) progressed: Instant,
     /// What the view has and the engine's draft lacks, and when to send that.
     deferred: Deferred,
-    pub(super) deferred_due: u64,
+    pub(super) deferred_due: Instant,
     /// Whether the draft has something that has not landed.
     pub(super) is_under_way: bool,
     refresh_ms: u32,
-    refresh_due: u64,
+    refresh_due: Instant,
     wakeups: Wakeups,
 }
 
@@ -71,7 +71,7 @@ impl<S: Storage> SharedState<S> {
         layout: &Layout,
         settings: Settings,
         font: &Font,
-        now: u64,
+        now: Instant,
         place: impl FnOnce(Self) -> T,
     ) -> Result<T, S::Error> {
         let (requests, fields) = (RequestQueue::new()?, DisplayState::<S>::fields(layout)?);
@@ -83,10 +83,10 @@ impl<S: Storage> SharedState<S> {
             counters: Counters::default(),
             progressed: now,
             deferred: Deferred::default(),
-            deferred_due: NEVER,
+            deferred_due: Instant::NEVER,
             is_under_way: false,
             refresh_ms: DEFAULT_REFRESH_MS,
-            refresh_due: after_ms(now, DEFAULT_REFRESH_MS),
+            refresh_due: now + Delta::from_millis(DEFAULT_REFRESH_MS),
             wakeups: Wakeups::default(),
         }))
     }
@@ -113,7 +113,7 @@ impl<S: Storage> SharedState<S> {
     pub fn submit(
         &mut self,
         request: Request<S::Message>,
-        now: u64,
+        now: Instant,
     ) -> Result<RequestId, S::Error> {
         match (self.mode, &request) {
             (Mode::Running, _) | (Mode::Parking(_), Request::Flush | Request::Feed) => {
@@ -124,9 +124,9 @@ impl<S: Storage> SharedState<S> {
         }
     }
 
-    /// An order is given up once nothing has landed for [`PATIENCE_MS`].
-    pub fn status(&mut self, id: RequestId, now: u64) -> RequestStatus<S> {
-        let limit = after_ms(id.submitted.max(self.progressed), PATIENCE_MS);
+    /// An order is given up once nothing has landed for [`PATIENCE`].
+    pub fn status(&mut self, id: RequestId, now: Instant) -> RequestStatus<S> {
+        let limit = id.submitted.max(self.progressed) + PATIENCE;
         if now < limit && self.requests.is_waiting(id) {
             return RequestStatus::Waiting(limit);
         }
@@ -141,18 +141,18 @@ impl<S: Storage> SharedState<S> {
         })
     }
 
-    /// Changes the view, and has that sent after `delay_ms`.
-    pub fn defer(&mut self, layout: &Layout, changes: &Deferred, now: u64, delay_ms: u32) {
+    /// Changes the view, and has that sent after `delay`.
+    pub fn defer(&mut self, layout: &Layout, changes: &Deferred, now: Instant, delay: Delta) {
         self.change_committed(now, |committed, _| committed.take(layout, changes, now));
         self.deferred.add(changes);
-        let due = after_ms(now, delay_ms);
+        let due = now + delay;
         self.wakeups.engine |= due < self.deferred_due;
         self.deferred_due = self.deferred_due.min(due);
     }
 
     /// Whether something has been staged that the engine has yet to pick up.
     pub fn has_deferred(&self) -> bool {
-        self.deferred_due != NEVER
+        self.deferred_due != Instant::NEVER
     }
 
     /// Whether the chip has been sent all that the view has.
@@ -166,8 +166,8 @@ impl<S: Storage> SharedState<S> {
     }
 
     /// Sets that, and lets a whole period go by before the next pass.
-    pub fn plan_refresh(&mut self, ms: u32, now: u64) {
-        let due = after_period(now, ms);
+    pub fn plan_refresh(&mut self, ms: u32, now: Instant) {
+        let due = now.after_period(ms);
         self.wakeups.engine |= due < self.refresh_due;
         (self.refresh_ms, self.refresh_due) = (ms, due);
     }
@@ -175,14 +175,14 @@ impl<S: Storage> SharedState<S> {
     /// Makes a pass due, whatever the period is.
     #[allow(dead_code, reason = "only the tool takes over from an earlier run")]
     pub fn refresh_now(&mut self) {
-        self.refresh_due = NOW;
+        self.refresh_due = Instant::PAST;
     }
 
     /// When the next pass and the next step of scrolling or blinking are due.
-    pub fn periodic_work_due(&self) -> (u64, u64) {
+    pub fn periodic_work_due(&self) -> (Instant, Instant) {
         match self.mode == Mode::Running && !self.committed.in_standby() {
             true => (self.refresh_due, self.committed.change_due()),
-            false => (NEVER, NEVER),
+            false => (Instant::NEVER, Instant::NEVER),
         }
     }
 
@@ -190,14 +190,14 @@ impl<S: Storage> SharedState<S> {
     pub(super) fn check_out(&mut self, pending: &mut DisplayState<S>, font: &mut Font) {
         pending.copy_from(&self.committed);
         font.clone_from(&self.font);
-        if mem::replace(&mut self.deferred_due, NEVER) != NEVER {
+        if mem::replace(&mut self.deferred_due, Instant::NEVER) != Instant::NEVER {
             self.deferred = Deferred::default();
         }
         self.is_under_way = true;
     }
 
     /// Makes `draft` the view. What has been staged since it was lent is newer, and goes on top.
-    pub(super) fn commit(&mut self, layout: &Layout, pending: &DisplayState<S>, now: u64) {
+    pub(super) fn commit(&mut self, layout: &Layout, pending: &DisplayState<S>, now: Instant) {
         let has_deferred = self.has_deferred();
         self.change_committed(now, |committed, deferred| {
             committed.copy_from(pending);
@@ -213,7 +213,11 @@ impl<S: Storage> SharedState<S> {
     }
 
     /// The chores pause in standby, and begin with a whole period after it.
-    fn change_committed(&mut self, now: u64, change: impl FnOnce(&mut DisplayState<S>, &Deferred)) {
+    fn change_committed(
+        &mut self,
+        now: Instant,
+        change: impl FnOnce(&mut DisplayState<S>, &Deferred),
+    ) {
         let was_in_standby = self.committed.in_standby();
         change(&mut self.committed, &self.deferred);
         if was_in_standby && !self.committed.in_standby() {

@@ -22,7 +22,7 @@ use crate::logic::{
     },
     description::Description,
     glass::{font::Font, layout::Layout},
-    time::{after_ms, NEVER, NOW},
+    time::{Delta, Instant},
     wire::{
         frame::Wire,
         lines::TimingWarning,
@@ -33,21 +33,21 @@ use crate::logic::{
 use core::mem;
 
 /// The rest after fruitless tries or a GPIO error, if a writer or the watchdog waits, and if not.
-const SHORT_BACKOFF_MS: u32 = 1;
-const LONG_BACKOFF_MS: u32 = 50;
+const SHORT_BACKOFF: Delta = Delta::from_millis(1);
+const LONG_BACKOFF: Delta = Delta::from_millis(50);
 
 /// Those who stage changes do not wait, and so take their own share of the CPU besides ours. Their
 /// frames therefore get one part of the time in this many.
-const DEFERRED_SHARE: u64 = 10;
+const DEFERRED_SHARE: usize = 10;
 
 /// What waking for them counts as besides, also if they need no frame. A slow CPU takes that long.
-const WAKING_NS: u64 = 100_000;
+const WAKING: Delta = Delta::from_micros(100);
 
 /// The pause must not add up to hours, after hours in which their frames did not land.
-const LONGEST_THROTTLE_MS: u32 = 250;
+const LONGEST_THROTTLE: Delta = Delta::from_millis(250);
 
 /// How often a running watchdog is fed.
-const FEEDING_MS: u32 = 500;
+const FEEDING: Delta = Delta::from_millis(500);
 
 /// What the engine's owner is to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +55,7 @@ pub enum Next {
     /// Call [`Engine::send`], and poll again.
     Send,
     /// Poll again when the desk calls, and at this time at the latest.
-    Sleep(u64),
+    Sleep(Instant),
 }
 
 /// What an order needs for its answer.
@@ -75,11 +75,11 @@ struct Agenda<M> {
     moves: bool,
     request: Option<(RequestId, Request<M>)>,
     /// When to come back if there is nothing to send.
-    due: u64,
+    due: Instant,
 }
 
 impl<M> Agenda<M> {
-    const fn empty(due: u64) -> Self {
+    const fn empty(due: Instant) -> Self {
         Self {
             moves: false,
             request: None,
@@ -101,14 +101,14 @@ pub struct Engine<H: Host> {
     /// How the frame since the last poll has gone.
     outcome: Option<Result<Step, H::Error>>,
     attempts: Attempts,
-    backoff_until: u64,
+    backoff_until: Instant,
     /// The time and the controller's busy time when staged changes were picked up, until they
     /// have landed; and the time before which no more are.
-    deferred_at: Option<(u64, u64)>,
-    throttled_until: u64,
+    deferred_at: Option<(Instant, Delta)>,
+    throttled_until: Instant,
     /// A time before the watchdog was last fed; and one before the next frame, if that feeds it.
-    fed: u64,
-    feeding: Option<u64>,
+    fed: Instant,
+    feeding: Option<Instant>,
     /// Whether the lines may be in any state.
     is_fresh: bool,
     /// Whether the owner leaves once it has its answer, which therefore waits for a pass to end.
@@ -136,10 +136,10 @@ impl<H: Host> Engine<H> {
             job: None,
             outcome: None,
             attempts: Attempts::default(),
-            backoff_until: NOW,
+            backoff_until: Instant::PAST,
             deferred_at: None,
-            throttled_until: NOW,
-            fed: NEVER,
+            throttled_until: Instant::PAST,
+            fed: Instant::NEVER,
             feeding: None,
             is_fresh: true,
             is_one_shot: false,
@@ -199,19 +199,19 @@ impl<H: Host> Engine<H> {
     }
 
     /// Decides what comes next. A running watchdog is fed until `deadline`, and then made to bite.
-    pub fn poll(&mut self, host: &H, now: u64, deadline: u64) -> Next {
+    pub fn poll(&mut self, host: &H, now: Instant, deadline: Instant) -> Next {
         let is_settled = self.shadow.holds(&self.wanted);
         let agenda = host.with_shared(|shared| {
             self.mode = shared.mode;
             match self.report(host.layout(), shared, is_settled, now) {
-                _ if self.mode == Mode::Off => Agenda::empty(NEVER),
-                true => Agenda::empty(NOW),
+                _ if self.mode == Mode::Off => Agenda::empty(Instant::NEVER),
+                true => Agenda::empty(Instant::PAST),
                 // A pass feeds the watchdog, so there is none after the deadline.
                 false => self.pick_up(host, shared, is_settled, now < deadline, now),
             }
         });
         if self.mode == Mode::Off {
-            return Next::Sleep(NEVER);
+            return Next::Sleep(Instant::NEVER);
         }
         let due = self.draw(host, agenda, now);
 
@@ -232,7 +232,11 @@ impl<H: Host> Engine<H> {
     }
 
     /// Sends one frame. If that has fed the watchdog, returns a time before it.
-    pub fn send(&mut self, host: &H, wire: &mut Wire<impl Port<Error = H::Error>>) -> Option<u64> {
+    pub fn send(
+        &mut self,
+        host: &H,
+        wire: &mut Wire<impl Port<Error = H::Error>>,
+    ) -> Option<Instant> {
         if mem::take(&mut self.is_fresh) {
             wire.forget();
         }
@@ -259,16 +263,16 @@ impl<H: Host> Engine<H> {
         layout: &Layout,
         shared: &mut SharedState<H>,
         is_settled: bool,
-        now: u64,
+        now: Instant,
     ) -> bool {
         let error = self.review(now).err();
         if is_settled {
             shared.is_under_way = false;
             if let Some((time, busy)) = self.deferred_at.take() {
-                let sending = self.shadow.busy_ns().wrapping_sub(busy);
-                let cost = sending.saturating_add(WAKING_NS);
-                let paid_off = time.saturating_add(cost.saturating_mul(DEFERRED_SHARE));
-                self.throttled_until = paid_off.min(after_ms(now, LONGEST_THROTTLE_MS));
+                let sending = self.shadow.busy_time() - busy;
+                let cost = sending + WAKING;
+                let paid_off = time + cost * DEFERRED_SHARE;
+                self.throttled_until = paid_off.min(now + LONGEST_THROTTLE);
             }
         }
         if !matches!(shared.committed.settings.counter, Counter::Watchdog(_)) {
@@ -302,7 +306,7 @@ impl<H: Host> Engine<H> {
     }
 
     /// Rests if the last frame calls for that, and returns its error.
-    fn review(&mut self, now: u64) -> Result<(), H::Error> {
+    fn review(&mut self, now: Instant) -> Result<(), H::Error> {
         let Some(outcome) = self.outcome.take() else {
             return Ok(());
         };
@@ -310,8 +314,8 @@ impl<H: Host> Engine<H> {
         if step.is_none_or(|step| self.attempts.needs_backoff(step)) {
             let is_watching = matches!(self.wanted.settings.counter, Counter::Watchdog(_));
             self.backoff_until = match self.job.is_some() || is_watching {
-                true => after_ms(now, SHORT_BACKOFF_MS),
-                false => after_ms(now, LONG_BACKOFF_MS),
+                true => now + SHORT_BACKOFF,
+                false => now + LONG_BACKOFF,
             };
         }
         outcome.map(drop)
@@ -324,13 +328,13 @@ impl<H: Host> Engine<H> {
         shared: &mut SharedState<H>,
         is_settled: bool,
         may_heal: bool,
-        now: u64,
+        now: Instant,
     ) -> Agenda<H::Message> {
         let (mut pass_due, mut step_due) = shared.periodic_work_due();
         if !is_settled {
-            (pass_due, step_due) = (NEVER, NEVER);
+            (pass_due, step_due) = (Instant::NEVER, Instant::NEVER);
         } else if !may_heal {
-            pass_due = NEVER;
+            pass_due = Instant::NEVER;
         } else if now >= pass_due || self.shadow.is_in_pass() {
             self.shadow.begin_pass();
             // What reading finds is only counted, and a visitor keeps no counts.
@@ -338,34 +342,34 @@ impl<H: Host> Engine<H> {
             if !self.shadow.continue_pass(reads) {
                 shared.plan_refresh(shared.refresh_ms(), now);
             }
-            pass_due = NOW;
+            pass_due = Instant::PAST;
         }
         if self.job.is_some() {
-            return Agenda::empty(NOW);
+            return Agenda::empty(Instant::PAST);
         }
 
         let deferred_due = match self.deferred_at {
             None => shared.deferred_due.max(self.throttled_until),
-            Some(_) => NEVER,
+            Some(_) => Instant::NEVER,
         };
         let request = shared.requests.next();
         let agenda = Agenda {
             moves: now >= step_due,
             request: request.map(|(id, request)| (id, request.clone())),
-            due: NOW,
+            due: Instant::PAST,
         };
         if agenda.request.is_none() && !agenda.moves {
             if now < deferred_due {
                 return Agenda::empty(pass_due.min(step_due).min(deferred_due));
             }
-            self.deferred_at = Some((now, self.shadow.busy_ns()));
+            self.deferred_at = Some((now, self.shadow.busy_time()));
         }
         shared.check_out(&mut self.pending, &mut self.font);
         agenda
     }
 
     /// Does the agenda to the draft, and returns when to come back.
-    fn draw(&mut self, host: &H, agenda: Agenda<H::Message>, now: u64) -> u64 {
+    fn draw(&mut self, host: &H, agenda: Agenda<H::Message>, now: Instant) -> Instant {
         let layout = host.layout();
         if agenda.moves {
             self.pending.advance(layout, &self.font, now);
@@ -379,7 +383,7 @@ impl<H: Host> Engine<H> {
                 shared.reply(*id, Err(H::refuse(refusal)));
                 shared.check_out(&mut self.pending, &mut self.font);
             });
-            return NOW;
+            return Instant::PAST;
         }
         let goal = match request {
             Request::Feed => Goal::Feed,
@@ -390,25 +394,25 @@ impl<H: Host> Engine<H> {
             self.shadow.begin_read();
         }
         self.job = Some((*id, goal));
-        (self.attempts, self.backoff_until) = (Attempts::default(), NOW);
-        NOW
+        (self.attempts, self.backoff_until) = (Attempts::default(), Instant::PAST);
+        Instant::PAST
     }
 
     /// Makes the watchdog bite if that is due, and returns when to feed it or to come back.
     ///
     /// The chip's own time-out is no use: at its slowest rate it is anything from 2 to 6 s. At its
     /// fastest it bites within 50 ms.
-    fn watch(&mut self, now: u64, deadline: u64) -> u64 {
+    fn watch(&mut self, now: Instant, deadline: Instant) -> Instant {
         let due = match &mut self.wanted.settings.counter {
-            Counter::Watchdog(_) if now < deadline => after_ms(self.fed, FEEDING_MS).min(deadline),
+            Counter::Watchdog(_) if now < deadline => (self.fed + FEEDING).min(deadline),
             Counter::Watchdog(rate) => {
                 *rate = Rate::FASTEST;
-                NEVER
+                Instant::NEVER
             }
-            _ => NEVER,
+            _ => Instant::NEVER,
         };
         match self.job {
-            Some((_, Goal::Feed)) => NOW,
+            Some((_, Goal::Feed)) => Instant::PAST,
             _ => due,
         }
     }

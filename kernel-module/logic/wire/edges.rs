@@ -7,17 +7,18 @@
 
 use super::{
     lines::{Edge, Lines},
-    phase::MAX_PHASE_NS,
+    phase::MAX_PHASE,
     port::{Line, Port},
 };
+use crate::logic::time::{Delta, Instant};
 
 // The strictest figures of all the datasheets.
-const CS_HIGH_NS: u64 = 4_000;
-const CS_SETUP_NS: u64 = 1_000;
-const CS_HOLD_NS: u64 = 1_000;
-const DATA_SETUP_NS: u64 = 120;
-const DATA_HOLD_NS: u64 = 500;
-const TURN_AROUND_NS: u64 = 2_000;
+const CS_HIGH: Delta = Delta::from_nanos(4_000);
+const CS_SETUP: Delta = Delta::from_nanos(1_000);
+const CS_HOLD: Delta = Delta::from_nanos(1_000);
+const DATA_SETUP: Delta = Delta::from_nanos(120);
+const DATA_HOLD: Delta = Delta::from_nanos(500);
+const TURN_AROUND: Delta = Delta::from_nanos(2_000);
 
 /// Why a frame could not go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,18 +41,18 @@ impl<E> From<E> for Break<E> {
 pub(super) struct Edges<P> {
     pub(super) lines: Lines<P>,
     /// A time by which CS had risen, if all lines are known to be at rest.
-    idle_since: Option<u64>,
+    idle_since: Option<Instant>,
     /// Bit `n` is set if CS line `n` could not be put to rest with the others.
     stuck_cs: u32,
     /// The level of DATA, unless it is an input.
     data: Option<bool>,
     wr_low: bool,
     cs: usize,
-    phase: u64,
+    phase: Delta,
     /// The last edge of WR in this frame.
     edge: Option<Edge>,
     /// The next edge of WR must not come before this time, for the set-up of CS or DATA.
-    set_up: u64,
+    set_up: Instant,
     /// Whether a phase that is too long ends this frame.
     is_timed: bool,
     /// Whether this frame has gone on after a phase that was too long.
@@ -70,9 +71,9 @@ impl<P: Port> Edges<P> {
             data: None,
             wr_low: false,
             cs: 0,
-            phase: 0,
+            phase: Delta::ZERO,
             edge: None,
-            set_up: 0,
+            set_up: Instant::PAST,
             is_timed: true,
             has_overrun: false,
             pairs: false,
@@ -94,7 +95,7 @@ impl<P: Port> Edges<P> {
 
     /// Begins a frame for chip `cs`, in which WR's phases last `phase`. If it `reads`, no other chip
     /// may be selected: that would drive DATA too.
-    pub(super) fn select(&mut self, cs: usize, phase: u64, reads: bool) -> Result<(), P::Error> {
+    pub(super) fn select(&mut self, cs: usize, phase: Delta, reads: bool) -> Result<(), P::Error> {
         (self.cs, self.phase, self.has_overrun) = (cs, phase, false);
         self.lines.begin_frame();
         if !self.is_idle() || self.stuck_cs & cs_bit(cs) != 0 {
@@ -109,26 +110,26 @@ impl<P: Port> Edges<P> {
         self.lines.survey(self.data == Some(true))?;
         self.is_timed = self.lines.can_time(phase);
         // A call for both lines takes longer than one for WR, so it pays only where two do not fit.
-        self.pairs = self.lines.port.can_set_both() && self.lines.least_wr_cost() > phase / 2;
-        let high = CS_HIGH_NS.max(phase);
+        self.pairs = self.lines.port.can_set_both() && self.lines.least_wr_cost() > phase >> 1;
+        let high = CS_HIGH.max(phase);
         self.lines.wait(idle_since + high, high)?;
         self.lines.set(Line::Cs(cs), true)?;
-        self.set_up = self.lines.now() + CS_SETUP_NS;
+        self.set_up = self.lines.now() + CS_SETUP;
         Ok(())
     }
 
     /// Ends the frame, wherever it is.
     pub(super) fn deselect(&mut self) -> Result<(), P::Error> {
         self.edge = None;
-        self.lines.pause(CS_HOLD_NS)?;
+        self.lines.pause(CS_HOLD)?;
         self.lines.set(Line::Cs(self.cs), false)?;
         if self.wr_low {
-            self.lines.pause(CS_HOLD_NS)?;
+            self.lines.pause(CS_HOLD)?;
             self.lines.set(Line::Wr, false)?;
             self.wr_low = false;
         }
         if self.data.is_none() {
-            self.lines.pause(TURN_AROUND_NS)?;
+            self.lines.pause(TURN_AROUND)?;
             self.lines.drive(Line::Data, true)?;
             self.data = Some(true);
         }
@@ -140,7 +141,7 @@ impl<P: Port> Edges<P> {
     /// nothing from the other edges and lets go of DATA.
     pub(super) fn make_idle(&mut self) -> Result<(), P::Error> {
         (self.edge, self.idle_since) = (None, None);
-        self.lines.pause(CS_HOLD_NS)?;
+        self.lines.pause(CS_HOLD)?;
         self.stuck_cs = 0;
         for cs in 0..self.lines.port.chips() {
             match self.lines.drive(Line::Cs(cs), false) {
@@ -150,7 +151,7 @@ impl<P: Port> Edges<P> {
                 Ok(()) => {}
             }
         }
-        self.lines.pause(TURN_AROUND_NS)?;
+        self.lines.pause(TURN_AROUND)?;
         self.lines.drive(Line::Wr, false)?;
         if self.lines.port.has_rd() {
             self.lines.drive(Line::Rd, false)?;
@@ -172,7 +173,7 @@ impl<P: Port> Edges<P> {
         if lines.port.has_rd() {
             result = result.and(lines.drive(Line::Rd, true));
         }
-        result = result.and(lines.pause(CS_HIGH_NS));
+        result = result.and(lines.pause(CS_HIGH));
         for cs in 0..lines.port.chips() {
             result = result.and(lines.drive(Line::Cs(cs), true));
         }
@@ -197,7 +198,7 @@ impl<P: Port> Edges<P> {
                 self.lines.toggle(Line::Data, bit)?;
                 self.data = Some(bit);
             }
-            self.set_up = self.lines.time + DATA_SETUP_NS;
+            self.set_up = self.lines.time + DATA_SETUP;
         }
         self.end_phase(acts, |this| this.lines.toggle(Line::Wr, false))
     }
@@ -206,14 +207,14 @@ impl<P: Port> Edges<P> {
     pub(super) fn read_bit(&mut self) -> Result<bool, P::Error> {
         // RD has no longest phase, so from here on an interruption does no harm.
         if let Some(edge) = self.edge.take() {
-            self.lines.pause(DATA_HOLD_NS)?;
+            self.lines.pause(DATA_HOLD)?;
             self.data = None;
             self.lines.release_data()?;
             self.lines.wait(edge.latest + self.phase, self.phase)?;
         }
         for asserted in [true, false] {
             self.lines.set(Line::Rd, asserted)?;
-            self.lines.pause(2 * self.phase)?;
+            self.lines.pause(self.phase * 2)?;
         }
         // Late in the high phase suits the chips that shift on either edge.
         self.lines.port.sample()
@@ -231,9 +232,13 @@ impl<P: Port> Edges<P> {
         acts: bool,
         toggle: impl FnOnce(&mut Self) -> Result<Edge, P::Error>,
     ) -> Result<(), Break<P::Error>> {
-        let cost = if acts { 0 } else { self.lines.least_wr_cost() };
-        let wait = self.phase.saturating_sub(cost - cost / 8);
-        let due = self.edge.map_or(0, |last| last.latest + wait);
+        let cost = if acts {
+            Delta::ZERO
+        } else {
+            self.lines.least_wr_cost()
+        };
+        let wait = self.phase - (cost - (cost >> 3));
+        let due = self.edge.map_or(Instant::PAST, |last| last.latest + wait);
         self.lines.wait(due.max(self.set_up), self.phase)?;
         if self
             .edge
@@ -248,8 +253,8 @@ impl<P: Port> Edges<P> {
             return Ok(());
         };
         // The sixteenth is for edges that fall at different points of their writes.
-        let cost = cost - cost / 16;
-        if self.is_overdue(last, edge.latest.saturating_sub(cost)) {
+        let cost = cost - (cost >> 4);
+        if self.is_overdue(last, edge.latest - cost) {
             self.overrun(if acts {
                 Break::Garbled
             } else {
@@ -264,8 +269,8 @@ impl<P: Port> Edges<P> {
 
     /// Whether a phase from `edge` until the clock read `time` may have been too long.
     #[inline(always)]
-    fn is_overdue(&self, edge: Edge, time: u64) -> bool {
-        time > edge.earliest + MAX_PHASE_NS.saturating_sub(self.lines.tick.0)
+    fn is_overdue(&self, edge: Edge, time: Instant) -> bool {
+        time > edge.earliest + (MAX_PHASE - self.lines.tick.0)
     }
 
     /// A phase that is too long ends the frame with `harm`, unless no frame could keep the timing.

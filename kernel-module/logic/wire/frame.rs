@@ -9,6 +9,7 @@ use super::{
     port::Port,
 };
 use crate::logic::chip::{ram::Ram, Chip};
+use crate::logic::time::Delta;
 use core::ops::Range;
 
 const ID_COMMAND: u32 = 0b100;
@@ -16,13 +17,13 @@ const ID_WRITE: u32 = 0b101;
 const ID_READ: u32 = 0b110;
 
 /// A frame on slow GPIOs ends early after this long, so that a watchdog can be fed in between.
-const LONGEST_FRAME_NS: u32 = 50_000_000;
+const LONGEST_FRAME: Delta = Delta::from_millis(50);
 
 /// The chips of a bus share this time, so that each has its next turn long before a write times out.
-const LONGEST_ROUND_NS: u32 = 160_000_000;
+const LONGEST_ROUND_US: u32 = 160_000;
 
 /// In a phase that is longer by more than this, the CPU has mostly been elsewhere.
-const LONGEST_BUSY_CALLS_NS: u64 = 10_000;
+const LONGEST_BUSY_CALLS: Delta = Delta::from_nanos(10_000);
 
 /// One chip on a wire.
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +64,7 @@ pub struct Sent<E> {
     /// Why the datasheets' timing cannot be kept, if it cannot.
     pub warning: Option<TimingWarning>,
     /// About how long it has kept the CPU busy.
-    pub busy_ns: u64,
+    pub busy_time: Delta,
 }
 
 /// Sends frames to the chips that share a WR and a DATA line.
@@ -86,7 +87,7 @@ impl<P: Port> Wire<P> {
 
     /// Whether the GPIOs have proved quick enough for frames to `target` to be held to their timing.
     pub fn can_time(&self, target: Target) -> bool {
-        self.0.lines.can_time(phase::phase_ns(target.hz))
+        self.0.lines.can_time(phase::least_phase(target.hz))
     }
 
     /// Whether some chip's CS line has failed, so that a read is likely to.
@@ -127,8 +128,8 @@ impl<P: Port> Wire<P> {
         }
         let may_overhear = !self.0.is_idle() && self.0.lines.port.chips() > 1;
         let (has_overrun, lines) = (self.0.has_overrun, &mut self.0.lines);
-        let phase = phase::phase_ns(target.hz);
-        let elapsed = lines.now().saturating_sub(start) + lines.tick.0;
+        let phase = phase::least_phase(target.hz);
+        let elapsed = lines.now() - start + lines.tick.0;
         if lines.end_frame() && units > 0 {
             (units, broke) = (0, Some(Break::Garbled));
         }
@@ -141,7 +142,7 @@ impl<P: Port> Wire<P> {
             broke,
             has_overrun,
             may_overhear,
-            busy_ns: elapsed.min(clocks as u64 * 2 * (phase + LONGEST_BUSY_CALLS_NS)),
+            busy_time: elapsed.min((phase + LONGEST_BUSY_CALLS) * 2 * clocks),
         }
     }
 }
@@ -156,7 +157,10 @@ type Outcome<P> = Result<(), Break<<P as Port>::Error>>;
 
 impl<P: Port> Transfer<'_, P> {
     fn run(&mut self, target: Target, frame: Frame<'_>) -> Outcome<P> {
-        let (phase, reads) = (phase::phase_ns(target.hz), matches!(frame, Frame::Read(..)));
+        let (phase, reads) = (
+            phase::least_phase(target.hz),
+            matches!(frame, Frame::Read(..)),
+        );
         self.edges.select(target.cs, phase, reads)?;
         let address_bits = target.chip.address_bits;
         match frame {
@@ -190,8 +194,8 @@ impl<P: Port> Transfer<'_, P> {
         mut send: impl FnMut(&mut Self, T) -> Outcome<P>,
     ) -> Outcome<P> {
         let lines = &self.edges.lines;
-        let share = LONGEST_ROUND_NS / (lines.port.chips() as u32).max(1);
-        let limit = lines.time + u64::from(share.min(LONGEST_FRAME_NS));
+        let share = LONGEST_ROUND_US / (lines.port.chips() as u32).max(1);
+        let limit = lines.time + Delta::from_micros(share).min(LONGEST_FRAME);
         for unit in units {
             send(self, unit)?;
             self.units += 1;

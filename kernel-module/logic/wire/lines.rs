@@ -7,27 +7,28 @@
 //! write so far, which no load can raise.
 
 use super::{
-    phase::MAX_PHASE_NS,
+    phase::MAX_PHASE,
     port::{Attachment, Line, Port},
     tick::Tick,
 };
+use crate::logic::time::{Delta, Instant};
 use core::fmt;
 
 /// A controller whose every write takes this long is too slow: a low phase of WR is measured across
 /// three writes, and those of an expander vary by a third.
-const SLOW_WRITE_NS: u64 = 30_000;
+const SLOW_WRITE: Delta = Delta::from_nanos(30_000);
 
 /// So many slow writes in a row are no longer a passing hitch.
 const SLOW_WRITES: u8 = 64;
 
 /// The writes of one run of the survey. A fine clock's rounding then errs by 125 ns a write at most.
-const RUN_WRITES: u64 = 16;
+const RUN_WRITES: usize = 16;
 
 /// The survey takes the quickest of this many runs, since any one may be interrupted.
 const RUNS: u32 = 3;
 
 /// What a read may cost beyond a write without having crossed a bridge. PCIe takes 1000.
-const NEAR_READ_NS: u64 = 400;
+const NEAR_READ: Delta = Delta::from_nanos(400);
 
 /// Why the datasheets' timing cannot be kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,8 +58,8 @@ impl fmt::Display for TimingWarning {
 /// Two readings of the clock, between which a pin has moved.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
-    pub(super) earliest: u64,
-    pub(super) latest: u64,
+    pub(super) earliest: Instant,
+    pub(super) latest: Instant,
 }
 
 /// What is known of the writes to one line.
@@ -67,14 +68,14 @@ struct Writes {
     need_read: bool,
     /// The least that a write has taken, with its read. Only writes that change the level count,
     /// because many drivers send nothing for the others.
-    cheapest: u64,
+    cheapest: Delta,
     slow_in_a_row: u8,
 }
 
 impl Writes {
     const UNKNOWN: Self = Self {
         need_read: true,
-        cheapest: u64::MAX,
+        cheapest: Delta::MAX,
         slow_in_a_row: 0,
     };
 }
@@ -89,7 +90,7 @@ struct Knowledge {
 
 impl Knowledge {
     /// The cheapest write to the slower line.
-    fn cost(&self) -> u64 {
+    fn cost(&self) -> Delta {
         self.wr.cheapest.max(self.data.cheapest)
     }
 }
@@ -99,7 +100,7 @@ pub(super) struct Lines<P> {
     pub(super) port: P,
     pub(super) tick: Tick,
     /// The last reading of the clock.
-    pub(super) time: u64,
+    pub(super) time: Instant,
     known: Knowledge,
     /// What was known before this frame. It comes back if the clock proves to have measured wrongly.
     known_before: Knowledge,
@@ -116,7 +117,7 @@ impl<P: Port> Lines<P> {
         Self {
             port,
             tick: Tick::default(),
-            time: 0,
+            time: Instant::PAST,
             known,
             known_before: known,
             frames: 0,
@@ -190,18 +191,18 @@ impl<P: Port> Lines<P> {
     /// speed. If writes are posted, a read takes a round trip or has to wait for the write.
     fn has_dear_reads(&mut self, line: Line, level: bool) -> Result<bool, P::Error> {
         // If every run is interrupted, this bound on the writes makes the reads look dear.
-        let mut writes = RUN_WRITES * (self.writes(line).cheapest + self.tick.0);
-        let mut both = u64::MAX;
+        let mut writes = (self.writes(line).cheapest + self.tick.0) * RUN_WRITES;
+        let mut both = Delta::MAX;
         // A run without reads comes last, in case the CPU speeds up meanwhile.
         for _ in 0..RUNS {
             both = both.min(self.time_run(line, level, true)?);
             writes = writes.min(self.time_run(line, level, false)?);
         }
         // The two ways differ by up to a tenth, which on a slow CPU is more than a near read takes.
-        Ok(both > 2 * writes + (RUN_WRITES * NEAR_READ_NS).max(writes / 8))
+        Ok(both > writes * 2 + (NEAR_READ * RUN_WRITES).max(writes >> 3))
     }
 
-    fn time_run(&mut self, line: Line, level: bool, reads: bool) -> Result<u64, P::Error> {
+    fn time_run(&mut self, line: Line, level: bool, reads: bool) -> Result<Delta, P::Error> {
         self.flush(line);
         let start = self.now();
         for level in pulses(level) {
@@ -210,25 +211,25 @@ impl<P: Port> Lines<P> {
                 self.port.read_back(line);
             }
         }
-        Ok(self.now().saturating_sub(start))
+        Ok(self.now() - start)
     }
 
     /// Whether WR's phases of `phase` can be measured to be under the limit. With a useless clock, no
     /// write can be timed, and a controller that sleeps is likely to be an expander.
-    pub(super) fn can_time(&self, phase: u64) -> bool {
+    pub(super) fn can_time(&self, phase: Delta) -> bool {
         if !self.tick.is_usable() {
             let sleeps = |line| self.port.attachment(line) == Attachment::Sleeping;
             return !sleeps(Line::Wr) && !sleeps(Line::Data);
         }
         let cost = self.known.cost();
-        cost < SLOW_WRITE_NS && phase + 3 * cost + 2 * self.tick.0 <= MAX_PHASE_NS
+        cost < SLOW_WRITE && phase + cost * 3 + self.tick.0 * 2 <= MAX_PHASE
     }
 
     /// What keeps WR's phases of `phase` from being timed, if anything does.
-    pub(super) fn warning(&self, phase: u64) -> Option<TimingWarning> {
+    pub(super) fn warning(&self, phase: Delta) -> Option<TimingWarning> {
         let Knowledge { wr, data, .. } = self.known;
         if !self.tick.is_usable() {
-            let ns = u32::try_from(self.tick.0).unwrap_or(u32::MAX);
+            let ns = u32::try_from(self.tick.0.as_nanos()).unwrap_or(u32::MAX);
             Some(TimingWarning::CoarseClock(ns / 1000))
         } else if !self.can_time(phase) {
             self.known.is_surveyed.then_some(TimingWarning::SlowGpios)
@@ -241,11 +242,11 @@ impl<P: Port> Lines<P> {
     /// The least that a write to WR takes, whatever the clock's rounding. It is 0 if a read follows,
     /// since the edge can then fall anywhere.
     #[inline(always)]
-    pub(super) fn least_wr_cost(&self) -> u64 {
+    pub(super) fn least_wr_cost(&self) -> Delta {
         if self.known.wr.need_read {
-            return 0;
+            return Delta::ZERO;
         }
-        self.known.wr.cheapest.saturating_sub(self.tick.0)
+        self.known.wr.cheapest - self.tick.0
     }
 
     /// Changes the level of WR or DATA. The edge is timed from the last reading of the clock.
@@ -270,9 +271,9 @@ impl<P: Port> Lines<P> {
             self.flush(line);
         }
         let (earliest, latest) = (self.time, self.now());
-        let (cost, writes) = (latest.saturating_sub(earliest), self.writes(line));
+        let (cost, writes) = (latest - earliest, self.writes(line));
         writes.cheapest = writes.cheapest.min(cost);
-        writes.slow_in_a_row = if cost < SLOW_WRITE_NS {
+        writes.slow_in_a_row = if cost < SLOW_WRITE {
             0
         } else {
             writes.slow_in_a_row.saturating_add(1)
@@ -312,27 +313,27 @@ impl<P: Port> Lines<P> {
     }
 
     #[inline(always)]
-    pub(super) fn now(&mut self) -> u64 {
+    pub(super) fn now(&mut self) -> Instant {
         self.time = self.port.now();
         self.time
     }
 
-    /// Spins for at least `ns`.
-    pub(super) fn pause(&mut self, ns: u64) -> Result<(), P::Error> {
-        let until = self.now() + ns;
-        self.wait(until, ns)
+    /// Spins for at least `length`.
+    pub(super) fn pause(&mut self, length: Delta) -> Result<(), P::Error> {
+        let until = self.now() + length;
+        self.wait(until, length)
     }
 
     /// Spins until a reading of the clock plus some time, `until`, has surely passed. With a coarse
-    /// clock it spins for `ns` instead.
+    /// clock it spins for `length` instead.
     #[inline(always)]
-    pub(super) fn wait(&mut self, until: u64, ns: u64) -> Result<(), P::Error> {
+    pub(super) fn wait(&mut self, until: Instant, length: Delta) -> Result<(), P::Error> {
         if self.tick.is_fine() {
             while self.time < until + self.tick.0 {
                 self.now();
             }
         } else {
-            self.port.delay(ns, self.tick.0)?;
+            self.port.delay(length, self.tick.0)?;
             self.now();
         }
         Ok(())

@@ -2,6 +2,8 @@
 
 //! What the logic needs of its host.
 
+use crate::logic::time::{Delta, Instant};
+
 /// A line from the host to the chips.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Line {
@@ -31,11 +33,11 @@ pub trait Port {
     /// The failure of a pin.
     type Error;
 
-    /// The time in nanoseconds, by a clock that is never set and never slewed.
-    fn now(&mut self) -> u64;
+    /// The time, by a clock that is never set and never slewed.
+    fn now(&mut self) -> Instant;
 
-    /// Spins for at least `ns` although that clock is coarse: it moves in steps of `tick`.
-    fn delay(&mut self, ns: u64, tick: u64) -> Result<(), Self::Error>;
+    /// Spins for at least `time` although that clock is coarse: it moves in steps of `tick`.
+    fn delay(&mut self, time: Delta, tick: Delta) -> Result<(), Self::Error>;
 
     /// The number of CS lines.
     fn chips(&self) -> usize;

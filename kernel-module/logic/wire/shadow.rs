@@ -15,6 +15,7 @@ use crate::logic::chip::{
     settings::{Power, Settings},
     MAX_ADDRESSES,
 };
+use crate::logic::time::Delta;
 use core::{mem, ops::Range};
 
 /// All that a chip holds.
@@ -104,7 +105,7 @@ pub struct Shadow {
     next_pass_step: Option<PassStep>,
     counters: Counters,
     warning: Option<TimingWarning>,
-    busy_ns: u64,
+    busy_time: Delta,
 }
 
 impl Shadow {
@@ -124,7 +125,7 @@ impl Shadow {
             next_pass_step: None,
             counters: Counters::default(),
             warning: None,
-            busy_ns: 0,
+            busy_time: Delta::ZERO,
         }
     }
 
@@ -147,9 +148,9 @@ impl Shadow {
         self.warning
     }
 
-    /// About how long its frames have kept the CPU busy. It wraps.
-    pub fn busy_ns(&self) -> u64 {
-        self.busy_ns
+    /// About how long its frames have kept the CPU busy.
+    pub fn busy_time(&self) -> Delta {
+        self.busy_time
     }
 
     /// What the last read has found, once [`Step::Settled`] has come.
@@ -361,7 +362,7 @@ impl Shadow {
         count(&mut self.counters.frames, 1);
         count(&mut self.counters.clocks, sent.clocks);
         self.warning = sent.warning.or(self.warning);
-        self.busy_ns = self.busy_ns.wrapping_add(sent.busy_ns);
+        self.busy_time = self.busy_time + sent.busy_time;
         if sent.has_overrun {
             self.overrun = self.overrun.max(reach);
         }

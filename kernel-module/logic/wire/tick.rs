@@ -3,35 +3,39 @@
 //! Measures the steps in which the host's clock moves. The kernel can change its clocksource at any
 //! time, so the wire measures them for each frame.
 
-use super::{phase::MAX_PHASE_NS, port::Port};
+use super::{phase::MAX_PHASE, port::Port};
+use crate::logic::time::{Delta, Instant};
 use core::hint::black_box;
 
 /// A clock with longer steps cannot time a phase, so the host's delay loop has to.
-const FINE_NS: u64 = 2_000;
+const FINE: Delta = Delta::from_nanos(2_000);
 
 /// The steps of a 32 kHz crystal. No coarse clock is taken to be finer, because the first step after
 /// a change of clocksource can have any length.
-const CRYSTAL_NS: u64 = 31_250;
+const CRYSTAL: Delta = Delta::from_nanos(31_250);
 
 /// A clock with longer steps cannot even tell whether a phase was too long.
-pub const USABLE_NS: u64 = MAX_PHASE_NS / 2;
+pub const USABLE: Delta = Delta::from_nanos(MAX_PHASE.as_nanos() / 2);
+
+/// The kernel rounds each reading to a nanosecond, so a difference of two steps errs by this much.
+const ROUNDING: Delta = Delta::from_nanos(2);
 
 /// Any one step may contain an interruption, but hardly this many in a row.
 const MOST_STEPS: u32 = 8;
 
-/// The most nanoseconds by which a reading of the clock is behind.
+/// The most by which a reading of the clock is behind.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Tick(pub(super) u64);
+pub(super) struct Tick(pub(super) Delta);
 
 impl Tick {
     /// Whether the clock can time a phase.
     pub(super) fn is_fine(self) -> bool {
-        self.0 <= FINE_NS
+        self.0 <= FINE
     }
 
     /// Whether the clock can tell that a phase was too long.
     pub(super) fn is_usable(self) -> bool {
-        self.0 <= USABLE_NS
+        self.0 <= USABLE
     }
 
     /// Measures the tick anew. The last result, `self`, only spares waiting for a coarse clock.
@@ -40,17 +44,18 @@ impl Tick {
     /// two steps. The difference is the closer bound where a reading takes longer than a tick.
     pub(super) fn measure(self, port: &mut impl Port) -> Self {
         let mut time = port.now();
-        if !self.is_usable() && port.delay(USABLE_NS + 1, self.0).is_ok() && port.now() == time {
+        if !self.is_usable() && port.delay(USABLE + ROUNDING, self.0).is_ok() && port.now() == time
+        {
             return self;
         }
-        let enough = if self.is_fine() { FINE_NS } else { USABLE_NS };
-        let (mut bound, mut last_step) = (u64::MAX, 0);
+        let enough = if self.is_fine() { FINE } else { USABLE };
+        let (mut bound, mut last_step) = (Delta::MAX, Delta::ZERO);
         for count in 1..=MOST_STEPS {
             let (step, stood_still) = next_step(port, &mut time);
-            let difference = step.abs_diff(last_step);
-            bound = bound.min(step + 2);
-            if difference > 2 {
-                bound = bound.min(difference + 2);
+            let difference = step.max(last_step) - step.min(last_step);
+            bound = bound.min(step + ROUNDING);
+            if difference > ROUNDING {
+                bound = bound.min(difference + ROUNDING);
             }
             if bound <= enough && (stood_still || count >= MOST_STEPS / 2) {
                 break;
@@ -61,8 +66,8 @@ impl Tick {
                 black_box(round);
             }
         }
-        Self(if bound > FINE_NS {
-            bound.max(CRYSTAL_NS)
+        Self(if bound > FINE {
+            bound.max(CRYSTAL)
         } else {
             bound
         })
@@ -74,14 +79,14 @@ impl Tick {
         let mut time = port.now();
         (0..MOST_STEPS).all(|_| {
             let (step, stood_still) = next_step(port, &mut time);
-            stood_still && step > 2 * self.0
+            stood_still && step > self.0 * 2
         })
     }
 }
 
 /// Reads the clock until it has passed `time`, and sets `time` to that reading. Returns the length
 /// of the step, and whether the clock stood still before it.
-fn next_step(port: &mut impl Port, time: &mut u64) -> (u64, bool) {
+fn next_step(port: &mut impl Port, time: &mut Instant) -> (Delta, bool) {
     let mut stood_still = false;
     loop {
         let now = port.now();

@@ -179,7 +179,7 @@ fn a_hundred_thousand_random_writes_land_or_change_nothing() {
                 // Whatever the write has left behind reaches the readers and the chip now.
                 bench.act(&Action::Flush).unwrap();
                 assert_eq!(settings_and_texts(&bench), before, "{name}: {input:?}");
-                if bench.now() < step_due {
+                if bench.now_ns() < step_due.as_nanos() {
                     assert_eq!(bench.ram(), ram, "{name}: {input:?}");
                     assert_eq!(bench.chip_ram(), ram, "{name}: {input:?}");
                     compared += 1;

@@ -288,12 +288,12 @@ fn a_write_times_out_after_800_ms_and_is_undone() {
     let mut bench = Bench::new(&HT1621, &[2]);
     bench.set("message", "12");
     bench.control("starve 40 1000000");
-    let start = bench.now();
+    let start = bench.now_ns();
     assert_eq!(
         bench.try_set("ram", "f".repeat(32)),
         Err(Error::Refused(Refusal::TimedOut))
     );
-    assert!((800..820).contains(&((bench.now() - start) / MS)));
+    assert!((800..820).contains(&((bench.now_ns() - start) / MS)));
     assert_ne!(bench.chip_ram(), bench.ram());
     // With nobody waiting, it tries only now and then.
     let frames = bench.watch(|bench| bench.run(1000)).frames;
@@ -311,9 +311,9 @@ fn a_write_that_makes_headway_is_never_cut_off() {
         .world
         .borrow_mut()
         .set_load(iter::repeat((200_000, 100 * MS)));
-    let start = bench.now();
+    let start = bench.now_ns();
     bench.set("ram", &"5".repeat(96));
-    assert!(bench.now() - start > 1600 * MS);
+    assert!(bench.now_ns() - start > 1600 * MS);
 }
 
 #[test]
@@ -321,9 +321,9 @@ fn a_pin_that_fails_ends_a_write_at_once_but_not_what_is_staged() {
     let mut bench = Bench::new(&HT1621, &[2]);
     bench.control("fail 0 1000000");
     bench.act(&Action::Print(vec!["12".into()])).unwrap();
-    let start = bench.now();
+    let start = bench.now_ns();
     assert_eq!(bench.try_set("state", "blank"), Err(Error::Pin));
-    assert!(bench.now() - start < MS);
+    assert!(bench.now_ns() - start < MS);
     bench.run(1000);
     assert!((18..25).contains(&bench.with_shared(|shared| shared.counters.errors)));
     assert!(!bench.with_shared(|shared| shared.has_landed()));
@@ -342,7 +342,7 @@ fn staged_changes_get_a_tenth_of_the_time_on_any_clock() {
             bench.act(&user::print(&bench.glass, &mut rng)).unwrap();
             bench.run(1);
         }
-        let percent = 100 * (bench.sending - before) / bench.now();
+        let percent = 100 * (bench.sending - before) / bench.now_ns();
         assert!((7..=10).contains(&percent), "{counter_hz}: {percent}");
     }
 }
@@ -350,8 +350,8 @@ fn staged_changes_get_a_tenth_of_the_time_on_any_clock() {
 #[test]
 fn staged_changes_that_need_no_frame_are_picked_up_once_a_millisecond() {
     let mut bench = Bench::new(&HT1621, &[4]);
-    let (end, mut picked_up) = (bench.now() + 100 * MS, 0);
-    while bench.now() < end {
+    let (end, mut picked_up) = (bench.now_ns() + 100 * MS, 0);
+    while bench.now_ns() < end {
         bench.act(&Action::Beep(0)).unwrap();
         bench.turn(0);
         picked_up += u32::from(!bench.with_shared(|shared| shared.has_deferred()));
@@ -412,7 +412,7 @@ fn the_watchdog_is_fed_twice_a_second_and_bites_within_50_ms() {
         let mut bench = Bench::new(&HT1621, &[]);
         bench.control(&format!("oscillator {percent}"));
         bench.act(&Action::Watchdog(true)).unwrap();
-        bench.deadline.set(bench.now() + 10_200 * MS);
+        bench.deadline.set(bench.now_ns() + 10_200 * MS);
         let is_high = |bench: &Bench| bench.socket(|socket, now| socket.irq(now).0);
         let seen = bench.watch(|bench| bench.run(10_199));
         assert_eq!(

@@ -12,7 +12,7 @@ use crate::support::{Host, Pins, World, HOST};
 use fastrand::Rng;
 use ht162x_logic::{
     chip::{Chip, Clock},
-    engine::{Host as _, RequestId, RequestStatus},
+    engine::{RequestId, RequestStatus},
     wire::frame::Wire,
 };
 use ht162x_model::Record;
@@ -65,10 +65,10 @@ impl Bench {
 
     /// Polls, and then sends a frame or sleeps until `limit` at most.
     pub fn turn(&mut self, limit: u64) {
-        let start = self.now();
+        let start = self.now_ns();
         if self.display.poll() {
             self.display.send(&mut self.wire);
-            self.sending += self.now() - start;
+            self.sending += self.now_ns() - start;
         } else if self.due.get() > start && !self.has_called.get() {
             self.wakes += usize::from(self.due.get() < limit);
             self.world
@@ -79,8 +79,8 @@ impl Bench {
     }
 
     pub fn run(&mut self, ms: u64) {
-        let end = self.now() + ms * MS;
-        while self.now() < end {
+        let end = self.now_ns() + ms * MS;
+        while self.now_ns() < end {
             self.has_called.set(false);
             self.turn(end);
         }
@@ -91,7 +91,7 @@ impl Bench {
             self.has_called.set(false);
             match self.status(id) {
                 RequestStatus::Done(reply) => return reply.map(drop),
-                RequestStatus::Waiting(limit) => self.turn(limit),
+                RequestStatus::Waiting(limit) => self.turn(limit.as_nanos()),
             }
         }
     }

@@ -2,7 +2,7 @@
 
 //! The engine's third host. Its writers never sleep: they get a ticket, and come back for the answer.
 
-use super::glass::Glass;
+use super::{glass::Glass, NEVER};
 use crate::support::{Pins, World};
 use ht162x_logic::{
     chip::{settings::Settings, Buzzer, Chip, Clock, Timer},
@@ -15,7 +15,7 @@ use ht162x_logic::{
         font::Font,
         layout::{DigitNode, Layout},
     },
-    time::{NEVER, NOW},
+    time::Instant,
     wire::frame::Wire,
     Refusal,
 };
@@ -110,7 +110,7 @@ impl Display {
             layout(&description, glass),
             Font::new(&glass.font, &[0; 256]),
         );
-        let now = world.borrow_mut().clock();
+        let now = Instant::from_nanos(world.borrow_mut().clock());
         Self {
             engine: Engine::build(&description, &layout, RefCell::new).unwrap(),
             shared: SharedState::build(&layout, description.settings, &font, now, RefCell::new)
@@ -125,25 +125,30 @@ impl Display {
         }
     }
 
+    /// What the host's clock reads.
+    pub fn now_ns(&self) -> u64 {
+        self.world.borrow_mut().clock()
+    }
+
     /// Polls the engine if it has asked for that, and tells whether it has a frame to send.
     pub fn poll(&self) -> bool {
         let now = self.now();
-        if now < self.due.get() {
+        if now.as_nanos() < self.due.get() {
             return false;
         }
         self.due.set(NEVER);
-        let next = self
-            .engine
-            .borrow_mut()
-            .poll(self, now, self.deadline.get());
+        let next =
+            self.engine
+                .borrow_mut()
+                .poll(self, now, Instant::from_nanos(self.deadline.get()));
         self.due.set(match next {
-            Next::Send => NOW,
-            Next::Sleep(time) => time.min(self.due.get()),
+            Next::Send => 0,
+            Next::Sleep(time) => time.as_nanos().min(self.due.get()),
         });
         next == Next::Send
     }
 
-    pub fn send(&self, wire: &mut Wire<Pins<Error>>) -> Option<u64> {
+    pub fn send(&self, wire: &mut Wire<Pins<Error>>) -> Option<Instant> {
         self.engine.borrow_mut().send(self, wire)
     }
 
@@ -214,8 +219,8 @@ impl Host for Display {
         &self.layout
     }
 
-    fn now(&self) -> u64 {
-        self.world.borrow_mut().clock()
+    fn now(&self) -> Instant {
+        Instant::from_nanos(self.now_ns())
     }
 
     fn with_shared<R>(&self, action: impl FnOnce(&mut SharedState<Self>) -> R) -> R {
@@ -228,7 +233,7 @@ impl Host for Display {
         let mut shared = self.shared.borrow_mut();
         let (result, wakeups) = (action(&mut shared), shared.take_wakeups());
         if wakeups.engine {
-            self.due.set(NOW);
+            self.due.set(0);
         }
         self.has_called
             .set(self.has_called.get() || wakeups.writers);

@@ -17,3 +17,6 @@ mod under_test;
 mod user;
 
 const MS: u64 = 1_000_000;
+
+/// The simulation keeps time in nanoseconds, as the chip model does.
+const NEVER: u64 = u64::MAX;

@@ -9,15 +9,14 @@ use super::{
     oracle::{Action, Oracle},
     pins::Watch,
     under_test::{Allowances, DisplayUnderTest, Life, BOUND},
-    user, MS,
+    user, MS, NEVER,
 };
 use crate::support::{Pins, World};
 use fastrand::Rng;
 use ht162x_logic::{
     chip,
     description::{Description, IrqPin},
-    engine::{Host, Parked},
-    time::{NEVER, NOW},
+    engine::Parked,
     wire::frame::Wire,
 };
 use std::{
@@ -313,9 +312,9 @@ impl Simulation {
     fn serve(&mut self, index: usize) -> bool {
         let (dut, rng) = (&mut self.duts[index], &mut self.rng);
         if dut.display.engine.borrow_mut().review_overruns(&self.wire) {
-            dut.display.due.set(NOW);
+            dut.display.due.set(0);
         }
-        let is_due = dut.display.due.get() <= dut.display.now();
+        let is_due = dut.display.due.get() <= dut.display.now_ns();
         let may_intrude = is_due && !self.faults.is_calm() && rng.u32(..16) == 0;
         let intrusion = may_intrude.then(|| user::deferred(&dut.display, &dut.oracle.glass, rng));
         if let Some(action) = intrusion.clone() {

@@ -6,12 +6,11 @@
 use super::{
     display::{Display, Error},
     oracle::{Action, Oracle, Settings, State},
-    user, MS,
+    user, MS, NEVER,
 };
 use ht162x_logic::{
     chip::Clock,
     engine::{Host, Parked, Reply, RequestId, RequestStatus},
-    time::NEVER,
     Refusal,
 };
 use ht162x_model::{Socket, Source};
@@ -146,7 +145,7 @@ impl DisplayUnderTest {
 
     pub fn set_refresh(&mut self, ms: u32) {
         self.display.store("refresh_ms", ms.to_string()).unwrap();
-        self.healing = self.display.now();
+        self.healing = self.display.now_ns();
     }
 
     pub fn waiting(&self) -> usize {
@@ -170,7 +169,7 @@ impl DisplayUnderTest {
             self.postpone();
         }
         let (posted, is_open) = (
-            self.display.now(),
+            self.display.now_ns(),
             matches!(self.life, Life::Waking | Life::Running),
         );
         let feeds = self.sent(|socket, _| socket.chip.record.feeds);
@@ -200,7 +199,7 @@ impl DisplayUnderTest {
     pub fn note_deferred(&mut self, action: Action) {
         self.may_go_dark |= matches!(action, Action::Switch("blank"));
         self.note_change(&action);
-        self.settling = self.display.now();
+        self.settling = self.display.now_ns();
         self.oracle.defer(action);
         if self.writers.is_empty() {
             self.oracle.rest();
@@ -223,12 +222,12 @@ impl DisplayUnderTest {
 
     /// Lets the writers run that have been called, or whose time is up.
     pub fn collect(&mut self) {
-        let (are_called, now) = (self.display.has_called.take(), self.display.now());
+        let (are_called, now) = (self.display.has_called.take(), self.display.now_ns());
         let mut index = 0;
         while let Some(writer) = self.writers.get_mut(index) {
             if are_called || now >= writer.limit {
                 match self.display.status(writer.id) {
-                    RequestStatus::Waiting(limit) => writer.limit = limit,
+                    RequestStatus::Waiting(limit) => writer.limit = limit.as_nanos(),
                     RequestStatus::Done(reply) => {
                         self.conclude(index, reply);
                         continue;
@@ -240,7 +239,7 @@ impl DisplayUnderTest {
     }
 
     fn conclude(&mut self, index: usize, reply: Reply<Display>) {
-        let (writer, now) = (self.writers.remove(index).unwrap(), self.display.now());
+        let (writer, now) = (self.writers.remove(index).unwrap(), self.display.now_ns());
         let is_recent = writer.posted < self.allowances.calm_since.saturating_add(BOUND);
         match &reply {
             Ok(found) => {
@@ -324,7 +323,7 @@ impl DisplayUnderTest {
     }
 
     fn note_change(&mut self, action: &Action) {
-        let now = self.display.now();
+        let now = self.display.now_ns();
         let blinks = self
             .oracle
             .states()
@@ -351,7 +350,7 @@ impl DisplayUnderTest {
             .filter(|_| matches!(self.life, Life::Waking | Life::Running));
         self.display
             .deadline
-            .set(timeout.map_or(NEVER, |timeout| self.display.now() + timeout));
+            .set(timeout.map_or(NEVER, |timeout| self.display.now_ns() + timeout));
     }
 
     /// Looks at the chip as it would be if it had lost nothing.
@@ -397,7 +396,7 @@ impl DisplayUnderTest {
             Some(sight) if !was_polled || sight.reading == self.read() => sight,
             _ => self.check_readers(),
         };
-        let (state, now) = (&sight.state, self.display.now());
+        let (state, now) = (&sight.state, self.display.now_ns());
         let calm_for = |since: u64| now.saturating_sub(since.max(self.allowances.calm_since));
         if let Life::Off(frames) = self.life {
             let sent = self.display.socket(|socket, _| socket.chip.record.frames);

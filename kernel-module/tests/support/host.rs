@@ -3,7 +3,10 @@
 //! A host with the chip model on its GPIOs, in simulated time.
 
 use fastrand::Rng;
-use ht162x_logic::wire::port::{Attachment, Line, Port};
+use ht162x_logic::{
+    time::{Delta, Instant},
+    wire::port::{Attachment, Line, Port},
+};
 use ht162x_model::{Board, Chip, Failed, Part, Supply, MAX_CHIPS};
 use std::{cell::RefCell, marker::PhantomData, mem, rc::Rc};
 
@@ -280,18 +283,18 @@ impl<E: From<Failed>> Pins<E> {
 impl<E: From<Failed>> Port for Pins<E> {
     type Error = E;
 
-    fn now(&mut self) -> u64 {
+    fn now(&mut self) -> Instant {
         let world = &mut *self.0.borrow_mut();
         world.execute(world.host.read);
         if let (before_last, _, is_open @ true) = &mut world.wr_writes {
             (world.trace.last_phase, *is_open) = (world.now - *before_last, false);
         }
         world.last_reading = world.now;
-        world.clock()
+        Instant::from_nanos(world.clock())
     }
 
-    fn delay(&mut self, ns: u64, _tick: u64) -> Result<(), E> {
-        self.0.borrow_mut().spend(ns);
+    fn delay(&mut self, length: Delta, _tick: Delta) -> Result<(), E> {
+        self.0.borrow_mut().spend(length.as_nanos());
         Ok(())
     }
 

@@ -21,7 +21,7 @@ use crate::{
             layout::Layout,
             text,
         },
-        time::{after_ms, NEVER, NOW},
+        time::{Delta, Instant},
         Refusal,
     },
     signal, waiting,
@@ -42,13 +42,13 @@ use std::{
 };
 
 /// A turn costs a good part of a frame, so a stream keeps one for this long while it has input.
-const LONGEST_TURN_MS: u32 = 100;
+const LONGEST_TURN: Delta = Delta::from_millis(100);
 
 /// What another command then gets to take the lock in.
 const GAP: Duration = Duration::from_micros(200);
 
 /// Without inotify, how often a stream looks at what other commands have done.
-const LOOK_MS: u32 = 500;
+const LOOK: Delta = Delta::from_millis(500);
 
 struct Turn {
     store: Store,
@@ -56,7 +56,7 @@ struct Turn {
     is_claimed: bool,
     /// `Some` once the chip has been sent the view; it tells whether the chip is sure to hold it.
     is_sure: Option<bool>,
-    ends: u64,
+    ends: Instant,
 }
 
 /// One display that the tool drives itself.
@@ -177,7 +177,7 @@ impl Direct {
             if news.is_none_or(|news| news.read_events().is_ok()) {
                 self.look()?;
             }
-            let look_due = news.map_or(after_ms(self.now(), LOOK_MS), |_| NEVER);
+            let look_due = news.map_or(self.now() + LOOK, |_| Instant::NEVER);
             let files = Vec::from_iter([input].into_iter().chain(news.map(AsFd::as_fd)));
             self.wait(&files, self.periodic_work_due().min(look_due))?;
         }
@@ -263,8 +263,8 @@ impl Direct {
         })
     }
 
-    fn wait(&self, files: &[BorrowedFd<'_>], due: u64) -> Result<()> {
-        match due.checked_sub(self.now()) {
+    fn wait(&self, files: &[BorrowedFd<'_>], due: Instant) -> Result<()> {
+        match due.as_nanos().checked_sub(self.now().as_nanos()) {
             Some(left) => waiting::for_input(files, Duration::from_nanos(left)).map(drop),
             None => signal::check(),
         }
@@ -277,10 +277,10 @@ impl Direct {
             && (has_returned || committed.fields.iter().any(Field::scrolls))
     }
 
-    fn periodic_work_due(&self) -> u64 {
+    fn periodic_work_due(&self) -> Instant {
         let (pass, step) = self.shared.borrow().periodic_work_due();
         if self.landed.get() == 0 || self.owes_turn.get() || !self.returned.borrow().is_empty() {
-            NOW
+            Instant::PAST
         } else {
             pass.min(step)
         }
@@ -311,7 +311,7 @@ impl Direct {
     }
 
     /// Returns when it is to end.
-    fn begin_turn(&self) -> Result<u64> {
+    fn begin_turn(&self) -> Result<Instant> {
         let store = Store::lock(&self.config)?;
         signal::catch()?;
         let is_sure = self.load(&store)?;
@@ -331,7 +331,7 @@ impl Direct {
         }
         drop(shared);
         self.engine.borrow_mut().take_over(self, left);
-        let ends = after_ms(self.now(), LONGEST_TURN_MS);
+        let ends = self.now() + LONGEST_TURN;
         self.turn.replace(Some(Turn {
             store,
             is_claimed: false,
@@ -383,7 +383,7 @@ impl Direct {
         let id = self.shared.borrow_mut().submit(request, self.now())?;
         loop {
             let now = self.now();
-            let next = engine.poll(self, now, NEVER);
+            let next = engine.poll(self, now, Instant::NEVER);
             if let RequestStatus::Done(reply) = self.shared.borrow_mut().status(id, now) {
                 return reply;
             }
@@ -396,7 +396,7 @@ impl Direct {
                     Ok(())
                 }),
                 Next::Sleep(time) => {
-                    thread::sleep(Duration::from_nanos(time.saturating_sub(now)));
+                    thread::sleep(Duration::from_nanos((time - now).as_nanos()));
                     Ok(())
                 }
             };
@@ -441,7 +441,7 @@ impl Host for Direct {
         &self.config.glass.layout
     }
 
-    fn now(&self) -> u64 {
+    fn now(&self) -> Instant {
         now()
     }
 
@@ -523,14 +523,14 @@ impl Storage for Direct {
 }
 
 /// The same for every command, so that they can blink in step.
-fn now() -> u64 {
+fn now() -> Instant {
     let time = ClockId::CLOCK_MONOTONIC
         .now()
         .unwrap_or(TimeSpec::new(0, 0));
-    time.tv_sec() as u64 * 1_000_000_000 + time.tv_nsec() as u64
+    Instant::from_nanos(time.tv_sec() as u64 * 1_000_000_000 + time.tv_nsec() as u64)
 }
 
-fn blank_shared_state(config: &DisplayConfig, now: u64) -> Result<SharedState<Direct>> {
+fn blank_shared_state(config: &DisplayConfig, now: Instant) -> Result<SharedState<Direct>> {
     let (layout, settings) = (&config.glass.layout, config.description.settings);
     SharedState::build(layout, settings, &default_font(), now, |shared| shared)
 }

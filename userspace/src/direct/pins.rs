@@ -4,9 +4,10 @@
 
 use crate::{
     controllers,
+    logic::time::{Delta, Instant},
     logic::wire::{
         port::{Attachment, Line, Port},
-        tick::USABLE_NS,
+        tick::USABLE,
     },
 };
 use anyhow::{anyhow, bail, ensure, Context, Error, Result};
@@ -195,23 +196,23 @@ impl Pins {
 impl Port for Pins {
     type Error = Error;
 
-    fn now(&mut self) -> u64 {
-        // `Instant` takes longer, and each reading adds to a phase.
+    fn now(&mut self) -> Instant {
+        // `std::time::Instant` takes longer, and each reading adds to a phase.
         let time = ClockId::CLOCK_MONOTONIC_RAW
             .now()
             .unwrap_or(TimeSpec::new(0, 0));
-        time.tv_sec() as u64 * 1_000_000_000 + time.tv_nsec() as u64
+        Instant::from_nanos(time.tv_sec() as u64 * 1_000_000_000 + time.tv_nsec() as u64)
     }
 
     /// A program has no other measure of time than that clock.
-    fn delay(&mut self, ns: u64, tick: u64) -> Result<()> {
+    fn delay(&mut self, length: Delta, tick: Delta) -> Result<()> {
         ensure!(
-            tick <= USABLE_NS,
+            tick <= USABLE,
             "the kernel's clocksource moves in steps of {} us, which cannot time the chip; \
              choose a finer one, or use the module",
-            tick / 1000
+            tick.as_nanos() / 1000
         );
-        let until = self.now() + ns + tick;
+        let until = self.now() + length + tick;
         while self.now() < until {}
         Ok(())
     }

@@ -21,7 +21,7 @@ use crate::{
             picture::Picture,
             text,
         },
-        time::after_ms,
+        time::{Delta, Instant},
         Refusal,
     },
 };
@@ -171,7 +171,7 @@ impl Store {
         config: &DisplayConfig,
         attended: Option<usize>,
         shared: &mut SharedState<impl Storage<Message = Rc<[u8]>>>,
-        now: u64,
+        now: Instant,
     ) -> Result<Option<bool>> {
         let loaded = self
             .record(config)
@@ -288,7 +288,10 @@ impl Store {
                         Some(old) if !field.blink.is_unattended => old.blink.attendant,
                         _ => 0,
                     },
-                    phase: field.blink.phase,
+                    phase: field
+                        .blink
+                        .phase
+                        .map(|(is_dark, due)| (is_dark, due.as_nanos())),
                 };
                 let writer = match old {
                     _ if field.scrolls() => *ME,
@@ -390,7 +393,7 @@ impl Record {
         attended: Option<usize>,
         others: &[u32],
         shared: &mut SharedState<impl Storage<Message = Rc<[u8]>>>,
-        now: u64,
+        now: Instant,
     ) -> Result<bool, Refusal> {
         let (description, committed) = (&config.description, &mut shared.committed);
         let image = |hex: &str| parse::ram(description.chip, hex.as_bytes()).map(Ram::from);
@@ -459,7 +462,8 @@ impl Record {
                 // One from before a restart may end days from now.
                 phase: blink
                     .phase
-                    .filter(|(_, due)| *due <= after_ms(now, blink.ms)),
+                    .map(|(is_dark, due)| (is_dark, Instant::from_nanos(due)))
+                    .filter(|(_, due)| *due <= now + Delta::from_millis(blink.ms)),
             };
             was_dark.push(matches!(blink.phase, Some((true, _))));
         }

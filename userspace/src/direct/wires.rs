@@ -5,6 +5,7 @@
 use super::pins::{Pins, Wiring};
 use crate::logic::{
     engine::{Engine, Host},
+    time::{Delta, Instant},
     wire::{
         frame::Wire,
         port::{Attachment, Line, Port},
@@ -21,7 +22,7 @@ impl Wires {
     pub fn new(wiring: Option<&Wiring>) -> Self {
         match wiring {
             Some(wiring) => Self::Real(Wire::new(Pins::new(wiring))),
-            None => Self::Virtual(Wire::new(NoPins(0))),
+            None => Self::Virtual(Wire::new(NoPins(Instant::PAST))),
         }
     }
 
@@ -41,17 +42,17 @@ impl Wires {
 }
 
 /// Has a clock of its own, so that no frame takes time or is interrupted.
-pub struct NoPins(u64);
+pub struct NoPins(Instant);
 
 impl Port for NoPins {
     type Error = Error;
 
-    fn now(&mut self) -> u64 {
-        self.0 += 1000;
+    fn now(&mut self) -> Instant {
+        self.0 = self.0 + Delta::from_micros(1);
         self.0
     }
 
-    fn delay(&mut self, _: u64, _: u64) -> Result<()> {
+    fn delay(&mut self, _: Delta, _: Delta) -> Result<()> {
         Ok(())
     }
 
