@@ -1,41 +1,96 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! How long to keep trying when frames are interrupted.
+//! Decides when to try again after frames that achieve nothing, and for how long a writer waits.
 
-use crate::logic::{time::Delta, wire::shadow::Step};
+use crate::logic::{
+    time::{Delta, Instant},
+    wire::shadow::Step,
+};
 
-/// How long a request waits while nothing lands.
-pub const PATIENCE: Delta = Delta::from_millis(800);
+/// A request times out once nothing has landed for this long.
+pub(super) const PATIENCE: Delta = Delta::from_millis(800);
 
-/// An interruption ends just as the CPU becomes free, which is the best moment to try again. Only
-/// after this many frames in a row have achieved nothing is there a rest.
+/// An interruption ends just as the CPU becomes free, which is the best moment to try again. So the
+/// engine backs off only after this many frames in a row have achieved nothing.
 const TRIES: u32 = 16;
 
-/// After this many setbacks a request gets no more time, since it may be going round in circles.
+/// A request gets no more time after this many setbacks, since it may be going round in circles.
 const SETBACKS: u32 = 16;
 
-/// How the frames of one request have gone.
+/// How long the engine backs off while a writer or the watchdog is waiting.
+const URGENT_DELAY: Delta = Delta::from_millis(1);
+
+/// How long the engine backs off while nobody is waiting.
+const IDLE_DELAY: Delta = Delta::from_millis(50);
+
+/// How the frames since the last request was taken on have gone.
 #[derive(Debug, Default)]
-pub struct Attempts {
-    fruitless: u32,
+pub(super) struct Backoff {
+    fruitless_frames: u32,
     setbacks: u32,
+    until: Instant,
 }
 
-impl Attempts {
-    /// Whether `step` earns the request another [`PATIENCE`].
-    pub fn is_progress(&mut self, step: Step) -> bool {
+impl Backoff {
+    /// Counts `step`, and tells whether it earns the waiting writers another [`PATIENCE`].
+    pub(super) fn count_progress(&mut self, step: Step) -> bool {
         self.setbacks = self.setbacks.saturating_add((step == Step::SetBack).into());
         step == Step::Advanced && self.setbacks < SETBACKS
     }
 
-    /// Whether to rest after `step`.
-    pub fn needs_backoff(&mut self, step: Step) -> bool {
-        let is_fruitless = matches!(step, Step::Stalled | Step::SetBack);
-        let rests = is_fruitless && self.fruitless >= TRIES;
-        self.fruitless = match is_fruitless && !rests {
-            true => self.fruitless + 1,
-            false => 0,
-        };
-        rests
+    /// Backs off if the frame that has just ended calls for that. Its `step` is `None` if a pin failed.
+    pub(super) fn note_frame(&mut self, step: Option<Step>, is_urgent: bool, now: Instant) {
+        match step {
+            Some(Step::Settled | Step::Advanced) => self.fruitless_frames = 0,
+            Some(_) if self.fruitless_frames < TRIES => self.fruitless_frames += 1,
+            Some(_) | None => {
+                self.fruitless_frames = 0;
+                self.until = now + if is_urgent { URGENT_DELAY } else { IDLE_DELAY };
+            }
+        }
+    }
+
+    /// No frame is to be sent before this moment.
+    pub(super) fn until(&self) -> Instant {
+        self.until
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const NOW: Instant = Instant::from_nanos(1000);
+
+    #[test]
+    fn it_backs_off_after_17_fruitless_frames_in_a_row() {
+        let mut backoff = Backoff::default();
+        for step in [Step::Stalled; 16].into_iter().chain([Step::Advanced]) {
+            backoff.note_frame(Some(step), true, NOW);
+        }
+        for step in [Step::Stalled, Step::SetBack].repeat(8) {
+            backoff.note_frame(Some(step), true, NOW);
+        }
+        assert_eq!(backoff.until(), Instant::PAST);
+        backoff.note_frame(Some(Step::Stalled), true, NOW);
+        assert_eq!(backoff.until(), NOW + Delta::from_millis(1));
+    }
+
+    #[test]
+    fn it_backs_off_at_once_from_a_failed_pin_and_for_longer_if_nobody_waits() {
+        let mut backoff = Backoff::default();
+        backoff.note_frame(None, false, NOW);
+        assert_eq!(backoff.until(), NOW + Delta::from_millis(50));
+    }
+
+    #[test]
+    fn progress_earns_time_until_the_16th_setback() {
+        let mut backoff = Backoff::default();
+        for _ in 0..16 {
+            assert!(backoff.count_progress(Step::Advanced));
+            assert!(!backoff.count_progress(Step::Stalled));
+            assert!(!backoff.count_progress(Step::SetBack));
+        }
+        assert!(!backoff.count_progress(Step::Advanced));
     }
 }

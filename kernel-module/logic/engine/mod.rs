@@ -11,14 +11,18 @@ mod backoff;
 mod blink;
 mod deferred;
 mod display_state;
+mod feeder;
 mod host;
+mod job;
 mod mode;
 pub mod parse;
 mod request;
 mod scroll;
+mod sender;
 mod shared;
 mod state_machine;
 mod storage;
+mod throttle;
 
 pub use attributes::{Access, Attribute, Page};
 pub use deferred::Deferred;

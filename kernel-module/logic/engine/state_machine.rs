@@ -1,28 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Chooses a display's next frame, and keeps trying.
+//! The engine itself, which chooses a display's next frame and keeps trying.
 //!
-//! The engine works on a draft: a copy of the view, with at most one order done to it. The chip is
-//! taken to the draft. Once it is there the draft becomes the view; if the order fails, the view
-//! becomes the draft. The watchdog's frames go before all others.
+//! Readers see the *committed* state. The engine works on the *pending* state: a copy of the
+//! committed one with at most one request applied. Once the chip holds the pending state, it is
+//! committed. If the request fails, the committed state is copied again, and the same steps take the
+//! chip back. The watchdog's frames go before all others.
 
 use super::{
-    backoff::Attempts,
+    backoff::Backoff,
     deferred::Deferred,
     display_state::DisplayState,
+    feeder::{hasten_bite, Feeder},
     host::Host,
+    job::{Goal, Job},
     mode::Mode,
     request::{Request, RequestId},
+    sender::{Purpose, Sender},
     shared::SharedState,
+    throttle::Throttle,
 };
 use crate::logic::{
     chip::{
         ram::{Element, Patch, Ram},
-        settings::{Counter, Rate, Tone},
+        settings::{Counter, Tone},
     },
     description::Description,
     glass::{font::Font, layout::Layout},
-    time::{Delta, Instant},
+    time::Instant,
     wire::{
         frame::Wire,
         lines::TimingWarning,
@@ -30,93 +35,47 @@ use crate::logic::{
         shadow::{Content, Shadow, Step},
     },
 };
-use core::mem;
 
-/// The rest after fruitless tries or a GPIO error, if a writer or the watchdog waits, and if not.
-const SHORT_BACKOFF: Delta = Delta::from_millis(1);
-const LONG_BACKOFF: Delta = Delta::from_millis(50);
-
-/// Those who stage changes do not wait, and so take their own share of the CPU besides ours. Their
-/// frames therefore get one part of the time in this many.
-const DEFERRED_SHARE: usize = 10;
-
-/// What waking for them counts as besides, also if they need no frame. A slow CPU takes that long.
-const WAKING: Delta = Delta::from_micros(100);
-
-/// The pause must not add up to hours, after hours in which their frames did not land.
-const LONGEST_THROTTLE: Delta = Delta::from_millis(250);
-
-/// How often a running watchdog is fed.
-const FEEDING: Delta = Delta::from_millis(500);
-
-/// What the engine's owner is to do.
+/// What the engine's owner is to do after a poll.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Next {
     /// Call [`Engine::send`], and poll again.
     Send,
-    /// Poll again when the desk calls, and at this time at the latest.
+    /// Poll again when [`SharedState::take_wakeups`] asks for that, and at this moment at the latest.
     Sleep(Instant),
 }
 
-/// What an order needs for its answer.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Goal {
-    /// That the chip holds the draft.
-    Hold,
-    /// That, and what has then been read.
-    Read,
-    /// A feeding; and that there has been one.
-    Feed,
-    Fed,
-}
-
-/// What has been picked up from the desk, to be drawn outside its lock.
-struct Agenda<M> {
-    moves: bool,
-    request: Option<(RequestId, Request<M>)>,
-    /// When to come back if there is nothing to send.
-    due: Instant,
-}
-
-impl<M> Agenda<M> {
-    const fn empty(due: Instant) -> Self {
-        Self {
-            moves: false,
-            request: None,
-            due,
-        }
-    }
+/// What a poll takes on under the host's lock, and carries out after releasing it.
+enum Work<M> {
+    /// There is nothing to take on before this moment.
+    NoneUntil(Instant),
+    /// The pending state has been checked out afresh, and so has all deferred changes.
+    CheckedOut {
+        /// Whether a step of scrolling or blinking is due.
+        animates: bool,
+        /// The oldest request that is waiting.
+        request: Option<(RequestId, Request<M>)>,
+    },
 }
 
 /// Drives one chip. It has one owner, which calls [`Self::poll`] and does as that says.
 pub struct Engine<H: Host> {
-    shadow: Shadow,
     pending: DisplayState<H>,
+    /// The font as it was when the pending state was checked out.
     font: Font,
-    mode: Mode,
-    /// The draft, as far as the mode and the watchdog allow.
-    wanted: Content,
-    /// The order that is in the draft.
-    job: Option<(RequestId, Goal)>,
-    /// How the frame since the last poll has gone.
-    outcome: Option<Result<Step, H::Error>>,
-    attempts: Attempts,
-    backoff_until: Instant,
-    /// The time and the controller's busy time when staged changes were picked up, until they
-    /// have landed; and the time before which no more are.
-    deferred_at: Option<(Instant, Delta)>,
-    throttled_until: Instant,
-    /// A time before the watchdog was last fed; and one before the next frame, if that feeds it.
-    fed: Instant,
-    feeding: Option<Instant>,
-    /// Whether the lines may be in any state.
-    is_fresh: bool,
-    /// Whether the owner leaves once it has its answer, which therefore waits for a pass to end.
+    job: Option<Job>,
+    sender: Sender<H::Error>,
+    backoff: Backoff,
+    throttle: Throttle,
+    feeder: Feeder,
+    /// Whether the owner is a command that exits once it has its reply. A reply then waits for the
+    /// end of a self-healing pass.
     is_one_shot: bool,
 }
 
 impl<H: Host> Engine<H> {
-    /// One that takes its chip to be in any state. See [`SharedState::build`] for `place`.
+    /// Builds an engine that takes its chip to be in any state. It is built right where `place` puts
+    /// it, since it is too big for a kernel's stack.
     #[inline(always)]
     pub fn build<T>(
         description: &Description,
@@ -124,24 +83,18 @@ impl<H: Host> Engine<H> {
         place: impl FnOnce(Self) -> T,
     ) -> Result<T, H::Error> {
         let (fields, settings) = (DisplayState::<H>::fields(layout)?, description.settings);
+        let blank = Content {
+            ram: Ram::default(),
+            settings,
+        };
         Ok(place(Self {
-            shadow: Shadow::new(description.target()),
-            wanted: Content {
-                ram: Ram::default(),
-                settings,
-            },
             pending: DisplayState::new(fields, settings),
             font: Font::BLANK,
-            mode: Mode::Off,
             job: None,
-            outcome: None,
-            attempts: Attempts::default(),
-            backoff_until: Instant::PAST,
-            deferred_at: None,
-            throttled_until: Instant::PAST,
-            fed: Instant::NEVER,
-            feeding: None,
-            is_fresh: true,
+            sender: Sender::new(Shadow::new(description.target()), blank),
+            backoff: Backoff::default(),
+            throttle: Throttle::OpenAt(Instant::PAST),
+            feeder: Feeder::default(),
             is_one_shot: false,
         }))
     }
@@ -154,7 +107,7 @@ impl<H: Host> Engine<H> {
         icons: impl Iterator<Item = &'a [Element]>,
     ) -> Result<(), H::Error> {
         let (layout, now) = (host.layout(), host.now());
-        host.with_shared(|shared| shared.check_out(&mut self.pending, &mut self.font));
+        host.with_shared(|shared| self.check_out(shared));
         let text = message.map(|message| H::text(None, message.as_bytes()));
         let leds = icons.map(|icon| Request::Leds(Patch::of_level(icon, usize::MAX)));
         for request in text.transpose()?.into_iter().chain(leds) {
@@ -165,10 +118,11 @@ impl<H: Host> Engine<H> {
         Ok(())
     }
 
-    /// Sets the display running. Its chip and its lines may be in any state.
+    /// Sets the display running. Its chip and its GPIO lines may be in any state.
     pub fn wake(&mut self, host: &H) {
-        self.shadow.forget();
-        (self.is_fresh, self.fed) = (true, host.now());
+        self.sender.shadow.forget();
+        self.sender.forget_lines();
+        self.feeder.note_fed(host.now());
         // The input core repeats a tone that suspend cut off, but without its pitch.
         host.defer(&Deferred {
             tone: Some(Tone::Off),
@@ -177,243 +131,259 @@ impl<H: Host> Engine<H> {
         host.with_shared(|shared| shared.mode = Mode::Running);
     }
 
-    /// Begins a visit to a chip that was `left` so by another engine, or else is in any state.
+    /// Sets the display running for one command of the tool. An earlier command has `left` the chip
+    /// with that content; if that is `None`, the chip may be in any state.
     #[allow(dead_code, reason = "only the tool takes over from an earlier run")]
     pub fn take_over(&mut self, host: &H, left: Option<Content>) {
         host.with_shared(|shared| shared.mode = Mode::Running);
-        self.shadow.take_over(left.as_ref());
-        self.wanted = left.unwrap_or(self.pending.content());
-        (self.is_fresh, self.is_one_shot) = (true, true);
+        self.sender.shadow.take_over(left.as_ref());
+        self.sender.wanted = left.unwrap_or(self.pending.content());
+        self.sender.forget_lines();
+        self.is_one_shot = true;
     }
 
     /// The latest reason why the datasheets' timing could not be kept.
     pub fn timing_warning(&self) -> Option<TimingWarning> {
-        self.shadow.warning()
+        self.sender.shadow.warning()
     }
 
     /// Another display's frames may have shown that `wire` is quicker than it seemed. Tells whether
     /// this display therefore has frames to send again.
     #[allow(dead_code, reason = "the tool has one display on a wire")]
     pub fn review_overruns(&mut self, wire: &Wire<impl Port>) -> bool {
-        self.shadow.review_overruns(wire)
+        self.sender.shadow.review_overruns(wire)
     }
 
     /// Decides what comes next. A running watchdog is fed until `deadline`, and then made to bite.
     pub fn poll(&mut self, host: &H, now: Instant, deadline: Instant) -> Next {
-        let is_settled = self.shadow.holds(&self.wanted);
-        let agenda = host.with_shared(|shared| {
-            self.mode = shared.mode;
-            match self.report(host.layout(), shared, is_settled, now) {
-                _ if self.mode == Mode::Off => Agenda::empty(Instant::NEVER),
-                true => Agenda::empty(Instant::PAST),
-                // A pass feeds the watchdog, so there is none after the deadline.
-                false => self.pick_up(host, shared, is_settled, now < deadline, now),
-            }
+        let is_settled = self.sender.is_settled();
+        let error = self.review_last_frame(is_settled, now).err();
+        let (mode, work) = host.with_shared(|shared| {
+            self.publish(shared, is_settled, now);
+            let has_ended_job = self.end_job(host.layout(), shared, is_settled, error, now);
+            let work = if shared.mode == Mode::Off || has_ended_job {
+                Work::NoneUntil(Instant::PAST)
+            } else {
+                let pass_due = self.run_pass(host, shared, is_settled, now, deadline);
+                self.take_work(shared, is_settled, pass_due, now)
+            };
+            shared.counters = self.sender.shadow.counters();
+            (shared.mode, work)
         });
-        if self.mode == Mode::Off {
+        if mode == Mode::Off {
             return Next::Sleep(Instant::NEVER);
         }
-        let due = self.draw(host, agenda, now);
-
-        self.wanted = self.pending.content();
-        self.wanted.settings = self.mode.restrict(self.wanted.settings);
-        if self.mode != Mode::Running {
-            self.wanted.ram = self.pending.picture.lit();
-        }
-        let feed_due = self.watch(now, deadline);
-        self.feeding = (now >= feed_due).then_some(now);
-        if self.feeding.is_none() && self.shadow.holds(&self.wanted) {
-            Next::Sleep(due.min(feed_due))
-        } else if now < self.backoff_until {
-            Next::Sleep(self.backoff_until)
-        } else {
-            Next::Send
-        }
+        let work_due = self.carry_out(host, work, now);
+        self.choose_content(mode, now, deadline);
+        self.choose_frame(work_due, now, deadline)
     }
 
-    /// Sends one frame. If that has fed the watchdog, returns a time before it.
+    /// Sends the frame that the last poll has chosen. If that has fed the watchdog, returns a moment
+    /// just before it did.
     pub fn send(
         &mut self,
         host: &H,
         wire: &mut Wire<impl Port<Error = H::Error>>,
     ) -> Option<Instant> {
-        if mem::take(&mut self.is_fresh) {
-            wire.forget();
+        let step = self.sender.send(wire);
+        self.throttle.charge(self.sender.shadow.take_busy_time());
+        match (self.sender.purpose, step?) {
+            (Purpose::Update, step) => {
+                if self.backoff.count_progress(step) {
+                    // On a shared bus, the next poll would tell the writers a whole round too late.
+                    let now = host.now();
+                    host.with_shared(|shared| shared.progressed = now);
+                }
+                None
+            }
+            (Purpose::Feed(time), Step::Advanced) => {
+                self.feeder.note_fed(time);
+                self.job.iter_mut().for_each(Job::note_fed);
+                Some(time)
+            }
+            (Purpose::Feed(_), _) => None,
         }
-        let outcome = self.outcome.insert(match self.feeding {
-            Some(_) => self.shadow.feed(wire),
-            None => self.shadow.step(wire, &self.wanted),
-        });
-        let step = outcome.as_ref().ok().copied();
-        // The writers get more time at once: on a shared bus, the next poll is a whole round away.
-        if self.feeding.is_none() && step.is_some_and(|step| self.attempts.is_progress(step)) {
-            let now = host.now();
-            host.with_shared(|shared| shared.progressed = now);
-        }
-        self.fed = self.feeding.filter(|_| step == Some(Step::Advanced))?;
-        if let Some((_, goal @ Goal::Feed)) = &mut self.job {
-            *goal = Goal::Fed;
-        }
-        Some(self.fed)
     }
 
-    /// Tells the desk how things stand. Returns whether that has ended the job.
-    fn report(
+    /// Tells the throttle and the back-off how the last frame has gone, and returns its error.
+    fn review_last_frame(&mut self, is_settled: bool, now: Instant) -> Result<(), H::Error> {
+        if is_settled {
+            self.throttle.end(now);
+        }
+        let Some(result) = self.sender.take_result() else {
+            return Ok(());
+        };
+        let is_watching = matches!(self.sender.wanted.settings.counter, Counter::Watchdog(_));
+        let (step, is_urgent) = (result.as_ref().ok(), self.job.is_some() || is_watching);
+        self.backoff.note_frame(step.copied(), is_urgent, now);
+        result.map(drop)
+    }
+
+    /// Tells readers whether everything has landed, and learns whether the watchdog is running.
+    fn publish(&mut self, shared: &mut SharedState<H>, is_settled: bool, now: Instant) {
+        if is_settled {
+            shared.is_under_way = false;
+        }
+        if !matches!(shared.committed.settings.counter, Counter::Watchdog(_)) {
+            self.feeder.note_fed(now);
+        }
+    }
+
+    /// Commits the job if it is done, and undoes it if a pin has failed or its writer has given up.
+    /// Tells whether it has done either.
+    fn end_job(
         &mut self,
         layout: &Layout,
         shared: &mut SharedState<H>,
         is_settled: bool,
+        error: Option<H::Error>,
         now: Instant,
     ) -> bool {
-        let error = self.review(now).err();
-        if is_settled {
-            shared.is_under_way = false;
-            if let Some((time, busy)) = self.deferred_at.take() {
-                let sending = self.shadow.busy_time() - busy;
-                let cost = sending + WAKING;
-                let paid_off = time + cost * DEFERRED_SHARE;
-                self.throttled_until = paid_off.min(now + LONGEST_THROTTLE);
-            }
-        }
-        if !matches!(shared.committed.settings.counter, Counter::Watchdog(_)) {
-            self.fed = now;
-        }
-        let ended = self.job.take_if(|(id, goal)| {
-            let has_landed = match goal {
-                Goal::Feed | Goal::Fed => *goal == Goal::Fed,
-                _ => is_settled && !(self.is_one_shot && self.shadow.is_in_pass()),
-            };
-            has_landed || error.is_some() || !shared.requests.is_waiting(*id)
-        });
-        match (ended, error) {
-            (Some((id, goal)), None) if shared.requests.is_waiting(id) => {
-                shared.commit(layout, &self.pending, now);
-                shared.progressed = now;
-                let found = (goal == Goal::Read).then(|| self.shadow.found().clone());
-                shared.reply(id, Ok(found));
-            }
-            (Some((id, _)), error) => {
-                self.shadow.abandon();
-                shared.check_out(&mut self.pending, &mut self.font);
-                if let Some(error) = error {
-                    shared.reply(id, Err(error));
-                }
-            }
-            (None, _) => {}
-        }
-        shared.counters = self.shadow.counters();
-        ended.is_some()
-    }
-
-    /// Rests if the last frame calls for that, and returns its error.
-    fn review(&mut self, now: Instant) -> Result<(), H::Error> {
-        let Some(outcome) = self.outcome.take() else {
-            return Ok(());
+        let Some(job) = self.job else {
+            return false;
         };
-        let step = outcome.as_ref().ok().copied();
-        if step.is_none_or(|step| self.attempts.needs_backoff(step)) {
-            let is_watching = matches!(self.wanted.settings.counter, Counter::Watchdog(_));
-            self.backoff_until = match self.job.is_some() || is_watching {
-                true => now + SHORT_BACKOFF,
-                false => now + LONG_BACKOFF,
-            };
+        let shadow = &mut self.sender.shadow;
+        let awaits_pass = self.is_one_shot && shadow.is_in_pass();
+        if error.is_some() || !shared.requests.is_waiting(job.id) {
+            shadow.abandon();
+            self.check_out(shared);
+            if let Some(error) = error {
+                shared.reply(job.id, Err(error));
+            }
+        } else if job.is_done(is_settled && !awaits_pass) {
+            shared.commit(layout, &self.pending, now);
+            shared.progressed = now;
+            let found = (job.goal == Goal::Read).then(|| shadow.found().clone());
+            shared.reply(job.id, Ok(found));
+        } else {
+            return false;
         }
-        outcome.map(drop)
+        self.job = None;
+        true
     }
 
-    /// Each order takes along the chores that are due, so no number of orders keeps those waiting.
-    fn pick_up(
+    /// Begins a self-healing pass that is due, or takes one a step further. Returns when to come back.
+    fn run_pass(
         &mut self,
         host: &H,
         shared: &mut SharedState<H>,
         is_settled: bool,
-        may_heal: bool,
         now: Instant,
-    ) -> Agenda<H::Message> {
-        let (mut pass_due, mut step_due) = shared.periodic_work_due();
-        if !is_settled {
-            (pass_due, step_due) = (Instant::NEVER, Instant::NEVER);
-        } else if !may_heal {
-            pass_due = Instant::NEVER;
-        } else if now >= pass_due || self.shadow.is_in_pass() {
-            self.shadow.begin_pass();
-            // What reading finds is only counted, and a visitor keeps no counts.
-            let reads = host.description().has_rd && !self.is_one_shot;
-            if !self.shadow.continue_pass(reads) {
-                shared.plan_refresh(shared.refresh_ms(), now);
-            }
-            pass_due = Instant::PAST;
+        deadline: Instant,
+    ) -> Instant {
+        // A pass feeds the watchdog, so there is none after the deadline.
+        if !is_settled || now >= deadline {
+            return Instant::NEVER;
         }
-        if self.job.is_some() {
-            return Agenda::empty(Instant::PAST);
+        let (shadow, (due, _)) = (&mut self.sender.shadow, shared.periodic_work_due());
+        if now < due && !shadow.is_in_pass() {
+            return due;
         }
-
-        let deferred_due = match self.deferred_at {
-            None => shared.deferred_due.max(self.throttled_until),
-            Some(_) => Instant::NEVER,
-        };
-        let request = shared.requests.next();
-        let agenda = Agenda {
-            moves: now >= step_due,
-            request: request.map(|(id, request)| (id, request.clone())),
-            due: Instant::PAST,
-        };
-        if agenda.request.is_none() && !agenda.moves {
-            if now < deferred_due {
-                return Agenda::empty(pass_due.min(step_due).min(deferred_due));
-            }
-            self.deferred_at = Some((now, self.shadow.busy_time()));
+        shadow.begin_pass();
+        // A pass reads the RAM only to count repairs, and a one-shot engine keeps no counts.
+        let reads = host.description().has_rd && !self.is_one_shot;
+        if !shadow.continue_pass(reads) {
+            shared.plan_refresh(shared.refresh_ms(), now);
         }
-        shared.check_out(&mut self.pending, &mut self.font);
-        agenda
-    }
-
-    /// Does the agenda to the draft, and returns when to come back.
-    fn draw(&mut self, host: &H, agenda: Agenda<H::Message>, now: Instant) -> Instant {
-        let layout = host.layout();
-        if agenda.moves {
-            self.pending.advance(layout, &self.font, now);
-            host.with_shared(|shared| shared.commit(layout, &self.pending, now));
-        }
-        let Some((id, request)) = &agenda.request else {
-            return agenda.due;
-        };
-        if let Err(refusal) = self.pending.apply(layout, &self.font, request, now) {
-            host.with_shared(|shared| {
-                shared.reply(*id, Err(H::refuse(refusal)));
-                shared.check_out(&mut self.pending, &mut self.font);
-            });
-            return Instant::PAST;
-        }
-        let goal = match request {
-            Request::Feed => Goal::Feed,
-            Request::Read => Goal::Read,
-            _ => Goal::Hold,
-        };
-        if goal == Goal::Read {
-            self.shadow.begin_read();
-        }
-        self.job = Some((*id, goal));
-        (self.attempts, self.backoff_until) = (Attempts::default(), Instant::PAST);
         Instant::PAST
     }
 
-    /// Makes the watchdog bite if that is due, and returns when to feed it or to come back.
-    ///
-    /// The chip's own time-out is no use: at its slowest rate it is anything from 2 to 6 s. At its
-    /// fastest it bites within 50 ms.
-    fn watch(&mut self, now: Instant, deadline: Instant) -> Instant {
-        let due = match &mut self.wanted.settings.counter {
-            Counter::Watchdog(_) if now < deadline => (self.fed + FEEDING).min(deadline),
-            Counter::Watchdog(rate) => {
-                *rate = Rate::FASTEST;
-                Instant::NEVER
-            }
-            _ => Instant::NEVER,
-        };
-        match self.job {
-            Some((_, Goal::Feed)) => Instant::PAST,
-            _ => due,
+    /// Takes on the next request, step of an animation, or deferred changes. A request takes along
+    /// the other two, so that no number of requests keeps them waiting.
+    fn take_work(
+        &mut self,
+        shared: &mut SharedState<H>,
+        is_settled: bool,
+        pass_due: Instant,
+        now: Instant,
+    ) -> Work<H::Message> {
+        if self.job.is_some() {
+            return Work::NoneUntil(Instant::PAST);
         }
+        let (_, step_due) = shared.periodic_work_due();
+        let step_due = if is_settled { step_due } else { Instant::NEVER };
+        let animates = now >= step_due;
+        let request = shared.requests.next();
+        let request = request.map(|(id, request)| (id, request.clone()));
+        if request.is_none() && !animates {
+            let deferred_due = shared.deferred_due.max(self.throttle.opens());
+            if now < deferred_due {
+                return Work::NoneUntil(pass_due.min(step_due).min(deferred_due));
+            }
+            self.throttle.begin(now);
+        }
+        self.check_out(shared);
+        Work::CheckedOut { animates, request }
+    }
+
+    /// Applies `work` to the pending state. Drawing text takes too long to be done under the host's
+    /// lock. Returns when to poll again if there is nothing to send.
+    fn carry_out(&mut self, host: &H, work: Work<H::Message>, now: Instant) -> Instant {
+        let (animates, request) = match work {
+            Work::NoneUntil(due) => return due,
+            Work::CheckedOut { animates, request } => (animates, request),
+        };
+        if animates {
+            self.pending.advance(host.layout(), &self.font, now);
+            host.with_shared(|shared| shared.commit(host.layout(), &self.pending, now));
+        }
+        if let Some((id, request)) = &request {
+            self.begin_job(host, *id, request, now);
+        }
+        Instant::PAST
+    }
+
+    /// Applies `request` to the pending state, or else replies with the reason why it is refused.
+    fn begin_job(&mut self, host: &H, id: RequestId, request: &Request<H::Message>, now: Instant) {
+        if let Err(refusal) = self.pending.apply(host.layout(), &self.font, request, now) {
+            return host.with_shared(|shared| {
+                shared.reply(id, Err(H::refuse(refusal)));
+                self.check_out(shared);
+            });
+        }
+        let job = Job::new(id, request);
+        if job.goal == Goal::Read {
+            self.sender.shadow.begin_read();
+        }
+        self.job = Some(job);
+        self.backoff = Backoff::default();
+    }
+
+    /// Works out what the chip should hold: the pending state, as far as `mode` and the watchdog's
+    /// `deadline` allow.
+    fn choose_content(&mut self, mode: Mode, now: Instant, deadline: Instant) {
+        let wanted = &mut self.sender.wanted;
+        *wanted = self.pending.content();
+        wanted.settings = mode.restrict(wanted.settings);
+        wanted.settings.counter = hasten_bite(wanted.settings.counter, now, deadline);
+        // A display that is about to be left alone must not keep a blinking field dark.
+        if mode != Mode::Running {
+            wanted.ram = self.pending.picture.lit();
+        }
+    }
+
+    /// Chooses between feeding the watchdog, updating the chip, backing off and sleeping.
+    fn choose_frame(&mut self, work_due: Instant, now: Instant, deadline: Instant) -> Next {
+        let counter = self.sender.wanted.settings.counter;
+        let feed_due = match self.job {
+            Some(job) if job.goal == Goal::Feed => Instant::PAST,
+            _ => self.feeder.due(counter, now, deadline),
+        };
+        self.sender.purpose = if now >= feed_due {
+            Purpose::Feed(now)
+        } else {
+            Purpose::Update
+        };
+        if self.sender.purpose == Purpose::Update && self.sender.is_settled() {
+            Next::Sleep(work_due.min(feed_due))
+        } else if now < self.backoff.until() {
+            Next::Sleep(self.backoff.until())
+        } else {
+            Next::Send
+        }
+    }
+
+    fn check_out(&mut self, shared: &mut SharedState<H>) {
+        shared.check_out(&mut self.pending, &mut self.font);
     }
 }

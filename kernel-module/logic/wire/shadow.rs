@@ -148,9 +148,9 @@ impl Shadow {
         self.warning
     }
 
-    /// About how long its frames have kept the CPU busy.
-    pub fn busy_time(&self) -> Delta {
-        self.busy_time
+    /// About how long the frames since the last call have kept the CPU busy.
+    pub fn take_busy_time(&mut self) -> Delta {
+        mem::take(&mut self.busy_time)
     }
 
     /// What the last read has found, once [`Step::Settled`] has come.
