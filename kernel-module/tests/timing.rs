@@ -12,7 +12,7 @@ use ht162x_logic::{
         settings::{Change, Tone},
         Clock,
     },
-    wire::{lines::TimingWarning, port::Attachment, shadow::Step},
+    wire::{lines::TimingWarning, port::Attachment, shadow::Progress},
 };
 use std::iter;
 
@@ -190,7 +190,7 @@ fn nothing_lands_on_a_host_without_time_and_nothing_is_harmed() {
     let before = rig.content.clone();
     rig.content.ram.apply(&image(rig.chip, "1"));
     rig.control("starve 0 100000");
-    assert!((0..100).all(|_| rig.step() == Ok(Step::Stalled)));
+    assert!((0..100).all(|_| rig.step() == Ok(Progress::Stalled)));
     assert_eq!(rig.driver.warning(), None);
     rig.control("stall 0 0");
     rig.content = before;
@@ -250,7 +250,7 @@ fn an_expander_that_is_too_slow_gets_each_frame_once_and_none_for_long() {
     let mut rig = Rig::asleep(&chip::PC1623, expander(1000), Clock::Rc, 3);
     rig.control("patient");
     let mut start = 0;
-    while rig.step() != Ok(Step::Settled) {
+    while rig.step() != Ok(Progress::Settled) {
         assert!(rig.now() - start < 120_000_000);
         start = rig.now();
     }
@@ -345,7 +345,7 @@ fn a_quick_controller_is_held_to_the_timing_for_good() {
     let mut rig = Rig::new(&chip::HT1621, expander(10));
     rig.content.ram.apply(&image(rig.chip, "12"));
     rig.control("lag 0 1000000");
-    assert!((0..500).all(|_| rig.step() == Ok(Step::Stalled)));
+    assert!((0..500).all(|_| rig.step() == Ok(Progress::Stalled)));
     assert_eq!(rig.driver.warning(), Some(TimingWarning::SlowedGpios));
     rig.control("lag 0 0");
     assert_eq!(rig.watch(|rig| rig.settle().unwrap()).blackouts, 0);
@@ -459,7 +459,7 @@ fn starvation_makes_no_watch_crystal_useless() {
     let load = iter::repeat((25_000, 400_000));
     rig.world.borrow_mut().set_load(load);
     for _ in 0..400 {
-        assert_ne!(rig.step().unwrap(), Step::Settled);
+        assert_ne!(rig.step().unwrap(), Progress::Settled);
     }
     assert_eq!(rig.driver.warning(), None);
 }

@@ -4,7 +4,7 @@
 
 use crate::logic::{
     time::{Delta, Instant},
-    wire::shadow::Step,
+    wire::shadow::Progress,
 };
 
 /// A request times out once nothing has landed for this long.
@@ -32,16 +32,18 @@ pub(super) struct Backoff {
 }
 
 impl Backoff {
-    /// Counts `step`, and tells whether it earns the waiting writers another [`PATIENCE`].
-    pub(super) fn count_progress(&mut self, step: Step) -> bool {
-        self.setbacks = self.setbacks.saturating_add((step == Step::SetBack).into());
-        step == Step::Advanced && self.setbacks < SETBACKS
+    /// Counts `progress`, and tells whether it earns the waiting writers another [`PATIENCE`].
+    pub(super) fn count_progress(&mut self, progress: Progress) -> bool {
+        self.setbacks = self
+            .setbacks
+            .saturating_add((progress == Progress::SetBack).into());
+        progress == Progress::Advanced && self.setbacks < SETBACKS
     }
 
-    /// Backs off if the frame that has just ended calls for that. Its `step` is `None` if a pin failed.
-    pub(super) fn note_frame(&mut self, step: Option<Step>, is_urgent: bool, now: Instant) {
-        match step {
-            Some(Step::Settled | Step::Advanced) => self.fruitless_frames = 0,
+    /// Backs off if the frame that has just ended calls for that. Its `progress` is `None` if a pin failed.
+    pub(super) fn note_frame(&mut self, progress: Option<Progress>, is_urgent: bool, now: Instant) {
+        match progress {
+            Some(Progress::Settled | Progress::Advanced) => self.fruitless_frames = 0,
             Some(_) if self.fruitless_frames < TRIES => self.fruitless_frames += 1,
             Some(_) | None => {
                 self.fruitless_frames = 0;
@@ -65,14 +67,17 @@ mod tests {
     #[test]
     fn it_backs_off_after_17_fruitless_frames_in_a_row() {
         let mut backoff = Backoff::default();
-        for step in [Step::Stalled; 16].into_iter().chain([Step::Advanced]) {
-            backoff.note_frame(Some(step), true, NOW);
+        for progress in [Progress::Stalled; 16]
+            .into_iter()
+            .chain([Progress::Advanced])
+        {
+            backoff.note_frame(Some(progress), true, NOW);
         }
-        for step in [Step::Stalled, Step::SetBack].repeat(8) {
-            backoff.note_frame(Some(step), true, NOW);
+        for progress in [Progress::Stalled, Progress::SetBack].repeat(8) {
+            backoff.note_frame(Some(progress), true, NOW);
         }
         assert_eq!(backoff.until(), Instant::PAST);
-        backoff.note_frame(Some(Step::Stalled), true, NOW);
+        backoff.note_frame(Some(Progress::Stalled), true, NOW);
         assert_eq!(backoff.until(), NOW + Delta::from_millis(1));
     }
 
@@ -87,10 +92,10 @@ mod tests {
     fn progress_earns_time_until_the_16th_setback() {
         let mut backoff = Backoff::default();
         for _ in 0..16 {
-            assert!(backoff.count_progress(Step::Advanced));
-            assert!(!backoff.count_progress(Step::Stalled));
-            assert!(!backoff.count_progress(Step::SetBack));
+            assert!(backoff.count_progress(Progress::Advanced));
+            assert!(!backoff.count_progress(Progress::Stalled));
+            assert!(!backoff.count_progress(Progress::SetBack));
         }
-        assert!(!backoff.count_progress(Step::Advanced));
+        assert!(!backoff.count_progress(Progress::Advanced));
     }
 }

@@ -7,7 +7,7 @@ use crate::logic::{
     wire::{
         frame::Wire,
         port::Port,
-        shadow::{Content, Shadow, Step},
+        shadow::{Content, Progress, Shadow},
     },
 };
 use core::mem;
@@ -29,7 +29,7 @@ pub(super) struct Sender<E> {
     pub(super) wanted: Content,
     pub(super) purpose: Purpose,
     /// The result of the frame since the last poll, if there was one.
-    result: Option<Result<Step, E>>,
+    result: Option<Result<Progress, E>>,
     /// Whether the GPIO lines may be in any state, as after probe and resume.
     has_unknown_lines: bool,
 }
@@ -57,7 +57,7 @@ impl<E> Sender<E> {
     }
 
     /// Sends one frame. Returns what it has achieved, or `None` if a pin has failed.
-    pub(super) fn send(&mut self, wire: &mut Wire<impl Port<Error = E>>) -> Option<Step> {
+    pub(super) fn send(&mut self, wire: &mut Wire<impl Port<Error = E>>) -> Option<Progress> {
         if mem::take(&mut self.has_unknown_lines) {
             wire.forget();
         }
@@ -69,7 +69,7 @@ impl<E> Sender<E> {
     }
 
     /// Takes the result of the frame since the last call, if there was one.
-    pub(super) fn take_result(&mut self) -> Option<Result<Step, E>> {
+    pub(super) fn take_result(&mut self) -> Option<Result<Progress, E>> {
         self.result.take()
     }
 }

@@ -32,7 +32,7 @@ use crate::logic::{
         frame::Wire,
         lines::TimingWarning,
         port::Port,
-        shadow::{Content, Shadow, Step},
+        shadow::{Content, Progress, Shadow},
     },
 };
 
@@ -185,18 +185,18 @@ impl<H: Host> Engine<H> {
         host: &H,
         wire: &mut Wire<impl Port<Error = H::Error>>,
     ) -> Option<Instant> {
-        let step = self.sender.send(wire);
+        let progress = self.sender.send(wire);
         self.throttle.charge(self.sender.shadow.take_busy_time());
-        match (self.sender.purpose, step?) {
-            (Purpose::Update, step) => {
-                if self.backoff.count_progress(step) {
+        match (self.sender.purpose, progress?) {
+            (Purpose::Update, progress) => {
+                if self.backoff.count_progress(progress) {
                     // On a shared bus, the next poll would tell the writers a whole round too late.
                     let now = host.now();
                     host.with_shared(|shared| shared.progressed = now);
                 }
                 None
             }
-            (Purpose::Feed(time), Step::Advanced) => {
+            (Purpose::Feed(time), Progress::Advanced) => {
                 self.feeder.note_fed(time);
                 self.job.iter_mut().for_each(Job::note_fed);
                 Some(time)
@@ -214,8 +214,8 @@ impl<H: Host> Engine<H> {
             return Ok(());
         };
         let is_watching = matches!(self.sender.wanted.settings.counter, Counter::Watchdog(_));
-        let (step, is_urgent) = (result.as_ref().ok(), self.job.is_some() || is_watching);
-        self.backoff.note_frame(step.copied(), is_urgent, now);
+        let (progress, is_urgent) = (result.as_ref().ok(), self.job.is_some() || is_watching);
+        self.backoff.note_frame(progress.copied(), is_urgent, now);
         result.map(drop)
     }
 

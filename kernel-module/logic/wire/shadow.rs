@@ -46,7 +46,7 @@ pub struct Counters {
 
 /// What a frame has achieved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
+pub enum Progress {
     /// None was needed: the chip holds what is wanted.
     Settled,
     /// Something has landed.
@@ -153,7 +153,7 @@ impl Shadow {
         mem::take(&mut self.busy_time)
     }
 
-    /// What the last read has found, once [`Step::Settled`] has come.
+    /// What the last read has found, once [`Progress::Settled`] has come.
     pub fn found(&self) -> &Ram {
         &self.found
     }
@@ -212,7 +212,7 @@ impl Shadow {
         self.next_pass_step.is_some()
     }
 
-    /// After [`Step::Settled`], gives the next steps more of the pass to do, and tells whether
+    /// After [`Progress::Settled`], gives the next steps more of the pass to do, and tells whether
     /// there was any. There is no pass in standby. If it `reads`, it counts the repairs.
     pub fn continue_pass(&mut self, reads: bool) -> bool {
         let running = self.settings.filter(|now| now.power != Power::Standby);
@@ -246,7 +246,7 @@ impl Shadow {
         true
     }
 
-    /// Whether a step toward `wanted` would be [`Step::Settled`].
+    /// Whether a step toward `wanted` would be [`Progress::Settled`].
     pub fn holds(&self, wanted: &Content) -> bool {
         self.script.codes().is_empty()
             && self.reading.is_none()
@@ -264,7 +264,7 @@ impl Shadow {
         &mut self,
         wire: &mut Wire<P>,
         wanted: &Content,
-    ) -> Result<Step, P::Error> {
+    ) -> Result<Progress, P::Error> {
         let step = self.send_next(wire, wanted);
         if self.max_burst.is_some() && self.holds(wanted) {
             self.max_burst = None;
@@ -276,13 +276,13 @@ impl Shadow {
         &mut self,
         wire: &mut Wire<P>,
         wanted: &Content,
-    ) -> Result<Step, P::Error> {
+    ) -> Result<Progress, P::Error> {
         let chip = self.target.chip;
         if self.script.codes().is_empty() {
             let goal = wanted.settings.effective();
             // The RAM needs the oscillator, and is right before the LCD comes on.
             let next = match (self.settings, self.next_write(&wanted.ram), self.reading) {
-                (Some(now), None, None) if now == goal => return Ok(Step::Settled),
+                (Some(now), None, None) if now == goal => return Ok(Progress::Settled),
                 (Some(_), None, None) => goal,
                 (
                     None
@@ -309,8 +309,8 @@ impl Shadow {
         self.conclude(wire, sent, Reach::Settings)
     }
 
-    /// Sends a frame that feeds the watchdog, which it has on [`Step::Advanced`].
-    pub fn feed<P: Port>(&mut self, wire: &mut Wire<P>) -> Result<Step, P::Error> {
+    /// Sends a frame that feeds the watchdog, which it has on [`Progress::Advanced`].
+    pub fn feed<P: Port>(&mut self, wire: &mut Wire<P>) -> Result<Progress, P::Error> {
         let sent = wire.send(self.target, Frame::Commands(Commands::FEED));
         self.conclude(wire, sent, Reach::Settings)
     }
@@ -320,7 +320,7 @@ impl Shadow {
         wire: &mut Wire<P>,
         mut addresses: Range<usize>,
         ram: &Ram,
-    ) -> Result<Step, P::Error> {
+    ) -> Result<Progress, P::Error> {
         let most = self.max_burst.unwrap_or(MAX_ADDRESSES);
         addresses.end = addresses.end.min(addresses.start + most);
         let sent = wire.send(self.target, Frame::Write(addresses.clone(), ram));
@@ -334,11 +334,15 @@ impl Shadow {
     }
 
     /// No readable chip has holes.
-    fn read<P: Port>(&mut self, wire: &mut Wire<P>, reading: Reading) -> Result<Step, P::Error> {
+    fn read<P: Port>(
+        &mut self,
+        wire: &mut Wire<P>,
+        reading: Reading,
+    ) -> Result<Progress, P::Error> {
         if reading.counts_repairs && wire.has_stuck_cs() {
             // A pass heals without it.
             self.reading = None;
-            return Ok(Step::Advanced);
+            return Ok(Progress::Advanced);
         }
         let end = self.target.chip.addresses;
         let sent = wire.send(self.target, Frame::Read(reading.next..end, &mut self.found));
@@ -358,7 +362,7 @@ impl Shadow {
         wire: &Wire<P>,
         sent: Sent<P::Error>,
         reach: Reach,
-    ) -> Result<Step, P::Error> {
+    ) -> Result<Progress, P::Error> {
         count(&mut self.counters.frames, 1);
         count(&mut self.counters.clocks, sent.clocks);
         self.warning = sent.warning.or(self.warning);
@@ -377,7 +381,7 @@ impl Shadow {
                 count(&mut self.counters.resends, 1);
                 self.doubt(reach);
                 self.shorten_bursts(sent.units);
-                return Ok(Step::SetBack);
+                return Ok(Progress::SetBack);
             }
             Some(Break::Failed(error)) => {
                 count(&mut self.counters.errors, 1);
@@ -385,9 +389,9 @@ impl Shadow {
             }
         }
         Ok(match sent.units {
-            _ if is_set_back => Step::SetBack,
-            0 => Step::Stalled,
-            _ => Step::Advanced,
+            _ if is_set_back => Progress::SetBack,
+            0 => Progress::Stalled,
+            _ => Progress::Advanced,
         })
     }
 

@@ -16,7 +16,7 @@ use ht162x_logic::{
     engine::parse,
     wire::{
         frame::{Target, Wire},
-        shadow::{Content, Shadow, Step},
+        shadow::{Content, Progress, Shadow},
     },
 };
 use ht162x_model::{Failed, Record};
@@ -96,7 +96,7 @@ impl Rig {
         rig
     }
 
-    pub fn step(&mut self) -> Result<Step, Failed> {
+    pub fn step(&mut self) -> Result<Progress, Failed> {
         self.driver.step(&mut self.wire.borrow_mut(), &self.content)
     }
 
@@ -106,7 +106,7 @@ impl Rig {
 
     pub fn settle(&mut self) -> Result<(), Failed> {
         for _ in 0..10_000 {
-            if self.step()? == Step::Settled {
+            if self.step()? == Progress::Settled {
                 return Ok(());
             }
         }
