@@ -109,7 +109,8 @@ for flavour in "$@"; do
 		console=
 		[ "$flavour" != standard ] || console='earlycon keep_bootcon'
 		for name in {interrupt,pin}-{cs1621-68,yz1621b-100,ht1622-150} lost-power \
-			nowayout-unbind {nowayout,watchdog,unbind}-reboot reboot poweroff; do
+			nowayout-unbind {nowayout,watchdog,unbind}-reboot reboot poweroff \
+			scrolling-{poweroff,reboot}; do
 			boot "$name" "ht162x-guest finale $name" -a "init_on_free=1 $console"
 		done
 		# An ARMv7 CPU that spins never yields, so with -icount a second one hardly gets a turn.
@@ -119,6 +120,9 @@ for flavour in "$@"; do
 			boot panic-$seconds 'ht162x-guest finale panic' -c 2 "${slow[@]}" -a "panic=$seconds $console"
 		done
 		boot lock-up 'ht162x-guest finale lock-up' -c 2 "${slow[@]}" -a "$console"
+		if has_option "$kernel" CPU_ISOLATION && has_option "$kernel" HOTPLUG_CPU; then
+			boot hotplug 'ht162x-guest finale hotplug' -c 3 "${slow[@]}" -a "isolcpus=2 $console"
+		fi
 		# The ARMv7 kernel does not take its own image back: ENODATA. Linux 6.18.15 on arm64
 		# hangs as it copies one back, since it leaves its own text read-only.
 		image=restored
@@ -127,9 +131,11 @@ for flavour in "$@"; do
 		fi
 		boot hibernation "ht162x-guest hibernation hibernation::with_a_$image" -c 2 "${quick[@]}"
 		boot jiffies 'ht162x-guest jiffies' -s 4 -a clocksource=jiffies
-		for speed in 1 2 3 4; do
-			boot posting-$speed 'ht162x-guest posting' -s $speed
-		done
+		if has_option "$kernel" PCI; then
+			for speed in 1 2 3 4; do
+				boot posting-$speed 'ht162x-guest posting' -s $speed
+			done
+		fi
 		# Each pair is the rate of a real board's counter, and a speed of the CPU.
 		for pair in 1000000:{0,2,3} 3000000:{0,1,3} 19200000:{0,2} 24000000:{1,3} 54000000:{0,2}; do
 			hz=${pair%:*} speed=${pair#*:}
