@@ -99,11 +99,15 @@ impl<N: Node + Clone> Parts<N> {
         layout
             .add_digit(&digit)
             .map_err(|fault| report(node, fault))?;
-        let reason = match continues {
-            true if previous_row == Some(row as usize) => return Ok(()),
-            true => "cannot be in two rows",
-            false if self.fields.contains(&field) => "has other digits in between",
-            false => return N::push(&mut self.fields, field),
+        let reason = if continues {
+            if previous_row == Some(row as usize) {
+                return Ok(());
+            }
+            "cannot be in two rows"
+        } else if self.fields.contains(&field) {
+            "has other digits in between"
+        } else {
+            return N::push(&mut self.fields, field);
         };
         Err(node.fail(format_args!("field: {field} {reason}")))
     }

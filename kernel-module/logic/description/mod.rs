@@ -72,19 +72,22 @@ impl Description {
     /// Reads `node`, whose compatible names `chip`.
     pub fn read<N: Node>(node: &N, chip: &'static Chip, lines: Lines) -> Result<Self, N::Error> {
         let (name, has_irq) = (chip.name, chip.timer == Timer::Present);
-        let wired = |property, chip_has_it: bool, part| match node.has(property)? {
-            true if !chip_has_it => {
-                Err(node.fail(format_args!("{property}: the {name} has no {part}")))
+        let wired = |property, chip_has_it: bool, part| {
+            let is_present = node.has(property)?;
+            if is_present && !chip_has_it {
+                return Err(node.fail(format_args!("{property}: the {name} has no {part}")));
             }
-            present => Ok(present),
+            Ok(is_present)
         };
 
         let interrupt = wired("interrupts", has_irq, "IRQ pin")?
             || wired("interrupts-extended", has_irq, "IRQ pin")?;
-        let irq_pin = match wired("holtek,irq-resets-system", has_irq, "IRQ pin")? {
-            true => IrqPin::Reset,
-            false if interrupt => IrqPin::Interrupt,
-            false => IrqPin::Unconnected,
+        let irq_pin = if wired("holtek,irq-resets-system", has_irq, "IRQ pin")? {
+            IrqPin::Reset
+        } else if interrupt {
+            IrqPin::Interrupt
+        } else {
+            IrqPin::Unconnected
         };
         if wired("timeout-sec", has_irq, "watchdog")? && irq_pin == IrqPin::Unconnected {
             return Err(node.fail(format_args!(
@@ -146,10 +149,10 @@ fn drive<N: Node>(node: &N, chip: &Chip) -> Result<Drive, N::Error> {
             return Ok(());
         };
         *field(&mut drive) = value;
-        match chip.has_drive(drive) {
-            true => Ok(()),
-            false => Err(node.fail(format_args!("{property}: the {name} cannot do 1/{value}"))),
+        if !chip.has_drive(drive) {
+            return Err(node.fail(format_args!("{property}: the {name} cannot do 1/{value}")));
         }
+        Ok(())
     };
     read("holtek,bias", |drive| &mut drive.bias)?;
     read("holtek,duty", |drive| &mut drive.duty)?;

@@ -220,10 +220,10 @@ impl Layout {
     pub fn change(&self, settings: Settings, change: Change) -> Result<Settings, Refusal> {
         let settings = settings.with(self.chip, change)?;
         // With segments gone dark, one number would pass for another.
-        match settings.drive.duty < self.coms {
-            true => Err(Refusal::Invalid),
-            false => Ok(settings),
+        if settings.drive.duty < self.coms {
+            return Err(Refusal::Invalid);
         }
+        Ok(settings)
     }
 
     fn claim_for_digit(&mut self, property: &'static str, element: Element) -> Result<(), Fault> {

@@ -46,9 +46,12 @@ impl Picture {
 
     /// The brightness of the LED that has `elements`.
     pub fn level(&self, layout: &Layout, elements: &[Element]) -> usize {
-        let is_lit = |element: &&Element| match layout.blank().covers(**element) {
-            true => self.held.get(**element),
-            false => self.drawn.get(**element),
+        let is_lit = |element: &&Element| {
+            if layout.blank().covers(**element) {
+                self.held.get(**element)
+            } else {
+                self.drawn.get(**element)
+            }
         };
         elements.iter().filter(is_lit).count()
     }

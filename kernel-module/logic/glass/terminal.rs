@@ -149,9 +149,10 @@ impl Terminal {
             bytes: [byte, 0, 0, 0],
             len: 1,
         });
-        *cell = match follows_character {
-            true => Cell::plain(symbol),
-            false => Cell::of(symbol),
+        *cell = if follows_character {
+            Cell::plain(symbol)
+        } else {
+            Cell::of(symbol)
         };
         cursor.right()
     }

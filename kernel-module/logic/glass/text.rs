@@ -24,9 +24,12 @@ pub enum Fit {
 /// How `text` stands still on `digits`, if it does.
 #[allow(dead_code, reason = "only the tool asks beforehand")]
 pub fn fit(text: &[u8], digits: &[Digit], font: &Font) -> Option<Fit> {
-    Placement::still(digits, font, &Head::of(&mut cells(text))).map(|line| match line.is_unfolded {
-        true => Fit::Unfolded,
-        false => Fit::Folded,
+    Placement::still(digits, font, &Head::of(&mut cells(text))).map(|line| {
+        if line.is_unfolded {
+            Fit::Unfolded
+        } else {
+            Fit::Folded
+        }
     })
 }
 

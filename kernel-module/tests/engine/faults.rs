@@ -51,11 +51,13 @@ impl Machine {
             call: (call(rng), call(rng)),
             read_extra: [0, 0, 200, 900][rng.usize(..4)],
             jitter: [0, 30, 400][rng.usize(..3)],
-            attachment: match posting {
-                "never" if rng.u8(..4) == 0 => Attachment::Sleeping,
+            attachment: if posting == "never" && rng.u8(..4) == 0 {
+                Attachment::Sleeping
+            } else if posting != "never" && (most > 300 || rng.bool()) {
                 // A bridge that the kernel does not declare shows only where the calls are quick.
-                "pushing" | "waiting" if most > 300 || rng.bool() => Attachment::Pci,
-                _ => Attachment::Unknown,
+                Attachment::Pci
+            } else {
+                Attachment::Unknown
             },
             skips_unchanged: rng.bool(),
             read: rng.u64(40..200),
@@ -187,8 +189,10 @@ impl Faults {
         );
         let soon = world.now + 3000 * u64::from(call);
         let command = match rng.choice(&self.0)? {
-            FaultKind::Hitches if rng.bool() => format!("lag {call}"),
-            FaultKind::Hitches => format!("stall {call}"),
+            FaultKind::Hitches => {
+                let verb = if rng.bool() { "lag" } else { "stall" };
+                format!("{verb} {call}")
+            }
             FaultKind::Errors => format!("fail {call} {}", [1, 1, 2, 7, 100_000][rng.usize(..5)]),
             FaultKind::PowerCuts => {
                 let command = match rng.u32(..3) {

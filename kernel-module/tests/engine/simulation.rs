@@ -157,18 +157,19 @@ impl Simulation {
         self.note(0, (&faults, host));
         for dut in &mut self.duts {
             dut.is_hurt |= faults.has(&[PowerCuts]);
-            dut.allowances = match faults.is_calm() {
-                true => Allowances {
+            dut.allowances = if faults.is_calm() {
+                Allowances {
                     calm_since: now,
                     cuts: false,
                     ..dut.allowances
-                },
-                false => Allowances {
+                }
+            } else {
+                Allowances {
                     calm_since: NEVER,
                     blocks,
                     fails: faults.has(&[Errors]),
                     cuts: faults.has(&[PowerCuts]),
-                },
+                }
             };
         }
         self.faults = faults;
@@ -216,9 +217,10 @@ impl Simulation {
             let late = self.rng.u64(..100_000) + self.world.borrow().tick();
             let is_early = due > self.now();
             let world = &mut *self.world.borrow_mut();
-            match is_busy || !is_early {
-                true => world.spend(1000),
-                false => world.sleep_until(due + late),
+            if is_busy || !is_early {
+                world.spend(1000);
+            } else {
+                world.sleep_until(due + late);
             }
         }
     }

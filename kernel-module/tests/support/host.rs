@@ -171,9 +171,11 @@ impl World {
         if let Some((_, slowness)) = self.speed_change.take_if(|(time, _)| *time <= self.now) {
             self.set_slowness(slowness);
         }
-        let jitter = match self.host.jitter {
-            most if most > 0 && self.rng.u8(..8) == 0 => self.rng.u64(..=most),
-            _ => 0,
+        let most = self.host.jitter;
+        let jitter = if most > 0 && self.rng.u8(..8) == 0 {
+            self.rng.u64(..=most)
+        } else {
+            0
         };
         self.spend(ns * self.slowness / 100 + jitter);
     }
