@@ -12,7 +12,7 @@ use crate::{
     logic::{
         chip::Chip,
         description::{self, Description, Lines, Parts},
-        glass::layout::Layout,
+        glass::{font::Font, layout::Layout},
     },
 };
 use core::ops::Deref;
@@ -52,7 +52,8 @@ pub(crate) fn read<'a>(
     let description = Description::read(&node, chip, lines)?;
     let label: &str = &description.label;
     let mut layout = new_layout(chip, description.settings.drive.duty)?;
-    let glass = Parts::read(&node, label, &mut layout, &segment_map::default_font())?;
+    let font = Font::new(segment_map::seg7(), segment_map::seg14());
+    let glass = Parts::read(&node, label, &mut layout, &font)?;
 
     let config = Config {
         name: c_string(label)?,

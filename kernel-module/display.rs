@@ -21,7 +21,7 @@ use crate::{
         chip::{ram::Element, settings::Tone},
         description::Description,
         engine::{Engine, Host, Next, Reply, Request, RequestStatus, SharedState},
-        glass::layout::Layout,
+        glass::{font::Font, layout::Layout},
         time::Instant,
         wire::frame::Wire,
     },
@@ -201,7 +201,8 @@ impl Client for Display {
 
 #[inline(never)]
 fn new_shared_state(config: &Config) -> Result<KBox<SharedState<Display>>> {
-    let (memory, font) = (KBox::new_uninit(GFP_KERNEL)?, segment_map::default_font());
+    let memory = KBox::new_uninit(GFP_KERNEL)?;
+    let font = Font::new(segment_map::seg7(), segment_map::seg14());
     SharedState::build(
         &config.layout,
         config.settings,

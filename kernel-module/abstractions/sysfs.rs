@@ -4,7 +4,7 @@
 //!
 //! C header: `include/linux/sysfs.h`
 
-use crate::logic::engine::{Access, Page};
+use crate::logic::engine::Page;
 use core::{ffi, ptr, slice};
 use kernel::{
     bindings::{
@@ -184,55 +184,52 @@ impl Group {
         }
     }
 
-    /// Adds an attribute.
-    ///
-    /// The size of a binary one shows as 0: sysfs would cut a longer write down to any other size,
-    /// and `file` could then not refuse it whole.
-    pub(crate) fn add<F: File>(
-        &mut self,
-        name: &'static ffi::CStr,
-        access: Access,
-        file: F,
-    ) -> Result {
-        let text = if access == Access::Binary {
-            let raw = bin_attribute {
-                read: Some(Entry::<_, F>::read_at),
-                write: Some(Entry::<_, F>::write_at),
-                ..Default::default()
-            };
-            let binary = self.keep(raw, name, access, file)?;
-            return Ok(self.binaries.push(binary.cast_const().cast(), GFP_KERNEL)?);
-        } else if self.is_of_device {
+    /// Adds a text attribute with the permissions in `mode`.
+    pub(crate) fn add<F: File>(&mut self, name: &'static ffi::CStr, mode: u16, file: F) -> Result {
+        let text = if self.is_of_device {
             let mut raw = device_attribute::default();
             // SAFETY: `raw` is valid for writes.
             unsafe {
                 ht162x_device_attribute_set(&mut raw, Entry::<_, F>::show, Entry::<_, F>::store)
             };
-            self.keep(raw, name, access, file)?
+            self.keep(raw, name, mode, file)?
         } else {
             let mut raw = kobj_attribute::default();
             // SAFETY: `raw` is valid for writes.
             unsafe {
                 ht162x_kobj_attribute_set(&mut raw, Entry::<_, F>::show, Entry::<_, F>::store)
             };
-            self.keep(raw, name, access, file)?
+            self.keep(raw, name, mode, file)?
         };
         Ok(self.texts.push(text, GFP_KERNEL)?)
+    }
+
+    /// Adds a binary attribute with the permissions in `mode`.
+    ///
+    /// The attribute's size shows as 0. sysfs would cut a longer write down to any other size, and
+    /// `file` could then not refuse the write as a whole.
+    pub(crate) fn add_binary<F: File>(
+        &mut self,
+        name: &'static ffi::CStr,
+        mode: u16,
+        file: F,
+    ) -> Result {
+        let raw = bin_attribute {
+            read: Some(Entry::<_, F>::read_at),
+            write: Some(Entry::<_, F>::write_at),
+            ..Default::default()
+        };
+        let binary = self.keep(raw, name, mode, file)?;
+        Ok(self.binaries.push(binary.cast_const().cast(), GFP_KERNEL)?)
     }
 
     fn keep<R: 'static>(
         &mut self,
         raw: R,
         name: &'static ffi::CStr,
-        access: Access,
+        mode: u16,
         file: impl File,
     ) -> Result<*mut attribute> {
-        let mode = match access {
-            Access::Read => 0o444,
-            Access::OwnerRead => 0o400,
-            Access::Write => 0o200,
-            Access::ReadWrite | Access::Binary => 0o644,
-        };
         let mut entry = KBox::new(Entry { raw, file }, GFP_KERNEL)?;
         let attr = ptr::from_mut(&mut *entry).cast();
         // SAFETY: An entry begins with its `struct attribute`, and the name is static.

@@ -11,7 +11,7 @@ use crate::{
     display::Display,
     logic::{
         description::Name,
-        engine::{Attribute, Page},
+        engine::{Access, Attribute, Page},
     },
 };
 use kernel::{c_str, prelude::*, sync::Arc};
@@ -65,18 +65,29 @@ fn add_rows(
     field: usize,
 ) -> Result {
     for row in rows {
-        if let Some(access) = (row.access)(display) {
-            let display = display.clone();
-            group.add(
-                row.name,
-                access,
-                Bound {
-                    row,
-                    display,
-                    field,
-                },
-            )?;
+        let Some(access) = (row.access)(display) else {
+            continue;
+        };
+        let file = Bound {
+            row,
+            display: display.clone(),
+            field,
+        };
+        if access == Access::Binary {
+            group.add_binary(row.name, mode(access), file)?;
+        } else {
+            group.add(row.name, mode(access), file)?;
         }
     }
     Ok(())
+}
+
+/// The permission bits of an attribute with `access`.
+fn mode(access: Access) -> u16 {
+    match access {
+        Access::Read => 0o444,
+        Access::OwnerRead => 0o400,
+        Access::Write => 0o200,
+        Access::ReadWrite | Access::Binary => 0o644,
+    }
 }

@@ -12,7 +12,7 @@ use crate::{
     display::Display,
     logic::{
         chip::settings::Power,
-        engine::{parse, Access, Deferred, Host, Page, Storage},
+        engine::{parse, Deferred, Host, Page, Storage},
         glass::{
             layout::{Layout, MAX_DIGITS},
             terminal::{Cursor, Terminal},
@@ -187,5 +187,5 @@ pub(super) fn add_attribute(
         return Ok(());
     }
     let (router, display) = (router.clone(), display.clone());
-    group.add(c"charlcd", Access::ReadWrite, Route { router, display })
+    group.add(c"charlcd", 0o644, Route { router, display })
 }

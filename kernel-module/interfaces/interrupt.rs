@@ -16,7 +16,7 @@ use crate::{
     logic::{
         decimal::Decimal,
         description::IrqPin,
-        engine::{Access, Page},
+        engine::Page,
         time::{Delta, Instant},
     },
 };
@@ -123,7 +123,7 @@ impl Interrupt {
     }
 
     pub(super) fn add_attribute(&self, group: &mut Group) -> Result {
-        group.add(IRQ_COUNT, Access::Read, self.ticks.clone())
+        group.add(IRQ_COUNT, 0o444, self.ticks.clone())
     }
 
     pub(super) fn wake_pollers_of(&self, device: &ClassDevice<Display>) {
