@@ -22,11 +22,11 @@ impl ModuleRef {
     /// Fails if the module is being unloaded already.
     pub(crate) fn new() -> Result<Self> {
         // SAFETY: The function has no requirements.
-        match unsafe { ht162x_try_module_get() } {
-            // INVARIANT: A reference has just been taken.
-            true => Ok(Self(())),
-            false => Err(ENODEV),
+        if !unsafe { ht162x_try_module_get() } {
+            return Err(ENODEV);
         }
+        // INVARIANT: A reference has just been taken.
+        Ok(Self(()))
     }
 }
 

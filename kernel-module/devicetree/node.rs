@@ -87,13 +87,11 @@ impl description::Node for Node<'_> {
     }
 
     fn fail(&self, reason: Arguments<'_>) -> Error {
-        match self.is_child {
-            true => probe_error(
-                self.dev,
-                EINVAL,
-                fmt!("{}: {}", self.fwnode.display_name(), reason),
-            ),
-            false => probe_error(self.dev, EINVAL, reason),
+        if self.is_child {
+            let name = self.fwnode.display_name();
+            probe_error(self.dev, EINVAL, fmt!("{}: {}", name, reason))
+        } else {
+            probe_error(self.dev, EINVAL, reason)
         }
     }
 }

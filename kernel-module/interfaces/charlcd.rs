@@ -92,9 +92,10 @@ impl Lcd for Router {
     fn shift_cursor(&self, left: bool) -> bool {
         let mut target = self.target.lock();
         let cursor = target.cursor;
-        let next = match left {
-            true => cursor.x.checked_sub(1).map(|x| Cursor { x, ..cursor }),
-            false => Some(cursor.right()).filter(|next| target.nearest(*next) == *next),
+        let next = if left {
+            cursor.x.checked_sub(1).map(|x| Cursor { x, ..cursor })
+        } else {
+            Some(cursor.right()).filter(|next| target.nearest(*next) == *next)
         };
         target.cursor = next.unwrap_or(cursor);
         next.is_some()
