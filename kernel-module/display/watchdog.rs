@@ -3,8 +3,8 @@
 //! The watchdog's deadline, and what keeps it if the engine cannot.
 
 mod boost;
+mod countdown;
 mod expiry;
-mod times;
 
 use super::{storage::Message, Display};
 use crate::{
@@ -19,13 +19,13 @@ use crate::{
 };
 use boost::Booster;
 use core::mem;
+use countdown::Times;
 use expiry::ExpiryTimers;
 use kernel::{
     new_mutex,
     prelude::*,
     sync::{Arc, Mutex},
 };
-use times::Times;
 
 /// What a running watchdog holds.
 struct Armed {

@@ -4,7 +4,7 @@
 //!
 //! Only then does this driver ever put a frame ahead of a real-time task.
 
-use super::times::Times;
+use super::countdown::Times;
 use crate::{
     abstractions::thread::{nap, Body, Policy, Thread},
     bus::Handle,

@@ -5,7 +5,7 @@
 //! The chip may have lost power, the thread that makes it bite may get no CPU, or its IRQ pin may
 //! be low since an early bite that was ignored.
 
-use super::times::Times;
+use super::countdown::Times;
 use crate::{
     abstractions::{
         chain::{PanicListener, Subscription},
