@@ -4,7 +4,7 @@
 
 use crate::{
     abstractions::children::Children,
-    bus::{Bus, Listing, Registry},
+    bus::{Bus, Registration, Registry},
     devicetree::{self, BusConfig},
     display::{Display, Running},
     interfaces::{interrupt::Interrupt, Globals, Interfaces},
@@ -28,18 +28,18 @@ pub(crate) enum Binding<'a> {
     /// First the displays, which are devices of their own.
     Bus {
         _children: Children<'a>,
-        _listing: Listing<'a, Display>,
+        _registration: Registration<'a, Display>,
         _bus: Bus<Display>,
     },
 }
 
 /// What all devices have in common.
-pub(crate) struct Common {
+pub(crate) struct Ht162xDriver {
     interfaces: Globals,
     buses: Registry<Display>,
 }
 
-impl Common {
+impl Ht162xDriver {
     pub(crate) fn named(name: &'static CStr) -> Result<Self> {
         Ok(Self {
             interfaces: Globals::new(name)?,
@@ -89,10 +89,10 @@ impl Common {
 
     pub(crate) fn bind_bus<'a>(&'a self, dev: &'a Device) -> Result<Binding<'a>> {
         let bus = Bus::open(dev, &BusConfig::read(dev)?)?;
-        let listing = self.buses.add(dev, bus.handle())?;
+        let registration = self.buses.add(dev, bus.handle())?;
         Ok(Binding::Bus {
             _children: Children::add(dev)?,
-            _listing: listing,
+            _registration: registration,
             _bus: bus,
         })
     }

@@ -9,7 +9,7 @@ mod power;
 mod registry;
 
 pub(crate) use pins::Pins;
-pub(crate) use registry::{Listing, Registry};
+pub(crate) use registry::{Registration, Registry};
 
 use crate::{
     abstractions::{
@@ -35,11 +35,11 @@ use power::PoweredWire;
 /// Shorter than an ordinary task's slice, so that it need not queue behind each of them.
 const USUAL: Policy = Policy::Fair { slice_ns: 300_000 };
 
-/// During a [`Handle::boost`]. Whoever asks for that must come first.
-const BOOSTED: Policy = Policy::Reserved {
+/// During a [`BusHandle::boost`]. Whoever asks for that must come first.
+const BOOSTED: Policy = Policy::Deadline {
     runtime_ns: 12_000_000,
     period_ns: 60_000_000,
-    or_priority: 98,
+    fifo_priority: 98,
 };
 
 /// Whoever has frames for one chip.
@@ -54,7 +54,7 @@ struct BusState<C> {
     #[pin]
     clients: SpinLock<KVec<Option<Arc<C>>>>,
     #[pin]
-    bell: Event,
+    wakeup: Event,
     /// `None` once the thread has ended. The thread refers to a client only while it holds this.
     #[pin]
     wire: Mutex<Option<PoweredWire>>,
@@ -83,7 +83,7 @@ impl<C> Drop for Worker<C> {
 impl<C: Client> Body for Worker<C> {
     /// The clients take turns, so none waits for more than a frame of each other one.
     fn run(&mut self) {
-        let seen = self.state.bell.seen();
+        let seen = self.state.wakeup.seen();
         let mut next = Instant::NEVER;
         for cs in 0.. {
             let mut wire = self.state.wire.lock();
@@ -96,19 +96,19 @@ impl<C: Client> Body for Worker<C> {
         }
         let now = clock::now();
         if next > now {
-            let timeout = Timeout::Ticks(match next {
+            let timeout = Timeout::Jiffies(match next {
                 Instant::NEVER => Jiffies::MAX,
                 _ => time::jiffies_for((next - now).as_nanos()),
             });
             // Only the order to stop is a signal to this thread.
-            let _ = self.state.bell.wait(seen, timeout, Interruptible::Any);
+            let _ = self.state.wakeup.wait(seen, timeout, Interruptible::Any);
         }
     }
 }
 
 /// A running bus. Dropping it ends its thread, turns its supplies off and frees its lines.
 pub(crate) struct Bus<C> {
-    handle: Handle<C>,
+    handle: BusHandle<C>,
     _thread: Thread<Worker<C>>,
 }
 
@@ -121,7 +121,7 @@ impl<C: Client> Bus<C> {
         clients.extend_with(config.chips as usize, None, GFP_KERNEL)?;
         let state = pin_init!(BusState {
             clients <- new_spinlock!(clients),
-            bell <- Event::new(),
+            wakeup <- Event::new(),
             wire <- new_mutex!(Some(PoweredWire::new(dev, pins))),
         });
         let state = Arc::pin_init(state, GFP_KERNEL)?;
@@ -132,7 +132,7 @@ impl<C: Client> Bus<C> {
         let thread = Thread::spawn(c_str!("ht162x"), &config.name, USUAL, worker)
             .map_err(|error| probe_error(dev, error, fmt!("cannot start a thread")))?;
         Ok(Self {
-            handle: Handle {
+            handle: BusHandle {
                 state,
                 scheduling: thread.scheduling(),
                 has_rd: config.has_rd,
@@ -141,19 +141,19 @@ impl<C: Client> Bus<C> {
         })
     }
 
-    pub(crate) fn handle(&self) -> Handle<C> {
+    pub(crate) fn handle(&self) -> BusHandle<C> {
         self.handle.clone()
     }
 }
 
 /// A client's way to its bus. Once the bus has gone, it has no effect.
-pub(crate) struct Handle<C> {
+pub(crate) struct BusHandle<C> {
     state: Arc<BusState<C>>,
     scheduling: Scheduling,
     has_rd: bool,
 }
 
-impl<C> Clone for Handle<C> {
+impl<C> Clone for BusHandle<C> {
     fn clone(&self) -> Self {
         Self {
             state: self.state.clone(),
@@ -163,7 +163,7 @@ impl<C> Clone for Handle<C> {
     }
 }
 
-impl<C> Handle<C> {
+impl<C> BusHandle<C> {
     pub(crate) fn has_rd(&self) -> bool {
         self.has_rd
     }
@@ -193,14 +193,14 @@ impl<C> Handle<C> {
     }
 
     /// Has every client served soon. May be called from atomic context.
-    pub(crate) fn ring(&self) {
-        self.state.bell.notify();
+    pub(crate) fn wake_thread(&self) {
+        self.state.wakeup.notify();
     }
 
     /// Puts the bus ahead of real-time tasks for as long as `wait` runs.
     pub(crate) fn boost(&self, wait: impl FnOnce()) {
         self.scheduling.set(BOOSTED);
-        self.ring();
+        self.wake_thread();
         wait();
         self.scheduling.set(USUAL);
     }

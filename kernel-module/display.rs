@@ -14,7 +14,7 @@ use crate::{
         event::{Event, Interruptible, Timeout},
         segment_map, time,
     },
-    bus::{Client, Handle, Pins},
+    bus::{BusHandle, Client, Pins},
     clock,
     devicetree::{Config, Glass},
     logic::{
@@ -43,7 +43,7 @@ use watchdog::Watchdog;
 pub(crate) struct Display {
     dev: ARef<Device>,
     config: Config,
-    bus: Handle<Self>,
+    bus: BusHandle<Self>,
     /// A spinlock, so that no task can lose the CPU while it keeps the bus's thread waiting.
     #[pin]
     shared: SpinLock<KBox<SharedState<Self>>>,
@@ -61,7 +61,7 @@ pub(crate) struct Display {
 impl Display {
     /// A display that leaves its pins alone until [`Self::start`].
     #[inline(never)] // Keeps its temporaries out of probe's stack frame.
-    pub(crate) fn new(dev: &Device, bus: Handle<Self>, config: Config) -> Result<Arc<Self>> {
+    pub(crate) fn new(dev: &Device, bus: BusHandle<Self>, config: Config) -> Result<Arc<Self>> {
         let (shared, engine) = (new_shared_state(&config)?, new_engine(&config)?);
         let display = try_pin_init!(Self {
             dev: dev.into(),
@@ -94,14 +94,14 @@ impl Display {
     /// Stages the first `level` of an icon's `elements`. May be called from atomic context.
     pub(crate) fn defer_icon(&self, elements: &[Element], level: usize) {
         if self.inbox.set_icon(elements, level) {
-            self.bus.ring();
+            self.bus.wake_thread();
         }
     }
 
     /// Stages a tone. May be called from atomic context.
     pub(crate) fn defer_tone(&self, tone: Tone) {
         if self.inbox.set_tone(tone) {
-            self.bus.ring();
+            self.bus.wake_thread();
         }
     }
 
@@ -138,7 +138,7 @@ impl Display {
         let wakeups = shared.take_wakeups();
         drop(shared);
         if wakeups.engine {
-            self.bus.ring();
+            self.bus.wake_thread();
         }
         if wakeups.writers {
             self.replied.notify();

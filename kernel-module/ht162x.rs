@@ -36,11 +36,11 @@ use abstractions::{
     compat::of_table,
     platform::{Driver, Module},
 };
-use binding::{Binding, Common};
+use binding::{Binding, Ht162xDriver};
 use kernel::{c_str, device::Bound, of, platform, prelude::*};
 use logic::chip::{self, Chip};
 
-type Ht162xModule = Module<Common>;
+type Ht162xModule = Module<Ht162xDriver>;
 
 module! {
     type: Ht162xModule,
@@ -69,7 +69,7 @@ of_table!(OF_TABLE: Kind = [
     "holtek,ht1621-bus" => Kind::Bus,
 ]);
 
-impl Driver for Common {
+impl Driver for Ht162xDriver {
     type Info = Kind;
     type Binding<'a> = Binding<'a>;
     const NAME: &'static CStr = c_str!("ht162x");

@@ -134,26 +134,26 @@ unsafe extern "C" fn call<T: Lcd>(
     };
     // The core takes any position, and would loop two billion times to erase a line from one that
     // is negative as an `int`. So it is told where the cursor really is.
-    let settle = |(column, row)| {
+    let set_cursor = |(column, row)| {
         x.store(column, Relaxed);
         y.store(row, Relaxed);
     };
     match op {
         PRINT => {
-            let way = lcd.print(arg as u8);
-            if way.is_lt() {
+            let direction = lcd.print(arg as u8);
+            if direction.is_lt() {
                 x.store(x.load(Relaxed).saturating_sub(1), Relaxed);
             }
-            return way.is_le().into();
+            return direction.is_le().into();
         }
         SHIFT_CURSOR => return (!lcd.shift_cursor(arg != 0)).into(),
-        GOTOXY => settle(lcd.go_to(x.load(Relaxed), y.load(Relaxed))),
+        GOTOXY => set_cursor(lcd.go_to(x.load(Relaxed), y.load(Relaxed))),
         HOME => lcd.home(),
         CLEAR => lcd.clear(),
         INIT => {
             lcd.clear();
             lcd.power(true);
-            settle((0, 0));
+            set_cursor((0, 0));
         }
         SHIFT_DISPLAY => lcd.shift_display(arg != 0),
         DISPLAY => lcd.power(arg != 0),

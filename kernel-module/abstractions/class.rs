@@ -33,7 +33,7 @@ extern "C" {
 }
 
 /// The data of a class device.
-pub(crate) trait Member: Send + Sync + 'static {
+pub(crate) trait PowerOps: Send + Sync + 'static {
     /// The system is going to sleep.
     fn suspend(&self);
 
@@ -45,7 +45,7 @@ pub(crate) trait Member: Send + Sync + 'static {
 }
 
 /// What a device's driver data points to.
-struct Owned<T> {
+struct DriverData<T> {
     data: Arc<T>,
     is_announced: Atomic<u32>,
     _attributes: Group,
@@ -80,13 +80,13 @@ impl Drop for Registered {
 ///
 /// # Invariants
 ///
-/// Each of its devices has an `Owned<T>` as its driver data.
+/// Each of its devices has a `DriverData<T>` as its driver data.
 pub(crate) struct Class<T> {
     registered: Arc<Registered>,
-    _member: PhantomData<fn(&T)>,
+    _data: PhantomData<fn(&T)>,
 }
 
-impl<T: Member> Class<T> {
+impl<T: PowerOps> Class<T> {
     /// Registers `/sys/class/<name>`.
     pub(crate) fn register(name: &'static CStr) -> Result<Self> {
         let pm = bindings::dev_pm_ops {
@@ -112,7 +112,7 @@ impl<T: Member> Class<T> {
         // INVARIANT: Only `add` makes devices.
         Ok(Self {
             registered,
-            _member: PhantomData,
+            _data: PhantomData,
         })
     }
 
@@ -140,16 +140,16 @@ impl<T: Member> Class<T> {
         data: Arc<T>,
         mut attributes: Group,
     ) -> Result<ClassDevice<T>> {
-        let owned = Owned {
+        let driver_data = DriverData {
             data,
             is_announced: Atomic::new(0),
             group: attributes.link()?,
             groups: [ptr::null(); 2],
             _attributes: attributes,
         };
-        let mut owned = KBox::new(owned, GFP_KERNEL)?;
-        owned.groups = [&owned.group, ptr::null()];
-        let groups = owned.groups.as_mut_ptr();
+        let mut driver_data = KBox::new(driver_data, GFP_KERNEL)?;
+        driver_data.groups = [&driver_data.group, ptr::null()];
+        let groups = driver_data.groups.as_mut_ptr();
         // SAFETY: The class and `parent` are valid, and `%s` takes a string. The data and the
         // groups are on the heap, where they stay untouched until the device is unregistered.
         let raw = from_err_ptr(unsafe {
@@ -157,7 +157,7 @@ impl<T: Member> Class<T> {
                 self.registered.raw,
                 raw_device(parent),
                 0,
-                ptr::from_ref(&*owned).cast_mut().cast(),
+                ptr::from_ref(&*driver_data).cast_mut().cast(),
                 groups,
                 c_str!("%s").as_char_ptr(),
                 name.as_char_ptr(),
@@ -166,7 +166,7 @@ impl<T: Member> Class<T> {
         // INVARIANT: The device has just been registered.
         Ok(ClassDevice {
             raw,
-            owned,
+            driver_data,
             _class: self.registered.clone(),
         })
     }
@@ -174,10 +174,10 @@ impl<T: Member> Class<T> {
     /// # Safety
     ///
     /// `dev` must be a device of this class, and be locked for all of `'a`.
-    unsafe fn member<'a>(dev: *mut device) -> &'a T {
+    unsafe fn data<'a>(dev: *mut device) -> &'a T {
         // SAFETY: By the function's requirements and the type's invariant. A device leaves the
         // class, under its lock, before its data is dropped.
-        unsafe { &(*(*dev).driver_data.cast::<Owned<T>>()).data }
+        unsafe { &(*(*dev).driver_data.cast::<DriverData<T>>()).data }
     }
 
     /// `device_create()` has no way to hold its uevent back, but drops one that this refuses.
@@ -191,7 +191,7 @@ impl<T: Member> Class<T> {
     ) -> c_int {
         // SAFETY: By the function's requirements and the type's invariant.
         match unsafe {
-            (*(*dev).driver_data.cast::<Owned<T>>())
+            (*(*dev).driver_data.cast::<DriverData<T>>())
                 .is_announced
                 .load(Relaxed)
         } {
@@ -205,7 +205,7 @@ impl<T: Member> Class<T> {
     /// `dev` must be a locked device of this class.
     unsafe extern "C" fn suspend_callback(dev: *mut device) -> c_int {
         // SAFETY: By the function's requirements.
-        unsafe { Self::member(dev) }.suspend();
+        unsafe { Self::data(dev) }.suspend();
         0
     }
 
@@ -214,7 +214,7 @@ impl<T: Member> Class<T> {
     /// `dev` must be a locked device of this class.
     unsafe extern "C" fn resume_callback(dev: *mut device) -> c_int {
         // SAFETY: By the function's requirements.
-        unsafe { Self::member(dev) }.resume();
+        unsafe { Self::data(dev) }.resume();
         0
     }
 
@@ -223,7 +223,7 @@ impl<T: Member> Class<T> {
     /// `dev` must be a locked device of this class.
     unsafe extern "C" fn shutdown_callback(dev: *mut device) -> c_int {
         // SAFETY: By the function's requirements.
-        unsafe { Self::member(dev) }.shutdown();
+        unsafe { Self::data(dev) }.shutdown();
         0
     }
 }
@@ -232,20 +232,20 @@ impl<T: Member> Class<T> {
 ///
 /// # Invariants
 ///
-/// `raw` is a registered device of `_class`, whose driver data and attributes are in `owned`.
+/// `raw` is a registered device of `_class`, whose driver data and attributes are in `driver_data`.
 pub(crate) struct ClassDevice<T> {
     raw: *mut device,
-    owned: KBox<Owned<T>>,
+    driver_data: KBox<DriverData<T>>,
     _class: Arc<Registered>,
 }
 
 // SAFETY: Any thread may unregister a device, and then drops its data.
-unsafe impl<T: Member> Send for ClassDevice<T> {}
+unsafe impl<T: PowerOps> Send for ClassDevice<T> {}
 
 impl<T> ClassDevice<T> {
     /// Sends the uevent that says that the device is there.
     pub(crate) fn announce(&self) {
-        self.owned.is_announced.store(1, Relaxed);
+        self.driver_data.is_announced.store(1, Relaxed);
         // SAFETY: The device is registered by the type's invariant.
         unsafe {
             bindings::kobject_uevent(&raw mut (*self.raw).kobj, bindings::kobject_action_KOBJ_ADD)

@@ -34,7 +34,7 @@ pub(crate) enum Interruptible {
 #[derive(Clone, Copy)]
 pub(crate) enum Timeout {
     /// Until a tick, so that waits which end at about the same time end together.
-    Ticks(Jiffies),
+    Jiffies(Jiffies),
     /// On `PREEMPT_RT` only this ends for a real-time task while another hogs the CPU.
     Nanoseconds(u64),
 }
@@ -99,9 +99,9 @@ impl Event {
                 bindings::prepare_to_wait_event(self.queue.get(), entry.get(), state) != 0;
             if !signalled && self.count.load(Acquire) == seen.0 {
                 match timeout {
-                    Timeout::Ticks(ticks) => {
+                    Timeout::Jiffies(jiffies) => {
                         bindings::schedule_timeout(
-                            ticks.try_into().unwrap_or(MAX_SCHEDULE_TIMEOUT),
+                            jiffies.try_into().unwrap_or(MAX_SCHEDULE_TIMEOUT),
                         );
                     }
                     Timeout::Nanoseconds(ns) => ht162x_schedule_ns(ns),

@@ -27,22 +27,22 @@ extern "C" {
 /// Handles an interrupt.
 pub(crate) trait Handler: Send + Sync + 'static {
     /// How long the interrupt stays masked after [`Verdict::Rest`].
-    const REST_MS: u32;
+    const MASK_MS: u32;
 
     /// Runs once for each interrupt, in hard-interrupt context even on `PREEMPT_RT`.
     fn handle(&self);
 
     /// Runs in a thread, after one or more calls of [`Self::handle`].
-    fn follow_up(&self) -> Verdict;
+    fn handle_threaded(&self) -> Verdict;
 }
 
 /// What a [`Handler`] wants next.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Verdict {
     /// The next interrupt.
-    Done,
+    StayUnmasked,
     /// To be left alone for [`Handler::REST_MS`].
-    Rest,
+    Mask,
 }
 
 /// Masks an interrupt, and has a work item unmask it. The handler's thread must not wait for that:
@@ -51,28 +51,28 @@ pub(crate) enum Verdict {
 /// The `kernel` crate's delayed work cannot be cancelled.
 #[pin_data]
 #[repr(C)]
-struct Rest {
+struct TimedMask {
     #[pin]
     work: Opaque<delayed_work>,
     irq: Atomic<u32>,
 }
 
 // SAFETY: The workqueue does its own locking.
-unsafe impl Send for Rest {}
+unsafe impl Send for TimedMask {}
 // SAFETY: As above.
-unsafe impl Sync for Rest {}
+unsafe impl Sync for TimedMask {}
 
-impl Rest {
+impl TimedMask {
     fn new() -> impl PinInit<Self> {
         pin_init!(Self {
             // SAFETY: `slot` is valid for writes, and is pinned from then on.
-            work <- Opaque::ffi_init(|slot| unsafe { ht162x_init_delayed_work(slot, Self::end) }),
+            work <- Opaque::ffi_init(|slot| unsafe { ht162x_init_delayed_work(slot, Self::unmask) }),
             irq: Atomic::new(0),
         })
     }
 
     /// Only for the interrupt's threaded handler: on some controllers this sleeps.
-    fn begin(&self, ms: u32) {
+    fn mask(&self, ms: u32) {
         let irq = self.irq.load(Relaxed);
         // SAFETY: The interrupt is requested while its handlers can run, and the `Registration`
         // disables the work before that ends. The work, or else this, balances the first call.
@@ -87,7 +87,7 @@ impl Rest {
     /// # Safety
     ///
     /// `work` must be in a `Rest` that has begun.
-    unsafe extern "C" fn end(work: *mut work_struct) {
+    unsafe extern "C" fn unmask(work: *mut work_struct) {
         // SAFETY: By the function's requirements; in both structs the work is the first field.
         unsafe { bindings::enable_irq((*work.cast::<Self>()).irq.load(Relaxed)) }
     }
@@ -95,24 +95,24 @@ impl Rest {
 
 struct Adapter<T> {
     handler: Arc<T>,
-    rest: Arc<Rest>,
+    timed_mask: Arc<TimedMask>,
     /// 1 once the hard handler has run. A controller that sleeps calls only the threaded one.
-    has_hard: Atomic<u32>,
+    hard_has_run: Atomic<u32>,
 }
 
 impl<T: Handler> IrqHandler for Adapter<T> {
     fn hard(&self) -> ThreadedIrqReturn {
-        self.has_hard.store(1, Relaxed);
+        self.hard_has_run.store(1, Relaxed);
         self.handler.handle();
         ThreadedIrqReturn::WakeThread
     }
 
     fn threaded(&self) -> IrqReturn {
-        if self.has_hard.load(Relaxed) == 0 {
+        if self.hard_has_run.load(Relaxed) == 0 {
             self.handler.handle();
         }
-        if self.handler.follow_up() == Verdict::Rest {
-            self.rest.begin(T::REST_MS);
+        if self.handler.handle_threaded() == Verdict::Mask {
+            self.timed_mask.mask(T::MASK_MS);
         }
         IrqReturn::Handled
     }
@@ -121,7 +121,7 @@ impl<T: Handler> IrqHandler for Adapter<T> {
 /// A requested interrupt. Dropping this waits for running handlers, and no other follows.
 pub(crate) struct Registration<T: Handler> {
     _irq: ThreadedIrq<Adapter<T>>,
-    rest: Arc<Rest>,
+    timed_mask: Arc<TimedMask>,
 }
 
 impl<T: Handler> Registration<T> {
@@ -131,24 +131,24 @@ impl<T: Handler> Registration<T> {
         name: &'static CStr,
         handler: Arc<T>,
     ) -> Result<Self> {
-        let rest = Arc::pin_init(Rest::new(), GFP_KERNEL)?;
+        let timed_mask = Arc::pin_init(TimedMask::new(), GFP_KERNEL)?;
         let adapter = |irq| {
-            rest.irq.store(irq, Relaxed);
+            timed_mask.irq.store(irq, Relaxed);
             Adapter {
                 handler,
-                rest: rest.clone(),
-                has_hard: Atomic::new(0),
+                timed_mask: timed_mask.clone(),
+                hard_has_run: Atomic::new(0),
             }
         };
         // A level interrupt stays masked until the thread has had its say.
         let _irq = ThreadedIrq::new(pdev, irq::Flags::ONESHOT, name, adapter)?;
-        Ok(Self { _irq, rest })
+        Ok(Self { _irq, timed_mask })
     }
 }
 
 impl<T: Handler> Drop for Registration<T> {
     fn drop(&mut self) {
         // SAFETY: The work is initialised. An interrupt may be freed while it is disabled.
-        unsafe { bindings::disable_delayed_work_sync(self.rest.work.get()) };
+        unsafe { bindings::disable_delayed_work_sync(self.timed_mask.work.get()) };
     }
 }

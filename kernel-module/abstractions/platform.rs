@@ -41,25 +41,25 @@ pub(crate) trait Driver: Sized + Send + Sync + 'static {
 }
 
 /// Where probe finds the driver: 0, or the address of that of the one [`Tenant`].
-static SLOT: Atomic<usize> = Atomic::new(0);
+static DRIVER: Atomic<usize> = Atomic::new(0);
 
 /// A driver that is in [`SLOT`].
-struct Tenant<T> {
+struct Published<T> {
     _driver: KBox<T>,
 }
 
-impl<T: Driver> Tenant<T> {
+impl<T: Driver> Published<T> {
     fn new() -> Result<Self> {
         let _driver = KBox::new(T::new()?, GFP_KERNEL)?;
         // The box keeps its address.
-        let taken = SLOT.cmpxchg(0, ptr::from_ref(&*_driver) as usize, Full);
+        let taken = DRIVER.cmpxchg(0, ptr::from_ref(&*_driver) as usize, Full);
         taken.map(|_| Self { _driver }).map_err(|_| EBUSY)
     }
 }
 
-impl<T> Drop for Tenant<T> {
+impl<T> Drop for Published<T> {
     fn drop(&mut self) {
-        SLOT.store(0, Relaxed);
+        DRIVER.store(0, Relaxed);
     }
 }
 
@@ -69,13 +69,13 @@ pub(crate) struct Module<T: Driver> {
     // Unregistering unbinds every device, so the driver outlives all borrows of it.
     #[pin]
     _registration: driver::Registration<platform::Adapter<PlatformDriver<T>>>,
-    _tenant: Tenant<T>,
+    _published: Published<T>,
 }
 
 impl<T: Driver> kernel::InPlaceModule for Module<T> {
     fn init(module: &'static ThisModule) -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
-            _tenant: Tenant::new()?,
+            _published: Published::new()?,
             _registration <- driver::Registration::new(T::NAME, module),
         })
     }
@@ -94,7 +94,7 @@ impl<T: Driver> Probe for T {
         // `Module<T>` does. That module has put its `T` in the slot before, and drops it only after
         // unregistering, which unbinds `pdev`. The driver's probe works for any lifetime, so only
         // the binding can keep the reference, and the caller drops that by the unbind.
-        let driver = unsafe { (SLOT.load(Relaxed) as *const T).as_ref() };
+        let driver = unsafe { (DRIVER.load(Relaxed) as *const T).as_ref() };
         driver.ok_or(ENODEV)?.probe(pdev, info.ok_or(ENODEV)?)
     }
 }

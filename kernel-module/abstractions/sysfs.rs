@@ -53,7 +53,7 @@ pub(crate) trait File: Send + Sync + 'static {
 pub(super) fn read(file: &impl File, offset: usize, buffer: &mut [u8]) -> isize {
     struct Window<'a> {
         skip: usize,
-        rest: slice::IterMut<'a, u8>,
+        unfilled: slice::IterMut<'a, u8>,
     }
 
     impl Page for Window<'_> {
@@ -61,14 +61,17 @@ pub(super) fn read(file: &impl File, offset: usize, buffer: &mut [u8]) -> isize 
             let wanted = bytes.iter().skip(self.skip);
             self.skip = self.skip.saturating_sub(bytes.len());
             wanted
-                .zip(&mut self.rest)
+                .zip(&mut self.unfilled)
                 .for_each(|(byte, slot)| *slot = *byte);
         }
     }
 
-    let (size, rest) = (buffer.len(), buffer.iter_mut());
-    let mut window = Window { skip: offset, rest };
-    to_count(file.show(&mut window), size - window.rest.len())
+    let (size, unfilled) = (buffer.len(), buffer.iter_mut());
+    let mut window = Window {
+        skip: offset,
+        unfilled,
+    };
+    to_count(file.show(&mut window), size - window.unfilled.len())
 }
 
 fn to_count(result: Result, count: usize) -> isize {

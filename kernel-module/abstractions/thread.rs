@@ -22,7 +22,7 @@ extern "C" {
     fn kthread_should_stop() -> bool;
     fn kthread_stop(task: *mut task_struct) -> c_int;
     fn ht162x_cond_resched();
-    fn ht162x_nap_ns(ns: u64);
+    fn ht162x_sleep_ns(ns: u64);
     fn ht162x_sched_setattr(
         task: *mut task_struct,
         policy: u32,
@@ -45,10 +45,10 @@ pub(crate) enum Policy {
     Fair { slice_ns: u64 },
     /// Ahead of every real-time task for `runtime_ns` of each `period_ns`. If other tasks have
     /// reserved too much for that, ahead of those below `or_priority`.
-    Reserved {
+    Deadline {
         runtime_ns: u64,
         period_ns: u64,
-        or_priority: u32,
+        fifo_priority: u32,
     },
 }
 
@@ -66,13 +66,13 @@ impl Scheduling {
         };
         match policy {
             Policy::Fair { slice_ns } => _ = set(bindings::SCHED_NORMAL, 0, slice_ns, 0),
-            Policy::Reserved {
+            Policy::Deadline {
                 runtime_ns,
                 period_ns,
-                or_priority,
+                fifo_priority,
             } => {
                 if set(bindings::SCHED_DEADLINE, 0, runtime_ns, period_ns) != 0 {
-                    set(bindings::SCHED_FIFO, or_priority, 0, 0);
+                    set(bindings::SCHED_FIFO, fifo_priority, 0, 0);
                 }
             }
         }
@@ -140,9 +140,9 @@ impl<T> Drop for Thread<T> {
 
 /// Sleeps for `ns`, or until the thread is stopped. For a real-time thread no other task can delay
 /// that, not even on `PREEMPT_RT`.
-pub(crate) fn nap(ns: u64) {
+pub(crate) fn sleep_ns(ns: u64) {
     // SAFETY: The function takes any time.
-    unsafe { ht162x_nap_ns(ns) }
+    unsafe { ht162x_sleep_ns(ns) }
 }
 
 /// Runs `action` on `cpu`, in hard-interrupt context, unless that CPU is offline.

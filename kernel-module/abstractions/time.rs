@@ -5,7 +5,7 @@
 use kernel::{bindings, prelude::*, time::Jiffies};
 
 extern "C" {
-    fn ht162x_jiffies_to_msecs(ticks: c_ulong) -> c_uint;
+    fn ht162x_jiffies_to_msecs(jiffies: c_ulong) -> c_uint;
     fn ht162x_ndelay(ns: c_ulong);
 }
 
@@ -29,9 +29,9 @@ pub(crate) fn spin(ns: u64) {
 }
 
 /// Converts jiffies to milliseconds.
-pub(crate) fn jiffies_to_msecs(ticks: Jiffies) -> u32 {
+pub(crate) fn jiffies_to_msecs(jiffies: Jiffies) -> u32 {
     // SAFETY: The function is pure arithmetic.
-    unsafe { ht162x_jiffies_to_msecs(ticks) }
+    unsafe { ht162x_jiffies_to_msecs(jiffies) }
 }
 
 /// The seconds in `ns`, rounded down by a little more than is due.

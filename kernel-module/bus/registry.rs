@@ -2,7 +2,7 @@
 
 //! The buses that have nodes of their own, where their children can find them.
 
-use super::Handle;
+use super::BusHandle;
 use crate::abstractions::children::is_child_of;
 use core::ptr;
 use kernel::{
@@ -12,7 +12,7 @@ use kernel::{
     sync::{aref::ARef, Mutex},
 };
 
-type Entries<C> = KVec<(ARef<Device>, Handle<C>)>;
+type Entries<C> = KVec<(ARef<Device>, BusHandle<C>)>;
 
 pub(crate) struct Registry<C>(Pin<KBox<Mutex<Entries<C>>>>);
 
@@ -22,16 +22,20 @@ impl<C> Registry<C> {
     }
 
     /// Lists `bus` as that of the children of `dev`.
-    pub(crate) fn add<'a>(&'a self, dev: &'a Device, bus: Handle<C>) -> Result<Listing<'a, C>> {
+    pub(crate) fn add<'a>(
+        &'a self,
+        dev: &'a Device,
+        bus: BusHandle<C>,
+    ) -> Result<Registration<'a, C>> {
         self.0.lock().push((dev.into(), bus), GFP_KERNEL)?;
-        Ok(Listing {
+        Ok(Registration {
             registry: self,
             dev,
         })
     }
 
     /// The bus that `child` is on, if it is on a shared one.
-    pub(crate) fn find(&self, child: &Device) -> Option<Handle<C>> {
+    pub(crate) fn find(&self, child: &Device) -> Option<BusHandle<C>> {
         let entries = self.0.lock();
         let entry = entries.iter().find(|(dev, _)| is_child_of(child, dev));
         entry.map(|(_, bus)| bus.clone())
@@ -39,12 +43,12 @@ impl<C> Registry<C> {
 }
 
 /// An entry of a [`Registry`], removed on drop.
-pub(crate) struct Listing<'a, C> {
+pub(crate) struct Registration<'a, C> {
     registry: &'a Registry<C>,
     dev: &'a Device,
 }
 
-impl<C> Drop for Listing<'_, C> {
+impl<C> Drop for Registration<'_, C> {
     fn drop(&mut self) {
         let mut entries = self.registry.0.lock();
         entries.retain(|(dev, _)| !ptr::eq(&**dev, self.dev));

@@ -4,7 +4,7 @@
 
 use super::Display;
 use crate::{
-    abstractions::{class::Member, event::Interruptible, platform::probe_error},
+    abstractions::{class::PowerOps, event::Interruptible, platform::probe_error},
     clock,
     logic::{
         engine::{Deferred, Host, Parked, Request},
@@ -28,12 +28,12 @@ pub(crate) struct Running(Arc<Display>);
 
 impl Drop for Running {
     fn drop(&mut self) {
-        self.0.leave(Parked::Standby);
+        self.0.park_for_good(Parked::Standby);
         self.0.bus.detach(self.0.config.cs);
     }
 }
 
-impl Member for Display {
+impl PowerOps for Display {
     /// Puts the chip in standby. A tone ends; all else comes back with [`Self::resume`].
     fn suspend(&self) {
         self.park(Parked::Standby);
@@ -44,7 +44,7 @@ impl Member for Display {
     fn resume(&self) {
         self.watchdog.note_feeding(clock::now());
         if let Err(error) = self.wake() {
-            self.complain("resume", error, "trying again");
+            self.warn_of_failure("resume", error, "trying again");
         }
     }
 
@@ -55,10 +55,10 @@ impl Member for Display {
             is_final: true,
             ..Deferred::default()
         });
-        if self.watchdog.has_no_way_out() {
-            self.leave(Parked::ShowingAndWatching);
+        if self.watchdog.nowayout() {
+            self.park_for_good(Parked::ShowingAndWatching);
         } else {
-            self.leave(Parked::Showing);
+            self.park_for_good(Parked::Showing);
         }
     }
 }
@@ -85,7 +85,7 @@ impl Display {
         Ok(running)
     }
 
-    fn leave(&self, parked: Parked) {
+    fn park_for_good(&self, parked: Parked) {
         self.watchdog.retire(|| self.park(parked));
     }
 
@@ -106,19 +106,19 @@ impl Display {
         let limit = clock::now() + PARKING_LIMIT;
         let mut result = self.try_to_park(parked);
         if let Err(error) = result {
-            self.complain("park", error, "trying again");
+            self.warn_of_failure("park", error, "trying again");
         }
         while result.is_err() && clock::now() < limit {
             fsleep(PARKING_PAUSE);
             result = self.try_to_park(parked);
         }
         if let Err(error) = result {
-            self.complain("park", error, "giving up");
+            self.warn_of_failure("park", error, "giving up");
         }
         self.switch_off();
     }
 
-    fn complain(&self, action: &str, error: Error, next: &str) {
+    fn warn_of_failure(&self, action: &str, error: Error, next: &str) {
         let errno = error.to_errno();
         dev_warn!(self.dev(), "cannot {}: error {}; {}\n", action, errno, next);
     }

@@ -19,7 +19,7 @@ use crate::{
 };
 use boost::Booster;
 use core::mem;
-use countdown::Times;
+use countdown::Countdown;
 use expiry::ExpiryTimers;
 use kernel::{
     new_mutex,
@@ -29,7 +29,7 @@ use kernel::{
 
 /// What a running watchdog holds.
 struct Armed {
-    has_no_way_out: bool,
+    nowayout: bool,
     _booster: Option<Thread<Booster>>,
     expiry_timers: ExpiryTimers,
     module: ModuleRef,
@@ -37,7 +37,7 @@ struct Armed {
 
 #[pin_data]
 pub(super) struct Watchdog {
-    times: Arc<Times>,
+    countdown: Arc<Countdown>,
     /// The bus's thread never takes this.
     #[pin]
     armed: Mutex<Option<Armed>>,
@@ -46,21 +46,21 @@ pub(super) struct Watchdog {
 impl Watchdog {
     pub(super) fn new() -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
-            times: Arc::new(Times::new(), GFP_KERNEL)?,
+            countdown: Arc::new(Countdown::new(), GFP_KERNEL)?,
             armed <- new_mutex!(None),
         })
     }
 
     pub(super) fn deadline(&self) -> Instant {
-        self.times.deadline()
+        self.countdown.deadline()
     }
 
     pub(super) fn note_feeding(&self, time: Instant) {
-        self.times.fed.store(time);
+        self.countdown.last_fed.store(time);
     }
 
-    pub(super) fn has_no_way_out(&self) -> bool {
-        matches!(&*self.armed.lock(), Some(armed) if armed.has_no_way_out)
+    pub(super) fn nowayout(&self) -> bool {
+        matches!(&*self.armed.lock(), Some(armed) if armed.nowayout)
     }
 
     /// Stops the time-out, and has `park` stop the chip for good. With no way out, the system still
@@ -68,12 +68,12 @@ impl Watchdog {
     pub(super) fn retire(&self, park: impl FnOnce()) {
         let armed = self.armed.lock().take();
         match armed {
-            Some(armed) if armed.has_no_way_out => {
+            Some(armed) if armed.nowayout => {
                 park();
                 mem::forget((armed.expiry_timers, armed.module));
             }
             Some(_armed) => {
-                self.times.stop();
+                self.countdown.stop();
                 park();
             }
             None => park(),
@@ -83,24 +83,24 @@ impl Watchdog {
 
 impl Display {
     /// Starts the watchdog, or changes its time-out.
-    pub(crate) fn start_watchdog(&self, timeout_ms: u32, has_no_way_out: bool) -> Result {
-        let (times, mut armed) = (&self.watchdog.times, self.watchdog.armed.lock());
+    pub(crate) fn start_watchdog(&self, timeout_ms: u32, nowayout: bool) -> Result {
+        let (countdown, mut armed) = (&self.watchdog.countdown, self.watchdog.armed.lock());
         if armed.is_some() {
-            times.start(timeout_ms);
+            countdown.start(timeout_ms);
             return Ok(());
         }
         self.watchdog.note_feeding(clock::now());
         // An interrupt that comes too soon can be ignored, but a reset cannot.
         let booster = (self.config.irq_pin == IrqPin::Reset)
-            .then(|| Booster::spawn(&self.config.name, times.clone(), self.bus.clone()));
+            .then(|| Booster::spawn(&self.config.name, countdown.clone(), self.bus.clone()));
         let started = Armed {
-            has_no_way_out,
+            nowayout,
             _booster: booster.transpose()?,
-            expiry_timers: ExpiryTimers::new(self.dev(), times)?,
+            expiry_timers: ExpiryTimers::new(self.dev(), countdown)?,
             module: ModuleRef::new()?,
         };
-        self.tell(Request::Change(Change::Watchdog(Some(Rate::SLOWEST))))?;
-        times.start(timeout_ms);
+        self.request_uninterruptibly(Request::Change(Change::Watchdog(Some(Rate::SLOWEST))))?;
+        countdown.start(timeout_ms);
         *armed = Some(started);
         Ok(())
     }
@@ -108,8 +108,8 @@ impl Display {
     /// If this fails, the watchdog runs and is fed as before.
     pub(crate) fn stop_watchdog(&self) -> Result {
         let mut armed = self.watchdog.armed.lock();
-        self.tell(Request::Change(Change::Watchdog(None)))?;
-        self.watchdog.times.stop();
+        self.request_uninterruptibly(Request::Change(Change::Watchdog(None)))?;
+        self.watchdog.countdown.stop();
         *armed = None;
         Ok(())
     }
@@ -118,8 +118,8 @@ impl Display {
     pub(crate) fn ping_watchdog(&self) -> Result {
         let armed = self.watchdog.armed.lock();
         armed.as_ref().ok_or(ENODEV)?;
-        self.watchdog.times.postpone();
-        self.tell(Request::Feed)
+        self.watchdog.countdown.restart();
+        self.request_uninterruptibly(Request::Feed)
     }
 
     /// Whether an interrupt at `now` is the watchdog's bite. May be called from any context.
@@ -128,7 +128,7 @@ impl Display {
     }
 
     /// A daemon that is killed closes the device with its signal still pending.
-    fn tell(&self, request: Request<Message>) -> Result {
+    fn request_uninterruptibly(&self, request: Request<Message>) -> Result {
         self.submit_and_wait(request, Interruptible::None).map(drop)
     }
 }
@@ -137,10 +137,10 @@ impl Display {
 /// awake while a hibernation's image is written.
 impl SleepListener for Display {
     fn set_frozen(&self, is_frozen: bool) {
-        let (times, armed) = (&self.watchdog.times, self.watchdog.armed.lock());
+        let (countdown, armed) = (&self.watchdog.countdown, self.watchdog.armed.lock());
         if armed.is_some() && !is_frozen {
-            times.postpone();
+            countdown.restart();
         }
-        times.set_paused(is_frozen);
+        countdown.set_paused(is_frozen);
     }
 }

@@ -19,13 +19,13 @@ use kernel::{c_str, prelude::*, sync::Arc};
 type Row = Attribute<Display>;
 
 /// A row, for one display or one of its fields.
-struct Bound {
+struct RowFile {
     row: &'static Row,
     display: Arc<Display>,
     field: usize,
 }
 
-impl File for Bound {
+impl File for RowFile {
     fn show(&self, page: &mut dyn Page) -> Result {
         (self.row.show)(&self.display, self.field, page)
     }
@@ -68,7 +68,7 @@ fn add_rows(
         let Some(access) = (row.access)(display) else {
             continue;
         };
-        let file = Bound {
+        let file = RowFile {
             row,
             display: display.clone(),
             field,

@@ -39,7 +39,7 @@ const STORM_LENGTH: u32 = 4096;
 const STORM_GAP: Delta = Delta::from_millis(1);
 
 /// The state of the interrupt handler.
-struct Ticks {
+struct IrqState {
     display: Arc<Display>,
     count: Atomic<u64>,
     pollers: Notifier,
@@ -48,8 +48,8 @@ struct Ticks {
     warned: Atomic<u32>,
 }
 
-impl irq::Handler for Ticks {
-    const REST_MS: u32 = 500;
+impl irq::Handler for IrqState {
+    const MASK_MS: u32 = 500;
 
     fn handle(&self) {
         let now = clock::now();
@@ -65,20 +65,20 @@ impl irq::Handler for Ticks {
         }
     }
 
-    fn follow_up(&self) -> Verdict {
+    fn handle_threaded(&self) -> Verdict {
         self.pollers.notify();
         if self.burst.load(Relaxed) < STORM_LENGTH {
-            return Verdict::Done;
+            return Verdict::StayUnmasked;
         }
         let dev = self.display.dev();
         if self.warned.xchg(1, Relaxed) == 0 {
             dev_warn!(dev, "the IRQ line is stuck or chatters; throttling it\n");
         }
-        Verdict::Rest
+        Verdict::Mask
     }
 }
 
-impl File for Arc<Ticks> {
+impl File for Arc<IrqState> {
     fn show(&self, page: &mut dyn Page) -> Result {
         page.line(Decimal(self.count.load(Relaxed)))
     }
@@ -86,8 +86,8 @@ impl File for Arc<Ticks> {
 
 /// A display's requested interrupt.
 pub(crate) struct Interrupt {
-    _registration: irq::Registration<Ticks>,
-    ticks: Arc<Ticks>,
+    _registration: irq::Registration<IrqState>,
+    state: Arc<IrqState>,
 }
 
 impl Interrupt {
@@ -99,7 +99,7 @@ impl Interrupt {
         if display.config().irq_pin != IrqPin::Interrupt {
             return Ok(None);
         }
-        let ticks = Ticks {
+        let state = IrqState {
             display: display.clone(),
             count: Atomic::new(0),
             pollers: Notifier::new(),
@@ -107,9 +107,9 @@ impl Interrupt {
             burst: Atomic::new(0),
             warned: Atomic::new(0),
         };
-        let ticks = Arc::new(ticks, GFP_KERNEL)?;
+        let state = Arc::new(state, GFP_KERNEL)?;
         let registration =
-            irq::Registration::new(pdev, c_str!("ht162x"), ticks.clone()).map_err(|error| {
+            irq::Registration::new(pdev, c_str!("ht162x"), state.clone()).map_err(|error| {
                 probe_error(
                     display.dev(),
                     error,
@@ -118,22 +118,22 @@ impl Interrupt {
             })?;
         Ok(Some(Self {
             _registration: registration,
-            ticks,
+            state,
         }))
     }
 
     pub(super) fn add_attribute(&self, group: &mut Group) -> Result {
-        group.add(IRQ_COUNT, 0o444, self.ticks.clone())
+        group.add(IRQ_COUNT, 0o444, self.state.clone())
     }
 
     pub(super) fn wake_pollers_of(&self, device: &ClassDevice<Display>) {
-        device.attach(IRQ_COUNT, &self.ticks.pollers);
+        device.attach(IRQ_COUNT, &self.state.pollers);
     }
 }
 
 impl Drop for Interrupt {
     fn drop(&mut self) {
         // sysfs lets pollers sleep on when their attribute is removed.
-        self.ticks.pollers.notify();
+        self.state.pollers.notify();
     }
 }

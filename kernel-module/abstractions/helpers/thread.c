@@ -25,7 +25,7 @@ void ht162x_schedule_ns(u64 ns)
 	schedule_hrtimeout(&time, HRTIMER_MODE_REL);
 }
 
-void ht162x_nap_ns(u64 ns)
+void ht162x_sleep_ns(u64 ns)
 {
 	set_current_state(TASK_INTERRUPTIBLE);
 	ht162x_schedule_ns(ns);

@@ -100,13 +100,13 @@ bool ht162x_mark_current(unsigned long *sleeps)
 
 bool ht162x_has_returned_or_slept(struct task_struct *task, unsigned long sleeps)
 {
-	bool has = !test_tsk_thread_flag(task, TIF_NOTIFY_RESUME) ||
-		   READ_ONCE(task->nvcsw) != sleeps;
+	bool has_left = !test_tsk_thread_flag(task, TIF_NOTIFY_RESUME) ||
+			READ_ONCE(task->nvcsw) != sleeps;
 
 	/* What the caller does next must not overtake these two reads. */
 	smp_mb();
 
-	return has;
+	return has_left;
 }
 
 bool ht162x_watchdog_nowayout(void)

@@ -4,10 +4,10 @@
 //!
 //! Only then does this driver ever put a frame ahead of a real-time task.
 
-use super::countdown::Times;
+use super::countdown::Countdown;
 use crate::{
-    abstractions::thread::{nap, Body, Policy, Thread},
-    bus::Handle,
+    abstractions::thread::{sleep_ns, Body, Policy, Thread},
+    bus::BusHandle,
     clock,
     display::Display,
     logic::time::Delta,
@@ -23,46 +23,46 @@ use kernel::{
 const OVERDUE: Delta = Delta::from_millis(1000);
 
 /// The bus is hurried until the chip is fed, but at most this many times this long.
-const LOOKS: u32 = 12;
-const LOOK_EVERY: time::Delta = time::Delta::from_millis(1);
+const MAX_POLLS: u32 = 12;
+const POLL_PERIOD: time::Delta = time::Delta::from_millis(1);
 
 /// No priority is above 99, which other tasks may have too.
-const POLICY: Policy = Policy::Reserved {
+const POLICY: Policy = Policy::Deadline {
     runtime_ns: 1_000_000,
     period_ns: PAUSE_NS,
-    or_priority: 99,
+    fifo_priority: 99,
 };
 
 /// What the real-time tasks get before the next try.
 const PAUSE_NS: u64 = 50_000_000;
 
 pub(super) struct Booster {
-    times: Arc<Times>,
-    bus: Handle<Display>,
+    countdown: Arc<Countdown>,
+    bus: BusHandle<Display>,
 }
 
 impl Booster {
     pub(super) fn spawn(
         label: &CStr,
-        times: Arc<Times>,
-        bus: Handle<Display>,
+        countdown: Arc<Countdown>,
+        bus: BusHandle<Display>,
     ) -> Result<Thread<Self>> {
-        Thread::spawn(c_str!("ht162x-wd"), label, POLICY, Self { times, bus })
+        Thread::spawn(c_str!("ht162x-wd"), label, POLICY, Self { countdown, bus })
     }
 }
 
 impl Body for Booster {
     fn run(&mut self) {
-        let (fed, now) = (self.times.fed.load(), clock::now());
+        let (fed, now) = (self.countdown.last_fed.load(), clock::now());
         let overdue = fed.min(now) + OVERDUE;
         if now < overdue {
-            return nap((overdue - now).as_nanos());
+            return sleep_ns((overdue - now).as_nanos());
         }
         self.bus.boost(|| {
-            for _ in (0..LOOKS).take_while(|_| self.times.fed.load() == fed) {
-                fsleep(LOOK_EVERY);
+            for _ in (0..MAX_POLLS).take_while(|_| self.countdown.last_fed.load() == fed) {
+                fsleep(POLL_PERIOD);
             }
         });
-        nap(PAUSE_NS);
+        sleep_ns(PAUSE_NS);
     }
 }

@@ -8,22 +8,22 @@ use crate::{
 };
 use kernel::sync::atomic::{Acquire, Atomic, Relaxed, Release};
 
-pub(super) struct Times {
+pub(super) struct Countdown {
     timeout_ms: Atomic<u32>,
     deadline: AtomicInstant,
     /// 1 while tasks are frozen, so that none can ping.
     is_paused: Atomic<u32>,
     /// A time before the chip was last fed.
-    pub(super) fed: AtomicInstant,
+    pub(super) last_fed: AtomicInstant,
 }
 
-impl Times {
+impl Countdown {
     pub(super) fn new() -> Self {
         Self {
             timeout_ms: Atomic::new(0),
             deadline: AtomicInstant::new(Instant::NEVER),
             is_paused: Atomic::new(0),
-            fed: AtomicInstant::new(Instant::NEVER),
+            last_fed: AtomicInstant::new(Instant::NEVER),
         }
     }
 
@@ -36,17 +36,17 @@ impl Times {
     }
 
     /// When a time-out that began now would end.
-    pub(super) fn a_timeout_from_now(&self) -> Instant {
+    pub(super) fn deadline_from_now(&self) -> Instant {
         clock::now() + Delta::from_millis(self.timeout_ms.load(Relaxed))
     }
 
     pub(super) fn start(&self, timeout_ms: u32) {
         self.timeout_ms.store(timeout_ms, Relaxed);
-        self.postpone();
+        self.restart();
     }
 
-    pub(super) fn postpone(&self) {
-        self.deadline.store(self.a_timeout_from_now());
+    pub(super) fn restart(&self) {
+        self.deadline.store(self.deadline_from_now());
     }
 
     pub(super) fn stop(&self) {

@@ -5,7 +5,7 @@
 //! The chip may have lost power, the thread that makes it bite may get no CPU, or its IRQ pin may
 //! be low since an early bite that was ignored.
 
-use super::countdown::Times;
+use super::countdown::Countdown;
 use crate::{
     abstractions::{
         chain::{PanicListener, Subscription},
@@ -40,14 +40,14 @@ const PERIOD: kernel::time::Delta = kernel::time::Delta::from_millis(250);
 /// interrupts, and by the deadline after a panic.
 pub(super) struct ExpiryTimers {
     _timers: Hotplug<Timers>,
-    _panic: Subscription<Times>,
+    _panic: Subscription<Countdown>,
 }
 
 impl ExpiryTimers {
-    pub(super) fn new(dev: &Device, times: &Arc<Times>) -> Result<Self> {
+    pub(super) fn new(dev: &Device, countdown: &Arc<Countdown>) -> Result<Self> {
         Ok(Self {
-            _timers: Hotplug::subscribe(Timers::new(dev, times)?)?,
-            _panic: Subscription::to_panic(times.clone())?,
+            _timers: Hotplug::subscribe(Timers::new(dev, countdown)?)?,
+            _panic: Subscription::to_panic(countdown.clone())?,
         })
     }
 }
@@ -66,12 +66,12 @@ struct CpuTimer {
 }
 
 impl Timers {
-    fn new(dev: &Device, times: &Arc<Times>) -> Result<Arc<Self>> {
+    fn new(dev: &Device, countdown: &Arc<Countdown>) -> Result<Arc<Self>> {
         let mut by_cpu = KVec::new();
         for _ in 0..nr_cpu_ids() {
             let expiry_timer = pin_init!(ExpiryTimer {
                 dev: dev.into(),
-                times: times.clone(),
+                countdown: countdown.clone(),
                 timer <- HrTimer::new(),
             });
             let (expiry_timer, running) = (Arc::pin_init(expiry_timer, GFP_KERNEL)?, None);
@@ -92,9 +92,9 @@ impl CpuListener for Timers {
     fn cpus_changed(&self, is_online: &dyn Fn(u32) -> bool) {
         let is_suited = |cpu| is_online(cpu) && is_housekeeping(cpu);
         let first = |is_meant: &dyn Fn(u32) -> bool| (0..nr_cpu_ids()).find(|cpu| is_meant(*cpu));
-        let at_least = first(&is_suited).or(first(is_online));
+        let fallback = first(&is_suited).or(first(is_online));
         for (cpu, timer) in (0..).zip(self.by_cpu.lock().iter_mut()) {
-            if !is_suited(cpu) && Some(cpu) != at_least {
+            if !is_suited(cpu) && Some(cpu) != fallback {
                 timer.running = None;
             } else if timer.running.is_none() {
                 let expiry_timer = timer.expiry_timer.clone();
@@ -104,9 +104,9 @@ impl CpuListener for Timers {
     }
 }
 
-impl PanicListener for Times {
+impl PanicListener for Countdown {
     fn seconds_left(&self) -> u32 {
-        let end = self.deadline().min(self.a_timeout_from_now());
+        let end = self.deadline().min(self.deadline_from_now());
         time::whole_seconds((end - clock::now()).as_nanos())
     }
 }
@@ -114,7 +114,7 @@ impl PanicListener for Times {
 #[pin_data]
 struct ExpiryTimer {
     dev: ARef<Device>,
-    times: Arc<Times>,
+    countdown: Arc<Countdown>,
     #[pin]
     timer: HrTimer<Self>,
 }
@@ -133,7 +133,7 @@ impl HrTimerCallback for ExpiryTimer {
         this: ArcBorrow<'_, Self>,
         mut timer: HrTimerCallbackContext<'_, Self>,
     ) -> HrTimerRestart {
-        if clock::now() >= this.times.deadline() + GRACE {
+        if clock::now() >= this.countdown.deadline() + GRACE {
             let dev: &Device = &this.dev;
             dev_crit!(dev, "the watchdog has expired without a bite; restarting\n");
             emergency_restart();
