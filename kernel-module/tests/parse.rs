@@ -22,7 +22,7 @@ fn ram_takes_an_address_blanks_and_either_case() {
 }
 
 #[test]
-fn ram_refuses_what_is_no_image() {
+fn ram_refuses_malformed_input() {
     let too_long = "0".repeat(33);
     for input in [
         "", "\n", "1:", ":1", "g", "0x1", "32:1", "31:11", "1:2:3", "-1:1", "a:1", "1\0", &too_long,

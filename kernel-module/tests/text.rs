@@ -26,7 +26,7 @@ fn font() -> Font {
 
 /// A glass with bits all over the RAM. Each row is a string with a letter for each digit:
 /// `8` plain, `.` with a dot, `:` with a colon, `;` with both, `!` with a colon that uses the dot.
-fn wire(rows: &[&str], segments: usize, rng: &mut Rng) -> Layout {
+fn random_layout(rows: &[&str], segments: usize, rng: &mut Rng) -> Layout {
     let mut free: Vec<[u32; 2]> = (0..384).map(|index| [index / 4, index % 4]).collect();
     rng.shuffle(&mut free);
     let mut take = |count: usize| free.split_off(free.len() - count).concat();
@@ -63,7 +63,7 @@ fn decode(digit: &Digit, ram: &Ram) -> String {
     if bits.len() == 16 {
         assert_eq!((bits.remove(5), bits.remove(1)), (bits[3], bits[0]));
     }
-    let mut shown = match bits
+    let mut displayed = match bits
         .iter()
         .rev()
         .fold(0, |code, bit| (code << 1) | u32::from(*bit))
@@ -75,11 +75,11 @@ fn decode(digit: &Digit, ram: &Ram) -> String {
         code => char::from(code as u8).to_string(),
     };
     if lit(digit.colon()) {
-        shown.push(':');
+        displayed.push(':');
     } else if lit(digit.dot()) {
-        shown.push('.');
+        displayed.push('.');
     }
-    shown
+    displayed
 }
 
 fn read(layout: &Layout, patch: &ht162x_logic::chip::ram::Patch) -> String {
@@ -90,8 +90,8 @@ fn read(layout: &Layout, patch: &ht162x_logic::chip::ram::Patch) -> String {
     layout.fields().map(row).collect::<Vec<String>>().join("/")
 }
 
-fn shown(rows: &[&str], input: &[u8], step: usize) -> String {
-    let layout = wire(rows, 7, &mut Rng::with_seed(0));
+fn displayed(rows: &[&str], input: &[u8], step: usize) -> String {
+    let layout = random_layout(rows, 7, &mut Rng::with_seed(0));
     read(
         &layout,
         &text::draw(&layout, &font(), text::trim(input), step)
@@ -119,16 +119,16 @@ fn printed(layout: &Layout, texts: &[(usize, &str)]) -> String {
 #[test]
 fn rows_and_line_ends() {
     let rows = ["888", "8888"];
-    assert_eq!(shown(&rows, b"1\n 2\n", 0), "1__/_2__");
-    assert_eq!(shown(&rows, b"1\r\n2\r\n", 0), "1__/2___");
-    assert_eq!(shown(&rows, b"\n1\n2", 0), "___/1_2_");
-    assert_eq!(shown(&rows, b"\n", 0), "___/____");
-    assert_eq!(shown(&rows, b"1234\n56", 1), "234/56__");
+    assert_eq!(displayed(&rows, b"1\n 2\n", 0), "1__/_2__");
+    assert_eq!(displayed(&rows, b"1\r\n2\r\n", 0), "1__/2___");
+    assert_eq!(displayed(&rows, b"\n1\n2", 0), "___/1_2_");
+    assert_eq!(displayed(&rows, b"\n", 0), "___/____");
+    assert_eq!(displayed(&rows, b"1234\n56", 1), "234/56__");
 }
 
 #[test]
 fn characters_beyond_ascii() {
-    let layout = wire(&["......"], 7, &mut Rng::with_seed(0));
+    let layout = random_layout(&["......"], 7, &mut Rng::with_seed(0));
     for (input, expected) in [
         ("\u{2013}5.0", "-5.0___"),
         ("\u{2212}\u{2010}\u{2011}\u{2014}\u{fe63}\u{ff0d}", "------"),
@@ -142,15 +142,15 @@ fn characters_beyond_ascii() {
         ("m²½€😀?", "m≡≡≡≡?"),
         ("5\u{2032}2\u{201d}\u{2103}", "5'2\"°C"),
     ] {
-        assert_eq!(shown(&["......"], input.as_bytes(), 0), expected);
+        assert_eq!(displayed(&["......"], input.as_bytes(), 0), expected);
         assert_eq!(printed(&layout, &[(0, input)]), expected);
     }
-    assert_eq!(shown(&["888888"], b"5\xb0\xe9\xff\0\xc2", 0), "5°≡≡_≡");
+    assert_eq!(displayed(&["888888"], b"5\xb0\xe9\xff\0\xc2", 0), "5°≡≡_≡");
 }
 
 #[test]
 fn nothing_beyond_ascii_becomes_a_numeral_or_a_mark() {
-    let layout = wire(&[".."], 7, &mut Rng::with_seed(0));
+    let layout = random_layout(&[".."], 7, &mut Rng::with_seed(0));
     for character in ('\u{80}'..='\u{ffff}').chain(['\u{1d7d8}', char::MAX]) {
         let drawing = text::draw(&layout, &font(), character.to_string().as_bytes(), 0);
         let reading = read(&layout, &drawing.unwrap().patch);
@@ -162,8 +162,8 @@ fn nothing_beyond_ascii_becomes_a_numeral_or_a_mark() {
 }
 
 #[test]
-fn a_row_that_is_redrawn_byte_by_column_keeps_no_old_numeral() {
-    let layout = wire(&[".:.8"], 7, &mut Rng::with_seed(0));
+fn a_row_redrawn_with_a_byte_for_each_column_keeps_no_old_numeral() {
+    let layout = random_layout(&[".:.8"], 7, &mut Rng::with_seed(0));
     for (old, column, new, expected) in [
         ("1238", 0, "2.15", "2.15_"),
         ("1238", 0, "2.1:", "2.1:__"),
@@ -194,7 +194,7 @@ fn marks_fold_shift_or_take_a_cell() {
         ("8:88", "1:23", "_1:23"),
     ] {
         assert_eq!(
-            shown(&[row], input.as_bytes(), 0),
+            displayed(&[row], input.as_bytes(), 0),
             expected,
             "{input} on {row}"
         );
@@ -203,14 +203,14 @@ fn marks_fold_shift_or_take_a_cell() {
 
 #[test]
 fn scrolling_folds_only_where_every_digit_but_the_last_can() {
-    assert_eq!(shown(&["...8"], b"123.45", 1), "23.45");
-    assert_eq!(shown(&["88.8"], b"123.45", 0), "123(.)");
-    assert_eq!(shown(&["8"], b"1.", 1), "(.)");
-    assert_eq!(shown(&["8888"], b"12345", 4), "5123");
+    assert_eq!(displayed(&["...8"], b"123.45", 1), "23.45");
+    assert_eq!(displayed(&["88.8"], b"123.45", 0), "123(.)");
+    assert_eq!(displayed(&["8"], b"1.", 1), "(.)");
+    assert_eq!(displayed(&["8888"], b"12345", 4), "5123");
 }
 
 #[test]
-fn a_partial_digit_takes_only_what_it_can_draw_and_scrolling_the_first_longest_run() {
+fn a_partial_digit_takes_only_what_it_can_draw_and_scrolling_uses_the_first_longest_run() {
     let mut layout = Layout::new(&HT1621, 4);
     for (position, names) in (0..).zip([None, Some("b+c\0g"), None]) {
         let count = names.map_or(7, |_| 2);
@@ -242,7 +242,7 @@ fn decoding_gives_back_every_digit_sign_and_mark() {
         let input: String = (0..width + 3).map(|_| pick("0123456789-+ ..,:")).collect();
         let input = &input[..rng.usize(..=input.len())];
         let segments = [7, 14, 16][rng.usize(..3)];
-        let layout = wire(&[&row], segments, &mut rng);
+        let layout = random_layout(&[&row], segments, &mut rng);
         let draw = |step| text::draw(&layout, &font(), input.as_bytes(), step).unwrap();
 
         if !draw(0).scrolls {
@@ -273,7 +273,7 @@ fn decoding_gives_back_every_digit_sign_and_mark() {
 #[test]
 fn any_bytes_touch_only_the_digits() {
     let mut rng = Rng::with_seed(6);
-    let layout = wire(&["8.!8", ";8"], 16, &mut rng);
+    let layout = random_layout(&["8.!8", ";8"], 16, &mut rng);
     for length in (0..200).chain([4096]) {
         let input: Vec<u8> = (0..length).map(|_| rng.u8(..)).collect();
         let mut ram = Ram::default();
@@ -289,7 +289,7 @@ fn any_bytes_touch_only_the_digits() {
 
 #[test]
 fn the_terminal_folds_marks_and_keeps_them_when_shifted() {
-    let layout = wire(&["8.88."], 7, &mut Rng::with_seed(7));
+    let layout = random_layout(&["8.88."], 7, &mut Rng::with_seed(7));
     let print = |input| terminal(&layout, &[(0, input)]);
     let look = |terminal: &Terminal| read(&layout, &terminal.draw(&layout, &font()));
     assert_eq!(look(&print("12.345.6")), "12.345.");

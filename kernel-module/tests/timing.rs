@@ -71,7 +71,7 @@ fn no_phase_is_short_and_nothing_flickers_on_any_host() {
         }
         rig.assert_whole();
         assert_eq!(
-            (rig.record().blackouts, rig.driver.warning()),
+            (rig.record().blackouts, rig.shadow.warning()),
             (0, None),
             "{host:?}"
         );
@@ -101,7 +101,7 @@ fn no_phase_is_short_when_writes_are_posted() {
 #[test]
 fn load_does_not_hide_posted_writes() {
     for free in (2_000..60_000).step_by(500) {
-        let mut rig = Rig::asleep(&chip::HT1621, shifted(0, 1500), Clock::Rc, free);
+        let mut rig = Rig::asleep(&chip::HT1621, icount_host(0, 1500), Clock::Rc, free);
         rig.control("post pushing");
         let load = iter::repeat_n((free, 200_000), 400_000 / free as usize);
         rig.world.borrow_mut().set_load(load);
@@ -130,7 +130,7 @@ fn data_is_set_up_before_wr_rises() {
 fn a_cpu_that_speeds_up_costs_a_nibble_at_most() {
     let mut short_phases = 0;
     for (round, call) in (0..600).zip([170, 700, 1200].into_iter().cycle()) {
-        let mut rig = Rig::asleep(&chip::HT1621, shifted(0, call), Clock::Rc, round);
+        let mut rig = Rig::asleep(&chip::HT1621, icount_host(0, call), Clock::Rc, round);
         rig.world.borrow_mut().slowness = 300;
         rig.settle().unwrap();
         rig.world.borrow_mut().speed_change = Some((rig.now() + 1777 * round, 100));
@@ -152,13 +152,13 @@ fn a_cpu_that_speeds_up_costs_a_nibble_at_most() {
 
 #[test]
 fn a_cpu_that_speeds_up_between_frames_stays_within_limits() {
-    let mut rig = Rig::asleep(&chip::HT1621, shifted(0, 500), Clock::Rc, 1);
+    let mut rig = Rig::asleep(&chip::HT1621, icount_host(0, 500), Clock::Rc, 1);
     for (slowness, nibbles) in [(300, "5a"), (200, "a5"), (100, "5a"), (300, "a5")] {
         rig.world.borrow_mut().slowness = slowness;
         full_frame(&mut rig, nibbles);
         rig.assert_whole();
     }
-    assert_eq!(rig.driver.counters().resends, 0);
+    assert_eq!(rig.shadow.counters().resends, 0);
 }
 
 #[test]
@@ -172,11 +172,11 @@ fn an_interrupted_frame_goes_on_where_it_stopped() {
 }
 
 #[test]
-fn a_hitch_in_any_call_is_made_good() {
+fn a_delay_in_any_call_is_recovered_from() {
     let mut garbled = 0;
-    for (seed, hitch) in (0..600).zip(["stall", "lag"].iter().cycle()) {
+    for (seed, verb) in (0..600).zip(["stall", "lag"].iter().cycle()) {
         let mut rig = Rig::asleep(&chip::YZ1621B, HOST, Clock::Rc, seed);
-        rig.control(&format!("{hitch} {}", SURVEY + seed / 2 * 3 % 500));
+        rig.control(&format!("{verb} {}", SURVEY + seed / 2 * 3 % 500));
         rig.settle().unwrap();
         rig.assert_whole();
         garbled += rig.record().garbled;
@@ -185,13 +185,13 @@ fn a_hitch_in_any_call_is_made_good() {
 }
 
 #[test]
-fn nothing_lands_on_a_host_without_time_and_nothing_is_harmed() {
+fn nothing_lands_on_a_starved_host_and_nothing_is_harmed() {
     let mut rig = Rig::new(&chip::HT1621, HOST);
     let before = rig.content.clone();
     rig.content.ram.apply(&image(rig.chip, "1"));
     rig.control("starve 0 100000");
     assert!((0..100).all(|_| rig.step() == Ok(Progress::Stalled)));
-    assert_eq!(rig.driver.warning(), None);
+    assert_eq!(rig.shadow.warning(), None);
     rig.control("stall 0 0");
     rig.content = before;
     rig.assert_whole();
@@ -218,7 +218,7 @@ fn everything_lands_in_windows_of_150_us() {
 
 /// Each frame starts as the task ends, so some lengths of window put it on the same edge each time.
 #[test]
-fn no_period_keeps_a_frame_from_landing() {
+fn no_periodic_task_keeps_a_frame_from_landing() {
     for free in (150_000..180_000).step_by(50) {
         let mut rig = Rig::new(&chip::HT1621, HOST);
         let load = iter::repeat((free, 350_000));
@@ -231,7 +231,7 @@ fn no_period_keeps_a_frame_from_landing() {
 
 /// The same where the clock is too coarse to foresee the task, and an edge takes long to land.
 #[test]
-fn no_period_undoes_a_write_over_and_over() {
+fn no_periodic_task_undoes_a_write_over_and_over() {
     for free in (440_000..700_000).step_by(4_000) {
         let mut rig = Rig::new(&chip::PC1623, CRYSTAL);
         rig.control("post waiting");
@@ -246,7 +246,7 @@ fn no_period_undoes_a_write_over_and_over() {
 }
 
 #[test]
-fn an_expander_that_is_too_slow_gets_each_frame_once_and_none_for_long() {
+fn a_slow_expander_gets_each_frame_once_and_no_frame_takes_long() {
     let mut rig = Rig::asleep(&chip::PC1623, expander(1000), Clock::Rc, 3);
     rig.control("patient");
     let mut start = 0;
@@ -254,9 +254,9 @@ fn an_expander_that_is_too_slow_gets_each_frame_once_and_none_for_long() {
         assert!(rig.now() - start < 120_000_000);
         start = rig.now();
     }
-    assert_eq!(rig.driver.warning(), Some(TimingWarning::SlowGpios));
+    assert_eq!(rig.shadow.warning(), Some(TimingWarning::SlowGpios));
     assert_eq!(
-        (rig.driver.counters().resends, rig.world.borrow().reads),
+        (rig.shadow.counters().resends, rig.world.borrow().reads),
         (0, 0)
     );
     rig.assert_whole();
@@ -271,7 +271,7 @@ fn a_slow_data_line_makes_a_quick_wr_line_slow() {
     let mut rig = Rig::asleep(&chip::HT1621, host, Clock::Rc, 3);
     rig.control("patient");
     full_frame(&mut rig, "5a");
-    assert_eq!(rig.driver.warning(), Some(TimingWarning::SlowGpios));
+    assert_eq!(rig.shadow.warning(), Some(TimingWarning::SlowGpios));
     rig.assert_whole();
 }
 
@@ -290,7 +290,7 @@ fn every_expander_works_whatever_its_speed() {
 }
 
 /// A host whose instructions take two to the power of `shift` nanoseconds.
-fn shifted(shift: u32, call: u64) -> Host {
+fn icount_host(shift: u32, call: u64) -> Host {
     Host {
         call: ((call * 3 / 5) << shift, (call * 2 / 5) << shift),
         read: 45 << shift,
@@ -306,7 +306,7 @@ fn a_frame_makes_only_its_own_calls_on_a_cpu_of_any_speed() {
         // The character device takes a tenth more instructions for a read than for a write.
         let host = Host {
             read_extra: (call / 10) << shift,
-            ..shifted(shift, call)
+            ..icount_host(shift, call)
         };
         let mut rig = Rig::new(&chip::HT1621, host);
         let calls = |rig: &Rig| [rig.world.borrow().writes, rig.world.borrow().reads];
@@ -328,7 +328,7 @@ fn phases_come_close_to_the_limit_but_keep_a_margin() {
         (2, 700, "never", 157, 3800),
         (0, 700, "waiting", 320, 4000),
     ] {
-        let mut rig = Rig::asleep(&chip::HT1621, shifted(shift, call), Clock::Rc, 1);
+        let mut rig = Rig::asleep(&chip::HT1621, icount_host(shift, call), Clock::Rc, 1);
         rig.control(&format!("post {reads}"));
         rig.settle().unwrap();
         let record = rig.watch(|rig| rig.write(&image(rig.chip, &"5a".repeat(16))).unwrap());
@@ -341,12 +341,12 @@ fn phases_come_close_to_the_limit_but_keep_a_margin() {
 }
 
 #[test]
-fn a_quick_controller_is_held_to_the_timing_for_good() {
+fn a_controller_that_was_once_quick_is_always_held_to_the_timing() {
     let mut rig = Rig::new(&chip::HT1621, expander(10));
     rig.content.ram.apply(&image(rig.chip, "12"));
     rig.control("lag 0 1000000");
     assert!((0..500).all(|_| rig.step() == Ok(Progress::Stalled)));
-    assert_eq!(rig.driver.warning(), Some(TimingWarning::SlowedGpios));
+    assert_eq!(rig.shadow.warning(), Some(TimingWarning::SlowedGpios));
     rig.control("lag 0 0");
     assert_eq!(rig.watch(|rig| rig.settle().unwrap()).blackouts, 0);
     rig.assert_whole();
@@ -374,7 +374,7 @@ fn all_is_sent_again_when_a_slow_controller_proves_quick() {
 #[test]
 fn a_clock_that_turns_coarse_within_a_frame_of_data_causes_no_flicker() {
     for (round, hz) in (0..300).zip([1_000_000, CRYSTAL_HZ, 1000].into_iter().cycle()) {
-        let mut rig = Rig::asleep(&chip::HT1621, shifted(0, 700), Clock::Rc, round);
+        let mut rig = Rig::asleep(&chip::HT1621, icount_host(0, 700), Clock::Rc, round);
         rig.settle().unwrap();
         let world = rig.world.clone();
         world.borrow_mut().clock_change = Some((rig.now() + 3100 * round, hz));
@@ -389,7 +389,7 @@ fn a_clock_that_turns_coarse_within_a_frame_of_data_causes_no_flicker() {
 
 /// On a useless clock, most calls of an expander seem to take no time.
 #[test]
-fn a_useless_clock_makes_no_expander_quick() {
+fn a_useless_clock_does_not_make_an_expander_seem_quick() {
     for round in 0..20 {
         let mut rig = Rig::asleep(&chip::HT1621, expander(100), Clock::Rc, round);
         rig.control("patient");
@@ -416,14 +416,14 @@ fn the_clock_may_change_between_frames() {
             }
         }
         let warning = (round >= 3).then_some(TimingWarning::CoarseClock(4000));
-        assert_eq!(rig.driver.warning(), warning);
+        assert_eq!(rig.shadow.warning(), warning);
         let record = rig.watch(|rig| rig.write(&image(rig.chip, "1")).unwrap());
         assert!(record.busy < 140_000, "{hz}: {}", record.busy);
     }
 }
 
 #[test]
-fn a_watch_crystal_is_clock_enough_for_windows_of_150_us() {
+fn a_watch_crystal_is_fine_enough_for_windows_of_150_us() {
     let mut rng = Rng::with_seed(5);
     for round in 0..36 {
         let mut rig = Rig::new(chip::ALL[round % 9], CRYSTAL);
@@ -433,13 +433,13 @@ fn a_watch_crystal_is_clock_enough_for_windows_of_150_us() {
             rig.update_at_random(&mut rng);
             rig.assert_whole();
         }
-        assert_eq!(rig.driver.warning(), None);
+        assert_eq!(rig.shadow.warning(), None);
     }
 }
 
 /// Time goes on where it was, so the first step of the new clock is an odd one.
 #[test]
-fn one_short_step_makes_no_clock_finer() {
+fn one_short_step_does_not_make_a_clock_seem_finer() {
     for round in 0..200 {
         let mut rig = Rig::new(&chip::HT1621, CRYSTAL);
         let world = rig.world.clone();
@@ -454,14 +454,14 @@ fn one_short_step_makes_no_clock_finer() {
 
 /// The CPU is never free for two steps in a row.
 #[test]
-fn starvation_makes_no_watch_crystal_useless() {
+fn starvation_does_not_make_a_watch_crystal_seem_useless() {
     let mut rig = Rig::asleep(&chip::HT1621, CRYSTAL, Clock::Rc, 1);
     let load = iter::repeat((25_000, 400_000));
     rig.world.borrow_mut().set_load(load);
     for _ in 0..400 {
         assert_ne!(rig.step().unwrap(), Progress::Settled);
     }
-    assert_eq!(rig.driver.warning(), None);
+    assert_eq!(rig.shadow.warning(), None);
 }
 
 #[test]
@@ -476,7 +476,7 @@ fn a_slow_expander_works_on_any_clock() {
             rig.control("patient");
             rig.write(&image(rig.chip, &"5a".repeat(16))).unwrap();
             rig.assert_whole();
-            assert!(rig.driver.counters().frames < 100, "{host:?}");
+            assert!(rig.shadow.counters().frames < 100, "{host:?}");
         }
     }
 }

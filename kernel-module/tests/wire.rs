@@ -61,8 +61,8 @@ fn any_sequence_of_updates_leaves_the_model_equal_to_the_shadow() {
                 rig.update_at_random(&mut rng);
                 rig.assert_whole();
             }
-            assert_eq!(rig.record().clocks as usize, rig.driver.counters().clocks);
-            assert_eq!(rig.driver.counters().resends, 0);
+            assert_eq!(rig.record().clocks as usize, rig.shadow.counters().clocks);
+            assert_eq!(rig.shadow.counters().resends, 0);
         }
     }
 }
@@ -152,7 +152,7 @@ fn a_failure_at_any_call_is_undone() {
 
 /// No one change does that, but an undoing and the next change can go out together.
 #[test]
-fn the_counter_can_pass_from_one_use_to_the_other_along_with_all_else() {
+fn the_counter_can_switch_between_its_uses_along_with_every_other_setting() {
     let uses = [Counter::TimeBase, Counter::Watchdog].map(|of| of(Rate::SLOWEST));
     let chips = [&chip::HT1621, &chip::YZ1621B, &chip::HT1622];
     for (chip, [old, new]) in chips.map(|c| [(c, uses), (c, [uses[1], uses[0]])]).concat() {
@@ -212,7 +212,7 @@ fn a_line_that_stays_broken_for_a_while_causes_no_flicker() {
 }
 
 #[test]
-fn one_pass_heals_a_power_cycle_at_any_moment() {
+fn one_self_healing_pass_repairs_a_power_cycle_at_any_moment() {
     let mut rng = Rng::with_seed(4);
     for chip in chip::ALL {
         let mut rig = Rig::new(chip, HOST);
@@ -232,7 +232,7 @@ fn one_pass_heals_a_power_cycle_at_any_moment() {
 }
 
 #[test]
-fn a_pass_disturbs_nothing_and_counts_repairs() {
+fn a_self_healing_pass_disturbs_nothing_and_counts_repairs() {
     let rate = Rate::from_hz(2).ok();
     for (chip, counter) in [
         (&chip::YZ1621B, Change::TimeBase(rate)),
@@ -248,13 +248,13 @@ fn a_pass_disturbs_nothing_and_counts_repairs() {
             (record.blackouts, record.tone_changes, record.clears),
             (0, 0, 0)
         );
-        assert_eq!(rig.driver.counters().repairs, 2);
+        assert_eq!(rig.shadow.counters().repairs, 2);
         rig.assert_whole();
     }
 }
 
 #[test]
-fn a_pass_after_a_reset_does_not_let_the_watchdog_bite() {
+fn a_self_healing_pass_after_a_reset_does_not_let_the_watchdog_bite() {
     for call in 0..250 {
         let mut rig = Rig::new(&chip::HT1622, HOST);
         rig.change(Change::Watchdog(Some(Rate::SLOWEST))).unwrap();
@@ -303,9 +303,9 @@ fn nothing_is_read_while_another_chip_cannot_be_deselected() {
     rigs[0].control("flip 3 1");
     rigs[0].heal();
     rigs[0].assert_whole();
-    rigs[0].driver.begin_read();
+    rigs[0].shadow.begin_read();
     rigs[0].settle().unwrap_err();
     rigs[1].control("fail 0 0");
     rigs[0].settle().unwrap();
-    assert_eq!(rigs[0].driver.found(), &rigs[0].content.ram);
+    assert_eq!(rigs[0].shadow.found(), &rigs[0].content.ram);
 }

@@ -96,7 +96,7 @@ impl Description {
         }
         let (cs, has_rd) = match lines {
             Lines::Own => (0, wired("rd-gpios", chip.readable, "RD pin")?),
-            Lines::OfParent { has_rd } => (place_on_bus(node)?, has_rd && chip.readable),
+            Lines::OfParent { has_rd } => (cs_on_bus(node)?, has_rd && chip.readable),
         };
 
         Ok(Self {
@@ -133,7 +133,7 @@ impl Description {
     }
 }
 
-fn place_on_bus<N: Node>(node: &N) -> Result<usize, N::Error> {
+fn cs_on_bus<N: Node>(node: &N) -> Result<usize, N::Error> {
     for property in ["cs-gpios", "wr-gpios", "data-gpios", "rd-gpios"] {
         if node.has(property)? {
             return Err(node.fail(format_args!("{property}: belongs in the bus's node")));

@@ -55,39 +55,45 @@ impl<'a> Placement<'a> {
 
     /// `cells` from digit `shift` on, whether or not the digits can show them.
     pub(super) fn at(digits: &'a [Digit], shift: usize, cells: &[Cell]) -> Self {
-        let (mut line, mut left_over, mut cells) =
+        let (mut placement, mut left_over, mut cells) =
             (Self::blank(digits), None, cells.iter().copied());
-        for (slot, digit) in line.cells.iter_mut().zip(digits).skip(shift) {
+        for (slot, digit) in placement.cells.iter_mut().zip(digits).skip(shift) {
             let Some(cell) = left_over.take().or_else(|| cells.next()) else {
                 break;
             };
             (*slot, left_over) = cell.unfold(|mark| mark.fits(digit));
-            line.is_unfolded |= *slot != cell;
+            placement.is_unfolded |= *slot != cell;
         }
-        line.is_cut = left_over.is_some() || cells.next().is_some();
-        line
+        placement.is_cut = left_over.is_some() || cells.next().is_some();
+        placement
     }
 
     /// `cells` standing still, with every mark on a digit that has it.
     pub(super) fn folded(digits: &'a [Digit], font: &Font, cells: &[Cell]) -> Option<Self> {
         let most = digits.len().checked_sub(cells.len())?;
-        Self::first_legible(digits, font, cells, most, |line| !line.is_unfolded)
+        Self::first_legible(digits, font, cells, most, |placement| {
+            !placement.is_unfolded
+        })
     }
 
     /// `cells` standing still, if need be with marks in cells of their own.
     pub(super) fn still(digits: &'a [Digit], font: &Font, cells: &[Cell]) -> Option<Self> {
         let most = longest_whole_run(digits).start;
-        Self::folded(digits, font, cells)
-            .or_else(|| Self::first_legible(digits, font, cells, most, |line| !line.is_cut))
+        Self::folded(digits, font, cells).or_else(|| {
+            Self::first_legible(digits, font, cells, most, |placement| !placement.is_cut)
+        })
     }
 
     /// A minus on each digit that can show one.
     pub(super) fn dashes(digits: &'a [Digit], font: &Font) -> Self {
-        let (mut line, dash) = (Self::blank(digits), Cell::plain(b'-'));
-        for (slot, _) in line.pairs().filter(|(_, digit)| dash.suits(digit, font)) {
+        let (mut placement, dash) = (Self::blank(digits), Cell::plain(b'-'));
+        for (slot, _) in placement
+            .pairs()
+            .filter(|(_, digit)| dash.suits(digit, font))
+        {
             *slot = dash;
         }
-        line
+        placement
     }
 
     /// Whether each digit can show exactly its cell.
@@ -109,16 +115,16 @@ impl<'a> Placement<'a> {
         font: &Font,
         cells: &[Cell],
         most: usize,
-        will_do: fn(&Self) -> bool,
+        is_acceptable: fn(&Self) -> bool,
     ) -> Option<Self> {
-        for eases in [false, true] {
+        for adapts in [false, true] {
             for shift in 0..most + 1 {
-                let mut line = Self::at(digits, shift, cells);
-                if eases {
-                    line.ease(font);
+                let mut placement = Self::at(digits, shift, cells);
+                if adapts {
+                    placement.adapt_number(font);
                 }
-                if will_do(&line) && line.is_legible(font) {
-                    return Some(line);
+                if is_acceptable(&placement) && placement.is_legible(font) {
+                    return Some(placement);
                 }
             }
         }
@@ -127,7 +133,7 @@ impl<'a> Placement<'a> {
 
     /// Moves a leading minus that its digit cannot show to a sign further left, and drops the
     /// leading zeros that theirs cannot.
-    fn ease(&mut self, font: &Font) {
+    fn adapt_number(&mut self, font: &Font) {
         let minus = Cell::plain(b'-');
         let mut sign: Option<&mut Cell> = None;
         let mut pairs = self.pairs().peekable();

@@ -56,7 +56,7 @@ impl Cursor {
 
 /// The character that was printed last, which later bytes may complete or add a mark to.
 #[derive(Clone, Copy, Debug)]
-struct Last {
+struct LastCharacter {
     /// The cursor just after it.
     cursor: Cursor,
     /// Where that is for a writer who takes each byte for a column.
@@ -68,7 +68,7 @@ struct Last {
     len: usize,
 }
 
-impl Last {
+impl LastCharacter {
     /// The character's symbols with `byte` added, if that continues its UTF-8 sequence.
     fn extend(&mut self, byte: u8) -> Option<Symbols> {
         let mut bytes = self.bytes;
@@ -89,7 +89,7 @@ impl Last {
 #[derive(Clone, Debug)]
 pub struct Terminal {
     cells: [Cell; MAX_DIGITS],
-    last: Option<Last>,
+    last: Option<LastCharacter>,
     /// How many cells the picture has been moved to the left.
     shift: isize,
 }
@@ -141,7 +141,7 @@ impl Terminal {
         else {
             return cursor;
         };
-        self.last = Some(Last {
+        self.last = Some(LastCharacter {
             cursor: cursor.right(),
             column: 0,
             index,
@@ -166,7 +166,7 @@ impl Terminal {
         self.last = self.last.and_then(|last| {
             *self.cells.get_mut(last.index)? = last.under;
             let index = last.index.checked_sub(1).filter(|_| back.x > 0)?;
-            Some(Last {
+            Some(LastCharacter {
                 cursor: back,
                 index,
                 ..last
@@ -192,10 +192,14 @@ impl Terminal {
     }
 
     /// Blanks the cells that are meant, from `start` to the end of its field.
-    fn blank(&mut self, layout: &Layout, start: Cursor, is_meant: fn(Cell) -> bool) {
+    fn blank(&mut self, layout: &Layout, start: Cursor, should_blank: fn(Cell) -> bool) {
         let places = iter::successors(Some(start), |cursor| Some(cursor.right()));
         for index in places.map_while(|cursor| cursor.index(layout)) {
-            if let Some(cell) = self.cells.get_mut(index).filter(|cell| is_meant(**cell)) {
+            if let Some(cell) = self
+                .cells
+                .get_mut(index)
+                .filter(|cell| should_blank(**cell))
+            {
                 *cell = Cell::default();
             }
             self.last.take_if(|last| last.index == index);
@@ -210,15 +214,16 @@ impl Terminal {
             let printed;
             (printed, rest) = rest.split_at_checked(digits.len()).unwrap_or_default();
             let moved = Placement::folded(digits, font, &Head::of(&mut refolded(printed)));
-            let cells = moved.as_ref().map_or(printed, |line| &line.cells);
+            let cells = moved.as_ref().map_or(printed, |placement| &placement.cells);
             let mut shifted = (0..digits.len()).map(|x| {
                 let cell = x.checked_add_signed(self.shift).and_then(|x| cells.get(x));
                 cell.copied().unwrap_or_default()
             });
             // A terminal can neither scroll nor refuse, and a digit that is left out would mislead.
-            let line = Some(Placement::at(digits, 0, &Head::of(&mut shifted)))
-                .filter(|line| line.is_legible(font));
-            line.unwrap_or_else(|| Placement::dashes(digits, font))
+            let placement = Some(Placement::at(digits, 0, &Head::of(&mut shifted)))
+                .filter(|placement| placement.is_legible(font));
+            placement
+                .unwrap_or_else(|| Placement::dashes(digits, font))
                 .draw(font, &mut patch);
         }
         patch

@@ -24,8 +24,8 @@ pub enum Fit {
 /// How `text` stands still on `digits`, if it does.
 #[allow(dead_code, reason = "only the tool asks beforehand")]
 pub fn fit(text: &[u8], digits: &[Digit], font: &Font) -> Option<Fit> {
-    Placement::still(digits, font, &Head::of(&mut cells(text))).map(|line| {
-        if line.is_unfolded {
+    Placement::still(digits, font, &Head::of(&mut cells(text))).map(|placement| {
+        if placement.is_unfolded {
             Fit::Unfolded
         } else {
             Fit::Folded
@@ -100,11 +100,11 @@ fn scrolled<'a>(text: &[u8], digits: &'a [Digit], step: usize) -> Option<Placeme
     let ring = ring(text, digits.get(run.clone())?)?;
     let start = step.checked_rem(period(text, digits)).unwrap_or(0);
     let head = Head::of(&mut ring.cycle().skip(start));
-    let mut line = Placement::blank(digits);
-    for (slot, cell) in line.cells.get_mut(run)?.iter_mut().zip(&*head) {
+    let mut placement = Placement::blank(digits);
+    for (slot, cell) in placement.cells.get_mut(run)?.iter_mut().zip(&*head) {
         *slot = *cell;
     }
-    Some(line)
+    Some(placement)
 }
 
 /// The message in a write to `message`: all but one trailing LF or CRLF.
@@ -141,8 +141,8 @@ pub fn draw_field(
     patch: &mut Patch,
 ) -> Result<bool, Refusal> {
     let still = Placement::still(digits, font, &Head::of(&mut cells(text)));
-    let line = still.or_else(|| scrolled(text, digits, step));
-    line.ok_or(Refusal::Overflow)?.draw(font, patch);
+    let placement = still.or_else(|| scrolled(text, digits, step));
+    placement.ok_or(Refusal::Overflow)?.draw(font, patch);
     Ok(still.is_none())
 }
 

@@ -69,7 +69,7 @@ impl Bench {
         if self.display.poll() {
             self.display.send(&mut self.wire);
             self.sending += self.now_ns() - start;
-        } else if self.due.get() > start && !self.has_called.get() {
+        } else if self.due.get() > start && !self.has_woken_writers.get() {
             self.wakes += usize::from(self.due.get() < limit);
             self.world
                 .borrow_mut()
@@ -81,14 +81,14 @@ impl Bench {
     pub fn run(&mut self, ms: u64) {
         let end = self.now_ns() + ms * MS;
         while self.now_ns() < end {
-            self.has_called.set(false);
+            self.has_woken_writers.set(false);
             self.turn(end);
         }
     }
 
     pub fn wait(&mut self, id: RequestId) -> Result<(), Error> {
         loop {
-            self.has_called.set(false);
+            self.has_woken_writers.set(false);
             match self.status(id) {
                 RequestStatus::Done(reply) => return reply.map(drop),
                 RequestStatus::Waiting(limit) => self.turn(limit.as_nanos()),

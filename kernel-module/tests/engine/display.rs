@@ -41,7 +41,7 @@ impl From<Failed> for Error {
 }
 
 /// What another CPU does once the desk's lock has been taken so many more times.
-pub type Intruder = (u32, Box<dyn FnOnce(&Display)>);
+pub type ConcurrentAction = (u32, Box<dyn FnOnce(&Display)>);
 
 pub struct Display {
     pub description: Description,
@@ -51,10 +51,10 @@ pub struct Display {
     shared: RefCell<SharedState<Self>>,
     /// When the engine wants to be polled, and whether the writers have been called.
     pub due: Cell<u64>,
-    pub has_called: Cell<bool>,
+    pub has_woken_writers: Cell<bool>,
     /// The watchdog's.
     pub deadline: Cell<u64>,
-    pub intruder: Cell<Option<Intruder>>,
+    pub concurrent_action: Cell<Option<ConcurrentAction>>,
 }
 
 /// A chip with all its pins connected.
@@ -119,9 +119,9 @@ impl Display {
             layout,
             world: world.clone(),
             due: NEVER.into(),
-            has_called: false.into(),
+            has_woken_writers: false.into(),
             deadline: NEVER.into(),
-            intruder: None.into(),
+            concurrent_action: None.into(),
         }
     }
 
@@ -224,19 +224,19 @@ impl Host for Display {
     }
 
     fn with_shared<R>(&self, action: impl FnOnce(&mut SharedState<Self>) -> R) -> R {
-        match self.intruder.take() {
-            Some((0, intrude)) => intrude(self),
+        match self.concurrent_action.take() {
+            Some((0, run)) => run(self),
             later => self
-                .intruder
-                .set(later.map(|(count, intrude)| (count - 1, intrude))),
+                .concurrent_action
+                .set(later.map(|(count, run)| (count - 1, run))),
         }
         let mut shared = self.shared.borrow_mut();
         let (result, wakeups) = (action(&mut shared), shared.take_wakeups());
         if wakeups.engine {
             self.due.set(0);
         }
-        self.has_called
-            .set(self.has_called.get() || wakeups.writers);
+        self.has_woken_writers
+            .set(self.has_woken_writers.get() || wakeups.writers);
         result
     }
 

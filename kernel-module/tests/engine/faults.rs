@@ -15,12 +15,12 @@ pub enum FaultKind {
     /// They leave less.
     Starvation,
     /// Single calls are held up, before or after their edge.
-    Hitches,
+    DelayedCalls,
     Errors,
     /// The CPU's speed changes by up to three times, at any time.
-    Speeds,
+    SpeedChanges,
     /// The clock changes between fine and coarse, at any time.
-    Clocks,
+    ClockChanges,
     /// Every GPIO call is too slow for a phase, as on a crowded I²C bus.
     SlowGpios,
     UselessClock,
@@ -91,7 +91,7 @@ fn random_slowness(rng: &mut Rng) -> u64 {
     [100, 100, 100, 150, 300][rng.usize(..5)]
 }
 
-fn tell_all(world: &mut World, command: &str) {
+fn control_all(world: &mut World, command: &str) {
     (0..world.chips).for_each(|chip| world.control_both(chip, command));
 }
 
@@ -103,11 +103,11 @@ impl Faults {
             Load,
             Load,
             Starvation,
-            Hitches,
-            Hitches,
+            DelayedCalls,
+            DelayedCalls,
             Errors,
-            Speeds,
-            Clocks,
+            SpeedChanges,
+            ClockChanges,
             SlowGpios,
             UselessClock,
             PowerCuts,
@@ -149,7 +149,7 @@ impl Faults {
             "power-cycle 0 0",
             "strict",
         ] {
-            tell_all(world, command);
+            control_all(world, command);
         }
         for fault in &self.0 {
             match fault {
@@ -177,19 +177,19 @@ impl Faults {
         // The driver may then take frames for good, and says so in the log.
         let may_seem_slow = !has_run && self.has(&[Starvation]) && world.host.call.0 > 300;
         if may_seem_slow || self.has(&[SlowGpios, UselessClock]) {
-            tell_all(world, "patient");
+            control_all(world, "patient");
         }
     }
 
     /// Lets one of the troubles strike soon. Returns what was done, and to which chip.
-    pub fn strike(&self, world: &mut World, rng: &mut Rng) -> Option<(usize, String)> {
+    pub fn inject(&self, world: &mut World, rng: &mut Rng) -> Option<(usize, String)> {
         let (chip, call) = (
             rng.usize(..world.chips),
             rng.u32(..1 << rng.clone().u32(2..10)),
         );
         let soon = world.now + 3000 * u64::from(call);
         let command = match rng.choice(&self.0)? {
-            FaultKind::Hitches => {
+            FaultKind::DelayedCalls => {
                 let verb = if rng.bool() { "lag" } else { "stall" };
                 format!("{verb} {call}")
             }
@@ -203,12 +203,12 @@ impl Faults {
                 world.board.control(world.now, chip, &command).unwrap();
                 return Some((chip, command));
             }
-            FaultKind::Speeds if !self.has(&[FaultKind::SlowGpios]) => {
+            FaultKind::SpeedChanges if !self.has(&[FaultKind::SlowGpios]) => {
                 let slowness = random_slowness(rng);
                 world.speed_change = Some((soon, slowness));
                 return Some((chip, format!("slowness {slowness}")));
             }
-            FaultKind::Clocks if !self.has(&[FaultKind::UselessClock]) => {
+            FaultKind::ClockChanges if !self.has(&[FaultKind::UselessClock]) => {
                 let hz = [random_counter(rng), CRYSTAL_HZ][rng.usize(..2)];
                 world.clock_change = Some((soon, hz));
                 return Some((chip, format!("clock {hz} Hz")));

@@ -66,7 +66,7 @@ pub struct State {
     pub step_ms: u32,
     /// For each field, and whether it has text.
     pub blink_ms: Vec<u32>,
-    texts: Vec<bool>,
+    has_text: Vec<bool>,
     pub settings: Settings,
 }
 
@@ -79,7 +79,7 @@ impl State {
                 _ => cells.push(glass.font[usize::from(byte)]),
             }
         }
-        self.texts[field] = !text.is_empty();
+        self.has_text[field] = !text.is_empty();
         let is_ring = cells.len() > glass.fields[field].len();
         self.rings[field] = if is_ring { text } else { "" }.into();
         for (index, digit) in glass.fields[field].iter().enumerate() {
@@ -130,7 +130,7 @@ impl State {
                 if scrolls && has_numeral(&self.lines[field]) {
                     self.draw(glass, field, &"-".repeat(digits.len()));
                 }
-                (self.lines[field], self.texts[field]) = (String::new(), false);
+                (self.lines[field], self.has_text[field]) = (String::new(), false);
             }
         }
         if glass.elements.contains(&element) {
@@ -179,7 +179,7 @@ impl State {
     }
 
     pub fn blinks(&self, field: usize) -> bool {
-        self.blink_ms[field] != 0 && self.texts[field] && self.settings.state != "standby"
+        self.blink_ms[field] != 0 && self.has_text[field] && self.settings.state != "standby"
     }
 
     /// Whether this may look like `ram`, with the fields of each period lit or dark together.
@@ -256,7 +256,7 @@ impl Oracle {
             lines: vec![String::new(); glass.fields.len()],
             step_ms: 500,
             blink_ms: vec![0; glass.fields.len()],
-            texts: vec![false; glass.fields.len()],
+            has_text: vec![false; glass.fields.len()],
             settings: Settings {
                 state: "on",
                 tone: 0,
@@ -289,7 +289,7 @@ impl Oracle {
     }
 
     /// No write is under way, or the oldest has failed.
-    pub fn rest(&mut self) {
+    pub fn commit_deferred(&mut self) {
         self.starts = self.states().collect();
         self.deferred.clear();
     }

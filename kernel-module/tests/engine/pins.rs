@@ -12,17 +12,17 @@ const SYS_DIS: u64 = 1;
 
 /// The watch on one chip.
 #[derive(Default)]
-pub struct Watch {
+pub struct PinChecker {
     /// Whether the driver cannot rule out a garbled command, and has yet to start the chip afresh.
     may_restart: bool,
     /// Whether its CS line could not be raised after the last frame, and whether that was a read.
     is_stuck: bool,
     is_reading: bool,
     /// Whether its supply has dipped since the last violation that a dip has excused.
-    was_cut: bool,
+    had_power_cut: bool,
 }
 
-impl Watch {
+impl PinChecker {
     /// Checks chip `cs` after a frame, which was its `own` or another chip's.
     pub fn check(
         &mut self,
@@ -35,10 +35,13 @@ impl Watch {
         let (tick, is_shared, is_selected) = (world.tick(), world.chips > 1, world.is_selected(cs));
         let record = &mut world.board.socket(world.now, cs).chip.record;
         let has_commands = own && trace.bits.starts_with(&[true, false, false]);
-        self.was_cut |= mem::take(&mut record.brown_outs) > 0;
+        self.had_power_cut |= mem::take(&mut record.brown_outs) > 0;
 
         for violation in mem::take(&mut record.kinds).into_iter().flatten() {
-            assert!(self.waives(violation, trace), "chip {cs}: {violation:?}");
+            assert!(
+                self.is_allowed(violation, trace),
+                "chip {cs}: {violation:?}"
+            );
         }
         assert!(
             mem::take(&mut record.blackouts) == 0
@@ -65,7 +68,7 @@ impl Watch {
         }
     }
 
-    fn waives(&mut self, violation: Violation, trace: &Trace) -> bool {
+    fn is_allowed(&mut self, violation: Violation, trace: &Trace) -> bool {
         match violation {
             ShortWr(_) => trace.has_sped_up || trace.has_clock_changed || self.is_stuck,
             ShortRd(_) | ShortCs(_) | CsSetup(_) | CsHold(_) | DataSetup(_) | DataHold(_) => {
@@ -75,7 +78,7 @@ impl Watch {
             BadId(_) | ForeignCommand(_) | BadAddress(_) | StrayClock => self.is_stuck,
             Contention => self.is_stuck && self.is_reading,
             // The cut has come between the command that clears a counter and the one that starts it.
-            NotCleared => self.is_stuck || mem::take(&mut self.was_cut),
+            NotCleared => self.is_stuck || mem::take(&mut self.had_power_cut),
             NoPower | Overdriven | ShortPowerOff(_) => false,
         }
     }

@@ -7,8 +7,8 @@ use super::{
     faults::{FaultKind, Faults, Machine},
     glass::Glass,
     oracle::{Action, Oracle},
-    pins::Watch,
-    under_test::{Allowances, DisplayUnderTest, Life, BOUND},
+    pins::PinChecker,
+    under_test::{Allowances, DisplayUnderTest, Lifecycle, BOUND},
     user, MS, NEVER,
 };
 use crate::support::{Pins, World};
@@ -48,7 +48,7 @@ struct Simulation {
     faults: Faults,
     machine: Machine,
     /// One for each chip; it outlasts the displays that are bound to the chip.
-    watches: Vec<Watch>,
+    pin_checkers: Vec<PinChecker>,
     /// Whether a frame has been sent in calm.
     has_run: bool,
     /// The time spent on frames for the first display.
@@ -107,7 +107,7 @@ impl Simulation {
             wire: Wire::new(Pins::new(&world)),
             faults: Faults::default(),
             machine,
-            watches: chips.iter().map(|_| Watch::default()).collect(),
+            pin_checkers: chips.iter().map(|_| PinChecker::default()).collect(),
             has_run: false,
             sending: 0,
             seed,
@@ -132,43 +132,43 @@ impl Simulation {
             let storm = Faults::storm(&mut self.rng);
             self.change_faults(storm);
             let ms = 20 << self.rng.u32(..7);
-            self.pass(Users::Random, ms * MS);
+            self.run_for(Users::Random, ms * MS);
             self.change_faults(Faults::default());
             match self.rng.u32(..8) {
-                0 => self.pass(Users::Greedy, 600 * MS),
+                0 => self.run_for(Users::Greedy, 600 * MS),
                 1 => self.flood(),
-                2..=4 => self.pass(Users::Random, 200 * MS),
+                2..=4 => self.run_for(Users::Random, 200 * MS),
                 _ => {}
             }
-            self.quiet();
+            self.recover();
         }
     }
 
     fn change_faults(&mut self, faults: Faults) {
         use FaultKind::*;
         let mut world = self.world.borrow_mut();
-        if !self.duts.iter().any(|dut| dut.is_hurt) {
+        if !self.duts.iter().any(|dut| dut.may_be_corrupt) {
             world.twin = None;
         }
         faults.begin(&mut world, self.machine, self.has_run, &mut self.rng);
-        let blocks = faults.may_block(&world, world.writes == 0);
+        let may_time_out = faults.may_block(&world, world.writes == 0);
         let (now, host) = (world.clock(), (world.host.counter_hz, world.slowness));
         drop(world);
         self.note(0, (&faults, host));
         for dut in &mut self.duts {
-            dut.is_hurt |= faults.has(&[PowerCuts]);
+            dut.may_be_corrupt |= faults.has(&[PowerCuts]);
             dut.allowances = if faults.is_calm() {
                 Allowances {
                     calm_since: now,
-                    cuts: false,
+                    may_lose_power: false,
                     ..dut.allowances
                 }
             } else {
                 Allowances {
                     calm_since: NEVER,
-                    blocks,
-                    fails: faults.has(&[Errors]),
-                    cuts: faults.has(&[PowerCuts]),
+                    may_time_out,
+                    may_fail: faults.has(&[Errors]),
+                    may_lose_power: faults.has(&[PowerCuts]),
                 }
             };
         }
@@ -178,29 +178,29 @@ impl Simulation {
     /// Those who do not wait leave most of the CPU to others.
     fn flood(&mut self) {
         self.duts[0].set_refresh(0);
-        self.pass(Users::Flood, 100 * MS);
+        self.run_for(Users::Flood, 100 * MS);
         let before = self.sending;
-        self.pass(Users::Flood, 200 * MS);
+        self.run_for(Users::Flood, 200 * MS);
         assert!(
             self.sending - before < 50 * MS,
-            "staged changes take {} ns",
+            "deferred changes take {} ns",
             self.sending - before
         );
     }
 
     /// Gives each display what it needs to become right, and then time.
-    fn quiet(&mut self) {
+    fn recover(&mut self) {
         for dut in &mut self.duts {
-            if dut.is_hurt {
+            if dut.may_be_corrupt {
                 dut.set_refresh(200);
                 dut.act(Action::State("on"));
             }
         }
         let ms = [700, 700, 700, 7000][self.rng.usize(..4)];
-        self.pass(Users::Nothing, ms * MS);
+        self.run_for(Users::Nothing, ms * MS);
     }
 
-    fn pass(&mut self, users: Users, time: u64) {
+    fn run_for(&mut self, users: Users, time: u64) {
         self.note(0, users);
         let (end, mut next) = (self.now() + time, 0);
         while self.now() < end {
@@ -230,11 +230,11 @@ impl Simulation {
         match users {
             Users::Nothing => return BOUND / 4,
             Users::Random => {
-                let strike = self
+                let injected = self
                     .faults
-                    .strike(&mut self.world.borrow_mut(), &mut self.rng);
-                if let Some((index, strike)) = strike {
-                    self.note(index, strike);
+                    .inject(&mut self.world.borrow_mut(), &mut self.rng);
+                if let Some((index, fault)) = injected {
+                    self.note(index, fault);
                 }
                 self.act_at_random();
                 return 1 << self.rng.u32(12..26);
@@ -259,9 +259,9 @@ impl Simulation {
         let has_watchdog = dut.display.description.irq_pin != IrqPin::Unconnected;
         // Once the time-out has passed, the system is about to restart.
         let is_alive = now < dut.display.deadline.get();
-        let may_tell = has_watchdog && is_alive && !dut.is_telling_watchdog();
-        let action = match (rng.u32(..40), dut.life) {
-            (0, Life::Running) if is_alive => {
+        let may_use_watchdog = has_watchdog && is_alive && !dut.has_watchdog_request();
+        let action = match (rng.u32(..40), dut.lifecycle) {
+            (0, Lifecycle::Running) if is_alive => {
                 let ways = [
                     Parked::Standby,
                     Parked::Standby,
@@ -272,8 +272,8 @@ impl Simulation {
                 dut.park(parked);
                 return self.note(index, parked);
             }
-            (0..=3, Life::Off(_)) => return self.restart(index),
-            (4..=15, Life::Off(_)) if dut.waiting() == 0 => {
+            (0..=3, Lifecycle::Off(_)) => return self.restart(index),
+            (4..=15, Lifecycle::Off(_)) if dut.waiting() == 0 => {
                 if rng.bool() {
                     dut.display.control("power-cycle");
                 }
@@ -290,11 +290,13 @@ impl Simulation {
                 dut.set_refresh(ms);
                 return self.note(index, ("refresh_ms", ms));
             }
-            (4 | 5, _) if may_tell => {
+            (4 | 5, _) if may_use_watchdog => {
                 dut.next_timeout = [300, 1000, 6500, 60_000][rng.usize(..4)] * MS;
                 Action::Watchdog(dut.timeout.is_none())
             }
-            (6 | 7, Life::Running) if may_tell && dut.timeout.is_some() => Action::Ping,
+            (6 | 7, Lifecycle::Running) if may_use_watchdog && dut.timeout.is_some() => {
+                Action::Ping
+            }
             (8..=26, _) if dut.waiting() < 4 => user::write(&dut.display, &dut.oracle.glass, rng),
             _ => user::deferred(&dut.display, &dut.oracle.glass, rng),
         };
@@ -317,25 +319,25 @@ impl Simulation {
             dut.display.due.set(0);
         }
         let is_due = dut.display.due.get() <= dut.display.now_ns();
-        let may_intrude = is_due && !self.faults.is_calm() && rng.u32(..16) == 0;
-        let intrusion = may_intrude.then(|| user::deferred(&dut.display, &dut.oracle.glass, rng));
-        if let Some(action) = intrusion.clone() {
-            let intrude = move |display: &Display| user::perform(display, &action).unwrap();
+        let is_raced = is_due && !self.faults.is_calm() && rng.u32(..16) == 0;
+        let racing_action = is_raced.then(|| user::deferred(&dut.display, &dut.oracle.glass, rng));
+        if let Some(action) = racing_action.clone() {
+            let run = move |display: &Display| user::perform(display, &action).unwrap();
             dut.display
-                .intruder
-                .set(Some((rng.u32(..2), Box::new(intrude))));
+                .concurrent_action
+                .set(Some((rng.u32(..2), Box::new(run))));
         }
         let sends = dut.display.poll();
-        if let (Some(action), None) = (intrusion, dut.display.intruder.take()) {
+        if let (Some(action), None) = (racing_action, dut.display.concurrent_action.take()) {
             dut.note_deferred(action.clone());
             self.note(index, ("within a poll", action));
         }
 
         let dut = &mut self.duts[index];
-        dut.collect();
+        dut.run_writers();
         if dut.check(is_due) {
             self.restart(index);
-        } else if sends && !matches!(dut.life, Life::Off(_)) {
+        } else if sends && !matches!(dut.lifecycle, Lifecycle::Off(_)) {
             let start = self.world.borrow().now;
             dut.display.send(&mut self.wire);
             self.sending += u64::from(index == 0) * (self.world.borrow().now - start);
@@ -348,8 +350,8 @@ impl Simulation {
     /// After a frame for display `sender`.
     fn check_pins(&mut self, sender: usize) {
         let trace = mem::take(&mut self.world.borrow_mut().trace);
-        for (cs, (dut, watch)) in self.duts.iter().zip(&mut self.watches).enumerate() {
-            watch.check(
+        for (cs, (dut, checker)) in self.duts.iter().zip(&mut self.pin_checkers).enumerate() {
+            checker.check(
                 &mut self.world.borrow_mut(),
                 cs,
                 &trace,

@@ -24,13 +24,13 @@ pub const BOUND: u64 = 400 * MS;
 pub struct Allowances {
     /// `NEVER` during a storm.
     pub calm_since: u64,
-    pub blocks: bool,
-    pub fails: bool,
-    pub cuts: bool,
+    pub may_time_out: bool,
+    pub may_fail: bool,
+    pub may_lose_power: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Life {
+pub enum Lifecycle {
     Waking,
     Running,
     Parking(Parked),
@@ -41,7 +41,7 @@ pub enum Life {
 struct Writer {
     action: Action,
     id: RequestId,
-    posted: u64,
+    submitted: u64,
     /// When it asks again, and how often the chip had been fed.
     limit: u64,
     feeds: u64,
@@ -49,19 +49,19 @@ struct Writer {
 
 /// The shapes on a field, when they last changed, and when a user last had a hand in that.
 #[derive(Clone, Debug, Default)]
-struct Motion {
+struct FieldAnimation {
     shapes: Vec<u8>,
     moved: u64,
     touched: u64,
     /// Whether that was after they were last looked at.
-    is_by_hand: bool,
+    is_touched_since_check: bool,
 }
 
 /// The RAM and the other attributes.
 type Reading = (Vec<u8>, Vec<String>);
 
 /// What readers see, and a state that explains it.
-struct Sight {
+struct Observation {
     reading: Reading,
     state: State,
     /// For each field. Where a blank one may be either dark or empty, it need not light up.
@@ -71,25 +71,25 @@ struct Sight {
 pub struct DisplayUnderTest {
     pub display: Display,
     pub oracle: Oracle,
-    pub life: Life,
+    pub lifecycle: Lifecycle,
     pub allowances: Allowances,
     /// Whether the chip may have lost something without the driver's knowledge. Until that has had
     /// time to heal, all promises are checked on its twin.
-    pub is_hurt: bool,
+    pub may_be_corrupt: bool,
     /// Whether a user has asked for dark glass, and that may still be on its way.
     pub may_go_dark: bool,
     /// That of the watchdog, while it runs.
     pub timeout: Option<u64>,
     pub next_timeout: u64,
     writers: VecDeque<Writer>,
-    motions: Vec<Motion>,
+    animations: Vec<FieldAnimation>,
     /// Whether a print has yet to land. Any write takes it along, and may so light a blinking field.
     has_printed: bool,
     /// Kept until the oracle learns something.
-    sight: Option<Sight>,
+    observation: Option<Observation>,
     /// Since when nothing has been staged or undone, and nothing has put off healing.
-    settling: u64,
-    healing: u64,
+    settling_since: u64,
+    healing_since: u64,
     /// How much the chip has garbled, and until when that or the weather may make it bite.
     garbled: u64,
     may_bite_until: u64,
@@ -99,20 +99,20 @@ impl DisplayUnderTest {
     /// Probes `display`.
     pub fn new(display: Display, oracle: Oracle, allowances: Allowances) -> Self {
         let mut dut = Self {
-            motions: vec![Motion::default(); oracle.glass.fields.len()],
+            animations: vec![FieldAnimation::default(); oracle.glass.fields.len()],
             display,
             oracle,
-            life: Life::Waking,
+            lifecycle: Lifecycle::Waking,
             allowances,
-            is_hurt: false,
+            may_be_corrupt: false,
             may_go_dark: true,
             timeout: None,
             next_timeout: 1000 * MS,
             writers: VecDeque::new(),
             has_printed: false,
-            sight: None,
-            settling: 0,
-            healing: 0,
+            observation: None,
+            settling_since: 0,
+            healing_since: 0,
             garbled: 0,
             may_bite_until: 0,
         };
@@ -122,17 +122,17 @@ impl DisplayUnderTest {
 
     pub fn wake(&mut self) {
         self.display.engine.borrow_mut().wake(&self.display);
-        (self.life, self.is_hurt) = (Life::Waking, self.allowances.cuts);
+        (self.lifecycle, self.may_be_corrupt) = (Lifecycle::Waking, self.allowances.may_lose_power);
         self.may_go_dark = true;
         self.note_deferred(Action::Beep(0));
-        self.postpone();
+        self.restart_timeout();
         self.act(Action::Flush);
     }
 
     /// The watchdog's time-out pauses.
     pub fn park(&mut self, parked: Parked) {
         assert!(self.display.with_shared(|shared| shared.park(parked)));
-        self.life = Life::Parking(parked);
+        self.lifecycle = Lifecycle::Parking(parked);
         self.may_go_dark |= parked == Parked::Standby;
         self.display.deadline.set(NEVER);
         self.act(Action::Flush);
@@ -140,12 +140,12 @@ impl DisplayUnderTest {
 
     pub fn switch_off(&mut self) {
         self.display.with_shared(|shared| shared.switch_off());
-        self.life = Life::Off(self.display.socket(|socket, _| socket.chip.record.frames));
+        self.lifecycle = Lifecycle::Off(self.display.socket(|socket, _| socket.chip.record.frames));
     }
 
     pub fn set_refresh(&mut self, ms: u32) {
         self.display.store("refresh_ms", ms.to_string()).unwrap();
-        self.healing = self.display.now_ns();
+        self.healing_since = self.display.now_ns();
     }
 
     pub fn waiting(&self) -> usize {
@@ -153,7 +153,7 @@ impl DisplayUnderTest {
     }
 
     /// The watchdog's calls take turns.
-    pub fn is_telling_watchdog(&self) -> bool {
+    pub fn has_watchdog_request(&self) -> bool {
         let mut actions = self.writers.iter().map(|writer| &writer.action);
         actions.any(|action| matches!(action, Action::Watchdog(_) | Action::Ping))
     }
@@ -166,13 +166,13 @@ impl DisplayUnderTest {
 
     pub fn act(&mut self, action: Action) {
         if matches!(action, Action::Ping) {
-            self.postpone();
+            self.restart_timeout();
         }
-        let (posted, is_open) = (
+        let (submitted, is_open) = (
             self.display.now_ns(),
-            matches!(self.life, Life::Waking | Life::Running),
+            matches!(self.lifecycle, Lifecycle::Waking | Lifecycle::Running),
         );
-        let feeds = self.sent(|socket, _| socket.chip.record.feeds);
+        let feeds = self.with_intact_chip(|socket, _| socket.chip.record.feeds);
         self.may_go_dark |= matches!(action, Action::State("blank" | "standby"));
         match user::perform(&self.display, &action) {
             Ok(()) => self.note_deferred(action),
@@ -184,7 +184,7 @@ impl DisplayUnderTest {
                 self.writers.push_back(Writer {
                     action,
                     id,
-                    posted,
+                    submitted,
                     limit: 0,
                     feeds,
                 });
@@ -199,10 +199,10 @@ impl DisplayUnderTest {
     pub fn note_deferred(&mut self, action: Action) {
         self.may_go_dark |= matches!(action, Action::Switch("blank"));
         self.note_change(&action);
-        self.settling = self.display.now_ns();
+        self.settling_since = self.display.now_ns();
         self.oracle.defer(action);
         if self.writers.is_empty() {
-            self.oracle.rest();
+            self.oracle.commit_deferred();
         }
     }
 
@@ -216,20 +216,20 @@ impl DisplayUnderTest {
             let reply = self
                 .display
                 .with_shared(|shared| shared.cancel(writer.id, || Error::Killed));
-            self.conclude(index, reply);
+            self.finish_write(index, reply);
         }
     }
 
     /// Lets the writers run that have been called, or whose time is up.
-    pub fn collect(&mut self) {
-        let (are_called, now) = (self.display.has_called.take(), self.display.now_ns());
+    pub fn run_writers(&mut self) {
+        let (are_woken, now) = (self.display.has_woken_writers.take(), self.display.now_ns());
         let mut index = 0;
         while let Some(writer) = self.writers.get_mut(index) {
-            if are_called || now >= writer.limit {
+            if are_woken || now >= writer.limit {
                 match self.display.status(writer.id) {
                     RequestStatus::Waiting(limit) => writer.limit = limit.as_nanos(),
                     RequestStatus::Done(reply) => {
-                        self.conclude(index, reply);
+                        self.finish_write(index, reply);
                         continue;
                     }
                 }
@@ -238,15 +238,17 @@ impl DisplayUnderTest {
         }
     }
 
-    fn conclude(&mut self, index: usize, reply: Reply<Display>) {
+    fn finish_write(&mut self, index: usize, reply: Reply<Display>) {
         let (writer, now) = (self.writers.remove(index).unwrap(), self.display.now_ns());
-        let is_recent = writer.posted < self.allowances.calm_since.saturating_add(BOUND);
+        let is_recent = writer.submitted < self.allowances.calm_since.saturating_add(BOUND);
         match &reply {
             Ok(found) => {
                 assert_eq!(index, 0, "a write overtakes another");
-                self.succeed(&writer);
+                self.check_success(&writer);
                 // Parking may have lit a dark field since.
-                if let (Some(found), false, Life::Running) = (found, self.is_hurt, self.life) {
+                if let (Some(found), false, Lifecycle::Running) =
+                    (found, self.may_be_corrupt, self.lifecycle)
+                {
                     let ram = self.display.socket(|socket, _| socket.chip.ram().to_vec());
                     assert!(
                         (0..ram.len()).all(|at| found.nibble(at) == ram[at]),
@@ -256,47 +258,54 @@ impl DisplayUnderTest {
             }
             Err(Error::Refused(Refusal::Busy)) => assert!(self.oracle.may_refuse(&writer.action)),
             Err(Error::Refused(Refusal::TimedOut)) => {
-                assert!(now - writer.posted >= 800 * MS, "a write times out early");
                 assert!(
-                    self.allowances.blocks && is_recent || self.was_off(&writer),
+                    now - writer.submitted >= 800 * MS,
+                    "a write times out early"
+                );
+                assert!(
+                    self.allowances.may_time_out && is_recent || self.was_off(&writer),
                     "a write times out"
                 );
             }
-            Err(Error::Pin) => assert!(self.allowances.fails && is_recent),
+            Err(Error::Pin) => assert!(self.allowances.may_fail && is_recent),
             Err(error) => assert_eq!(*error, Error::Killed),
         }
         if reply.is_err() {
-            (self.settling, self.sight) = (now, None);
+            (self.settling_since, self.observation) = (now, None);
             if index == 0 {
-                self.oracle.rest();
+                self.oracle.commit_deferred();
             }
         }
         if matches!(writer.action, Action::Flush) {
-            match (self.life, reply.is_ok()) {
-                (Life::Waking, true) => self.life = Life::Running,
-                (Life::Parking(_), true) => self.switch_off(),
-                (Life::Waking | Life::Parking(_), false) => self.act(Action::Flush),
+            match (self.lifecycle, reply.is_ok()) {
+                (Lifecycle::Waking, true) => self.lifecycle = Lifecycle::Running,
+                (Lifecycle::Parking(_), true) => self.switch_off(),
+                (Lifecycle::Waking | Lifecycle::Parking(_), false) => self.act(Action::Flush),
                 _ => {}
             }
         }
     }
 
     fn was_off(&self, writer: &Writer) -> bool {
-        matches!(self.life, Life::Off(_))
-            || self.life == Life::Waking && writer.posted < self.healing
+        matches!(self.lifecycle, Lifecycle::Off(_))
+            || self.lifecycle == Lifecycle::Waking && writer.submitted < self.healing_since
     }
 
-    fn succeed(&mut self, writer: &Writer) {
+    fn check_success(&mut self, writer: &Writer) {
         let ((ram, settings), source) = (self.chip(), self.source());
-        let (glass, life) = (self.oracle.glass.clone(), self.life);
-        let holds = |state: &State| match (life, &writer.action) {
+        let (glass, lifecycle) = (self.oracle.glass.clone(), self.lifecycle);
+        let holds = |state: &State| match (lifecycle, &writer.action) {
             (_, Action::Ping) => true,
             // It may have landed just before, or just after, the parking began.
-            (Life::Parking(_) | Life::Off(_), action) if !matches!(action, Action::Flush) => {
+            (Lifecycle::Parking(_) | Lifecycle::Off(_), action)
+                if !matches!(action, Action::Flush) =>
+            {
                 state.shows(&glass, &ram)
             }
-            (Life::Parking(_), _) if !state.shows_lit(&glass, &ram) => false,
-            _ => state.shows(&glass, &ram) && settings == expected(state.settings, life, source),
+            (Lifecycle::Parking(_), _) if !state.shows_lit(&glass, &ram) => false,
+            _ => {
+                state.shows(&glass, &ram) && settings == expected(state.settings, lifecycle, source)
+            }
         };
         let cs = self.display.description.cs;
         let is_sent = self.oracle.succeed(&writer.action, holds);
@@ -308,7 +317,7 @@ impl DisplayUnderTest {
         self.note_change(&writer.action);
         match writer.action {
             Action::Ping => {
-                let feeds = self.sent(|socket, _| socket.chip.record.feeds);
+                let feeds = self.with_intact_chip(|socket, _| socket.chip.record.feeds);
                 assert!(
                     feeds != writer.feeds,
                     "a ping succeeds, but the chip is not fed"
@@ -316,7 +325,7 @@ impl DisplayUnderTest {
             }
             Action::Watchdog(watches) => {
                 self.timeout = watches.then_some(self.next_timeout);
-                self.postpone();
+                self.restart_timeout();
             }
             _ => {}
         }
@@ -328,35 +337,35 @@ impl DisplayUnderTest {
             .oracle
             .states()
             .any(|state| state.blink_ms.iter().any(|ms| *ms != 0));
-        self.sight = None;
+        self.observation = None;
         self.has_printed |= matches!(action, Action::Print(_));
-        let motions = match action {
-            _ if self.has_printed => &mut self.motions[..],
-            Action::Field(field, _) if !blinks => &mut self.motions[*field..=*field],
+        let animations = match action {
+            _ if self.has_printed => &mut self.animations[..],
+            Action::Field(field, _) if !blinks => &mut self.animations[*field..=*field],
             Action::Led(..) | Action::Tone(_) | Action::Read | Action::Ping => &mut [],
-            _ => &mut self.motions[..],
+            _ => &mut self.animations[..],
         };
-        for motion in motions {
-            (motion.touched, motion.is_by_hand) = (now, true);
+        for animation in animations {
+            (animation.touched, animation.is_touched_since_check) = (now, true);
         }
         if matches!(action, Action::State(_) | Action::Switch(_) | Action::Flush) {
-            self.healing = now;
+            self.healing_since = now;
         }
     }
 
-    fn postpone(&mut self) {
+    fn restart_timeout(&mut self) {
         let timeout = self
             .timeout
-            .filter(|_| matches!(self.life, Life::Waking | Life::Running));
+            .filter(|_| matches!(self.lifecycle, Lifecycle::Waking | Lifecycle::Running));
         self.display
             .deadline
             .set(timeout.map_or(NEVER, |timeout| self.display.now_ns() + timeout));
     }
 
     /// Looks at the chip as it would be if it had lost nothing.
-    fn sent<T>(&self, look: impl FnOnce(&mut Socket, u64) -> T) -> T {
+    fn with_intact_chip<T>(&self, look: impl FnOnce(&mut Socket, u64) -> T) -> T {
         let world = &mut *self.display.world.borrow_mut();
-        let twin = world.twin.as_mut().filter(|_| self.is_hurt);
+        let twin = world.twin.as_mut().filter(|_| self.may_be_corrupt);
         let board = twin.unwrap_or(&mut world.board);
         look(
             board.socket(world.now, self.display.description.cs),
@@ -365,11 +374,11 @@ impl DisplayUnderTest {
     }
 
     fn source(&self) -> Source {
-        self.sent(|socket, _| socket.chip.registers.source)
+        self.with_intact_chip(|socket, _| socket.chip.registers.source)
     }
 
     fn chip(&self) -> (Vec<u8>, Settings) {
-        self.sent(|socket, _| {
+        self.with_intact_chip(|socket, _| {
             let (registers, part) = (&socket.chip.registers, socket.chip.part);
             let is_on_rc = self.display.description.settings.clock == Clock::Rc;
             let is_set_up =
@@ -392,18 +401,18 @@ impl DisplayUnderTest {
 
     /// Checks all that must hold between any two frames. Tells whether the system restarts.
     pub fn check(&mut self, was_polled: bool) -> bool {
-        let sight = match self.sight.take() {
-            Some(sight) if !was_polled || sight.reading == self.read() => sight,
+        let observation = match self.observation.take() {
+            Some(observation) if !was_polled || observation.reading == self.read() => observation,
             _ => self.check_readers(),
         };
-        let (state, now) = (&sight.state, self.display.now_ns());
+        let (state, now) = (&observation.state, self.display.now_ns());
         let calm_for = |since: u64| now.saturating_sub(since.max(self.allowances.calm_since));
-        if let Life::Off(frames) = self.life {
+        if let Lifecycle::Off(frames) = self.lifecycle {
             let sent = self.display.socket(|socket, _| socket.chip.record.frames);
             assert_eq!(sent, frames, "a parked chip gets a frame");
         }
-        if self.life == Life::Running {
-            let oldest = self.writers.front().map_or(now, |writer| writer.posted);
+        if self.lifecycle == Lifecycle::Running {
+            let oldest = self.writers.front().map_or(now, |writer| writer.submitted);
             assert!(calm_for(oldest) < BOUND, "a writer starves");
             let period = u64::from(self.display.with_shared(|shared| shared.refresh_ms())) * MS;
             let heals = period != 0
@@ -415,34 +424,34 @@ impl DisplayUnderTest {
                     .display
                     .socket(|socket, _| socket.chip.registers.commons)
                     != 3;
-            self.is_hurt &= !(heals && calm_for(self.healing) > period + BOUND);
+            self.may_be_corrupt &= !(heals && calm_for(self.healing_since) > period + BOUND);
             let is_idle = self.writers.is_empty() && self.display.due.get() > now;
             let has_landed = is_idle && self.display.with_shared(|shared| shared.has_landed());
             self.has_printed &= !has_landed;
             self.may_go_dark &= !(has_landed && state.settings.state == "on");
-            if is_idle && calm_for(self.settling) > BOUND {
+            if is_idle && calm_for(self.settling_since) > BOUND {
                 let (ram, settings) = self.chip();
-                assert_eq!(ram, sight.reading.0, "the glass stays wrong");
+                assert_eq!(ram, observation.reading.0, "the glass stays wrong");
                 assert_eq!(
                     settings,
-                    expected(state.settings, self.life, self.source()),
+                    expected(state.settings, self.lifecycle, self.source()),
                     "a setting stays wrong"
                 );
             }
         }
-        self.check_motion(&sight, now);
-        self.sight = Some(sight);
+        self.check_animation(&observation, now);
+        self.observation = Some(observation);
         self.check_watchdog(now)
     }
 
     fn read(&self) -> Reading {
         let names = ["state", "tone", "bias", "timebase_hz", "scroll_step_ms"];
-        let lines = &["0/message", "1/message", "2/message"][..self.motions.len()];
+        let lines = &["0/message", "1/message", "2/message"][..self.animations.len()];
         let texts = names.iter().chain(lines).map(|name| self.display.get(name));
         (self.display.ram(), texts.collect())
     }
 
-    fn check_readers(&mut self) -> Sight {
+    fn check_readers(&mut self) -> Observation {
         let (reading, glass) = (self.read(), self.oracle.glass.clone());
         let is_seen = |state: &State| {
             let (all, (words, lines)) = (state.settings, reading.1.split_at(5));
@@ -458,17 +467,24 @@ impl DisplayUnderTest {
         assert!(self.oracle.see(is_seen), "readers see {reading:x?}");
         let mut states: Vec<_> = self.oracle.states().collect();
         let blinks = |field| states.iter().all(|state| state.blinks(field));
-        Sight {
-            surely_blinks: (0..self.motions.len()).map(blinks).collect(),
+        Observation {
+            surely_blinks: (0..self.animations.len()).map(blinks).collect(),
             reading,
             state: states.swap_remove(0),
         }
     }
 
-    fn check_motion(&mut self, sight: &Sight, now: u64) {
-        let (glass, ram, state) = (&self.oracle.glass, &sight.reading.0, &sight.state);
-        for (field, motion) in self.motions.iter_mut().enumerate() {
-            let (scrolls, blinks) = (state.scrolls(glass, field), sight.surely_blinks[field]);
+    fn check_animation(&mut self, observation: &Observation, now: u64) {
+        let (glass, ram, state) = (
+            &self.oracle.glass,
+            &observation.reading.0,
+            &observation.state,
+        );
+        for (field, animation) in self.animations.iter_mut().enumerate() {
+            let (scrolls, blinks) = (
+                state.scrolls(glass, field),
+                observation.surely_blinks[field],
+            );
             let (step, blink) = (
                 u64::from(state.step_ms) * MS,
                 u64::from(state.blink_ms[field]) * MS,
@@ -481,27 +497,27 @@ impl DisplayUnderTest {
                 (true, true) => (0, blink),
             };
             let shapes = glass.shapes(field, ram);
-            if mem::replace(&mut motion.shapes, shapes) != motion.shapes {
+            if mem::replace(&mut animation.shapes, shapes) != animation.shapes {
                 // A step that is due may come just before a change.
-                let is_left_alone = motion.moved > motion.touched + MS;
+                let is_left_alone = animation.moved > animation.touched + MS;
                 assert!(
-                    !is_left_alone || now - motion.moved >= soonest,
-                    "field {field} moves early: {motion:?}, {soonest} ns a step"
+                    !is_left_alone || now - animation.moved >= soonest,
+                    "field {field} moves early: {animation:?}, {soonest} ns a step"
                 );
                 // What is staged shows at once, but another chip's frame may have kept us from looking.
-                motion.moved = if motion.is_by_hand {
-                    motion.touched
+                animation.moved = if animation.is_touched_since_check {
+                    animation.touched
                 } else {
                     now
                 };
             }
-            motion.is_by_hand = false;
-            let since = motion
+            animation.is_touched_since_check = false;
+            let since = animation
                 .moved
-                .max(motion.touched)
+                .max(animation.touched)
                 .max(self.allowances.calm_since);
             assert!(
-                self.life != Life::Running
+                self.lifecycle != Lifecycle::Running
                     || now.saturating_sub(since) < latest.saturating_add(BOUND),
                 "field {field} stands still"
             );
@@ -509,23 +525,23 @@ impl DisplayUnderTest {
     }
 
     fn check_watchdog(&mut self, now: u64) -> bool {
-        let (bites, garbled) = self.sent(|socket, now| {
+        let (bites, garbled) = self.with_intact_chip(|socket, now| {
             let is_low = !socket.irq(now).0;
             (
                 is_low && socket.chip.registers.watchdog_ms() > 0,
                 socket.chip.record.garbled,
             )
         });
-        let is_blocked = self.allowances.blocks && self.allowances.calm_since == NEVER;
+        let is_blocked = self.allowances.may_time_out && self.allowances.calm_since == NEVER;
         if mem::replace(&mut self.garbled, garbled) != garbled
             || is_blocked
-            || self.life == Life::Waking
+            || self.lifecycle == Lifecycle::Waking
         {
             self.may_bite_until = now + BOUND;
         }
         let deadline = self.display.deadline.get();
         if now < deadline {
-            let is_parked = matches!(self.life, Life::Off(_));
+            let is_parked = matches!(self.lifecycle, Lifecycle::Off(_));
             assert!(
                 !bites || is_parked || now < self.may_bite_until,
                 "the watchdog bites early"
@@ -539,23 +555,25 @@ impl DisplayUnderTest {
 }
 
 /// What the chip of a display with `settings` has.
-fn expected(settings: Settings, life: Life, source: Source) -> Settings {
+fn expected(settings: Settings, lifecycle: Lifecycle, source: Source) -> Settings {
     let silent = settings.silenced();
-    match life {
+    match lifecycle {
         // An external clock cannot be stopped.
-        _ if life == Life::Parking(Parked::Standby) || settings.state == "standby" => Settings {
-            state: if source == Source::External {
-                "blank"
-            } else {
-                "standby"
-            },
-            ..silent
-        },
-        Life::Parking(Parked::ShowingAndWatching) => Settings {
+        _ if lifecycle == Lifecycle::Parking(Parked::Standby) || settings.state == "standby" => {
+            Settings {
+                state: if source == Source::External {
+                    "blank"
+                } else {
+                    "standby"
+                },
+                ..silent
+            }
+        }
+        Lifecycle::Parking(Parked::ShowingAndWatching) => Settings {
             watches: settings.watches,
             ..silent
         },
-        Life::Parking(Parked::Showing) => silent,
+        Lifecycle::Parking(Parked::Showing) => silent,
         _ => settings,
     }
 }

@@ -137,7 +137,7 @@ impl World {
 
     pub fn set_load(&mut self, load: impl Iterator<Item = (u64, u64)> + 'static) {
         self.load = Box::new(load);
-        self.plan(self.now);
+        self.plan_interruption(self.now);
     }
 
     pub fn set_counter(&mut self, hz: u64) {
@@ -186,7 +186,7 @@ impl World {
         while self.now >= self.interruption.0 {
             let (start, busy) = self.interruption;
             self.now += busy;
-            self.plan(start + busy);
+            self.plan_interruption(start + busy);
         }
     }
 
@@ -196,7 +196,7 @@ impl World {
         while self.now >= self.interruption.0 {
             let end = self.interruption.0 + self.interruption.1;
             self.now = self.now.max(end);
-            self.plan(end);
+            self.plan_interruption(end);
         }
     }
 
@@ -212,7 +212,7 @@ impl World {
         }
     }
 
-    fn plan(&mut self, from: u64) {
+    fn plan_interruption(&mut self, from: u64) {
         let next = self.load.next().map(|(free, busy)| (from + free, busy));
         self.interruption = next.unwrap_or((u64::MAX, 0));
     }

@@ -51,7 +51,7 @@ pub fn random_change(chip: &Chip, rng: &mut Rng) -> Change {
 /// One chip, and what it should hold.
 pub struct Rig {
     pub chip: &'static Chip,
-    pub driver: Shadow,
+    pub shadow: Shadow,
     pub content: Content,
     pub world: Rc<RefCell<World>>,
     wire: Rc<RefCell<Wire<Pins>>>,
@@ -66,7 +66,7 @@ impl Rig {
         let wire = Rc::new(RefCell::new(Wire::new(Pins::new(&world))));
         let rig = |(cs, chip): (usize, &&'static Chip)| Self {
             chip,
-            driver: Shadow::new(Target {
+            shadow: Shadow::new(Target {
                 chip,
                 cs,
                 hz: host.hz,
@@ -97,11 +97,11 @@ impl Rig {
     }
 
     pub fn step(&mut self) -> Result<Progress, Failed> {
-        self.driver.step(&mut self.wire.borrow_mut(), &self.content)
+        self.shadow.step(&mut self.wire.borrow_mut(), &self.content)
     }
 
     pub fn review_overruns(&mut self) -> bool {
-        self.driver.review_overruns(&self.wire.borrow())
+        self.shadow.review_overruns(&self.wire.borrow())
     }
 
     pub fn settle(&mut self) -> Result<(), Failed> {
@@ -116,7 +116,7 @@ impl Rig {
     /// Goes back to `before` if what has been changed since cannot be sent.
     fn deliver(&mut self, before: Content) -> Result<(), Failed> {
         self.settle().inspect_err(|_| {
-            self.driver.abandon();
+            self.shadow.abandon();
             self.content = before;
         })
     }
@@ -139,9 +139,9 @@ impl Rig {
 
     pub fn heal(&mut self) {
         self.settle().unwrap();
-        self.driver.begin_pass();
+        self.shadow.begin_pass();
         let reads = self.world.borrow().host.rd;
-        while self.driver.continue_pass(reads) {
+        while self.shadow.continue_pass(reads) {
             self.settle().unwrap();
         }
     }
@@ -152,9 +152,9 @@ impl Rig {
             0..=3 => self.write(&random_patch(self.chip, rng)).unwrap(),
             4 => self.heal(),
             5 if self.chip.readable && self.world.borrow().host.rd => {
-                self.driver.begin_read();
+                self.shadow.begin_read();
                 self.settle().unwrap();
-                assert_eq!(*self.driver.found(), self.content.ram);
+                assert_eq!(*self.shadow.found(), self.content.ram);
             }
             _ => self.change(random_change(self.chip, rng)).unwrap(),
         }
@@ -190,10 +190,10 @@ impl Rig {
     /// broken without the driver's knowledge.
     #[track_caller]
     pub fn assert_whole(&self) {
-        let (record, counters) = (self.record(), self.driver.counters());
+        let (record, counters) = (self.record(), self.shadow.counters());
         assert_eq!(record.first_violation, None, "{}", self.chip.name);
         let broken = (record.stretched + record.cut_short) as usize;
-        assert!(broken <= counters.resends + counters.errors || self.driver.warning().is_some());
+        assert!(broken <= counters.resends + counters.errors || self.shadow.warning().is_some());
         let ram: Vec<u8> = (0..self.chip.addresses)
             .map(|at| self.content.ram.nibble(at))
             .collect();
