@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Builds in every file of `panels`, so that adding a panel is adding one file.
+//! Embeds every `.dtsi` file of `panels/` in the tool, so that adding a panel means adding one
+//! file.
 
 use std::{env, fs, io, path::Path};
 

@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The chips' names and elements.
+//! Looks up chips by name or compatible, and lists their elements. An element is one bit of a
+//! chip's RAM, and so one crossing of a SEG line and a COM line.
 
 use crate::logic::chip::{self, ram::Element, Chip};
 
-/// The compatible of a bus of several chips.
+/// The compatible of a node whose children are several chips on shared GPIO lines.
 pub const BUS: &str = "holtek,ht1621-bus";
 
-/// The chip of the first of these compatibles that the driver would bind to.
+/// Returns the chip for the first of `compatibles` that the driver would bind to.
 pub fn matching<'a>(mut compatibles: impl Iterator<Item = &'a str>) -> Option<&'static Chip> {
     compatibles.find_map(|name| named(name).filter(|chip| compatible(chip) == name))
 }
@@ -18,7 +19,8 @@ pub fn named(name: &str) -> Option<&'static Chip> {
     chip::ALL.into_iter().find(|chip| chip.name == part)
 }
 
-/// The compatible of `chip`. Only two of the makers have a registered prefix.
+/// The compatible of `chip`. Of the chips' makers, only Holtek and Titan Micro have a registered
+/// vendor prefix.
 pub fn compatible(chip: &Chip) -> String {
     let vendor = match chip.name.get(..2) {
         Some("ht") => "holtek,",

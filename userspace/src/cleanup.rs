@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What a command must still do when it is ending: bring text to rest, end a tone, restore the glass.
+//! Runs the work that a command must finish even when a signal is ending it: stopping scrolling
+//! text, ending a tone, or restoring what the display showed.
 
 use anyhow::Result;
 use std::{
@@ -17,8 +18,8 @@ pub const RETRY_LIMIT: Duration = Duration::from_secs(5);
 
 static IS_RUNNING: AtomicBool = AtomicBool::new(false);
 
-/// Runs `action`, which no signal interrupts. It is repeated for a while if it fails and
-/// `is_worth_retrying`.
+/// Runs `action`, during which `signal::check` does not fail. A failed `action` is repeated for up
+/// to [`RETRY_LIMIT`], as long as `is_worth_retrying` returns true.
 pub fn run(is_worth_retrying: impl Fn() -> bool, action: impl Fn() -> Result<()>) -> Result<()> {
     let (was_running, start) = (IS_RUNNING.swap(true, Relaxed), Instant::now());
     let mut result = action();

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! This machine's GPIO controllers.
+//! Finds this machine's GPIO controllers, by name or by devicetree node.
 
 use crate::{files::entries, logic::wire::port::Attachment, node::live};
 use anyhow::{anyhow, bail, ensure, Result};
@@ -14,10 +14,11 @@ use std::{
 
 const CONTROLLERS: &str = "/sys/bus/gpio/devices";
 
-/// Where three cells name a line, as on Allwinner's controllers, the first is its bank.
+/// The size of a bank. Where three cells name a GPIO line, as on Allwinner's controllers, the first
+/// cell is the line's bank.
 pub const LINES_PER_BANK: u32 = 32;
 
-/// The character device with that name, path, number or label.
+/// Finds the character device of the GPIO controller with this name, path, number or label.
 pub fn named(name: &str) -> Result<PathBuf> {
     let dev = Path::new("/dev");
     if let Ok(path) =
@@ -39,7 +40,8 @@ pub fn named(name: &str) -> Result<PathBuf> {
             }
         }
     }
-    // Only those who may open a chip can read its label.
+    // Only a user who may open a controller can read its label, so a lack of permission may be why
+    // no label matched.
     if !name.starts_with("gpiochip") {
         refusal?;
     }
@@ -53,7 +55,7 @@ pub fn named(name: &str) -> Result<PathBuf> {
     )
 }
 
-/// Fails in words that tell what to do, unless this user may open the character device.
+/// Fails unless this user may open the character device. The error says how to get permission.
 pub fn check_permission(device: &Path) -> Result<()> {
     let name = device.display();
     match File::open(device) {
@@ -67,8 +69,8 @@ pub fn check_permission(device: &Path) -> Result<()> {
     }
 }
 
-/// How the controller with this character device is attached. The character device does not tell
-/// whether it sleeps, but the nearest bus among its ancestors in sysfs does.
+/// Finds how the controller with this character device is attached. The character device does not
+/// tell whether access to the lines sleeps, but the nearest bus among its ancestors in sysfs does.
 pub fn attachment(device: &Path) -> Attachment {
     let link = Path::new(CONTROLLERS).join(device.file_name().unwrap_or_default());
     let target = Path::new(CONTROLLERS).join(fs::read_link(link).unwrap_or_default());
@@ -84,7 +86,8 @@ pub fn attachment(device: &Path) -> Attachment {
     ancestors.find_map(of_bus).unwrap_or(Attachment::Unknown)
 }
 
-/// The group that may use `device`. A static binary cannot ask the C library for its name.
+/// The name of the group, other than root, that may use `device`. It is read from `/etc/group`,
+/// since a static binary cannot ask the C library.
 fn group(device: &Path) -> Option<String> {
     let is_shared = |file: &fs::Metadata| file.gid() != 0 && file.mode() & 0o040 != 0;
     let id = fs::metadata(device)
@@ -103,7 +106,7 @@ fn group(device: &Path) -> Option<String> {
     )
 }
 
-/// The character device of a controller's node, and the number of cells that name one of its lines.
+/// Returns the character device of the controller with this `phandle`, and its `#gpio-cells`.
 pub fn with_phandle(phandle: u32) -> Result<(PathBuf, usize)> {
     let mut names = entries(CONTROLLERS);
     names.retain(|name| property(name, "phandle") == phandle.to_be_bytes());
@@ -121,7 +124,8 @@ pub fn with_phandle(phandle: u32) -> Result<(PathBuf, usize)> {
     }
 }
 
-/// The devicetree's label for a character device, and the number of cells that name one of its lines.
+/// Returns the devicetree label of the controller with this character device, and its
+/// `#gpio-cells`.
 pub fn label_of(device: &Path) -> Option<(String, usize)> {
     let phandle = property(device.file_name()?.to_str()?, "phandle");
     let (_, cells) = with_phandle(u32::from_be_bytes(phandle[..].try_into().ok()?)).ok()?;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Finds the displays by the way that the command line asks for. It never tries the other.
+//! Finds the displays, either through the module or directly, as the command line asks. If the
+//! chosen way fails, the tool never falls back on the other.
 
 use crate::{
     cli::Route,
@@ -14,7 +15,7 @@ pub fn needs_module(route: &Route) -> bool {
     !route.direct && !route.describes_display()
 }
 
-/// Every display; at least one.
+/// Returns every display, and fails if there is none.
 pub fn all(route: &Route) -> Result<Vec<Device>> {
     if !needs_module(route) {
         let device = |direct: Direct| {

@@ -4,7 +4,8 @@
 
 use std::io::{self, Write};
 
-/// Whether `character` would steer a terminal, reorder a line, or is not allowed in XML.
+/// Whether `character` would control a terminal or reorder a line of text, or is not allowed in
+/// XML.
 fn is_unprintable(character: char) -> bool {
     let is_special = matches!(
         character,
@@ -25,12 +26,13 @@ fn replace(text: &str, escape: fn(char) -> String) -> String {
     escaped
 }
 
-/// `text` as one line, with what is unprintable written as `\n`, `\r` or `\u{1b}`.
+/// Returns `text` as one line, with unprintable characters written like `\n`, `\r` or `\u{1b}`.
 pub fn line(text: &str) -> String {
     replace(text, |character| character.escape_default().to_string())
 }
 
-/// `value` as JSON, which by itself escapes only the control characters below the space.
+/// Returns `value` as JSON with every unprintable character escaped. `serde_json` by itself escapes
+/// only the control characters below the space.
 pub fn json(value: &serde_json::Value) -> String {
     replace(&value.to_string(), |character| {
         format!("\\u{:04x}", u32::from(character))

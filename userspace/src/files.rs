@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Directories.
+//! Lists directories.
 
 use std::{fs, path::Path};
 

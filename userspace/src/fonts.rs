@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The kernel's default glyphs, for where there is no display to ask.
+//! The kernel's default glyphs, for use when there is no module to read them from.
 //!
-//! They are the values of `SEG7_DEFAULT_MAP` (Henk Vergonet) and `SEG14_DEFAULT_MAP` (Glider bv)
-//! from the space on. A guest test compares them with the kernel's.
+//! The tables hold the values of `SEG7_DEFAULT_MAP` (Henk Vergonet) and `SEG14_DEFAULT_MAP` (Glider
+//! bv), starting at the space character. A guest test compares them with the kernel's.
 
 use crate::logic::glass::{digit::Kind, font::Font};
 use std::{array, sync::LazyLock};
 
-/// The attributes that are fonts, and what they are for.
+/// The attributes that hold fonts, each with the kind of digit that it is for.
 pub const MAPS: [(&str, Kind); 2] = [("map_seg7", Kind::Seven), ("map_seg14", Kind::Fourteen)];
 
 #[rustfmt::skip]

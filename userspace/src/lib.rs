@@ -16,7 +16,8 @@ mod files;
 pub mod fonts;
 pub mod glass;
 pub mod image;
-// A link to the driver's logic rather than a dependency, so that the packaged crate stands alone.
+// `logic` is a symbolic link to the driver's logic rather than a dependency, so that the crate that
+// `cargo package` makes builds alone.
 pub mod logic;
 pub mod map;
 pub mod node;
@@ -37,7 +38,7 @@ pub fn complain(message: &str) {
     let _ = waiting::Output(io::stderr()).write_all(line.as_bytes());
 }
 
-/// A failure of which all has been said already.
+/// An error whose cause has been printed already, so that `main` only has to set the exit status.
 #[derive(Debug)]
 pub struct Reported;
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `ht162xctl`.
+//! The entry point of `ht162xctl`. It prints each error as one line, and sets the exit status: 1
+//! for a failure, and 2 for a wrong command line.
 
 use clap::error::ErrorKind;
 use ht162xctl::{cli::Cli, commands, complain, signal, waiting::Output, Reported};

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Numbers as text for a field. They stay decimal throughout: 1.25 and 0.29 are no binary fractions.
+//! Formats numbers as text for a field.
+//!
+//! A number stays decimal throughout, since binary floating point cannot hold values such as 0.29
+//! exactly, and would round some of them the wrong way.
 
 use crate::{
     fonts::default_font,
@@ -15,17 +18,17 @@ use crate::{
 use anyhow::{anyhow, bail, Error, Result};
 use std::{iter, str::FromStr};
 
-/// Exponents beyond this make no difference to any glass.
+/// Exponents are clamped to this size. A larger one would make no difference on any glass.
 const MAX_EXPONENT: i64 = 1 << 32;
 
 /// How a number is to be shown.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Style<'a> {
-    /// The most decimals; by default those that it was given with.
+    /// The most decimals to show. The default is as many as the number was written with.
     pub decimals: Option<usize>,
     /// Whether zeros fill the field, in place of spaces.
     pub has_zeros: bool,
-    /// What follows it.
+    /// The text that follows the number.
     pub unit: &'a str,
 }
 
@@ -52,8 +55,8 @@ impl Style<'_> {
         Ok(())
     }
 
-    /// The unit's first visible symbol and a numeral, if the two look the same when the unit is
-    /// drawn on `digits`. A numeral's usual shape counts also if `font` has another.
+    /// Returns the unit's first visible symbol and a numeral, if the two look the same when the
+    /// unit is drawn on `digits`. A numeral's default shape counts even if `font` gives it another.
     fn false_numeral(&self, digits: &[Digit], font: &Font) -> Option<(char, char)> {
         let symbols = self.unit.chars().flat_map(relatives::of).flatten();
         let mut cells = symbols.zip(digits.iter().map(Digit::kind));
@@ -68,10 +71,11 @@ impl Style<'_> {
     }
 }
 
+/// A decimal number of any length.
 #[derive(Clone, Debug)]
 pub struct Number {
     is_negative: bool,
-    /// Without leading zeros.
+    /// The value of each decimal digit, most significant first and without leading zeros.
     digits: Vec<u8>,
     /// The value is `digits` times ten to the power of this.
     exponent: i64,
@@ -88,7 +92,7 @@ impl FromStr for Number {
     }
 }
 
-/// Whether `text` is negative, and the rest of it.
+/// Returns whether `text` begins with a minus, and `text` without its sign.
 fn split_sign(text: &str) -> (bool, &str) {
     match text.strip_prefix(|sign| relatives::of(sign) == [Some(b'-'), None]) {
         Some(rest) => (true, rest),
@@ -121,9 +125,10 @@ impl Number {
         })
     }
 
-    /// With so many `decimals`, rounded half away from zero; `None` if no glass could hold it.
+    /// Formats the number with exactly `decimals` decimals, rounded half away from zero. Returns
+    /// `None` if no glass could hold the result.
     fn rounded(&self, decimals: usize) -> Option<String> {
-        // The digits that stay, counted from the first that is not zero.
+        // `kept` counts the digits that survive rounding, from the first that is not zero.
         let kept = self.digits.len() as i64 + self.exponent + decimals as i64;
         let kept = if self.digits.is_empty() { -1 } else { kept };
         if kept > MAX_DIGITS as i64 {
@@ -149,8 +154,8 @@ impl Number {
         Some(format!("{sign}{whole}{point}{fraction}"))
     }
 
-    /// The text that shows it at the right of `digits`, with as many decimals as real dots and
-    /// `style` allow. `None` if its whole part is too long.
+    /// Returns the text that shows the number at the right of `digits`, with as many decimals as
+    /// `style` and the dots on the glass allow. Returns `None` if the whole part does not fit.
     pub fn text(&self, style: Style<'_>, digits: &[Digit], font: &Font) -> Option<String> {
         let given = usize::try_from((-self.exponent).max(0)).unwrap_or(usize::MAX);
         let fill = |text: &str, count: usize| {
@@ -165,7 +170,8 @@ impl Number {
             .filter_map(|decimals| self.rounded(decimals))
             .flat_map(|text| (0..digits.len()).rev().map(move |count| fill(&text, count)))
             .filter(|text| text::fit(text.as_bytes(), digits, font) == Some(Fit::Folded))
-            // A point can pull the unit to the left, onto a digit of another kind.
+            // The place of the decimal point can pull the unit to the left, onto another kind of
+            // digit, where it may look like a numeral.
             .find(|text| {
                 let cells = text[..text.len() - style.unit.len()].replace('.', "").len();
                 let rest = digits.get(cells..).unwrap_or_default();

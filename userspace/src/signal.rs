@@ -18,7 +18,8 @@ use std::{
     },
 };
 
-/// The signals with which users, shells, service managers and resource limits end a process.
+/// The catchable signals with which users, shells, service managers and resource limits end a
+/// process.
 const FATAL: [Signal; 14] = [
     SIGHUP, SIGINT, SIGQUIT, SIGABRT, SIGUSR1, SIGUSR2, SIGALRM, SIGTERM, SIGXCPU, SIGXFSZ,
     SIGVTALRM, SIGPROF, SIGIO, SIGPWR,
@@ -29,7 +30,8 @@ static CAUGHT: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 static IS_CATCHING: AtomicBool = AtomicBool::new(false);
 
-/// Catches the fatal signals from now on. One that is ignored, as under `nohup`, stays ignored.
+/// Catches the fatal signals from now on. A signal that is ignored, as under `nohup`, stays
+/// ignored.
 pub fn catch() -> Result<()> {
     if IS_CATCHING.swap(true, Relaxed) {
         return Ok(());
@@ -56,7 +58,8 @@ pub fn check() -> Result<()> {
     Ok(())
 }
 
-/// Dies of the signal that was caught, if any. A shell ends a loop only if its command dies so.
+/// Kills this process with the signal that was caught, if any. A shell ends a loop on Ctrl-C only
+/// if its command dies of the signal.
 pub fn die_if_caught() {
     let signal = CAUGHT.load(Relaxed) as i32;
     if signal == 0 {
@@ -69,8 +72,8 @@ pub fn die_if_caught() {
     process::exit(128 + signal);
 }
 
-/// Keeps some signals from this thread for as long as it lives, and then lets them act. Several can
-/// end in any order.
+/// A guard that blocks some signals in this thread until it is dropped. Each guard unblocks only
+/// the signals that were not blocked before it, so guards can be dropped in any order.
 pub struct Blocked(SigSet);
 
 impl Blocked {

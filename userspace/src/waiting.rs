@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Waits that a caught signal ends.
+//! Waits for input and output in a way that a caught signal can interrupt.
 //!
-//! The kernel restarts a `read()` or a `write()` after a handler. So a command that catches signals
-//! first waits here until the call will not block.
+//! The kernel restarts a `read()` or a `write()` after a signal handler, so the command would not
+//! notice the signal. A command that catches signals therefore waits here until the call will not
+//! block.
 
 use crate::signal;
 use anyhow::Result;
@@ -19,10 +20,10 @@ use std::{
     time::{Duration, Instant},
 };
 
-/// Nothing tells a job that it is in the foreground again, so it looks this often.
+/// How often a background job checks whether it is in the foreground again, since nothing tells it.
 const BACKGROUND_PERIOD: Duration = Duration::from_millis(250);
 
-/// A time that fits a `time_t` of 32 bits.
+/// The longest timeout of one `ppoll()`, chosen to fit a 32-bit `time_t`.
 const LONGEST_POLL: Duration = Duration::from_secs(86_400);
 
 /// The most that a pipe is sure to take without blocking once `poll()` finds it writable.
@@ -56,14 +57,15 @@ pub fn for_input(files: &[BorrowedFd<'_>], time: Duration) -> Result<bool> {
     }
 }
 
-/// Whether `file` is the terminal and another job has it. A read would then stop this process.
+/// Whether `file` is the controlling terminal and another job is in the foreground. A read would
+/// then stop this process.
 fn is_in_background(file: BorrowedFd<'_>) -> bool {
     tcgetpgrp(file).is_ok_and(|group| group.as_raw() != 0 && group != getpgrp())
 }
 
 /// Tells whether one of `files` is ready within `time`. Once a signal has come, it does not wait.
 fn poll_until_signal(files: &mut [PollFd<'_>], time: Duration) -> io::Result<bool> {
-    // Signals stay blocked until `ppoll()` sleeps, so none is missed after the look at the flag.
+    // Signals stay blocked until `ppoll()` sleeps, so that none slips in after `has_come()`.
     let before = SigSet::all().thread_swap_mask(SigmaskHow::SIG_BLOCK)?;
     let time = if signal::has_come() {
         Duration::ZERO
@@ -78,7 +80,7 @@ fn poll_until_signal(files: &mut [PollFd<'_>], time: Duration) -> io::Result<boo
     }
 }
 
-/// Standard output or standard error. A write that nobody takes fails once a signal has come.
+/// Standard output or standard error, on which a blocked write fails once a signal has been caught.
 pub struct Output<F>(pub F);
 
 impl<F: AsFd> Write for Output<F> {

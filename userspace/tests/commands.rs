@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Whole commands, with `--virtual`. A guest test shows that the other ways do the same.
+//! Tests whole commands on a `--virtual` display. A guest test shows that they do the same through
+//! the module and on GPIO lines.
 
 #[path = "support/shell.rs"]
 mod shell;
@@ -184,7 +185,7 @@ fn state_is_kept_for_each_label_where_the_user_says() {
     )
     .unwrap();
     shell.fails("ht162xctl -d link clear", "symbolic links");
-    // Only root can give a directory away; to anyone else, root's is closed.
+    // Only root can give a directory away. Any other user tests with `/`, which it cannot write to.
     match chown(shell.directory.join("a/b"), Some(me + 1), None) {
         Ok(()) => shell.fails(
             "HT162X_STATE_DIR=a/b ht162xctl clear",
@@ -224,7 +225,7 @@ fn stream(shell: &Shell, row: usize, line: &str) -> Child {
     child
 }
 
-/// Looks until the glass reads `expected`; meanwhile it may read only as `allowed` says.
+/// Polls until the glass reads `expected`, and fails on any earlier reading that is not `allowed`.
 #[track_caller]
 fn await_reading(shell: &Shell, expected: &str, allowed: impl Fn(&str) -> bool) {
     for _ in 0..3000 {
@@ -245,7 +246,7 @@ fn streams_blink_their_fields_in_step_and_leave_them_lit() {
     shell.run("ht162xctl set --row 1 blink_ms 80");
     let [mut first, mut second] = [stream(&shell, 0, "12"), stream(&shell, 1, "34")];
     await_reading(&shell, "12__/____", |_| true);
-    // The first has nothing to wake for but this.
+    // With self-healing off, only this change of `blink_ms` can wake the first stream.
     shell.run("ht162xctl set refresh_ms 0; ht162xctl set --row 0 blink_ms 80");
     await_reading(&shell, lit, |_| true);
     for expected in [dark, lit, dark, lit, dark] {

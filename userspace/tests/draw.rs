@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Pictures of the glass.
+//! Tests the ASCII and SVG pictures of the glass.
 
 #[allow(dead_code)]
 mod support;
@@ -75,7 +75,7 @@ fn partial_digits_and_fields_side_by_side() {
         "       |  |_ .  _|        |   _|\n"
     );
     assert_eq!(draw::terminal(&glass, &ram), expected);
-    // Only the segments that the glass has.
+    // The SVG has a path only for the segments that the glass has.
     assert_eq!(
         draw::svg(&glass, &ram).matches("<path").count(),
         1 + 2 + 4 * 7

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! However a command ends, it leaves no wrong number, no dark field and no tone.
+//! Tests that a command leaves no wrong number, no dark field and no tone, however it ends.
 
 #[path = "support/job.rs"]
 #[allow(dead_code)]
@@ -17,13 +17,15 @@ use nix::{
 use shell::Shell;
 use std::{fs, io::Write, thread, time::Duration};
 
-/// The record in the state file. A command that looked would first mend what a dead one has left.
+/// Reads the display's record straight from the state file. Asking the tool would hide faults,
+/// since it first repairs what a dead command has left.
 fn stored(shell: &Shell) -> serde_json::Value {
     let line = shell.run("touch ht162x-virtual-$(id -u)-lcd; flock ht162x-v* head -n 1 ht162x-v*");
     serde_json::from_str::<serde_json::Value>(&line).unwrap_or_default()["virtual"].take()
 }
 
-/// What the last command has left on the glass, if nothing blinks.
+/// Reads what the last command has left on the glass, by copying the stored RAM to a second
+/// display. The result is right only if nothing blinks.
 fn left(shell: &Shell) -> String {
     let ram = stored(shell)["drawn"].take();
     let script = format!("ht162xctl -d copy set ram {ram}; ht162xctl -d copy show --text");
@@ -35,14 +37,15 @@ fn await_reading(shell: &Shell, expected: &str) {
     wait_until(|| shell.reading() == expected);
 }
 
-/// The PDC-6X1, on which text scrolls quickly.
+/// Returns a shell on the PDC-6X1 panel, with a short scroll step.
 fn quick() -> Shell {
     let shell = Shell::on("pdc-6x1");
     shell.run("ht162xctl set scroll_step_ms 50");
     shell
 }
 
-/// A stream that has scrolled `-1234567` into its middle.
+/// Starts a stream, and waits until it has scrolled `-1234567` so far that it reads as another
+/// number.
 fn scrolling(shell: &Shell) -> Job {
     let mut job = Job::new(shell, "exec ht162xctl text --stdin");
     job.say("-1234567");
@@ -210,7 +213,7 @@ fn a_line_that_cannot_be_shown_leaves_dashes() {
     }
 }
 
-/// A guest test has the failures of a chip.
+/// The failure here is a damaged state file. A guest test covers the failures of a chip.
 #[test]
 fn a_stream_outlasts_a_failure_and_shows_the_latest() {
     for (command, lines, expected) in [
@@ -237,7 +240,7 @@ fn a_stream_outlasts_a_failure_and_shows_the_latest() {
 #[test]
 fn a_scroll_that_runs_out_of_room_comes_to_rest() {
     let shell = quick();
-    // The limit lets the file be as long as it is, and the long text then needs more.
+    // The size limit allows the state file as it is now, but not with the long text in it.
     shell.run("ht162xctl clear");
     let limit = "ulimit -f $(($(cat ht162x-v* | wc -c) / 512 + 1))";
     let script = format!("trap '' XFSZ; {limit}; ht162xctl text $(seq -s '' 200)");
@@ -245,7 +248,7 @@ fn a_scroll_that_runs_out_of_room_comes_to_rest() {
     assert_eq!(left(&shell), "------");
 }
 
-/// `map`, started by `tool`, at its first question.
+/// Starts `map` with the shell command `tool`, and waits for its first question.
 fn mapping(shell: &Shell, tool: &str) -> Job {
     shell.run(": >questions");
     let job = Job::new(shell, &format!("{tool} map --restart >questions"));

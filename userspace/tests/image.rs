@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Framebuffer files.
+//! Tests loading and saving RAM images in each file format.
 
 use fastrand::Rng;
 use ht162xctl::{

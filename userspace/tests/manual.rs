@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The manual's examples that need no kernel. The guest runs the others.
+//! Runs the manual's examples that need no kernel. A guest test runs the others.
 
 #[allow(dead_code)]
 #[path = "support/shell.rs"]

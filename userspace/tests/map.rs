@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The survey behind `map`, over many more wirings than the guest has time for.
+//! Tests the survey behind `map`, on many more wirings than the guest tests have time for.
 
 #[allow(dead_code)]
 mod support;

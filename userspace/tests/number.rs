@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Numbers and text on irregular glass, read back by the shapes that are lit.
+//! Tests numbers and text on irregular glass, by reading back the shapes that are lit.
 
 #[allow(dead_code)]
 mod support;
@@ -17,7 +17,8 @@ use ht162xctl::{
 };
 use support::{reader, wiring};
 
-/// The reading of each field after `number` with each of `values`.
+/// Formats one of `values` for each field as the `number` command does, and returns what the glass
+/// then reads.
 fn show(glass: &Glass, values: &[String], style: Style<'_>) -> String {
     let font = default_font();
     let lines = glass.layout.fields().zip(values).map(|(digits, value)| {
@@ -90,7 +91,8 @@ fn units_and_zeros() {
     }
 }
 
-/// A reading in thousandths, and the size of its last digit. Blanks count only before the numerals.
+/// Parses `reading` as a person would. Returns its value and the weight of its last digit, both in
+/// thousandths, or `None` if it is no number, as when there is a blank between its numerals.
 fn believe(reading: &str) -> Option<(i64, i64)> {
     let rest = reading.trim_start_matches('_');
     let (sign, rest) = rest.strip_prefix('-').map_or((1, rest), |rest| (-1, rest));

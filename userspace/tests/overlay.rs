@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `ht162xctl overlay`, against `dtc` and `fdtoverlay`.
+//! Tests `ht162xctl overlay` against `dtc` and `fdtoverlay`.
 
 use ht162xctl::glass::PANELS;
 use std::{fs, path::PathBuf, process::Command};
@@ -38,14 +38,14 @@ impl Bench {
         self.run(script).unwrap()
     }
 
-    /// The board with these overlays on it, as sorted source.
+    /// Applies the files `overlays` to the board's tree, and returns the result as sorted source.
     fn with(&self, overlays: &str) -> String {
         self.sh(&format!(
             "fdtoverlay -i board.dtb -o all.dtb {overlays}; dtc -q -s all.dtb"
         ))
     }
 
-    /// The board with these nodes on it, by way of `dtc`.
+    /// Compiles `nodes` into an overlay with `dtc`, and returns the board's tree with that applied.
     fn with_source(&self, nodes: &str) -> String {
         let source = format!("/dts-v1/; /plugin/; &{{/}} {{ {nodes} }};");
         fs::write(self.0.join("source.dts"), source).unwrap();

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Panel files as people edit them, against what `dtc` makes of them.
+//! Tests that panel files, edited as people edit them, mean to the tool what they mean to `dtc`.
 
 #[allow(dead_code)]
 mod support;
@@ -22,7 +22,7 @@ use std::{
 };
 use support::wiring;
 
-/// `source` as `dtc` reads it and writes it out again, if it takes it.
+/// Compiles and decompiles `source` with `dtc`. Returns `None` if `dtc` refuses it.
 fn through_dtc(source: &str) -> Option<String> {
     let mut dtc = Command::new("sh");
     dtc.args(["-c", "dtc -q -I dts -O dtb | dtc -q -I dtb -O dts"]);
@@ -108,7 +108,7 @@ fn the_complaint_is_probes_own() {
     assert_eq!(glass(source), Err(expected.into()));
 }
 
-/// The Raspberry Pi's overlay merges them in this order.
+/// Each pair is merged in the order of `PANELS`, as the Raspberry Pi's overlay merges it.
 #[test]
 fn every_pair_of_panels_is_named_when_they_are_merged() {
     for (index, (first, source)) in PANELS.iter().enumerate() {

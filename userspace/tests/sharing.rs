@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Commands that share a display with others that are stopped, killed, or of another mind.
+//! Tests commands that share a display with others that are stopped, killed, or given another
+//! panel.
 
 #[path = "support/job.rs"]
 #[allow(dead_code)]
@@ -98,7 +99,7 @@ fn another_panel_starts_blank() {
     assert_eq!(shell.run(script), Shell::on("").run(script));
 }
 
-/// A guest test has a file system that is full.
+/// A file size limit stands in for a full file system here. A guest test uses a real one.
 #[test]
 fn without_room_for_the_state_nothing_changes() {
     let shell = Shell::on("pdc-6x1");

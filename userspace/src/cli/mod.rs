@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The command line, from which help, completions and the manual page are made.
+//! The command line.
+//!
+//! clap makes `--help`, the completions and the manual page from the doc comments of the types
+//! here, so changing one of them changes what users see.
 
 mod values;
 
@@ -66,12 +69,12 @@ pub struct Route {
 }
 
 impl Route {
-    /// Whether the command line says what the display is, and no devicetree does.
+    /// Whether the display is described by the command line rather than by a devicetree.
     pub fn describes_display(&self) -> bool {
         self.is_virtual || self.gpio.is_some()
     }
 
-    /// `--device`, as the label of a display that the command line describes.
+    /// Checks `--device` for use as the label of a display that the command line describes.
     pub fn label(&self) -> anyhow::Result<Option<Name>> {
         let label = self.device.as_ref().map(|label| Name::new(&[label]));
         label
@@ -81,9 +84,10 @@ impl Route {
 }
 
 impl Cli {
-    /// This process's command line. clap cannot check how global flags go together.
+    /// Parses this process's command line, and checks the combinations of global flags, which clap
+    /// cannot do.
     pub fn read() -> Result<Self, clap::Error> {
-        // Setting a variable to nothing is how scripts unset it for one command.
+        // An empty variable counts as unset, since that is how scripts unset it for one command.
         for name in ["HT162X_GPIO", "HT162X_PANEL", "HT162X_CHIP"] {
             if env::var_os(name).is_some_and(|value| value.is_empty()) {
                 env::remove_var(name);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The values that flags and arguments take.
+//! Parsers for the values that flags and arguments take.
 
 use crate::{
     chips,
@@ -14,18 +14,18 @@ use std::time::Duration;
 /// The value of `--gpio`.
 #[derive(Clone, Debug)]
 pub struct Gpio {
-    /// A name under `/dev`, a path, a number or a label.
+    /// The GPIO controller: a name under `/dev`, a path, a number or a label.
     pub controller: String,
-    /// CS, WR, DATA and perhaps RD.
+    /// The offsets of the CS, WR and DATA lines, followed by that of RD if it is wired.
     pub offsets: Vec<u32>,
 }
 
-/// One GPIO, for `overlay`.
+/// One GPIO line, as given to the `overlay` command.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Line {
-    /// A label in the devicetree, or one of this machine's GPIO chips.
+    /// The GPIO controller: a label in the devicetree, or one of this machine's controllers.
     pub controller: String,
-    /// The line, perhaps after its bank.
+    /// The line's number, after its bank's number if the controller has banks.
     pub numbers: Vec<u32>,
 }
 
@@ -94,7 +94,8 @@ pub fn pitch(text: &str) -> Result<u32, &'static str> {
     hz.ok_or("it takes 2000 or 4000")
 }
 
-/// One that began with a numeral or a mark would be read as a part of the number.
+/// Parses `--unit`. A unit must not begin with a numeral, a dot, a comma or a colon, since that
+/// would be read as a part of the number.
 pub fn unit(text: &str) -> Result<String, &'static str> {
     let mut symbols = text
         .chars()

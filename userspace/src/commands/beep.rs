@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `beep`.
+//! The `beep` command, which sounds the buzzer for a given time.
 
 use crate::{
     device::Device,
@@ -18,7 +18,7 @@ pub fn run(device: &Device, hz: u32, ms: u32) -> Result<()> {
         "the buzzer is silent in standby; set state to on"
     );
     signal::catch()?;
-    // A command that Ctrl-Z had stopped would leave the tone sounding.
+    // SIGTSTP stays blocked until the tone ends, or Ctrl-Z would leave the tone sounding.
     let _stops = Blocked::new(Signal::SIGTSTP.into())?;
     let _guard = device.backend.guard_tone(hz);
     device.set("tone", hz.to_string())?;

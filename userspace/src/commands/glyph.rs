@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `glyph`.
+//! The `glyph` command, which prints or sets the segments that a font lights for a character.
 
 use crate::{
     device::Device,
@@ -14,7 +14,7 @@ use crate::{
 use anyhow::{anyhow, ensure, Result};
 use std::io::Write;
 
-/// Prints a line for each font of the display.
+/// Prints the segments of `symbol`, on one line of text for each font of the display.
 pub fn print(device: &Device, symbol: u8, out: &mut dyn Write) -> Result<()> {
     device.require("message")?;
     let font = device.font()?;
@@ -30,7 +30,8 @@ pub fn print(device: &Device, symbol: u8, out: &mut dyn Write) -> Result<()> {
     Ok(())
 }
 
-/// Sets each font that has all of `segments`, and draws the text again.
+/// Makes `segments` the glyph of `symbol` in each font that has all of those segments, and redraws
+/// the fields' texts with it.
 pub fn set(device: &Device, symbol: u8, segments: &str) -> Result<()> {
     device.require("message")?;
     let (mut font, mut changed) = (device.font()?, Vec::new());
@@ -53,7 +54,8 @@ pub fn set(device: &Device, symbol: u8, segments: &str) -> Result<()> {
         let line = device.line(&format!("fields/{name}/message"))?;
         let is_long = text::draw_field(digits, &font, &line, 0, &mut Patch::default())
             .map_err(|_| anyhow!("with that glyph, {name} could not show its text"))?;
-        // What scrolls is drawn again by itself, and what rests as dashes has to stay so.
+        // Only a text that stands still, before or after the change, is written again. Scrolling
+        // text is redrawn at its next step, and stopped text that shows dashes must keep them.
         let stood = text::fit(&line, digits, &old_font).is_some()
             || !is_moving && draw::shows_start(digits, &old_font, &line, &ram);
         if !line.is_empty() && (stood || !is_long) {
@@ -70,7 +72,8 @@ fn maps(device: &Device) -> impl Iterator<Item = (&'static str, Kind)> + '_ {
     MAPS.into_iter().filter(|(name, _)| device.has(name))
 }
 
-/// `None` unless `kind` has all of `segments`, and each is named once.
+/// Parses names joined with `+` into a bit for each segment. Returns `None` if a digit of `kind`
+/// lacks one of the segments, or if one is named twice.
 fn shape(kind: Kind, segments: &str) -> Option<u16> {
     let mut names = segments.split('+').filter(|_| !segments.is_empty());
     names.try_fold(0, |shape, name| {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `icon`.
+//! The `icon` command, which sets an icon or a bar graph, or lists them with their levels.
 
 use crate::{cli::Level, device::Device, escape};
 use anyhow::{ensure, Context, Result};

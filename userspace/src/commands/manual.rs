@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `completions` and `man`.
+//! The `completions` and `man` commands, whose output is generated from the clap definitions.
 
 use crate::cli::Cli;
 use clap::CommandFactory;
@@ -14,7 +14,8 @@ pub fn completions(shell: Shell) -> Vec<u8> {
     script
 }
 
-/// One page, with a subsection for each command rather than a page for each.
+/// Writes the manual as a single page with a subsection for each command, where `clap_mangen` would
+/// make a page for each.
 pub fn page(out: &mut dyn Write) -> io::Result<()> {
     let mut cli = Cli::command();
     let man = Man::new(cli.clone());

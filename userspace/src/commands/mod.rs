@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What each command does.
+//! The tool's commands. This file dispatches them, and implements those that take only a few lines.
 
 mod beep;
 mod doctor;
@@ -61,7 +61,7 @@ fn act(device: &Device, action: Action, out: &mut dyn Write) -> Result<()> {
         Action::Status { json } => report::status(device, json, out),
         Action::Get { place, name } => {
             let value = device.read(&place::attribute(device, &place, &name)?)?;
-            // A script gets the very bytes of a message.
+            // A message is escaped only for a terminal, so that a script gets its exact bytes.
             if name.ends_with("message") && io::stdout().is_terminal() {
                 return Ok(escape::Lines(out).write_all(&value)?);
             }

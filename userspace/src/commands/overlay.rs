@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `overlay`.
+//! The `overlay` command, which writes a compiled devicetree overlay without needing `dtc`.
 
 use crate::{
     chips,
@@ -13,15 +13,16 @@ use crate::{
 use anyhow::{bail, Context, Result};
 use std::{fs, io::Write, path::Path};
 
-/// As in dt-bindings.
+/// These three flags have the values of the kernel's `include/dt-bindings/`.
 const GPIO_ACTIVE_HIGH: u32 = 0;
 const GPIO_ACTIVE_LOW: u32 = 1;
 const IRQ_TYPE_EDGE_FALLING: u32 = 2;
 
-/// Stands for a phandle until the overlay is applied.
+/// The placeholder for a phandle, which is replaced when the overlay is applied.
 const UNRESOLVED: u32 = u32::MAX;
 
-/// Each pin's property and last cell, in the order of `--gpio`.
+/// The property of each pin and the flags in its last cell: first in the order of `--gpio`, then
+/// IRQ.
 pub const PINS: [(&str, u32); 5] = [
     ("cs-gpios", GPIO_ACTIVE_LOW),
     ("wr-gpios", GPIO_ACTIVE_LOW),
@@ -77,7 +78,8 @@ pub fn run(route: &Route, arguments: &OverlayArgs, out: &mut dyn Write) -> Resul
     Ok(writeln!(out, "{}", path.display())?)
 }
 
-/// Why the overlay would fail on this machine, if that has a tree. It may be meant for another.
+/// Says why the overlay would not apply to this machine's devicetree, if the machine has one. That
+/// deserves only a warning, since the overlay may be meant for another machine.
 fn misfit(wired: &[(&str, Line)]) -> Option<String> {
     let labels = Vec::from_iter(live::labels());
     if labels.is_empty() {
@@ -112,7 +114,7 @@ fn misfit(wired: &[(&str, Line)]) -> Option<String> {
     ))
 }
 
-/// A pin's own flag wins over `--gpio`.
+/// The GPIO line of each of [`PINS`]. A pin's own flag, such as `--cs`, wins over `--gpio`.
 fn lines(route: &Route, arguments: &OverlayArgs) -> [Option<Line>; 5] {
     let OverlayArgs {
         cs,
@@ -134,7 +136,8 @@ fn lines(route: &Route, arguments: &OverlayArgs) -> [Option<Line>; 5] {
     lines
 }
 
-/// `line` as the tree names it, if its controller is one of this machine's GPIO chips.
+/// Translates `line` to the devicetree's label and cells if its controller is one of this
+/// machine's. Otherwise the controller's name must be a label already.
 fn in_tree(line: Line) -> Result<Line> {
     let name = &line.controller;
     let is_label = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
@@ -157,7 +160,8 @@ fn in_tree(line: Line) -> Result<Line> {
     }
 }
 
-/// Each label gets a name of its own, or two overlays would merge.
+/// The name of the display's node. Different labels give different names, since the nodes of two
+/// overlays would otherwise merge.
 fn node_name(label: &str) -> String {
     let spell = |byte: u8| match byte {
         b'-' | b'_' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => char::from(byte).to_string(),

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `--field` and `--row`.
+//! Finds the field that `--field` or `--row` selects. A field is a run of digits with a text of its
+//! own.
 
 use crate::{cli::Place, device::Device, glass::Glass};
 use anyhow::{ensure, Context, Result};
 
-/// The glass, and the index of the field that is meant; by default the first.
+/// Returns the display's glass and the index of the selected field, which by default is the first.
 pub fn find(device: &Device, place: &Place) -> Result<(Glass, usize)> {
     device.require("message")?;
     let (glass, label) = (device.glass()?, &device.label);
@@ -25,7 +26,8 @@ pub fn find(device: &Device, place: &Place) -> Result<(Glass, usize)> {
     Ok((glass, index))
 }
 
-/// The path of the attribute `name`: that of a field if one is named, and else the display's.
+/// The path of the attribute `name` within the display's directory. It is a field's attribute if
+/// `place` selects a field, and otherwise the display's.
 pub fn attribute(device: &Device, place: &Place, name: &str) -> Result<String> {
     if place.field.is_none() && place.row.is_none() {
         return Ok(name.into());

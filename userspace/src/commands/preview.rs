@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `preview`.
+//! The `preview` command, which draws a panel without any display.
 
 use crate::{
     chips::elements,

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `list` and `status`.
+//! The `list` and `status` commands, which report on displays in plain text or JSON.
 
 use crate::{device::Device, escape};
 use anyhow::Result;
 use serde_json::{json, Map, Value};
 use std::io::Write;
 
-/// The attributes of `status`, and whether each is a number.
+/// The attributes that `status` prints, and whether each is a number.
 const STATUS: [(&str, bool); 13] = [
     ("chip", false),
     ("state", false),

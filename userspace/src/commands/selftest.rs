@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `selftest`.
+//! The `selftest` command, which writes patterns to the chip's RAM and reads them back.
 //!
-//! A chip that misses a frame leaves DATA to its pull-up, whichever line is at fault. If the IRQ
-//! pin is wired, the time base tells whether commands still arrive, which narrows it down.
+//! A chip that misses a read frame leaves DATA to its pull-up, so every bit reads 1 whichever GPIO
+//! line is at fault. If the IRQ pin is wired, starting and stopping the time base shows whether
+//! commands still arrive, which narrows the fault down.
 
 use super::wait;
 use crate::{
@@ -14,7 +15,8 @@ use crate::{
 use anyhow::{bail, Result};
 use std::{io::Write, time::Duration};
 
-/// Every bit both ways, and, in the last two, a different pair of nibbles at each address.
+/// Each pattern gives the nibble for an address. The first four set every bit both ways. The last
+/// two give each address a different pair of nibbles, which reveals mixed-up addresses.
 const PATTERNS: [fn(usize) -> usize; 6] = [|_| 0, |_| 0xf, |_| 5, |_| 0xa, |at| at, |at| at >> 4];
 
 /// A bit that came back wrong, and the value that it came back as.
@@ -64,7 +66,7 @@ fn try_pattern(loan: &Loan<'_>, pattern: fn(usize) -> usize) -> Result<(Ram, Vec
     }
     loan.show(&ram)?;
     let found = device.image("chip_ram")?;
-    // A trigger may have switched an icon meanwhile.
+    // An LED trigger may have switched an icon meanwhile, so a bit may match `ram` as it is now.
     let later = device.image("ram")?;
     let wrong = elements(device.chip)
         .map(|element| (element, found.get(element)))
@@ -73,7 +75,8 @@ fn try_pattern(loan: &Loan<'_>, pattern: fn(usize) -> usize) -> Result<(Ram, Vec
     Ok((found, wrong))
 }
 
-/// Whether the time base starts and stops; `None` if it is absent or the watchdog has the counter.
+/// Whether the time base starts and stops on command. Returns `None` if there is no time base, or
+/// if the watchdog is using the counter that the two share.
 fn time_base_ticks(device: &Device) -> Result<Option<bool>> {
     let Ok(rate) = device.get("timebase_hz") else {
         return Ok(None);
@@ -82,7 +85,7 @@ fn time_base_ticks(device: &Device) -> Result<Option<bool>> {
         device.set("timebase_hz", hz)?;
         Ok(wait::for_interrupts(device, 2, Some(Duration::from_millis(100))).is_ok())
     };
-    // It has to stop as well, or one that was started before the fault would pass.
+    // The time base has to stop as well, or one that was started before the fault would pass.
     let obeys = ticks_at("128").and_then(|started| Ok(started && !ticks_at("0")?));
     device.clean_up(|| device.set("timebase_hz", &rate))?;
     Ok(obeys.ok())

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `show`.
+//! The `show` command, which draws what a display shows, once or whenever it changes.
 
 use crate::{cli::ShowArgs, device::Device, draw};
 use anyhow::Result;

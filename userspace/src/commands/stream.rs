@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Input that keeps coming, and a display that is looked after while it does not.
+//! Streams: commands that write to a display for as long as their input keeps coming (`--stdin` and
+//! `--stream`). While a stream waits for input, it lets the backend do its periodic work.
 //!
-//! A stream outlasts failures of its display, since an old reading would go on being believed. What
-//! could not be sent is kept and tried again, until newer input replaces it.
+//! A stream keeps running when its display fails, since people would otherwise go on believing an
+//! old reading. A value that could not be sent is kept and tried again, until newer input replaces
+//! it.
 
 use crate::{
     cleanup::{RETRY_LIMIT, RETRY_PAUSE},
@@ -22,28 +24,32 @@ use std::{
     time::Instant,
 };
 
-/// The extent of a value that replaces all earlier ones.
+/// The extent to pass to [`Stream::send`] for a value that replaces all earlier ones.
 pub const WHOLE: Range<usize> = 0..usize::MAX;
 
 /// A series of writes to one attribute.
 pub struct Stream<'a> {
     device: &'a Device,
     attribute: &'a str,
-    /// The values that have yet to land, oldest first, each with the addresses that it covers.
+    /// The values that have yet to reach the chip, oldest first, each with the RAM addresses that
+    /// it covers.
     unsent: RefCell<VecDeque<(Range<usize>, Vec<u8>)>>,
-    /// When the display last failed and what was printed for that, until a write lands again.
+    /// The time of the display's last failure and the message printed for it. A successful write
+    /// clears this.
     failure: RefCell<Option<(Instant, String)>>,
     has_failed: Cell<bool>,
 }
 
 impl Stream<'_> {
-    /// Writes `value`, now or later. It fails only if the stream has to end.
+    /// Writes `value` now, or later if the display is failing. Unsent values whose addresses lie
+    /// within `extent` are dropped. An error means that the stream has to end.
     pub fn send(&self, extent: Range<usize>, value: Vec<u8>) -> Result<()> {
         let mut unsent = self.unsent.borrow_mut();
         unsent.retain(|(old, _)| old.start < extent.start || extent.end < old.end);
         unsent.push_back((extent, value));
         drop(unsent);
-        // A failure can take most of a second, so the lines that came meanwhile are not each tried.
+        // A failing write can take most of a second, so the input that piled up meanwhile is only
+        // queued, rather than tried line by line.
         let failed_at = self.failure.borrow().as_ref().map(|(time, _)| *time);
         if failed_at.is_some_and(|time| time.elapsed() < RETRY_PAUSE) {
             return signal::check();
@@ -51,14 +57,15 @@ impl Stream<'_> {
         self.flush()
     }
 
-    /// Prints a line on standard error, without keeping other commands from the display meanwhile.
+    /// Prints `message` on standard error. Printing can block, so the display is first released to
+    /// other commands.
     pub fn warn(&self, message: &str) -> Result<()> {
         let released = self.device.backend.let_go();
         complain(message);
         released.or_else(|error| self.outlast(error))
     }
 
-    /// Makes the status 1 in the end.
+    /// Makes the command exit with status 1 when its input ends.
     pub fn mark_failed(&self) {
         self.has_failed.set(true);
     }
@@ -75,7 +82,8 @@ impl Stream<'_> {
         Ok(())
     }
 
-    /// Reports `error`, once for as long as it lasts; or returns it, if there is no use in going on.
+    /// Prints `error`, unless it repeats the previous failure, and lets the stream go on. Returns
+    /// the error instead if a signal has been caught or the display is out of reach.
     fn outlast(&self, error: Error) -> Result<()> {
         if signal::has_come() || !self.device.backend.is_in_reach() {
             return Err(error);
@@ -93,7 +101,8 @@ impl Stream<'_> {
         !self.unsent.borrow().is_empty()
     }
 
-    /// Looks after the display until `input` can be read.
+    /// Waits until `input` can be read. Meanwhile it retries unsent values, or lets the backend do
+    /// its periodic work if there are none.
     fn await_input(&self, input: BorrowedFd<'_>) -> Result<()> {
         loop {
             if !self.is_behind() {
@@ -109,7 +118,7 @@ impl Stream<'_> {
         }
     }
 
-    /// Gives what is unsent a last while to land.
+    /// Retries the unsent values for up to [`RETRY_LIMIT`], once the input has ended.
     fn drain(&self) -> Result<()> {
         let start = Instant::now();
         while self.is_behind() && start.elapsed() < RETRY_LIMIT {
@@ -121,6 +130,7 @@ impl Stream<'_> {
     }
 }
 
+/// A stream's input file, whose reads wait in [`Stream::await_input`] rather than block.
 struct Input<'a> {
     stream: &'a Stream<'a>,
     file: File,
@@ -143,7 +153,7 @@ pub fn standard_input() -> Result<File> {
     Ok(file.context("standard input")?.into())
 }
 
-/// Lets `consume` read `file`, and send what it makes of that to `attribute`.
+/// Runs a stream to `attribute`. `consume` reads `file` and sends the values that it makes of it.
 pub fn run(
     device: &Device,
     attribute: &str,

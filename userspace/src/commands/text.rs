@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `text` and `number`. Each field is written by itself, so no other writer's update is lost.
+//! The `text` and `number` commands.
+//!
+//! Each field is written through its own attribute, so another writer's update to a different field
+//! is never lost.
 
 use super::{
     place,
@@ -21,7 +24,7 @@ use std::{
     os::unix::ffi::OsStrExt,
 };
 
-/// A line of standard input that is longer is no reading.
+/// A line of standard input that reaches this many bytes cannot be a reading, and ends the command.
 const LONGEST_LINE: u64 = 4000;
 
 /// The chosen field of a display, and those after it.
@@ -46,7 +49,8 @@ impl<'a> Fields<'a> {
         })
     }
 
-    /// Puts each line of `input` on a field, or none if one cannot be shown.
+    /// Shows each line of `input` on a field of its own. If one of the lines cannot be shown, no
+    /// field changes.
     fn show_text(&self, input: &[u8], right: bool) -> Result<()> {
         let input = text::trim(input);
         let count = self
@@ -60,7 +64,8 @@ impl<'a> Fields<'a> {
         self.device.set_all(&[], &writes)
     }
 
-    /// What to write to the field `name` for `line`, if the field can show it.
+    /// Returns the bytes that show `line` on the field `name`, or fails if the field cannot show
+    /// it.
     fn line(&self, line: &[u8], name: &str, digits: &[Digit], right: bool) -> Result<Vec<u8>> {
         let line = if right {
             self.align_right(line, digits)
@@ -72,7 +77,7 @@ impl<'a> Fields<'a> {
         Ok(line)
     }
 
-    /// `line` after as many spaces as leave it standing still.
+    /// Pads `line` on the left with as many spaces as `digits` can show without scrolling.
     fn align_right(&self, line: &[u8], digits: &[Digit]) -> Vec<u8> {
         let mut padded = (0..digits.len())
             .rev()
@@ -131,8 +136,9 @@ pub fn number(device: &Device, arguments: &NumberArgs) -> Result<()> {
     })
 }
 
-/// Shows what `text_of` makes of each line of standard input, as it comes. If that or the input
-/// fails, the field shows dashes, since the last good reading would go on being believed.
+/// Shows what `text_of` makes of each line of standard input, as it comes. If `text_of` or the
+/// input fails, the field shows dashes, since people would otherwise go on believing the last good
+/// reading.
 fn each_line(
     fields: &Fields<'_>,
     text_of: impl Fn(&Stream<'_>, &[u8]) -> Result<Vec<u8>>,
@@ -159,7 +165,8 @@ fn each_line(
                     }
                     continue;
                 }
-                // An error without an errno is the stream's own, and no fault of the input.
+                // An error without an errno comes from the stream, not from the input. Neither that
+                // nor input that was never readable replaces the field's text.
                 Err(error) if number == 1 || error.raw_os_error().is_none() => {
                     return Err(error).context("standard input");
                 }

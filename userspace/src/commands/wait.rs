@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `wait`.
+//! The `wait` command, which sleeps until the chip's time base has raised some interrupts.
 
 use crate::device::Device;
 use anyhow::{ensure, Context, Result};
@@ -14,7 +14,7 @@ use std::{
 /// Sleeps until `count` more interrupts have come, and returns `irq_count`.
 pub fn for_interrupts(device: &Device, count: u64, timeout: Option<Duration>) -> Result<u64> {
     let file = device.watch("irq_count")?;
-    // Reading also arms the next poll.
+    // Reading the attribute also arms the next `poll()`, as always in sysfs.
     let read = || -> Result<u64> {
         (&file).rewind().context("irq_count")?;
         Ok(io::read_to_string(&file)

@@ -1,15 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The attributes that a display can have, and their errors in words.
+//! Describes the attributes that a display can have, and turns their errnos into messages.
 
 use crate::{direct::Direct, logic::engine::Attribute};
 use anyhow::{anyhow, Error};
 use nix::errno::Errno;
 use std::{io, iter::once};
 
-/// Each attribute with what it takes, if it is ever writable, and what it needs, if anything.
+/// Lists each attribute of a display as its name, the values that it takes, and what a display
+/// needs in order to have it. The last two are phrases for error messages, and may be empty.
 pub fn attributes() -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
-    // Only the module has the two that are added.
+    // `charlcd` and `irq_count` exist only in the module, so the engine's table lacks them.
     let charlcd = "a digits node, and a kernel with CONFIG_CHARLCD";
     Attribute::<Direct>::OF_DISPLAY.iter().flat_map(move |row| {
         let (name, (takes, needs)) = (row.name.to_str().unwrap_or_default(), row.words);
@@ -21,13 +22,14 @@ pub fn attributes() -> impl Iterator<Item = (&'static str, &'static str, &'stati
     })
 }
 
-/// Each attribute of a field, with what it takes.
+/// Lists each attribute of a field as its name and the values that it takes.
 pub fn of_field() -> impl Iterator<Item = (&'static str, &'static str)> {
     let rows = Attribute::<Direct>::OF_FIELD.iter();
     rows.map(|row| (row.name.to_str().unwrap_or_default(), row.words.0))
 }
 
-/// Says what an errno from the attribute `name` means. Other errors have their words already.
+/// Replaces an errno from the attribute `name` with what it means there. Any other error already
+/// has a message, and is returned as it is.
 pub fn explain(name: &str, error: Error) -> Error {
     let error = match error.downcast::<io::Error>() {
         Ok(error) => error,

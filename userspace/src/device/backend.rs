@@ -1,87 +1,94 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The seam between commands and the two ways to a display.
+//! The interface between the commands and the two ways to reach a display: the module's sysfs
+//! files, and the direct backend, in which the tool runs the engine itself.
 
 use crate::{glass::Glass, logic::engine::Access};
 use anyhow::Result;
 use std::{any::Any, fs::File, os::fd::BorrowedFd};
 
-/// Puts back what a display showed. It may be called again if it fails.
+/// A function that puts back what a display showed. It may be called again if it fails.
 pub type Restore<'a> = Box<dyn Fn() -> Result<()> + 'a>;
 
-/// The attributes of `docs/sysfs-class-ht162x`, and the icons. What the driver refuses with an
-/// errno is an `io::Error` here.
+/// Access to a display's icons, and to the attributes that `docs/sysfs-class-ht162x` describes.
+///
+/// Where the driver would refuse with an errno, a method returns an `io::Error` with that errno.
 pub trait Backend {
-    /// `None` if there is no such attribute.
+    /// Whether the attribute `name` can be read and written, or `None` if the display lacks it.
     fn access(&self, name: &str) -> Option<Access>;
 
-    /// What an attribute that is missing needs, if that is due to this way to the display.
+    /// Says what a missing attribute needs, if it is missing because of this backend.
     fn needs(&self, _name: &str) -> Option<&'static str> {
         None
     }
 
     fn read(&self, name: &str) -> Result<Vec<u8>>;
 
-    /// Returns once the chip has been sent the change.
+    /// Writes a text attribute, and returns once the chip has been sent the change.
     fn write(&self, name: &str, value: &[u8]) -> Result<()>;
 
-    /// The same for a font.
+    /// Writes a binary font attribute, `map_seg7` or `map_seg14`.
     fn write_map(&self, name: &str, map: &[u8]) -> Result<()>;
 
-    /// Runs `writes`, which read nothing. Where that can be done, all of them count or none.
+    /// Runs `writes`, which must not read any attribute. If the backend is able to, it makes either
+    /// all of the writes take effect or none.
     fn together(&self, writes: &dyn Fn() -> Result<()>) -> Result<()> {
         writes()
     }
 
-    /// The attribute as a file that `poll()` wakes on.
+    /// Opens the attribute as a file on which `poll()` wakes when the value changes.
     fn watch(&self, name: &str) -> Result<File>;
 
     fn glass(&self) -> Result<Glass>;
 
-    /// Each line that is wired, and whether it is marked active-low.
+    /// Lists each GPIO line that is wired, and whether it is marked active-low.
     fn polarities(&self) -> Result<Vec<(&'static str, bool)>>;
 
-    /// Why writes would fail, and what to do about it.
+    /// Says why writes would fail and what to do about it, if there is a known reason.
     fn obstacle(&self) -> Option<(String, &'static str)>;
 
-    /// Whether a write that has failed may land later: this command has had access to the display,
-    /// and the display is still there.
+    /// Whether a failed write is worth retrying: this command has had access to the display, and
+    /// the display is still there.
     fn is_in_reach(&self) -> bool;
 
-    /// Sorted.
+    /// The names of the icons, sorted.
     fn icons(&self) -> Vec<String>;
 
-    /// Its level, and the most that it can be.
+    /// The level of the icon `name`, and its highest possible level.
     fn icon(&self, name: &str) -> Result<(usize, usize)>;
 
     fn set_icon(&self, name: &str, level: usize) -> Result<()>;
 
-    /// Remembers what the display shows; `None` if its attributes tell all of that.
+    /// Saves what the display shows. Returns `None` if the caller can save all of that by reading
+    /// the attributes.
     fn snapshot(&self) -> Result<Option<Restore<'_>>> {
         Ok(None)
     }
 
-    /// Stops whatever else switches an icon.
+    /// Removes the LED trigger of an icon, so that the kernel no longer switches it.
     fn end_trigger(&self, _name: &str) {}
 
-    /// Makes sure that the tone of `hz`, which is set next, ends also if this process is killed.
-    /// What is returned has to be kept until the tone has been ended.
+    /// Makes sure that the tone of `hz`, which the caller sets next, ends even if this process is
+    /// killed. The caller must keep the returned guard until it has ended the tone.
     fn guard_tone(&self, hz: u32) -> Option<Box<dyn Any>>;
 
-    /// Has [`Self::await_input`] blink `field` too.
+    /// Makes this command animate the field with this index: [`Self::await_input`] then blinks it.
+    /// The module animates every field by itself.
     fn attend(&self, _field: usize) {}
 
-    /// Keeps text scrolling and the chip healed until `input` can be read, where no driver does.
+    /// Does the periodic work (scrolling, blinking and self-healing passes) until `input` can be
+    /// read. Returns at once if the module does that work.
     fn await_input(&self, _input: BorrowedFd<'_>) -> Result<()> {
         Ok(())
     }
 
-    /// Lets other commands at the display, before a stream does something that may block.
+    /// Releases the display to other commands, before a stream does something that may block.
     fn let_go(&self) -> Result<()> {
         Ok(())
     }
 
-    /// Does what no driver will do after the command has ended.
+    /// Completes the work that only the module could carry on after the command has exited, such as
+    /// scrolling a long text through once.
     fn finish(&self) -> Result<()> {
         Ok(())
     }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Lends the glass to a command that shows pictures of its own, and then puts back what was there.
+//! Lets `selftest` and `map` borrow a display to show pictures of their own, and afterwards
+//! restores what it showed.
 
 use super::{backend::Restore, Device};
 use crate::{
@@ -14,13 +15,14 @@ use std::{
     collections::BTreeMap,
 };
 
-/// A display whose glass is borrowed.
+/// A display that a command has borrowed through [`Device::borrow`].
 pub struct Loan<'a> {
     pub device: &'a Device,
     fields: Vec<String>,
-    /// Whether a picture has been shown, which ends the text of every field.
+    /// Whether a picture has been shown yet. A picture erases the text of every field.
     is_covered: Cell<bool>,
-    /// What others have written to fields since then. It is newer than what is put back.
+    /// The texts that other writers have put in fields since the first picture. They are newer than
+    /// the saved state, so they are written after it has been restored.
     newer_texts: RefCell<BTreeMap<String, Vec<u8>>>,
 }
 
@@ -44,7 +46,8 @@ impl Loan<'_> {
 }
 
 impl Device {
-    /// Runs `action` with the glass on. However that ends, the display is then as it was before.
+    /// Runs `action` with the display's state set to `on`. However `action` ends, the display is
+    /// then restored, except that fields keep any text written by others meanwhile.
     pub fn borrow<T>(&self, action: impl FnOnce(&Loan<'_>) -> Result<T>) -> Result<T> {
         signal::catch()?;
         let loan = Loan {
@@ -65,7 +68,8 @@ impl Device {
             let texts = loan.newer_texts.borrow();
             (texts.iter()).try_for_each(|(name, text)| self.set_field(name, text))
         });
-        // A test pattern that is left on the glass matters more than why the command has ended.
+        // A failure to restore is reported first: a test pattern that is left on the glass matters
+        // more than why the command has ended.
         restored
             .and(result)
             .and_then(|value| collected.map(|()| value))
@@ -82,7 +86,8 @@ fn texts(device: &Device, fields: &[String]) -> Result<BTreeMap<String, Vec<u8>>
     Ok(texts)
 }
 
-/// Reads all that a picture replaces. A text that is written back scrolls and blinks as it did.
+/// Saves everything that a picture replaces, by reading attributes. A text that is written back
+/// scrolls and blinks as it did before.
 fn snapshot_of_attributes(device: &Device) -> Result<Restore<'_>> {
     let (glass, state) = (device.glass()?, device.get("state")?);
     let texts = texts(device, &glass.names)?;
@@ -98,7 +103,8 @@ fn snapshot_of_attributes(device: &Device) -> Result<Restore<'_>> {
     let mut levels = Vec::new();
     for name in device.backend.icons() {
         let level = device.icon(&name)?.0;
-        // A dot that its LED lights must not come back as a raw bit, which the LED cannot turn off.
+        // A digit's dot or colon that an LED lights must not come back as a raw RAM bit, which the
+        // LED could not turn off again.
         let icon = glass.icons.iter().find(|icon| icon.name == name);
         let lit = icon.iter().flat_map(|icon| &icon.elements).take(level);
         for mark in lit.filter(|lit| elements(glass.layout.digits()).any(|each| each == **lit)) {
@@ -110,14 +116,16 @@ fn snapshot_of_attributes(device: &Device) -> Result<Restore<'_>> {
     Ok(Box::new(move || {
         device.set_image(&ram)?;
         let write = |(name, text): &(String, Vec<u8>)| device.set_field(name, text);
-        // At a pace of 0 a text shows its start, unless it was scrolling when that pace was set.
+        // A long text that is written while `scroll_step_ms` is 0 shows its start. To show dashes
+        // again, a stopped text has to be scrolling at the moment when 0 is set.
         if !paused.is_empty() {
             device.set("scroll_step_ms", "60000")?;
             paused.iter().try_for_each(write)?;
             device.set("scroll_step_ms", "0")?;
         }
         others.iter().try_for_each(write)?;
-        // What was written to all fields at once may read otherwise than their lines do.
+        // The display's `message` reads back as it was written, which may differ from the fields'
+        // texts joined together.
         if let Some(message) = &message {
             if device.line("message")? != *message {
                 device.set("message", message)?;
@@ -132,7 +140,7 @@ fn snapshot_of_attributes(device: &Device) -> Result<Restore<'_>> {
     }))
 }
 
-/// The RAM, with `fields` lit also if they blink.
+/// Reads the RAM with blinking turned off for the moment, so that none of `fields` is caught dark.
 fn lit_image(device: &Device, fields: &[String]) -> Result<Ram> {
     let mut periods = Vec::new();
     for name in fields.iter().map(|name| format!("fields/{name}/blink_ms")) {

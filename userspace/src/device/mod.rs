@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A display, whichever way it is reached. Commands know only this.
+//! A display as the commands see it, whether the module drives it or the tool itself does.
 
 mod attributes;
 mod backend;
@@ -24,13 +24,14 @@ use anyhow::{anyhow, bail, ensure, Result};
 use attributes::{attributes, explain, of_field};
 use std::fs::File;
 
-/// The most that sysfs is sure to take in one write.
+/// The most bytes that sysfs is sure to take in one write.
 const PAGE: usize = 4096;
 
 pub struct Device {
     pub label: String,
     pub chip: &'static Chip,
-    /// For what needs no checking here; attributes and icons go through the methods below.
+    /// The way to the display. Attributes and icons should go through the methods of `Device`,
+    /// which check names and explain errors.
     pub backend: Box<dyn Backend>,
 }
 
@@ -48,7 +49,7 @@ impl Device {
         self.backend.access(attribute).is_some()
     }
 
-    /// Fails unless this display has the attribute.
+    /// Returns how the attribute `name` can be accessed, or an error that says why it is missing.
     pub fn require(&self, name: &str) -> Result<Access> {
         let label = &self.label;
         let of_fields = || of_field().map(|(name, _)| name);
@@ -93,7 +94,7 @@ impl Device {
             .map_err(|error| explain(name, error))
     }
 
-    /// An attribute without its newline.
+    /// Reads an attribute, without its final newline.
     pub fn line(&self, name: &str) -> Result<Vec<u8>> {
         let mut value = self.read(name)?;
         if value.ends_with(b"\n") {
@@ -106,7 +107,7 @@ impl Device {
         Ok(String::from_utf8_lossy(&self.line(name)?).into_owned())
     }
 
-    /// Writes `value` and a newline, in one piece.
+    /// Writes `value` and a newline to an attribute, in a single write.
     pub fn set(&self, name: &str, value: impl AsRef<[u8]>) -> Result<()> {
         let line = [value.as_ref(), b"\n"].concat();
         ensure!(
@@ -124,7 +125,7 @@ impl Device {
             .map_err(|error| explain(name, error))
     }
 
-    /// The image in `ram` or `chip_ram`.
+    /// Reads the RAM image in the attribute `name`, which is `ram` or `chip_ram`.
     pub fn image(&self, name: &str) -> Result<Ram> {
         let ram = parse::ram(self.chip, &self.read(name)?).map(Ram::from);
         ram.map_err(|_| anyhow!("{name} does not hold a RAM image"))
@@ -138,7 +139,7 @@ impl Device {
         self.backend.glass()
     }
 
-    /// An attribute as a file that `poll()` wakes on.
+    /// Opens an attribute as a file on which `poll()` wakes when the value changes.
     pub fn watch(&self, name: &str) -> Result<File> {
         self.require(name)?;
         self.backend
@@ -146,7 +147,7 @@ impl Device {
             .map_err(|error| explain(name, error))
     }
 
-    /// The glyphs that it has now.
+    /// Reads the display's present font. Kinds of digit that it lacks get the default glyphs.
     pub fn font(&self) -> Result<Font> {
         let mut font = default_font();
         for (name, kind) in MAPS {
@@ -158,7 +159,8 @@ impl Device {
         Ok(font)
     }
 
-    /// Sets the fonts in `maps`, and then the text of some fields. See [`Backend::together`].
+    /// Sets the fonts in `maps` and then the fields in `texts`, through [`Backend::together`] if
+    /// that is more than one write.
     pub fn set_all(&self, maps: &[(&str, &[u8])], texts: &[(&str, Vec<u8>)]) -> Result<()> {
         let writes = || {
             for (name, map) in maps {
@@ -177,20 +179,20 @@ impl Device {
         self.set(&format!("fields/{name}/message"), text)
     }
 
-    /// The level of an icon once that has been sent, and the most that it can be.
+    /// Returns an icon's level, once the chip has been sent it, and its highest possible level.
     pub fn icon(&self, name: &str) -> Result<(usize, usize)> {
         self.backend
             .icon(name)
             .map_err(|error| explain(name, error))
     }
 
-    /// Sets an icon, and waits until that has been sent.
+    /// Removes an icon's LED trigger, sets its level, and waits until the chip has been sent it.
     pub fn set_icon(&self, name: &str, level: usize) -> Result<()> {
         self.backend.end_trigger(name);
         self.set_brightness(name, level)
     }
 
-    /// Runs `action` as [`cleanup::run`] does, for as long as the display is in reach.
+    /// Runs `action` through [`cleanup::run`], which retries it only while the display is in reach.
     pub fn clean_up(&self, action: impl Fn() -> Result<()>) -> Result<()> {
         cleanup::run(|| self.backend.is_in_reach(), action)
     }

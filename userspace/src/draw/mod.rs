@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Pictures of the glass.
+//! Draws what a RAM image shows on a glass: as ASCII art, as SVG, or as the text that a person
+//! reads.
 
 mod svg;
 mod terminal;
@@ -58,7 +59,8 @@ fn ends(segment: &str) -> (Point, Point) {
     }
 }
 
-/// Whether a digit shows its dot, and its colon. A dot that is half of a lit colon is no dot.
+/// Whether a digit shows its dot, and whether it shows its colon. A dot that also serves as half of
+/// a lit colon does not count as shown.
 fn marks(digit: &Digit, ram: &Ram) -> (bool, bool) {
     let colon = !digit.colon().is_empty() && digit.colon().iter().all(|e| ram.get(*e));
     let dot = digit

@@ -14,9 +14,9 @@ use crate::{
 };
 
 const MARGIN: usize = 24;
-/// From one point of a digit to the next, across and down.
+/// The distance between neighbouring points of a digit's 3 by 3 grid, across and down.
 const STEP: Point = (22, 40);
-/// From one digit to the next, and from one row to the next.
+/// The distance from one digit to the next, and from one row to the next.
 const PITCH: Point = (76, 108);
 const FIELD_GAP: usize = 48;
 const PIXEL: usize = 14;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The glass in ASCII, which any serial console shows.
+//! The glass as ASCII art, which any serial console can show.
 
 use super::{marks, rows, strokes};
 use crate::{
@@ -13,10 +13,10 @@ use crate::{
     },
 };
 
-/// What stands between two fields of a row.
+/// The space between two fields of a row.
 const GAP: &str = "    ";
 
-/// The icons go on in a new line after this many columns.
+/// The list of icons wraps at this many columns.
 const WIDTH: usize = 100;
 
 /// Draws the digits, or a grid if there are none, and then the icons.
@@ -65,7 +65,8 @@ fn row(fields: &[&[Digit]], ram: &Ram) -> Vec<String> {
     (0..if small { 3 } else { 5 }).map(line).collect()
 }
 
-/// A row of seven segments takes three lines, in the usual way; any other takes five.
+/// Draws one digit. It is three lines of text high if `small`, which is for rows that have only
+/// seven-segment digits, and otherwise five.
 fn digit(digit: &Digit, ram: &Ram, small: bool) -> Vec<Vec<char>> {
     let size = if small { 3 } else { 5 };
     let mut picture = vec![vec![' '; size + 2]; size];

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The glass as a person reads it.
+//! Reads the lit segments back as characters, as a person would.
 
 use super::marks;
 use crate::{
@@ -15,7 +15,7 @@ use crate::{
     },
 };
 
-/// A line for each field.
+/// Returns what the glass reads, with a line of text for each field.
 pub fn text(glass: &Glass, font: &Font, ram: &Ram) -> String {
     let mut text = String::new();
     for digits in glass.layout.fields() {
@@ -29,8 +29,8 @@ pub fn text(glass: &Glass, font: &Font, ram: &Ram) -> String {
     text
 }
 
-/// Whether `digits` show `line` from its first character on. Marks do not count, since LEDs may
-/// light them too.
+/// Whether `digits` show the start of `line` in `ram`. Dots and colons are not compared, since LEDs
+/// may light them too.
 pub fn shows_start(digits: &[Digit], font: &Font, line: &[u8], ram: &Ram) -> bool {
     let mut patch = Patch::default();
     let is_drawn = draw_field(digits, font, line, 0, &mut patch).is_ok();
@@ -39,6 +39,8 @@ pub fn shows_start(digits: &[Digit], font: &Font, line: &[u8], ram: &Ram) -> boo
     is_drawn && segments.all(|each| start.get(each) == ram.get(each))
 }
 
+/// The character whose glyph `digit` shows, or `?`. Where several share a glyph, numerals win over
+/// the minus, and that over letters.
 fn character(digit: &Digit, font: &Font, ram: &Ram) -> char {
     let bit = |(index, element): (usize, Option<_>)| {
         u16::from(element.is_some_and(|e| ram.get(e))) << index

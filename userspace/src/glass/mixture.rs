@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Recognises a node to which two panels have been applied.
+//! Recognises a display's node into which two panels have been merged, as happens when a Raspberry
+//! Pi's `config.txt` names both.
 
 use super::PANELS;
 use crate::node::Node;
@@ -9,9 +10,10 @@ use std::collections::BTreeMap;
 /// The properties below a display's node, by their paths.
 type Glass = BTreeMap<String, Vec<u8>>;
 
-/// The names of two shipped panels that have been merged into `node`.
+/// Returns "A and B" if the shipped panels A and B have both been merged into `node`.
 ///
-/// The panel that was applied last is whole, and of another there is what that one lacks.
+/// The panel that was applied last is there in full. Of the earlier panel, only the properties that
+/// the last one lacks are sure to remain.
 pub fn mixed_panels(node: &Node) -> Option<String> {
     let found = glass(node);
     let is_found = |(path, value): (&String, &Vec<u8>)| found.get(path) == Some(value);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The description of a glass.
+//! The tool's description of a glass (the LCD itself): its digits, its icons, and the element, or
+//! bit of the chip's RAM, that lights each of their parts.
 
 mod mixture;
 mod panel;
@@ -29,27 +30,28 @@ use std::sync::OnceLock;
 pub struct Icon {
     pub elements: Vec<Element>,
     pub name: String,
-    /// Whether it starts out lit.
+    /// Whether the icon is lit when the display is bound (`default-state`).
     pub is_on: bool,
 }
 
-/// Digits and icons.
+/// The digits and icons of one LCD, as wired to `chip`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Glass {
     pub chip: &'static Chip,
     pub layout: Layout,
     /// The name of each of the layout's fields.
     pub names: Vec<String>,
-    /// In the order of their elements.
+    /// The icons, sorted by their elements.
     pub icons: Vec<Icon>,
-    /// `default-message`.
+    /// The text of the `default-message` property.
     pub message: Option<String>,
 }
 
 /// The elements of one digit.
 #[derive(Clone, Copy, Default)]
 pub struct Wiring<'a> {
-    /// One for each of 7, 14 or 16 segments; they may repeat.
+    /// The element of each of the 7, 14 or 16 segments, or `None` for a missing segment. Segments
+    /// that are tied together have the same element.
     pub segments: &'a [Option<Element>],
     pub dot: &'a [Element],
     pub colon: &'a [Element],
@@ -66,14 +68,15 @@ impl Glass {
         }
     }
 
-    /// The glass of a display that has been bound, and so needs no checking.
+    /// Reads the glass from the node of a bound display. Probe has checked the rest of the node, so
+    /// only the digits and icons are read.
     pub fn from_node(chip: &'static Chip, node: &Node) -> Result<Self> {
         Self::read(chip, Reader::new(node, ""), "", chip.default_drive().duty)
     }
 
-    /// A shipped panel's, on its own chip.
+    /// The glass of the shipped panel `name`, on the chip that the panel's file names.
     pub fn panel(name: &str) -> Option<Self> {
-        // `map` asks again after every answer.
+        // Each panel is parsed only once, since `map` asks for it again after every answer.
         static PARSED: [OnceLock<Option<Glass>>; PANELS.len()] =
             [const { OnceLock::new() }; PANELS.len()];
         let index = PANELS.iter().position(|(other, _)| *other == name)?;
@@ -117,7 +120,8 @@ impl Glass {
         self.layout.digits().chunk_by(|a, b| a.row() == b.row())
     }
 
-    /// Adds the next digit, to the field that is called `field` or else after its row.
+    /// Adds the next digit to the field called `field`, or by default to the field named after
+    /// `row`.
     pub fn add_digit(&mut self, row: usize, field: Option<&str>, wiring: Wiring<'_>) -> Result<()> {
         let position = self.layout.digits().len() as u32;
         let kind = Kind::of(wiring.segments.len()).unwrap_or_default();
@@ -156,7 +160,8 @@ impl Glass {
     }
 }
 
-/// Each element of a digit, with the segments that it lights as `segment-names` has them.
+/// Lists each element of a digit with the segments that it lights, joined with `+` as in
+/// `segment-names`.
 fn ties(kind: Kind, segments: impl Iterator<Item = Option<Element>>) -> Vec<(Element, String)> {
     let mut ties: Vec<(Element, String)> = Vec::new();
     for (element, name) in segments.zip(kind.names()) {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Panel files: the shipped ones, and the user's.
+//! Loads panel files, both the shipped ones and the user's. A panel file describes one LCD in
+//! devicetree source, for inclusion in a display's node.
 
 use super::Glass;
 use crate::{
@@ -14,10 +15,10 @@ use crate::{
 use anyhow::{bail, ensure, Context, Result};
 use std::{fs::File, io::ErrorKind, io::Read, path::Path};
 
-/// The panels that come with the driver: name and source.
+/// The name and the source of each panel that comes with the driver.
 pub const PANELS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/panels.rs"));
 
-/// Many times what the largest chip has bits for.
+/// The size limit of a panel file, many times what describing every bit of the largest chip takes.
 const MAX_FILE_SIZE: u64 = 256 << 10;
 
 /// The label of a panel that has none.
@@ -30,12 +31,13 @@ pub struct Panel {
 }
 
 impl Panel {
-    /// The shipped panel of that name, or else that file; on `chip`, or else on its own.
+    /// Loads the shipped panel called `path`, or else the file at `path`. `chip` overrides the
+    /// panel's own compatible.
     pub fn load(path: &Path, chip: Option<&'static Chip>) -> Result<Self> {
         Self::of_node(&Self::node(path)?, chip).with_context(|| path.display().to_string())
     }
 
-    /// What that panel's file says, unchecked.
+    /// Parses the shipped panel called `path`, or else the file at `path`, without probe's checks.
     pub fn node(path: &Path) -> Result<Node> {
         let name = path.display();
         let mut bytes = Vec::new();
@@ -79,7 +81,7 @@ impl Panel {
         Self::read(reader, chip, Lines::Own)
     }
 
-    /// Goes through a display's node as probe does.
+    /// Reads and checks a display's node with the same code as the module's probe.
     pub fn read(reader: Reader<'_>, chip: &'static Chip, lines: Lines) -> Result<Self> {
         let description = Description::read(&reader, chip, lines)?;
         let duty = description.settings.drive.duty;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A glass as devicetree source.
+//! Prints a glass as devicetree source.
 
 use super::{ties, Glass};
 use crate::logic::{chip::ram::Element, description::Name, glass::digit::Digit};
@@ -51,7 +51,7 @@ fn write_digit(
     writeln!(f, "\t}};")
 }
 
-/// The `digits` and `leds` nodes.
+/// Prints the `digits` and `leds` nodes.
 impl fmt::Display for Glass {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if !self.layout.digits().is_empty() {

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Hex text, as in the `ram` attribute.
+//! Reads RAM images in hex text, with one digit for each address as in the `ram` attribute.
 
 use super::lines::Line;
 use crate::logic::chip::Chip;
 use anyhow::{bail, ensure, Context, Result};
 
-/// Checks one frame, and returns it without blanks.
+/// Checks that `lines` hold one image, and returns it as `ADDRESS:DIGITS` without blanks.
 pub fn load(chip: &Chip, lines: impl Iterator<Item = Result<Line>>) -> Result<String> {
     let mut start = None;
     let mut digits = String::new();
@@ -25,7 +25,7 @@ fn read_line(
     start: &mut Option<usize>,
     digits: &mut String,
 ) -> Result<()> {
-    // Most lines of a stream have nothing else.
+    // This is the fast path: most lines of a stream hold nothing but hex digits.
     match text.bytes().all(|byte| byte.is_ascii_hexdigit()) {
         true => digits.push_str(&text.to_ascii_lowercase()),
         false => read_words(chip, text, start, digits)?,

@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Lines of text, however an editor saved them.
+//! Splits a file into lines of text, whichever encoding and line endings an editor saved it with.
 
 use super::LIMIT;
 use anyhow::{ensure, Result};
 use std::io::{BufRead, ErrorKind};
 
-/// A line that holds more than blanks and a comment.
+/// A line of text that holds more than blanks and a comment.
 pub struct Line {
-    /// Counted from 1.
+    /// The line's number in the file, counted from 1.
     pub number: usize,
-    /// Without its comment. What is not ASCII becomes U+FFFD, as only comments may hold it.
+    /// The line without its comment. Only comments may hold other characters than ASCII, so any
+    /// others are replaced with U+FFFD.
     pub text: String,
 }
 
@@ -109,7 +110,8 @@ impl<R: BufRead> Lines<R> {
                     (text, in_comment) = (String::new(), false);
                     self.number += 1;
                 }
-                // DOS ends a file with Ctrl-Z.
+                // `#` starts a comment. Ctrl-Z, with which DOS ends a file, is skipped in the same
+                // way.
                 Some(0x23 | 0x1a) => in_comment = true,
                 Some(_) if in_comment => {}
                 Some(ascii @ ..0x80) => text.push(char::from(ascii as u8)),

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Framebuffer files, as `docs/tool.md` describes them.
+//! Loads and saves RAM images, in the file formats that `docs/tool.md` describes.
 
 mod hex;
 mod lines;
@@ -17,7 +17,7 @@ use std::{
     ops::Range,
 };
 
-/// No image is anywhere near this long.
+/// The most bytes that are read for one image. No valid image is anywhere near this long.
 const LIMIT: usize = 1 << 20;
 
 /// Reads a whole file, and returns what to write to `ram` for it.
@@ -56,19 +56,19 @@ pub fn load(chip: &'static Chip, input: impl Read, format: Option<Format>) -> Re
     hex::load(chip, Lines::new(bytes.as_slice()))
 }
 
-/// What to write to `ram` for each line of `input` that holds a frame.
+/// Yields the value to write to `ram` for each line of `input` that holds an image.
 pub fn stream(chip: &'static Chip, input: impl BufRead) -> impl Iterator<Item = Result<String>> {
     Lines::new(input).map(|line| hex::load(chip, [line].into_iter()))
 }
 
-/// The addresses that a frame from [`stream`] covers.
+/// The RAM addresses that a value from [`stream`] covers.
 pub fn addresses(frame: &str) -> Range<usize> {
     let (start, digits) = frame.split_once(':').unwrap_or(("0", frame));
     let start = start.parse().unwrap_or(0);
     start..start + digits.len()
 }
 
-/// The file that holds `ram`.
+/// Returns the contents of a file that holds `ram` in `format`.
 pub fn save(chip: &'static Chip, ram: &Ram, format: Format) -> Vec<u8> {
     match format {
         Format::Hex => format!("{}\n", ram.hex(chip)).into_bytes(),

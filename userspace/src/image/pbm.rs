@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Portable bitmaps: x is SEG, y is COM, and 1 (black) is lit.
+//! Loads and saves portable bitmaps (PBM). x is the SEG line, y is the COM line, and 1 (black) is
+//! lit.
 
 use super::lines::{Line, Lines};
 use crate::{
@@ -9,7 +10,7 @@ use crate::{
 };
 use anyhow::{bail, ensure, Context, Result};
 
-/// The image in `bytes`, or `None` if they are no picture.
+/// Reads the image in `bytes`. Returns `None` if they are not in any picture format.
 pub fn load(chip: &'static Chip, bytes: &[u8]) -> Result<Option<Ram>> {
     ensure!(
         ![&b"\x89PNG"[..], b"BM", b"GIF8", b"\xff\xd8\xff"]
@@ -113,7 +114,8 @@ fn header_length(bytes: &[u8]) -> Option<usize> {
 fn raw_pixels(bytes: &[u8], width: usize, height: usize) -> Result<Vec<bool>> {
     let stride = width.div_ceil(8);
     let (header, mut data) = bytes.split_at(header_length(bytes).unwrap_or(bytes.len()));
-    // A header that was written with CRLF, as opposed to one that ends with CR before a byte 0x0a.
+    // A header that ends in CRLF leaves its LF in the data. Only the length tells that LF from a
+    // first byte of pixels that happens to be 0x0a.
     if header.ends_with(b"\r") && data.len() == stride * height + 1 {
         data = data.strip_prefix(b"\n").unwrap_or(data);
     }
@@ -129,7 +131,7 @@ fn raw_pixels(bytes: &[u8], width: usize, height: usize) -> Result<Vec<bool>> {
         .collect())
 }
 
-/// The rows of the picture, after a header that begins with `magic`.
+/// Returns a header that begins with `magic`, followed by each row of pixels as `encode` gives it.
 fn save(chip: &'static Chip, ram: &Ram, magic: &str, encode: fn(&[u8]) -> Vec<u8>) -> Vec<u8> {
     let columns = columns(chip);
     let height = columns[0].len();

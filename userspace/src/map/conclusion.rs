@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Turns what has been found into a glass.
+//! The last stage of `map`, which turns the findings about each element into a [`Glass`].
 
 use super::{
     dialogue::{Dialogue, Step},
@@ -14,7 +14,8 @@ use crate::{
 use std::collections::BTreeMap;
 
 impl Dialogue<'_> {
-    /// `names` has one for each field, or none.
+    /// Builds the glass, asking the last questions that this needs. `names` has a name for each
+    /// field, or is empty.
     pub fn conclude(&mut self, chip: &'static Chip, names: &[String]) -> Step<Glass> {
         let mut glass = Glass::new(chip);
         let rows = self.findings.rows.clone();
@@ -29,7 +30,7 @@ impl Dialogue<'_> {
                 let stand_in = (!is_alone).then(|| format!("field{field}"));
                 vec![(row, names.get(field).cloned().or(stand_in)); width]
             });
-        // Rows count without gaps, also if one is left out.
+        // Rows must be numbered without gaps, even if all the digits of one are left out.
         let mut rows_used: Vec<usize> = Vec::new();
         for (digit, (row, field)) in digits.enumerate() {
             let places = self.findings.places(digit).into_iter();
@@ -67,7 +68,8 @@ impl Dialogue<'_> {
         Ok(glass)
     }
 
-    /// The dot and the colon of `digit`. The dot may serve as the lower half of the colon.
+    /// Returns the elements of the dot and of the colon of `digit`. The dot may also serve as the
+    /// lower half of the colon.
     fn marks(&mut self, digit: usize) -> Step<(Vec<Element>, Vec<Element>)> {
         let dot = self.findings.lighting(|part| *part == Part::Dot(digit));
         let halves = self.findings.find(|part| match part {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Asks a question in plain lines, and plays its frames on the glass meanwhile.
+//! Asks a question of `map` in plain lines of text, and cycles through the question's pictures on
+//! the glass until the user answers.
 
 use super::question::Question;
 use crate::{device::Loan, waiting};
@@ -35,7 +36,8 @@ impl<'a> Console<'a> {
         write!(self.out, "\n{number}. {question}\n> ")?;
         self.out.flush()?;
 
-        // Byte by byte, because a buffer would hide from poll() what was typed ahead.
+        // Input is read byte by byte, because a buffer would hide from `poll()` what was typed
+        // ahead.
         let stdin = io::stdin();
         let mut line = Vec::new();
         for frame in frames.iter().cycle().skip(1) {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Matches questions with the answers so far, and asks those that every survey needs.
+//! Pairs the questions of `map` with the answers given so far, and asks the questions that both
+//! kinds of search need.
 
 use super::{
     findings::Findings,
@@ -14,19 +15,23 @@ use crate::logic::chip::ram::Element;
 #[derive(Debug)]
 pub struct Pending {
     pub question: Question,
-    /// The number of answers before it.
+    /// The number of answers that were accepted before this question.
     pub accepted: usize,
-    /// Why the answer that it was given is of no use.
+    /// Why the answer to this question was refused, if it has been answered.
     pub objection: Option<String>,
 }
 
+/// The result of a part of the survey, or the question at which the answers ran out.
 pub type Step<T> = Result<T, Pending>;
 
+/// One run through the survey, which takes its answers from a list rather than from the user.
 pub struct Dialogue<'a> {
     pub findings: Findings,
     answers: &'a [String],
     accepted: usize,
+    /// The guesses that the user has said are wrong, which are not offered again.
     refuted: Vec<Guess>,
+    /// Whether the long form of [`Question::What`] has been asked, so that the short form will do.
     explained: bool,
 }
 
@@ -41,6 +46,7 @@ impl<'a> Dialogue<'a> {
         }
     }
 
+    /// Takes the next answer for `question`, and has `read` parse it or object to it.
     pub fn ask<T>(
         &mut self,
         question: Question,
@@ -78,6 +84,7 @@ impl<'a> Dialogue<'a> {
         }
     }
 
+    /// Asks whether the digits of `run` are wired as guessed, and records their segments if so.
     pub fn try_digits(&mut self, run: &[Guess]) -> Step<bool> {
         let mut shown = run.to_vec();
         shown.sort();
@@ -96,8 +103,9 @@ impl<'a> Dialogue<'a> {
         Ok(right)
     }
 
-    /// Tries the best guess from a digit that `is_model`, halving it until a part is right. Tells
-    /// whether there was one.
+    /// Guesses a run of digits from a known digit for which `is_model` holds, and halves the run
+    /// until the user confirms it or its first digit is refuted. Returns whether there was anything
+    /// to guess.
     pub fn try_guess(&mut self, is_model: fn(&Findings, usize) -> bool) -> Step<bool> {
         let mut runs = guess::runs(&self.findings, is_model).into_iter();
         let Some(mut run) = runs.find(|run| !self.refuted.contains(&run[0])) else {
@@ -113,6 +121,7 @@ impl<'a> Dialogue<'a> {
         Ok(true)
     }
 
+    /// Asks whether any of `elements` lights something, and rules them all out if not.
     pub fn any(&mut self, elements: &[Element]) -> Step<bool> {
         let lit = self.confirm(Question::Any(elements.to_vec()))?;
         for element in elements.iter().filter(|_| !lit) {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What is known about each element.
+//! What `map` has learnt so far about each element, that is, each bit of the chip's RAM.
 
 use super::part::Part;
 use crate::{
@@ -13,13 +13,15 @@ use crate::{
 
 pub struct Findings {
     pub chip: &'static Chip,
-    /// The elements that the duty drives, in order, each with what it lights if that is known.
+    /// The elements on the COM lines in use, in address order, each with what it lights if that is
+    /// known.
     pub slots: Vec<(Element, Option<Part>)>,
     /// The number of digits in each field of each row.
     pub rows: Vec<Vec<usize>>,
     /// The kind of each digit.
     pub kinds: Vec<Kind>,
-    /// The digits that lack whatever has not been found of them.
+    /// The digits that have been searched in full. A segment of theirs that was not found does not
+    /// exist.
     pub closed: Vec<usize>,
 }
 
@@ -44,7 +46,8 @@ impl Findings {
         unknown.map(|(element, _)| *element).collect()
     }
 
-    /// An element that was taken to light the same becomes unknown again.
+    /// Records that `element` lights `part`. Any other element that was thought to light the same
+    /// part becomes unknown again.
     pub fn learn(&mut self, element: Element, part: Part) {
         for (other, slot) in &mut self.slots {
             if *other == element {
@@ -55,14 +58,14 @@ impl Findings {
         }
     }
 
-    /// The elements whose parts `pick` has something for, with that.
+    /// Returns each element for whose part `pick` returns a value, together with that value.
     pub fn find<T>(&self, pick: impl Fn(&Part) -> Option<T>) -> Vec<(Element, T)> {
         let found =
             |(element, part): &(Element, Option<Part>)| Some((*element, pick(part.as_ref()?)?));
         self.slots.iter().filter_map(found).collect()
     }
 
-    /// The elements whose part `is_wanted`.
+    /// Returns the elements that light a part for which `is_wanted` holds.
     pub fn lighting(&self, is_wanted: impl Fn(&Part) -> bool) -> Vec<Element> {
         let found = self.find(|part| is_wanted(part).then_some(()));
         found.into_iter().map(|(element, ())| element).collect()
@@ -79,7 +82,8 @@ impl Findings {
         (0..count).map(place).collect()
     }
 
-    /// The same, if all are known and none are tied.
+    /// The index in `slots` of each segment of `digit`, if every segment is known and has an
+    /// element to itself.
     pub fn whole(&self, digit: usize) -> Option<Vec<usize>> {
         let places: Vec<usize> = self.places(digit).into_iter().collect::<Option<_>>()?;
         let is_own = |(index, place)| !places[..index].contains(place);
@@ -94,7 +98,8 @@ impl Findings {
         (0..self.digits()).find(|digit| !self.is_finished(*digit))
     }
 
-    /// Whether `digit` is whole, with its elements close together as on most glass.
+    /// Whether `digit` is [whole](Self::whole) and has its elements close together, as on most
+    /// glass.
     pub fn is_compact(&self, digit: usize) -> bool {
         self.whole(digit).is_some_and(|places| {
             let ends = places.iter().min().zip(places.iter().max());
@@ -102,7 +107,7 @@ impl Findings {
         })
     }
 
-    /// Whether something at `address` is known to light.
+    /// Whether an element at `address` is known to light something.
     pub fn is_live(&self, address: usize) -> bool {
         self.slots.iter().any(|(element, part)| {
             element.address() == address && !matches!(part, None | Some(Part::Nothing))

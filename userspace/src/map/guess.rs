@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Guesses digits from a finished neighbour: most glass repeats one wiring at a fixed stride.
+//! Guesses the wiring of digits from a neighbour that is known. Most glass repeats one digit's
+//! wiring at a fixed distance in the RAM, which is called the stride here.
 
 use super::{findings::Findings, question::Guess};
 
-/// Runs of digits that fit all that is known, the likeliest first.
+/// Returns guesses for runs of neighbouring digits that fit all the findings, the likeliest first.
+/// Each run copies a known digit for which `is_model` holds.
 pub fn runs(findings: &Findings, is_model: fn(&Findings, usize) -> bool) -> Vec<Vec<Guess>> {
     let mut runs = Vec::new();
     for model in (0..findings.digits()).filter(|digit| is_model(findings, *digit)) {
@@ -23,7 +25,7 @@ pub fn runs(findings: &Findings, is_model: fn(&Findings, usize) -> bool) -> Vec<
     runs
 }
 
-/// How far, in slots, the digit next to `model` may be from it.
+/// The likely strides, counted in `Findings::slots`, from `model` to its neighbour in `direction`.
 fn strides(findings: &Findings, model: usize, places: &[usize], direction: isize) -> Vec<isize> {
     let offset_of = |step: isize| {
         let other = findings.places(model.checked_add_signed(step)?);
@@ -32,11 +34,12 @@ fn strides(findings: &Findings, model: usize, places: &[usize], direction: isize
             .zip(places)
             .find_map(|(to, from)| Some((*to)? as isize - *from as isize))
     };
-    // A segment of that digit settles it.
+    // One known segment of the neighbour settles the stride.
     if let Some(offset) = offset_of(direction) {
         return vec![offset];
     }
-    // Otherwise the stride from the digit before, or else just past the addresses of this one.
+    // Otherwise try the stride from the neighbour on the other side, and then the strides that lead
+    // just past the model's own addresses.
     let address = |place: &usize| findings.slots[*place].0.address();
     let addresses = places.iter().map(address);
     let spanned = addresses.clone().min().unwrap_or(0)..=addresses.max().unwrap_or(0);
@@ -50,7 +53,8 @@ fn strides(findings: &Findings, model: usize, places: &[usize], direction: isize
         .collect()
 }
 
-/// The unfinished digits that follow `model`, for as long as `stride` fits them.
+/// Guesses the unfinished digits that follow `model` in `direction`, for as long as `stride` fits
+/// the findings.
 fn extend(
     findings: &Findings,
     model: usize,

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `map`: a dialogue that finds out which bit lights what.
+//! The `map` command, which asks the user what is lit in order to find out which bit lights what.
 //!
-//! The survey is a pure function of the answers so far. So undo is dropping the last answer, and
-//! resuming is reading them from a file.
+//! The survey (the sequence of questions) is a pure function of the answers so far. Undoing
+//! therefore only drops the last answer, and resuming only reads the answers from a file.
 
 mod conclusion;
 mod console;
@@ -70,7 +70,8 @@ pub(crate) fn run(device: &Device, arguments: &MapArgs, out: &mut dyn Write) -> 
     Ok(writeln!(out, "\nWrote {name} after {answers} answers.")?)
 }
 
-/// A COM line that lights nothing only costs contrast.
+/// The fewest COM lines that drive all of `glass`. Driving a COM line that lights nothing only
+/// costs contrast.
 fn least_duty(glass: &Glass, drive: Drive) -> u32 {
     let settings = Settings::new(Clock::Rc, drive);
     let covers = |duty: &u32| glass.layout.change(settings, Change::Duty(*duty)).is_ok();

@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What an element lights, and how the user says so.
+//! The parts of a glass that an element can light, and how the user names them in answers to `map`.
 
 use crate::logic::glass::digit::Kind;
 use std::fmt;
 
-/// Digits count from 0 here, and from 1 for the user.
+/// What one element lights. Digits count from 0 here, and from 1 for the user.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Part {
     Nothing,
-    /// A bit for each segment.
+    /// Segments of one digit, with a bit in `mask` for each.
     Segments {
         digit: usize,
         mask: u16,
@@ -17,13 +17,15 @@ pub enum Part {
     /// One dot of a colon, or both.
     Colon(usize, Half),
     Dot(usize),
-    /// The steps of a bar graph have one name, and count from 1.
+    /// An icon, whose `step` is 0, or a step of a bar graph. The steps share a name and count from
+    /// 1.
     Icon {
         name: String,
         step: usize,
     },
 }
 
+/// Which dots of a colon an element lights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Half {
     Unsaid,
@@ -32,7 +34,7 @@ pub enum Half {
     Both,
 }
 
-/// Whether `name` can name an icon or a field.
+/// Returns `name` if it can name an icon or a field, and otherwise the objection to show the user.
 pub fn check_name(name: &str) -> Result<String, String> {
     let allowed = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
     match (1..=24).contains(&name.len()) && name.chars().all(allowed) {
@@ -46,7 +48,7 @@ pub fn is_none(answer: &str) -> bool {
 }
 
 impl Part {
-    /// Reads what is lit on `digit`, such as `abg.`: a part for each segment and each mark.
+    /// Parses what is lit on `digit`, such as `abg.`, into a part for each segment, dot and colon.
     pub fn parse_on_digit(answer: &str, digit: usize, kind: Kind) -> Result<Vec<Self>, String> {
         let wrong = || {
             format!(
@@ -77,8 +79,8 @@ impl Part {
             .ok_or_else(wrong)
     }
 
-    /// Reads one thing on a glass whose digits are of these `kinds`: `2b`, `2bc`, `2.`, `icon NAME`
-    /// or `icon NAME STEP`.
+    /// Parses the name of one part, on a glass whose digits are of these `kinds`: `2b`, `2bc`,
+    /// `2.`, `icon NAME` or `icon NAME STEP`.
     pub fn parse(answer: &str, kinds: &[Kind]) -> Result<Self, String> {
         if is_none(answer) {
             return Ok(Self::Nothing);
@@ -106,8 +108,9 @@ impl Part {
         )?))
     }
 
-    /// What to call an element that lights all of `parts`. The binding has no words for some
-    /// mixtures, and then segments count for more than marks, and those for more than icons.
+    /// The one part to record for an element that lights all of `parts`. The devicetree binding
+    /// cannot describe every mixture. Where it cannot, segments win over colons and dots, which win
+    /// over icons.
     pub fn together(mut parts: Vec<Self>) -> Self {
         parts.sort();
         let join = |first, other| match (first, other) {
@@ -131,7 +134,7 @@ impl Part {
         parts.into_iter().reduce(join).unwrap_or(Self::Nothing)
     }
 
-    /// Whether one glass cannot have both, each on an element of its own.
+    /// Whether `self` and `other` overlap, so that two different elements cannot light one each.
     pub fn excludes(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Segments { digit, mask }, Self::Segments { digit: d, mask: m }) => {
@@ -143,7 +146,7 @@ impl Part {
     }
 }
 
-/// For a list of marks and icons.
+/// Names the part for the list in `Question::Extras`.
 impl fmt::Display for Part {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The search by pictures. Each lights the elements whose number has a certain bit set, so the
-//! pictures in which something is lit spell the number of its element.
+//! The search by pictures, which is how `map` finds the element of each part of a glass.
+//!
+//! The unknown elements are numbered, and picture N of a series lights those whose number has bit N
+//! set. The pictures in which a part is lit therefore spell its element's number in binary.
 
 use super::{
     dialogue::{Dialogue, Step},
@@ -12,16 +14,19 @@ use super::{
 use crate::logic::chip::ram::Element;
 use std::{collections::BTreeMap, mem};
 
-/// A picture lights about half of these.
+/// The most parts that one series of pictures locates. The user has to name about half of them for
+/// each picture.
 const MOST_IN_A_SERIES: usize = 16;
 
-/// What is left on the glass besides the digits.
+/// The user's answer to what else is lit besides the digits: some named parts, or too many to name.
 enum Rest {
     These(Vec<Part>),
     Many,
 }
 
 impl Dialogue<'_> {
+    /// Finds the digits, and then everything else. `is_brief` allows the shortcuts that version 3
+    /// of the progress file added.
     pub fn search_by_pictures(&mut self, is_brief: bool) -> Step<()> {
         while let Some(digit) = self.findings.first_unfinished() {
             self.read_digit(digit)?;
@@ -30,7 +35,8 @@ impl Dialogue<'_> {
             }
             while self.try_guess(Findings::is_compact)? {}
         }
-        // What a slip has hidden so far shows up here, and sets the slip right.
+        // A segment that a wrong answer has hidden so far is still unknown, so it shows up here,
+        // and naming it corrects the mistake.
         loop {
             while let Some(element) = self.spare() {
                 self.ask_what(element)?;
@@ -47,7 +53,8 @@ impl Dialogue<'_> {
         }
     }
 
-    /// If a whole digit is on the first two COM lines, most likely the whole glass is.
+    /// Rules out all but the first two COM lines with one question, if everything found so far is
+    /// on those two. The whole glass then most likely is.
     fn rule_out_com_lines(&mut self) -> Step<()> {
         let chip = self.findings.chip;
         let is_beyond = |element: &Element| element.com(chip) >= 2;
@@ -59,8 +66,8 @@ impl Dialogue<'_> {
         Ok(())
     }
 
-    /// Halves `unknown` until each share lights few enough things to name. One series of pictures
-    /// then places those of several shares.
+    /// Halves `unknown` until each share lights few enough parts to name. One series of pictures
+    /// then locates the parts of several shares.
     fn place_many(&mut self, unknown: &[Element]) -> Step<()> {
         let halves = |all: &[Element]| {
             let (low, high) = all.split_at(all.len() / 2);
@@ -92,7 +99,8 @@ impl Dialogue<'_> {
         self.place(&elements, &parts)
     }
 
-    /// An unknown element among those of a compact digit: most likely a dot or an icon.
+    /// Finds an unknown element at an address of a compact digit. It most likely lights a dot or an
+    /// icon.
     fn spare(&self) -> Option<Element> {
         let findings = &self.findings;
         let compact = (0..findings.digits()).filter(|digit| findings.is_compact(*digit));
@@ -104,7 +112,7 @@ impl Dialogue<'_> {
 
     fn read_digit(&mut self, digit: usize) -> Step<()> {
         let kind = self.findings.kinds[digit];
-        // What is never lit is missing, so the number 0 has no element.
+        // A missing segment is lit in no picture and so spells 0. No element gets that number.
         let unknown = self.findings.unknown().into_iter().map(Some);
         let numbered: Vec<Option<Element>> = [None].into_iter().chain(unknown).collect();
         let question = |picture| Question::OnDigit(picture, digit, kind);
@@ -118,7 +126,8 @@ impl Dialogue<'_> {
         Ok(())
     }
 
-    /// Finds `parts` among `unknown`, whose other elements light nothing.
+    /// Finds the element of each of `parts` among `unknown`, and records that the others light
+    /// nothing.
     fn place(&mut self, unknown: &[Element], parts: &[Part]) -> Step<()> {
         for element in unknown {
             self.findings.learn(*element, Part::Nothing);
@@ -138,8 +147,10 @@ impl Dialogue<'_> {
         )
     }
 
-    /// Shows a picture for each bit of an index into `numbered`, and learns the elements of all
-    /// that is seen in some, and of the parts that are `present` in any case.
+    /// Shows a picture for each bit of an index into `numbered`, and learns the element of every
+    /// part that the user sees. The parts in `present` are known to exist, so one that is never
+    /// seen has the index 0. The series is repeated if the answers spell an index that is out of
+    /// range.
     fn identify(
         &mut self,
         numbered: &[Option<Element>],
@@ -183,7 +194,8 @@ impl Dialogue<'_> {
     }
 }
 
-/// The dots of a colon may have an element each, so a picture has to tell them apart.
+/// Refuses an answer that names a colon without saying which dot. The two dots may have an element
+/// each, so the answers have to tell them apart.
 fn one_dot_each(parts: Vec<Part>) -> Result<Vec<Part>, String> {
     match parts
         .iter()
@@ -200,7 +212,8 @@ fn read_rest(answer: &str, findings: &Findings) -> Result<Rest, String> {
     read_rest_beside(answer, findings, &[])
 }
 
-/// The `named` parts have no element yet.
+/// Parses a list of parts. `named` holds the parts of earlier answers that have no element yet,
+/// whose icon names are taken too.
 fn read_rest_beside(answer: &str, findings: &Findings, named: &[Part]) -> Result<Rest, String> {
     let part = |thing: &str| match thing.trim() {
         thing if thing.starts_with(|c: char| c.is_ascii_digit()) || thing.starts_with("icon ") => {

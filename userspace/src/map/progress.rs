@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The answers so far, kept in a file: a heading, then one answer a line.
+//! The progress file, from which `map` resumes: a heading, and then one answer on each line.
 
 use super::survey::Course;
 use anyhow::{Context, Result};
@@ -18,8 +18,9 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// The answers for `output`. They hold only for the same `setting` and the same questions, so
-    /// the number in the heading goes up when the survey changes.
+    /// Opens or starts the progress file for `output`. Its answers hold only for the same `setting`
+    /// (chip and duty) and the same questions, so the version in the heading must go up whenever
+    /// the survey changes.
     pub fn open(output: &Path, setting: &str, restart: bool) -> Result<Self> {
         let mut path = output.as_os_str().to_owned();
         path.push(".progress");

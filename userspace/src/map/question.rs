@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the user is shown and asked.
+//! The questions of `map`: the words of each, and what the glass shows while it is asked.
 
 use super::part::Part;
 use crate::logic::{
@@ -9,7 +9,8 @@ use crate::logic::{
 };
 use std::fmt;
 
-/// The numerals 2, 3, 4 and 7: no two segments are lit in the same ones of them.
+/// The segments of the numerals 2, 3, 4 and 7. No two segments are lit in the same subset of these,
+/// so any swapped pair spoils one of them.
 const NUMERALS: [u8; 4] = [0x5b, 0x4f, 0x66, 0x07];
 
 const SEVEN: &str = "     aaa\n    f   b\n     ggg\n    e   c\n     ddd";
@@ -19,44 +20,45 @@ const SIXTEEN: &str = "     a1   a2\n    f h i j b\n     g1   g2\n    e k l m c\
 /// A digit's number, and the elements that may be its segments.
 pub type Guess = (usize, Vec<Element>);
 
-/// One of a series of pictures.
+/// One of a series of pictures, each of which lights about half of the elements being searched.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Picture {
     pub elements: Vec<Element>,
-    /// From 1 to `count`.
+    /// The picture's place in its series, from 1 to `count`.
     pub number: u32,
     pub count: u32,
-    /// Whether the series has been shown before, and its answers named no element.
+    /// Whether the series is being shown again, because the answers to it matched no element.
     pub is_repeat: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Question {
-    /// With all these elements lit: the number of digits in each row.
+    /// How many digits has each row? These elements are lit.
     Rows(Vec<Element>),
-    /// With all these elements lit: the number of segments in a digit.
+    /// How many segments has a digit? These elements are lit.
     Segments(Vec<Element>),
-    /// Whether any of these elements lights something.
+    /// Does any of these elements light something?
     Any(Vec<Element>),
-    /// What this element lights, explained for these kinds of digit.
+    /// What does this element light? The prompt has a diagram for each of these kinds of digit.
     What(Element, Vec<Kind>),
-    /// What is lit on this digit, which is of this kind.
+    /// What does the picture light on the digit with this number and of this kind?
     OnDigit(Picture, usize, Kind),
-    /// What all these elements light.
+    /// What do these elements, which are still unknown, light?
     Rest(Vec<Element>),
-    /// Which of those things are lit.
+    /// Which of the parts that were named for [`Self::Rest`] does the picture light?
     OfRest(Picture),
-    /// With these elements lit: the names of this many fields.
+    /// What are the fields called? These elements are lit, and there are this many fields.
     Names(Vec<Element>, usize),
-    /// Whether to do without this digit.
+    /// May this digit, of which no segment was found, be left out?
     LeaveOut(usize),
-    /// Whether these digits are wired as guessed.
+    /// Are these digits wired as guessed?
     Digits(Vec<Guess>),
-    /// Whether these marks and icons are wired as guessed.
+    /// Are these dots, colons and icons wired as guessed?
     Extras(Vec<(Element, Part)>),
-    /// Whether this element lights both dots of a colon.
+    /// Does this element light both dots of a colon?
     WholeColon(Element),
-    /// The binding cannot describe the glass, for this reason.
+    /// The devicetree binding cannot describe the glass, for this reason. The user can only undo or
+    /// quit.
     DeadEnd(String),
 }
 
@@ -69,7 +71,8 @@ fn lit<'a>(elements: impl IntoIterator<Item = &'a Element>) -> Ram {
 }
 
 impl Question {
-    /// What the glass shows, over and over; at least one frame.
+    /// The RAM images that the glass cycles through while the question is open. There is at least
+    /// one.
     pub fn frames(&self) -> Vec<Ram> {
         let pause = [Ram::default()];
         match self {

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The search of progress files of version 1, one element at a time. An answer means something only
-//! as the reply to its question, so the order of these must never change.
+//! The search that lights one element at a time, kept so that `map` can resume progress files of
+//! version 1.
+//!
+//! A stored answer means something only as the reply to its question, so the order of the questions
+//! must never change.
 
 use super::dialogue::{Dialogue, Step};
 use crate::logic::chip::ram::Element;
 
-/// The panels that it knew.
+/// The panels that were shipped when version 1 of the progress file was current.
 pub const PANELS: [&str; 5] = [
     "cbs084a00-ts206",
     "dm8ba10",
@@ -17,7 +20,7 @@ pub const PANELS: [&str; 5] = [
 
 impl Dialogue<'_> {
     pub fn search_by_stepping(&mut self) -> Step<()> {
-        // The address that is being gone through, bit by bit.
+        // `current` is the address whose elements are being asked about one by one.
         let mut current = None;
         loop {
             while self.try_guess(|_, _| true)? {}
@@ -33,7 +36,7 @@ impl Dialogue<'_> {
             let Some(next) = unknown.first() else {
                 return Ok(());
             };
-            // While digits are missing, they most likely go on where they left off.
+            // While digits are missing, they most likely continue at the address after a live one.
             let promising = self.findings.first_unfinished().is_some()
                 && current.is_some_and(|address| self.findings.is_live(address));
             current = if promising {
@@ -44,7 +47,8 @@ impl Dialogue<'_> {
         }
     }
 
-    /// Finds the lowest address with something to light, and rules out those before it.
+    /// Finds the lowest address at which one of `unknown` lights something, and rules out the
+    /// addresses before it.
     fn find_live(&mut self, unknown: &[Element]) -> Step<Option<usize>> {
         if self.findings.first_unfinished().is_none() && !self.any(unknown)? {
             return Ok(None);
@@ -53,7 +57,7 @@ impl Dialogue<'_> {
             .chunk_by(|a, b| a.address() == b.address())
             .collect();
         let mut suspects = addresses.as_slice();
-        // Glass tends to begin at the first address, so that is tried alone before halving.
+        // Glass tends to begin at the first address, so that address is tried alone before halving.
         let mut size = 1;
         while suspects.len() > 1 {
             let (low, high) = suspects.split_at(size);

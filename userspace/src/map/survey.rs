@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The course of the questions: the shape, the shipped panels, a search, and the fields' names.
+//! The order of the questions of `map`: the rows and kinds of digits, a comparison with the shipped
+//! panels, a search for the unknown elements, and the fields' names.
 
 use super::{
     dialogue::{Dialogue, Step},
@@ -17,15 +18,16 @@ use crate::{
     },
 };
 
-/// Which questions a list of answers belongs to.
+/// The version of the survey that a list of answers belongs to.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Course {
-    /// Those of the first release.
+    /// The first release's survey, which lights one element at a time.
     Stepping,
-    /// They depend on the panels that were shipped when the survey began.
+    /// The search by pictures. Its questions depend on the `panels` that were shipped when it
+    /// began.
     Pictures {
         panels: Vec<String>,
-        /// Whether they are today's, or those of the second release.
+        /// Whether the survey takes the present shortcuts. The second release's had none.
         is_brief: bool,
     },
 }
@@ -40,7 +42,8 @@ impl Default for Course {
     }
 }
 
-/// Goes through the survey of a glass on `coms` COM lines, for as long as `answers` last.
+/// Runs the survey of a glass on `coms` COM lines. Returns the glass, or the first question that
+/// `answers` do not settle.
 pub fn replay(chip: &'static Chip, coms: u32, course: &Course, answers: &[String]) -> Step<Glass> {
     let mut dialogue = Dialogue::new(Findings::new(chip, coms), answers);
     dialogue.ask_shape()?;
@@ -102,8 +105,8 @@ impl Dialogue<'_> {
         Ok(())
     }
 
-    /// Learns what this glass has in common with the first of the shipped `panels` whose digits it
-    /// has, and returns that one if there is no more to it.
+    /// Looks for the first of the shipped `panels` whose digits match this glass, and learns what
+    /// the two have in common. Returns that panel's glass if it matches in full.
     fn try_panels(&mut self, panels: &[&str]) -> Step<Option<Glass>> {
         let available = self.findings.unknown();
         for glass in panels.iter().filter_map(|name| Glass::panel(name)) {
@@ -137,7 +140,7 @@ impl Dialogue<'_> {
             for (element, part) in extras {
                 self.findings.learn(element, part);
             }
-            // Most likely that is all, which one look can settle.
+            // The glass most likely has nothing more, which one question can settle.
             let has_more = self.any(&self.findings.unknown())?;
             return Ok((!has_more).then_some(glass));
         }
@@ -169,7 +172,7 @@ impl Dialogue<'_> {
     }
 }
 
-/// The marks and icons of `glass`, each element once.
+/// Lists the dots, colons and icons of `glass`, with each element only once.
 fn extras(glass: &Glass) -> Vec<(Element, Part)> {
     let mut extras: Vec<(Element, Part)> = Vec::new();
     let mut add = |element: &Element, part: Part| {

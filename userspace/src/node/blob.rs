@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The flattened form of a tree, as in chapter 5 of the Devicetree Specification.
+//! Writes a tree in flattened form, as in chapter 5 of the Devicetree Specification.
 //!
-//! The `vm-fdt` crate will not do: it refuses names such as `__overlay__`.
+//! The `vm-fdt` crate will not do, because it refuses names such as `__overlay__`.
 
 use super::Node;
 
@@ -10,7 +10,7 @@ const MAGIC: u32 = 0xd00d_feed;
 const VERSION: u32 = 17;
 const LAST_COMPATIBLE_VERSION: u32 = 16;
 const HEADER_SIZE: u32 = 40;
-/// The list of reserved memory, of which there is only the end.
+/// The memory reservation block, which holds only its terminating entry.
 const RESERVATIONS: [u8; 16] = [0; 16];
 
 const BEGIN_NODE: u32 = 1;

@@ -11,7 +11,7 @@ use std::{
 pub const TREE: &str = "/sys/firmware/devicetree/base";
 const DEVICES: &str = "/sys/bus/platform/devices";
 
-/// The platform devices whose node `is_wanted`, which is given the link to that node.
+/// Lists the platform devices for which `is_wanted` holds, given the path of their `of_node` link.
 pub fn devices(is_wanted: impl Fn(&Path) -> bool) -> impl Iterator<Item = PathBuf> {
     let names = entries(DEVICES).into_iter();
     names
@@ -19,7 +19,7 @@ pub fn devices(is_wanted: impl Fn(&Path) -> bool) -> impl Iterator<Item = PathBu
         .filter(move |device| is_wanted(&device.join("of_node")))
 }
 
-/// Each label that an overlay can refer to, and its node.
+/// Lists each label that an overlay can refer to, with the directory of its node.
 pub fn labels() -> impl Iterator<Item = (String, PathBuf)> {
     let symbols = Path::new(TREE).join("__symbols__");
     entries(&symbols).into_iter().filter_map(move |label| {
@@ -31,7 +31,7 @@ pub fn labels() -> impl Iterator<Item = (String, PathBuf)> {
     })
 }
 
-/// A property of one cell.
+/// Reads a property that holds exactly one cell, from the node in the directory `node`.
 pub fn cell(node: &Path, property: &str) -> Option<u32> {
     let bytes = fs::read(node.join(property)).ok()?;
     bytes.try_into().ok().map(u32::from_be_bytes)

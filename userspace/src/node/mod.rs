@@ -16,13 +16,15 @@ use std::{collections::BTreeMap, fs, io, path::Path};
 pub struct Node {
     properties: BTreeMap<String, Vec<u8>>,
     children: BTreeMap<String, Node>,
-    /// In a file, its line and those of its properties.
+    /// The node's line number, if it was parsed from a file.
     line: Option<usize>,
+    /// The line number of each property that was parsed from a file.
     lines: BTreeMap<String, usize>,
 }
 
 impl Node {
-    /// Reads a directory under `/sys/firmware/devicetree`, without what only root may read.
+    /// Reads a node's directory under `/sys/firmware/devicetree`, skipping the properties that this
+    /// user may not read.
     pub fn read(path: &Path) -> io::Result<Self> {
         fs::metadata(path)?;
         let mut node = Self::default();
@@ -42,7 +44,7 @@ impl Node {
         source::parse(source)
     }
 
-    /// This node as the root of a flattened tree.
+    /// Returns a flattened devicetree with this node as its root.
     pub fn flatten(&self) -> Vec<u8> {
         blob::flatten(self)
     }
@@ -59,7 +61,7 @@ impl Node {
         value.extend(text.bytes().chain([0]));
     }
 
-    /// The child of that name, which is added if need be.
+    /// Returns the child called `name`, adding it first if it is missing.
     pub fn child(&mut self, name: &str) -> &mut Self {
         self.children.entry(name.to_owned()).or_default()
     }

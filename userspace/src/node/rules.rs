@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A node, as probe's rules read it.
+//! Adapts the tool's [`Node`] to `description::Node`, so that the code which reads a display's node
+//! in the module's probe can read it here too.
 
 use super::Node;
 use crate::logic::description;
@@ -15,7 +16,7 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    /// `node` is that of a display, and is called `name`.
+    /// Wraps the node of a display. `name` stands for the node's name, which is the default label.
     pub fn new(node: &'a Node, name: &'a str) -> Self {
         Self {
             node,
@@ -60,7 +61,7 @@ impl description::Node for Reader<'_> {
         Ok(readers)
     }
 
-    /// Probe's words, after the line if the node is from a file.
+    /// Makes an error of probe's message, prefixed with the line number if the node is from a file.
     fn fail(&self, reason: fmt::Arguments<'_>) -> Error {
         let mut reason = reason.to_string();
         let property = reason.split([':', ' ']).next().unwrap_or_default();

@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The source of a panel: what stands between the braces of a display's node.
+//! Parses a panel's source, which is what stands between the braces of a display's node.
 //!
-//! Whatever is taken means what it means to `dtc`. The rest is refused with its line.
+//! Only a subset of the devicetree syntax is accepted, and it means exactly what it means to `dtc`.
+//! Anything else is refused with its line number.
 
 use super::Node;
 use anyhow::{anyhow, Error, Result};
 use tree_sitter::{Node as Syntax, Parser};
 
-/// Nodes that go deeper are no panel.
+/// The limit on nested nodes, which bounds the recursion. No panel is nearly as deep.
 const MAX_DEPTH: usize = 8;
 
 pub fn parse(bytes: &[u8]) -> Result<Node> {
@@ -19,7 +20,7 @@ pub fn parse(bytes: &[u8]) -> Result<Node> {
             "line {line}: this is UTF-16, or no text; save it as UTF-8"
         ));
     }
-    // Whether it joins two lines depends on whether the file goes through cpp.
+    // A final backslash is ambiguous: it joins two lines only if the file goes through cpp.
     if let Some(line) = text
         .lines()
         .position(|line| line.trim_end().ends_with('\\'))
@@ -56,14 +57,15 @@ impl Source {
         self.0.get(syntax.byte_range()).unwrap_or_default()
     }
 
-    /// The start of `syntax`, fit for a message.
+    /// Quotes the start of `syntax`, short enough for an error message.
     fn quote(&self, syntax: Syntax<'_>) -> String {
         let line = self.text(syntax).lines().next().unwrap_or_default();
         format!("{:?}", line.chars().take(30).collect::<String>())
     }
 
     fn fail(&self, syntax: Syntax<'_>, reason: &str) -> Error {
-        // The closing brace that was added is on no line of the file.
+        // The closing brace that `parse` has added is on no line of the file, so an error there is
+        // reported on the file's last line.
         let last = self.0.trim_end_matches("};").trim_end().lines().count();
         anyhow!(
             "line {}: {reason}",
@@ -71,12 +73,13 @@ impl Source {
         )
     }
 
-    /// The first and innermost error in `syntax`.
+    /// Describes the first and innermost error in `syntax`.
     fn syntax_error(&self, mut syntax: Syntax<'_>) -> Error {
         while let Some(inner) = syntax.children(&mut syntax.walk()).find(Syntax::has_error) {
             syntax = inner;
         }
-        // A node that is left open is one error with all that it holds; the trouble is at its end.
+        // A node that is left open becomes one error that spans all it holds. The mistake is at its
+        // end.
         if syntax.start_byte() == 0 {
             syntax = syntax.children(&mut syntax.walk()).last().unwrap_or(syntax);
             return self.fail(syntax, "a brace, a quote or a comment is left open");
@@ -87,7 +90,7 @@ impl Source {
         }
     }
 
-    /// What `parent` consists of, but for punctuation and comments.
+    /// The children of `parent`, without punctuation and comments.
     fn members(parent: Syntax<'_>) -> Vec<Syntax<'_>> {
         let mut members: Vec<_> = parent.named_children(&mut parent.walk()).collect();
         members.retain(|member| member.kind() != "comment");
@@ -101,7 +104,7 @@ impl Source {
         let parts: Vec<_> = name
             .chain(syntax.children_by_field_name("address", &mut cursor))
             .collect();
-        // The grammar lets through more than dtc does.
+        // The tree-sitter grammar allows more characters in a name than `dtc` does.
         let marks = if syntax.kind() == "node" {
             ",._+-@"
         } else {
@@ -188,7 +191,7 @@ impl Source {
         if syntax.kind() != "integer_literal" {
             return Err(self.unsupported(syntax));
         }
-        // The grammar would split 0x1g or 12ab into two cells.
+        // The tree-sitter grammar would split `0x1g` or `12ab` into two cells.
         let rest = self.0.get(syntax.end_byte()..).unwrap_or_default();
         let is_whole = !rest.starts_with(|c: char| c.is_ascii_alphanumeric());
         let (digits, radix) = match text.strip_prefix("0x") {
@@ -203,7 +206,7 @@ impl Source {
         })
     }
 
-    /// With its NUL.
+    /// Returns the bytes of a string literal, with its terminating NUL.
     fn string(&self, syntax: Syntax<'_>) -> Result<Vec<u8>> {
         let text = self.text(syntax);
         let inside = text.get(1..text.len() - 1).unwrap_or_default();

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Displays that the module has bound.
+//! The backend for displays that the module has bound, which works through `/sys/class/ht162x`.
 
 mod tone;
 
@@ -58,7 +58,8 @@ struct Sysfs {
     label: String,
     chip: &'static Chip,
     path: PathBuf,
-    /// The attribute that was opened last. Finding it again would take a tenth of a frame's time.
+    /// The attribute that was last opened for writing, with its file. It stays open for streams,
+    /// since looking it up again would take a tenth of a frame's time.
     written: RefCell<Option<(String, Access, File)>>,
 }
 
@@ -98,7 +99,7 @@ impl Backend for Sysfs {
         let mut written = self.written.borrow_mut();
         if let Some((.., file)) = written.as_ref().filter(|last| last.0 == name) {
             match file.write_all_at(value, 0) {
-                // The display may have been bound anew.
+                // The open file is stale, but the display may have been bound again, so reopen it.
                 Err(error) if error.raw_os_error() == Some(Errno::ENODEV as i32) => {}
                 result => return Ok(result?),
             }
@@ -136,7 +137,7 @@ impl Backend for Sysfs {
         if node.cells("wr-gpios").is_none() {
             node = self.node("device/of_node/..")?;
         }
-        // The flags are the last cell, and their lowest bit is GPIO_ACTIVE_LOW.
+        // The flags are the last cell, and their lowest bit is `GPIO_ACTIVE_LOW`.
         let polarity = |line| Some((line, node.cells(&format!("{line}-gpios"))?.last()? & 1 == 1));
         Ok(["cs", "wr", "rd", "data"]
             .into_iter()
@@ -179,7 +180,7 @@ impl Backend for Sysfs {
             &self.led_file(name, "brightness"),
             level.to_string().as_bytes(),
         )?;
-        // Reading waits until it has been sent.
+        // Writing `brightness` does not wait for the chip, but reading it back does.
         self.icon(name).map(drop)
     }
 
@@ -188,7 +189,7 @@ impl Backend for Sysfs {
     }
 
     fn end_trigger(&self, name: &str) {
-        // A kernel without triggers has no such file.
+        // The error is ignored because a kernel without LED triggers has no such file.
         let _ = write_once(&self.led_file(name, "trigger"), b"none");
     }
 }

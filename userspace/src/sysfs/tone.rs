@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Ends a tone also if the command that started it is killed.
+//! Ends a tone even if the command that started it is killed.
 
 use crate::files::entries;
 use nix::libc::input_event;
@@ -12,15 +12,15 @@ use std::{
     process::{Child, Command, Stdio},
 };
 
-// From `input-event-codes.h`.
+// These values are from the kernel's `input-event-codes.h`.
 const EV_SND: u16 = 0x12;
 const SND_TONE: u16 = 0x02;
 
-/// A tone that lasts no longer than this process.
+/// A guard that keeps a tone from outlasting this process.
 ///
-/// The module ends a tone when the process that plays it through the input device is killed. But not
-/// every kernel has evdev, and not everyone who may write `tone` may open the device. A shell then
-/// waits for this process to die, and writes 0 to `tone`.
+/// The module ends a tone when the process that plays it through the input device is killed. But
+/// not every kernel has evdev, and not everyone who may write `tone` may open the input device. In
+/// those cases a shell waits for this process to die, and then writes 0 to `tone`.
 pub struct Guard {
     evdev: Option<File>,
     watcher: Option<Child>,
@@ -38,7 +38,7 @@ impl Guard {
     }
 
     fn play(&mut self, hz: u32) {
-        // The event's time is ignored.
+        // The kernel ignores the timestamp, which is all of `input_event` but its last 8 bytes.
         let time = &[0; size_of::<input_event>() - 8][..];
         let (kind, code) = (EV_SND.to_ne_bytes(), SND_TONE.to_ne_bytes());
         if let Some(evdev) = &mut self.evdev {
@@ -64,7 +64,8 @@ fn evdev(display: &Path) -> Option<File> {
     File::options().write(true).open(path).ok()
 }
 
-/// The shell has a process group of its own, so that it outlives a kill of the whole job.
+/// Starts a shell that writes 0 to `tone` when its standard input, a pipe from this process,
+/// closes. The shell has a process group of its own, so that it outlives a kill of the whole job.
 fn watcher(display: &Path) -> Option<Child> {
     let tone = File::options().write(true).open(display.join("tone"));
     let mut shell = Command::new("/bin/sh");

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Commands that run beside a test.
+//! Runs commands in the background of a test, and sends them signals.
 
 use crate::shell::Shell;
 use nix::{
@@ -21,7 +21,7 @@ pub struct Job(pub Child);
 
 impl Job {
     pub fn new(shell: &Shell, script: &str) -> Self {
-        // A test that was started in the background inherits an ignored SIGINT.
+        // The signals are reset because a test run in the background inherits an ignored SIGINT.
         let mut command = shell.command(r#"exec env --default-signal sh -ec "$0""#);
         command.arg(script);
         command.stdin(Stdio::piped()).stderr(Stdio::piped());
@@ -48,7 +48,7 @@ impl Job {
         self.0.wait().unwrap()
     }
 
-    /// Sends `signal`, of which the command must die.
+    /// Sends `signal`, and asserts that the command dies of it.
     #[track_caller]
     pub fn end_with(&mut self, signal: Signal) {
         self.send(signal);

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! An example of the manual is an `sh` block that begins with `# on PANEL`. A line may end in
-//! `# shows READING`, or in `# prints OUTPUT`.
+//! Extracts the examples from the manual's pages, so that tests can run them.
+//!
+//! An example is an `sh` block that begins with `# on PANEL`. A line of it may end in `# shows
+//! READING` or in `# prints OUTPUT`, which the tests check.
 
 pub struct Example<'a> {
     pub panel: &'a str,
@@ -26,7 +28,8 @@ impl Example<'_> {
     }
 }
 
-/// Fails if some other block looks like one.
+/// Lists the examples on `page`. Panics if an `sh` block uses a display but names no panel, since
+/// it would go untested.
 pub fn examples(page: &str) -> impl Iterator<Item = Example<'_>> {
     page.split("```sh\n").skip(1).filter_map(|block| {
         let block = block.split("```").next().unwrap();

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Random glass, a scripted user who looks at it, and the manual's examples.
-//! The guest's tests use these too.
+//! Test helpers: random glass, a scripted user who looks at it, and the manual's examples. The
+//! guest's tests in `board/guest` compile these modules too.
 
 pub mod manual;
 pub mod reader;

@@ -10,7 +10,7 @@ use ht162xctl::{
     },
 };
 
-/// The shapes that tests use. Some stand for several characters.
+/// The lit segments of each character that tests use. Some shapes stand for several characters.
 const SHAPES: [(&str, &str); 21] = [
     ("_", ""),
     ("0", "abcdef"),
@@ -35,7 +35,7 @@ const SHAPES: [(&str, &str); 21] = [
     ("P", "abefg"),
 ];
 
-/// The numerals that have other shapes where there are diagonals.
+/// The numerals that have other shapes on digits with diagonal segments.
 const SLANTED: [(&str, &str); 5] = [
     ("0", "abcdefjk"),
     ("1", "bcj"),

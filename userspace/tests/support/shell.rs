@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The tool as scripts use it, on a virtual display of the test's own.
+//! Runs the tool from shell scripts, on a virtual display in a directory of the test's own.
 
 use std::{
     env, fs,
@@ -46,7 +46,7 @@ impl Shell {
         command
     }
 
-    /// What `script` prints.
+    /// Runs `script`, which must succeed without printing errors, and returns its standard output.
     #[track_caller]
     pub fn run(&self, script: &str) -> String {
         let output = self.command(script).output().unwrap();
@@ -57,7 +57,8 @@ impl Shell {
         String::from_utf8(output.stdout).unwrap()
     }
 
-    /// It must say one line, with `expected` in it. Returns its status.
+    /// Runs `script`, which must fail with one line on standard error that contains `expected`.
+    /// Returns its exit status.
     #[track_caller]
     pub fn fails(&self, script: &str, expected: &str) -> i32 {
         let output = self.command(script).output().unwrap();
@@ -69,7 +70,7 @@ impl Shell {
         output.status.code().filter(|code| *code != 0).unwrap()
     }
 
-    /// `show --text`, with `_` for a space and `/` between the fields.
+    /// Returns the output of `show --text`, with `_` for a space and `/` between the fields.
     pub fn reading(&self) -> String {
         let text = self.run("ht162xctl show --text");
         Vec::from_iter(text.lines()).join("/").replace(' ', "_")

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A scripted user for `ht162xctl map`, who has the prompt and the glass to go by.
+//! A scripted user for `ht162xctl map`, who answers only from the prompt and from what the glass
+//! shows.
 
 use ht162xctl::{
     glass::Glass,
@@ -8,7 +9,7 @@ use ht162xctl::{
 };
 use std::collections::BTreeSet;
 
-/// What is lit, in the words of the dialogue.
+/// The parts of the glass that are lit, named as in answers to `map`.
 type Sight = BTreeSet<String>;
 
 fn look(glass: &Glass, ram: &Ram) -> Sight {
@@ -43,7 +44,7 @@ fn on_digit(sight: &Sight, number: &str) -> String {
         .collect()
 }
 
-/// For the questions that take a colon as one thing.
+/// Replaces the halves of each colon with `:`, for the questions that take a colon as one part.
 fn with_whole_colons(sight: Sight) -> Sight {
     let join = |thing: String| match thing.starts_with("icon") {
         true => thing,
@@ -52,7 +53,7 @@ fn with_whole_colons(sight: Sight) -> Sight {
     sight.into_iter().map(join).collect()
 }
 
-/// What a prompt that begins with "Watch" promises, frame by frame.
+/// What the glass should show, picture by picture, according to a prompt that begins with "Watch".
 fn promise(glass: &Glass, prompt: &str) -> Vec<Sight> {
     if prompt.contains("do these light up") {
         let sight = |line: &str| match line.trim().split_once(" after digit ") {
@@ -86,7 +87,7 @@ fn promise(glass: &Glass, prompt: &str) -> Vec<Sight> {
         .collect()
 }
 
-/// The answer to `prompt`. `frames` gives the chip's RAM in each frame, as time goes by.
+/// Returns the answer to `prompt`. `frames` yields the chip's RAM for each picture in turn.
 pub fn answer(glass: &Glass, prompt: &str, frames: impl Iterator<Item = Ram>) -> String {
     let mut sights = frames.map(|ram| look(glass, &ram));
     let yes_if = |yes: bool| if yes { "y" } else { "n" }.to_owned();

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Random glass.
+//! Generates randomly wired glass for tests.
 
 use fastrand::Rng;
 use ht162xctl::{
@@ -27,8 +27,8 @@ fn add_whole(glass: &mut Glass, row: usize, [segments, dot, colon]: [&[Element];
         .unwrap();
 }
 
-/// Six digits, each in two addresses and all wired alike, anywhere in the RAM and in either
-/// direction. The eighth bit of each is a dot, an icon or nothing.
+/// Makes a glass of six digits, each in two addresses and all wired alike, anywhere in the RAM and
+/// in either direction. The eighth bit of each digit is a dot, an icon or nothing.
 pub fn regular(chip: &'static Chip, rng: &mut Rng) -> Glass {
     let all: Vec<Element> = elements(chip).collect();
     let start = 4 * rng.usize(..=all.len() / 4 - 12);
@@ -52,7 +52,8 @@ pub fn regular(chip: &'static Chip, rng: &mut Rng) -> Glass {
     glass
 }
 
-/// Any number of digits of any kind in up to two rows, with every element anywhere.
+/// Makes a glass of two to eight digits of one random kind, in up to two rows, with its elements
+/// scattered over the RAM.
 pub fn irregular(chip: &'static Chip, rng: &mut Rng) -> Glass {
     let mut free: Vec<Element> = elements(chip).collect();
     rng.shuffle(&mut free);
@@ -81,7 +82,8 @@ pub fn irregular(chip: &'static Chip, rng: &mut Rng) -> Glass {
     glass
 }
 
-/// The segments of each element of the digit that `letter` stands for in a [`sketch`].
+/// Returns the kind of digit that `letter` stands for in a [`sketch`], and the segments that each
+/// of its elements lights.
 fn ties(letter: char) -> (Kind, Vec<&'static str>) {
     let whole = |kind: Kind| (kind, kind.names().to_vec());
     let partial = |ties: &'static str| (Kind::Seven, ties.split(' ').collect());
@@ -99,11 +101,11 @@ fn ties(letter: char) -> (Kind, Vec<&'static str>) {
     }
 }
 
-/// A glass with every element anywhere, from a sketch such as `temp=-18.8 88:88/888`.
+/// Makes a glass with scattered elements from a sketch such as `temp=-18.8 88:88/888`.
 ///
-/// `/` is between rows and a space between fields. A digit is `8`, `X` or `W` with 7, 14 or 16
+/// `/` separates rows, and a space separates fields. A digit is `8`, `X` or `W` with 7, 14 or 16
 /// segments, a sign `-`, a half digit `1`, both in one `+`, the tens of hours `3` or of minutes
-/// `5`, or `7` without segment f. Its marks follow it.
+/// `5`, or `7` without segment f. A `.` or `:` gives the digit before it a dot or a colon.
 pub fn sketch(chip: &'static Chip, sketch: &str, rng: &mut Rng) -> Glass {
     let mut free: Vec<Element> = elements(chip).collect();
     rng.shuffle(&mut free);
@@ -145,7 +147,8 @@ pub fn sketch(chip: &'static Chip, sketch: &str, rng: &mut Rng) -> Glass {
     glass
 }
 
-/// Up to three named fields with signs, half digits, tied and missing segments, and a bar graph.
+/// Makes a meter's glass: up to three named fields with signs, half digits, tied and missing
+/// segments, and a bar graph.
 pub fn meter(chip: &'static Chip, rng: &mut Rng) -> Glass {
     let mut text = String::new();
     for name in &["volt", "amp", "watt"][..rng.usize(1..=3)] {
@@ -173,7 +176,7 @@ pub fn meter(chip: &'static Chip, rng: &mut Rng) -> Glass {
     glass
 }
 
-/// Replaces, drops or doubles one number or one line of `source`.
+/// Damages one random list of cells in `source`: it gets an extra number, other numbers, or none.
 pub fn damage(source: &str, rng: &mut Rng) -> String {
     let mut lines: Vec<String> = source.split_inclusive(';').map(String::from).collect();
     let cells: Vec<usize> = (0..lines.len())

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the module has logged, as far as this user may read the kernel's log.
+//! Finds the module's messages in the kernel's log. Nothing is found if this user may not read
+//! `/dev/kmsg`.
 
 use crate::sysfs::CLASS;
 use nix::fcntl::OFlag;
@@ -35,7 +36,7 @@ fn last_message(device: &str, start: &str) -> Option<String> {
     let mut last = None;
     loop {
         match log.read(&mut record) {
-            // Old records were overwritten meanwhile.
+            // EPIPE means that unread records were overwritten. The next read goes on after them.
             Err(error) if error.kind() == ErrorKind::BrokenPipe => {}
             Err(_) | Ok(0) => return last,
             Ok(length) => {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `doctor`.
+//! The `doctor` command, which finds out why a display shows nothing and says what to do.
 
 mod kernel_log;
 mod parameters;
@@ -50,7 +50,7 @@ pub fn run(route: &Route, out: &mut dyn Write) -> Result<()> {
     if checks_system {
         problems.extend(check_system(&nodes));
     }
-    // The problems say better than the error why there is no display.
+    // If no display is found, the collected problems explain that better than the error does.
     let devices = match checks_system || !problems.is_empty() {
         true => devices.unwrap_or_default(),
         false => devices?,
@@ -81,6 +81,7 @@ pub fn run(route: &Route, out: &mut dyn Write) -> Result<()> {
     Ok(())
 }
 
+/// Whether `--device`, if it is given, names the display `node` at `path`.
 fn is_meant(route: &Route, path: &Path, node: &Node) -> bool {
     let label = node.strings("label").next();
     let label = label.or_else(|| path.file_name()?.to_str());
@@ -102,7 +103,8 @@ fn check_system(nodes: &[(PathBuf, &Node)]) -> Vec<Problem> {
             "apply an overlay with a compatible such as \"holtek,ht1621\", and restart",
         ));
     }
-    // A board may well describe a display that it leaves disabled.
+    // A board may describe a display that it leaves disabled on purpose, so disabled nodes are a
+    // problem only if no node is enabled.
     let any_enabled = nodes.iter().any(|(_, node)| node.is_enabled());
     let mut unbound: Vec<&Path> = Vec::new();
     for (path, node) in nodes {
@@ -137,6 +139,7 @@ fn find_displays<'a>(node: &'a Node, path: &Path, found: &mut Vec<(PathBuf, &'a 
     }
 }
 
+/// Explains why the driver is not bound to the devicetree node at the path `node`, if it is not.
 fn check_binding(node: &Path) -> Option<Problem> {
     let shown = node.display();
     let target = PathBuf::from(format!("{TREE}{shown}"));
@@ -182,7 +185,7 @@ fn check_display(device: &Device, has_module: bool) -> Result<Vec<Problem>> {
     let label = &device.label;
     let mut problems = Vec::from_iter(device.backend.obstacle());
     let state = device.get("state")?;
-    // Without the module nothing is left to send, and each command tells when it fails.
+    // Only the module can have unsent changes. Without it, each command reports its own failure.
     if has_module && problems.is_empty() {
         problems.extend(check_frames(device, &state));
     }
@@ -195,15 +198,17 @@ fn check_display(device: &Device, has_module: bool) -> Result<Vec<Problem>> {
     Ok(problems)
 }
 
-/// A write of the present `state` changes nothing, but waits until the chip has been sent all that is
-/// due. A read of `chip_ram` needs a frame even if nothing is.
+/// Checks that frames reach the chip.
+///
+/// Writing the present `state` changes nothing, but waits until the chip has been sent all
+/// outstanding changes. Reading `chip_ram` needs a frame even if there are none.
 fn check_frames(device: &Device, state: &str) -> Option<Problem> {
     let backend = &device.backend;
     let error = backend.write("state", state.as_bytes()).err();
     let error = error.or_else(|| backend.read("chip_ram").err())?;
     let errno = error.downcast_ref::<io::Error>()?.raw_os_error()?;
     let (reason, remedy) = match Errno::from_raw(errno) {
-        // The display has no RD, or this user may not read through it.
+        // `chip_ram` is missing because the display has no RD line, or this user lacks permission.
         Errno::ENOENT | Errno::EACCES => return None,
         Errno::ETIMEDOUT => (
             kernel_log::slowed_gpios(&device.label).unwrap_or_else(|| {
@@ -223,7 +228,8 @@ fn check_frames(device: &Device, state: &str) -> Option<Problem> {
     ))
 }
 
-/// Unusual flags are right behind an inverting shifter, and nothing here can tell if there is one.
+/// Returns a note for each GPIO line with an unusual active-low flag. These are not problems: the
+/// flag is right behind an inverting level shifter, which software cannot detect.
 fn inverted_lines(device: &Device) -> Result<Vec<String>> {
     let unusual = device
         .backend

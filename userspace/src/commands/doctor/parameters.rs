@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Slips in a `dtoverlay=ht162x` line, which the Raspberry Pi's overlay cannot refuse.
+//! Finds mistakes in the `dtoverlay=ht162x` line of a Raspberry Pi's `config.txt`. An overlay
+//! cannot refuse its parameters, so the mistakes end up in the display's node.
 
 use super::Problem;
 use crate::{commands::overlay::PINS, glass::mixed_panels, node::Node};
 use std::path::Path;
 
-/// The controllers of the 40-pin header.
+/// The compatibles of the GPIO controllers behind the Raspberry Pi's 40-pin header.
 const HEADERS: [&str; 3] = [
     "brcm,bcm2835-gpio",
     "brcm,bcm2711-gpio",
@@ -36,6 +37,7 @@ pub fn check(tree: &Node, path: &Path, node: &Node) -> Vec<Problem> {
     problems
 }
 
+/// Whether `phandle` refers to one of the [`HEADERS`] controllers, at or below `node`.
 fn is_header(node: &Node, phandle: u32) -> bool {
     if node.cells("phandle").as_deref() == Some(&[phandle]) {
         return node
