@@ -1,9 +1,10 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# clock.sh LABEL: the time, on glass with an LED called colon, such as the KHM1207A.
+# clock.sh LABEL: shows the time, on glass that has an LED called colon, such as
+# the KHM1207A.
 set -eu
 
-# A clock that stands still would go on being believed.
+# Show dashes on exit, or people would go on believing a clock that has stopped.
 label=$1
 trap 'ht162xctl --device "$label" text -- ----' EXIT
 trap exit HUP INT TERM

@@ -10,7 +10,7 @@
 # dependencies have already been turned into prerequisites.
 
 ifeq ($(BR2_PACKAGE_HT162X),y)
-# Kconfig offers CONFIG_RUST only if it finds all of these.
+# Kconfig offers CONFIG_RUST only if it finds rustc, bindgen and Rust's source.
 # check-package TypoInPackageVariable
 LINUX_KCONFIG_DEPENDENCIES += host-rustc host-rust-bindgen host-rust-src
 
@@ -19,8 +19,9 @@ LINUX_MAKE_ENV += \
 	LIBCLANG_PATH=$(HOST_DIR)/lib \
 	RUST_LIB_SRC=$(HOST_DIR)/lib/rustlib/src/rust/library
 
-# Buildroot puts its flags into HOSTCC, but the kernel hands that to rustc as
-# the name of the linker. These come later on the command line, and so win.
+# Buildroot puts its flags into HOSTCC, but the kernel hands HOSTCC to rustc as
+# the name of the linker. The settings below come later on make's command line,
+# and so override Buildroot's.
 # check-package TypoInPackageVariable
 LINUX_MAKE_FLAGS += \
 	HOSTCC=$(HOSTCC_NOCCACHE) \
@@ -30,7 +31,7 @@ LINUX_MAKE_FLAGS += \
 	HOSTRUSTC=$(HOST_DIR)/bin/rustc \
 	RUSTC=$(HOST_DIR)/bin/rustc
 
-# olddefconfig drops an option with unmet dependencies without a word.
+# olddefconfig silently drops CONFIG_RUST if its dependencies are not met.
 define HT162X_CHECK_KERNEL_RUST
 	$(Q)if ! grep -qx CONFIG_RUST=y $(@D)/.config; then \
 		echo "ht162x needs CONFIG_RUST=y, which the kernel's configuration has dropped." >&2; \

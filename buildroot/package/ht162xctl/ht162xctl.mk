@@ -13,15 +13,16 @@ HT162XCTL_SUBDIR = userspace
 HT162XCTL_LICENSE = GPL-2.0
 HT162XCTL_LICENSE_FILES = LICENSE
 
-# Cargo packages build offline, and only a download vendors their crates. These
-# are fetched into the download directory, and checked against Cargo.lock.
+# Buildroot builds Cargo packages offline, and vendors their crates only when it
+# downloads the source. This source is local, so its crates are fetched into the
+# download directory here, and checked against Cargo.lock.
 define HT162XCTL_FETCH_CRATES
 	cd $(HT162XCTL_SRCDIR) && $(HOST_MAKE_ENV) CARGO_HOME=$(BR_CARGO_HOME) \
 		cargo fetch --locked
 endef
 HT162XCTL_PRE_BUILD_HOOKS += HT162XCTL_FETCH_CRATES
 
-# For --direct and --gpio.
+# The tool's --direct and --gpio need the GPIO character device.
 define HT162XCTL_LINUX_CONFIG_FIXUPS
 	$(call KCONFIG_ENABLE_OPT,CONFIG_GPIOLIB)
 	$(call KCONFIG_ENABLE_OPT,CONFIG_GPIO_CDEV)

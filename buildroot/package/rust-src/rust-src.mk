@@ -15,10 +15,12 @@ RUST_SRC_DL_SUBDIR = rust
 RUST_SRC_LICENSE = $(RUST_LICENSE)
 RUST_SRC_LICENSE_FILES = $(RUST_LICENSE_FILES)
 
-# After the compiler, whose installer replaces what is in lib/rustlib.
+# The compiler must be installed first, since its installer replaces what is in
+# lib/rustlib.
 HOST_RUST_SRC_DEPENDENCIES = host-rustc
 
-# The rest is gigabytes of compiler.
+# Only the library is extracted, since the rest of the tarball is gigabytes of
+# compiler.
 define HOST_RUST_SRC_EXTRACT_CMDS
 	$(call suitable-extractor,$(RUST_SRC_SOURCE)) \
 		$(HOST_RUST_SRC_DL_DIR)/$(RUST_SRC_SOURCE) | \
