@@ -10,16 +10,16 @@ maintainers:
   - The ht162x developers <maintainers@ht162x.example>
 
 description:
-  The controllers ignore WR, RD and DATA while their CS is high, so several can
-  share those lines. Their kinds and clock rates may differ. No input may rise
-  above a controller's VDD, so their supplies are switched together.
+  Chips of this family ignore WR, RD and DATA while their CS is high, so several
+  can share those lines. The chips and their clock rates may differ. No input
+  may rise above a chip's VDD, so their supplies are switched together.
 
 properties:
   compatible:
     const: holtek,ht1621-bus
 
   cs-gpios:
-    description: The CS pin of each controller, which is active low.
+    description: The CS pin of each chip, which is active low.
     minItems: 1
     maxItems: 16
 
@@ -28,7 +28,7 @@ properties:
     maxItems: 1
 
   rd-gpios:
-    description: The RD pins of all that have one, which are active low.
+    description: The RD pins of the chips that have one, which are active low.
     maxItems: 1
 
   data-gpios:

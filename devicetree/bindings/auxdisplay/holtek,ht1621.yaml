@@ -10,12 +10,13 @@ maintainers:
   - The ht162x developers <maintainers@ht162x.example>
 
 description:
-  These controllers light an LCD's segments from a RAM of nibbles, which is
+  These chips light an LCD's segments from a RAM of nibbles, which is
   written over three GPIO lines and can be read over a fourth. Some also have a
   tone generator, and a counter that serves as time base or as watchdog.
 
   An element is one bit of the RAM, given as <address bit>; bit 0 is D0. Each
-  element has one owner, and lies on a COM line that the duty drives.
+  element belongs to one digit or icon, and lies on a common (COM) line that
+  the duty drives.
 
 properties:
   compatible:
@@ -46,8 +47,8 @@ properties:
 
   reg:
     description:
-      Only below a holtek,ht1621-bus node, which then has all the lines. It is
-      the index in that node's cs-gpios.
+      The index of the chip's CS line in the parent's cs-gpios. It is allowed
+      only below a holtek,ht1621-bus node, which then has all the lines.
     items:
       - maximum: 15
 
@@ -79,8 +80,8 @@ properties:
 
   clock-frequency:
     description:
-      The rate of the WR clock; RD runs at half of it. Above 150 kHz the chip
-      needs a 5 V supply.
+      The rate of the WR clock; RD runs at half that rate. Above 150 kHz the
+      chip needs a 5 V supply.
     minimum: 5000
     maximum: 300000
     default: 150000
@@ -101,7 +102,7 @@ properties:
   holtek,duty:
     $ref: /schemas/types.yaml#/definitions/uint32
     description:
-      The number of COM lines in use. By default, all that the chip has.
+      The number of COM lines in use. By default, the chip uses all of them.
     enum: [2, 3, 4, 8]
 
   holtek,clock-source:
@@ -117,8 +118,8 @@ properties:
   holtek,irq-resets-system:
     type: boolean
     description:
-      The IRQ pin is wired to the board's reset. It then serves the watchdog
-      alone, and any interrupt is left unused.
+      The IRQ pin is wired to the board's reset. The pin then serves the
+      watchdog alone, and any interrupt is left unused.
 
   default-message:
     $ref: /schemas/types.yaml#/definitions/string
@@ -143,8 +144,8 @@ properties:
         properties:
           reg:
             description:
-              The position, counted from 0 without gaps, from left to right and
-              then row by row from the top.
+              The digit's position, counted from 0 without gaps, from left to
+              right and then row by row from the top.
             items:
               - maximum: 53
 
@@ -157,15 +158,16 @@ properties:
           field:
             $ref: /schemas/types.yaml#/definitions/string
             description:
-              The reading that the digit is part of. The digits of a field are
-              neighbours in one row. The default is "row" and the row's number.
+              The name of the digit's field, a group of digits that shows one
+              reading. The digits of a field are neighbours in one row. The
+              default is "row" followed by the row's number.
             pattern: "^[^/]{1,63}$"
 
           segments:
             $ref: /schemas/types.yaml#/definitions/uint32-matrix
             description: |
-              The digit's elements. Without segment-names, one for each segment
-              in one of these orders.
+              The digit's elements. Without segment-names, there is one element
+              for each segment, in one of these orders.
                 7:  a b c d e f g
                 14: a b c d e f g1 g2 h i j k l m
                 16: a1 a2 b c d1 d2 e f g1 g2 h i j k l m
@@ -190,8 +192,8 @@ properties:
             description:
               For a digit that lacks segments or has some tied together, the
               segments that each element lights, such as "g" for a minus sign
-              or "b+c" for a half digit. The digit is of the simplest kind that
-              has all the names.
+              or "b+c" for a half digit. The digit is of the simplest kind (7,
+              14 or 16 segments) that has all the names.
             minItems: 1
             maxItems: 16
             items:
@@ -211,8 +213,8 @@ properties:
           colon:
             $ref: /schemas/types.yaml#/definitions/uint32-matrix
             description:
-              The colon to the right of the digit. One of its elements may be
-              that of the digit's dot.
+              The colon to the right of the digit. One of its elements may also
+              be the digit's dot.
             minItems: 1
             maxItems: 2
             items:
@@ -246,7 +248,7 @@ properties:
 
   leds:
     type: object
-    description: The icons.
+    description: The icons of the display, each of which is an LED.
     additionalProperties: false
 
     properties:

@@ -10,20 +10,21 @@ maintainers:
   - The ht162x developers <maintainers@ht162x.example>
 
 description:
-  The three properties that icons use, so that the bindings can be used with no
-  kernel source at hand. Do not copy this file into a kernel's tree.
+  This file defines the three properties that icons use, so that the bindings
+  can be used with no kernel source at hand. Do not copy it into a kernel's
+  tree.
 
 properties:
   default-state:
     $ref: /schemas/types.yaml#/definitions/string
-    description: Whether it is lit from probe on.
+    description: Whether the LED is lit from probe on.
 
   function:
     $ref: /schemas/types.yaml#/definitions/string
-    description: The last part of its name.
+    description: The last part of the LED's name.
 
   linux,default-trigger:
     $ref: /schemas/types.yaml#/definitions/string
-    description: The trigger that it starts with.
+    description: The trigger that the LED starts with.
 
 additionalProperties: true
