@@ -9,7 +9,7 @@
 #include <linux/types.h>
 #include <linux/workqueue.h>
 
-/* The lines of each chip. */
+/* The GPIO lines of each chip. Chip n has those from n * NUM_LINES on. */
 enum { LINE_CS, LINE_WR, LINE_DATA, LINE_VDD, LINE_RD, LINE_IRQ, NUM_LINES };
 
 #define MAX_CHIPS	4
@@ -18,24 +18,32 @@ struct controller;
 struct expander;
 struct model;
 
-/* One chip of a controller. The controller's lock protects the irq_* fields. */
+/*
+ * The place of one modelled chip on a GPIO controller, with the state of the chip's IRQ
+ * line. The controller's lock protects the irq_* fields.
+ */
 struct seat {
 	struct controller *ctl;
 	unsigned int index;
 	struct hrtimer timer;
 	struct work_struct nested_irq;
+	/* When the line may next change by itself, on the model's clock, or 0 for never. */
 	u64 irq_next;
 	bool irq_high;
 	bool irq_masked;
+	/* The line has fallen, and the interrupt has not been delivered yet. */
 	bool irq_latched;
 };
 
+/* A GPIO controller, and the model of the chips on its lines. */
 struct controller {
-	/* The lines belong to the expander if there is one, and else to gc. */
+	/* The lines belong to the expander if there is one, and otherwise to gc. */
 	struct expander *expander;
 	struct gpio_chip gc;
 	struct dentry *dir;
+	/* How long each GPIO call sleeps, or 0 for a controller that does not sleep. */
 	u32 call_us;
+	/* The IRQ pins are wired to the board's reset. */
 	bool resets_system;
 	bool report_at_shutdown;
 	bool removed;
@@ -46,7 +54,10 @@ struct controller {
 	struct model *model;
 };
 
-/* Out of lockdep's sight, which would make each edge take several times as long. */
+/*
+ * Takes the controller's lock with interrupts off. The lock is an arch spinlock so that
+ * lockdep does not see it: lockdep would make each edge take several times as long.
+ */
 DEFINE_LOCK_GUARD_1(model, struct controller,
 		    raw_local_irq_save(_T->flags); arch_spin_lock(&_T->lock->lock),
 		    arch_spin_unlock(&_T->lock->lock); raw_local_irq_restore(_T->flags),

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The model's clock, and coarse ones for the guest to switch to. */
+/* The model's clock, and two coarse clocksources that tests make the guest switch to. */
 
 #include <clocksource/arm_arch_timer.h>
 #include <asm/arch_timer.h>
@@ -11,7 +11,10 @@
 
 #define SCALE_SHIFT 20
 
-/* The counter's period unless COUNTER_HZ is given. A longer one is too coarse for the model. */
+/*
+ * The period of the CPU's counter unless COUNTER_HZ is given. A counter with a longer
+ * period is too coarse for the model to time pulses by.
+ */
 #define FINE_PERIOD_NS 16
 
 #define PMCR_ENABLE		BIT(0)
@@ -19,7 +22,10 @@
 
 /* The counter's period in QEMU's virtual time, which QEMU rounds down to whole nanoseconds. */
 static u32 period_ns;
-/* The guest's nanoseconds for each of QEMU's. That rounding makes the guest's run fast. */
+/*
+ * The guest's nanoseconds for each of QEMU's, shifted left by SCALE_SHIFT. The guest's
+ * clock runs fast because QEMU rounds the counter's period down.
+ */
 static u32 scale;
 static bool counts_cycles;
 static u64 origin;
@@ -57,8 +63,9 @@ static u32 read_cycles(void)
 #endif
 
 /*
- * The CPU's own counter, which the guest can neither slew nor swap for another.
- * Where that counter is coarse, the cycle counter gives the lower 32 bits.
+ * Returns the model's time in nanoseconds. The time comes from the CPU's own counter,
+ * which the guest can neither slew nor swap for another. Where that counter is coarse,
+ * the cycle counter gives the lower 32 bits.
  */
 u64 board_now(void)
 {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
 /*
- * A GPIO and interrupt controller with chip models wired to its lines, or in its
- * place an I2C bus with an expander.
- * docs/board.md describes its node and its debugfs files.
+ * A GPIO and interrupt controller with chip models wired to its lines. For an
+ * "ht162x,board-i2c" node, an I2C bus with an expander takes the controller's place.
+ * docs/board.md describes the devicetree node and the debugfs files.
  */
 
 #include <linux/arm-smccc.h>
@@ -20,7 +20,11 @@
 
 static struct dentry *debugfs_root;
 
-/* Commands take effect by the time that CS has risen. The caller holds the lock. */
+/*
+ * Returns the slot whose IRQ timer must run after an access to line, or NULL. Only CS and
+ * VDD matter, because commands have taken effect by the time that CS has risen. The
+ * caller holds the controller's lock.
+ */
 static struct seat *irq_to_watch(struct controller *ctl, unsigned int line, u64 now)
 {
 	struct seat *seat = &ctl->seats[line / NUM_LINES];
@@ -106,7 +110,7 @@ static void remove_gpios(struct controller *ctl)
 	ctl->removed = true;
 }
 
-/* The caller frees the text. */
+/* Returns the text of the chip's "state" file, which the caller frees, or NULL without memory. */
 static char *report(struct seat *seat)
 {
 	char *text = kzalloc(REPORT_SIZE, GFP_KERNEL);
@@ -148,7 +152,10 @@ static ssize_t control_write(struct file *file, const char __user *buf, size_t l
 	} else if (sysfs_streq(text, "lock-up")) {
 		struct arm_smccc_res res;
 
-		/* To the kernel this is a CPU that spins with interrupts off, but it costs no time. */
+		/*
+		 * To the kernel, a CPU that is switched off looks like one that spins
+		 * with interrupts off, but QEMU spends no time on it.
+		 */
 		arm_smccc_hvc(PSCI_0_2_FN_CPU_OFF, 0, 0, 0, 0, 0, 0, 0, &res);
 	} else if (sysfs_streq(text, "report-at-shutdown")) {
 		ctl->report_at_shutdown = true;
@@ -287,7 +294,10 @@ static void controller_remove(struct platform_device *pdev)
 		hrtimer_cancel(&ctl->seats[i].timer);
 }
 
-/* As a supplier of the display, this shuts down and suspends after it. */
+/*
+ * The controller is a supplier of the display, so it shuts down and suspends after the
+ * display, and sees the chip as the driver has left it.
+ */
 static void controller_shutdown(struct platform_device *pdev)
 {
 	struct controller *ctl = platform_get_drvdata(pdev);

@@ -29,7 +29,7 @@ struct expander;
 /* A type of expander. The caller of write() and read() holds the controller's lock. */
 struct expander_type {
 	const char *compatible;
-	/* The first byte of a write chooses a register. */
+	/* Whether the first byte of a write chooses a register. */
 	bool has_pointer;
 	u8 after_reset[MCP_REGISTERS];
 	int (*write)(struct expander *exp, u8 byte);
@@ -46,16 +46,19 @@ struct expander {
 
 	u8 pointer;
 	u8 registers[MCP_REGISTERS];
-	/* The pins that the expander drives, and those of them that it drives high. */
+	/* Masks of the pins that the expander drives, and of the pins that it drives high. */
 	u8 driven, high;
 	/* How long a test wants the present transfer held up. */
 	unsigned int stall_ns;
 
-	/* Transfers that only write, transfers that read, and reads of the pins' levels. */
+	/*
+	 * Counts of transfers that only write, of transfers that read, and of reads of
+	 * the pins' levels.
+	 */
 	unsigned int writes, reads, pin_reads;
 };
 
-/* All pins move at the same moment. Returns an errno if a test has made one of them fail. */
+/* Moves all pins at the same moment. Returns an errno if a test has made one of them fail. */
 static int drive_pins(struct expander *exp, u8 driven, u8 levels)
 {
 	u8 high = driven & levels;
@@ -80,7 +83,7 @@ static int drive_pins(struct expander *exp, u8 driven, u8 levels)
 	return 0;
 }
 
-/* A pin that is not wired reads high. */
+/* Returns the levels of all pins. A pin that is not wired reads high. */
 static u8 read_pins(struct expander *exp)
 {
 	u8 levels = 0xff;
@@ -233,7 +236,7 @@ static int expander_transfer(struct i2c_adapter *adapter, struct i2c_msg *msgs, 
 		swap(stall_ns, exp->stall_ns);
 		irq_has_news = seat_sample_irq(seat, board_now());
 	}
-	/* IRQ may be wired to the board's reset. */
+	/* The expander raises no interrupts, but the IRQ pin may be wired to the board's reset. */
 	if (irq_has_news)
 		seat_watch_irq(seat);
 	if (stall_ns)

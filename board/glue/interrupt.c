@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-/* The chips' IRQ pins, as interrupts or as the board's reset. */
+/* Delivers the edges of the chips' IRQ pins, as interrupts or as a reset of the board. */
 
 #include <linux/interrupt.h>
 #include <linux/reboot.h>
@@ -12,7 +12,11 @@ static unsigned int seat_irq_line(struct seat *seat)
 	return seat->index * NUM_LINES + LINE_IRQ;
 }
 
-/* Tells whether the timer has something new to do. The caller holds the lock. */
+/*
+ * Samples the IRQ line, and latches a falling edge. Returns whether the level or the time
+ * of its next change is new, in which case the timer must run. The caller holds the
+ * controller's lock.
+ */
 bool seat_sample_irq(struct seat *seat, u64 now)
 {
 	u64 next;
@@ -27,7 +31,7 @@ bool seat_sample_irq(struct seat *seat, u64 now)
 	return changed;
 }
 
-/* Has the timer look at the IRQ line now. */
+/* Makes the timer run now, to deliver a latched interrupt and to wait for the next change. */
 void seat_watch_irq(struct seat *seat)
 {
 	hrtimer_start(&seat->timer, 0, HRTIMER_MODE_REL_HARD);
@@ -59,7 +63,7 @@ static enum hrtimer_restart irq_timer(struct hrtimer *timer)
 		generic_handle_domain_irq(ctl->gc.irq.domain, seat_irq_line(seat));
 	}
 
-	/* Not sooner than the timer core can take without calling it a hang. */
+	/* With a delay below 20 us, the timer core could report a hang. */
 	if (next)
 		hrtimer_start(timer, max_t(s64, next - board_now(), 20 * NSEC_PER_USEC),
 			      HRTIMER_MODE_REL_HARD);

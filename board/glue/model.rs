@@ -17,13 +17,13 @@ unsafe fn to_str<'a>(text: *const u8, len: usize) -> &'a str {
     str::from_utf8(unsafe { slice::from_raw_parts(text, len) }).unwrap_or_default()
 }
 
-/// Returns null if there is no memory.
+/// Makes a controller without chips. Returns null if there is no memory.
 #[no_mangle]
 extern "C" fn model_new(seed: u64) -> Option<KBox<Board>> {
     KBox::new(Board::new(seed), GFP_KERNEL).ok()
 }
 
-/// Fails if there is no such part, or no room.
+/// Adds a chip of the type named `part`. Returns false if there is no such type, or no room.
 ///
 /// # Safety
 ///
@@ -50,14 +50,15 @@ unsafe extern "C" fn model_add(
 #[no_mangle]
 extern "C" fn model_free(_board: KBox<Board>) {}
 
-/// Returns the nanoseconds to stall for, or an errno.
+/// Drives `line`, or releases it if `level` is negative. Returns the nanoseconds for which the
+/// caller must stall, or an errno.
 #[no_mangle]
 extern "C" fn model_set(board: &mut Board, now: u64, line: u32, level: i32) -> i32 {
     let stall = board.set(now, line as usize, (level >= 0).then_some(level > 0));
     stall.map_or(EIO.to_errno(), |ns| ns as i32)
 }
 
-/// Returns -1 until the read has its answer.
+/// Returns the level of `line`, or -1 if the read is still under way and must be repeated.
 #[no_mangle]
 extern "C" fn model_get(board: &mut Board, now: u64, line: u32) -> i32 {
     board.get(now, line as usize).map_or(-1, i32::from)
@@ -69,7 +70,8 @@ extern "C" fn model_is_driven(board: &mut Board, now: u64, chip: u32, line: u32)
     socket.driven(line as usize).is_some()
 }
 
-/// Sets `next` to 0 if the line will not change by itself.
+/// Returns the level of the IRQ line. Sets `next` to the time at which the line may next change by
+/// itself, or to 0 if it will not.
 #[no_mangle]
 extern "C" fn model_irq(board: &mut Board, now: u64, chip: u32, next: &mut u64) -> bool {
     let (level, change) = board.socket(now, chip as usize).irq(now);
@@ -82,6 +84,8 @@ extern "C" fn model_suspend(board: &mut Board, now: u64, chip: u32) {
     board.socket(now, chip as usize).suspend(now);
 }
 
+/// Carries out a command from the chip's `control` file. Returns false if it is malformed.
+///
 /// # Safety
 ///
 /// `text` must point to `len` bytes.
@@ -98,6 +102,8 @@ unsafe extern "C" fn model_control(
     board.control(now, chip as usize, command).is_some()
 }
 
+/// Writes the text of the chip's `state` file. Returns its length, or 0 if it does not fit.
+///
 /// # Safety
 ///
 /// `buffer` must point to `size` initialised bytes.

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
 /*
- * Puts a GPIO controller where a real one of its kind is in the device
- * hierarchy, since that is how the driver and the tool tell the kinds apart.
+ * Gives the model's GPIO controller the parent that a real controller of its kind has in
+ * the device hierarchy. The driver and the tool tell the kinds of controller apart by
+ * their ancestors.
  */
 
 #include <linux/i2c.h>
