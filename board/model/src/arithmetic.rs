@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Numbers without 64-bit division, which panics in an ARMv7 kernel.
+//! Arithmetic without 64-bit division, which panics in an ARMv7 kernel.
 
 use core::fmt;
 
@@ -17,7 +17,7 @@ pub(super) fn divide(dividend: u64, divisor: u32) -> (u64, u32) {
     (quotient, rest as u32)
 }
 
-/// Prints in decimal; `u64` itself would divide.
+/// Prints a number in decimal without the 64-bit division that `u64`'s own `Display` uses.
 pub(super) struct Decimal(pub(super) u64);
 
 impl fmt::Display for Decimal {

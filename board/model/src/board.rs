@@ -13,7 +13,7 @@ use super::{
 /// The most chips on one controller.
 pub const MAX_CHIPS: usize = 4;
 
-/// How long a hitch in a call takes.
+/// How long a GPIO call takes when a test has asked for it to be delayed.
 const HITCH: u32 = 200_000;
 
 /// The controller and its chips.
@@ -21,7 +21,8 @@ const HITCH: u32 = 200_000;
 pub struct Board {
     sockets: [Option<Socket>; MAX_CHIPS],
     posting: Posting,
-    /// After how many more writes the controller changes its ways, and to what.
+    /// A coming change of posting: how many writes are left before it, and how reads behave after
+    /// it (`None` if writes are no longer posted).
     change: Option<(u32, Option<Reads>)>,
 }
 
@@ -64,7 +65,7 @@ impl Board {
         Ok(hitch.map_or(0, |_| HITCH))
     }
 
-    /// The level that the host reads on `line`. On `None`, it has to go on asking.
+    /// Reads the level of `line`. `None` means that the read is under way, and must be repeated.
     pub fn get(&mut self, now: u64, line: usize) -> Option<bool> {
         let socket = self.socket(now, line / LINES.len());
         let mut level = socket.get(now, line % LINES.len());

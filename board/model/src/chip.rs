@@ -15,8 +15,9 @@ use core::mem;
 /// How long after an edge the chip may take to drive DATA, to change it, or to let go of it.
 const TURN_AROUND: u64 = 2_000;
 
-/// How long VDD must have been off, and then on.
+/// How long VDD must have been off before it comes back.
 const POWER_OFF: u64 = 20_000_000;
+/// How long VDD must have been on before the first frame.
 const POWER_ON: u64 = 1_000_000;
 
 /// A pin that the host can drive. Each has a pull-up.
@@ -35,26 +36,27 @@ pub enum Pin {
 /// One chip.
 #[derive(Clone, Debug)]
 pub struct Chip {
-    /// Its type.
+    /// The type of the chip.
     pub part: &'static Part,
-    /// Its settings.
+    /// The settings that commands have made.
     pub registers: Registers,
-    /// What it has seen.
+    /// The counts and violations that the chip has seen.
     pub record: Record,
-    /// Whether it puts up with WR phases out of limits; otherwise they garble the frame's rest.
+    /// Whether the chip tolerates WR phases that are out of limits. Otherwise such a phase garbles
+    /// the remainder of its frame.
     pub patient: bool,
     ram: [u8; 96],
     /// What the host drives on each [`Pin`].
     host: [Option<bool>; 4],
-    /// From when it takes frames; `None` without power.
+    /// The moment from which the chip takes frames; `None` without power.
     ready: Option<u64>,
     powered_off: u64,
     serial: Serial,
-    /// Until when DATA may not yet be as `serial` has it, and what was on it before.
+    /// The moment until which DATA may not yet have the output of `serial`, and the output before.
     turning: (u64, Option<bool>),
     /// Whether this frame has had a WR phase that was too long or too short.
     mistimed: bool,
-    /// Whether a command has made IRQ fall since the last look.
+    /// Whether a command has made IRQ fall since the last call of [`Self::irq`].
     irq_fell: bool,
     timing: Timing,
     random: Random,
@@ -83,7 +85,7 @@ impl Chip {
         chip
     }
 
-    /// Its nibbles; a missing address holds 0.
+    /// The RAM, one nibble in each byte. An address that the part lacks holds 0.
     pub fn ram(&self) -> &[u8] {
         &self.ram[..self.part.nibbles]
     }
@@ -95,7 +97,8 @@ impl Chip {
         }
     }
 
-    /// A dip in the supply: the settings are reset, the RAM is random, and a frame is lost.
+    /// Causes a dip in the supply: the settings are reset, the RAM turns random, and the present
+    /// frame is lost.
     pub fn brown_out(&mut self, now: u64) {
         self.registers = Registers::reset(self.part, now, self.registers.rc_percent);
         for address in (0..self.part.nibbles).filter(|at| self.part.has_address(*at)) {
@@ -128,7 +131,7 @@ impl Chip {
         self.registers.rc_percent = percent;
     }
 
-    /// What a crashed host can leave behind: any settings, test mode, and half a frame.
+    /// Leaves the chip as a crashed host might: with any settings, in test mode, and in mid-frame.
     pub fn scramble(&mut self, now: u64) {
         self.brown_out(now);
         for _ in 0..200 {
@@ -183,7 +186,8 @@ impl Chip {
         (high, next.map(|wait| now + wait))
     }
 
-    /// What the chip drives on DATA. It starts at once, but is right, or lets go, only late.
+    /// The level that the chip drives on DATA. The chip starts to drive at once, but has the right
+    /// level, or lets go, only after [`TURN_AROUND`].
     pub(super) fn output(&self, now: u64) -> Option<bool> {
         match self.turning {
             (until, before) if now < until => self.serial.output.map(|bit| !bit).or(before),
@@ -248,7 +252,8 @@ impl Chip {
         }
     }
 
-    /// A clock after a phase out of limits, which has cost the interface its bits and its address.
+    /// Handles a clock after a phase out of limits, which has cost the interface its bits and its
+    /// address.
     fn garble(&mut self, now: u64) {
         match self.serial.latch(self.part, self.random.below(2) == 1) {
             Ok(None) => return,
@@ -269,7 +274,8 @@ impl Chip {
             .obey(self.part, code, now, &mut Record::default());
     }
 
-    /// No sheet says that the RAM works without the oscillator.
+    /// Whether the RAM can be written and read. No datasheet says that it works without the
+    /// oscillator, so the model assumes that it does not.
     fn ram_works(&self) -> bool {
         self.registers.oscillating() && !self.registers.test
     }

@@ -6,23 +6,24 @@
 
 use super::arithmetic::divide;
 
-/// The divider counts in steps of which two to the power of this make a nominal second.
+/// The divider counts in steps. A nominal second has two to the power of this many steps.
 const SECOND_LOG2: u8 = 52;
 
-/// Those steps in a nanosecond, for each percent of the nominal speed.
+/// The divider's steps in a nanosecond, for each percent of the nominal speed.
 const STEPS_PER_PERCENT: u32 = 45_036;
 
 /// The periods of the time base that the watchdog's two stages hold.
 const STAGES: u64 = 4;
 
-/// Longer than the watchdog can take, and too short to overflow a count of steps.
+/// The most elapsed time that counts at once. It is longer than the watchdog can take, and too
+/// short to overflow a count of steps.
 const LONG_NS: u64 = 60_000_000_000;
 
-/// An output of the counter.
+/// An output of the counter: the time base or the watchdog.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Output {
     pub(super) enabled: bool,
-    /// Whether it has been cleared since it was last enabled.
+    /// Whether the output's count has been cleared since the output was last enabled.
     pub(super) cleared: bool,
 }
 
@@ -31,16 +32,18 @@ pub(super) struct Counter {
     pub(super) timer: Output,
     pub(super) watchdog: Output,
     pub(super) irq: bool,
-    /// The time base runs at two to the power of this.
+    /// The time base's frequency in hertz is two to the power of this.
     frequency: u8,
-    /// The eight stages that both share, and the two that follow them.
+    /// The count of the eight stages that the time base and the watchdog share.
     divider: u64,
+    /// The count of the watchdog's own two stages: periods of the time base since CLR WDT.
     unfed: u64,
     updated: u64,
 }
 
 impl Counter {
-    /// The state after a power-on reset. Nothing says that this clears the watchdog's stages.
+    /// The state after a power-on reset. No datasheet says that a reset clears the watchdog's
+    /// stages, so the watchdog does not count as cleared.
     pub(super) fn reset(now: u64) -> Self {
         Self {
             timer: Output {
@@ -85,7 +88,8 @@ impl Counter {
         self.timer.cleared = true;
     }
 
-    /// The divider runs on, so the next time-out is three to four periods away.
+    /// Carries out CLR WDT. The divider runs on, so the next time-out is three to four periods
+    /// away.
     pub(super) fn clear_watchdog(&mut self) {
         self.unfed = 0;
         self.watchdog.cleared = true;

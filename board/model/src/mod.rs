@@ -2,8 +2,9 @@
 
 //! A pin-level model of the HT1621 family.
 //!
-//! It is written from the datasheets, and shares neither code nor constants with the driver.
-//! Times are in nanoseconds. `docs/board.md` lists what it assumes where the sheets are silent.
+//! The model is written from the datasheets, and shares neither code nor constants with the driver.
+//! Times are in nanoseconds. "The host" is whatever drives the chip's pins. `docs/board.md` lists
+//! what the model assumes where the datasheets are silent.
 
 #![forbid(unsafe_code)]
 

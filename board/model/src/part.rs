@@ -62,7 +62,7 @@ const EVERY_PART: &[Row] = &[
     row(b"1110-0000", Op::Test),
     row(b"1110-0011", Op::Normal),
 ];
-// The commons field stops at `10`.
+// BIAS takes two rows, because the field for the number of commons has no value `11`.
 const BIAS: &[Row] = &[row(b"0010-0bXc", Op::Bias), row(b"0010-10Xc", Op::Bias)];
 const RC: &[Row] = &[row(b"0001-10XX", Op::Clock(Source::Rc))];
 const CRYSTAL: &[Row] = &[row(b"0001-01XX", Op::Clock(Source::Crystal))];
@@ -114,7 +114,7 @@ pub(super) enum Shift {
 /// One type of chip.
 #[derive(Debug)]
 pub struct Part {
-    /// Its name, in lower case.
+    /// The part's name, in lower case.
     pub name: &'static str,
     /// The number of nibbles, counting any that are missing in between.
     pub nibbles: usize,
@@ -166,7 +166,8 @@ pub static PARTS: [Part; 9] = [
         shift: Shift::Never,
         ..four_com("bm1621", &[BIAS, COUNTER_OFF])
     },
-    // Its sheet says both that a pitch command selects and that it starts. HT1621 does the former.
+    // The YZ1621B's datasheet says both that a pitch command only selects the pitch, as on the
+    // HT1621, and that it starts the tone. The model starts the tone.
     four_com("yz1621b", &[
         BIAS, RC, CRYSTAL, EXTERNAL, COUNTER_OFF, COUNTER_ON, COUNTER_4_COM, TONE_SWITCH,
         PITCH_STARTS,
@@ -189,17 +190,17 @@ impl Part {
         address < self.nibbles && self.only.is_none_or(|list| list.contains(&address))
     }
 
-    /// Whether it has an RD pin.
+    /// Whether the part has an RD pin.
     pub fn has_rd(&self) -> bool {
         self.shift != Shift::Never
     }
 
-    /// Whether it has a time base, a watchdog and an IRQ pin.
+    /// Whether the part has a time base, a watchdog and an IRQ pin.
     pub fn has_irq(&self) -> bool {
         self.knows(Op::Irq(true))
     }
 
-    /// Whether it has a buzzer output.
+    /// Whether the part has a buzzer output.
     pub fn has_buzzer(&self) -> bool {
         self.knows(Op::Tone(false))
     }

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! GPIO writes that land after their call has returned, as they do behind PCIe.
+//! Posted writes: GPIO writes that land after their call has returned, as they do behind PCIe.
 
 use super::arithmetic::Random;
 
-/// The most by which a write is late.
+/// The longest delay of a posted write.
 const LATE: u32 = 10_000;
 
 /// How long a [`Reads::Pushing`] read takes.
@@ -13,12 +13,12 @@ const ROUND_TRIP: u32 = 1_000;
 /// A line, and what the host drives on it.
 pub(super) type Write = (usize, Option<bool>);
 
-/// What a read does about the writes before it. Either way it returns after they have landed.
+/// How a read treats the writes posted before it. Either way it returns after they have landed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Reads {
-    /// It always takes a round trip, at some moment of which they land.
+    /// A read always takes a round trip, and the writes land at some moment of it.
     Pushing,
-    /// It waits for them, and takes no time of its own.
+    /// A read waits for the writes, and takes no time of its own.
     Waiting,
 }
 
@@ -47,7 +47,8 @@ impl Posting {
         }
     }
 
-    /// Takes `write` unless it should land now. It is late by `lag`, or else by chance.
+    /// Queues `write`, or returns false if it should land at once. The first write in the queue is
+    /// delayed by `lag` if that is given, and otherwise by a random time.
     pub(super) fn post(&mut self, now: u64, write: Write, lag: Option<u32>) -> bool {
         if self.len == 0 {
             let late = lag.or_else(|| self.reads.map(|_| self.random.below(LATE + 1)));
@@ -75,7 +76,7 @@ impl Posting {
         Some((self.due, write))
     }
 
-    /// Begins a read or goes on with it, and tells whether it has its answer.
+    /// Begins a read or goes on with it, and returns whether the read is complete.
     pub(super) fn read(&mut self, now: u64) -> bool {
         if self.reads == Some(Reads::Pushing) && self.answer.is_none() {
             self.due = self.due.min(now + u64::from(self.random.below(ROUND_TRIP)));

@@ -46,15 +46,15 @@ pub enum Violation {
 pub struct Record {
     /// The number of violations.
     pub violations: u64,
-    /// The first of them.
+    /// The first violation.
     pub first_violation: Option<Violation>,
-    /// The first of each kind, as far as there is room.
+    /// The first violation of each kind, as far as there is room.
     pub kinds: [Option<Violation>; 8],
     /// Frames with a WR phase over 125 µs. A host cannot rule them out, only make up for them.
     pub stretched: u64,
-    /// Other frames that ended inside an ID, an address, a command or a nibble.
+    /// Frames with sound timing that ended inside an ID, an address, a command or a nibble.
     pub cut_short: u64,
-    /// Random nibbles and commands that came of long phases.
+    /// Random nibbles and commands that WR phases out of limits have caused.
     pub garbled: u64,
     /// Times that CS fell.
     pub frames: u64,
@@ -78,11 +78,11 @@ pub struct Record {
     pub clears: u64,
     /// Times that the watchdog was cleared.
     pub feeds: u64,
-    /// When it last was.
+    /// When the watchdog was last cleared.
     pub last_feed: u64,
-    /// The longest time between two of them.
+    /// The longest time between two clears of the watchdog.
     pub longest_unfed: u64,
-    /// Bit `n % 64` of word `n / 64` is set once command `n` has been obeyed.
+    /// Bit `n % 64` of word `n / 64` is set once command `n` has been executed.
     pub commands: [u64; 4],
 }
 
@@ -96,7 +96,7 @@ impl Record {
         }
     }
 
-    /// The codes of the commands that have been obeyed, in ascending order.
+    /// The codes of the commands that have been executed, in ascending order.
     pub fn codes(&self) -> impl Iterator<Item = u8> + '_ {
         (0..=u8::MAX).filter(|code| (self.commands[usize::from(code / 64)] >> (code % 64)) & 1 == 1)
     }

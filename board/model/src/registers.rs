@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What commands change.
+//! The chip's settings, and how commands change them.
 
 use super::{
     counter::Counter,
@@ -19,7 +19,7 @@ pub struct Registers {
     pub test: bool,
     /// The source of the system clock.
     pub source: Source,
-    /// The denominator of the bias; 0 until it is set, since no sheet gives a default.
+    /// The denominator of the bias; 0 until it is set, since no datasheet gives a default.
     pub bias: u8,
     /// The number of commons in use; 0 until it is set.
     pub commons: u8,
@@ -149,8 +149,9 @@ impl Registers {
         }
         this.enabled = on;
         this.cleared &= !on;
-        // On the 8-COM parts the two are independent. On the others they share the pin, and by the
-        // harsher reading of the sheets WDT DIS stops the time base too.
+        // On the 8-COM parts the time base and the watchdog are independent. On the others they
+        // share the pin, and by the harsher reading of the datasheets WDT DIS stops the time base
+        // too.
         if part.commons == 4 && (on || op == Op::Watchdog(false)) {
             other.enabled = false;
         }

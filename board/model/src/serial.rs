@@ -19,7 +19,7 @@ enum Field {
         writable: bool,
         address: usize,
     },
-    /// The rest of a frame that has gone wrong.
+    /// The remainder of a frame that has gone wrong, which the chip ignores.
     Lost,
 }
 
@@ -80,7 +80,7 @@ impl Serial {
         }
     }
 
-    /// WR rises.
+    /// Takes in `bit` at a rising edge of WR, and returns the command or write that it completes.
     pub(super) fn latch(&mut self, part: &Part, bit: bool) -> Result<Option<Event>, Violation> {
         let width = match self.field {
             Field::Lost => return Ok(None),
@@ -119,7 +119,7 @@ impl Serial {
         Ok(None)
     }
 
-    /// RD changes.
+    /// Handles an edge of RD, which may put the next bit of the RAM on DATA.
     pub(super) fn read(&mut self, part: &Part, ram: &[u8], high: bool) -> Result<(), Violation> {
         if self.reads == 4 {
             self.step();

@@ -26,13 +26,13 @@ pub(super) const SHARED: [usize; 3] = [1, DATA, 4];
 /// Half the period of a chattering line.
 const CHATTER: u64 = 1 << 15;
 
-/// The state of the track between a GPIO line and its pin.
+/// The state of the circuit board's track between a GPIO line and its pin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Track {
     Sound,
     Stuck(bool),
     Open,
-    /// Only for IRQ.
+    /// The line toggles all the time. Only IRQ can have this fault.
     Chattering,
 }
 
@@ -54,11 +54,12 @@ pub struct Socket {
     pub chip: Chip,
     tracks: [Track; 6],
     host: [Option<bool>; 5],
-    /// The number of writes to its lines so far, and those of them that a fault is set for.
+    /// The number of GPIO writes to this chip's lines so far. Each range below holds the numbers of
+    /// the writes that a test has set a fault for.
     calls: u64,
     failing: Range<u64>,
     stalling: Range<u64>,
-    /// One less than the stride of `stalling`, which is a power of two.
+    /// Only every nth write in `stalling` stalls, where n is a power of two. This is n less one.
     stall_mask: u64,
     lagging: Range<u64>,
     browning_out: Range<u64>,
@@ -85,7 +86,7 @@ impl Socket {
         }
     }
 
-    /// Counts a write, and brings on the fault that is set for it.
+    /// Counts a GPIO write, and causes or returns the fault that a test has set for it.
     pub(super) fn call(&mut self, now: u64) -> Result<Option<Hitch>, Failed> {
         let call = self.calls;
         self.calls += 1;
@@ -133,7 +134,7 @@ impl Socket {
         }
     }
 
-    /// The system goes to sleep.
+    /// Notes the chip's state as the system goes to sleep, and cuts its power if a test asked.
     pub fn suspend(&mut self, now: u64) {
         let registers = &self.chip.registers;
         let activity = registers.tone_hz() + registers.timebase_hz() + registers.watchdog_ms();

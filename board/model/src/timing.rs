@@ -14,13 +14,13 @@ pub enum Supply {
     Five,
 }
 
-/// When each pin last changed.
+/// When each pin last changed, for checking the times between edges.
 #[derive(Clone, Debug)]
 pub(super) struct Timing {
     supply: Supply,
     cs: Option<u64>,
     data: Option<u64>,
-    // Within the present frame.
+    // The edges of WR and RD are forgotten whenever CS changes, except for `wr_rise`.
     wr: Option<u64>,
     wr_rise: Option<u64>,
     rd: Option<u64>,
@@ -59,7 +59,8 @@ impl Timing {
         (self.cs, self.wr, self.rd) = (Some(now), None, None);
     }
 
-    /// Tells how the phase that ends compares with its limits.
+    /// Checks an edge of WR. Returns whether the phase that it ends was too short (`Less`), too
+    /// long (`Greater`) or within its limits.
     pub(super) fn wr(&mut self, now: u64, high: bool, record: &mut Record) -> Ordering {
         let least = match self.supply {
             Supply::Three => 3_340,
@@ -71,7 +72,8 @@ impl Timing {
             at_least(120, self.data, now, Violation::DataSetup, record);
             self.wr_rise = Some(now);
         }
-        // In READ-MODIFY-WRITE, a high phase takes in four RD clocks.
+        // In READ-MODIFY-WRITE, a high phase of WR spans four RD clocks, and its limit still
+        // applies.
         let phase = self.wr.map(|wr| now - wr);
         record.shortest_phase = record.shortest_phase.into_iter().chain(phase).min();
         self.wr = Some(now);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The model can fail: each kind of misuse is reported, and sound frames are not.
+//! Tests that the model reports each kind of misuse, and accepts sound frames.
 
 use ht162x_model::{Chip, Part, Pin, Supply, Violation};
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The `ht1621b` crate on the model: pins that cost nothing, and delays that last as requested.
+//! Connects the `ht1621b` crate to the model, with pins that take a set time and delays that last
+//! exactly as requested.
 
 use embedded_flex_pin::FlexPin;
 use embedded_hal::{

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Checks the model against a driver from elsewhere. `docs/board.md` explains each disagreement.
+//! Checks the model against the `ht1621b` crate, a driver that others have written. `docs/board.md`
+//! explains each disagreement.
 
 mod hal;
 
@@ -9,7 +10,7 @@ use hal::start;
 use ht1621b::{TimerFreq, TimerMode, ToneFreq};
 use ht162x_model::{Supply, Violation};
 
-/// Pins slow enough for the CS set-up time, which the crate leaves to them.
+/// The time of a call on a pin. The crate has no delay for the CS set-up time, and relies on this.
 const CALL_NS: u64 = 500;
 
 #[test]
@@ -18,7 +19,7 @@ fn writes_tones_and_timers_agree() {
         let (mut peer, world) = start(part, Supply::Three, CALL_NS);
         let registers = || world.borrow().chip.registers.clone();
         assert_eq!(world.borrow().chip.ram(), [0; 32]);
-        // It asks for four COM lines, but sends no SYS DIS first.
+        // The crate asks for four COM lines, but gets three, because it sends no SYS DIS first.
         assert_eq!(
             (registers().showing(), registers().bias, registers().commons),
             (true, 3, 3)
