@@ -11,7 +11,7 @@ use std::{
     time::Duration,
 };
 
-/// In guest time, which races ahead while the guest is idle.
+/// How long a test may take. This is guest time, which races ahead while the guest is idle.
 const PATIENCE: Duration = Duration::from_secs(600);
 
 /// A test and its path.
@@ -26,7 +26,8 @@ macro_rules! tests {
 }
 pub(crate) use tests;
 
-/// Runs the tests that begin with some filter (if any is given), and with none that has a `-`.
+/// Runs the tests that `filters` select by prefix. A filter that begins with `-` excludes tests. If
+/// there are other filters, a test must match one of them.
 pub fn run(tests: &[Test], filters: &[&str]) -> ExitCode {
     let (unwanted, wanted): (Vec<&str>, Vec<&str>) =
         filters.iter().partition(|f| f.starts_with('-'));

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Runs inside the virtual board, against the real module.
+//! The tests, the benchmark and the demo's helper, which run inside the virtual board against the
+//! real module.
 
 mod bench;
 mod board;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The tool without the module.
+//! Measures `ht162xctl` where it drives the GPIO lines itself, without the module.
 
 use super::{peer::Peer, Table};
 use crate::board::{
@@ -18,7 +18,8 @@ pub fn all(table: &mut Table) {
     one_shot(table);
 }
 
-/// The clocks and the time on the wire for all of `lines` but the first.
+/// Pipes `lines` into the tool. Returns the clocks and the nanoseconds on the wire that they take,
+/// leaving out the first line, which also sets the chip up.
 fn stream(lcd: &Wired, arguments: &str, lines: impl Iterator<Item = String>) -> [f64; 2] {
     lcd.run("set refresh_ms 0");
     let mut child = lcd

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What displays cost while nobody writes to them.
+//! Measures what displays cost while nobody writes to them.
 
 use super::Table;
 use crate::board::{sleep_ms, trace, Rig, Spec};
@@ -49,7 +49,8 @@ fn idle(table: &mut Table) {
     }
 }
 
-/// A digit lies in two addresses, so a step of scrolling changes four at most.
+/// Measures blinking and scrolling. A digit lies in two addresses, so a scroll step changes four at
+/// most.
 fn moving(table: &mut Table) {
     for (what, text, blink_ms) in [("blinking", "8", "500"), ("scrolling", "8      ", "0")] {
         let rig = Spec::panel("pdc-6x1").bind();

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Full frames beside other tasks, and what those tasks get.
+//! Measures full frames beside other tasks, and how much CPU time those tasks still get.
 
 use super::{peer::Peer, Table};
 use crate::board::{
@@ -45,14 +45,14 @@ impl Writer for Peer {
         &self.rig
     }
 
-    /// One garbled frame is not to be held against the next.
+    /// Resets the chip, so that one garbled frame does not make the next ones count as lost too.
     fn recover(&mut self) {
         self.rig.control("power-cycle");
         self.driver.wake();
     }
 }
 
-/// Times in milliseconds.
+/// The result of [`WRITES`] writes: how many reached the chip, and their times in milliseconds.
 struct Run {
     landed: usize,
     median: f64,
@@ -60,7 +60,8 @@ struct Run {
 }
 
 impl Run {
-    /// Writes with up to `pause_us` in between. Looking at the model keeps interrupts off.
+    /// Writes with up to `pause_us` in between. With `looks`, each write is checked against the
+    /// model; reading the model keeps interrupts off, which would spoil a measurement of latency.
     fn new(writer: &mut dyn Writer, pause_us: u64, looks: bool) -> Self {
         let (mut rng, mut times, mut landed) = (Rng::with_seed(1), Vec::new(), 0);
         for byte in [0x5a, 0xa5].into_iter().cycle().take(WRITES) {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Memory and sizes.
+//! Measures the driver's use of memory, and the sizes of the module and the tool.
 
 use super::{given, Table};
 use crate::board::{sleep_ms, trace, Spec};

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `make bench`. The host passes the sizes and `SHIFT` in the environment.
+//! The benchmark of `make bench`. `bench.sh` passes the sizes and `SHIFT` in the environment.
+//!
+//! "The peer" and "the crate" are `ht1621b`, another driver for the chip, to which ours is
+//! compared. "The limit" is the time that a frame takes at exactly the highest clock rate allowed.
 
 mod direct;
 mod idle;
@@ -16,7 +19,7 @@ fn given(name: &str) -> u64 {
     env::var(name).unwrap().parse().unwrap()
 }
 
-/// The rows so far, and whether all have met their aims.
+/// Prints the results as rows of a Markdown table, and notes whether all have met their aims.
 struct Table {
     met: bool,
 }
@@ -41,7 +44,7 @@ pub fn run(parts: &[&str]) -> ExitCode {
         ("idle", idle::all),
         ("memory", memory::all),
         ("loads", loaded::loads),
-        // Last, because `/dev/lcd` stays.
+        // This part comes last, because `/dev/lcd` stays once it has been registered.
         ("abuses", loaded::abuses),
     ] {
         if parts.is_empty() || parts.contains(&name) {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The `ht1621b` crate on the model's lines, through the GPIO character device.
+//! The peer that the benchmark compares against: the `ht1621b` crate, which drives the model's
+//! lines through the GPIO character device.
 
 use crate::board::{load, Rig, Spec};
 use embedded_hal::{
@@ -35,7 +36,7 @@ impl OutputPin for Line {
     }
 }
 
-/// It spins: sleeping would make each of the crate's 5 µs more than ten times as long.
+/// A delay that spins. Sleeping would make each of the crate's 5 µs more than ten times as long.
 pub struct Delay;
 
 impl DelayNs for Delay {
@@ -50,7 +51,7 @@ impl embedded_hal_async::delay::DelayNs for Delay {
     }
 }
 
-/// The crate on lines 0 to 2 of the GPIO chip with that `label`.
+/// Starts the crate's driver on lines 0 to 2 of the GPIO controller called `label`.
 pub fn on(label: &str) -> Ht1621b<Line, Line, Line, Delay> {
     let chips = gpiocdev::chip::chips().unwrap();
     let is_ours = |path: &&std::path::PathBuf| {
@@ -71,7 +72,7 @@ pub fn on(label: &str) -> Ht1621b<Line, Line, Line, Delay> {
     driver
 }
 
-/// The crate, and a model that our module leaves alone.
+/// The crate's driver, and a chip model that our module leaves alone.
 pub struct Peer {
     pub driver: Ht1621b<Line, Line, Line, Delay>,
     pub rig: Rig,
@@ -86,7 +87,7 @@ impl Peer {
         Self { driver, rig }
     }
 
-    /// What the model sees of `action`, whether or not that is within the datasheets.
+    /// Returns what the model sees of `action`, even if `action` violates the datasheets.
     pub fn watch(
         &mut self,
         action: impl FnOnce(&mut Ht1621b<Line, Line, Line, Delay>),

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Full frames on QEMU's PL061, end to end, on CPUs of several speeds.
+//! Measures full frames on QEMU's PL061, end to end, on CPUs of several speeds.
 
 use super::{given, peer, Table};
 use crate::board::{load, sh, trace, Overlay};
@@ -9,7 +9,8 @@ use std::fs;
 
 const FRAMES: u32 = 1000;
 
-/// For each `SHIFT`, the aims of the module and of the tool alone. Both must also beat the crate.
+/// For each `SHIFT`, the highest [`ratio`] allowed for the module and for the tool without it. Both
+/// must also beat the `ht1621b` crate.
 const AIMS: [[Option<f64>; 2]; 4] = [
     [Some(1.15), Some(1.25)],
     [Some(1.25), Some(1.55)],
@@ -20,7 +21,7 @@ const AIMS: [[Option<f64>; 2]; 4] = [
 const NODE: &str = "lcd { compatible = \"holtek,ht1621\";
     cs-gpios = <&gpio0 0 1>; wr-gpios = <&gpio0 1 1>; data-gpios = <&gpio0 2 0>; };";
 
-/// The time that `send` takes for [`FRAMES`], against the limit.
+/// Returns the time that `send` takes, divided by the least time for [`FRAMES`] full frames.
 fn ratio(send: impl FnOnce()) -> f64 {
     let start = load::now();
     send();

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Clocks and times on an idle board.
+//! Measures the clocks and the time that writes take on an idle board.
 
 use super::{peer::Peer, Table};
 use crate::board::{load, sleep_ms, Report, Spec};
@@ -70,7 +70,7 @@ fn counter(table: &mut Table, peer: &mut Peer) {
     rig.set("message", "     0");
     let seen = rig.watch(|| (1..=10_000).for_each(|n| rig.set("message", &format!("{n:6}"))));
     let mean = seen.number("clocks") as f64 / 10_000.0;
-    // It keeps no copy of the RAM, so new text means all twelve nibbles.
+    // The peer keeps no copy of the RAM, so it sends all twelve nibbles for each new text.
     let text = peer.watch(|driver| driver.write_bytes(u6::new(0), &[0xff; 6]));
     let (work, peer) = (
         "0 to 10000 on PDC-6X1, clocks an update",
@@ -114,7 +114,8 @@ fn frame_time(table: &mut Table, peer: &mut Peer) {
     }
 }
 
-/// The median and the worst time from before `write` to its last edge, less the frame's own.
+/// Returns the worst time in microseconds from the start of `write` to its last edge, less the
+/// frame's own length, and a cell for the table with the median and the worst.
 fn beyond_wire(mut write: impl FnMut(usize, &mut u64) -> Report) -> (f64, String) {
     let mut times: Vec<u64> = (0..130)
         .map(|round| {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The worst that a member of the group `ht162x` can do, one thing at a time.
+//! Abuses of a display: the worst that a member of the group `ht162x` can do, one at a time.
 
 use super::{load::Task, Rig};
 use nix::libc;
@@ -21,14 +21,14 @@ pub const ABUSES: [&str; 12] = [
     "`blink_ms` at 50",
 ];
 
-/// An `EV_SND` event.
+/// Returns the bytes of an `EV_SND` event, as they are written to an input device.
 pub fn sound_event(code: u16, value: i32) -> Vec<u8> {
     let time = &[0; size_of::<libc::input_event>() - 8][..];
     let kind = 0x12u16.to_ne_bytes();
     [time, &kind, &code.to_ne_bytes(), &value.to_ne_bytes()].concat()
 }
 
-/// Writes two values in turn, as fast as it can; or, with none, reads.
+/// Starts a thread that writes two `values` in turn, as fast as it can. Without `values` it reads.
 pub fn tight_loop(path: PathBuf, values: Option<[Vec<u8>; 2]>, nice: i32) -> Task<()> {
     let mut options = File::options();
     let options = options.read(values.is_none()).write(values.is_some());

@@ -5,7 +5,7 @@
 use super::{Overlay, Rig, Spec};
 use std::{array, sync::Arc};
 
-/// The node `bus`, on the model `bus-chip`.
+/// A builder for the node `bus`, with `N` displays as its children, on the model `bus-chip`.
 pub struct BusSpec<const N: usize> {
     displays: [Spec; N],
     lines: Vec<String>,
@@ -63,7 +63,7 @@ impl<const N: usize> BusSpec<N> {
     }
 }
 
-/// Bound displays whose self-healing is off.
+/// Binds `displays` on one bus, and turns their self-healing off.
 #[track_caller]
 pub fn bind_bus<const N: usize>(displays: [Spec; N]) -> [Rig; N] {
     BusSpec::new(displays).apply().map(Rig::without_healing)

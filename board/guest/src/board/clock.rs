@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Clocks that lie. Each is put right when it is dropped.
+//! Guards that make the kernel's clock inaccurate. Each puts the clock right when it is dropped.
 
 use super::{log, read, sleep_ms, write};
 use nix::libc;
 
 const CLOCKSOURCE: &str = "/sys/devices/system/clocksource/clocksource0/current_clocksource";
 
-/// `CLOCK_MONOTONIC` runs 8% fast, as it may under chrony.
+/// While this guard exists, `CLOCK_MONOTONIC` runs 8% fast, as it may under chrony.
 pub struct Slewed;
 
 impl Slewed {
@@ -32,7 +32,7 @@ fn set_tick(microseconds: libc::c_long) {
     sleep_ms(50);
 }
 
-/// The kernel keeps time by one of the board's coarse clocks.
+/// While this guard exists, the kernel keeps time by one of the board's coarse clocksources.
 pub struct Coarse(String);
 
 impl Coarse {

@@ -7,12 +7,12 @@ use crate::support::reader;
 use ht162xctl::glass::Glass;
 use std::process::Command;
 
-/// Each model is a new chip, whatever was kept for its lines.
+/// Removes the state that the tool has saved for any lines, because each model is a new chip.
 fn forget_state() {
     sh("rm -f /run/ht162x-*");
 }
 
-/// Keeps the module unloaded.
+/// While this guard exists, the module is unloaded.
 pub struct Unloaded;
 
 impl Unloaded {
@@ -29,7 +29,7 @@ impl Drop for Unloaded {
     }
 }
 
-/// A model without a display's node, and the flags that reach it.
+/// A chip model that the module does not bind to, and the flags that make the tool drive it.
 pub struct Wired {
     pub rig: Rig,
     pub glass: Glass,
@@ -57,7 +57,7 @@ impl Wired {
         }
     }
 
-    /// The shipped panel `name`, on the expander that `spec` has.
+    /// Wires the shipped panel `name` to the expander of `spec`.
     pub fn expander(spec: Spec, name: &str) -> Self {
         let wired = Self::chip(spec);
         Self {

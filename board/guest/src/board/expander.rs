@@ -38,7 +38,7 @@ impl I2cBus {
         }
     }
 
-    /// The guest has no udev to do this. A driver that is built in needs nothing.
+    /// Loads the expander's driver unless it is built in. The guest runs no udev that would.
     pub(super) fn load_driver(self) {
         let module = self.names().1;
         sh(&format!(

@@ -17,7 +17,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-/// The priority of a control or audio loop.
+/// A real-time priority that is typical of a control or audio loop.
 pub const PRIORITY: i32 = 80;
 
 pub fn now() -> Duration {
@@ -36,13 +36,13 @@ pub fn set_priority(sched_priority: i32) {
     assert_eq!(result, 0);
 }
 
-/// For the calling thread alone.
+/// Sets the nice value of the calling thread alone.
 pub fn set_nice(nice: i32) {
     // SAFETY: The call takes no pointers.
     assert_eq!(unsafe { libc::setpriority(libc::PRIO_PROCESS, 0, nice) }, 0);
 }
 
-/// QEMU is slow to read a clock, so loops do this in between.
+/// Keeps the CPU busy. Loops call this between reads of the clock, which QEMU is slow to emulate.
 fn compute(rounds: u32) {
     for round in 0..rounds {
         black_box(round);
@@ -52,7 +52,8 @@ fn compute(rounds: u32) {
 pub fn spin(time: Duration) {
     let end = now() + time;
     while let Some(left) = end.checked_sub(now()) {
-        // At most half of what is left, on a CPU that takes 8 ns for an instruction.
+        // This takes at most half of the time left, even on a CPU that needs 8 ns for an
+        // instruction.
         compute((left.as_nanos() / 100).min(100_000) as u32);
     }
 }
@@ -86,7 +87,8 @@ impl<T> Drop for Task<T> {
     }
 }
 
-/// A real-time task that is busy for `busy_us` of each `period_us`. It reports its latest wake-up.
+/// Starts a real-time task that is busy for `busy_us` of each `period_us`. The task's result is the
+/// most by which it ever woke up late.
 pub fn real_time(priority: i32, period_us: u64, busy_us: u64) -> Task<Duration> {
     let task = Task::spawn(move |goes_on| {
         set_priority(priority);
@@ -104,7 +106,7 @@ pub fn real_time(priority: i32, period_us: u64, busy_us: u64) -> Task<Duration> 
     task
 }
 
-/// An ordinary busy loop. It reports its share of the CPU.
+/// Starts an ordinary busy loop. The task's result is the share of the CPU that it got.
 pub fn busy_loop() -> Task<f64> {
     Task::spawn(|goes_on| {
         let used = || Duration::from(clock_gettime(ClockId::CLOCK_THREAD_CPUTIME_ID).unwrap());

@@ -31,7 +31,7 @@ fn is_greeting(line: &str) -> bool {
     (greetings.iter()).any(|(start, end)| line.starts_with(start) && line.ends_with(end))
 }
 
-/// What has been logged since the last call, but for the greetings of new devices.
+/// Returns what has been logged since the last call, except for the routine lines of new devices.
 pub fn take() -> Vec<String> {
     let mut lines = Vec::new();
     let mut record = [0; 8192];
@@ -56,7 +56,7 @@ pub fn take() -> Vec<String> {
     }
 }
 
-/// The lines that come from the kernel's checkers.
+/// Returns the lines that come from the kernel's checkers, such as KASAN, lockdep and kmemleak.
 pub fn reports(lines: &[String]) -> Vec<&str> {
     let signs = [
         "BUG",
@@ -69,14 +69,14 @@ pub fn reports(lines: &[String]) -> Vec<&str> {
     lines.iter().map(String::as_str).filter(is_report).collect()
 }
 
-/// Drops what other parts of the kernel have had to say, provided that no checker is among them.
+/// Discards what has been logged, and fails the test if a checker has reported anything.
 #[track_caller]
 pub fn excuse_chatter() {
     let lines = take();
     assert!(reports(&lines).is_empty(), "{}", lines.join("\n"));
 }
 
-/// Drops the driver's warnings of slow GPIOs, provided that nothing else has been logged.
+/// Discards the driver's warnings of slow GPIOs, and fails the test if anything else was logged.
 #[track_caller]
 pub fn excuse_slowness() {
     let lines = take();
@@ -84,7 +84,8 @@ pub fn excuse_slowness() {
     assert!(lines.iter().all(is_warning), "{lines:#?}");
 }
 
-/// As [`take`], less the warnings of a `function` that had a false one before Linux 7.3.
+/// Like [`take`], but before Linux 7.3 it leaves out the warnings from `function`, which warned
+/// without cause in those kernels.
 pub fn take_without_false_warnings(function: &str) -> Vec<String> {
     let release = fs::read_to_string("/proc/sys/kernel/osrelease").unwrap();
     let version = release.split('.').map(|part| part.parse().unwrap_or(0));
@@ -100,8 +101,8 @@ pub fn take_without_false_warnings(function: &str) -> Vec<String> {
     lines
 }
 
-/// The driver has logged exactly one line, which has `expected`. The driver core may have added
-/// that a probe failed.
+/// Asserts that exactly one line has been logged, and that it contains `expected`. The driver
+/// core's own line about a failed probe does not count.
 #[track_caller]
 pub fn expect_one(expected: &str) {
     let mut lines = take();

@@ -48,7 +48,7 @@ pub fn is_debug_kernel() -> bool {
     Path::new("/sys/kernel/debug/kmemleak").exists()
 }
 
-/// Debian's kernel has none.
+/// Whether the kernel has the charlcd core, which Debian's kernel lacks.
 pub fn has_charlcd() -> bool {
     Path::new("/sys/module/charlcd").exists()
 }
@@ -66,7 +66,7 @@ pub fn errno(error: std::io::Error) -> Errno {
     Errno::from_raw(error.raw_os_error().unwrap())
 }
 
-/// One `write()`, which must take all or nothing.
+/// Writes `bytes` in one `write()`, which must take all of them or fail.
 pub fn write(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<(), Errno> {
     let mut file = OpenOptions::new().write(true).open(path).map_err(errno)?;
     assert_eq!(
@@ -76,7 +76,7 @@ pub fn write(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<(), Errn
     Ok(())
 }
 
-/// A file without its last newline.
+/// Returns the text of a file without its last newline.
 #[track_caller]
 pub fn read(path: impl AsRef<Path>) -> String {
     let text = String::from_utf8_lossy(&fs::read(path).unwrap()).into_owned();
@@ -92,7 +92,7 @@ pub fn names_in(directory: impl AsRef<Path>) -> Vec<String> {
     names
 }
 
-/// The words of `stat`, from the process ID on, of the task whose name has `part`.
+/// Returns the words of `/proc/PID/stat` for the first task in whose `stat` the text `part` occurs.
 #[track_caller]
 pub fn task(part: &str) -> Vec<String> {
     let stat = |pid: &String| fs::read_to_string(format!("/proc/{pid}/stat")).unwrap_or_default();
@@ -120,7 +120,7 @@ fn run(script: &str) -> (Option<i32>, String, String) {
     )
 }
 
-/// The output of a script that must succeed and say nothing on standard error.
+/// Returns the output of a script that must succeed and print nothing on standard error.
 #[track_caller]
 pub fn sh(script: &str) -> String {
     let (code, stdout, stderr) = run(script);
@@ -131,7 +131,8 @@ pub fn sh(script: &str) -> String {
     stdout
 }
 
-/// The output of a script that must fail with one line on standard error, which has `expected`.
+/// Returns the output of a script that must fail with one line on standard error, which must
+/// contain `expected`.
 #[track_caller]
 pub fn sh_fails(script: &str, expected: &str) -> String {
     let (code, stdout, stderr) = run(script);

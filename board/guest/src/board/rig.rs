@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A display and its model, for as long as a test holds them.
+//! The test rig: a display and its chip model, which exist for as long as a test holds them.
 
 use super::{chip, image, names_in, read, write, Spec, CLASS, DRIVER};
 use ht162x_model::Part;
@@ -17,7 +17,7 @@ use std::{
 
 const BOARD: &str = "/sys/kernel/debug/ht162x-board";
 
-/// An applied devicetree overlay.
+/// A devicetree overlay that stays applied until it is dropped.
 pub struct Overlay {
     _file: File,
 }
@@ -80,12 +80,16 @@ impl Report {
     }
 }
 
-/// When it is dropped, the model must have seen no violation.
+/// A display under test, and the chip model on its pins.
+///
+/// Dropping a rig unbinds the display, and asserts that the model has seen no violation of the
+/// datasheets and no broken frame that the driver missed.
 pub struct Rig {
     pub label: String,
     pub part: &'static Part,
-    /// The name of its platform device, and the model's directory.
+    /// The name of the display's platform device.
     device: String,
+    /// The model's directory in debugfs.
     model: String,
     _overlay: Arc<Overlay>,
 }
@@ -121,7 +125,8 @@ impl Rig {
         self
     }
 
-    /// Lets go of it without unbinding it: without a label, it is not found to be bound.
+    /// Gives up the rig without unbinding the display. With the label cleared, `drop` does not find
+    /// the display to be bound.
     pub fn into_overlay(mut self) -> Arc<Overlay> {
         self.label.clear();
         self._overlay.clone()
@@ -148,7 +153,7 @@ impl Rig {
         read(self.path(attribute))
     }
 
-    /// As `echo` would.
+    /// Writes `value` and a newline to `attribute`, as `echo` would.
     pub fn try_set(&self, attribute: &str, value: &str) -> Result<(), Errno> {
         write(self.path(attribute), format!("{value}\n"))
     }
@@ -188,7 +193,7 @@ impl Rig {
             .map(|name| format!("/dev/input/{name}"))
     }
 
-    /// One of the driver's counters.
+    /// Reads one of the driver's counters from debugfs.
     pub fn counter(&self, name: &str) -> u64 {
         Report(read(format!("/sys/kernel/debug/ht162x/{}", self.label))).number(name)
     }
@@ -202,12 +207,13 @@ impl Rig {
         image(chip(self.part.name), self.model().text("ram"))
     }
 
+    /// Writes `command` to the model's `control` file; `docs/board.md` lists the commands.
     #[track_caller]
     pub fn control(&self, command: &str) {
         write(format!("{}/control", self.model), command).unwrap();
     }
 
-    /// What the model sees of `action` alone.
+    /// Returns the model's state after `action`, with counts that cover `action` alone.
     #[track_caller]
     pub fn watch(&self, action: impl FnOnce()) -> Report {
         self.reset_counts();
@@ -215,15 +221,17 @@ impl Rig {
         self.model()
     }
 
-    /// Starts the model's counts afresh, as a new binding does the driver's.
+    /// Asserts that the model has seen no violation, and resets its counts. A test must call this
+    /// when it binds the display anew, because that resets the driver's counts, which `drop`
+    /// compares with the model's.
     #[track_caller]
     pub fn reset_counts(&self) {
         self.assert_no_violation();
         self.control("forget");
     }
 
-    /// The clocks that `action` costs. A frame that was preempted needs another, which is no cost
-    /// of the action; `undo` then leads up to another try.
+    /// Returns the clocks that `action` costs. A preempted frame is resent, which is no cost of the
+    /// action, so such a try is repeated. `undo` runs before each try.
     #[track_caller]
     pub fn clocks(&self, undo: impl Fn(), action: impl Fn()) -> u64 {
         for _ in 0..40 {
@@ -244,7 +252,7 @@ impl Rig {
         self.set("refresh_ms", "0");
     }
 
-    /// Lets passes run until a chip that has lost power shows its RAM again.
+    /// Lets self-healing passes run until a chip that has lost power shows its RAM again.
     #[track_caller]
     pub fn heal_until_whole(&self) {
         self.set("refresh_ms", "1");
@@ -254,7 +262,7 @@ impl Rig {
             model.number("showing") == 1 && model.text("ram") == self.get("ram")
         });
         self.set("refresh_ms", "0");
-        // The last pass runs to its end.
+        // A pass that has begun runs to its end, so wait until the frames stop.
         let mut frames = 0;
         while std::mem::replace(&mut frames, self.counter("frames")) != frames {
             super::sleep_ms(30);
@@ -263,7 +271,7 @@ impl Rig {
         self.assert_whole();
     }
 
-    /// The model has the RAM and the settings that the driver's attributes show.
+    /// Asserts that the model has the RAM and the settings that the driver's attributes show.
     #[track_caller]
     pub fn assert_whole(&self) {
         let model = self.model();
@@ -285,7 +293,7 @@ impl Rig {
         }
     }
 
-    /// The model is dark, silent and not counting.
+    /// Asserts that the model is dark, silent and not counting.
     #[track_caller]
     pub fn assert_standby(&self) {
         let activity = ["system", "showing", "tone_hz", "timebase_hz", "watchdog_ms"];

@@ -7,7 +7,8 @@ use ht162x_model::Part;
 use ht162xctl::glass::{Glass, PANELS};
 use std::collections::BTreeSet;
 
-/// A display called `label`, on the model `<label>-chip`. `&chip` in its source is that model.
+/// A builder for the node of a display called `label`, on the model `<label>-chip`. In the source
+/// of its properties, `&chip` stands for that model.
 #[derive(Clone)]
 pub struct Spec {
     pub label: String,
@@ -158,7 +159,8 @@ impl Spec {
         self.apply_with("")
     }
 
-    /// A bound display whose self-healing is off, so that only the test sends frames.
+    /// Applies the overlay, asserts that the display binds, and turns its self-healing off, so that
+    /// only the test causes frames.
     #[track_caller]
     pub fn bind(&self) -> Rig {
         self.apply().without_healing()

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Trace events.
+//! Records the kernel's trace events during a piece of a test.
 
 use super::{read, write};
 
@@ -13,7 +13,7 @@ pub struct Event {
 }
 
 impl Event {
-    /// The value of `name=value`.
+    /// Returns the value of the event's `name=value`, or an empty string if there is none.
     pub fn field(&self, name: &str) -> &str {
         let mut words = self.text.split(' ');
         words

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Beside real-time tasks.
+//! Tests of the driver beside real-time tasks, which preempt its frames.
 
 use super::{
     buzzer,
@@ -35,9 +35,9 @@ tests![
     parking_outlasts_a_load,
 ];
 
-/// The least time for which a load leaves the CPU free.
+/// The shortest gap that a test's load leaves free, so that a frame can still get through.
 fn window_us() -> u64 {
-    // There a GPIO call alone takes as long as a clock should.
+    // On the debug kernel, a GPIO call alone takes as long as a whole clock should.
     if is_debug_kernel() {
         3000
     } else {
@@ -45,7 +45,7 @@ fn window_us() -> u64 {
     }
 }
 
-/// A load that leaves no time for a frame, but some for the test.
+/// Starts a load that leaves no time for a frame, but some for the test.
 fn starvation() -> load::Task<Duration> {
     real_time(PRIORITY, 500, 440)
 }
@@ -137,7 +137,7 @@ fn only_a_fatal_signal_ends_a_write() {
     }
 }
 
-/// As real-time tasks, both writers are waiting before the driver's thread runs.
+/// Both writers are real-time tasks, so that both are waiting before the driver's thread runs.
 fn a_refused_write_does_not_hold_up_the_next() {
     let rig = &Spec::bare("ht1621").bind();
     load::set_priority(PRIORITY);

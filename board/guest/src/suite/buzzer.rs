@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The buzzer.
+//! Tests of the buzzer: the `tone` attribute, input events and `beep`.
 
 use crate::{
     board::{abuse::sound_event, direct::Wired, sh, sh_fails, shell, sleep_ms, Rig, Spec},
@@ -60,7 +60,7 @@ fn tone_and_input_events() {
     }
 }
 
-/// The pitch while `script` runs; afterwards there must be silence.
+/// Returns the pitch while `script` runs, and asserts that there is silence afterwards.
 fn pitch_during(rig: &Rig, script: &str) -> u64 {
     let mut child = shell(script).spawn().unwrap();
     sleep_ms(1000);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `/dev/lcd`.
+//! Tests of `/dev/lcd`, which the kernel's charlcd core provides.
 
 use super::text::{panel, reading};
 use crate::{
@@ -35,6 +35,7 @@ fn print(text: &str) {
     sleep_ms(30);
 }
 
+/// Binds the panel `name`, and routes `/dev/lcd` to it.
 fn routed(name: &str) -> (Rig, Glass) {
     let pair = panel(name);
     pair.0.set("charlcd", "1");
@@ -55,7 +56,7 @@ fn rows_as_programs_redraw_them() {
         &[
             ("\x0c\x1b[Lx0y0;1238\x1b[Lx0y0;21.5", "21.5_"),
             ("\r100C\r21.5", "21.5C"),
-            // The core keeps a cursor of its own, which has to go back too.
+            // The charlcd core keeps a cursor of its own, which has to go back too.
             ("\x0cA\u{301}\u{2013}\x1b[Ly0;5\n", "A-5_"),
         ],
     );
@@ -81,7 +82,7 @@ fn another_drivers_lcd_is_left_alone() {
             data-gpios = <&gpio0 0 0>, <&gpio0 1 0>, <&gpio0 2 0>, <&gpio0 3 0>;
             display-height-chars = <2>; display-width-chars = <16>; };",
     );
-    // Its driver may come at any time.
+    // The node alone makes `/dev/lcd` busy, because the HD44780's driver may be loaded at any time.
     assert_eq!(rig.try_set("charlcd", "1"), Err(Errno::EBUSY));
     sh("modprobe hd44780");
     assert_eq!(rig.try_set("charlcd", "1"), Err(Errno::EBUSY));
@@ -90,7 +91,7 @@ fn another_drivers_lcd_is_left_alone() {
     drop(hd44780);
 }
 
-/// The unload waits for a slow display, while the other is still there to be written to.
+/// `rmmod` waits for a slow display, and meanwhile the other display's `charlcd` can be written.
 fn it_is_refused_during_rmmod() {
     let (rig, _) = panel("pdc-6x1");
     let slow = Spec::full("ht1621").label("slow").model("call-us = <1000>");
@@ -193,7 +194,7 @@ fn display_on_and_off() {
         assert_eq!(rig.get("state"), state);
         rig.assert_whole();
     }
-    // The core passes on only what differs from its own record.
+    // The charlcd core passes "display on" to the driver only if its own record says "off".
     for (text, state) in [
         ("\x1b[LD", "blank"),
         ("\x1b[Ld\x1b[LD", "on"),

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Binding and loading over and over, while other processes use the display.
+//! Tests that bind and load the driver over and over, while other processes use the display.
 
 use super::watchdog;
 use crate::{
@@ -18,7 +18,7 @@ use std::{
 
 tests![unbind_80_times, unload_20_times];
 
-/// Every file of the display but its watchdog, each open in whatever way it allows.
+/// Opens every file of the display except its watchdog, each in whatever mode it allows.
 fn open_everything() -> Vec<File> {
     let display = PathBuf::from(CLASS).join("lcd");
     let led = display.join("device/leds/lcd::battery1");
@@ -39,7 +39,7 @@ fn open_everything() -> Vec<File> {
     paths.filter_map(open).collect()
 }
 
-/// The body of another process; it runs until it is killed.
+/// The body of `ht162x-guest meddle HOW`, a process that uses the display until it is killed.
 pub fn meddle(how: &str) {
     let path = |name: &str| format!("{CLASS}/lcd/{name}");
     for round in 0u32.. {
@@ -81,7 +81,8 @@ impl Drop for Meddlers {
 }
 
 fn churn(cycles: usize, remove: fn(&Rig), restore: fn(&Rig), with_watchdog: bool) {
-    // In real time, a busy host makes the GPIOs too slow, and the driver then carries on.
+    // This boot runs in real time, so a busy build machine can make the GPIOs too slow. The driver
+    // then carries on, and the model must put up with that.
     let rig = Spec::panel("pdc-6x1").model("patient").bind();
     let meddle = |how| {
         Command::new("ht162x-guest")
@@ -125,7 +126,7 @@ fn unbind_80_times() {
     churn(80, Rig::unbind, |rig| rig.try_bind().unwrap(), true);
 }
 
-/// An open watchdog would pin the module.
+/// The watchdog stays closed in this test, because an open one would pin the module.
 fn unload_20_times() {
     churn(
         20,

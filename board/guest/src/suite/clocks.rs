@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The kernel's clock is slewed, coarse, or swapped for another.
+//! Tests in which the kernel's clock is slewed, coarse, or swapped for another.
 
 use crate::{
     board::{
@@ -19,7 +19,7 @@ tests![
     a_useless_clock_is_named,
 ];
 
-/// For a boot with `clocksource=jiffies`, on a slow CPU.
+/// The test for a boot with `clocksource=jiffies`, on a slow CPU.
 pub const JIFFIES: Test = ("jiffies_give_the_right_glass_at_a_sane_cost", jiffies);
 
 fn write_frames(rig: &Rig, count: usize) {
@@ -42,7 +42,8 @@ fn a_watch_crystal_keeps_the_promises() {
     write_frames(&rig, 10);
     drop(load);
 
-    // The icon is picked up once a tick at most, and half the time it is as it was.
+    // The driver picks up the icon's change once a tick at most, and half the time the icon is then
+    // back as it was, which needs no frame.
     let (start, enough) = (load::now(), rig.counter("frames") + 10);
     let wait = || {
         let rounds = (0..10).take_while(|_| rig.counter("frames") <= enough);
@@ -79,7 +80,7 @@ fn jiffies() {
     log::expect_one("a clocksource with steps of");
     let seen = rig.watch(|| sleep_ms(6000));
     let frames = seen.number("frames");
-    // One pass, whose frames end at each tick.
+    // There has been one self-healing pass, which is split into a new frame at each tick.
     assert!((1..=40).contains(&frames), "{frames}");
     let hundredths: u32 = task("(ht162x/lcd)")[14].parse().unwrap();
     assert!(hundredths < 30, "{hundredths}");

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The CPU's counter ticks at the rate of a real board's. Each rate needs a boot of its own.
+//! Tests in which the CPU's counter ticks at the rate of a real board's. Each rate needs a boot of
+//! its own.
 
 use super::text::reading;
 use crate::{
@@ -25,12 +26,13 @@ pub fn run(hz: u32) -> ExitCode {
     harness::run(TESTS, &[])
 }
 
-/// Numbers of six digits, in which now one digit changes and now all do.
+/// Returns numbers of six digits. From one to the next, one digit and all digits change by turns.
 fn numbers(count: u32) -> impl Iterator<Item = String> {
     (0..count).map(|index| (100_000 + index / 2 * 111_317 % 899_000 + index % 2).to_string())
 }
 
-/// Since the model's counts were last reset, the glass has stayed lit and no phase was short.
+/// Asserts that since the model's counts were last reset, the glass has stayed lit and no phase has
+/// been short.
 #[track_caller]
 fn assert_steady(rig: &Rig, least_phase_ns: u64) {
     let seen = rig.model();
@@ -39,7 +41,7 @@ fn assert_steady(rig: &Rig, least_phase_ns: u64) {
     assert!(seen.number("shortest_phase_ns") >= least_phase_ns);
 }
 
-/// On the guest's own counter, the model could not tell whether a phase was short.
+/// If the model used the guest's coarse counter, it could not tell whether a phase was short.
 fn the_model_has_a_fine_clock_that_agrees_with_the_guest() {
     let rig = Spec::bare("ht1621").bind();
     let lengths = [(); 3].map(|()| {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Nodes that are wrong.
+//! Tests of devicetree nodes that are wrong.
 
 use crate::{
     board::{log, names_in, write, Spec, CLASS, DRIVER},
@@ -14,7 +14,7 @@ tests![
     the_label_defaults_to_the_name_of_the_node
 ];
 
-/// Each spec fails probe with its one line, and no pin moves.
+/// Asserts that each node fails probe with the one line given beside it, and that no pin moves.
 fn assert_refused(cases: &[(Spec, &str)]) {
     let nodes = cases
         .iter()

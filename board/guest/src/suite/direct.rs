@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `ht162xctl` without the module.
+//! Tests of `ht162xctl` where it drives the GPIO lines itself, without the module.
 
 use super::text::reading;
 use crate::{
@@ -172,7 +172,7 @@ fn standard_input_takes_the_fewest_clocks() {
     };
     say("5", 100);
     let clocks = ["6", "6", "5", "6"].map(|line| lcd.rig.watch(|| say(line, 100)).number("clocks"));
-    // A frame that a timer interrupts costs more.
+    // A frame that a timer interrupts costs more, so the cheapest of the three changes counts.
     assert_eq!(
         (clocks[1], clocks[0].min(clocks[2]).min(clocks[3])),
         (0, 13)
@@ -318,7 +318,7 @@ fn mistakes_get_one_line() {
     );
 }
 
-/// The lines fail for so long that the first try at undoing fails too.
+/// The GPIO lines fail for so long that the tool's first try at undoing the write fails too.
 fn a_failure_leaves_no_half_of_a_number() {
     let lcd = Wired::panel("pdc-6x1");
     let mut halves = 0;
@@ -336,7 +336,7 @@ fn a_failure_leaves_no_half_of_a_number() {
     assert!(halves > 0);
 }
 
-/// At 5 kHz a frame lasts long enough to aim at.
+/// At 5 kHz a frame lasts long enough for the test to send a signal in the middle of it.
 fn signals_in_mid_frame() {
     let _unloaded = Unloaded::new();
     let rig = Spec::bare("ht1621").clock(5000).apply();
@@ -414,6 +414,8 @@ fn random_command(glass: &Glass, rng: &mut Rng) -> String {
     }
 }
 
+/// The same random commands give the same results on GPIO lines, through the module, and on a
+/// virtual display.
 fn all_ways_end_equal() {
     let mut rng = Rng::with_seed(1);
     for panel in ["khm1207a", "lcm0844"] {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `ht162xctl doctor`.
+//! Tests of `ht162xctl doctor`.
 
 use crate::{
     board::{direct::Unloaded, log, sh, sh_fails, sleep_ms, write, Overlay, Spec},
@@ -76,7 +76,8 @@ fn a_display_that_is_bound() {
         .with("cs-gpios = <&gpio0 0 0>")
         .with("wr-gpios = <&gpio0 1 0>");
     let _rig = spec.bind();
-    // As the manual has it for an inverting level shifter.
+    // The manual makes these lines active-high for an inverting level shifter, so `doctor` only
+    // adds a note.
     let report = sh("ht162xctl doctor");
     assert!(
         report.contains("note: ") && report.contains("cs-gpios") && report.contains("wr-gpios"),
@@ -84,7 +85,7 @@ fn a_display_that_is_bound() {
     );
 }
 
-/// Nothing is due to be sent, so only the read through RD shows it.
+/// No frame is due to be sent, so only `doctor`'s read through RD reveals the fault.
 fn a_display_that_no_frame_reaches() {
     let rig = Spec::full("ht1621").bind();
     for (fault, mend, reason) in [
@@ -98,7 +99,7 @@ fn a_display_that_no_frame_reaches() {
     }
 }
 
-/// The host's tests have every pair.
+/// The tool's own tests, which need no kernel, try every pair of panels.
 fn two_panels_at_once() {
     let _unloaded = Unloaded::new();
     for (second, expected) in [

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Things that break under the driver.
+//! Tests in which something that the driver relies on fails: memory, GPIOs or the chip's power.
 
 use crate::{
     board::{log, names_in, sleep_ms, write, Spec, CLASS, DATASHEET_PARTS, DRIVER},
@@ -26,7 +26,8 @@ tests![
 fn each_allocation_in_probe_fails_in_turn() {
     write("/sys/kernel/debug/failslab/ignore-gfp-wait", "N").unwrap();
     write("/sys/kernel/debug/failslab/verbose", "0").unwrap();
-    // Every other allocation is kmemleak's note of the last, and its failure reaches no caller.
+    // Every second allocation is kmemleak's record of the one before, and its failure reaches no
+    // caller. So allocations fail in every cache but kmemleak's.
     write("/sys/kernel/debug/failslab/cache-filter", "Y").unwrap();
     for cache in names_in("/sys/kernel/slab") {
         if cache != "kmemleak_object" {
@@ -59,7 +60,7 @@ fn each_allocation_in_probe_fails_in_turn() {
         fail_nth.read_at(&mut left, 0).unwrap();
         fail_nth.write_at(b"0", 0).unwrap();
 
-        // Some allocations, such as those of debugfs, are not needed.
+        // Probe succeeds without some allocations, such as those of debugfs.
         if bound.is_ok() {
             rig.set("message", "8.");
             assert!(rig.model().text("ram").starts_with("ff"));
@@ -98,7 +99,7 @@ fn the_gpio_controller_is_unbound() {
     rig.assert_whole();
 }
 
-/// Without telling the driver core, which would unbind the display first.
+/// The controller goes without telling the driver core, which would unbind the display first.
 fn the_gpio_controller_vanishes() {
     let rig = Spec::panel("pdc-6x1").without("interrupts-extended").bind();
     rig.set("message", "0123456789");
@@ -118,7 +119,8 @@ fn power_cycles_and_bit_flips() {
         let rig = Spec::full(part).bind();
         let _ = (rig.try_set("tone", "2000"), rig.try_set("timebase_hz", "2"));
         for _ in 0..8 {
-            // Counted in GPIO calls, so that it falls inside one of the frames below.
+            // The delay is counted in GPIO calls, so that the power cycle falls inside one of the
+            // frames below.
             rig.control(&format!("power-cycle {}", rng.u32(..250)));
             rig.set("ram", &(0..32).map(|_| rng.digit(16)).collect::<String>());
             if rng.bool() {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Partial digits, fields and their scrolling.
+//! Tests of partial digits, of fields and of their scrolling.
 
 use super::text::{assert_shows, panel, reading, sketch};
 use crate::{

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Tests that end the system, each in a boot of its own. After the line `ending` the guest must
-//! stop, without a panic unless one is expected, and the console must show the TEXT of each line
-//! `expect: TEXT`.
+//! Tests that end the system, each in a boot of its own, which runs `ht162x-guest finale NAME`.
+//!
+//! `guest-tests.sh` judges them by the console. After the line `ending` the guest must stop,
+//! without a panic unless one is expected, and the console must show the TEXT of each line `expect:
+//! TEXT`.
 
 use super::watchdog;
 use crate::board::{has_charlcd, load::Task, read, sh, shell, sleep_ms, task, write, Rig, Spec};
@@ -50,20 +52,21 @@ fn expect_restart(alive_ms: u64, within_ms: u64, message: &str) {
     panic!("the system is still running");
 }
 
-/// busybox keeps the system alive for several time-outs, and is then killed. Passes, which feed
-/// the chip, go on all the time.
+/// busybox's `watchdog` keeps the system alive for several time-outs, and is then killed.
+/// Self-healing passes, which feed the chip, go on all the time and must not prevent the restart.
 fn starve(spec: Spec, percent: &str, message: &str) {
     let rig = spec.apply();
     rig.control(&format!("oscillator {percent}"));
     rig.set("refresh_ms", "500");
     sh(&format!("watchdog -T 10 -t 5 {}", rig.watchdog().unwrap()));
     sleep_ms(32_000);
-    // The core pings once more as the file is closed.
+    // The watchdog core pings once more as the file is closed.
     sh("killall -KILL watchdog");
     expect_restart(9_950, 200, message);
 }
 
-/// After `fault` the chip can no longer bite.
+/// After `fault` the chip can no longer bite, so the driver's expiry timers must restart the
+/// system.
 fn abandon(fault: fn(&Rig)) {
     let rig = Spec::full("ht1621").with("timeout-sec = <5>").bind();
     let mut dog = watchdog::open(&rig).unwrap();
@@ -78,7 +81,7 @@ fn move_to_cpu(cpu: usize) {
     sched_setaffinity(Pid::from_raw(0), &set).unwrap();
 }
 
-/// With the watchdog opened on the second of two CPUs, and a time-out of 5 s.
+/// Opens the watchdog, with a time-out of 5 s, on the second of two CPUs.
 fn watched_from_the_second_cpu() -> (Rig, File) {
     move_to_cpu(1);
     let spec = Spec::full("ht1621").model("patient");
@@ -100,7 +103,7 @@ fn lock_up() {
     stop_cpu(&rig, 1);
 }
 
-/// The CPU that stops takes the bus's thread with it.
+/// Locks up `cpu` with the bus's thread bound to it, and with the chip's IRQ line cut.
 fn stop_cpu(rig: &Rig, cpu: usize) {
     move_to_cpu(cpu);
     let thread = &task("(ht162x/lcd)")[0];
@@ -111,7 +114,8 @@ fn stop_cpu(rig: &Rig, cpu: usize) {
     rig.control("lock-up");
 }
 
-/// How many of the driver's timers each CPU has.
+/// Counts the watchdog's expiry timers on each CPU. The name of the driver's type is part of the
+/// symbol of their callback.
 fn timers_by_cpu() -> [usize; 3] {
     let mut counts = [0; 3];
     for part in read("/proc/timer_list").split("\ncpu: ").skip(1) {
@@ -121,8 +125,8 @@ fn timers_by_cpu() -> [usize; 3] {
     counts
 }
 
-/// Needs three CPUs and `isolcpus=2`. In the end, only a timer that has come back with its CPU can
-/// restart the system.
+/// Needs three CPUs and `isolcpus=2`. At the end, only an expiry timer that has come back online
+/// with its CPU can restart the system.
 fn hotplug() {
     let set_online = |value| write("/sys/devices/system/cpu/cpu1/online", value).unwrap();
     let spec = Spec::full("ht1621").model("patient");
@@ -154,7 +158,8 @@ fn reboot_with_watchdog(watchdog_ms: u32) {
     sh("reboot -f");
 }
 
-/// The shutdown picks the class device, and then waits for the unbind that frees its data.
+/// The driver core's shutdown picks the class device, and then waits for the unbind that frees the
+/// device's data.
 fn reboot_during_unbind() {
     let spec = Spec::full("ht1621").model("call-us = <300>");
     let _rig = spec.model("patient").bind();
@@ -165,7 +170,8 @@ fn reboot_during_unbind() {
     shell(script).status().unwrap();
 }
 
-/// The charlcd core prints a farewell, which must not replace the text. Nor must that stay dark.
+/// At shutdown the charlcd core prints a farewell, which must not replace the text. The text is in
+/// the dark half of blinking at that moment, and must not stay dark.
 fn shutdown(command: &str) {
     let rig = Spec::panel("pdc-6x1").bind();
     if has_charlcd() {
@@ -194,7 +200,8 @@ fn shutdown(command: &str) {
     sh(&format!("{command} -f"));
 }
 
-/// The number is dark and in mid-scroll, and its writer goes on while the system goes down.
+/// The number is in the dark half of blinking and in mid-scroll, and its writer goes on while the
+/// system goes down. The glass must be left lit, with its text stopped.
 fn shutdown_while_scrolling(command: &str) {
     let rig = Spec::panel("pzem-021").bind();
     rig.set("message", "----\nHELP\n1.5");

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The self-healing pass, and `ht162xctl selftest`.
+//! Tests of the self-healing pass, and of `ht162xctl selftest`.
 
 use crate::{
     board::{sh, sh_fails, sleep_ms, Spec, DATASHEET_PARTS},
@@ -38,7 +38,8 @@ fn a_pass_disturbs_nothing() {
         let rig = Spec::full(part).bind();
         rig.set("tone", "4000");
         rig.set("timebase_hz", "2");
-        // After a frame that a timer tick has garbled, the chip is set up from scratch.
+        // If a timer tick garbles a frame, the driver sets the chip up from scratch, which does
+        // disturb it. So one undisturbed pass in ten is enough.
         let counted = (0..10).any(|_| {
             let repairs = rig.counter("repairs");
             rig.control("flip 0 0");

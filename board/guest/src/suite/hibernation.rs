@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Hibernation through `/dev/snapshot`, with memory for a disk. It has a boot of its own.
+//! Tests of hibernation through `/dev/snapshot`, with the image kept in memory instead of on a
+//! disk. They need a boot of their own.
 
 use super::watchdog;
 use crate::{
@@ -23,7 +24,7 @@ nix::ioctl_none!(atomic_restore, b'3', 4);
 nix::ioctl_none!(free, b'3', 5);
 nix::ioctl_write_ptr!(create_image, b'3', 17, i32);
 
-/// Takes an image, spends `writing_ms` on it, and goes back to it if it `restores`.
+/// Takes an image, sleeps `writing_ms` as if to write it, and with `restores` goes back to it.
 fn hibernate(writing_ms: u64, restores: bool) {
     let mut snapshot = File::open(SNAPSHOT).unwrap();
     let (fd, mut is_first_return) = (snapshot.as_raw_fd(), 0);
@@ -56,12 +57,13 @@ fn with_a_restored_image() {
     the_watchdog_pauses_and_the_glass_comes_back(true);
 }
 
-/// For kernels that cannot restore one.
+/// The variant for kernels that cannot restore an image.
 fn with_a_discarded_image() {
     the_watchdog_pauses_and_the_glass_comes_back(false);
 }
 
-/// Either board would restart if its time-out ran, and one also if its chip went unfed.
+/// Either display's watchdog would restart the system if its time-out went on running. The one that
+/// is wired to reset would also do so if its chip went unfed.
 fn the_watchdog_pauses_and_the_glass_comes_back(restores: bool) {
     let spec = Spec::panel("pdc-6x1").with("timeout-sec = <2>");
     let rigs = [spec.clone().bind(), spec.label("wired").resetting().bind()];

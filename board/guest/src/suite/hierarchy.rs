@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The model's GPIO chip lies where a real controller of its kind does in the device hierarchy.
+//! Tests that the model's GPIO controller lies in the device hierarchy where a real controller of
+//! its kind does.
 
 use crate::{
     board::{has_pci, log, names_in, Spec},
@@ -36,6 +37,6 @@ fn a_controller_has_the_buses_of_its_kind_above_it() {
         rig.set("ram", "5a");
         rig.assert_whole();
     }
-    // On the debug kernel, even the shortest sleep is too slow.
+    // On the debug kernel, even the shortest sleep makes a GPIO call too slow.
     log::excuse_slowness();
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Icons as LEDs.
+//! Tests of icons, which the driver registers as LEDs.
 
 use super::text::{panel, reading};
 use crate::{
@@ -49,7 +49,7 @@ fn triggers_blink_while_text_scrolls() {
     let mut texts = Vec::new();
     let mut icons = [Vec::new(), Vec::new(), Vec::new()];
     for _ in 0..150 {
-        // A look that falls into a frame sees half of it.
+        // A sample taken during a frame would see half of it, so it counts only if `ram` is steady.
         let shadow = rig.get("ram");
         let (text, ram) = (reading(&rig, &glass), rig.ram());
         if rig.get("ram") == shadow {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The time base.
+//! Tests of the time base and of its interrupt.
 
 use crate::{
     board::{log, sh, sh_fails, sleep_ms, task, trace, Rig, Spec},
@@ -80,7 +80,7 @@ fn a_chattering_line_is_throttled() {
     rig.assert_whole();
 }
 
-/// Nothing drives the PL061's inputs, so they are low.
+/// Nothing drives the PL061's inputs, so they are low, and a low-level interrupt never ends.
 fn a_stuck_level_interrupt_is_throttled() {
     let rig = Spec::bare("ht1621")
         .with("interrupts-extended = <&gpio0 5 8>")
@@ -91,7 +91,7 @@ fn a_stuck_level_interrupt_is_throttled() {
     rig.assert_whole();
 }
 
-/// On an expander, that would hold up the interrupts of all its other lines.
+/// On an expander, a handler that slept would hold up the interrupts of all the other lines.
 fn no_handler_sleeps_while_a_line_is_throttled() {
     let rig = Spec::full("ht1621").bind();
     rig.control("track irq chattering");
@@ -106,8 +106,8 @@ fn no_handler_sleeps_while_a_line_is_throttled() {
     assert_eq!(interrupts_within(&rig, 1000), 8);
 }
 
-/// A chip that loses its supply pulls IRQ low. The order in which the two threads end shows that
-/// nothing listens by then.
+/// A chip that loses its supply pulls IRQ low, so the interrupt must be freed before the bus turns
+/// the supply off. The test checks that the interrupt's thread exits before the bus's thread.
 fn it_is_freed_before_the_bus() {
     let rig = Spec::full("ht1621").bind();
     let exits = trace::during("sched_process_exit", || rig.unbind());

@@ -10,7 +10,7 @@ use crate::{
 tests![nothing_has_leaked];
 
 fn nothing_has_leaked() {
-    // An object must be five seconds old, and look unreferenced twice.
+    // kmemleak reports an object only if it is five seconds old, and looks unreferenced twice.
     for _ in 0..2 {
         sleep_ms(6000);
         write("/sys/kernel/debug/kmemleak", "scan").unwrap();

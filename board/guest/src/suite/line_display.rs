@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The same writes to the kernel's `seg-led-gpio` and to a display of one digit.
+//! Compares the driver with the kernel's line-display core: the same writes go to `seg-led-gpio`
+//! and to a display of one digit.
 
 use crate::{
     board::{names_in, read, sh, sleep_ms, write, Overlay, Rig, Spec},
@@ -43,7 +44,7 @@ impl Pair {
             lines: child("sim", "gpiochip"),
             _overlay: overlay,
         };
-        // That one starts with a banner.
+        // `seg-led-gpio` starts with a banner, which this clears.
         pair.write("message", b"\n");
         pair
     }
@@ -54,7 +55,7 @@ impl Pair {
         let [ours, theirs] = paths.clone().map(|path| write(path, input));
         assert_eq!(ours, theirs, "{attribute}: {input:?}");
         let [ours, theirs] = paths.map(|path| fs::read(path).unwrap());
-        // That one prints an empty message as a null pointer.
+        // line-display prints an empty message as a null pointer.
         let theirs = if theirs == b"(null)\n" {
             b"\n".to_vec()
         } else {
@@ -63,7 +64,7 @@ impl Pair {
         assert_eq!(ours, theirs, "{attribute}: {input:?}");
     }
 
-    /// The glyph on both.
+    /// Returns the glyph that both displays show, and asserts that they agree.
     #[track_caller]
     fn glyph(&self) -> u8 {
         let line = |n: u8| {
@@ -134,7 +135,8 @@ fn scrolling_agrees() {
         [250, 500, 500, 500].map(glyph_after),
         [one, two, seven, one]
     );
-    // Only a text without numerals that is paused at its start stands as it does in line-display.
+    // Stopped text agrees with line-display's only if it has no numerals and is stopped at its
+    // start.
     let (h, e, l) = (0x76, 0x79, 0x38);
     pair.write("message", b"HELP\n");
     for (step, glyphs) in [("0", [h, h]), ("1000", [e, l])] {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The examples of the manual and of `examples/`, under bash and under busybox.
+//! Runs the examples of the manual and of `examples/`, under bash and under busybox.
 
 use super::text::reading;
 use crate::{
@@ -34,7 +34,7 @@ fn wired(panel: &str) -> (Rig, Glass) {
     (rig, glass)
 }
 
-/// The host runs those that need no kernel.
+/// The examples that need no kernel are left to the tool's own tests.
 fn every_example_shows_what_it_says() {
     let mut checked = 0;
     for page in names_in("/usr/share/docs") {
@@ -64,7 +64,7 @@ fn every_example_shows_what_it_says() {
     assert!(checked >= 16);
 }
 
-/// The reason for the manual's warning.
+/// The manual warns that bash makes a `write()` for each line of text. This shows that it does.
 fn bash_writes_each_line_apart() {
     let (rig, glass) = front("sonoff-tm1621");
     for (shell, expected) in SHELLS.into_iter().zip(["_48.0/____", "_21.5/_48.0"]) {
@@ -75,7 +75,8 @@ fn bash_writes_each_line_apart() {
     }
 }
 
-/// A display called `front`, and the environment file that leads to it.
+/// One way to reach a display called `front` (the module, GPIO lines or a virtual display), with
+/// the shell and the environment for an example that takes this way.
 struct Way {
     interpreter: &'static str,
     environment: String,
@@ -111,7 +112,7 @@ impl Way {
     }
 }
 
-/// An example, started and stopped by the lines of its unit. The guest has no systemd.
+/// An example service. The guest has no systemd, so the test runs the commands of the unit itself.
 struct Service {
     stop: String,
     child: Child,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `ht162xctl map` on a pseudo-terminal, with a user who sees only the model's glass.
+//! Tests of `ht162xctl map` on a pseudo-terminal, with a simulated user who sees only the model's
+//! glass.
 
 use super::text::reading;
 use crate::{
@@ -49,12 +50,13 @@ impl<'a> Session<'a> {
         for end in [&pty.master, &pty.slave] {
             fcntl(end, FcntlArg::F_SETFD(FdFlag::FD_CLOEXEC)).unwrap();
         }
-        // Otherwise Ctrl-C also discards output, at times the tool's very reply to it.
+        // Without NOFLSH, Ctrl-C also discards output, at times the tool's own reply to Ctrl-C.
         let mut modes = tcgetattr(&pty.slave).unwrap();
         modes.local_flags |= LocalFlags::NOFLSH;
         tcsetattr(&pty.slave, SetArg::TCSANOW, &modes).unwrap();
         let slave = || pty.slave.try_clone().unwrap();
-        // As the controlling terminal, it turns Ctrl-C and a hang-up into signals.
+        // The pseudo-terminal must be the controlling one to turn Ctrl-C and a hang-up into
+        // signals.
         let mut command = Command::new("setsid");
         command
             .args(["-c", "ht162xctl", "map", "--output", OUTPUT])
@@ -73,7 +75,7 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// The number and the text of the next question, or the last words of the tool.
+    /// Returns the number and the text of the next question, or the tool's last output if it exits.
     fn question(&mut self) -> Result<(usize, String), String> {
         let mut text = String::new();
         while !text.ends_with("\n> ") {
@@ -90,7 +92,8 @@ impl<'a> Session<'a> {
         self.terminal.write_all(text.as_bytes()).unwrap();
     }
 
-    /// Looks at the glass whenever it has changed its picture, and answers.
+    /// Answers `question` as a user would, who looks at the glass each time that its picture
+    /// changes.
     fn answer(&mut self, question: &str) {
         let rig = self.rig;
         let start = Instant::now();
@@ -123,7 +126,8 @@ impl<'a> Session<'a> {
     }
 }
 
-/// The output describes `glass`, compiles, binds and shows text. The host validates what is printed.
+/// Asserts that the output describes `glass`, compiles, binds and shows text. The output is also
+/// printed, so that `check-devicetree.sh` can validate it against the bindings afterwards.
 fn check_output(name: &str, glass: &Glass) {
     let source = read(OUTPUT) + "\n";
     assert!(source.ends_with(&glass.to_string()), "{source}");
@@ -232,7 +236,7 @@ fn undo_and_resume() {
                 "{ending:?}: {last_words:?}"
             );
         }
-        // With no ending, this is a lost connection.
+        // If no ending was typed, closing the terminal stands for a lost connection.
         let Session {
             terminal,
             mut child,

@@ -43,7 +43,8 @@ mod watchdog;
 
 use crate::harness::Test;
 
-/// `/dev/lcd` pins the module, so what unloads it comes before `charlcd`.
+/// The tests of `ht162x-guest test`, in their order. `/dev/lcd` pins the module, so every test that
+/// unloads the module comes before `charlcd`.
 pub fn all() -> Vec<Test> {
     [
         probe::TESTS,

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Beside ordinary busy tasks, and with a watchdog that would reset the board. These take seconds
-//! of a busy CPU, so they run on a slow one.
+//! Tests of the driver beside ordinary busy tasks, and with a watchdog that would reset the board.
+//! They keep the CPU busy for seconds, so they run on a slow CPU, which takes less time to emulate.
 
 use super::watchdog;
 use crate::{
@@ -105,7 +105,7 @@ fn many_writers_leave_time_for_chores() {
     rig.heal_until_whole();
 }
 
-/// It comes last, because `/dev/lcd` pins the module.
+/// This test comes last, because `/dev/lcd` pins the module.
 fn no_abuse_takes_the_cpu_or_starves_the_watchdog() {
     let rig = wired_to_reset();
     let dog = watchdog::open(&rig).unwrap();

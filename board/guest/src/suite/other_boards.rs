@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Boards on which a shipped overlay has bound the driver.
+//! Tests that each need a boot of their own, with an overlay that has been applied before the boot.
 
 use crate::{
     board::{names_in, read, sh, sh_fails, trace, write, CLASS, DRIVER},
@@ -17,14 +17,14 @@ pub const RELEASE_2: Test = ("what_was_written_for_release_2_works", || release(
 pub const RELEASE_3: Test = ("what_was_written_for_release_3_works", || release(3));
 pub const SHARED_LINES: Test = ("plain_nodes_get_no_proxies_for_one_line", shared_lines);
 
-/// gpiolib looks for such lines only at boot.
+/// gpiolib looks for lines that several nodes share only at boot, and may give each node a proxy.
 fn shared_lines() {
     let report = sh_fails("ht162xctl doctor", "problems found: ");
     assert!(
         report.contains("only under a holtek,ht1621-bus node"),
         "{report}"
     );
-    // Without proxies, the first node has its lines.
+    // On a kernel without such proxies, the first node gets the lines and binds.
     let has_proxies = !names_in("/sys/bus/auxiliary/devices").is_empty();
     assert_eq!(names_in(CLASS).len(), usize::from(!has_proxies));
 }
@@ -76,7 +76,7 @@ fn raspberry_pi() {
     assert_frames("rm /run/ht162x-* && ht162xctl --gpio pinctrl-bcm2835:17,27,22 --panel pdc-6x1 text 123.456");
 }
 
-/// The tree is what `dtoverlay=ht162x,rd,irq=off` makes.
+/// The devicetree of this boot is what `dtoverlay=ht162x,rd,irq=off` makes.
 fn eeprom_pins() {
     let doctor = |flags: &str| {
         let report = sh_fails(&format!("ht162xctl {flags} doctor"), "problems found: 2");
@@ -93,7 +93,8 @@ fn eeprom_pins() {
     doctor("--direct");
 }
 
-/// Plays the edges that `script` makes to a model. The trace is too coarse for their timing.
+/// Replays the edges that `script` makes to a chip model, and asserts that it shows 123.456. The
+/// trace's times are too coarse, so the edges are spaced evenly instead.
 fn assert_frames(script: &str) {
     let mut events = trace::during("gpio:gpio_value", || drop(sh(script)));
     events.retain(|event| event.text.contains("set"));

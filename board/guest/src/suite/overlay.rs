@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `ht162xctl overlay`, on the board.
+//! Tests of `ht162xctl overlay` against the board's live devicetree.
 
 use crate::{
     board::{log, names_in, read, sh, Overlay, CLASS},

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Suspend and resume, and other ways for a tone to end.
+//! Tests of suspend and resume, and of other ways for a tone to end.
 
 use super::{buzzer, watchdog};
 use crate::{
@@ -18,7 +18,7 @@ tests![
     a_gpio_error_does_not_keep_the_system_awake,
 ];
 
-/// Takes the devices through suspend and, `seconds` later, resume.
+/// Takes the devices through suspend and, `seconds` later, resume. Returns what the driver logged.
 fn sleep_and_wake(seconds: u32) -> Vec<String> {
     write(
         "/sys/module/suspend/parameters/pm_test_delay",
@@ -33,7 +33,7 @@ fn sleep_and_wake(seconds: u32) -> Vec<String> {
     lines
 }
 
-/// The same, in which the chip must sleep and the driver have nothing to say.
+/// Suspends and resumes, and asserts that the chip slept in standby and the driver logged nothing.
 pub fn suspend(rig: &Rig, seconds: u32) {
     assert_eq!(sleep_and_wake(seconds), [""; 0]);
     assert_eq!(rig.model().text("slept_in_standby"), "Some(true)");
@@ -78,7 +78,7 @@ fn a_tone_stays_off() {
     rig.assert_whole();
 }
 
-/// Such a chip ignores SYS DIS, and would go on showing the middle of the number.
+/// A chip with an external clock ignores SYS DIS, and would go on showing the middle of the number.
 fn an_external_clock_is_left_dark_and_silent() {
     let spec = Spec::panel("pdc-6x1").with("holtek,clock-source = \"external\"");
     let rig = spec.bind();
@@ -104,7 +104,8 @@ fn a_tone_ends_with_a_process_that_is_killed() {
     assert_eq!(pitch_after(&format!("{beep}; kill -KILL $!; wait")), 0);
     assert_eq!(rig.model().number("tone_changes"), 2);
 
-    // A script may start a tone and leave, and another's death does not end it.
+    // A script may start a tone and exit. Killing another process that has the device open does not
+    // end that tone.
     fs::write("/tmp/event", sound_event(buzzer::TONE, 4000)).unwrap();
     assert_eq!(pitch_after(&format!("cat /tmp/event >{path}")), 4000);
     assert_eq!(pitch_after(&format!("exec 3>{path}; kill -KILL $$")), 4000);

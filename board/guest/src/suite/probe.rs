@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Binding and unbinding.
+//! Tests of binding and unbinding.
 
 use crate::{
     board::{has_charlcd, log, names_in, read, sh, sleep_ms, write, Overlay, Spec, CLASS},

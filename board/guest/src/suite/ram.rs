@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The RAM and the settings.
+//! Tests of the attributes for the RAM and the settings.
 
 use crate::{
     board::{errno, has_charlcd, sh, write, Spec, DATASHEET_PARTS},
@@ -174,7 +174,7 @@ fn every_command_of_every_datasheet_is_reachable() {
         format!("{bias} {counter} {tone} 09 18"),
         format!("{counter} {tone} 18"),
     ];
-    // `probe::clock_sources` has the other clocks.
+    // The commands for the other clock sources are left to `probe::clock_sources`.
     for (part, table) in DATASHEET_PARTS.into_iter().zip(tables) {
         let rig = Spec::full(part).bind();
         if let Some(watchdog) = rig.watchdog() {

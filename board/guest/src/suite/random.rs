@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Seeded random input.
+//! Tests with seeded random input.
 
 use crate::{
     board::{chip, log, names_in, sleep_ms, write, Spec, CLASS, DRIVER},
@@ -17,7 +17,8 @@ use std::{
 
 tests![layouts, writes];
 
-/// The host has many more; these show that the kernel passes such nodes on unharmed.
+/// The tests without a kernel try many more layouts. These few show that the kernel passes such
+/// nodes on to the driver's logic unharmed.
 fn layouts() {
     let mut rng = Rng::with_seed(1);
     let (mut accepted, mut refused) = (0, 0);
@@ -70,7 +71,7 @@ fn layouts() {
     assert!(accepted >= 6 && refused >= 6);
 }
 
-/// Values that each attribute takes. The short ones keep the frames, and so the test, short.
+/// Values that each attribute takes. They are short, to keep the frames and so the test short.
 const VALUES: [(&str, &[&str]); 16] = [
     ("ram", &["0", "f", "12:a", "31: 5", "20:0 0"]),
     ("framebuffer", &["\0", "\x7f"]),
@@ -103,7 +104,7 @@ const VALUES: [(&str, &[&str]); 16] = [
     ),
 ];
 
-/// What a write that is refused must leave as it was.
+/// The attributes that a refused write must leave as they were.
 const READ_BACK: [&str; 11] = [
     "ram",
     "scroll_step_ms",
@@ -131,7 +132,7 @@ fn writes() {
             let len = file.read_at(&mut page, 0).unwrap();
             page[..len].escape_ascii().to_string()
         });
-        // The RAM changes by itself unless the pace is 0.
+        // Scrolling changes the RAM by itself unless `scroll_step_ms` is 0.
         let [ram, pace, ..] = &mut texts;
         if pace != "0\\n" {
             ram.clear();
@@ -141,7 +142,7 @@ fn writes() {
 
     let mut rng = Rng::with_seed(2);
     let mut taken = 0;
-    // The host has 100,000.
+    // The same test without a kernel has 100,000 rounds.
     let rounds = 5000;
     for _ in 0..rounds {
         let index = rng.usize(..VALUES.len());

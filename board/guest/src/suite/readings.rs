@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `ht162xctl` with numbers, fields, bar graphs and panels.
+//! Tests of `ht162xctl` with numbers, fields, bar graphs and panels.
 
 use super::text::{panel, reading};
 use crate::{

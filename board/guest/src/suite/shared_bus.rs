@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Several chips on one WR, DATA and RD.
+//! Tests of several chips that share WR, DATA and RD.
 
 use super::{power, watchdog};
 use crate::{
@@ -77,7 +77,7 @@ fn every_cs_is_high_before_the_first_frame() {
 fn a_failure_or_unbind_of_one_leaves_the_others() {
     let mut rng = Rng::with_seed(1);
     let [left, right] = bind_bus(pair());
-    // With 1, its CS sticks while it is low.
+    // If the second call is the first to fail, the chip's CS sticks while it is low.
     for call in [0, 1] {
         right.control(&format!("fail {call} 1000000"));
         assert_eq!(right.try_set("ram", "0:f0"), Err(Errno::EIO));
@@ -110,7 +110,7 @@ fn a_slow_neighbour_does_not_starve_a_watchdog() {
     let [feeds, longest] = left.model().numbers(["feeds", "longest_unfed_ns"]);
     assert!(feeds >= 5 && longest < 1_000_000_000, "{feeds} {longest}");
     watchdog::close(dog);
-    // It takes longer than a write that makes no headway may.
+    // This write takes longer than the time-out, which applies only to a write without progress.
     right.set("ram", &"5a".repeat(48));
     write(format!("{DRIVER}/unbind"), "bus").unwrap();
     log::excuse_slowness();

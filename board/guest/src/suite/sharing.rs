@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `ht162xctl` without the module, where it may not do as it likes.
+//! Tests of `ht162xctl` without the module, where permissions, a full file system or failing GPIO
+//! lines get in its way.
 
 use crate::{
     board::{direct::Wired, sh, sh_fails},
@@ -14,7 +15,7 @@ tests![
     a_closed_directory_gets_its_remedy
 ];
 
-/// A file system on `/run/lock`.
+/// While this guard exists, a tmpfs is mounted on `/run/lock`.
 struct Mount;
 
 impl Mount {
@@ -32,7 +33,7 @@ impl Drop for Mount {
     }
 }
 
-/// The GPIO chips, open to a group.
+/// While this guard exists, a group may open the GPIO character devices.
 struct Chips;
 
 impl Chips {
@@ -60,7 +61,7 @@ fn a_full_directory_changes_nothing() {
     sh("rm /run/lock/rest");
     lcd.run("set scroll_step_ms 0");
     lcd.run("text 42");
-    // As the second release leaves it.
+    // Cut the state file down to its first line, as release 2 of the tool leaves it.
     sh(&format!("sed -i '2,$d' /run/lock/ht162x-*; {fill}"));
     lcd.fails("text $(printf %04000d 1)", "No space left");
     sh("rm /run/lock/rest");
@@ -117,7 +118,7 @@ fn a_closed_directory_gets_its_remedy() {
     sh(&as_user("2"));
     assert_eq!(lcd.run("get message"), "2\n");
 
-    // As a release without that directory leaves it.
+    // Move the state to where a release that does not know `/run/lock/ht162x` leaves it.
     sh("mv /run/lock/ht162x/* /run/lock");
     assert_eq!(lcd.run("get message"), "2\n");
 

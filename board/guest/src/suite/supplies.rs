@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The supplies of a shared bus, which it holds for its children's nodes.
+//! Tests of the supplies that the children of a shared bus name, and that the bus holds for them.
 
 use crate::{
     board::{bus::BusSpec, log, names_in, sh, sleep_ms, write, Overlay, Rig, Spec, CLASS, DRIVER},
@@ -44,7 +44,8 @@ fn states() -> String {
     sh("cat /sys/bus/platform/devices/vdd?/regulator/*/state")
 }
 
-/// An older driver core warns if a device is unbound while its supplier waits for another consumer.
+/// Asserts that nothing has been logged, except for a false warning: an older driver core warns if
+/// a device is unbound while its supplier waits for another consumer.
 #[track_caller]
 fn assert_quiet() {
     let lines = log::take_without_false_warnings("__device_links_no_driver");
@@ -64,7 +65,7 @@ fn they_go_on_and_off_together() {
     write(format!("{DRIVER}/unbind"), "bus").unwrap();
 }
 
-/// The regulator core warns if a regulator that is going has a consumer left.
+/// The regulator core warns if a regulator that is being removed still has a consumer.
 fn one_that_goes_away_takes_the_bus_with_it() {
     for unbinds_child in [false, true] {
         let [left, right] = supplied(|spec| spec);
@@ -74,7 +75,7 @@ fn one_that_goes_away_takes_the_bus_with_it() {
         write(format!("{REGULATORS}/unbind"), "vdd0").unwrap();
         assert_eq!(names_in(CLASS), [""; 0]);
         assert_quiet();
-        // The regulator core lets go of the old one from a work item.
+        // The regulator core releases the old regulator from a work item.
         sleep_ms(200);
         write(format!("{REGULATORS}/bind"), "vdd0").unwrap();
         write("/sys/bus/platform/drivers_probe", "bus").unwrap();
@@ -90,7 +91,7 @@ fn one_that_goes_away_takes_the_bus_with_it() {
         write(format!("{board}/bind"), "bus-chip").unwrap();
         sleep_ms(200);
     }
-    // And by the overlay's removal.
+    // Last, the regulators go away because the overlay is removed while the displays are bound.
     let rigs = supplied(|spec| spec);
     drop(rigs.map(Rig::into_overlay));
     sh("rmmod ht162x && modprobe ht162x");
@@ -99,7 +100,8 @@ fn one_that_goes_away_takes_the_bus_with_it() {
 fn a_late_child_gets_its_own() {
     let [left, right] = supplied(|spec| spec.with("status = \"disabled\"").with("reg = <1>"));
     assert_eq!(states(), "enabled\ndisabled\n");
-    // Until then nothing has told the driver that this chip has no power.
+    // So far the driver has known nothing of this chip's supply, so driving its pins without power
+    // was no fault of the driver's.
     right.control("forget");
     let phandle = fs::read("/sys/firmware/devicetree/base/vdd1/phandle").unwrap();
     let overlay = Overlay::apply(&format!(

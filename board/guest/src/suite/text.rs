@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `message` on the shipped panels and on random glass.
+//! Tests of `message` on the shipped panels and on random glass.
 
 use crate::{
     board::{chip, sleep_ms, write, Rig, Spec},
@@ -117,7 +117,7 @@ fn pdc_6x1_cases() {
     assert_eq!(rig.ram(), before);
 }
 
-/// The readings of the next `count` steps, each taken in mid-step.
+/// Returns the readings of the first `count` scroll steps of `text`.
 fn steps(rig: &Rig, glass: &Glass, text: &str, count: usize) -> Vec<String> {
     rig.set("message", "");
     rig.set("scroll_step_ms", "200");
@@ -125,7 +125,7 @@ fn steps(rig: &Rig, glass: &Glass, text: &str, count: usize) -> Vec<String> {
     let mut seen = vec![reading(rig, glass)];
     for _ in 0..count * 12 {
         sleep_ms(50);
-        // The lock is free, so no frame is half sent.
+        // Frames are sent outside the lock that this read takes, so a frame may still be under way.
         rig.get("ram");
         seen.push(reading(rig, glass));
         seen.dedup();
@@ -196,7 +196,7 @@ fn random_glass() {
                     .filter(|(_, has)| *has)
                     .map(|(m, _)| *m)
                     .collect();
-                // These look the same in both of the kernel's fonts.
+                // These characters look the same in both of the kernel's fonts.
                 format!(
                     "{}{}",
                     rng.choice(["2", "4", "6", "8", "-", "C", "P"]).unwrap(),

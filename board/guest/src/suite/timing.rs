@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Pulse widths, and GPIOs that are slow or fail.
+//! Tests of pulse widths, and of GPIOs that are slow or fail.
 
 use super::watchdog;
 use crate::{
@@ -27,7 +27,8 @@ tests![
     a_gpio_error_reaches_the_writer,
 ];
 
-/// For boots on slower CPUs, where only the kernel's word shows that writes are posted.
+/// The test for boots on slower CPUs. There the time that a read takes does not reveal posted
+/// writes, so the driver can only go by the controller's place behind PCI.
 pub const POSTING: [Test; 1] = [("posting_behind_pci", || {
     assert!(has_pci());
     drive_with_posted_writes(Spec::full("ht1621").model("behind-pci"));
@@ -64,7 +65,7 @@ fn no_phase_is_short_when_writes_are_posted() {
     }
 }
 
-/// With the module, and with the tool alone.
+/// Makes the model post its writes, and drives it through the module and with the tool alone.
 fn drive_with_posted_writes(spec: Spec) {
     for reads in ["pushing", "waiting"] {
         let rig = spec.bind();
@@ -80,7 +81,7 @@ fn drive_with_posted_writes(spec: Spec) {
         rig.assert_whole();
         drop(rig);
 
-        // On a CPU so slow that the tool's calls overrun a phase, it warns and carries on.
+        // On a CPU so slow that the tool's calls overrun a phase, the tool warns and carries on.
         let lcd = Wired::chip(spec.clone().model("patient"));
         lcd.rig.control(&format!("post {reads}"));
         for image in ["5a", "a5", "0f"].map(|byte| byte.repeat(16)) {
@@ -133,7 +134,7 @@ fn a_quick_controller_that_turns_slow_times_out() {
     rig.assert_whole();
 }
 
-/// The chip is strict, so the slow frames of probe leave it in any state.
+/// The model is not `patient` here, so the slow frames of probe leave the chip in any state.
 fn a_slow_controller_that_proves_quick_is_sent_everything_again() {
     let rig = Spec::bare("ht1621").bind();
     rig.unbind();
@@ -149,7 +150,7 @@ fn a_slow_controller_that_proves_quick_is_sent_everything_again() {
 
 /// Under these loads, every call of a controller that sleeps takes longer than a phase may.
 fn no_load_makes_a_controller_slow() {
-    // The checkers make each call too slow from the start.
+    // On the debug kernel, the checkers would make a call that sleeps too slow even without a load.
     let call = if is_debug_kernel() {
         "call-us = <0>"
     } else {
@@ -170,7 +171,7 @@ fn no_load_makes_a_controller_slow() {
         .all(|line| line.contains("have become too slow")));
 }
 
-/// Any bite would reset the board.
+/// The IRQ pin is wired to reset, so any bite would end the test.
 fn a_watchdog_that_is_stopped_during_slow_calls_stops() {
     let rig = Spec::full("ht1621").resetting().bind();
     let dog = watchdog::open(&rig).unwrap();

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `ht162xctl`, but for `doctor` and `map`.
+//! Tests of the commands of `ht162xctl` that have no file of their own here.
 
 use super::text::{panel, reading};
 use crate::{
@@ -210,7 +210,8 @@ fn selftest_restores_whenever_it_is_ended() {
         let start = Instant::now();
         sh(&format!("{tool} selftest"));
         let length = start.elapsed();
-        // Restoring comes last, so the steps are finer towards the end.
+        // `selftest` restores the display last, so the signals are sent more densely towards its
+        // end.
         let moments = (1..12).map(|step| length.saturating_sub(Duration::from_millis(2 * step)));
         let mut deaths = 0;
         for moment in moments.chain([length / 4, length / 2]) {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The udev rule, under Debian's udev.
+//! Tests of the udev rule, under Debian's udev.
 
 use crate::{
     board::{direct::Unloaded, log, names_in, sh, shell, sleep_ms, Spec},

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The watchdog, as far as it leaves the system running; `finales` has the rest.
+//! Tests of the watchdog that leave the system running. The others are in `restart_and_shutdown`.
 
 use crate::{
     board::{errno, load, log, names_in, read, sh, sh_fails, sleep_ms, write, Rig, Spec},
@@ -48,7 +48,7 @@ fn attribute(rig: &Rig, name: &str) -> String {
     read(format!("/sys/class/watchdog/{watchdog}/{name}"))
 }
 
-/// On a board that any bite would reset, at each corner of the oscillator.
+/// Runs at each extreme of the oscillator's tolerance, on a board that any bite would reset.
 fn time_outs_and_magic_close() {
     for (part, percent) in [
         ("cs1621", 68),
@@ -92,7 +92,7 @@ fn it_excludes_the_time_base_and_standby() {
     }
 }
 
-/// A reset chip's watchdog counts from SYS EN on, and expires within 31 ms.
+/// After a reset, the chip's watchdog counts from SYS EN on, and expires within 31 ms.
 fn a_pass_restores_it() {
     let spec = Spec::full("pc1623").resetting().model("call-us = <100>");
     let rig = spec.model("patient").bind();
@@ -174,7 +174,8 @@ fn start_stop_and_ping_tell_the_truth() {
 }
 
 fn unbinding_lets_go_of_the_module() {
-    // The core never frees its own data for such a watchdog, which kmemleak would report.
+    // The watchdog core never frees its own data for a watchdog that is unregistered while it runs.
+    // kmemleak would report that, so the debug kernel leaves this test out.
     let rig = Spec::full("cs1621").bind();
     assert_eq!(attribute(&rig, "timeout"), "30");
     write(rig.watchdog().unwrap(), "1").unwrap();
@@ -188,7 +189,7 @@ fn unbinding_lets_go_of_the_module() {
     sh("modprobe ht162x");
 }
 
-/// The core starts a watchdog without the lock that keeps it from being unregistered.
+/// The watchdog core starts a watchdog without the lock that keeps it from being unregistered.
 fn an_open_that_races_an_unbind() {
     let spec = Spec::full("ht1621").model("call-us = <1000>");
     let rig = spec.model("patient").bind();
@@ -202,7 +203,7 @@ fn an_open_that_races_an_unbind() {
     rig.assert_standby();
 }
 
-/// Gives the thread `id`, or with 0 this one, `runtime_us` of each `period_us`.
+/// Gives the thread `id`, or the calling thread if `id` is 0, `runtime_us` of each `period_us`.
 fn set_deadline(id: i32, runtime_us: u64, period_us: u64) {
     let attributes = libc::sched_attr {
         size: size_of::<libc::sched_attr>() as u32,
@@ -219,8 +220,8 @@ fn set_deadline(id: i32, runtime_us: u64, period_us: u64) {
     assert_eq!(result, 0);
 }
 
-/// The unbind takes the CPU from the opener just as that leaves the driver. The opener has used up
-/// its runtime by then, so the core's `open()` goes on only a second later.
+/// The unbind takes the CPU from the opener just as the opener leaves the driver. The opener has
+/// used up its runtime by then, so the watchdog core's `open()` goes on only a second later.
 fn a_starved_open_that_races_an_unbind() {
     let spec = Spec::full("ht1621").model("call-us = <1000>");
     let rig = spec.model("patient").bind();
