@@ -5,7 +5,8 @@ CARGO ?= cargo
 
 scripts := board/scripts
 
-# They reach the scripts through the environment, so any path is safe in them.
+# These variables reach the scripts through the environment, not on a command line, so a
+# path in them needs no quoting.
 export OVERLAY SCRIPT PANEL SHIFT COUNTER_HZ KERNEL_ARGS LINUX_SRC DEB_ARCH MINUTES SEED
 
 .PHONY: all help tool overlays install
@@ -64,7 +65,7 @@ build/overlays/ht162x-rpi.dtso: devicetree/overlays/ht162x-rpi.dtso.in devicetre
 	@mkdir -p $(@D)
 	devicetree/overlays/add-panels.sh $(panels) <$< >$@
 
-# Mainline's tree for the Pi 5 has another name for the header's GPIOs.
+# Mainline's tree for the Pi 5 calls the header's GPIO controller rp1_gpio instead of gpio.
 build/overlays/ht162x-rp1.dtso: build/overlays/ht162x-rpi.dtso
 	sed 's/&gpio /\&rp1_gpio /; s/bcm2835/bcm2712/; s/ht162x\.dtbo/ht162x-rp1.dtbo/' $< >$@
 

@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
-# What `make run` shows on each display.
+# The demonstration that `make run` gives on each display. It runs in the guest.
 
 set -e
 
-# step COMMAND: runs it, and draws the glass.
+# step COMMAND: prints and runs the command, and then draws the glass.
 step() {
 	printf '\n$ %s\n' "$1"
 	eval "$1"
@@ -35,7 +35,8 @@ for directory in /sys/class/ht162x/*; do
 	fi
 
 	if [ -e device/leds/"$label::battery3" ] || [ ! -e message ]; then
-		# What valerionew/ht1621-7-seg leaves in a PDC-6X1 for 123.456 and 012345.
+		# These are the RAM images that valerionew/ht1621-7-seg makes for 123.456 and
+		# 012345 on a PDC-6X1.
 		step 'echo afad7ce5c760 > ram'
 		step "echo ad6ce5c760eb | $ctl write -"
 	fi

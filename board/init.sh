@@ -15,14 +15,14 @@ ln -s fd/0 /dev/stdin
 ln -s fd/1 /dev/stdout
 ln -s fd/2 /dev/stderr
 [ ! -e /etc/modules ] || xargs modprobe -a </etc/modules
-# The minimal kernel has none of these.
+# Errors are ignored, because the minimal kernel has none of these file systems and modules.
 {
 	mount -t devpts devpts /dev/pts
 	mount -t debugfs debugfs /sys/kernel/debug
 	mount -t tracefs tracefs /sys/kernel/tracing
 	mount -t configfs configfs /sys/kernel/config
 	modprobe ht162x_board
-	# The drivers of the expanders that the overlay names.
+	# Load the drivers of the expanders that the overlay names.
 	cat /sys/bus/i2c/devices/*-*/modalias | xargs -r modprobe -a
 } 2>/dev/null
 
@@ -33,7 +33,7 @@ if [ -n "${interactive:-}" ]; then
 	poweroff -f
 fi
 
-# Through a pipe, so that programs print as they do for a script.
+# Output goes through a pipe, so that programs print as they do for a script, not for a terminal.
 stty -opost
 mkfifo -m 666 /run/output
 cat /run/output &

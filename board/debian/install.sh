@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Runs in a new Debian 13 with the packages and a copy of board/ in /test. It
-# lives through what a user's system would, prints a verdict for each step, and
-# leaves Debian's arm64 kernel with the module in /test/kernel.
+# Runs in a new Debian 13 that has the packages and a copy of board/ in /test. The script
+# installs, upgrades and removes packages as a user would, prints a verdict for each step,
+# and leaves Debian's arm64 kernel with the module in /test/kernel.
 
 set -euo pipefail
 cd /test
@@ -13,7 +13,7 @@ arch=$(dpkg --print-architecture)
 dkms=$(echo ./ht162x-dkms_*.deb)
 tool=$(echo ./ht162xctl_*.deb)
 
-# check NAME COMMAND...
+# check NAME COMMAND...: runs the command and prints a verdict. The script goes on after a failure.
 check() {
 	if "${@:2}" >check.log 2>&1; then
 		echo "ok     debian: $1"
@@ -23,17 +23,17 @@ check() {
 	fi
 }
 
-# apt ARGS...: must succeed.
+# apt ARGS...: runs apt-get, which must succeed, and keeps its output in apt.log.
 apt() {
 	apt-get --yes -o Dpkg::Use-Pty=0 "$@" >apt.log 2>&1 || { tail -n 40 apt.log && false; }
 }
 
-# says PATTERN: the last apt has had one line from the package, and it is this.
+# says TEXT: whether the package printed exactly one line during the last apt, ending in TEXT.
 says() {
 	[[ $(grep '^ht162x: ' apt.log | sort -u) == *$1 ]] && [ "$(grep -c -- "$1" apt.log)" = 1 ]
 }
 
-# do_as_told [OPTION...]
+# do_as_told [OPTION...]: runs the apt command that the package suggested during the last apt.
 do_as_told() {
 	# shellcheck disable=SC2046
 	apt "$@" $(sed -n 's/^ht162x: .*: apt //p' apt.log | sort -u)
@@ -43,7 +43,7 @@ names_no_kernel() {
 	! dpkg-deb --field "$dkms" Depends Recommends Suggests | grep -E 'linux-[a-z]+-[0-9]'
 }
 
-# newest PATTERN: the newest kernel release of those that apt knows.
+# newest PATTERN: prints the newest kernel release that apt knows and that matches PATTERN.
 newest() {
 	apt-cache pkgnames linux-image- | sed 's/^linux-image-//' | grep -x "$1+deb13-$arch" |
 		sort -V | tail -n 1
@@ -91,7 +91,7 @@ do_as_told
 check "with that, it is built for $old" has_module "$old"
 
 apt install linux-{{image,headers}-"$arch",source}/trixie-backports
-# After each upload, the source is ahead until the kernel has been signed.
+# After each upload to Debian, the source is newer than the kernel until the kernel has been signed.
 [ "$(version_of linux-source)" = "$(version_of "linux-image-$new")" ] || do_as_told --allow-downgrades
 check "an upgrade builds it for $new" has_module "$new"
 
@@ -99,7 +99,7 @@ apt purge ht162x-dkms ht162xctl
 check 'removal leaves nothing' nothing_is_left
 
 apt purge --auto-remove '~i~n^linux-headers' '~i~n^linux-source'
-# That is the default, but not under mmdebstrap.
+# Installing recommended packages is apt's default, but not under mmdebstrap.
 apt install --install-recommends "$dkms" "$tool"
 do_as_told --install-recommends
 check 'with only the kernel there, one more line is all' has_module "$new"
@@ -122,7 +122,7 @@ cp "$(dpkg --listfiles "linux-binary-$guest:arm64" | grep -m 1 vmlinuz)" kernel/
 cp "/lib/modules/$guest"/modules.{order,builtin,builtin.modinfo} kernel
 cp "/lib/modules/$guest/dtb/broadcom/bcm2837-rpi-3-b.dtb" kernel
 cp board/glue/ht162x_board.ko kernel/modules
-# What the board's own kernels have built in.
+# The guest's init loads these modules, which the board's own kernels have built in.
 printf '%s\n' configfs evdev fixed gpio-shared-proxy gpio-sim ledtrig-timer >kernel/preload
 depmod "$guest"
 # The board's module needs the I2C core. The tests leave out an expander whose driver Debian lacks.

@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# What the scripts get from Debian.
+# Functions that get packages from Debian, for lib.sh to source.
 
 debian_release() {
 	sed -n 's/^VERSION_CODENAME=//p' /etc/os-release
 }
 
-# apt_uri RELEASE: where this machine's apt gets Debian's own RELEASE from. Other
-# vendors use its names too.
+# apt_uri RELEASE: prints where this machine's apt gets Debian's own RELEASE from. The
+# origin is checked, because other vendors use Debian's release names too.
 apt_uri() {
 	# shellcheck disable=SC2016
 	apt-get indextargets --format '$(ORIGIN)|$(REPO_URI)' "Codename: $1" "Created-By: Packages" |
@@ -44,7 +44,7 @@ private_apt() {
 		-o "APT::Architecture=$arch" -o "APT::Architectures=$arch" "$@")
 }
 
-# apt_source TYPE URI SUITE: a line for sources.list.
+# apt_source TYPE URI SUITE: prints a line for sources.list.
 apt_source() {
 	echo "$1 [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $2 $3 main"
 }

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# `make bench`; bench.sh PART... measures only those parts.
+# bench.sh [PART...]: runs the benchmark for `make bench`, or only these parts of it.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -13,7 +13,7 @@ use_guest_of "$kernel"
 scratch
 module_bytes=$("llvm-size-$LLVM_VERSION" "$rootfs/ht162x/ht162x.ko" | awk 'END { print $4 }')
 
-# measure SHIFT PART...
+# measure SHIFT PART...: runs these parts in a boot with that speed of the CPU.
 measure() {
 	echo "SHIFT=$1 MODULE_BYTES=$module_bytes TOOL_BYTES=$(wc -c <"$TOOL")" \
 		"ht162x-guest bench ${*:2}" >"$tmp/script-$1"

@@ -12,7 +12,7 @@ PATH=$DTSCHEMA/bin:$PATH
 bindings=("$TOP"/devicetree/bindings/auxdisplay/*.yaml)
 linux=$("$SCRIPTS/linux-source.sh")
 
-# The bindings' place in the kernel, beside what they refer to.
+# Put the bindings where they would be in the kernel, beside the schemas that they refer to.
 mkdir -p "$tmp"/{schemas/{auxdisplay,leds},good,bad}
 cp "${bindings[@]}" "$tmp/schemas/auxdisplay"
 cp "$linux"/Documentation/devicetree/bindings/leds/{common,trigger-source}.yaml "$tmp/schemas/leds"
@@ -34,13 +34,14 @@ tree() {
 	"$SCRIPTS/dtbo.sh" "$tmp/tree.dts" "$1"
 }
 
-# display OUTPUT LINE...: the same, for a display with three pins and these lines.
+# display OUTPUT LINE...: compiles a tree with a display that has three pins and these
+# lines of source.
 display() {
 	printf '%s\n' 'display { cs-gpios = <&gpio0 0 1>; wr-gpios = <&gpio0 1 1>;' \
 		'data-gpios = <&gpio0 2 0>;' "${@:2}" '};' | tree "$1"
 }
 
-# dt-validate says what is wrong, but succeeds all the same.
+# complaints DTB...: prints what is wrong with the trees. dt-validate succeeds even then.
 complaints() {
 	dt-validate --schema "$tmp/schema.json" --limit holtek,ht1621 "$@" 2>&1
 }
@@ -110,7 +111,7 @@ wrong=(
 	"$ht1621 leds { #address-cells = <2>; #size-cells = <0>; led@0,0 { reg = <0 0>; }; };"
 )
 for index in "${!wrong[@]}"; do
-	# In a second block, where a property can be deleted.
+	# The mistake goes into a second block, because only there can it delete a property.
 	display "$tmp/bad/$index.dtb" "}; }; / { display { ${wrong[index]}"
 done
 found=$(complaints "$tmp"/bad/*)

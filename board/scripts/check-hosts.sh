@@ -13,12 +13,12 @@ export APT_CONFIG=$tmp/apt.conf
 printf '%s "%s";\n' Dir "$tmp/root" Dir::State::status "$tmp/status" \
 	APT::Sandbox::User "$(id -un)" >"$APT_CONFIG"
 
-# package NAME FIELD...
+# package NAME FIELD...: prints the stanza of a package for apt's or dpkg's lists.
 package() {
 	printf '%s\n' "Package: $1" 'Version: 1' 'Architecture: all' "Filename: $1.deb" 'Size: 1' "${@:2}" ''
 }
 
-# repository ORIGIN: one for this release, with the packages on standard input.
+# repository ORIGIN: adds a repository for this release, with the packages on standard input.
 repository() {
 	local release dir index
 	release=$(debian_release) index=main/binary-$(dpkg --print-architecture)/Packages

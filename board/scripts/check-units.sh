@@ -10,7 +10,7 @@ for source in "$TOP"/examples/*.service; do
 	unit=$tmp/${source##*/}
 	sed "s|/usr/local/share/ht162x|$tmp|" "$source" >"$unit"
 	ln -sfn "$TOP/examples" "$tmp/examples"
-	# It succeeds also with a line that it has ignored.
+	# systemd-analyze succeeds even if it has ignored a line, so any output counts as a failure.
 	found=$(systemd-analyze verify --recursive-errors=no "$unit" 2>&1 || echo failed)
 	[ -z "$found" ] || die "$found"
 	quietly "$tmp/log" systemd-analyze security --offline=yes --threshold=20 "$unit"

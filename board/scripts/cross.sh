@@ -9,8 +9,8 @@ use_arch "$1"
 shift
 flags=-Ctarget-feature=+crt-static
 if [[ $GUEST_ARCH =~ armel|amd64 ]]; then
-	# Debian has no library of this Rust for armel, and that for amd64 makes the
-	# tool too big. So it is built from Debian's source.
+	# Debian has no standard library of this Rust for armel, and its library for amd64
+	# makes the tool too big. So cargo builds the library from Debian's source.
 	export RUSTC_BOOTSTRAP=1
 	set -- -Zbuild-std=std,panic_abort -Zbuild-std-features=optimize_for_size "$@"
 	flags+=" -Crelocation-model=static -Cforce-unwind-tables=no"

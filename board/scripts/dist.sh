@@ -26,6 +26,6 @@ dist() {
 
 dist arm64 arm64 aarch64 cortex-a53
 dist armv7 armhf arm cortex-a7
-# Debian's armhf needs ARMv7. Its armel runs on ARMv6, also under a hard-float system.
+# Debian's armhf needs ARMv7. Debian's armel runs on ARMv6, also under a hard-float system.
 dist armv6 armel arm arm1176
 dist x86-64 amd64 x86_64 qemu64

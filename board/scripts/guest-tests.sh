@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# guest-tests.sh FLAVOUR...: runs the guest tests that belong to these kernels,
-# a boot on each core, and ends with the line `N passed, N failed`.
+# guest-tests.sh FLAVOUR...: runs the guest tests that belong to these kernels, with one
+# boot at a time on each core, and ends with the line `N passed, N failed`.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -15,8 +15,10 @@ scratch
 # Background jobs ignore Ctrl-C.
 trap 'kill 0' INT
 
-# The churn's two CPUs are idle half the time, but spin for each other if they have to
-# wait for a core. So it takes none, and the boots beside it get only what it leaves.
+# The job of the churn boot, which binds and loads the driver over and over in real time.
+# Its two CPUs are idle half the time, but spin for each other if they have to wait for a
+# core. So that boot does not count as taking a core, and the boots beside it run at idle
+# priority.
 churn=none
 
 # boot NAME COMMAND [BOOT OPTION...]: starts a boot as soon as a core is free.
@@ -38,7 +40,9 @@ boot() {
 	) &
 }
 
-# judge NAME STATUS: passes a boot's output on, with a verdict where it has none.
+# judge NAME STATUS: passes a boot's output on, and adds a verdict if the guest gave none.
+# A guest that prints `ending` must stop, and must have shown the TEXT of each `expect:
+# TEXT`.
 judge() {
 	local output unmet
 	output=$(grep -v '^[0-9]* passed, ' || true)
@@ -75,13 +79,14 @@ for flavour in "$@"; do
 	debug)
 		boot churn 'ht162x-guest test churn leaks' -c 2 -r
 		churn=$!
-		# Left out: what only tests the tool, what needs a fast CPU, and the test in
-		# which the watchdog core leaks its own data.
+		# The debug kernel leaves out the tests of the tool alone, those that need a fast
+		# CPU, and the one in which the watchdog core leaks its own data.
 		left_out='-udev -tool -doctor -overlay -map -readings -direct -sharing -manual -clocks
 			-timing::posting -busy::parking -watchdog::unbinding_lets_go
 			-expanders::pcf8574 -expanders::mcp23008 -expanders::pca9554::tool
 			-expanders::pca9554::module_at_400 -expanders::pca9554::module_at_1000'
-		# And what tries the engine's decisions, for which the host has the checkers.
+		# Unless WHOLE is set, it also leaves out the tests of the engine's decisions,
+		# which `cargo test` checks without a kernel.
 		[ -n "${WHOLE:-}" ] || left_out+=' -text -timing -healing -line_display -probe::every_chip
 			-ram::every -fields::half -fields::the_driver -busy::every -devicetree::wrong_glass
 			-shared_bus::kinds -shared_bus::a_slow -power::every_chip -faults::power_cycles

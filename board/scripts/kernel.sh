@@ -2,9 +2,10 @@
 # SPDX-License-Identifier: GPL-2.0
 # kernel.sh FLAVOUR: prints the path of a built kernel, building it if need be.
 #
-# Builds are cached by source, configuration and compiler. Each holds `kmake`,
-# a make with the variables that the kernel was built with. A kernel from elsewhere
-# is in $CACHE/kernel-FLAVOUR, and has its modules ready instead.
+# Builds are cached by source, configuration and compiler. Each build holds `kmake`, a
+# make with the variables that the kernel was built with. A kernel that was built
+# elsewhere, such as Debian's, is in $CACHE/kernel-FLAVOUR, and has prebuilt modules
+# instead of `kmake`.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -59,7 +60,7 @@ if [ ! -e "$out/image" ]; then
 	# olddefconfig drops an option with unmet dependencies without a word.
 	dropped=$(grep '^CONFIG_' <<<"$options" | grep -vxFf "$out/.config" || true)
 	[ -z "$dropped" ] || die "this kernel source does not take: ${dropped//$'\n'/ }"
-	# clang spends a fifth of its time looking for things to warn of.
+	# Warnings are off, because clang spends a fifth of its time looking for things to warn of.
 	quietly "$out/log" "$out/kmake" KCFLAGS=-w "$image" modules
 	ln -s "arch/$arch/boot/$image" "$out/image"
 fi

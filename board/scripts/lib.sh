@@ -33,7 +33,7 @@ die() {
 	exit 1
 }
 
-# digest: a short hash of standard input.
+# digest: prints a short hash of standard input.
 digest() {
 	sha256sum | cut -c 1-12
 }
@@ -69,18 +69,19 @@ as_root() {
 # shellcheck source=board/scripts/apt.sh
 . "$SCRIPTS/apt.sh"
 
-# has_option KERNEL OPTION: whether that is built in.
+# has_option KERNEL OPTION: whether the kernel has CONFIG_OPTION built in.
 has_option() {
 	grep -qx "CONFIG_$2=y" "$1/.config"
 }
 
-# use_guest_of KERNEL: use_arch for that kernel's architecture.
+# use_guest_of KERNEL: calls use_arch for that kernel's architecture.
 use_guest_of() {
 	if has_option "$1" ARM; then use_arch armhf; else use_arch arm64; fi
 }
 
-# use_arch ARCH: names a Debian architecture as gcc, Rust and cargo's variables do,
-# the packages that it takes to build for it here, and the programs that cross.sh builds.
+# use_arch ARCH: sets the variables for a Debian architecture: its names for gcc, Rust and
+# cargo, the packages that it takes to build for it here, and the paths of the programs
+# that cross.sh builds.
 use_arch() {
 	GUEST_ARCH=$1
 	case $1 in
@@ -112,7 +113,7 @@ lint_module() {
 	local out=$BUILD/${1##*/}/lint-${2##*/}
 	mkdir -p "$out"
 	"$1/kmake" M="$2" MO="$out" CLIPPY=1 KRUSTFLAGS=-Dwarnings KCFLAGS=-Werror modules
-	# An ARMv7 kernel links these, and panics when they run.
+	# An ARMv7 kernel links the functions that divide or print 64-bit numbers, but panics in them.
 	! "llvm-nm-$LLVM_VERSION" --undefined-only --demangle "$out"/*.ko |
 		grep -E '<[iu](64|128) as core::fmt::(Display|Debug)>|__aeabi_u?ldivmod|__u?(div|mod)[dt]i3' ||
 		die "the module of $2 divides or prints 64-bit numbers"

@@ -32,7 +32,7 @@ if [ -d "$source" ]; then
 	exit
 fi
 
-# The newer ones have a package; of the older, only the upstream tarball is left.
+# Debian has a package of the newer versions. Of the older ones, only the upstream tarball is left.
 package='' version=''
 case $source in
 '' | 7.2) package=linux-source-${source:-7.3} ;;

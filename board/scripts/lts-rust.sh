@@ -15,7 +15,7 @@ if [ ! -x "$root/bin/rustc" ]; then
 		{rustc-web,rust-web-src,rust-web-clippy,libstd-rust-web-dev}="$version"
 	usr=$root/debs/usr
 	driver=$(find "$usr/lib" -name 'librustc_driver-*.so' -type f)
-	# Only Rust's own libraries; the rest are the system's.
+	# Only Rust's own libraries go on the library path; all others must be the system's.
 	mkdir -p "$root/bin" "$root/lib"
 	ln -sf "$driver" "$(dirname "$driver")"/libstd-*.so "$root/lib"
 	for tool in clippy-driver rustc; do

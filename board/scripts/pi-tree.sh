@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# pi-tree.sh OUTPUT [SOURCE]: the kernel's own tree for a Raspberry Pi 3, or for
-# the model in $PI, with our overlay on it, or with the one in SOURCE.
-# If the directory $DTBS has that tree compiled, it is taken from there.
+# pi-tree.sh OUTPUT [SOURCE]: makes the kernel's own devicetree for a Raspberry Pi 3, or
+# for the model in $PI, and applies our overlay to it, or the overlay in SOURCE. If the
+# directory $DTBS has the Pi's tree compiled, the tree is taken from there.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"

@@ -1,8 +1,10 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Unpacks Debian's QEMU with its libraries into the cache, and puts it on the scripts' PATH.
+# Unpacks Debian's QEMU with its libraries into the cache, and puts it on the scripts'
+# PATH.
 #
-# It is not installed, since apt would remove the parts of any other QEMU, as that of backports.
+# QEMU is not installed, because apt would remove parts of any other QEMU, such as that of
+# backports.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"

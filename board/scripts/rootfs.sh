@@ -23,7 +23,7 @@ copy_program() {
 	done
 }
 
-# build_module SOURCE NAME
+# build_module SOURCE NAME: builds a module, and copies it into the root file system.
 build_module() {
 	mkdir -p "$out/$2"
 	"$kernel/kmake" M="$1" MO="$out/$2" modules >&2

@@ -1,8 +1,9 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# setup.sh [checkers|with|rust [PACKAGE...]]: installs the host tools that are
-# missing, and these packages. With `checkers`, also those that only the tests
-# use; with `rust`, none that only the virtual board uses.
+# setup.sh [checkers|with|rust [PACKAGE...]]: installs the missing tools for building and
+# booting the virtual board, and these packages. `checkers` adds the tools that only the
+# tests use, `rust` leaves out those that only the virtual board uses, and `with` changes
+# nothing.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# `make soak`: the simulation with fresh seeds, for $MINUTES.
+# `make soak`: runs the simulation of the engine with fresh seeds, for $MINUTES.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# test-kernel.sh debug|lts|7|rt|armv7: the module and the guest tests on another kernel,
-# for the `make test-` target of that name.
+# test-kernel.sh debug|lts|7|rt|armv7: lints the module and runs the guest tests on
+# another kernel, for the `make test-` target of that name.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"

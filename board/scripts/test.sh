@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# `make test`.
+# `make test`: runs the lints, the check-*.sh scripts, the host tests and the guest tests.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -9,7 +9,7 @@
 # Background jobs ignore Ctrl-C.
 trap 'kill 0' INT
 
-# All at once, since each build has long stretches on one core.
+# The builds run all at once, since each has long stretches on one core.
 "$SCRIPTS/programs.sh" arm64 &
 builds=($!)
 for flavour in standard minimal debug; do
