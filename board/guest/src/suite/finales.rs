@@ -120,7 +120,10 @@ fn timers_by_cpu() -> [usize; 3] {
     let mut counts = [0; 3];
     for part in read("/proc/timer_list").split("\ncpu: ").skip(1) {
         let cpu: usize = part.lines().next().unwrap().parse().unwrap();
-        counts[cpu] = part.lines().filter(|line| line.contains("Sentry")).count();
+        counts[cpu] = part
+            .lines()
+            .filter(|line| line.contains("ExpiryTimer"))
+            .count();
     }
     counts
 }
