@@ -29,7 +29,7 @@ fn main() -> ExitCode {
         ["counter", hz] => return suite::counters::run(hz.parse().unwrap()),
         ["jiffies"] => return harness::run(&[suite::clocks::JIFFIES], &[]),
         ["hibernation", name] => return harness::run(suite::hibernation::TESTS, &[name]),
-        ["finale", name] => suite::finales::run(name),
+        ["finale", name] => suite::restart_and_shutdown::run(name),
         ["meddle", how] => suite::churn::meddle(how),
         ["bench", ref parts @ ..] => return bench::run(parts),
         ["load", period_us, busy_us] => {
