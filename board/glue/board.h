@@ -22,7 +22,7 @@ struct model;
  * The place of one modelled chip on a GPIO controller, with the state of the chip's IRQ
  * line. The controller's lock protects the irq_* fields.
  */
-struct seat {
+struct slot {
 	struct controller *ctl;
 	unsigned int index;
 	struct hrtimer timer;
@@ -48,7 +48,7 @@ struct controller {
 	bool report_at_shutdown;
 	bool removed;
 	unsigned int chips;
-	struct seat seats[MAX_CHIPS];
+	struct slot slots[MAX_CHIPS];
 
 	arch_spinlock_t lock;
 	struct model *model;
@@ -74,9 +74,9 @@ void expander_show_counts(struct expander *exp, struct seq_file *file);
 void expander_reset_counts(struct expander *exp);
 
 /* interrupt.c */
-void seat_init(struct controller *ctl, unsigned int index);
-bool seat_sample_irq(struct seat *seat, u64 now);
-void seat_watch_irq(struct seat *seat);
+void slot_init(struct controller *ctl, unsigned int index);
+bool slot_sample_irq(struct slot *slot, u64 now);
+void slot_watch_irq(struct slot *slot);
 void controller_init_irq(struct controller *ctl);
 
 /* overlay.c */

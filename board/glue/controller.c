@@ -25,20 +25,20 @@ static struct dentry *debugfs_root;
  * VDD matter, because commands have taken effect by the time that CS has risen. The
  * caller holds the controller's lock.
  */
-static struct seat *irq_to_watch(struct controller *ctl, unsigned int line, u64 now)
+static struct slot *irq_to_watch(struct controller *ctl, unsigned int line, u64 now)
 {
-	struct seat *seat = &ctl->seats[line / NUM_LINES];
+	struct slot *slot = &ctl->slots[line / NUM_LINES];
 
 	if (line % NUM_LINES != LINE_CS && line % NUM_LINES != LINE_VDD)
 		return NULL;
 
-	return seat_sample_irq(seat, now) ? seat : NULL;
+	return slot_sample_irq(slot, now) ? slot : NULL;
 }
 
 static int line_drive(struct gpio_chip *gc, unsigned int line, int level)
 {
 	struct controller *ctl = container_of(gc, struct controller, gc);
-	struct seat *seat;
+	struct slot *slot;
 	int stall_ns;
 
 	if (ctl->call_us)
@@ -48,10 +48,10 @@ static int line_drive(struct gpio_chip *gc, unsigned int line, int level)
 		u64 now = board_now();
 
 		stall_ns = model_set(ctl->model, now, line, level);
-		seat = irq_to_watch(ctl, line, now);
+		slot = irq_to_watch(ctl, line, now);
 	}
-	if (seat)
-		seat_watch_irq(seat);
+	if (slot)
+		slot_watch_irq(slot);
 	if (stall_ns > 0)
 		udelay(stall_ns / NSEC_PER_USEC + 1);
 
@@ -66,7 +66,7 @@ static int line_release(struct gpio_chip *gc, unsigned int line)
 static int line_get(struct gpio_chip *gc, unsigned int line)
 {
 	struct controller *ctl = container_of(gc, struct controller, gc);
-	struct seat *seat;
+	struct slot *slot;
 	int level;
 
 	if (ctl->call_us)
@@ -79,10 +79,10 @@ static int line_get(struct gpio_chip *gc, unsigned int line)
 			now = board_now();
 			level = model_get(ctl->model, now, line);
 		} while (level < 0);
-		seat = irq_to_watch(ctl, line, now);
+		slot = irq_to_watch(ctl, line, now);
 	}
-	if (seat)
-		seat_watch_irq(seat);
+	if (slot)
+		slot_watch_irq(slot);
 
 	return level;
 }
@@ -111,28 +111,28 @@ static void remove_gpios(struct controller *ctl)
 }
 
 /* Returns the text of the chip's "state" file, which the caller frees, or NULL without memory. */
-static char *report(struct seat *seat)
+static char *report(struct slot *slot)
 {
 	char *text = kzalloc(REPORT_SIZE, GFP_KERNEL);
 
-	guard(model)(seat->ctl);
+	guard(model)(slot->ctl);
 	if (text)
-		model_report(seat->ctl->model, board_now(), seat->index, text, REPORT_SIZE - 1);
+		model_report(slot->ctl->model, board_now(), slot->index, text, REPORT_SIZE - 1);
 
 	return text;
 }
 
 static int state_show(struct seq_file *file, void *unused)
 {
-	struct seat *seat = file->private;
-	char *text __free(kfree) = report(seat);
+	struct slot *slot = file->private;
+	char *text __free(kfree) = report(slot);
 
 	if (!text)
 		return -ENOMEM;
 
 	seq_puts(file, text);
-	if (seat->ctl->expander)
-		expander_show_counts(seat->ctl->expander, file);
+	if (slot->ctl->expander)
+		expander_show_counts(slot->ctl->expander, file);
 
 	return 0;
 }
@@ -140,8 +140,8 @@ DEFINE_SHOW_ATTRIBUTE(state);
 
 static ssize_t control_write(struct file *file, const char __user *buf, size_t len, loff_t *pos)
 {
-	struct seat *seat = file->private_data;
-	struct controller *ctl = seat->ctl;
+	struct slot *slot = file->private_data;
+	struct controller *ctl = slot->ctl;
 	char *text __free(kfree) = memdup_user_nul(buf, len);
 
 	if (IS_ERR(text))
@@ -161,12 +161,12 @@ static ssize_t control_write(struct file *file, const char __user *buf, size_t l
 		ctl->report_at_shutdown = true;
 	} else {
 		scoped_guard(model, ctl) {
-			if (!model_control(ctl->model, board_now(), seat->index, text, len))
+			if (!model_control(ctl->model, board_now(), slot->index, text, len))
 				return -EINVAL;
 			if (ctl->expander && sysfs_streq(text, "forget"))
 				expander_reset_counts(ctl->expander);
 		}
-		seat_watch_irq(seat);
+		slot_watch_irq(slot);
 	}
 
 	return len;
@@ -190,7 +190,7 @@ static int add_chips(struct controller *ctl, struct device_node *np)
 
 		if (of_property_present(np, "patient"))
 			model_control(ctl->model, 0, ctl->chips, "patient", strlen("patient"));
-		seat_init(ctl, ctl->chips++);
+		slot_init(ctl, ctl->chips++);
 	}
 
 	if (!ctl->chips)
@@ -225,15 +225,15 @@ static int add_gpios(struct controller *ctl, struct device *dev)
 	return gpiochip_add_data(&ctl->gc, ctl);
 }
 
-static void add_files(struct seat *seat)
+static void add_files(struct slot *slot)
 {
-	struct dentry *dir = seat->ctl->dir;
-	char name[] = { '0' + seat->index, 0 };
+	struct dentry *dir = slot->ctl->dir;
+	char name[] = { '0' + slot->index, 0 };
 
-	if (seat->index)
+	if (slot->index)
 		dir = debugfs_create_dir(name, dir);
-	debugfs_create_file("state", 0444, dir, seat, &state_fops);
-	debugfs_create_file("control", 0200, dir, seat, &control_fops);
+	debugfs_create_file("state", 0444, dir, slot, &state_fops);
+	debugfs_create_file("control", 0200, dir, slot, &control_fops);
 }
 
 static void free_model(void *model)
@@ -277,7 +277,7 @@ static int controller_probe(struct platform_device *pdev)
 	platform_set_drvdata(pdev, ctl);
 	ctl->dir = debugfs_create_dir(dev_name(dev), debugfs_root);
 	for (unsigned int i = 0; i < ctl->chips; i++)
-		add_files(&ctl->seats[i]);
+		add_files(&ctl->slots[i]);
 
 	return 0;
 }
@@ -288,10 +288,10 @@ static void controller_remove(struct platform_device *pdev)
 
 	debugfs_remove(ctl->dir);
 	for (unsigned int i = 0; i < ctl->chips; i++)
-		cancel_work_sync(&ctl->seats[i].nested_irq);
+		cancel_work_sync(&ctl->slots[i].nested_irq);
 	remove_gpios(ctl);
 	for (unsigned int i = 0; i < ctl->chips; i++)
-		hrtimer_cancel(&ctl->seats[i].timer);
+		hrtimer_cancel(&ctl->slots[i].timer);
 }
 
 /*
@@ -301,7 +301,7 @@ static void controller_remove(struct platform_device *pdev)
 static void controller_shutdown(struct platform_device *pdev)
 {
 	struct controller *ctl = platform_get_drvdata(pdev);
-	char *text __free(kfree) = report(&ctl->seats[0]);
+	char *text __free(kfree) = report(&ctl->slots[0]);
 
 	if (ctl->report_at_shutdown)
 		pr_crit("board: at shutdown\n%s", text);

@@ -214,9 +214,9 @@ static int exchange_bytes(struct expander *exp, struct i2c_msg *msg)
 static int expander_transfer(struct i2c_adapter *adapter, struct i2c_msg *msgs, int count)
 {
 	struct expander *exp = container_of(adapter, struct expander, adapter);
-	struct seat *seat = &exp->ctl->seats[0];
+	struct slot *slot = &exp->ctl->slots[0];
 	unsigned int clocks = 1, stall_ns = 0;
-	bool reads = false, irq_has_news;
+	bool reads = false, irq_changed;
 	unsigned long us;
 	int ret = 0;
 
@@ -234,11 +234,11 @@ static int expander_transfer(struct i2c_adapter *adapter, struct i2c_msg *msgs, 
 		exp->reads += reads;
 		exp->writes += !reads;
 		swap(stall_ns, exp->stall_ns);
-		irq_has_news = seat_sample_irq(seat, board_now());
+		irq_changed = slot_sample_irq(slot, board_now());
 	}
 	/* The expander raises no interrupts, but the IRQ pin may be wired to the board's reset. */
-	if (irq_has_news)
-		seat_watch_irq(seat);
+	if (irq_changed)
+		slot_watch_irq(slot);
 	if (stall_ns)
 		fsleep(stall_ns / NSEC_PER_USEC);
 

@@ -7,9 +7,9 @@
 
 #include "board.h"
 
-static unsigned int seat_irq_line(struct seat *seat)
+static unsigned int slot_irq_line(struct slot *slot)
 {
-	return seat->index * NUM_LINES + LINE_IRQ;
+	return slot->index * NUM_LINES + LINE_IRQ;
 }
 
 /*
@@ -17,40 +17,40 @@ static unsigned int seat_irq_line(struct seat *seat)
  * of its next change is new, in which case the timer must run. The caller holds the
  * controller's lock.
  */
-bool seat_sample_irq(struct seat *seat, u64 now)
+bool slot_sample_irq(struct slot *slot, u64 now)
 {
 	u64 next;
-	bool high = model_irq(seat->ctl->model, now, seat->index, &next);
-	bool changed = high != seat->irq_high ||
-		       abs((s64)(next - seat->irq_next)) > NSEC_PER_USEC;
+	bool high = model_irq(slot->ctl->model, now, slot->index, &next);
+	bool changed = high != slot->irq_high ||
+		       abs((s64)(next - slot->irq_next)) > NSEC_PER_USEC;
 
-	seat->irq_latched |= seat->irq_high && !high;
-	seat->irq_high = high;
-	seat->irq_next = next;
+	slot->irq_latched |= slot->irq_high && !high;
+	slot->irq_high = high;
+	slot->irq_next = next;
 
 	return changed;
 }
 
 /* Makes the timer run now, to deliver a latched interrupt and to wait for the next change. */
-void seat_watch_irq(struct seat *seat)
+void slot_watch_irq(struct slot *slot)
 {
-	hrtimer_start(&seat->timer, 0, HRTIMER_MODE_REL_HARD);
+	hrtimer_start(&slot->timer, 0, HRTIMER_MODE_REL_HARD);
 }
 
 static enum hrtimer_restart irq_timer(struct hrtimer *timer)
 {
-	struct seat *seat = container_of(timer, struct seat, timer);
-	struct controller *ctl = seat->ctl;
+	struct slot *slot = container_of(timer, struct slot, timer);
+	struct controller *ctl = slot->ctl;
 	bool fire = false;
 	u64 next;
 
 	scoped_guard(model, ctl) {
-		seat_sample_irq(seat, board_now());
-		next = seat->irq_next;
+		slot_sample_irq(slot, board_now());
+		next = slot->irq_next;
 
-		if (!seat->irq_masked || ctl->resets_system)
-			swap(fire, seat->irq_latched);
-		else if (seat->irq_latched)
+		if (!slot->irq_masked || ctl->resets_system)
+			swap(fire, slot->irq_latched);
+		else if (slot->irq_latched)
 			next = 0;	/* Nothing more can happen until it is unmasked. */
 	}
 
@@ -58,9 +58,9 @@ static enum hrtimer_restart irq_timer(struct hrtimer *timer)
 		pr_crit("board: reset by the IRQ pin\n");
 		emergency_restart();
 	} else if (fire && ctl->gc.can_sleep) {
-		schedule_work(&seat->nested_irq);
+		schedule_work(&slot->nested_irq);
 	} else if (fire) {
-		generic_handle_domain_irq(ctl->gc.irq.domain, seat_irq_line(seat));
+		generic_handle_domain_irq(ctl->gc.irq.domain, slot_irq_line(slot));
 	}
 
 	/* With a delay below 20 us, the timer core could report a hang. */
@@ -73,47 +73,47 @@ static enum hrtimer_restart irq_timer(struct hrtimer *timer)
 
 static void nested_irq(struct work_struct *work)
 {
-	struct seat *seat = container_of(work, struct seat, nested_irq);
+	struct slot *slot = container_of(work, struct slot, nested_irq);
 
-	handle_nested_irq(irq_find_mapping(seat->ctl->gc.irq.domain, seat_irq_line(seat)));
+	handle_nested_irq(irq_find_mapping(slot->ctl->gc.irq.domain, slot_irq_line(slot)));
 }
 
-void seat_init(struct controller *ctl, unsigned int index)
+void slot_init(struct controller *ctl, unsigned int index)
 {
-	struct seat *seat = &ctl->seats[index];
+	struct slot *slot = &ctl->slots[index];
 
-	seat->ctl = ctl;
-	seat->index = index;
-	seat->irq_high = true;
-	seat->irq_masked = true;
-	hrtimer_setup(&seat->timer, irq_timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
-	INIT_WORK(&seat->nested_irq, nested_irq);
+	slot->ctl = ctl;
+	slot->index = index;
+	slot->irq_high = true;
+	slot->irq_masked = true;
+	hrtimer_setup(&slot->timer, irq_timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
+	INIT_WORK(&slot->nested_irq, nested_irq);
 }
 
-static struct seat *irq_to_seat(struct irq_data *d)
+static struct slot *irq_to_slot(struct irq_data *d)
 {
 	struct controller *ctl = container_of(irq_data_get_irq_chip_data(d), struct controller, gc);
 
-	return &ctl->seats[irqd_to_hwirq(d) / NUM_LINES];
+	return &ctl->slots[irqd_to_hwirq(d) / NUM_LINES];
 }
 
 static void line_irq_mask(struct irq_data *d)
 {
-	struct seat *seat = irq_to_seat(d);
+	struct slot *slot = irq_to_slot(d);
 
-	scoped_guard(model, seat->ctl)
-		seat->irq_masked = true;
-	gpiochip_disable_irq(&seat->ctl->gc, irqd_to_hwirq(d));
+	scoped_guard(model, slot->ctl)
+		slot->irq_masked = true;
+	gpiochip_disable_irq(&slot->ctl->gc, irqd_to_hwirq(d));
 }
 
 static void line_irq_unmask(struct irq_data *d)
 {
-	struct seat *seat = irq_to_seat(d);
+	struct slot *slot = irq_to_slot(d);
 
-	gpiochip_enable_irq(&seat->ctl->gc, irqd_to_hwirq(d));
-	scoped_guard(model, seat->ctl)
-		seat->irq_masked = false;
-	seat_watch_irq(seat);
+	gpiochip_enable_irq(&slot->ctl->gc, irqd_to_hwirq(d));
+	scoped_guard(model, slot->ctl)
+		slot->irq_masked = false;
+	slot_watch_irq(slot);
 }
 
 static void line_irq_ack(struct irq_data *d)

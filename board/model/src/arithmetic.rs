@@ -6,15 +6,15 @@ use core::fmt;
 
 /// The quotient and the remainder.
 pub(super) fn divide(dividend: u64, divisor: u32) -> (u64, u32) {
-    let (mut quotient, mut rest) = (0, 0);
+    let (mut quotient, mut remainder) = (0, 0);
     for bit in (0..u64::BITS - dividend.leading_zeros()).rev() {
-        rest = (rest << 1) | ((dividend >> bit) & 1);
-        if rest >= u64::from(divisor) {
-            rest -= u64::from(divisor);
+        remainder = (remainder << 1) | ((dividend >> bit) & 1);
+        if remainder >= u64::from(divisor) {
+            remainder -= u64::from(divisor);
             quotient |= 1 << bit;
         }
     }
-    (quotient, rest as u32)
+    (quotient, remainder as u32)
 }
 
 /// Prints a number in decimal without the 64-bit division that `u64`'s own `Display` uses.

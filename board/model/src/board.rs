@@ -7,14 +7,14 @@
 use super::{
     chip::Chip,
     posting::{Posting, Reads, Write},
-    socket::{Failed, Hitch, Socket, DATA, LINES, SHARED},
+    socket::{Delay, Failed, Socket, DATA, LINES, SHARED},
 };
 
 /// The most chips on one controller.
 pub const MAX_CHIPS: usize = 4;
 
 /// How long a GPIO call takes when a test has asked for it to be delayed.
-const HITCH: u32 = 200_000;
+const CALL_DELAY: u32 = 200_000;
 
 /// The controller and its chips.
 #[derive(Clone, Debug)]
@@ -52,17 +52,17 @@ impl Board {
 
     /// The host drives `line` or lets go of it. Returns how long the call should then stall.
     pub fn set(&mut self, now: u64, line: usize, drive: Option<bool>) -> Result<u32, Failed> {
-        let hitch = self.socket(now, line / LINES.len()).call(now)?;
+        let delay = self.socket(now, line / LINES.len()).call(now)?;
         match &mut self.change {
             Some((0, reads)) => (self.posting.reads, self.change) = (*reads, None),
             Some((writes, _)) => *writes -= 1,
             None => {}
         }
-        let lag = (hitch == Some(Hitch::BeforeEdge)).then_some(HITCH);
+        let lag = (delay == Some(Delay::BeforeEdge)).then_some(CALL_DELAY);
         if !self.posting.post(now, (line, drive), lag) {
             self.land(now, (line, drive));
         }
-        Ok(hitch.map_or(0, |_| HITCH))
+        Ok(delay.map_or(0, |_| CALL_DELAY))
     }
 
     /// Reads the level of `line`. `None` means that the read is under way, and must be repeated.

@@ -135,7 +135,7 @@ impl Chip {
     pub fn scramble(&mut self, now: u64) {
         self.brown_out(now);
         for _ in 0..200 {
-            self.obey_noise(now);
+            self.execute_random_command(now);
         }
         self.registers.test = true;
         self.registers.halted = false;
@@ -243,7 +243,8 @@ impl Chip {
         match self.serial.latch(self.part, self.input(Pin::Data)) {
             Ok(Some(Event::Command(code))) => {
                 let was_low = self.registers.counter.pulls_irq_low();
-                self.registers.obey(self.part, code, now, &mut self.record);
+                self.registers
+                    .execute(self.part, code, now, &mut self.record);
                 self.irq_fell |= !was_low && self.registers.counter.pulls_irq_low();
             }
             Ok(Some(Event::Write { address, nibble })) => self.store(address, nibble),
@@ -258,7 +259,7 @@ impl Chip {
         match self.serial.latch(self.part, self.random.below(2) == 1) {
             Ok(None) => return,
             Err(_) => return self.serial.lose(),
-            Ok(Some(Event::Command(_))) => self.obey_noise(now),
+            Ok(Some(Event::Command(_))) => self.execute_random_command(now),
             Ok(Some(Event::Write { .. })) => {
                 let address = self.random.below(self.part.nibbles as u32) as usize;
                 let nibble = self.random.below(16) as u8;
@@ -268,10 +269,10 @@ impl Chip {
         self.record.garbled += 1;
     }
 
-    fn obey_noise(&mut self, now: u64) {
+    fn execute_random_command(&mut self, now: u64) {
         let code = self.random.below(256) as u8;
         self.registers
-            .obey(self.part, code, now, &mut Record::default());
+            .execute(self.part, code, now, &mut Record::default());
     }
 
     /// Whether the RAM can be written and read. No datasheet says that it works without the

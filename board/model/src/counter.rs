@@ -70,7 +70,7 @@ impl Counter {
         1 << (SECOND_LOG2 - self.frequency)
     }
 
-    fn phase(&self) -> u64 {
+    fn within_period(&self) -> u64 {
         self.divider & (self.period() - 1)
     }
 
@@ -78,7 +78,7 @@ impl Counter {
     pub(super) fn advance(&mut self, now: u64, percent: u32) {
         let (elapsed, speed) = (now - self.updated, u64::from(percent * STEPS_PER_PERCENT));
         self.updated = now;
-        let steps = self.phase() + elapsed.min(LONG_NS) * speed;
+        let steps = self.within_period() + elapsed.min(LONG_NS) * speed;
         self.unfed = STAGES.min(self.unfed + (steps >> (SECOND_LOG2 - self.frequency)));
         self.divider = self.divider.wrapping_add(elapsed.wrapping_mul(speed));
     }
@@ -96,7 +96,7 @@ impl Counter {
     }
 
     pub(super) fn pulls_irq_low(&self) -> bool {
-        let tick = self.timer.enabled && self.phase() >= self.period() >> 1;
+        let tick = self.timer.enabled && self.within_period() >= self.period() >> 1;
         self.irq && (tick || self.watchdog.enabled && self.unfed >= STAGES)
     }
 
@@ -111,7 +111,7 @@ impl Counter {
             .enabled
             .then(|| half - (self.divider & (half - 1)));
         let bite = (self.watchdog.enabled && self.unfed < STAGES)
-            .then(|| (STAGES - self.unfed) * self.period() - self.phase());
+            .then(|| (STAGES - self.unfed) * self.period() - self.within_period());
         let steps = tick.into_iter().chain(bite).min()?;
         Some(divide(steps, percent * STEPS_PER_PERCENT).0 + 1)
     }

@@ -31,7 +31,7 @@ pub(super) struct Posting {
     len: usize,
     due: u64,
     /// When the read that is under way returns.
-    answer: Option<u64>,
+    read_end: Option<u64>,
     random: Random,
 }
 
@@ -42,7 +42,7 @@ impl Posting {
             writes: [(0, None); 16],
             len: 0,
             due: 0,
-            answer: None,
+            read_end: None,
             random: Random(seed),
         }
     }
@@ -78,11 +78,11 @@ impl Posting {
 
     /// Begins a read or goes on with it, and returns whether the read is complete.
     pub(super) fn read(&mut self, now: u64) -> bool {
-        if self.reads == Some(Reads::Pushing) && self.answer.is_none() {
+        if self.reads == Some(Reads::Pushing) && self.read_end.is_none() {
             self.due = self.due.min(now + u64::from(self.random.below(ROUND_TRIP)));
-            self.answer = Some(now + u64::from(ROUND_TRIP));
+            self.read_end = Some(now + u64::from(ROUND_TRIP));
         }
-        self.answer.take_if(|answer| now >= *answer);
-        self.len == 0 && self.answer.is_none()
+        self.read_end.take_if(|read_end| now >= *read_end);
+        self.len == 0 && self.read_end.is_none()
     }
 }

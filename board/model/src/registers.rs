@@ -94,7 +94,7 @@ impl Registers {
         self.counter.advance(now, self.percent());
     }
 
-    pub(super) fn obey(&mut self, part: &Part, code: u8, now: u64, record: &mut Record) {
+    pub(super) fn execute(&mut self, part: &Part, code: u8, now: u64, record: &mut Record) {
         let Some(op) = part.decode(code) else {
             return record.violate(Violation::ForeignCommand(code));
         };

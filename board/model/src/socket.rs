@@ -42,7 +42,7 @@ pub struct Failed;
 
 /// Where a GPIO call is held up, as a test asked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Hitch {
+pub(super) enum Delay {
     BeforeEdge,
     AfterEdge,
 }
@@ -87,7 +87,7 @@ impl Socket {
     }
 
     /// Counts a GPIO write, and causes or returns the fault that a test has set for it.
-    pub(super) fn call(&mut self, now: u64) -> Result<Option<Hitch>, Failed> {
+    pub(super) fn call(&mut self, now: u64) -> Result<Option<Delay>, Failed> {
         let call = self.calls;
         self.calls += 1;
         if self.browning_out.contains(&call) {
@@ -96,9 +96,9 @@ impl Socket {
         if self.failing.contains(&call) {
             return Err(Failed);
         }
-        let lag = self.lagging.contains(&call).then_some(Hitch::BeforeEdge);
+        let lag = self.lagging.contains(&call).then_some(Delay::BeforeEdge);
         let stalls = self.stalling.contains(&call) && call & self.stall_mask == 0;
-        Ok(lag.or(stalls.then_some(Hitch::AfterEdge)))
+        Ok(lag.or(stalls.then_some(Delay::AfterEdge)))
     }
 
     /// The host drives `line` or lets go of it.

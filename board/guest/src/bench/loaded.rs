@@ -60,18 +60,18 @@ struct Run {
 }
 
 impl Run {
-    /// Writes with up to `pause_us` in between. With `looks`, each write is checked against the
+    /// Writes with up to `pause_us` in between. With `verifies`, each write is checked against the
     /// model; reading the model keeps interrupts off, which would spoil a measurement of latency.
-    fn new(writer: &mut dyn Writer, pause_us: u64, looks: bool) -> Self {
+    fn new(writer: &mut dyn Writer, pause_us: u64, verifies: bool) -> Self {
         let (mut rng, mut times, mut landed) = (Rng::with_seed(1), Vec::new(), 0);
         for byte in [0x5a, 0xa5].into_iter().cycle().take(WRITES) {
             thread::sleep(Duration::from_micros(rng.u64(..pause_us)));
             let start = load::now();
             let succeeded = writer.write(byte);
             times.push((load::now() - start).as_secs_f64() * 1000.0);
-            match looks && succeeded && writer.rig().model().text("ram") == hex(byte) {
+            match verifies && succeeded && writer.rig().model().text("ram") == hex(byte) {
                 true => landed += 1,
-                false if looks => writer.recover(),
+                false if verifies => writer.recover(),
                 false => {}
             }
         }

@@ -17,11 +17,11 @@ pub fn all(table: &mut Table) {
 
 /// Whether the driver's own code, in Rust or in C, has asked for this allocation.
 fn is_the_drivers(event: &trace::Event) -> bool {
-    let site = event.field("call_site");
+    let caller = event.field("call_site");
     event.name.contains("alloc")
         && ["_R", "rust_helper", "ht162x"]
             .iter()
-            .any(|s| site.starts_with(s))
+            .any(|s| caller.starts_with(s))
 }
 
 /// The slab memory that binding `spec` takes and keeps: in all, and for the driver itself.

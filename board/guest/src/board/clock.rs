@@ -56,5 +56,5 @@ fn switch_to(name: &str) {
     assert_eq!(log::take(), [""; 0]);
     write(CLOCKSOURCE, name).unwrap();
     assert_eq!(read(CLOCKSOURCE), name);
-    log::excuse_chatter();
+    log::discard_harmless();
 }

@@ -71,14 +71,14 @@ pub fn reports(lines: &[String]) -> Vec<&str> {
 
 /// Discards what has been logged, and fails the test if a checker has reported anything.
 #[track_caller]
-pub fn excuse_chatter() {
+pub fn discard_harmless() {
     let lines = take();
     assert!(reports(&lines).is_empty(), "{}", lines.join("\n"));
 }
 
 /// Discards the driver's warnings of slow GPIOs, and fails the test if anything else was logged.
 #[track_caller]
-pub fn excuse_slowness() {
+pub fn discard_slow_gpio_warnings() {
     let lines = take();
     let is_warning = |line: &String| line.contains("too slow");
     assert!(lines.iter().all(is_warning), "{lines:#?}");

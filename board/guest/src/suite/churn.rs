@@ -119,7 +119,7 @@ fn churn(cycles: usize, remove: fn(&Rig), restore: fn(&Rig), with_watchdog: bool
     rig.assert_whole();
     rig.unbind();
     rig.assert_standby();
-    log::excuse_slowness();
+    log::discard_slow_gpio_warnings();
 }
 
 fn unbind_80_times() {

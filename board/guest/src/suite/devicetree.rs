@@ -23,7 +23,7 @@ fn assert_refused(cases: &[(Spec, &str)]) {
     let rig = Spec::bare("ht1621")
         .with("status = \"disabled\"")
         .apply_with(&nodes.collect::<String>());
-    log::excuse_chatter();
+    log::discard_harmless();
     for (index, (_, expected)) in cases.iter().enumerate() {
         let bound = write(format!("{DRIVER}/bind"), format!("n{index}"));
         assert!(bound.is_err(), "{expected}");

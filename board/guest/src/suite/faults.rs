@@ -72,7 +72,7 @@ fn each_allocation_in_probe_fails_in_turn() {
             [""; 0],
             "{nth}"
         );
-        log::excuse_chatter();
+        log::discard_harmless();
         if left != *b"0" {
             assert!(bound.is_ok() && refused > 20);
             println!(

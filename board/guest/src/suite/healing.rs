@@ -10,7 +10,7 @@ use crate::{
 tests![
     one_pass_restores_every_chip,
     a_pass_disturbs_nothing,
-    passes_follow_refresh_ms_and_rest_in_standby,
+    passes_follow_refresh_ms_and_pause_in_standby,
     selftest_passes_and_restores_the_display,
     selftest_names_the_line,
 ];
@@ -53,7 +53,7 @@ fn a_pass_disturbs_nothing() {
     }
 }
 
-fn passes_follow_refresh_ms_and_rest_in_standby() {
+fn passes_follow_refresh_ms_and_pause_in_standby() {
     let rig = Spec::bare("ht1621").apply();
     let passes_within = |ms| {
         let resends = rig.counter("resends");

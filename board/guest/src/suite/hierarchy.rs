@@ -38,5 +38,5 @@ fn a_controller_has_the_buses_of_its_kind_above_it() {
         rig.assert_whole();
     }
     // On the debug kernel, even the shortest sleep makes a GPIO call too slow.
-    log::excuse_slowness();
+    log::discard_slow_gpio_warnings();
 }

@@ -50,9 +50,9 @@ fn triggers_blink_while_text_scrolls() {
     let mut icons = [Vec::new(), Vec::new(), Vec::new()];
     for _ in 0..150 {
         // A sample taken during a frame would see half of it, so it counts only if `ram` is steady.
-        let shadow = rig.get("ram");
+        let committed = rig.get("ram");
         let (text, ram) = (reading(&rig, &glass), rig.ram());
-        if rig.get("ram") == shadow {
+        if rig.get("ram") == committed {
             texts.push(text);
             icons
                 .iter_mut()

@@ -20,7 +20,7 @@ tests![
     a_real_time_task_cannot_starve_the_watchdog,
     nor_can_one_of_the_highest_priority,
     a_fast_expander_works_beside_a_busy_loop,
-    many_writers_leave_time_for_chores,
+    many_writers_leave_time_for_periodic_work,
     no_abuse_takes_the_cpu_or_starves_the_watchdog,
 ];
 
@@ -73,7 +73,7 @@ fn outlast_real_time_tasks(priority: i32) {
     assert_well_fed(&rig, 1200);
     watchdog::close(dog);
     // The scheduler may remark on real-time tasks that never sleep.
-    crate::board::log::excuse_chatter();
+    crate::board::log::discard_harmless();
 }
 
 fn a_fast_expander_works_beside_a_busy_loop() {
@@ -87,10 +87,10 @@ fn a_fast_expander_works_beside_a_busy_loop() {
     drop(busy);
     rig.unbind();
     // A slow CPU can take so long to sleep and wake that it counts as a slow expander.
-    crate::board::log::excuse_slowness();
+    crate::board::log::discard_slow_gpio_warnings();
 }
 
-fn many_writers_leave_time_for_chores() {
+fn many_writers_leave_time_for_periodic_work() {
     let rig = Spec::panel("pdc-6x1").bind();
     rig.set("refresh_ms", "100");
     let writer = |address: usize| {

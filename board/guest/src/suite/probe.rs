@@ -152,7 +152,7 @@ fn gpios_may_sleep() {
     rig.assert_whole();
     rig.unbind();
     // The debug kernel takes so long to sleep and wake that it counts as a slow expander.
-    log::excuse_slowness();
+    log::discard_slow_gpio_warnings();
 }
 
 fn clock_sources() {

@@ -133,8 +133,8 @@ fn writes() {
             page[..len].escape_ascii().to_string()
         });
         // Scrolling changes the RAM by itself unless `scroll_step_ms` is 0.
-        let [ram, pace, ..] = &mut texts;
-        if pace != "0\\n" {
+        let [ram, step_ms, ..] = &mut texts;
+        if step_ms != "0\\n" {
             ram.clear();
         }
         texts

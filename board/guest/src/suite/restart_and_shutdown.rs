@@ -208,14 +208,14 @@ fn shutdown(command: &str) {
 fn shutdown_while_scrolling(command: &str) {
     let rig = Spec::panel("pzem-021").bind();
     rig.set("message", "----\nHELP\n1.5");
-    let at_rest = rig.get("ram");
+    let stopped_ram = rig.get("ram");
     rig.set("message", "-1234.5\nHELP ME\n1.5");
     rig.set("fields/voltage/blink_ms", "700");
     let path = rig.path("fields/voltage/message");
     let _writer = Task::spawn(move |_| while write(&path, "-1234.5").is_ok() {});
     sleep_ms(700);
     rig.control("report-at-shutdown");
-    println!("expect: ram {at_rest}\nexpect: showing 1\nending");
+    println!("expect: ram {stopped_ram}\nexpect: showing 1\nending");
     sleep_ms(100);
     sh(&format!("{command} -f"));
 }

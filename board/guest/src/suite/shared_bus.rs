@@ -113,7 +113,7 @@ fn a_slow_neighbour_does_not_starve_a_watchdog() {
     // This write takes longer than the time-out, which applies only to a write without progress.
     right.set("ram", &"5a".repeat(48));
     write(format!("{DRIVER}/unbind"), "bus").unwrap();
-    log::excuse_slowness();
+    log::discard_slow_gpio_warnings();
 }
 
 fn the_bus_suspends_unbinds_and_unloads() {

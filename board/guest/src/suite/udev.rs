@@ -31,7 +31,7 @@ fn start_udev() -> Child {
 fn stop(mut udevd: Child) {
     sh(&format!("kill {}", udevd.id()));
     udevd.wait().unwrap();
-    log::excuse_chatter();
+    log::discard_harmless();
 }
 
 fn the_module_loads_by_its_alias() {
