@@ -93,9 +93,10 @@ impl Board {
     }
 
     fn land(&mut self, now: u64, (line, drive): Write) {
-        let sockets = match SHARED.contains(&line) {
-            true => &mut self.sockets[..],
-            false => &mut self.sockets[line / LINES.len()..][..1],
+        let sockets = if SHARED.contains(&line) {
+            &mut self.sockets[..]
+        } else {
+            &mut self.sockets[line / LINES.len()..][..1]
         };
         for socket in sockets.iter_mut().map_while(Option::as_mut) {
             socket.drive(now, line % LINES.len(), drive);

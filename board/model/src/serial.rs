@@ -149,8 +149,9 @@ impl Serial {
 }
 
 fn existing(part: &Part, address: usize) -> Result<usize, Violation> {
-    match part.has_address(address) {
-        true => Ok(address),
-        false => Err(Violation::BadAddress(address)),
+    if part.has_address(address) {
+        Ok(address)
+    } else {
+        Err(Violation::BadAddress(address))
     }
 }

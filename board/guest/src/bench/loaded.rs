@@ -69,10 +69,13 @@ impl Run {
             let start = load::now();
             let succeeded = writer.write(byte);
             times.push((load::now() - start).as_secs_f64() * 1000.0);
-            match verifies && succeeded && writer.rig().model().text("ram") == hex(byte) {
-                true => landed += 1,
-                false if verifies => writer.recover(),
-                false => {}
+            if !verifies {
+                continue;
+            }
+            if succeeded && writer.rig().model().text("ram") == hex(byte) {
+                landed += 1;
+            } else {
+                writer.recover();
             }
         }
         times.sort_by(f64::total_cmp);

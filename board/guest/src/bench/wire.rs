@@ -100,9 +100,10 @@ fn frame_time(table: &mut Table, peer: &mut Peer) {
             "{ratio:.3}×; shortest phase {} ns",
             seen.number("shortest_phase_ns")
         );
-        let peer = match what.contains("posted") {
-            true => "not measured".into(),
-            false => format!("{:.3}×", full_frame(peer).number("busy_ns") as f64 / limit),
+        let peer = if what.contains("posted") {
+            "not measured".into()
+        } else {
+            format!("{:.3}×", full_frame(peer).number("busy_ns") as f64 / limit)
         };
         table.row(
             &format!("full frame at {what}, against the limit"),

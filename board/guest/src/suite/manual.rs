@@ -45,9 +45,10 @@ fn every_example_shows_what_it_says() {
                 continue;
             }
             for shell in SHELLS {
-                let (rig, glass) = match block.contains(PI_LINES) {
-                    true => wired(panel),
-                    false => front(panel),
+                let (rig, glass) = if block.contains(PI_LINES) {
+                    wired(panel)
+                } else {
+                    front(panel)
                 };
                 for part in example.lines() {
                     fs::write("/tmp/example", part.replace(PI_LINES, "direct-chip:0,1,2")).unwrap();
