@@ -25,9 +25,10 @@ pub fn all(route: &Route) -> Result<Vec<Device>> {
         return Ok(direct::displays(route)?.into_iter().map(device).collect());
     }
     if !sysfs::is_loaded() {
-        let other_way = match direct::is_described() {
-            true => "add --direct to do without it",
-            false => "run `ht162xctl doctor`",
+        let other_way = if direct::is_described() {
+            "add --direct to do without it"
+        } else {
+            "run `ht162xctl doctor`"
         };
         bail!("no display: the driver is not loaded; check `modprobe ht162x`, or {other_way}");
     }

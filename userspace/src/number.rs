@@ -160,9 +160,10 @@ impl Number {
         let given = usize::try_from((-self.exponent).max(0)).unwrap_or(usize::MAX);
         let fill = |text: &str, count: usize| {
             let (sign, rest) = text.split_at(text.starts_with('-').into());
-            match style.has_zeros {
-                true => [sign, &"0".repeat(count), rest, style.unit].concat(),
-                false => [&" ".repeat(count), text, style.unit].concat(),
+            if style.has_zeros {
+                [sign, &"0".repeat(count), rest, style.unit].concat()
+            } else {
+                [&" ".repeat(count), text, style.unit].concat()
             }
         };
         (0..=style.decimals.unwrap_or(given).min(digits.len()))
@@ -182,9 +183,12 @@ impl Number {
 
 /// The text that says that a number cannot be shown: a minus on each digit that can draw one.
 pub fn dashes(digits: &[Digit], font: &Font) -> String {
-    let dash = |digit: &Digit| match digit.draws(font.glyph(digit.kind(), b'-')) {
-        true => '-',
-        false => ' ',
+    let dash = |digit: &Digit| {
+        if digit.draws(font.glyph(digit.kind(), b'-')) {
+            '-'
+        } else {
+            ' '
+        }
     };
     digits.iter().map(dash).collect()
 }

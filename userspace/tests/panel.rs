@@ -353,9 +353,10 @@ fn random_glass_is_taken_or_refused_by_its_node() {
         .into_iter()
         .enumerate()
     {
-        let source = match rng.bool() || *chip == BM1621 {
-            true => wiring::irregular(chip, &mut rng).to_string(),
-            false => wiring::meter(chip, &mut rng).to_string(),
+        let source = if rng.bool() || *chip == BM1621 {
+            wiring::irregular(chip, &mut rng).to_string()
+        } else {
+            wiring::meter(chip, &mut rng).to_string()
         };
         assert!(
             Panel::parse(source.as_bytes(), Some(chip)).is_ok(),

@@ -14,9 +14,10 @@ fn write_elements(f: &mut fmt::Formatter<'_>, name: &str, elements: &[Element]) 
             .join(", ")
     };
     let lines: Vec<String> = elements.chunks(4).map(line).collect();
-    match lines.is_empty() {
-        true => Ok(()),
-        false => writeln!(f, "\t\t{name} = {};", lines.join(",\n\t\t\t   ")),
+    if lines.is_empty() {
+        Ok(())
+    } else {
+        writeln!(f, "\t\t{name} = {};", lines.join(",\n\t\t\t   "))
     }
 }
 

@@ -26,9 +26,10 @@ fn read_line(
     digits: &mut String,
 ) -> Result<()> {
     // This is the fast path: most lines of a stream hold nothing but hex digits.
-    match text.bytes().all(|byte| byte.is_ascii_hexdigit()) {
-        true => digits.push_str(&text.to_ascii_lowercase()),
-        false => read_words(chip, text, start, digits)?,
+    if text.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+        digits.push_str(&text.to_ascii_lowercase());
+    } else {
+        read_words(chip, text, start, digits)?;
     }
     ensure!(
         start.unwrap_or(0) + digits.len() <= chip.addresses,

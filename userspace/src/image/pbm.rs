@@ -50,9 +50,10 @@ pub fn load(chip: &'static Chip, bytes: &[u8]) -> Result<Option<Ram>> {
         chip.name
     );
 
-    let pixels = match raw {
-        true => raw_pixels(bytes, width, height)?,
-        false => plain_pixels(words, line, width * height)?,
+    let pixels = if raw {
+        raw_pixels(bytes, width, height)?
+    } else {
+        plain_pixels(words, line, width * height)?
     };
     let mut ram = Ram::default();
     for (index, lit) in pixels.into_iter().enumerate() {

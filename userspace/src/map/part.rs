@@ -37,9 +37,10 @@ pub enum Half {
 /// Returns `name` if it can name an icon or a field, and otherwise the objection to show the user.
 pub fn check_name(name: &str) -> Result<String, String> {
     let allowed = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
-    match (1..=24).contains(&name.len()) && name.chars().all(allowed) {
-        true => Ok(name.to_owned()),
-        false => Err("A name has up to 24 letters, digits, - and _.".into()),
+    if (1..=24).contains(&name.len()) && name.chars().all(allowed) {
+        Ok(name.to_owned())
+    } else {
+        Err("A name has up to 24 letters, digits, - and _.".into())
     }
 }
 

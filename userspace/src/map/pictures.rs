@@ -117,9 +117,10 @@ impl Dialogue<'_> {
         let numbered: Vec<Option<Element>> = [None].into_iter().chain(unknown).collect();
         let question = |picture| Question::OnDigit(picture, digit, kind);
         self.identify(&numbered, &[], question, |answer, _| {
-            match is_none(answer) {
-                true => Ok(Vec::new()),
-                false => Part::parse_on_digit(answer, digit, kind).and_then(one_dot_each),
+            if is_none(answer) {
+                Ok(Vec::new())
+            } else {
+                Part::parse_on_digit(answer, digit, kind).and_then(one_dot_each)
             }
         })?;
         self.findings.closed.push(digit);
@@ -197,14 +198,13 @@ impl Dialogue<'_> {
 /// Refuses an answer that names a colon without saying which dot. The two dots may have an element
 /// each, so the answers have to tell them apart.
 fn one_dot_each(parts: Vec<Part>) -> Result<Vec<Part>, String> {
-    match parts
+    if parts
         .iter()
         .any(|part| matches!(part, Part::Colon(_, Half::Unsaid)))
     {
-        true => {
-            Err("Say ^ for a colon's upper dot and v for its lower; . if that is the point.".into())
-        }
-        false => Ok(parts),
+        Err("Say ^ for a colon's upper dot and v for its lower; . if that is the point.".into())
+    } else {
+        Ok(parts)
     }
 }
 
@@ -231,10 +231,9 @@ fn read_rest_beside(answer: &str, findings: &Findings, named: &[Part]) -> Result
         let is_named = parts[..index].contains(part) || named.contains(part);
         matches!(part, Part::Icon { .. }) && (is_named || !known.is_empty())
     };
-    match parts.iter().enumerate().any(is_taken) {
-        true => {
-            Err("Each icon needs a name of its own, and each step of a bar graph a number.".into())
-        }
-        false => Ok(Rest::These(parts)),
+    if parts.iter().enumerate().any(is_taken) {
+        Err("Each icon needs a name of its own, and each step of a bar graph a number.".into())
+    } else {
+        Ok(Rest::These(parts))
     }
 }

@@ -186,12 +186,10 @@ impl fmt::Display for Question {
             }
             Self::Digits(digits) => {
                 let (first, last) = (digits[0].0 + 1, digits[digits.len() - 1].0 + 1);
-                match first == last {
-                    true => write!(f, "Watch: does digit {first} light up whole,")?,
-                    false => write!(
-                        f,
-                        "Watch: do digits {first} to {last} light up whole, in turn,"
-                    )?,
+                if first == last {
+                    write!(f, "Watch: does digit {first} light up whole,")?;
+                } else {
+                    write!(f, "Watch: do digits {first} to {last} light up whole, in turn,")?;
                 }
                 match Kind::of(digits[0].1.len()).unwrap_or_default() {
                     Kind::Seven => write!(f, " then show 2, 3, 4 and 7? (y, n)"),

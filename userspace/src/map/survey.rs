@@ -162,11 +162,12 @@ impl Dialogue<'_> {
             let words = answer.split([' ', ',']).filter(|word| !word.is_empty());
             let names: Vec<String> = words.map(check_name).collect::<Result<_, _>>()?;
             let is_new = |(index, name)| !names[..index].contains(name);
-            match names.len() == count && names.iter().enumerate().all(is_new) {
-                true => Ok(names),
-                false => Err(format!(
+            if names.len() == count && names.iter().enumerate().all(is_new) {
+                Ok(names)
+            } else {
+                Err(format!(
                     "Give one name for each reading, {count} in all, no two alike."
-                )),
+                ))
             }
         })
     }

@@ -84,9 +84,10 @@ impl Source {
             syntax = syntax.children(&mut syntax.walk()).last().unwrap_or(syntax);
             return self.fail(syntax, "a brace, a quote or a comment is left open");
         }
-        match syntax.is_missing() {
-            true => self.fail(syntax, &format!("{:?} is missing", syntax.kind())),
-            false => self.fail(syntax, &format!("syntax error at {}", self.quote(syntax))),
+        if syntax.is_missing() {
+            self.fail(syntax, &format!("{:?} is missing", syntax.kind()))
+        } else {
+            self.fail(syntax, &format!("syntax error at {}", self.quote(syntax)))
         }
     }
 

@@ -46,9 +46,12 @@ fn on_digit(sight: &Sight, number: &str) -> String {
 
 /// Replaces the halves of each colon with `:`, for the questions that take a colon as one part.
 fn with_whole_colons(sight: Sight) -> Sight {
-    let join = |thing: String| match thing.starts_with("icon") {
-        true => thing,
-        false => thing.replace(['^', 'v'], ":"),
+    let join = |thing: String| {
+        if thing.starts_with("icon") {
+            thing
+        } else {
+            thing.replace(['^', 'v'], ":")
+        }
     };
     sight.into_iter().map(join).collect()
 }

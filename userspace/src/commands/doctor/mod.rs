@@ -31,9 +31,10 @@ const DEFERRED: &str = "/sys/kernel/debug/devices_deferred";
 type Problem = (String, &'static str);
 
 pub fn run(route: &Route, out: &mut dyn Write) -> Result<()> {
-    let tree = match route.describes_display() {
-        true => Node::default(),
-        false => Node::read(Path::new(TREE)).unwrap_or_default(),
+    let tree = if route.describes_display() {
+        Node::default()
+    } else {
+        Node::read(Path::new(TREE)).unwrap_or_default()
     };
     let mut nodes = Vec::new();
     find_displays(&tree, Path::new("/"), &mut nodes);
@@ -51,9 +52,10 @@ pub fn run(route: &Route, out: &mut dyn Write) -> Result<()> {
         problems.extend(check_system(&nodes));
     }
     // If no display is found, the collected problems explain that better than the error does.
-    let devices = match checks_system || !problems.is_empty() {
-        true => devices.unwrap_or_default(),
-        false => devices?,
+    let devices = if checks_system || !problems.is_empty() {
+        devices.unwrap_or_default()
+    } else {
+        devices?
     };
     for device in &devices {
         let found = check_display(device, displays::needs_module(route))?;
@@ -63,9 +65,10 @@ pub fn run(route: &Route, out: &mut dyn Write) -> Result<()> {
             } else {
                 "in reach"
             };
-            let advice = match device.image("ram")? == Ram::default() {
-                true => "but its RAM is empty; try `ht162xctl set ram ffffffff`",
-                false => "and has something to show; if it is dark, check VLCD and the wiring",
+            let advice = if device.image("ram")? == Ram::default() {
+                "but its RAM is empty; try `ht162xctl set ram ffffffff`"
+            } else {
+                "and has something to show; if it is dark, check VLCD and the wiring"
             };
             writeln!(out, "ok: {} is {held} and on, {advice}", device.label)?;
         }
