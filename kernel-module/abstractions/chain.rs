@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The notifier chains that tell of system sleep and of a panic.
+//! The notifier chains for system sleep and for a panic.
 //!
 //! C headers: `include/linux/suspend.h`, `include/linux/panic_notifier.h`
 
@@ -21,15 +21,16 @@ extern "C" {
     fn ht162x_unregister_panic_notifier(block: *mut notifier_block) -> c_int;
 }
 
-/// Is told before tasks are frozen for suspend or hibernation, and after they have been thawed.
+/// A listener that is called before tasks are frozen for suspend or hibernation, and after they
+/// have been thawed.
 pub(crate) trait SleepListener: Send + Sync + 'static {
-    /// May sleep.
+    /// Reports that tasks are about to be frozen, or have been thawed. May sleep.
     fn set_frozen(&self, is_frozen: bool);
 }
 
-/// Is asked in a panic, when no other CPU, no timer and no task runs any more.
+/// A listener that is called in a panic, when no other CPU, no timer and no task runs any more.
 pub(crate) trait PanicListener: Send + Sync + 'static {
-    /// The seconds after which the system must have restarted, whatever `panic=` says.
+    /// Returns the number of seconds within which the system must restart, whatever `panic=` says.
     fn seconds_left(&self) -> u32;
 }
 
@@ -42,23 +43,25 @@ struct Block<T> {
     listener: Arc<T>,
 }
 
-/// A place on a chain. Dropping it waits for a running call.
+/// A listener's registration on a notifier chain. Dropping it waits for a running call.
 ///
 /// # Invariants
 ///
-/// `block` is on the chain from which `unregister` takes it.
+/// `block` is registered on the chain that `unregister` removes blocks from.
 pub(crate) struct Subscription<T> {
     block: Pin<KBox<Block<T>>>,
     unregister: Registrar,
 }
 
-// SAFETY: Any thread may unregister a block, and then drops the `Arc`.
+// SAFETY: A chain does its own locking, so any thread may unregister the block. That thread also
+// drops the `Arc<T>`, which is `Send` because `T` is `Send` and `Sync`.
 unsafe impl<T: Send + Sync> Send for Subscription<T> {}
 
 impl<T> Subscription<T> {
     /// # Safety
     ///
-    /// `callback` must be one for a `Block<T>`, and the two registrars those of its chain.
+    /// `register` and `unregister` must belong to one chain, and it must be sound for that chain to
+    /// call `callback` with the `raw` field of a `Block<T>`.
     unsafe fn new(
         listener: Arc<T>,
         callback: Callback,
@@ -69,17 +72,20 @@ impl<T> Subscription<T> {
             ..Default::default()
         });
         let block = KBox::pin(Block { raw, listener }, GFP_KERNEL)?;
-        // SAFETY: The block is pinned, and is unregistered before it is freed.
+        // SAFETY: The block is pinned on the heap, and `drop` unregisters it before it is freed.
+        // The caller guarantees that the chain may call `callback` with it.
         to_result(unsafe { register(block.raw.get()) })?;
-        // INVARIANT: By the function's requirements.
+        // INVARIANT: `register` has succeeded, and the caller guarantees that `unregister` belongs
+        // to the same chain.
         Ok(Self { block, unregister })
     }
 
     /// # Safety
     ///
-    /// `raw` must be in a `Block<T>` that stays for all of `'a`.
+    /// `raw` must point into a `Block<T>` that stays alive for all of `'a`.
     unsafe fn listener<'a>(raw: *mut notifier_block) -> &'a T {
-        // SAFETY: By the function's requirements; `raw` is the first field of a `repr(C)` struct.
+        // SAFETY: `raw` is the first field of the `repr(C)` block, so the cast gives the block's
+        // address. The caller keeps the block alive for `'a`.
         unsafe { &(*raw.cast::<Block<T>>()).listener }
     }
 }
@@ -87,19 +93,20 @@ impl<T> Subscription<T> {
 impl<T: SleepListener> Subscription<T> {
     pub(crate) fn to_sleep(listener: Arc<T>) -> Result<Self> {
         let registrars = [ht162x_register_pm_notifier, ht162x_unregister_pm_notifier];
-        // SAFETY: All three belong together.
+        // SAFETY: Both functions act on the PM chain, and `sleep_callback` needs only a `Block<T>`.
         unsafe { Self::new(listener, Self::sleep_callback, registrars) }
     }
 
     /// # Safety
     ///
-    /// `raw` must be in a `Block<T>`.
+    /// `raw` must point into a `Block<T>` that stays alive during the call.
     unsafe extern "C" fn sleep_callback(
         raw: *mut notifier_block,
         event: c_ulong,
         _: *mut c_void,
     ) -> c_int {
-        // SAFETY: By the function's requirements; the helper only compares numbers.
+        // SAFETY: The caller keeps the block alive during this call, and the reference to the
+        // listener ends with it. The helper only compares numbers.
         unsafe { Self::listener(raw).set_frozen(ht162x_pm_event_is_prepare(event)) };
         bindings::NOTIFY_DONE as c_int
     }
@@ -111,29 +118,32 @@ impl<T: PanicListener> Subscription<T> {
             ht162x_register_panic_notifier,
             ht162x_unregister_panic_notifier,
         ];
-        // SAFETY: All three belong together.
+        // SAFETY: Both functions act on the panic chain. `panic()` runs that chain after it has
+        // stopped the other CPUs, which is all that `panic_callback` needs besides a `Block<T>`.
         unsafe { Self::new(listener, Self::panic_callback, registrars) }
     }
 
-    /// `panic()` goes on to count `panic_timeout` down in a delay loop; 0 is never, and less is now.
+    /// Shortens `panic_timeout` to the time that the listener has left. After the notifiers,
+    /// `panic()` counts that variable down in a delay loop and restarts. A value of 0 means never,
+    /// and a negative one means at once.
     ///
     /// # Safety
     ///
-    /// `raw` must be in a `Block<T>`, and this must be the only CPU that runs.
+    /// `raw` must point into a live `Block<T>`, and no other CPU may be running.
     unsafe extern "C" fn panic_callback(
         raw: *mut notifier_block,
         _: c_ulong,
         _: *mut c_void,
     ) -> c_int {
-        // SAFETY: By the function's requirements.
+        // SAFETY: The caller passes a live block, and no other CPU runs that could free it.
         let left = unsafe { Self::listener(raw) }.seconds_left();
-        // It counts in milliseconds, in an `int`.
+        // `panic()` counts the time in milliseconds in an `int`, which must not overflow.
         let left = match left.min(c_int::MAX as u32 / 1000) {
             0 => -1,
             left => left as c_int,
         };
         let timeout = ptr::addr_of_mut!(bindings::panic_timeout);
-        // SAFETY: By the function's requirements, nothing else uses the variable.
+        // SAFETY: `panic_timeout` is a static, and no other CPU runs that could access it.
         unsafe {
             if *timeout == 0 || *timeout > left {
                 *timeout = left;
@@ -145,7 +155,8 @@ impl<T: PanicListener> Subscription<T> {
 
 impl<T> Drop for Subscription<T> {
     fn drop(&mut self) {
-        // SAFETY: By the type's invariant.
+        // SAFETY: By the type's invariant, the block is on the chain of `unregister`. That function
+        // waits for running calls, so the block can be freed afterwards.
         unsafe { (self.unregister)(self.block.raw.get()) };
     }
 }

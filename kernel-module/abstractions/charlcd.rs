@@ -3,7 +3,8 @@
 //! The character LCD core, which provides `/dev/lcd`.
 //!
 //! The core serves one driver, and oopses if that driver unregisters while the file is open. So
-//! there is no unregistering: a registration lasts until the system stops, and pins the module.
+//! this wrapper never unregisters: a registration lasts until the system stops, and keeps the
+//! module loaded.
 //!
 //! C header: `drivers/auxdisplay/charlcd.h`
 
@@ -32,22 +33,25 @@ extern "C" {
     fn ht162x_charlcd_y(lcd: *mut charlcd) -> *mut c_ulong;
 }
 
-/// Used only through pointers. CFI checks callbacks against the type's C name.
+/// An opaque `struct charlcd`. It has its C name because CFI checks callbacks against that name.
 #[repr(C)]
 struct charlcd([u8; 0]);
 
-/// 1 once the system is going down, when the core prints a farewell.
+/// 1 once the system is going down. The core then prints a farewell message, which is kept off the
+/// glass.
 static REBOOTING: Atomic<u32> = Atomic::new(0);
 
-/// What the core asks of a display. All calls may sleep.
+/// The operations that the core needs of a display. All of them may sleep.
 pub(crate) trait Lcd: Send + Sync + 'static {
-    /// Prints `byte`, and tells which way that has moved the cursor, by one cell.
+    /// Prints `byte`, and returns whether the cursor has moved one cell left (`Less`), one cell
+    /// right (`Greater`) or not at all.
     fn print(&self, byte: u8) -> Ordering;
 
-    /// Moves the cursor near to column `x` of row `y`, and returns where it is.
+    /// Moves the cursor as near to column `x` of row `y` as it can go, and returns its new
+    /// position.
     fn go_to(&self, x: usize, y: usize) -> (usize, usize);
 
-    /// Moves the cursor one cell, and tells whether it could.
+    /// Moves the cursor by one cell, and returns whether there was room for that.
     fn shift_cursor(&self, left: bool) -> bool;
 
     /// Moves the cursor to the start and undoes all shifts.
@@ -63,30 +67,33 @@ pub(crate) trait Lcd: Send + Sync + 'static {
     fn power(&self, on: bool);
 }
 
-/// The core has one misc device, and registering that twice corrupts the list of them all.
+/// Fails if another driver has `/dev/lcd`, or may yet claim it. The core has one misc device, and
+/// registering that twice corrupts the kernel's list of misc devices.
 fn check_for_other_drivers() -> Result {
-    // Their drivers may be loaded at any time, and do not look first.
+    // The drivers of these devices may be loaded at any time, and register without checking.
     for (is_built, compatible) in [
         (cfg!(CONFIG_HD44780), c_str!("hit,hd44780")),
         (cfg!(CONFIG_LCD2S), c_str!("modtronix,lcd2s")),
     ] {
-        // SAFETY: The string is static.
+        // SAFETY: `compatible` is a static, NUL-terminated string.
         if is_built && unsafe { ht162x_of_has_enabled(compatible.as_char_ptr()) } {
             return Err(EBUSY);
         }
     }
-    // SAFETY: The function has no requirements.
+    // SAFETY: The helper takes no arguments, and deregisters its trial device before it returns.
     to_result(unsafe { ht162x_charlcd_check_minor() })
 }
 
 /// Registers `lcd` as `/dev/lcd`, `size` cells wide and high. The core prints its banner at once.
 ///
-/// Fails with `EBUSY` if that is another driver's, and with `ENODEV` during `rmmod`.
+/// Fails with `EBUSY` if `/dev/lcd` is another driver's, and with `ENODEV` during `rmmod`.
 pub(crate) fn register<T: Lcd>(lcd: Arc<T>, size: NonZeroU8) -> Result {
     let module = ModuleRef::new()?;
     check_for_other_drivers()?;
     let data = Arc::as_ptr(&lcd).cast_mut().cast();
-    // SAFETY: `data` points to a `T`, which is kept for as long as the core can call.
+    // SAFETY: `data` points to the `T` that `call::<T>` expects. On success, the `T` and the module
+    // reference are leaked below, so data and code stay for good. On failure, the core makes no
+    // further call.
     to_result(unsafe {
         ht162x_charlcd_register_for_good(size.get().into(), data, call::<T>, Some(on_reboot))
     })?;
@@ -99,7 +106,8 @@ extern "C" fn on_reboot(_: *mut bindings::notifier_block, _: c_ulong, _: *mut c_
     bindings::NOTIFY_DONE as c_int
 }
 
-/// Returns 0 if the core should move its own cursor as usual.
+/// Carries out the core's operation `op`. Returns 0 if the core should move its own cursor as
+/// usual.
 ///
 /// # Safety
 ///
@@ -110,7 +118,7 @@ unsafe extern "C" fn call<T: Lcd>(
     op: c_uint,
     arg: c_int,
 ) -> c_int {
-    // The numbers of `helpers/charlcd.c`.
+    // These numbers must match the enum in `helpers/charlcd.c`.
     const PRINT: c_uint = 0;
     const GOTOXY: c_uint = 1;
     const HOME: c_uint = 2;
@@ -123,8 +131,10 @@ unsafe extern "C" fn call<T: Lcd>(
     if REBOOTING.load(Relaxed) == 1 {
         return 1;
     }
-    // SAFETY: By the function's requirements. The cursor is treated as atomic because the core has
-    // no lock, so two threads that share the file can both be here.
+    // SAFETY: The caller guarantees that `data` points to a `T`, which is `Sync`, and that `raw` is
+    // valid. The helpers therefore return valid pointers to its `unsigned long` coordinates. These
+    // are accessed as atomics because the core has no lock, so two threads that share the file can
+    // both be here.
     let (lcd, x, y) = unsafe {
         (
             &*data.cast::<T>(),
@@ -132,8 +142,8 @@ unsafe extern "C" fn call<T: Lcd>(
             Atomic::<usize>::from_ptr(ht162x_charlcd_y(raw)),
         )
     };
-    // The core takes any position, and would loop two billion times to erase a line from one that
-    // is negative as an `int`. So it is told where the cursor really is.
+    // The core accepts any position, and would loop two billion times to erase a line of text from
+    // a column that is negative as an `int`. So its cursor is overwritten with the real position.
     let set_cursor = |(column, row)| {
         x.store(column, Relaxed);
         y.store(row, Relaxed);

@@ -12,27 +12,30 @@ extern "C" {
     fn ht162x_of_platform_depopulate(dev: *mut device);
 }
 
-/// The devices below one device. Dropping this unbinds and removes them.
+/// The child devices of one device. Dropping this unbinds and removes them.
 pub(crate) struct Children<'a>(&'a Device);
 
 impl<'a> Children<'a> {
     /// Adds a device for each enabled child that has a `compatible`.
     pub(crate) fn add(parent: &'a Device) -> Result<Self> {
+        // The guard is created first, so that a failure removes the devices that were added before
+        // it.
         let children = Self(parent);
-        // SAFETY: The device is valid.
+        // SAFETY: `parent` is a reference, so the device is alive during the call.
         to_result(unsafe { ht162x_of_platform_populate(raw_device(parent)) }).map(|()| children)
     }
 }
 
 impl Drop for Children<'_> {
     fn drop(&mut self) {
-        // SAFETY: The device is valid.
+        // SAFETY: `self` borrows the parent, so that device is still alive.
         unsafe { ht162x_of_platform_depopulate(raw_device(self.0)) }
     }
 }
 
 /// Whether `child` is directly below `parent`.
 pub(crate) fn is_child_of(child: &Device, parent: &Device) -> bool {
-    // SAFETY: The device is valid, and a platform device never changes its parent.
+    // SAFETY: `child` is a reference, so the device is alive. A platform device never changes its
+    // parent, so the read races with no write.
     unsafe { (*raw_device(child)).parent == raw_device(parent) }
 }

@@ -2,8 +2,9 @@
 
 //! A device class whose devices have attributes and follow system power transitions.
 //!
-//! The `kernel` crate's platform driver has no suspend or shutdown hook. A class has both, and
-//! since a class device is a child, they run while its parent's suppliers are still awake.
+//! The `kernel` crate's platform driver has no suspend or shutdown hook, but a class has both. A
+//! class device is a child of the bound device, so its hooks run while the suppliers of that device
+//! are still awake.
 //!
 //! C header: `include/linux/device/class.h`
 
@@ -32,21 +33,22 @@ extern "C" {
     fn ht162x_device_unlock(dev: *mut device);
 }
 
-/// The data of a class device.
+/// The power management callbacks of a class device, which its data implements.
 pub(crate) trait PowerOps: Send + Sync + 'static {
-    /// The system is going to sleep.
+    /// Called when the system is going to sleep.
     fn suspend(&self);
 
-    /// The system has woken up.
+    /// Called when the system has woken up.
     fn resume(&self);
 
-    /// The system is about to halt or restart.
+    /// Called when the system is about to halt or restart.
     fn shutdown(&self);
 }
 
-/// What a device's driver data points to.
+/// The driver data of a class device, which also keeps the device's attributes alive.
 struct DriverData<T> {
     data: Arc<T>,
+    /// 1 once [`ClassDevice::announce`] has been called. Until then, uevents are suppressed.
     is_announced: Atomic<u32>,
     _attributes: Group,
     group: bindings::attribute_group,
@@ -57,21 +59,22 @@ struct DriverData<T> {
 ///
 /// # Invariants
 ///
-/// `raw` is from `class_create()`, and each of its devices holds a reference to this.
+/// `raw` is from `class_create()`, and each device of that class holds a reference to this struct.
 struct Registered {
     raw: *mut bindings::class,
     pm: bindings::dev_pm_ops,
 }
 
-// SAFETY: The driver core does its own locking, and `pm` is never written again.
+// SAFETY: Any thread may destroy a class, and `pm` holds only pointers to functions.
 unsafe impl Send for Registered {}
-// SAFETY: As above.
+// SAFETY: The driver core locks the class itself, and `pm` is never written after its creation.
 unsafe impl Sync for Registered {}
 
 impl Drop for Registered {
     fn drop(&mut self) {
-        // SAFETY: The class is valid by the type's invariant. It has no device, since that would
-        // hold a reference, also if its `ClassDevice` had been forgotten.
+        // SAFETY: By the type's invariant, `raw` is a class that has not been destroyed. It has no
+        // device left, because a device would still hold a reference to `self`, even if its
+        // `ClassDevice` had been forgotten.
         unsafe { bindings::class_destroy(self.raw) }
     }
 }
@@ -80,7 +83,7 @@ impl Drop for Registered {
 ///
 /// # Invariants
 ///
-/// Each of its devices has a `DriverData<T>` as its driver data.
+/// Each device of the class has a `DriverData<T>` as its driver data.
 pub(crate) struct Class<T> {
     registered: Arc<Registered>,
     _data: PhantomData<fn(&T)>,
@@ -98,7 +101,7 @@ impl<T: PowerOps> Class<T> {
             restore: Some(Self::resume_callback),
             ..Default::default()
         };
-        // SAFETY: The name is static.
+        // SAFETY: The class keeps the pointer to its name, which is a `'static` C string.
         let raw = from_err_ptr(unsafe { bindings::class_create(name.as_char_ptr()) })?;
         // INVARIANT: The class has no devices yet.
         let registered = Arc::new(Registered { raw, pm }, GFP_KERNEL)?;
@@ -109,17 +112,18 @@ impl<T: PowerOps> Class<T> {
             (*raw).dev_uevent = Some(Self::uevent_callback);
             (*raw).shutdown_pre = Some(Self::shutdown_callback);
         }
-        // INVARIANT: Only `add` makes devices.
+        // INVARIANT: Only `add` creates devices of the class, and it gives each a `DriverData<T>`.
         Ok(Self {
             registered,
             _data: PhantomData,
         })
     }
 
-    /// Whether some device is called `name`.
+    /// Whether a device of the class is called `name`.
     pub(crate) fn has(&self, name: &CStr) -> bool {
-        // SAFETY: The class is valid, and `device_match_name()` takes a string. `put_device()`
-        // drops the reference that the search took, and ignores null.
+        // SAFETY: `self.registered` keeps the class alive, and `device_match_name()` expects a C
+        // string, which `name` is. `put_device()` drops the reference that the search took, and
+        // ignores null.
         unsafe {
             let found = bindings::class_find_device(
                 self.registered.raw,
@@ -132,7 +136,7 @@ impl<T: PowerOps> Class<T> {
         }
     }
 
-    /// Adds a device, of which no uevent tells before [`ClassDevice::announce`].
+    /// Adds a device with `attributes`. No uevent is sent for it before [`ClassDevice::announce`].
     pub(crate) fn add(
         &self,
         parent: &Device,
@@ -150,8 +154,9 @@ impl<T: PowerOps> Class<T> {
         let mut driver_data = KBox::new(driver_data, GFP_KERNEL)?;
         driver_data.groups = [&driver_data.group, ptr::null()];
         let groups = driver_data.groups.as_mut_ptr();
-        // SAFETY: The class and `parent` are valid, and `%s` takes a string. The data and the
-        // groups are on the heap, where they stay untouched until the device is unregistered.
+        // SAFETY: `self` keeps the class alive, `parent` is a reference, and `name` is the C string
+        // for `%s`. The driver data and the groups are on the heap, where the `ClassDevice` keeps
+        // them in place until it has unregistered the device.
         let raw = from_err_ptr(unsafe {
             bindings::device_create_with_groups(
                 self.registered.raw,
@@ -163,7 +168,7 @@ impl<T: PowerOps> Class<T> {
                 name.as_char_ptr(),
             )
         })?;
-        // INVARIANT: The device has just been registered.
+        // INVARIANT: The device has just been registered in this class, with `driver_data`.
         Ok(ClassDevice {
             raw,
             driver_data,
@@ -175,12 +180,14 @@ impl<T: PowerOps> Class<T> {
     ///
     /// `dev` must be a device of this class, and be locked for all of `'a`.
     unsafe fn data<'a>(dev: *mut device) -> &'a T {
-        // SAFETY: By the function's requirements and the type's invariant. A device leaves the
-        // class, under its lock, before its data is dropped.
+        // SAFETY: `dev` is of this class, so by the type's invariant its driver data is a
+        // `DriverData<T>`. A device leaves the class under its lock before that data is dropped,
+        // and the caller holds the lock for `'a`.
         unsafe { &(*(*dev).driver_data.cast::<DriverData<T>>()).data }
     }
 
-    /// `device_create()` has no way to hold its uevent back, but drops one that this refuses.
+    /// Suppresses the uevents of a device that has not been announced. `device_create()` has no way
+    /// to hold its uevent back, but the kernel drops a uevent for which this callback fails.
     ///
     /// # Safety
     ///
@@ -189,7 +196,8 @@ impl<T: PowerOps> Class<T> {
         dev: *const device,
         _env: *mut bindings::kobj_uevent_env,
     ) -> c_int {
-        // SAFETY: By the function's requirements and the type's invariant.
+        // SAFETY: `dev` is of this class, so by the type's invariant its driver data is a
+        // `DriverData<T>`. That data is dropped only after the device has been deleted.
         match unsafe {
             (*(*dev).driver_data.cast::<DriverData<T>>())
                 .is_announced
@@ -204,7 +212,8 @@ impl<T: PowerOps> Class<T> {
     ///
     /// `dev` must be a locked device of this class.
     unsafe extern "C" fn suspend_callback(dev: *mut device) -> c_int {
-        // SAFETY: By the function's requirements.
+        // SAFETY: The caller keeps `dev`, a device of this class, locked until the borrow has
+        // ended.
         unsafe { Self::data(dev) }.suspend();
         0
     }
@@ -213,7 +222,8 @@ impl<T: PowerOps> Class<T> {
     ///
     /// `dev` must be a locked device of this class.
     unsafe extern "C" fn resume_callback(dev: *mut device) -> c_int {
-        // SAFETY: By the function's requirements.
+        // SAFETY: The caller keeps `dev`, a device of this class, locked until the borrow has
+        // ended.
         unsafe { Self::data(dev) }.resume();
         0
     }
@@ -222,7 +232,8 @@ impl<T: PowerOps> Class<T> {
     ///
     /// `dev` must be a locked device of this class.
     unsafe extern "C" fn shutdown_callback(dev: *mut device) -> c_int {
-        // SAFETY: By the function's requirements.
+        // SAFETY: The caller keeps `dev`, a device of this class, locked until the borrow has
+        // ended.
         unsafe { Self::data(dev) }.shutdown();
         0
     }
@@ -239,11 +250,12 @@ pub(crate) struct ClassDevice<T> {
     _class: Arc<Registered>,
 }
 
-// SAFETY: Any thread may unregister a device, and then drops its data.
+// SAFETY: Any thread may unregister a device. That thread also drops the device's data, and
+// `PowerOps` requires `T` to be `Send` and `Sync`.
 unsafe impl<T: PowerOps> Send for ClassDevice<T> {}
 
 impl<T> ClassDevice<T> {
-    /// Sends the uevent that says that the device is there.
+    /// Sends the device's `add` uevent, and lets later uevents through.
     pub(crate) fn announce(&self) {
         self.driver_data.is_announced.store(1, Relaxed);
         // SAFETY: The device is registered by the type's invariant.
@@ -252,15 +264,16 @@ impl<T> ClassDevice<T> {
         };
     }
 
-    /// Adds a directory to the device's own.
+    /// Creates the subdirectory `name` in the device's directory.
     pub(crate) fn directory(&self, name: &CStr) -> Result<Directory> {
-        // SAFETY: The device is registered by the type's invariant.
+        // SAFETY: The device is registered by the type's invariant, so its kobject is in sysfs.
         unsafe { Directory::new(&raw mut (*self.raw).kobj, name) }
     }
 
-    /// Makes `notifier` wake those who poll the attribute `name`.
+    /// Makes `notifier` wake the tasks that poll the attribute `name`.
     pub(crate) fn attach(&self, name: &core::ffi::CStr, notifier: &Notifier) {
-        // SAFETY: The device is registered, and the lookup returns null or a new reference.
+        // SAFETY: The device is registered by the type's invariant, so it has a sysfs directory.
+        // The lookup returns null or a new reference, which `notifier` takes over.
         unsafe {
             notifier.attach(ht162x_sysfs_get_dirent(
                 self.raw,
@@ -273,11 +286,13 @@ impl<T> ClassDevice<T> {
 impl<T> Drop for ClassDevice<T> {
     fn drop(&mut self) {
         // SAFETY: The device is registered by the type's invariant, and its reference is given up
-        // last. Once it is deleted, its class serves only to find power callbacks.
+        // last. Once the device is deleted, its `class` is read only to find power callbacks, under
+        // the lock that is held here while it is cleared.
         unsafe {
             bindings::device_del(self.raw);
-            // A shutdown that has picked the device already will still look for them, under this
-            // lock, when the data, the class and the module may all be gone.
+            // A shutdown that has already picked the device will still look for the class's
+            // callbacks, under the device's lock. By then the data, the class and the module may
+            // all be gone, so the device has to leave the class.
             ht162x_device_lock(self.raw);
             (*self.raw).class = ptr::null();
             ht162x_device_unlock(self.raw);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! All that differs between the supported kernels. `compat.mk` says which has what.
+//! Everything that differs between the supported kernel versions. `compat.mk` sets the `ht162x_*`
+//! options that say which changes a kernel has.
 
 use kernel::{
     device::{Bound, Core},
@@ -9,7 +10,7 @@ use kernel::{
     prelude::*,
 };
 
-/// Defines the match table `$name` from pairs of compatible and information.
+/// Defines the match table `$name` from pairs of a `compatible` string and its match data.
 macro_rules! of_table {
     ($name:ident: $info:ty = [$($compatible:literal => $value:expr,)*]) => {
         #[cfg(ht162x_id_table_has_one_name)]
@@ -24,7 +25,7 @@ macro_rules! of_table {
 }
 pub(crate) use of_table;
 
-/// A platform driver, the same on every kernel.
+/// A platform driver, with an interface that is the same on every kernel.
 pub(super) trait Probe: Send + Sync + 'static {
     type Info: 'static;
     type Binding<'a>: Send + 'a;
@@ -32,15 +33,15 @@ pub(super) trait Probe: Send + Sync + 'static {
 
     /// # Safety
     ///
-    /// The driver core must be probing `pdev` for a registered [`PlatformDriver<Self>`], and the
-    /// result must be dropped by the time that `pdev` is unbound, or its probe has failed.
+    /// The driver core must be probing `pdev` for a registered [`PlatformDriver<Self>`]. The result
+    /// must be dropped by the time that `pdev` is unbound or its probe has failed.
     unsafe fn bind<'a>(
         pdev: &'a platform::Device<Bound>,
         info: Option<&Self::Info>,
     ) -> Result<Self::Binding<'a>>;
 }
 
-/// A [`Probe`], as the platform bus wants it.
+/// Adapts a [`Probe`] to the `kernel` crate's `platform::Driver`.
 #[cfg(ht162x_driver_data_borrows)]
 pub(super) struct PlatformDriver<T>(core::marker::PhantomData<T>);
 
@@ -60,7 +61,8 @@ impl<T: Probe> platform::Driver for PlatformDriver<T> {
     }
 }
 
-/// A [`Probe`], as the platform bus wants it, and the binding of one device.
+/// Adapts a [`Probe`] to the `kernel` crate's `platform::Driver`. On these kernels the driver type
+/// is also a device's data, so it holds the binding of one device.
 #[cfg(not(ht162x_driver_data_borrows))]
 pub(super) struct PlatformDriver<T: Probe>(core::cell::Cell<Option<T::Binding<'static>>>);
 
@@ -68,11 +70,13 @@ pub(super) struct PlatformDriver<T: Probe>(core::cell::Cell<Option<T::Binding<'s
 impl<T: Probe> PlatformDriver<T> {
     /// # Safety
     ///
-    /// The driver core must be probing `pdev` for this driver, and get the result as its data.
+    /// The driver core must be probing `pdev` for this driver, and the result must become the
+    /// driver data of `pdev` or be dropped.
     unsafe fn new(pdev: &platform::Device<Bound>, info: Option<&T::Info>) -> Result<Self> {
-        // SAFETY: A driver's probe works for any lifetime, so only the binding can keep this
-        // reference. By the function's requirements, `unbind` drops the binding while the device
-        // is still bound, or else a probe that fails does.
+        // SAFETY: A driver's probe works for any lifetime, so only the binding can keep the
+        // extended reference to `pdev`. The caller hands the binding to the driver core, so
+        // `unbind` drops it while the device is still bound. If probe fails, the binding is dropped
+        // then.
         let binding = unsafe { T::bind(&*core::ptr::from_ref(pdev), info) }?;
         Ok(Self(Some(binding).into()))
     }
@@ -98,19 +102,20 @@ impl<T: Probe> platform::Driver for PlatformDriver<T> {
         Ok(KBox::pin(this, GFP_KERNEL)?)
     }
 
-    /// Some kernels drop `this` only after the device's resources.
+    /// Drops the binding now, because some kernels drop `this` only after the device's resources.
     fn unbind(_: &platform::Device<Core>, this: Pin<&Self>) {
         drop(this.0.take());
     }
 }
 
-/// The two halves of an interrupt's handler, the same on every kernel.
+/// The hard and the threaded handler of an interrupt, with an interface that is the same on every
+/// kernel.
 pub(super) trait IrqHandler: Send + Sync + 'static {
     fn hard(&self) -> ThreadedIrqReturn;
     fn threaded(&self) -> IrqReturn;
 }
 
-/// An [`IrqHandler`], as the `kernel` crate wants it.
+/// Adapts an [`IrqHandler`] to the `kernel` crate's `irq::ThreadedHandler`.
 struct IrqAdapter<T>(T);
 
 #[cfg(ht162x_irq_registration_borrows)]
@@ -135,7 +140,8 @@ impl<T: IrqHandler> irq::ThreadedHandler for IrqAdapter<T> {
     }
 }
 
-/// A requested interrupt. Dropping this frees it, and devres does so at unbind if it is forgotten.
+/// A requested interrupt. Dropping this frees the interrupt; if it is leaked, devres does so at
+/// unbind.
 pub(super) struct ThreadedIrq<T: IrqHandler> {
     #[cfg(ht162x_irq_registration_borrows)]
     _inner: kernel::devres::Devres<irq::ThreadedRegistration<'static, IrqAdapter<T>>>,
@@ -144,7 +150,8 @@ pub(super) struct ThreadedIrq<T: IrqHandler> {
 }
 
 impl<T: IrqHandler> ThreadedIrq<T> {
-    /// Requests the first interrupt of `pdev`, for the handler that `handler` makes of its number.
+    /// Requests the first interrupt of `pdev`. `handler` builds the handler from the interrupt's
+    /// number.
     pub(super) fn new(
         pdev: &platform::Device<Bound>,
         flags: irq::Flags,
@@ -156,9 +163,9 @@ impl<T: IrqHandler> ThreadedIrq<T> {
 
         #[cfg(ht162x_irq_registration_borrows)]
         let _inner = {
-            // SAFETY: The request really lasts until the device is unbound. The registration is
-            // built inside a `Devres`, which drops it by then even if it is forgotten itself, and
-            // nothing else gets at the request.
+            // SAFETY: The request is valid until the device is unbound, and only the registration
+            // gets it with the `'static` lifetime. The registration is built inside a `Devres`,
+            // which drops it by unbind even if the `Devres` itself is leaked.
             let inner = unsafe {
                 let request: IrqRequest<'static> = core::mem::transmute(request);
                 irq::ThreadedRegistration::new(request, flags, name, adapter)

@@ -2,8 +2,9 @@
 
 //! Short read-only files in debugfs.
 //!
-//! The files of `kernel::debugfs` have their `release()` in this module but no owner, so one that
-//! is open across `rmmod` would be closed through freed memory. These have `read()` alone.
+//! The files of `kernel::debugfs` have their `release()` in this module but no owner, so a file
+//! that stays open across `rmmod` would be closed through freed memory. The files here have only
+//! `read()`.
 //!
 //! C header: `include/linux/debugfs.h`
 
@@ -26,24 +27,27 @@ extern "C" {
     fn ht162x_debugfs_remove(dentry: *mut c_void);
 }
 
-/// The most that a file holds.
+/// The most bytes that a file can show.
 const FILE_SIZE: usize = 256;
 
-/// A directory or file, removed on drop. As is usual for debugfs, failure to make it is ignored.
+/// A directory or file, removed on drop. As is usual for debugfs, a failure to create it is
+/// ignored.
 ///
 /// # Invariants
 ///
-/// The pointer is from `debugfs_create_*()`; debugfs takes its error pointers too.
+/// The pointer is a result of `debugfs_create_*()`. It may be an error pointer, which the other
+/// debugfs functions accept.
 struct Entry(*mut c_void);
 
-// SAFETY: debugfs does its own locking.
+// SAFETY: debugfs does its own locking, so any thread may remove an entry.
 unsafe impl Send for Entry {}
-// SAFETY: As above.
+// SAFETY: A shared `Entry` serves only as the parent of new files, which debugfs locks itself.
 unsafe impl Sync for Entry {}
 
 impl Drop for Entry {
     fn drop(&mut self) {
-        // SAFETY: By the type's invariant; a directory outlives its files.
+        // SAFETY: The pointer is from debugfs by the type's invariant. The entry has not been
+        // removed along with its parent, because a `File` borrows its `Dir`.
         unsafe { ht162x_debugfs_remove(self.0) }
     }
 }
@@ -53,19 +57,20 @@ pub(crate) struct Dir(Entry);
 
 impl Dir {
     pub(crate) fn new(name: &CStr) -> Self {
-        // INVARIANT: The pointer is what the function returns.
-        // SAFETY: The name is valid for the call.
+        // INVARIANT: The helper returns the result of `debugfs_create_dir()`.
+        // SAFETY: `name` is a C string, which debugfs copies.
         Self(Entry(unsafe {
             ht162x_debugfs_create_dir(name.as_char_ptr())
         }))
     }
 
-    /// A file that shows `data`.
+    /// Creates the file `name`, which shows `data`.
     pub(crate) fn file<T: sysfs::File>(&self, name: &CStr, data: Arc<T>) -> File<'_, T> {
         let pointer = Arc::as_ptr(&data).cast_mut().cast();
-        // INVARIANT: The pointer is what the function returns.
-        // SAFETY: The name and the parent are valid for the call, and the operations are static.
-        // `data` is dropped after the file's removal, which waits for running reads.
+        // INVARIANT: The helper returns the result of `debugfs_create_file()`.
+        // SAFETY: debugfs copies `name`, `self` keeps the parent alive, and `FOPS` is static and
+        // expects the `T` at `pointer`. The `File` drops `data` only after removing the entry,
+        // which waits for running reads.
         let entry = Entry(unsafe {
             ht162x_debugfs_create_file(name.as_char_ptr(), self.0 .0, pointer, File::<T>::FOPS)
         });
@@ -101,14 +106,17 @@ impl<T: sysfs::File> File<'_, T> {
         position: *mut loff_t,
     ) -> isize {
         let mut buffer = [0; FILE_SIZE];
-        // SAFETY: By the function's requirements.
+        // SAFETY: The caller guarantees that the private data is a `T`. Removing the file waits for
+        // this call, so the `T` outlives the borrow.
         let data = unsafe { &*(*file).private_data.cast::<T>() };
         let result = sysfs::read(data, 0, &mut buffer);
         let Ok(len) = result.try_into() else {
             return result;
         };
         let text = ptr::from_ref(&buffer).cast();
-        // SAFETY: `text` holds `len` bytes, and the function checks the user's pointer.
+        // SAFETY: `sysfs::read` has returned at most the size of the buffer, so `text` holds `len`
+        // bytes. The caller guarantees that `position` is valid, and the C function checks the
+        // user's pointer.
         unsafe { bindings::simple_read_from_buffer(user.cast(), count, position, text, len) }
     }
 }

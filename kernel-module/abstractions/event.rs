@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Waiting for something to happen.
+//! A wait queue with an event count, which needs no lock around the condition that is waited for.
 //!
-//! The `kernel` crate's `CondVar` has no killable wait, and cannot be notified safely by those who
-//! may not take its lock.
+//! The `kernel` crate's `CondVar` has no killable wait, and a caller that may not take its lock
+//! cannot notify it without the risk of a lost wake-up.
 //!
 //! C header: `include/linux/wait.h`
 
@@ -33,17 +33,19 @@ pub(crate) enum Interruptible {
 /// The longest that a wait lasts.
 #[derive(Clone, Copy)]
 pub(crate) enum Timeout {
-    /// Until a tick, so that waits which end at about the same time end together.
+    /// A timer-wheel timeout. It ends on a tick, so waits that end at about the same time share one
+    /// wake-up.
     Jiffies(Jiffies),
-    /// On `PREEMPT_RT` only this ends for a real-time task while another hogs the CPU.
+    /// An hrtimer timeout. On `PREEMPT_RT`, only this kind wakes a real-time task while another
+    /// task hogs the CPU.
     Nanoseconds(u64),
 }
 
-/// How often an [`Event`] had happened.
+/// The count of an [`Event`] at the moment when [`Event::seen`] was called.
 #[derive(Clone, Copy)]
 pub(crate) struct Seen(u32);
 
-/// Something that happens again and again.
+/// A recurring event that tasks can wait for.
 #[pin_data]
 pub(crate) struct Event {
     #[pin]
@@ -51,9 +53,9 @@ pub(crate) struct Event {
     count: Atomic<u32>,
 }
 
-// SAFETY: A wait queue does its own locking, and belongs to no thread.
+// SAFETY: A wait queue belongs to no thread.
 unsafe impl Send for Event {}
-// SAFETY: As above.
+// SAFETY: A wait queue does its own locking, and `count` is atomic.
 unsafe impl Sync for Event {}
 
 impl Event {
@@ -65,20 +67,22 @@ impl Event {
         })
     }
 
-    /// Wakes all who wait. May be called from any context in which a `spinlock_t` may be taken.
+    /// Wakes all waiters. May be called from any context in which a `spinlock_t` may be taken.
     pub(crate) fn notify(&self) {
         self.count.fetch_add(1, Full);
-        // SAFETY: The queue is initialised.
+        // SAFETY: `new`, the only constructor, has initialised the queue in its pinned place.
         unsafe { bindings::__wake_up(self.queue.get(), TASK_NORMAL, 0, ptr::null_mut()) };
     }
 
-    /// To be called before looking at whatever is to be waited for.
+    /// Returns the current count. Call this before checking the condition, and pass the result to
+    /// [`Self::wait`], so that an event between the check and the wait is not missed.
     pub(crate) fn seen(&self) -> Seen {
         Seen(self.count.load(Acquire))
     }
 
-    /// Sleeps for at most `timeout`, unless the event has happened since `seen`. It may return
-    /// early, and fails only if one of `signals` was pending at the start.
+    /// Sleeps for at most `timeout`, unless the event has happened since `seen`. The call may
+    /// return early. It fails only if a signal that `interruptible` admits was pending at its
+    /// start.
     pub(crate) fn wait(
         &self,
         seen: Seen,
@@ -91,8 +95,9 @@ impl Event {
             Interruptible::Any => TASK_INTERRUPTIBLE,
         };
         let entry = Opaque::<wait_queue_entry>::uninit();
-        // SAFETY: The queue is initialised, and so is `entry` before it is queued. It stays in
-        // place until `finish_wait()` has taken it off again.
+        // SAFETY: `new` has initialised the queue, and `init_wait_entry()` initialises `entry`
+        // before it is queued. `entry` stays in place until `finish_wait()`, which every path
+        // reaches, has taken it off the queue.
         unsafe {
             bindings::init_wait_entry(entry.get(), 0);
             let signalled =

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Which CPUs are online, and which of them are not isolated.
+//! Tracks which CPUs are online, and tells which of them are not isolated.
 //!
 //! C headers: `include/linux/cpuhotplug.h`, `include/linux/sched/isolation.h`
 
@@ -16,21 +16,22 @@ extern "C" {
     fn ht162x_cpu_is_housekeeping(cpu: c_uint) -> bool;
 }
 
-/// Follows the set of CPUs that are online.
+/// A listener for changes to the set of online CPUs.
 pub(crate) trait CpuListener: Send + Sync + 'static {
-    /// Runs at first, after a CPU has come and before one goes. `is_online` leaves out a CPU that
-    /// is going, and no other CPU comes or goes meanwhile. This may sleep.
+    /// Called once on subscription, after a CPU has come online, and before a CPU goes offline.
+    /// `is_online` is false for a CPU that is going, and no other CPU comes or goes during the
+    /// call. May sleep.
     fn cpus_changed(&self, is_online: &dyn Fn(u32) -> bool);
 }
 
-/// Whether `cpu` is left to the kernel's own work, and not isolated as by `isolcpus=` or
-/// `nohz_full=`.
+/// Whether `cpu` does the kernel's housekeeping, that is, is not isolated by such means as
+/// `isolcpus=` or `nohz_full=`.
 pub(crate) fn is_housekeeping(cpu: u32) -> bool {
-    // SAFETY: The helper checks the CPU's number.
+    // SAFETY: The helper compares `cpu` with `nr_cpu_ids` first, so any number will do.
     unsafe { ht162x_cpu_is_housekeeping(cpu) }
 }
 
-/// Has a [`CpuListener`] called. Dropping this waits for a running call.
+/// The subscription of a [`CpuListener`]. Dropping it waits for a running call.
 ///
 /// # Invariants
 ///
@@ -40,11 +41,12 @@ pub(crate) struct Hotplug<T> {
     _listener: Arc<T>,
 }
 
-// SAFETY: The helpers lock their list, so any thread may unsubscribe, and then drops the `Arc`.
+// SAFETY: The helpers lock their list, so any thread may unsubscribe. That thread also drops the
+// `Arc<T>`, which is `Send` because `T` is `Send` and `Sync`.
 unsafe impl<T: Send + Sync> Send for Hotplug<T> {}
 
 impl<T: CpuListener> Hotplug<T> {
-    /// Makes the first call before it returns.
+    /// Subscribes `listener`, and calls it once before returning.
     pub(crate) fn subscribe(listener: Arc<T>) -> Result<Self> {
         let data = Arc::as_ptr(&listener).cast_mut().cast();
         // SAFETY: `data` points to a `T`, which `listener` keeps until `drop` has unsubscribed.
@@ -62,9 +64,10 @@ impl<T: CpuListener> Hotplug<T> {
     ///
     /// `data` must point to a `T`.
     unsafe extern "C" fn callback(data: *mut c_void, leaving: c_uint) {
-        // SAFETY: The helper checks the CPU's number.
+        // SAFETY: The helper compares `cpu` with `nr_cpu_ids` first, so any number will do.
         let is_online = |cpu| cpu != leaving && unsafe { ht162x_cpu_online(cpu) };
-        // SAFETY: By the function's requirements; `T` is `Sync`.
+        // SAFETY: The caller guarantees that `data` points to a `T`. `T` is `Sync`, so this thread
+        // may borrow it.
         unsafe { &*data.cast::<T>() }.cpus_changed(&is_online);
     }
 }

@@ -30,11 +30,11 @@ extern "C" {
     fn input_unregister_device(input: *mut input_dev);
 }
 
-/// Used only through pointers. CFI checks callbacks against the type's C name.
+/// An opaque `struct input_dev`. It has its C name because CFI checks callbacks against that name.
 #[repr(C)]
 struct input_dev([u8; 0]);
 
-// From `input-event-codes.h`, which is user-space ABI.
+// These numbers are from `input-event-codes.h`. They are user-space ABI, and so never change.
 const EV_SND: c_uint = 0x12;
 const SND_BELL: c_uint = 0x01;
 const SND_TONE: c_uint = 0x02;
@@ -47,12 +47,13 @@ pub(crate) enum Sound {
     Tone(u32),
 }
 
-/// Something that makes sounds.
+/// The driver of a device that makes sounds.
 pub(crate) trait Beeper: Send + Sync + 'static {
-    /// Runs with interrupts off. `process` has sent the event, or is 0 if an interrupt has.
+    /// Starts or stops a sound, with interrupts off. `process` is the sender of the event, or 0 if
+    /// the event came from interrupt context.
     fn play(&self, sound: Sound, process: Pid);
 
-    /// A signal has killed `process` while it had the device open.
+    /// Called when a signal has killed `process` while it had the device open.
     fn killed(&self, process: Pid);
 }
 
@@ -60,14 +61,16 @@ pub(crate) trait Beeper: Send + Sync + 'static {
 ///
 /// # Invariants
 ///
-/// `raw` is registered, and points to the other fields' buffers.
+/// `raw` is a registered input device. Its driver data is the `T` in `_beeper`, and its `phys` is
+/// the string in `_phys`.
 pub(crate) struct Registration<T> {
     raw: *mut input_dev,
     _beeper: KBox<T>,
     _phys: CString,
 }
 
-// SAFETY: Any thread may unregister an input device, and then drops the `T`.
+// SAFETY: Any thread may unregister an input device. That thread also drops the `T`, which is
+// `Send`.
 unsafe impl<T: Send> Send for Registration<T> {}
 
 impl<T: Beeper> Registration<T> {
@@ -79,8 +82,9 @@ impl<T: Beeper> Registration<T> {
         beeper: T,
     ) -> Result<Self> {
         let beeper = KBox::new(beeper, GFP_KERNEL)?;
-        // SAFETY: `parent` is valid. `phys` and the `T` are on the heap, and are kept until
-        // unregistration.
+        // SAFETY: `parent` is a reference, `name` is static, and the callbacks expect the `T` that
+        // is passed as data. `phys` and the `T` are on the heap, where `Self` keeps them until it
+        // has unregistered the device.
         let raw = from_err_ptr(unsafe {
             ht162x_beeper_register(
                 raw_device(parent),
@@ -113,20 +117,23 @@ impl<T: Beeper> Registration<T> {
             (EV_SND, SND_TONE, Ok(hz)) => Sound::Tone(hz),
             _ => return EINVAL.to_errno(),
         };
-        // SAFETY: By the function's requirements; the second helper has none.
+        // SAFETY: The caller guarantees that the driver data is a `T`, which is `Sync`.
+        // `ht162x_current_process()` may be called from any context.
         unsafe {
             (*ht162x_input_get_drvdata(input).cast::<T>()).play(sound, ht162x_current_process())
         };
         0
     }
 
-    /// evdev calls this when a file is closed, in the task that closes it.
+    /// Reports a process that closes the device because it was killed. evdev calls this whenever a
+    /// file is closed, in the task that closes it.
     ///
     /// # Safety
     ///
     /// `input` must have a `T` as its driver data.
     unsafe extern "C" fn flush_callback(input: *mut input_dev, _: *mut file) -> c_int {
-        // SAFETY: By the function's requirements; the other two helpers have none.
+        // SAFETY: The caller guarantees that the driver data is a `T`, which is `Sync`. The other
+        // two helpers only read fields of `current`.
         unsafe {
             if ht162x_current_is_killed() {
                 (*ht162x_input_get_drvdata(input).cast::<T>()).killed(ht162x_current_process());
@@ -138,7 +145,8 @@ impl<T: Beeper> Registration<T> {
 
 impl<T> Drop for Registration<T> {
     fn drop(&mut self) {
-        // SAFETY: The device is registered by the type's invariant; this also frees it.
+        // SAFETY: The device is registered by the type's invariant. The call also frees it, and
+        // `raw` is not used again.
         unsafe { input_unregister_device(self.raw) }
     }
 }

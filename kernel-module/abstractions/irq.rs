@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! An interrupt from any controller, whose handler can have it masked for a while.
+//! A threaded interrupt that its handler can mask for a while. It works with any interrupt
+//! controller, including one that sleeps.
 
 use super::compat::{IrqHandler, ThreadedIrq};
 use kernel::{
@@ -26,29 +27,31 @@ extern "C" {
 
 /// Handles an interrupt.
 pub(crate) trait Handler: Send + Sync + 'static {
-    /// How long the interrupt stays masked after [`Verdict::Rest`].
+    /// How long the interrupt stays masked after [`Verdict::Mask`].
     const MASK_MS: u32;
 
-    /// Runs once for each interrupt, in hard-interrupt context even on `PREEMPT_RT`.
+    /// Runs once for each interrupt, in hard-interrupt context even on `PREEMPT_RT`. If the
+    /// interrupt controller sleeps, this runs in the controller's thread instead.
     fn handle(&self);
 
     /// Runs in a thread, after one or more calls of [`Self::handle`].
     fn handle_threaded(&self) -> Verdict;
 }
 
-/// What a [`Handler`] wants next.
+/// What a [`Handler`] wants done with its interrupt.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Verdict {
-    /// The next interrupt.
+    /// Deliver the next interrupt as usual.
     StayUnmasked,
-    /// To be left alone for [`Handler::REST_MS`].
+    /// Mask the interrupt for [`Handler::MASK_MS`].
     Mask,
 }
 
-/// Masks an interrupt, and has a work item unmask it. The handler's thread must not wait for that:
-/// on an expander it is the thread of every other line too.
+/// Masks an interrupt, and has a delayed work item unmask it. The handler's thread must not sleep
+/// through that time itself, because on a GPIO expander it also serves the interrupts of all other
+/// lines.
 ///
-/// The `kernel` crate's delayed work cannot be cancelled.
+/// The work item is a C one, because the `kernel` crate's delayed work cannot be cancelled.
 #[pin_data]
 #[repr(C)]
 struct TimedMask {
@@ -57,9 +60,10 @@ struct TimedMask {
     irq: Atomic<u32>,
 }
 
-// SAFETY: The workqueue does its own locking.
+// SAFETY: A work item belongs to no thread.
 unsafe impl Send for TimedMask {}
-// SAFETY: As above.
+// SAFETY: Only the workqueue's functions touch `work`, and they do their own locking. `irq` is
+// atomic.
 unsafe impl Sync for TimedMask {}
 
 impl TimedMask {
@@ -71,11 +75,13 @@ impl TimedMask {
         })
     }
 
-    /// Only for the interrupt's threaded handler: on some controllers this sleeps.
+    /// Masks the interrupt for `ms` milliseconds. Only the interrupt's threaded handler may call
+    /// this, since masking sleeps on some controllers.
     fn mask(&self, ms: u32) {
         let irq = self.irq.load(Relaxed);
-        // SAFETY: The interrupt is requested while its handlers can run, and the `Registration`
-        // disables the work before that ends. The work, or else this, balances the first call.
+        // SAFETY: The caller is the interrupt's handler, so `irq` is still requested.
+        // `Registration` disables the work before it frees the interrupt, so the work never unmasks
+        // a freed one. Each disable is balanced by the work, or here if the work cannot be queued.
         unsafe {
             bindings::disable_irq_nosync(irq);
             if !ht162x_queue_freezable_work(self.work.get(), ms) {
@@ -86,9 +92,11 @@ impl TimedMask {
 
     /// # Safety
     ///
-    /// `work` must be in a `Rest` that has begun.
+    /// `work` must be the work item of a live `TimedMask`, and have been queued by [`Self::mask`].
     unsafe extern "C" fn unmask(work: *mut work_struct) {
-        // SAFETY: By the function's requirements; in both structs the work is the first field.
+        // SAFETY: A `work_struct` is the first field of a `delayed_work`, which is the first field
+        // of the `repr(C)` `TimedMask`, so the cast gives that struct. `mask` has disabled the
+        // interrupt once for this call.
         unsafe { bindings::enable_irq((*work.cast::<Self>()).irq.load(Relaxed)) }
     }
 }
@@ -96,7 +104,8 @@ impl TimedMask {
 struct Adapter<T> {
     handler: Arc<T>,
     timed_mask: Arc<TimedMask>,
-    /// 1 once the hard handler has run. A controller that sleeps calls only the threaded one.
+    /// 1 once the hard handler has run. A controller that sleeps calls only the threaded handler,
+    /// which then has to do the work of both.
     hard_has_run: Atomic<u32>,
 }
 
@@ -118,7 +127,7 @@ impl<T: Handler> IrqHandler for Adapter<T> {
     }
 }
 
-/// A requested interrupt. Dropping this waits for running handlers, and no other follows.
+/// A requested interrupt. Dropping this waits for running handlers, and none runs afterwards.
 pub(crate) struct Registration<T: Handler> {
     _irq: ThreadedIrq<Adapter<T>>,
     timed_mask: Arc<TimedMask>,
@@ -140,7 +149,8 @@ impl<T: Handler> Registration<T> {
                 hard_has_run: Atomic::new(0),
             }
         };
-        // A level interrupt stays masked until the thread has had its say.
+        // With `ONESHOT`, a level-triggered interrupt stays masked until the threaded handler has
+        // returned its verdict.
         let _irq = ThreadedIrq::new(pdev, irq::Flags::ONESHOT, name, adapter)?;
         Ok(Self { _irq, timed_mask })
     }
@@ -148,7 +158,8 @@ impl<T: Handler> Registration<T> {
 
 impl<T: Handler> Drop for Registration<T> {
     fn drop(&mut self) {
-        // SAFETY: The work is initialised. An interrupt may be freed while it is disabled.
+        // SAFETY: `TimedMask::new` has initialised the work, and the `Arc` keeps it alive.
+        // Cancelling it may leave the interrupt disabled, in which state an interrupt may be freed.
         unsafe { bindings::disable_delayed_work_sync(self.timed_mask.work.get()) };
     }
 }

@@ -29,15 +29,15 @@ extern "C" {
     fn ht162x_led_unregister(cdev: *mut led_classdev);
 }
 
-/// An LED.
+/// The driver of an LED.
 pub(crate) trait Led: Send + Sync + 'static {
-    /// The most that it can be set to.
+    /// Returns the highest brightness that the LED can be set to.
     fn max_brightness(&self) -> u32;
 
-    /// Sets it, in atomic context.
+    /// Sets the brightness. This may be called in atomic context, and so must not sleep.
     fn set(&self, brightness: u32);
 
-    /// May sleep.
+    /// Returns the brightness. May sleep.
     fn get(&self) -> u32;
 }
 
@@ -45,7 +45,8 @@ pub(crate) trait Led: Send + Sync + 'static {
 ///
 /// # Invariants
 ///
-/// `raw` is from `ht162x_led_register()`, and points to the other fields' buffers.
+/// `raw` is from `ht162x_led_register()`. The data, the node and the strings that it points to are
+/// owned by the other fields.
 pub(crate) struct Registration<T> {
     raw: *mut led_classdev,
     _led: KBox<T>,
@@ -54,7 +55,8 @@ pub(crate) struct Registration<T> {
     _trigger: Option<CString>,
 }
 
-// SAFETY: Any thread may unregister an LED, and then drops the `T` and the node.
+// SAFETY: Any thread may unregister an LED and put a firmware node. That thread also drops the `T`,
+// which is `Send`.
 unsafe impl<T: Send> Send for Registration<T> {}
 
 impl<T: Led> Registration<T> {
@@ -67,8 +69,9 @@ impl<T: Led> Registration<T> {
         led: T,
     ) -> Result<Self> {
         let led = KBox::new(led, GFP_KERNEL)?;
-        // SAFETY: `parent` is valid. The strings, the `T` and the node, which is transparent, are on
-        // the heap, and are kept until unregistration.
+        // SAFETY: `parent` is a reference, `FwNode` is a transparent wrapper of `fwnode_handle`,
+        // and the callbacks expect the `T` that is passed as data. The strings, the node and the
+        // `T` do not move with their owners, which `Self` keeps until it has unregistered the LED.
         let raw = from_err_ptr(unsafe {
             ht162x_led_register(
                 raw_device(parent),
@@ -95,7 +98,7 @@ impl<T: Led> Registration<T> {
     ///
     /// `data` must point to a `T`.
     unsafe extern "C" fn set_callback(data: *mut c_void, brightness: u32) {
-        // SAFETY: By the function's requirements.
+        // SAFETY: The caller guarantees that `data` points to a `T`, which is `Sync`.
         unsafe { &*data.cast::<T>() }.set(brightness);
     }
 
@@ -103,14 +106,15 @@ impl<T: Led> Registration<T> {
     ///
     /// `data` must point to a `T`.
     unsafe extern "C" fn get_callback(data: *mut c_void) -> u32 {
-        // SAFETY: By the function's requirements.
+        // SAFETY: The caller guarantees that `data` points to a `T`, which is `Sync`.
         unsafe { &*data.cast::<T>() }.get()
     }
 }
 
 impl<T> Drop for Registration<T> {
     fn drop(&mut self) {
-        // SAFETY: By the type's invariant; this also frees it.
+        // SAFETY: `raw` is from `ht162x_led_register()` by the type's invariant. The call also
+        // frees it, and it is not used again.
         unsafe { ht162x_led_unregister(self.raw) }
     }
 }

@@ -2,7 +2,10 @@
 
 //! Safe wrappers for the C interfaces that the `kernel` crate lacks.
 //!
-//! This is the only place for `unsafe`, and [`compat`] that for the differences between kernels.
+//! This is the only place in the module for `unsafe`, and [`compat`] is the only place for
+//! differences between kernel versions. The wrappers know nothing of displays: they may use `core`,
+//! the `kernel` crate, the C functions in `helpers/` and each other, but nothing else of this
+//! module, not even `logic`.
 
 #![allow(unsafe_code)]
 #![allow(
@@ -40,12 +43,12 @@ pub(crate) mod watchdog;
 use core::ptr;
 use kernel::{bindings, device::Device, prelude::*};
 
-/// The C device behind `dev`; [`Device`] is a transparent wrapper around it.
+/// Returns the C device behind `dev`, of which [`Device`] is a transparent wrapper.
 fn raw_device(dev: &Device) -> *mut bindings::device {
     ptr::from_ref(dev).cast_mut().cast()
 }
 
-/// Turns a result into what a C callback returns.
+/// Converts `result` to the 0 or negative errno that a C callback returns.
 fn to_errno(result: Result) -> c_int {
     result.map_or_else(Error::to_errno, |()| 0)
 }
@@ -55,6 +58,6 @@ pub(crate) fn emergency_restart() {
     extern "C" {
         fn emergency_restart();
     }
-    // SAFETY: The function has no requirements.
+    // SAFETY: `emergency_restart()` takes no arguments, and is meant to be called from any context.
     unsafe { emergency_restart() }
 }

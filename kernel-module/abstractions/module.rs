@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Keeping this module loaded.
+//! References that keep this module loaded.
 //!
 //! C header: `include/linux/module.h`
 
@@ -11,17 +11,17 @@ extern "C" {
     fn ht162x_module_put();
 }
 
-/// While one exists, `rmmod` is refused.
+/// A reference to this module. While one exists, `rmmod` is refused.
 ///
 /// # Invariants
 ///
-/// It holds a reference to the module.
+/// Each value owns one count of the module's reference counter.
 pub(crate) struct ModuleRef(());
 
 impl ModuleRef {
     /// Fails if the module is being unloaded already.
     pub(crate) fn new() -> Result<Self> {
-        // SAFETY: The function has no requirements.
+        // SAFETY: The helper uses only `THIS_MODULE`, which is valid while this code runs.
         if !unsafe { ht162x_try_module_get() } {
             return Err(ENODEV);
         }
@@ -32,8 +32,9 @@ impl ModuleRef {
 
 impl Drop for ModuleRef {
     fn drop(&mut self) {
-        // SAFETY: There is a reference by the type's invariant. The caller's code stays, since
-        // every caller is a callback of something that unloading has to unregister first.
+        // SAFETY: `self` owns a reference by the type's invariant. The module's code cannot vanish
+        // under the caller, since every caller is a callback of something that unloading has to
+        // unregister first.
         unsafe { ht162x_module_put() }
     }
 }

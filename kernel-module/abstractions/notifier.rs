@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `poll()` on an attribute.
+//! Support for `poll()` on a sysfs attribute.
 //!
 //! C header: `include/linux/kernfs.h`
 
@@ -9,7 +9,7 @@ use kernel::{
     sync::atomic::{Acquire, Atomic, Release},
 };
 
-/// Wakes those who poll an attribute.
+/// Wakes the tasks that poll an attribute.
 ///
 /// # Invariants
 ///
@@ -17,7 +17,7 @@ use kernel::{
 pub(crate) struct Notifier(Atomic<usize>);
 
 impl Notifier {
-    /// A notifier that does nothing until it is attached.
+    /// Creates a notifier that does nothing until it is attached to an attribute.
     pub(crate) fn new() -> Self {
         // INVARIANT: The value is 0.
         Self(Atomic::new(0))
@@ -34,16 +34,18 @@ impl Notifier {
 
     /// # Safety
     ///
-    /// `node` must be null or a reference that the caller gives up.
+    /// `node` must be null, or a `kernfs_node` whose reference the caller hands over.
     pub(super) unsafe fn attach(&self, node: *mut bindings::kernfs_node) {
-        // INVARIANT: By the function's requirements. An earlier node would leak, never dangle.
+        // INVARIANT: The caller hands over a reference to `node`, unless that is null. A node that
+        // was attached earlier is leaked, so a concurrent `notify` can still use it.
         self.0.store(node as usize, Release);
     }
 }
 
 impl Drop for Notifier {
     fn drop(&mut self) {
-        // SAFETY: By the type's invariant; `kernfs_put()` ignores null.
+        // SAFETY: By the type's invariant, the value is a node whose reference `self` owns, or
+        // null, which `kernfs_put()` ignores.
         unsafe { bindings::kernfs_put(*self.0.get_mut() as *mut bindings::kernfs_node) }
     }
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A platform driver whose bindings borrow from their devices.
+//! A platform driver whose per-device data may borrow from the device and from the driver.
 
 use super::{
     compat::{PlatformDriver, Probe},
@@ -17,10 +17,10 @@ use kernel::{
 
 /// A driver for devicetree nodes.
 pub(crate) trait Driver: Sized + Send + Sync + 'static {
-    /// What the match table says about a compatible.
+    /// The match data that goes with a `compatible` string.
     type Info: 'static;
 
-    /// What a bound device holds. It is dropped on unbind.
+    /// The resources of a bound device, which are dropped on unbind.
     type Binding<'a>: Send + 'a;
 
     /// The driver's name.
@@ -29,7 +29,7 @@ pub(crate) trait Driver: Sized + Send + Sync + 'static {
     /// The match table, made with [`super::compat::of_table!`].
     const OF_TABLE: of::IdTable<Self::Info>;
 
-    /// Sets up what all devices share.
+    /// Creates the state that all of the driver's devices share.
     fn new() -> Result<Self>;
 
     /// Binds a device.
@@ -40,10 +40,11 @@ pub(crate) trait Driver: Sized + Send + Sync + 'static {
     ) -> Result<Self::Binding<'a>>;
 }
 
-/// Where probe finds the driver: 0, or the address of that of the one [`Tenant`].
+/// The address of the driver that a [`Published`] owns, or 0 if there is none. Probe finds the
+/// driver here, since the driver core passes it no data of the module.
 static DRIVER: Atomic<usize> = Atomic::new(0);
 
-/// A driver that is in [`SLOT`].
+/// Owns the driver, and keeps its address in [`DRIVER`] until it is dropped.
 struct Published<T> {
     _driver: KBox<T>,
 }
@@ -51,7 +52,7 @@ struct Published<T> {
 impl<T: Driver> Published<T> {
     fn new() -> Result<Self> {
         let _driver = KBox::new(T::new()?, GFP_KERNEL)?;
-        // The box keeps its address.
+        // The driver is on the heap, so its address stays valid when the box is moved.
         let taken = DRIVER.cmpxchg(0, ptr::from_ref(&*_driver) as usize, Full);
         taken.map(|_| Self { _driver }).map_err(|_| EBUSY)
     }
@@ -66,7 +67,8 @@ impl<T> Drop for Published<T> {
 /// The type to give to `module!`.
 #[pin_data]
 pub(crate) struct Module<T: Driver> {
-    // Unregistering unbinds every device, so the driver outlives all borrows of it.
+    // This field is dropped first. Unregistering unbinds every device, so the driver outlives all
+    // borrows of it.
     #[pin]
     _registration: driver::Registration<platform::Adapter<PlatformDriver<T>>>,
     _published: Published<T>,
@@ -90,10 +92,11 @@ impl<T: Driver> Probe for T {
         pdev: &'a platform::Device<Bound>,
         info: Option<&T::Info>,
     ) -> Result<T::Binding<'a>> {
-        // SAFETY: By the function's requirements a `PlatformDriver<T>` is registered, which only a
-        // `Module<T>` does. That module has put its `T` in the slot before, and drops it only after
-        // unregistering, which unbinds `pdev`. The driver's probe works for any lifetime, so only
-        // the binding can keep the reference, and the caller drops that by the unbind.
+        // SAFETY: The caller guarantees that a `PlatformDriver<T>` is registered, which only a
+        // `Module<T>` does. That module stored the address of its `T` in `DRIVER` before it
+        // registered, and drops the `T` only after unregistering, which unbinds `pdev`. The
+        // driver's probe works for any lifetime, so only the binding can keep the reference, and
+        // the caller drops the binding by unbind.
         let driver = unsafe { (DRIVER.load(Relaxed) as *const T).as_ref() };
         driver.ok_or(ENODEV)?.probe(pdev, info.ok_or(ENODEV)?)
     }
@@ -101,7 +104,8 @@ impl<T: Driver> Probe for T {
 
 /// Logs why probe fails with `error`, or records why it is deferred, and returns `error`.
 pub(crate) fn probe_error(dev: &Device, error: Error, reason: fmt::Arguments<'_>) -> Error {
-    // SAFETY: `dev` is valid, and `%pA` takes a pointer to `fmt::Arguments`.
+    // SAFETY: `dev` is a reference, and `%pA` takes a pointer to `fmt::Arguments`, which `reason`
+    // is for the whole call.
     unsafe {
         bindings::dev_err_probe(
             raw_device(dev),

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The supply that some node names. `kernel::regulator` can ask only for a device's own.
+//! Regulators that any devicetree node names. `kernel::regulator` can get only those in a device's
+//! own node.
 //!
 //! C header: `include/linux/regulator/consumer.h`
 
@@ -30,32 +31,35 @@ extern "C" {
 ///
 /// # Invariants
 ///
-/// `raw` is from `of_regulator_get()`, and has been enabled once if `enabled`, else never.
+/// `raw` is from `of_regulator_get()`. This consumer has enabled it exactly once if `enabled` is
+/// set, and otherwise not at all.
 pub(crate) struct Supply {
     raw: *mut c_void,
     enabled: bool,
 }
 
-// SAFETY: The regulator core does its own locking.
+// SAFETY: The regulator core does its own locking, so any thread may use and put a regulator.
 unsafe impl Send for Supply {}
 
 impl Supply {
-    /// Gets the supply `name`, in `property` of `node`, for `dev`. That device is from then on
-    /// unbound before the regulator goes away, and must drop this by then.
+    /// Gets for `dev` the supply `name`, which `property` of `node` refers to. From then on, `dev`
+    /// is unbound before the regulator's provider is, and has to drop the supply on unbind.
     pub(crate) fn get(dev: &Device, node: &FwNode, name: &CStr, property: &CStr) -> Result<Self> {
         let node = ptr::from_ref(node).cast();
-        // SAFETY: All three are valid for the call, and `FwNode` is transparent.
+        // SAFETY: All three pointers come from references that outlive the call, and `FwNode` is a
+        // transparent wrapper of `fwnode_handle`.
         let raw = unsafe { ht162x_regulator_get(raw_device(dev), node, name.as_char_ptr()) };
-        // INVARIANT: Whatever is not an error is a regulator.
+        // INVARIANT: A result that is not an error pointer is a regulator that this consumer has
+        // not enabled.
         let supply = from_err_ptr(raw).map(|raw| Self {
             raw,
             enabled: false,
         })?;
-        // SAFETY: `node` is valid.
+        // SAFETY: `node` comes from a reference that outlives the call.
         unsafe { link_to_provider(dev, node, property) }.map(|()| supply)
     }
 
-    /// Whether it is surely on, for whichever consumer.
+    /// Whether the regulator is known to be on, whichever consumer has enabled it.
     pub(crate) fn is_on(&self) -> bool {
         // SAFETY: The regulator is valid by the type's invariant.
         unsafe { regulator_is_enabled(self.raw) > 0 }
@@ -65,25 +69,28 @@ impl Supply {
         if !self.enabled {
             // SAFETY: The regulator is valid by the type's invariant.
             to_result(unsafe { regulator_enable(self.raw) })?;
-            // INVARIANT: It has just been enabled.
+            // INVARIANT: The regulator has just been enabled for the first time.
             self.enabled = true;
         }
         Ok(())
     }
 }
 
-/// Links `dev` to the device whose driver provides the node in `property`. The driver core does
-/// that by itself only for a device's own node, and the regulator core's link unbinds nothing.
+/// Links `dev` to the device whose driver provides the node that `property` refers to, so that
+/// `dev` is unbound first. The driver core adds such a link only for a device's own node, and the
+/// link that the regulator core adds unbinds nothing.
 ///
 /// # Safety
 ///
 /// `node` must be valid.
 unsafe fn link_to_provider(dev: &Device, node: *const fwnode_handle, property: &CStr) -> Result {
-    // SAFETY: Each node is held until `fwnode_get_next_parent()` or the end lets go of it, and each
-    // device while it is looked at. The functions that take and drop references ignore null.
+    // SAFETY: The caller guarantees that the first node is valid. The loop owns a reference to each
+    // node that it visits, until `fwnode_get_next_parent()` or `fwnode_handle_put()` drops that,
+    // and one to each device while it looks at it. `get_device()` and `put_device()` ignore null.
     unsafe {
         let found = bindings::fwnode_find_reference(node, property.as_char_ptr(), 0);
-        // Without such a node, the regulator is the core's stand-in, which never goes away.
+        // If the property refers to no node, the regulator is the core's dummy, which never goes
+        // away.
         let mut node = from_err_ptr(found).unwrap_or(ptr::null_mut());
         while !node.is_null() {
             let provider = bindings::get_device((*node).dev);
@@ -102,7 +109,8 @@ unsafe fn link_to_provider(dev: &Device, node: *const fwnode_handle, property: &
 
 impl Drop for Supply {
     fn drop(&mut self) {
-        // SAFETY: By the type's invariant; the regulator is not used again.
+        // SAFETY: By the type's invariant, `raw` is a regulator, and `enabled` says whether there
+        // is an enable to balance. `raw` is not used after the put.
         unsafe {
             if self.enabled {
                 regulator_disable(self.raw);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Attributes, in a device's own directory or in one below it.
+//! sysfs attributes, in a device's own directory or in a directory below it.
 //!
 //! C header: `include/linux/sysfs.h`
 
@@ -38,18 +38,19 @@ extern "C" {
     );
 }
 
-/// What is behind an attribute.
+/// The implementation of an attribute's reads and writes.
 pub(crate) trait File: Send + Sync + 'static {
-    /// Writes all of it.
+    /// Writes the whole content of the attribute to `page`.
     fn show(&self, page: &mut dyn Page) -> Result;
 
-    /// Takes a write. Only a binary attribute gets an `offset` other than 0.
+    /// Handles a write. Only a binary attribute gets an `offset` other than 0.
     fn store(&self, _offset: usize, _input: &[u8]) -> Result {
         Err(EACCES)
     }
 }
 
-/// Fills `buffer` with what `file` has from `offset` on, and returns the count or an errno.
+/// Fills `buffer` with the content of `file` from `offset` on. Returns the number of bytes, or a
+/// negative errno.
 pub(super) fn read(file: &impl File, offset: usize, buffer: &mut [u8]) -> isize {
     struct Window<'a> {
         skip: usize,
@@ -78,23 +79,26 @@ fn to_count(result: Result, count: usize) -> isize {
     result.map_or_else(|error| error.to_errno() as isize, |()| count as isize)
 }
 
-/// A C attribute `R`, which begins with its `struct attribute`, and what is behind it.
+/// A C attribute of the type `R`, which must begin with its `struct attribute`, and the [`File`]
+/// that implements it.
 #[repr(C)]
 struct Entry<R, F> {
     raw: R,
     file: F,
 }
 
-// SAFETY: `raw` holds only pointers to static data, and is never written once it is in use.
+// SAFETY: `raw` holds only pointers to static data, and is never written once it is in use. `File`
+// requires `F` to be `Send`.
 unsafe impl<R, F: File> Send for Entry<R, F> {}
 
 impl<R, F: File> Entry<R, F> {
     /// # Safety
     ///
-    /// `attr` must be in a `Self`, and `buffer` must be a zeroed page.
+    /// `attr` must point to the `raw` of a live `Self`, and `buffer` must be a zeroed page.
     unsafe extern "C" fn show<O>(_: *mut O, attr: *mut R, buffer: *mut c_char) -> isize {
-        // SAFETY: By the function's requirements; `raw` is the first field. sysfs takes a full
-        // page for an overrun.
+        // SAFETY: `raw` is the first field of the `repr(C)` entry, so the cast gives the entry. The
+        // caller's page is initialised, and the slice lies within it. The last byte is left out
+        // because sysfs treats a full page as an overrun.
         unsafe {
             let buffer = slice::from_raw_parts_mut(buffer, PAGE_SIZE - 1);
             read(&(*attr.cast::<Self>()).file, 0, buffer)
@@ -103,20 +107,21 @@ impl<R, F: File> Entry<R, F> {
 
     /// # Safety
     ///
-    /// `attr` must be in a `Self`, and `buffer` must hold `count` bytes.
+    /// `attr` must point to the `raw` of a live `Self`, and `buffer` must hold `count` bytes.
     unsafe extern "C" fn store<O>(
         _: *mut O,
         attr: *mut R,
         buffer: *const c_char,
         count: usize,
     ) -> isize {
-        // SAFETY: By the function's requirements.
+        // SAFETY: `write` has the same requirements as this function.
         unsafe { Self::write(attr, 0, buffer, count) }
     }
 
     /// # Safety
     ///
-    /// `attr` must be in a `Self`, and `buffer` must have room for `count` bytes.
+    /// `attr` must point to the `raw` of a live `Self`, and `buffer` must have room for `count`
+    /// bytes.
     unsafe extern "C" fn read_at(
         _: *mut bindings::file,
         _: *mut kobject,
@@ -126,7 +131,8 @@ impl<R, F: File> Entry<R, F> {
         count: usize,
     ) -> isize {
         let offset = offset.try_into().unwrap_or(usize::MAX);
-        // SAFETY: By the function's requirements; the buffer is initialised before it is borrowed.
+        // SAFETY: `raw` is the first field of the `repr(C)` entry, so the cast gives the entry. The
+        // caller provides `count` writable bytes, which are zeroed before they are borrowed.
         unsafe {
             buffer.write_bytes(0, count);
             let buffer = slice::from_raw_parts_mut(buffer, count);
@@ -145,7 +151,7 @@ impl<R, F: File> Entry<R, F> {
         offset: bindings::loff_t,
         count: usize,
     ) -> isize {
-        // SAFETY: By the function's requirements.
+        // SAFETY: `write` has the same requirements as this function.
         unsafe { Self::write(attr, offset.try_into().unwrap_or(usize::MAX), buffer, count) }
     }
 
@@ -153,19 +159,21 @@ impl<R, F: File> Entry<R, F> {
     ///
     /// As for [`Self::store`].
     unsafe fn write(attr: *const R, offset: usize, buffer: *const c_char, count: usize) -> isize {
-        // SAFETY: By the function's requirements; `raw` is the first field.
+        // SAFETY: `raw` is the first field of the `repr(C)` entry, so the cast gives the entry. The
+        // caller guarantees that `buffer` holds `count` bytes.
         let (this, input) =
             unsafe { (&*attr.cast::<Self>(), slice::from_raw_parts(buffer, count)) };
         to_count(this.file.store(offset, input), count)
     }
 }
 
-/// The attributes of one directory. Those of a device and of a bare kobject differ only in the
-/// types that C calls them with.
+/// The attributes of one directory. The attributes of a device and those of a bare kobject differ
+/// only in the types of their C callbacks.
 ///
 /// # Invariants
 ///
-/// Each pointer is null or leads to one of `entries`, whose callbacks are those of its own type.
+/// Each pointer in `texts` and `binaries` is null, or points to an [`Entry`] in `entries` whose
+/// callbacks are the ones for that entry's own type.
 pub(crate) struct Group {
     is_of_device: bool,
     entries: KVec<KBox<dyn Send>>,
@@ -177,7 +185,7 @@ pub(crate) struct Group {
 unsafe impl Send for Group {}
 
 impl Group {
-    /// An empty one for a class device.
+    /// Creates an empty group for a class device.
     pub(crate) fn of_device() -> Self {
         Self {
             is_of_device: true,
@@ -191,14 +199,14 @@ impl Group {
     pub(crate) fn add<F: File>(&mut self, name: &'static ffi::CStr, mode: u16, file: F) -> Result {
         let text = if self.is_of_device {
             let mut raw = device_attribute::default();
-            // SAFETY: `raw` is valid for writes.
+            // SAFETY: The helper only stores the two callbacks in `raw`, which is a local variable.
             unsafe {
                 ht162x_device_attribute_set(&mut raw, Entry::<_, F>::show, Entry::<_, F>::store)
             };
             self.keep(raw, name, mode, file)?
         } else {
             let mut raw = kobj_attribute::default();
-            // SAFETY: `raw` is valid for writes.
+            // SAFETY: The helper only stores the two callbacks in `raw`, which is a local variable.
             unsafe {
                 ht162x_kobj_attribute_set(&mut raw, Entry::<_, F>::show, Entry::<_, F>::store)
             };
@@ -226,6 +234,8 @@ impl Group {
         Ok(self.binaries.push(binary.cast_const().cast(), GFP_KERNEL)?)
     }
 
+    /// Moves `raw` and `file` into an entry on the heap, and returns that entry's `struct
+    /// attribute`.
     fn keep<R: 'static>(
         &mut self,
         raw: R,
@@ -235,25 +245,28 @@ impl Group {
     ) -> Result<*mut attribute> {
         let mut entry = KBox::new(Entry { raw, file }, GFP_KERNEL)?;
         let attr = ptr::from_mut(&mut *entry).cast();
-        // SAFETY: An entry begins with its `struct attribute`, and the name is static.
+        // SAFETY: `R` is one of the three C attribute types, which all begin with their `struct
+        // attribute`, and it is the entry's first field. The name that the attribute keeps is
+        // static.
         unsafe { ht162x_attribute_init(attr, name.to_bytes_with_nul().as_ptr(), mode) };
         self.entries.push(entry, GFP_KERNEL)?;
         Ok(attr)
     }
 
-    /// The C group, which is valid until `self` is changed or dropped.
+    /// Terminates the lists of attributes, and returns a C group that points to them. The C group
+    /// is valid until `self` is changed or dropped.
     pub(super) fn link(&mut self) -> Result<attribute_group> {
         self.texts.push(ptr::null_mut(), GFP_KERNEL)?;
         self.binaries.push(ptr::null(), GFP_KERNEL)?;
         let mut group = attribute_group::default();
-        // SAFETY: `group` is valid for writes.
+        // SAFETY: The helper only stores the two pointers in `group`, which is a local variable.
         unsafe { ht162x_group_init(&mut group, self.texts.as_mut_ptr(), self.binaries.as_ptr()) };
         Ok(group)
     }
 }
 
-/// A directory of groups, since a device's own go only one level deep. Dropping it waits for
-/// running calls.
+/// A directory that holds groups as its subdirectories, since a device's own groups go only one
+/// level deep. Dropping it waits for running attribute calls.
 ///
 /// # Invariants
 ///
@@ -263,39 +276,44 @@ pub(crate) struct Directory {
     groups: KVec<Group>,
 }
 
-// SAFETY: Any thread may delete a kobject.
+// SAFETY: Any thread may delete a kobject, and the groups are `Send`.
 unsafe impl Send for Directory {}
 
 impl Directory {
     /// # Safety
     ///
-    /// `parent` must be in sysfs.
+    /// `parent` must be a valid kobject that has been added to sysfs.
     pub(super) unsafe fn new(parent: *mut kobject, name: &CStr) -> Result<Self> {
-        // SAFETY: By the function's requirements. The name is copied, and a reference is taken.
+        // SAFETY: The caller guarantees that `parent` is in sysfs. The new kobject copies `name`,
+        // and takes its own reference to `parent`.
         let raw = unsafe { bindings::kobject_create_and_add(name.as_char_ptr(), parent) };
         let groups = KVec::new();
-        // INVARIANT: It has no attributes yet.
+        // INVARIANT: `raw` has just been created, and has no attributes yet.
         (!raw.is_null()).then(|| Self { raw, groups }).ok_or(ENOMEM)
     }
 
-    /// Adds a subdirectory with what `fill` puts into it.
+    /// Adds the subdirectory `name`, with the attributes that `fill` adds to its group.
     pub(crate) fn add(&mut self, name: &CStr, fill: impl FnOnce(&mut Group) -> Result) -> Result {
         let mut group = Group::of_device();
         group.is_of_device = false;
         fill(&mut group)?;
         let mut raw = group.link()?;
         raw.name = name.as_char_ptr();
-        // INVARIANT: Moving the group leaves its attributes where they are.
+        // INVARIANT: The group joins `groups` before its attributes are created. They are on the
+        // heap, so the move leaves them in place.
         self.groups.push(group, GFP_KERNEL)?;
-        // SAFETY: The kobject is valid, the name is copied, and the C group is needed only for the
-        // call. The attributes stay until the kobject has been deleted.
+        // SAFETY: The kobject is valid by the type's invariant. sysfs copies the name, and needs
+        // the C group only during the call. `groups` keeps the attributes until the kobject has
+        // been deleted.
         to_result(unsafe { bindings::sysfs_create_group(self.raw, &raw) })
     }
 }
 
 impl Drop for Directory {
     fn drop(&mut self) {
-        // SAFETY: By the type's invariant. Deleting removes all below, and waits for its calls.
+        // SAFETY: By the type's invariant, `self` owns a reference to a kobject in sysfs. Deleting
+        // the kobject removes its attributes and waits for their calls, so `groups` can be dropped
+        // afterwards.
         unsafe {
             bindings::kobject_del(self.raw);
             bindings::kobject_put(self.raw);

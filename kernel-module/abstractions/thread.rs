@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Kernel threads, and their claim on the CPU.
+//! Kernel threads and their scheduling policies.
 //!
 //! C headers: `include/linux/kthread.h`, `include/linux/sched.h`
 
@@ -32,19 +32,22 @@ extern "C" {
     ) -> c_int;
 }
 
-/// What a thread does.
+/// The work of a thread.
 pub(crate) trait Body: Send + 'static {
-    /// Runs over and over. A stop ends every sleep that signals can end, and no other.
+    /// Called over and over until the thread is stopped. Stopping the thread ends any interruptible
+    /// sleep in this function, but no other sleep.
     fn run(&mut self);
 }
 
 /// How a thread is scheduled.
 #[derive(Clone, Copy)]
 pub(crate) enum Policy {
-    /// With the share of any ordinary task. A short slice makes its turns come sooner.
+    /// `SCHED_NORMAL`, with the CPU share of any ordinary task. A short slice gets the thread the
+    /// CPU sooner after it wakes.
     Fair { slice_ns: u64 },
-    /// Ahead of every real-time task for `runtime_ns` of each `period_ns`. If other tasks have
-    /// reserved too much for that, ahead of those below `or_priority`.
+    /// `SCHED_DEADLINE`, which is ahead of every real-time task for `runtime_ns` of each
+    /// `period_ns`. If that is refused, as when other tasks have reserved too much, the thread gets
+    /// `SCHED_FIFO` at `fifo_priority`.
     Deadline {
         runtime_ns: u64,
         period_ns: u64,
@@ -52,14 +55,16 @@ pub(crate) enum Policy {
     },
 }
 
-/// Sets the policy of a thread, which may have ended.
+/// A reference through which a thread's policy is set. It stays safe to use after the thread has
+/// ended.
 #[derive(Clone)]
 pub(crate) struct Scheduling(ARef<Task>);
 
 impl Scheduling {
     pub(crate) fn set(&self, policy: Policy) {
         let set = |policy, priority, runtime_ns, period_ns| {
-            // SAFETY: The reference keeps the task alive.
+            // SAFETY: The `ARef` keeps the `task_struct` alive, and the scheduler validates the
+            // other arguments.
             unsafe {
                 ht162x_sched_setattr(self.0.as_ptr(), policy, priority, runtime_ns, period_ns)
             }
@@ -83,13 +88,14 @@ impl Scheduling {
 ///
 /// # Invariants
 ///
-/// `body` is from `KBox::into_raw()`, and only the task uses it until it has been stopped.
+/// `body` is from `KBox::into_raw()`. Only the task uses `body`, until `drop` has stopped the task.
 pub(crate) struct Thread<T> {
     task: Scheduling,
     body: *mut T,
 }
 
-// SAFETY: Any thread may stop another, and then drops the `T`.
+// SAFETY: Any thread may stop a kernel thread. The stopping thread also drops the `T`, which is
+// `Send`.
 unsafe impl<T: Send> Send for Thread<T> {}
 
 impl<T: Body> Thread<T> {
@@ -97,15 +103,18 @@ impl<T: Body> Thread<T> {
     pub(crate) fn spawn(prefix: &CStr, name: &CStr, policy: Policy, body: T) -> Result<Self> {
         let body = KBox::into_raw(KBox::new(body, GFP_KERNEL)?);
         let (prefix, name) = (prefix.as_char_ptr(), name.as_char_ptr());
-        // SAFETY: The strings are copied. The `T` is the thread's alone, or else is taken back.
+        // SAFETY: The helper copies both C strings. If the thread starts, it is the only user of
+        // `body`, as `main` requires. If it does not, nothing else has the pointer, so the box can
+        // be taken back.
         let task = unsafe {
             from_err_ptr(ht162x_kthread_run(Self::main, body.cast(), prefix, name))
                 .inspect_err(|_| drop(KBox::from_raw(body)))?
         };
-        // SAFETY: The task does not end before it is stopped, and `Task` is transparent.
+        // SAFETY: The task is alive, because `main` does not return before the task is stopped.
+        // `Task` is a transparent wrapper of `task_struct`.
         let task = Scheduling(unsafe { &*task.cast::<Task>() }.into());
         task.set(policy);
-        // INVARIANT: Nothing else has kept the pointer.
+        // INVARIANT: `body` is from `KBox::into_raw()`, and has been given only to the task.
         Ok(Self { task, body })
     }
 
@@ -117,7 +126,8 @@ impl<T: Body> Thread<T> {
     ///
     /// The caller must be a kernel thread that has the `T` at `body` to itself.
     unsafe extern "C" fn main(body: *mut c_void) -> c_int {
-        // SAFETY: By the function's requirements.
+        // SAFETY: The caller is a kernel thread, as `kthread_should_stop()` requires. It has the
+        // `T` to itself, so the mutable borrow is unique.
         unsafe {
             while !kthread_should_stop() {
                 (*body.cast::<T>()).run();
@@ -130,7 +140,9 @@ impl<T: Body> Thread<T> {
 
 impl<T> Drop for Thread<T> {
     fn drop(&mut self) {
-        // SAFETY: By the type's invariant; `kthread_stop()` waits for the thread to end.
+        // SAFETY: `self.task` keeps the task alive, and only this call stops it. `kthread_stop()`
+        // waits for the thread to end, so by the type's invariant `body` is then a box that nothing
+        // uses.
         unsafe {
             kthread_stop(self.task.0.as_ptr());
             drop(KBox::from_raw(self.body));
@@ -138,10 +150,10 @@ impl<T> Drop for Thread<T> {
     }
 }
 
-/// Sleeps for `ns`, or until the thread is stopped. For a real-time thread no other task can delay
-/// that, not even on `PREEMPT_RT`.
+/// Sleeps for `ns` nanoseconds, or until the thread is stopped. No other task can delay the timer
+/// that wakes a real-time thread, not even on `PREEMPT_RT`.
 pub(crate) fn sleep_ns(ns: u64) {
-    // SAFETY: The function takes any time.
+    // SAFETY: The helper takes no pointer, and accepts any length of time.
     unsafe { ht162x_sleep_ns(ns) }
 }
 
@@ -149,9 +161,10 @@ pub(crate) fn sleep_ns(ns: u64) {
 pub(crate) fn on_cpu<R: Send, F: FnOnce() -> R + Send>(cpu: u32, action: F) -> Option<R> {
     /// # Safety
     ///
-    /// `call` must point to such a pair, which nothing else uses meanwhile.
+    /// `call` must point to an `(Option<F>, Option<R>)` that nothing else uses during the call.
     unsafe extern "C" fn run<R, F: FnOnce() -> R>(call: *mut c_void) {
-        // SAFETY: By the function's requirements.
+        // SAFETY: The caller guarantees the pair's type and exclusive access, so the mutable borrow
+        // is unique.
         let (action, result) = unsafe { &mut *call.cast::<(Option<F>, Option<R>)>() };
         *result = action.take().map(|action| action());
     }
@@ -160,7 +173,9 @@ pub(crate) fn on_cpu<R: Send, F: FnOnce() -> R + Send>(cpu: u32, action: F) -> O
     let pointer = core::ptr::from_mut(&mut call).cast();
     #[allow(clippy::useless_conversion, reason = "an `int` in older kernels")]
     let wait = true.into();
-    // SAFETY: The function checks the CPU's number, and returns only when `run` has.
+    // SAFETY: The C function checks the CPU's number. Because of `wait`, it returns only after
+    // `run` has, so `call` stays alive and untouched meanwhile. `F` and `R` are `Send`, so they may
+    // cross CPUs.
     unsafe { bindings::smp_call_function_single(cpu as c_int, Some(run::<R, F>), pointer, wait) };
     call.1
 }

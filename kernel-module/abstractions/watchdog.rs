@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A device on the watchdog core.
+//! Registration of a device with the watchdog core.
 //!
 //! C header: `include/linux/watchdog.h`
 
@@ -17,7 +17,8 @@ use kernel::{
     time::{delay::fsleep, Delta},
 };
 
-/// Used only through pointers. CFI checks callbacks against the type's C name.
+/// An opaque `struct watchdog_device`. It has its C name because CFI checks callbacks against that
+/// name.
 #[repr(C)]
 struct watchdog_device([u8; 0]);
 
@@ -45,44 +46,50 @@ extern "C" {
     fn ht162x_watchdog_unregister(wdd: *mut watchdog_device);
 }
 
-/// How often unregistering looks whether an `open()` has left the core.
+/// How often unregistration checks whether an `open()` has left the core.
 const POLL_PERIOD: Delta = Delta::from_millis(1);
 
-/// The module parameter that forbids stopping a watchdog.
+/// Returns the module parameter `nowayout`, which forbids stopping a watchdog.
 pub(crate) fn nowayout() -> bool {
-    // SAFETY: The function has no requirements.
+    // SAFETY: The helper only reads a parameter that does not change after the module is loaded.
     unsafe { ht162x_watchdog_nowayout() }
 }
 
-/// A watchdog timer that can keep any time-out by itself. Its calls may sleep.
+/// A watchdog that can keep any time-out by itself, without the core's help. Its functions may
+/// sleep.
 ///
-/// The core does not keep the module loaded for it.
+/// The core does not keep the module loaded while the watchdog runs, so the implementation has to.
 pub(crate) trait Watchdog: Send + Sync + 'static {
-    /// Starts it for a time-out of `seconds`, or changes the time-out if it runs.
+    /// Starts the watchdog with a time-out of `seconds`, or changes the time-out if it runs
+    /// already.
     fn start(&self, seconds: u32) -> Result;
 
-    /// Stops it. After a failure it is still running.
+    /// Stops the watchdog. After a failure, the watchdog is still running.
     fn stop(&self) -> Result;
 
-    /// Feeds it.
+    /// Restarts the watchdog's time-out.
     fn ping(&self) -> Result;
 }
 
 /// A task that has called the driver, perhaps from the core's `open()`.
 ///
-/// That function does not take the lock that unregistering takes, and goes on to use the watchdog
-/// after the call. It does not sleep from there to its end. So the task is out of it once it has
-/// slept or has returned to user space, however long it was preempted.
+/// The core's `open()` does not take the lock that unregistration takes, and goes on using the
+/// watchdog after it has called the driver. It does not sleep between that call and its end. So the
+/// task has left `open()` once it has slept or has returned to user space, however long it was
+/// preempted.
 struct Opener {
     task: ARef<Task>,
+    /// The task's count of voluntary context switches when it was marked.
     sleeps: c_ulong,
 }
 
 impl Opener {
-    /// The current task, which must not sleep again before it is back in the core.
+    /// Marks the current task, which must not sleep again before it is back in the core. Returns
+    /// `None` for a kernel thread.
     fn current() -> Option<Self> {
         let mut sleeps = 0;
-        // SAFETY: `sleeps` is valid for writes.
+        // SAFETY: The helper writes only to `sleeps`, which is a local variable, and to a flag of
+        // the current task.
         let is_user_task = unsafe { ht162x_mark_current(&mut sleeps) };
         is_user_task.then(|| Self {
             task: ARef::from(&**current!()),
@@ -91,12 +98,13 @@ impl Opener {
     }
 
     fn has_left(&self) -> bool {
-        // SAFETY: The reference keeps the task alive.
+        // SAFETY: The `ARef` keeps the `task_struct` alive, and the helper only reads it.
         unsafe { ht162x_has_returned_or_slept(self.task.as_ptr(), self.sleeps) }
     }
 }
 
-/// What unregistering has to know of `open()`. The core lets only one task in at a time.
+/// What unregistration needs to know about calls of `open()`. The core lets only one task open the
+/// device at a time, so only the last opener matters.
 #[derive(Default)]
 struct Opening {
     is_forbidden: bool,
@@ -106,7 +114,7 @@ struct Opening {
 #[pin_data]
 struct Data<T> {
     watchdog: T,
-    /// Held across each call that may come from `open()`.
+    /// This mutex is held across each call that may come from `open()`.
     #[pin]
     opening: Mutex<Opening>,
 }
@@ -120,14 +128,15 @@ impl<T> Data<T> {
         } else {
             call(&self.watchdog)
         };
-        // Dropping the reference to the last opener does not sleep.
+        // The task must not sleep once it is marked. Dropping the reference to the previous opener
+        // does not sleep.
         if let Some(opener) = Opener::current() {
             opening.last = Some(opener);
         }
         result
     }
 
-    /// Lets further opens fail, and waits until the last has left the core.
+    /// Makes further opens fail, and waits until the last opener has left the core.
     fn end_opening(&self) {
         loop {
             let mut opening = self.opening.lock();
@@ -141,7 +150,7 @@ impl<T> Data<T> {
     }
 }
 
-/// A registered watchdog. Dropping it does not stop it.
+/// A registered watchdog. Dropping this unregisters the watchdog, but does not stop it.
 ///
 /// # Invariants
 ///
@@ -151,7 +160,7 @@ pub(crate) struct Registration<T> {
     data: Pin<KBox<Data<T>>>,
 }
 
-// SAFETY: Any thread may unregister a watchdog, and then drops the `T`.
+// SAFETY: Any thread may unregister a watchdog. That thread also drops the `T`, which is `Send`.
 unsafe impl<T: Send> Send for Registration<T> {}
 
 impl<T: Watchdog> Registration<T> {
@@ -162,8 +171,9 @@ impl<T: Watchdog> Registration<T> {
             opening <- new_mutex!(Opening::default()),
         });
         let data = KBox::pin_init(data, GFP_KERNEL)?;
-        // SAFETY: `parent` is valid and `identity` is copied. The data is on the heap, and is kept
-        // until unregistration.
+        // SAFETY: `parent` is a reference, `identity` is copied, and the callbacks expect the
+        // `Data<T>` that is passed as data. That data is pinned on the heap, where `Self` keeps it
+        // until it has unregistered the watchdog.
         let raw = from_err_ptr(unsafe {
             ht162x_watchdog_register(
                 raw_device(parent),
@@ -182,30 +192,34 @@ impl<T: Watchdog> Registration<T> {
 
     /// # Safety
     ///
-    /// `wdd` must have a `Data<T>` as its data for all of `'a`.
+    /// `wdd` must be valid, and have as its driver data a `Data<T>` that lives for all of `'a`.
     unsafe fn data<'a>(wdd: *mut watchdog_device) -> &'a Data<T> {
-        // SAFETY: By the function's requirements.
+        // SAFETY: The helper returns the driver data, whose type and lifetime the caller
+        // guarantees.
         unsafe { &*ht162x_watchdog_get_drvdata(wdd).cast() }
     }
 
     /// # Safety
     ///
-    /// `wdd` must have a `Data<T>` as its data.
+    /// `wdd` must be valid during the call, and have a `Data<T>` as its driver data.
     unsafe extern "C" fn start_callback(wdd: *mut watchdog_device) -> c_int {
-        // SAFETY: By the function's requirements.
+        // SAFETY: The caller keeps `wdd` and its `Data<T>` valid, and the borrow ends with this
+        // call.
         let (data, seconds) = unsafe { (Self::data(wdd), ht162x_watchdog_get_timeout(wdd)) };
         to_errno(data.call_for_opener(|watchdog| watchdog.start(seconds)))
     }
 
     /// # Safety
     ///
-    /// `wdd` must have a `Data<T>` as its data.
+    /// `wdd` must be valid during the call, and have a `Data<T>` as its driver data.
     unsafe extern "C" fn stop_callback(wdd: *mut watchdog_device) -> c_int {
-        // SAFETY: By the function's requirements.
+        // SAFETY: The caller keeps `wdd` and its `Data<T>` valid, and the borrow ends with this
+        // call.
         let result = unsafe { Self::data(wdd) }.watchdog.stop();
         if result.is_err() {
-            // The core has cleared the flag already, and without it would drop every ping.
-            // SAFETY: By the function's requirements.
+            // The core has cleared `WDOG_HW_RUNNING` already, and without that flag would drop
+            // every ping.
+            // SAFETY: The caller keeps `wdd` valid, and the helper sets the bit atomically.
             unsafe { ht162x_watchdog_set_hw_running(wdd) };
         }
         to_errno(result)
@@ -213,9 +227,10 @@ impl<T: Watchdog> Registration<T> {
 
     /// # Safety
     ///
-    /// `wdd` must have a `Data<T>` as its data.
+    /// `wdd` must be valid during the call, and have a `Data<T>` as its driver data.
     unsafe extern "C" fn ping_callback(wdd: *mut watchdog_device) -> c_int {
-        // SAFETY: By the function's requirements.
+        // SAFETY: The caller keeps `wdd` and its `Data<T>` valid, and the borrow ends with this
+        // call.
         let (data, is_active) = unsafe { (Self::data(wdd), ht162x_watchdog_active(wdd)) };
         // `open()` pings instead of starting if the core takes an inactive watchdog to be running.
         to_errno(if is_active {
@@ -227,9 +242,11 @@ impl<T: Watchdog> Registration<T> {
 
     /// # Safety
     ///
-    /// `wdd` must have a `Data<T>` as its data, and the core's lock must be held.
+    /// `wdd` must be valid during the call, and have a `Data<T>` as its driver data. The core's
+    /// lock must be held.
     unsafe extern "C" fn set_timeout_callback(wdd: *mut watchdog_device, seconds: c_uint) -> c_int {
-        // SAFETY: By the function's requirements.
+        // SAFETY: The caller keeps `wdd` and its `Data<T>` valid during this call, and holds the
+        // core's lock, which guards the time-out field.
         unsafe {
             if ht162x_watchdog_active(wdd) {
                 if let Err(error) = Self::data(wdd).watchdog.start(seconds) {

@@ -7,7 +7,7 @@
 
 #include "charlcd.h"
 
-/* The calls that reach Rust; charlcd.rs has the same numbers. */
+/* The operations that are forwarded to Rust. The numbers must match those in charlcd.rs. */
 enum { PRINT, GOTOXY, HOME, CLEAR, INIT, SHIFT_CURSOR, SHIFT_DISPLAY, DISPLAY };
 
 struct ht162x_charlcd {
@@ -63,7 +63,7 @@ static int op_display(struct charlcd *lcd, enum charlcd_onoff on)
 	return forward(lcd, DISPLAY, on == CHARLCD_ON);
 }
 
-/* The core calls these three without checking for NULL. */
+/* The glass lacks these features, but the core calls them without checking for NULL. */
 static int no_cursor(struct charlcd *lcd, enum charlcd_onoff on)
 {
 	return 0;
@@ -79,7 +79,7 @@ static int no_lines(struct charlcd *lcd, enum charlcd_lines lines)
 	return 0;
 }
 
-/* Without this, the core would print the rest of the escape sequence. */
+/* Swallows the escape sequence up to its semicolon. The core would otherwise print the rest. */
 static int no_redefine_char(struct charlcd *lcd, char *esc)
 {
 	return !!strchr(esc, ';');
@@ -120,7 +120,7 @@ int ht162x_charlcd_register_for_good(int size, void *data,
 	priv->data = data;
 	priv->call = call;
 	priv->reboot.notifier_call = on_reboot;
-	priv->reboot.priority = 1; /* Ahead of the core's own. */
+	priv->reboot.priority = 1; /* Runs before the core's notifier prints its farewell. */
 
 	ret = charlcd_register(lcd);
 	if (ret)
@@ -131,6 +131,7 @@ int ht162x_charlcd_register_for_good(int size, void *data,
 	return ret;
 }
 
+/* Finds out whether the minor of /dev/lcd is free, by registering it for a moment. */
 int ht162x_charlcd_check_minor(void)
 {
 	struct miscdevice misc = { .minor = LCD_MINOR, .name = "ht162x-check" };

@@ -14,9 +14,10 @@ struct ht162x_hotplug {
 };
 
 /*
- * All subscribers share one hotplug state, since the kernel has only a few. It
- * exists while the list is not empty. The list changes only under both
- * subscribers_lock and cpus_read_lock(), so the callbacks can walk it freely.
+ * All subscribers share one dynamic hotplug state, since the kernel has only a
+ * few. The state exists while the list is not empty. The list changes only
+ * under both subscribers_lock and cpus_read_lock(), so the hotplug callbacks
+ * can walk it without taking a lock.
  */
 static LIST_HEAD(subscribers);
 static DEFINE_MUTEX(subscribers_lock);
@@ -38,9 +39,10 @@ static int cpu_has_come(unsigned int cpu)
 }
 
 /*
- * The core would make the first calls in a thread on each CPU, and wait for
- * good on an isolated CPU that a real-time task keeps busy. So they are left
- * out, and the subscriber is called once from here.
+ * The hotplug core would make the initial calls in a thread on each CPU, and
+ * would wait forever for an isolated CPU that a real-time task keeps busy. So
+ * the state is set up without those calls, and the subscriber is called once
+ * from here.
  */
 struct ht162x_hotplug *ht162x_hotplug_subscribe(void *data, void (*call)(void *, unsigned int))
 {

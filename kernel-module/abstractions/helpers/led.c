@@ -22,8 +22,9 @@ static enum led_brightness ht162x_led_get(struct led_classdev *cdev)
 	struct ht162x_led *led = container_of(cdev, struct ht162x_led, cdev);
 
 	/*
-	 * The core ends a blink from a work item, and a read must not overtake
-	 * it. There is none yet in the call made during registration.
+	 * The LED core ends a blink from a work item, and a read must not
+	 * overtake that work. The core also calls this function during
+	 * registration, before it has set up the work item and cdev->wq.
 	 */
 	if (cdev->wq)
 		flush_work(&cdev->set_brightness_work);
@@ -58,7 +59,7 @@ struct led_classdev *ht162x_led_register(struct device *parent, const char *name
 		return ERR_PTR(ret);
 	}
 
-	/* The trigger comes last, since it may read the node. */
+	/* The trigger is set last, since it may read the node. */
 	guard(mutex)(&led->cdev.led_access);
 	device_set_node(led->cdev.dev, node);
 	led->cdev.default_trigger = trigger;
@@ -70,8 +71,8 @@ struct led_classdev *ht162x_led_register(struct device *parent, const char *name
 void ht162x_led_unregister(struct led_classdev *cdev)
 {
 	/*
-	 * The core stops the trigger and the work before it removes the sysfs
-	 * files that can start them again.
+	 * The LED core stops the trigger and the work before it removes the
+	 * sysfs files that can start them again, so those are disabled first.
 	 */
 	scoped_guard(mutex, &cdev->led_access)
 		led_sysfs_disable(cdev);

@@ -31,7 +31,10 @@ ht162x_watchdog_register(struct device *parent, const char *identity, unsigned i
 
 	strscpy((char *)dog->info.identity, identity, sizeof(dog->info.identity));
 	dog->info.options = WDIOF_SETTIMEOUT | WDIOF_KEEPALIVEPING | WDIOF_MAGICCLOSE;
-	/* No owner: the core never drops its reference if it is unregistered while it runs. */
+	/*
+	 * ops.owner stays NULL, because the core never drops its module
+	 * reference if a watchdog is unregistered while it runs.
+	 */
 	dog->ops.start = start;
 	dog->ops.stop = stop;
 	dog->ops.ping = ping;
@@ -84,8 +87,9 @@ void ht162x_watchdog_set_hw_running(struct watchdog_device *wdd)
 }
 
 /*
- * The kernel clears this flag on each return to user space, and takes no harm
- * from a spurious one. Kernel threads open no watchdog.
+ * Marks the current task for ht162x_has_returned_or_slept(). The kernel clears
+ * TIF_NOTIFY_RESUME on each return to user space, and setting the flag without
+ * cause does no harm. Kernel threads open no watchdog, and are not marked.
  */
 bool ht162x_mark_current(unsigned long *sleeps)
 {
