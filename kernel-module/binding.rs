@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Probe, and the order in which things drop.
+//! Probes displays and buses, and fixes the order in which unbind tears them down.
 
 use crate::{
     abstractions::children::Children,
@@ -16,16 +16,18 @@ use kernel::{
     prelude::*,
 };
 
-/// What a bound device holds, in the order in which it is dropped.
+/// The resources of a bound device. Unbind drops the fields in the order in which they are
+/// declared.
 pub(crate) enum Binding<'a> {
-    /// First all that can ask for frames, then the chip's activity, then its lines and its supply.
+    /// The interfaces go first, so that nothing can ask for more frames. The chip is then put in
+    /// standby, and its GPIO lines and its supply are released last.
     Display {
         _interfaces: Interfaces<'a>,
         _running: Running,
         _interrupt: Option<Interrupt>,
         _own_bus: Option<Bus<Display>>,
     },
-    /// First the displays, which are devices of their own.
+    /// The displays on the bus are devices of their own, and are unbound before the bus stops.
     Bus {
         _children: Children<'a>,
         _registration: Registration<'a, Display>,
@@ -33,13 +35,14 @@ pub(crate) enum Binding<'a> {
     },
 }
 
-/// What all devices have in common.
+/// The state that all of the driver's devices share.
 pub(crate) struct Ht162xDriver {
     interfaces: Globals,
     buses: Registry<Display>,
 }
 
 impl Ht162xDriver {
+    /// Creates the driver, with a class and a debugfs directory that are called `name`.
     pub(crate) fn named(name: &'static CStr) -> Result<Self> {
         Ok(Self {
             interfaces: Globals::new(name)?,
@@ -47,7 +50,7 @@ impl Ht162xDriver {
         })
     }
 
-    /// No pin moves until the node has proved sound.
+    /// Probes a display. No GPIO line of its own moves until its node has been validated.
     pub(crate) fn bind_display<'a>(
         &'a self,
         pdev: &'a platform::Device<Bound>,
@@ -87,6 +90,7 @@ impl Ht162xDriver {
         })
     }
 
+    /// Probes a `holtek,ht1621-bus` node, and adds a device for each display below it.
     pub(crate) fn bind_bus<'a>(&'a self, dev: &'a Device) -> Result<Binding<'a>> {
         let bus = Bus::open(dev, &BusConfig::read(dev)?)?;
         let registration = self.buses.add(dev, bus.handle())?;

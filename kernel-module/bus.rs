@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A WR and a DATA line, the chips on them, and the one thread that drives them.
+//! A bus: a WR and a DATA line, the chips that share them, and the one thread that drives them.
 //!
-//! `docs/architecture.md` says why it is a thread, and why an ordinary one.
+//! Only the thread sends frames. A writer that sent its own would hold the bus while it waited for
+//! the CPU, and could keep other writers and the watchdog waiting for seconds. The thread is an
+//! ordinary task, so real-time tasks preempt it. `docs/architecture.md` has the details.
 
 mod pins;
 mod power;
@@ -32,30 +34,35 @@ use kernel::{
 };
 use power::PoweredWire;
 
-/// Shorter than an ordinary task's slice, so that it need not queue behind each of them.
+/// The thread's usual policy. Its slice is shorter than an ordinary task's, so that the thread need
+/// not queue behind each such task when it wakes.
 const USUAL: Policy = Policy::Fair { slice_ns: 300_000 };
 
-/// During a [`BusHandle::boost`]. Whoever asks for that must come first.
+/// The thread's policy during [`BusHandle::boost`]. The task that asks for a boost must outrank
+/// this policy, so that it can end the boost again.
 const BOOSTED: Policy = Policy::Deadline {
     runtime_ns: 12_000_000,
     period_ns: 60_000_000,
     fifo_priority: 98,
 };
 
-/// Whoever has frames for one chip.
+/// The source of the frames for one chip on a bus.
 pub(crate) trait Client: Send + Sync + 'static {
-    /// Sends at most one frame, and returns the time at which to be served again.
+    /// Sends at most one frame, and returns the moment at which the client wants its next turn.
     fn serve(&self, wire: &mut Wire<Pins>) -> Instant;
 }
 
+/// The state that a bus's thread shares with the handles to that bus.
 #[pin_data]
 struct BusState<C> {
-    /// One for each CS line.
+    /// The client of each CS line, by the line's index.
     #[pin]
     clients: SpinLock<KVec<Option<Arc<C>>>>,
+    /// Wakes the thread when a client has new work.
     #[pin]
     wakeup: Event,
-    /// `None` once the thread has ended. The thread refers to a client only while it holds this.
+    /// The GPIO lines and the supplies, or `None` once the thread has ended. The thread refers to a
+    /// client only while it holds this mutex, which [`BusHandle::detach`] relies on.
     #[pin]
     wire: Mutex<Option<PoweredWire>>,
 }
@@ -70,6 +77,8 @@ impl<C> BusState<C> {
     }
 }
 
+/// The body of a bus's thread. Dropping it turns the supplies off and frees the GPIO lines, even if
+/// handles to the bus remain.
 struct Worker<C> {
     state: Arc<BusState<C>>,
 }
@@ -81,7 +90,8 @@ impl<C> Drop for Worker<C> {
 }
 
 impl<C: Client> Body for Worker<C> {
-    /// The clients take turns, so none waits for more than a frame of each other one.
+    /// Gives each client one turn, and then sleeps until the next is due. Between its own frames, a
+    /// client therefore waits for at most one frame of each other client.
     fn run(&mut self) {
         let seen = self.state.wakeup.seen();
         let mut next = Instant::NEVER;
@@ -100,7 +110,8 @@ impl<C: Client> Body for Worker<C> {
                 Instant::NEVER => Jiffies::MAX,
                 _ => time::jiffies_for((next - now).as_nanos()),
             });
-            // Only the order to stop is a signal to this thread.
+            // The only signal that this thread gets is from `kthread_stop()`, and the caller's loop
+            // checks for that.
             let _ = self.state.wakeup.wait(seen, timeout, Interruptible::Any);
         }
     }
@@ -113,7 +124,8 @@ pub(crate) struct Bus<C> {
 }
 
 impl<C: Client> Bus<C> {
-    /// Takes the lines and turns the supplies on. Unless one was off, no pin moves.
+    /// Requests the GPIO lines, turns the supplies on and starts the thread. No line moves unless a
+    /// supply was off.
     #[inline(never)] // Keeps its temporaries out of probe's stack frame.
     pub(crate) fn open(dev: &Device, config: &BusConfig) -> Result<Self> {
         let pins = Pins::get(dev, config)?;
@@ -146,7 +158,7 @@ impl<C: Client> Bus<C> {
     }
 }
 
-/// A client's way to its bus. Once the bus has gone, it has no effect.
+/// A client's reference to its bus. A handle may outlive the bus, and then moves no GPIO line.
 pub(crate) struct BusHandle<C> {
     state: Arc<BusState<C>>,
     scheduling: Scheduling,
@@ -168,13 +180,14 @@ impl<C> BusHandle<C> {
         self.has_rd
     }
 
-    /// Turns on the supplies of `nodes` for `dev`, which may have come after the bus.
+    /// Turns on the supplies of `nodes` for the display `dev`, which an overlay may have added
+    /// after the bus was probed.
     pub(crate) fn supply(&self, dev: &Device, nodes: &[ARef<FwNode>]) -> Result {
         self.state.supply(dev, nodes)
     }
 
-    /// Has `client` served until [`Self::detach`]. Fails with `ENXIO` if there is no line `cs`,
-    /// and with `EBUSY` if that has a client.
+    /// Has the thread serve `client` until [`Self::detach`]. Fails with `ENXIO` if the bus has no
+    /// CS line with the index `cs`, and with `EBUSY` if that line has a client already.
     pub(crate) fn attach(&self, cs: usize, client: &Arc<C>) -> Result {
         match self.state.clients.lock().get_mut(cs).ok_or(ENXIO)? {
             Some(_) => Err(EBUSY),
@@ -185,19 +198,21 @@ impl<C> BusHandle<C> {
         }
     }
 
-    /// Afterwards the bus no longer refers to the client, whose node may be about to go.
+    /// Removes the client of the CS line `cs`. On return the thread no longer refers to the client,
+    /// whose devicetree node may be about to go away.
     pub(crate) fn detach(&self, cs: usize) {
         let client = self.state.clients.lock().get_mut(cs).map(Option::take);
+        // Taking the mutex waits for the end of a turn in which the thread still uses the client.
         drop(self.state.wire.lock());
         drop(client);
     }
 
-    /// Has every client served soon. May be called from atomic context.
+    /// Wakes the thread, so that it serves every client soon. May be called from atomic context.
     pub(crate) fn wake_thread(&self) {
         self.state.wakeup.notify();
     }
 
-    /// Puts the bus ahead of real-time tasks for as long as `wait` runs.
+    /// Puts the thread ahead of real-time tasks for as long as `wait` runs.
     pub(crate) fn boost(&self, wait: impl FnOnce()) {
         self.scheduling.set(BOOSTED);
         self.wake_thread();

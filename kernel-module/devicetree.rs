@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Reads a display's node, by the rules in `logic/description`.
+//! Reads the nodes of displays and buses. The rules for a display's node are in
+//! `logic/description`, which the userspace tool uses too.
 
 mod bus;
 mod node;
@@ -19,10 +20,10 @@ use core::ops::Deref;
 use kernel::{device::Device, prelude::*, str::CString};
 use node::Node;
 
-/// What the devicetree says about a display for as long as that is bound.
+/// The part of a display's devicetree node that is kept for as long as the display is bound.
 pub(crate) struct Config {
     description: Description,
-    /// The label.
+    /// The display's label, as a C string.
     pub(crate) name: CString,
     pub(crate) layout: KBox<Layout>,
 }
@@ -35,13 +36,14 @@ impl Deref for Config {
     }
 }
 
-/// What the devicetree says that only probe needs.
+/// The part of a display's node that only probe needs: its icons, the names of its fields and its
+/// first message.
 pub(crate) type Glass<'a> = Parts<Node<'a>>;
 
-/// One of its LEDs.
+/// An icon or a bar graph of a display, which becomes an LED class device.
 pub(crate) type Icon<'a> = description::Icon<Node<'a>>;
 
-/// Reads the node of `dev`. If it is unsound, logs one line that says why.
+/// Reads and validates the node of `dev`. If the node is invalid, one log message says why.
 #[inline(never)] // Keeps its temporaries out of probe's stack frame.
 pub(crate) fn read<'a>(
     dev: &'a Device,
@@ -63,13 +65,13 @@ pub(crate) fn read<'a>(
     Ok((config, glass))
 }
 
-/// Allocated first, so that it is built in place and not on the stack.
+/// Allocates the memory first, so that the large layout is built in place and not on the stack.
 #[inline(never)]
 fn new_layout(chip: &'static Chip, duty: u32) -> Result<KBox<Layout>> {
     Ok(KBox::new_uninit(GFP_KERNEL)?.write(Layout::new(chip, duty)))
 }
 
-/// `text` for a C function.
+/// Copies `text` into a NUL-terminated string.
 pub(crate) fn c_string(text: &str) -> Result<CString> {
     CString::try_from_fmt(fmt!("{}", text))
 }

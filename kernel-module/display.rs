@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The engine's host: its locks, its clock, and writers that sleep.
+//! One display, as the kernel's host of the engine.
+//!
+//! The engine in `logic/engine` decides which frames to send, but has no lock, clock or thread of
+//! its own. [`Display`] supplies the locks and the clock, lets writers sleep until their requests
+//! have replies, and runs the engine in the bus's thread.
 
 mod inbox;
 mod lifecycle;
@@ -44,14 +48,16 @@ pub(crate) struct Display {
     dev: ARef<Device>,
     config: Config,
     bus: BusHandle<Self>,
-    /// A spinlock, so that no task can lose the CPU while it keeps the bus's thread waiting.
+    /// The state in which writers and readers meet the engine. The lock is a spinlock so that its
+    /// holder cannot lose the CPU while the bus's thread waits for it.
     #[pin]
     shared: SpinLock<KBox<SharedState<Self>>>,
-    /// Some order has its answer.
+    /// Wakes the sleeping writers when a request has got its reply.
     #[pin]
     replied: Event,
     inbox: Inbox,
-    /// Held by the bus's thread across a frame, and by others only while the display is off.
+    /// The bus's thread holds this mutex across a frame. Other tasks take it only while the display
+    /// is off.
     #[pin]
     engine: Mutex<KBox<Engine<Self>>>,
     #[pin]
@@ -59,7 +65,7 @@ pub(crate) struct Display {
 }
 
 impl Display {
-    /// A display that leaves its pins alone until [`Self::start`].
+    /// Creates a display, which moves no GPIO line until [`Self::start`].
     #[inline(never)] // Keeps its temporaries out of probe's stack frame.
     pub(crate) fn new(dev: &Device, bus: BusHandle<Self>, config: Config) -> Result<Arc<Self>> {
         let (shared, engine) = (new_shared_state(&config)?, new_engine(&config)?);
@@ -84,27 +90,30 @@ impl Display {
         &self.config
     }
 
-    /// Has a display that has not been started show what `glass` starts with.
+    /// Gives a display that has not been started the first message and the lit icons of `glass`.
     pub(crate) fn preset(&self, glass: &Glass<'_>) -> Result {
         let lit = glass.icons.iter().filter(|icon| icon.is_on);
         let (message, lit) = (glass.message.as_deref(), lit.map(|icon| &*icon.elements));
         self.engine.lock().preset(self, message, lit)
     }
 
-    /// Stages the first `level` of an icon's `elements`. May be called from atomic context.
+    /// Lights the first `level` of an icon's `elements` and darkens the others, without waiting for
+    /// the chip. May be called from atomic context.
     pub(crate) fn defer_icon(&self, elements: &[Element], level: usize) {
         if self.inbox.set_icon(elements, level) {
             self.bus.wake_thread();
         }
     }
 
-    /// Stages a tone. May be called from atomic context.
+    /// Changes the tone, without waiting for the chip. May be called from atomic context.
     pub(crate) fn defer_tone(&self, tone: Tone) {
         if self.inbox.set_tone(tone) {
             self.bus.wake_thread();
         }
     }
 
+    /// Submits `request`, and sleeps until it has a reply or times out. A signal that
+    /// `interruptible` admits cancels the request.
     fn submit_and_wait(
         &self,
         request: Request<Message>,
@@ -125,12 +134,16 @@ impl Display {
         }
     }
 
+    /// Locks the shared state, and adds to it the changes that atomic callers have left in the
+    /// inbox.
     fn lock(&self) -> SpinLockGuard<'_, KBox<SharedState<Self>>> {
         let mut shared = self.shared.lock();
         self.inbox.deliver(&self.config, &mut **shared);
         shared
     }
 
+    /// Unlocks the shared state, and then wakes the bus's thread and the writers if the state asks
+    /// for that.
     fn unlock(&self, mut shared: SpinLockGuard<'_, KBox<SharedState<Self>>>) {
         if !shared.has_deferred() {
             self.inbox.rearm();
@@ -177,7 +190,8 @@ impl Host for Display {
 
 impl Client for Display {
     fn serve(&self, wire: &mut Wire<Pins>) -> Instant {
-        // The bus must not wait for those who have the engine of a display that is off.
+        // Another task holds the engine only while this display is off, and the bus's other
+        // displays must not wait for that task.
         let Some(mut engine) = self.engine.try_lock() else {
             return Instant::NEVER;
         };
@@ -199,6 +213,7 @@ impl Client for Display {
     }
 }
 
+/// Builds the shared state in place on the heap, since it is too big for the kernel's stack.
 #[inline(never)]
 fn new_shared_state(config: &Config) -> Result<KBox<SharedState<Display>>> {
     let memory = KBox::new_uninit(GFP_KERNEL)?;
@@ -212,6 +227,7 @@ fn new_shared_state(config: &Config) -> Result<KBox<SharedState<Display>>> {
     )
 }
 
+/// Builds the engine in place on the heap, since it is too big for the kernel's stack.
 #[inline(never)]
 fn new_engine(config: &Config) -> Result<KBox<Engine<Display>>> {
     let memory = KBox::new_uninit(GFP_KERNEL)?;

@@ -3,10 +3,11 @@
 //! Driver for the HT1621 family of segment LCD controllers.
 //!
 //! Limitations:
-//! - The bus is bit-banged, so a frame keeps a CPU busy for about 7 µs a clock. Interrupts and
-//!   preemption stay enabled meanwhile, and nothing lands unless the CPU is at times free for 150 µs.
-//! - Without RD the chips are write-only, and none acknowledges anything: a missing chip goes
-//!   unnoticed.
+//! - The bus is bit-banged, so a frame keeps a CPU busy for about 7 µs per clock. Interrupts and
+//!   preemption stay enabled meanwhile, and nothing reaches the chip unless the driver sometimes
+//!   gets 150 µs of CPU time in one piece.
+//! - Without an RD line the chips are write-only. No chip acknowledges anything, so a missing chip
+//!   goes unnoticed.
 //! - The time base and the watchdog share one counter and one pin, and both stop in standby.
 
 #![deny(unsafe_code, clippy::expect_used, clippy::indexing_slicing)]
@@ -50,7 +51,7 @@ module! {
     license: "GPL v2",
 }
 
-/// What a compatible stands for.
+/// The kind of device that a `compatible` string stands for.
 enum Kind {
     Display(&'static Chip),
     Bus,

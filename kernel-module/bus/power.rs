@@ -2,8 +2,9 @@
 
 //! The chips' supplies.
 //!
-//! No input may rise above VDD. So the lines are low while a supply is off, and a bus keeps each
-//! supply on for as long as it is bound, whatever becomes of the display that has named it.
+//! No input of a chip may rise above VDD. So the GPIO lines are low while a supply is off, and a
+//! bus keeps each supply on for as long as the bus is bound, even if the display that named the
+//! supply is unbound earlier.
 
 use super::Pins;
 #[cfg(CONFIG_REGULATOR)]
@@ -14,12 +15,13 @@ use kernel::{
     sync::aref::ARef,
 };
 
-/// A wire whose chips have power until it is dropped.
+/// The GPIO lines of a bus, and the supplies of its chips, which stay on until this is dropped.
 pub(super) struct PoweredWire {
     pub(super) wire: Wire<Pins>,
-    /// The device that has the lines.
+    /// The device that owns the GPIO lines, and is the consumer of the supplies.
     dev: ARef<Device>,
-    /// Each with its phandle.
+    /// The enabled supplies, each with its phandle, so that a supply that several nodes name is
+    /// taken only once.
     #[cfg(CONFIG_REGULATOR)]
     supplies: KVec<(u32, Supply)>,
 }
@@ -39,10 +41,10 @@ impl PoweredWire {
         Ok(())
     }
 
-    /// Turns on the `vdd-supply` of each of `nodes`. Unless one was off, no pin moves.
+    /// Turns on the `vdd-supply` of each of `nodes`. No GPIO line moves unless a supply was off.
     #[cfg(CONFIG_REGULATOR)]
     pub(super) fn supply(&mut self, nodes: &[ARef<FwNode>]) -> Result {
-        /// How long HT1622 needs VDD at 0 V before it returns.
+        /// How long an HT1622 needs VDD to stay at 0 V before power returns.
         const OFF_TIME: kernel::time::Delta = kernel::time::Delta::from_millis(20);
 
         let (name, property) = (kernel::c_str!("vdd"), kernel::c_str!("vdd-supply"));
@@ -57,7 +59,9 @@ impl PoweredWire {
         }
         self.supplies.reserve(new.len(), GFP_KERNEL)?;
         if !new.iter().all(|(_, supply)| supply.is_on()) {
-            // A line that fails here fails the next frame too. The supply may just have gone off.
+            // An error is ignored, since a line that fails here also fails the next frame, which
+            // reports it. The supply may only just have gone off, so the whole off time is waited
+            // for.
             let _ = self.wire.lower();
             kernel::time::delay::fsleep(OFF_TIME);
         }
@@ -73,7 +77,8 @@ impl PoweredWire {
 impl Drop for PoweredWire {
     fn drop(&mut self) {
         if !self.supplies.is_empty() {
-            // The GPIO controller may be gone, and then nothing can be done.
+            // The lines go low before the supplies go off. If that fails because the GPIO
+            // controller is gone, nothing can be done about it.
             let _ = self.wire.lower();
             self.supplies.clear();
         }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The buses that have nodes of their own, where their children can find them.
+//! The list of shared buses, in which a display that is probed finds the bus of its parent device.
 
 use super::BusHandle;
 use crate::abstractions::children::is_child_of;
@@ -14,6 +14,7 @@ use kernel::{
 
 type Entries<C> = KVec<(ARef<Device>, BusHandle<C>)>;
 
+/// The buses that have a `holtek,ht1621-bus` node, each with its device.
 pub(crate) struct Registry<C>(Pin<KBox<Mutex<Entries<C>>>>);
 
 impl<C> Registry<C> {
@@ -21,7 +22,7 @@ impl<C> Registry<C> {
         KBox::pin_init(new_mutex!(KVec::new()), GFP_KERNEL).map(Self)
     }
 
-    /// Lists `bus` as that of the children of `dev`.
+    /// Registers `bus` as the bus that the children of `dev` are on.
     pub(crate) fn add<'a>(
         &'a self,
         dev: &'a Device,
@@ -34,7 +35,7 @@ impl<C> Registry<C> {
         })
     }
 
-    /// The bus that `child` is on, if it is on a shared one.
+    /// Returns the bus of the parent of `child`, or `None` if that parent is not a shared bus.
     pub(crate) fn find(&self, child: &Device) -> Option<BusHandle<C>> {
         let entries = self.0.lock();
         let entry = entries.iter().find(|(dev, _)| is_child_of(child, dev));

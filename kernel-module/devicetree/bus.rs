@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Reads what a node says about lines and supplies.
+//! Reads what a devicetree node says about a bus's GPIO lines and supplies.
 
 use super::{node::Node, Config};
 use crate::{abstractions::gpio::Gpio, logic::description::Node as _};
@@ -12,7 +12,7 @@ use kernel::{
     sync::aref::ARef,
 };
 
-/// The most chips on one bus, as in the binding.
+/// The largest number of chips on one bus. The devicetree binding has the same limit.
 const MAX_CHIPS: u32 = 16;
 
 /// What the devicetree says about a bus.
@@ -26,7 +26,7 @@ pub(crate) struct BusConfig {
 }
 
 impl BusConfig {
-    /// The bus of a display that has lines of its own.
+    /// Describes the bus of a display that has GPIO lines of its own: a bus with one chip.
     pub(crate) fn of_display(dev: &Device, config: &Config) -> Result<Self> {
         Ok(Self {
             name: CString::try_from(&*config.name)?,
@@ -36,10 +36,11 @@ impl BusConfig {
         })
     }
 
-    /// Reads a `holtek,ht1621-bus` node. If it is unsound, logs one line that says why.
+    /// Reads a `holtek,ht1621-bus` node. If the node is invalid, one log message says why.
     pub(crate) fn read(dev: &Device) -> Result<Self> {
         let node = Node::of(dev)?;
-        // If there is none, asking for the first line tells why.
+        // If the CS lines cannot be counted, one is assumed. Requesting that line then fails, and
+        // logs the reason.
         let chips = Gpio::count(dev, c_str!("cs")).unwrap_or(1);
         if chips > MAX_CHIPS {
             return Err(node.fail(fmt!("cs-gpios: at most {} lines", MAX_CHIPS)));
@@ -56,12 +57,14 @@ impl BusConfig {
     }
 }
 
-/// The node of `dev`, if that has a `vdd-supply`.
+/// Returns a list that holds the node of `dev` if the node has a `vdd-supply`, and is empty
+/// otherwise.
 pub(crate) fn own_supply(dev: &Device) -> Result<KVec<ARef<FwNode>>> {
     supplied([Node::of(dev)?.fwnode])
 }
 
-/// For a node without the property, the regulator core would log a stand-in.
+/// Keeps the `nodes` that have a `vdd-supply`. For any other node, the regulator core would hand
+/// out its dummy regulator and log a warning.
 fn supplied(nodes: impl IntoIterator<Item = ARef<FwNode>>) -> Result<KVec<ARef<FwNode>>> {
     let mut found = KVec::new();
     for node in nodes {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The kernel's nodes, as the logic reads them.
+//! Implements [`description::Node`], through which the logic reads the devicetree, for the kernel's
+//! firmware nodes.
 
 use crate::{abstractions::platform::probe_error, logic::description};
 use core::fmt::Arguments;
@@ -11,14 +12,15 @@ use kernel::{
     sync::aref::ARef,
 };
 
-/// Room for the name of any property in the binding.
+/// The size of a buffer that holds any property name of the devicetree binding, and its NUL.
 const NAME_SIZE: usize = 32;
 
-/// The node of a device, or one below it.
+/// The node of a device, or one of that node's descendants.
 #[derive(Clone)]
 pub(crate) struct Node<'a> {
     dev: &'a Device,
     pub(crate) fwnode: ARef<FwNode>,
+    /// Whether this is a descendant, whose name error messages then have to include.
     is_child: bool,
 }
 
@@ -36,6 +38,7 @@ impl<'a> Node<'a> {
     }
 }
 
+/// Calls `call` with a NUL-terminated copy of `name`, without allocating.
 fn with_c_str<R>(name: &str, call: impl FnOnce(&CStr) -> R) -> Result<R> {
     let mut buffer = [0; NAME_SIZE];
     let bytes = buffer.get_mut(..=name.len()).ok_or(EINVAL)?;
@@ -64,7 +67,8 @@ impl description::Node for Node<'_> {
             if !self.fwnode.property_present(name) {
                 return Ok(None);
             }
-            // An empty property cannot be read.
+            // Counting the elements of an empty property fails, and so does reading it. Both
+            // failures stand for no bytes.
             let size = self.fwnode.property_count_elem::<u8>(name).unwrap_or(0);
             let bytes = self.fwnode.property_read_array_vec(name, size)?;
             Ok(Some(bytes.or_default()))

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Holds what is staged from atomic context, where the desk's lock is out of reach, until that
-//! lock is next taken.
+//! A lock-free inbox for the changes of icons and tones that are made in atomic context.
+//!
+//! Such callers may not take the lock of the shared state. Their changes wait here until the next
+//! task that takes the lock delivers them.
 
 use crate::{
     clock,
@@ -18,18 +20,23 @@ use kernel::sync::atomic::{Atomic, Full, Relaxed};
 /// The value of [`Inbox::tone`] when there is no change.
 const NO_TONE: u32 = u32::MAX;
 
-/// An element has two bits of a word.
+/// Each element of the glass has two bits in [`Inbox::elements`]. This bit says that the element
+/// has been set since the last delivery.
 const CHANGED: u32 = 0b10;
+/// The bit that says whether an element with [`CHANGED`] is to be lit.
 const LIT: u32 = 0b01;
+/// A RAM address has four elements, and so takes up eight bits of a word.
 const ADDRESSES_PER_WORD: usize = 4;
 
-/// The values of [`Inbox::state`]. After a delivery the engine will look again by itself, so that a
-/// stream of changes does not wake it for each.
+/// The [`Inbox::state`] in which nothing is waiting. The next change has to wake the engine.
 const EMPTY: u32 = 0;
+/// The state in which changes are waiting to be delivered.
 const FULL: u32 = 1;
+/// The state in which changes have been delivered, but the engine has yet to pick them up. The
+/// engine will poll again by itself, so a stream of changes need not wake it for each one.
 const DELIVERED: u32 = 2;
 
-/// Each call that adds a change tells whether the engine has to be woken.
+/// The latest tone, and the latest value of each element, that have yet to reach the shared state.
 pub(super) struct Inbox {
     state: Atomic<u32>,
     tone: Atomic<u32>,
@@ -45,11 +52,14 @@ impl Inbox {
         }
     }
 
+    /// Records a change of the tone, and returns whether the engine has to be woken.
     pub(super) fn set_tone(&self, tone: Tone) -> bool {
         self.tone.store(tone as u32, Relaxed);
         self.state.xchg(FULL, Full) == EMPTY
     }
 
+    /// Records that the first `level` of `elements` are lit and the others dark, and returns
+    /// whether the engine has to be woken.
     pub(super) fn set_icon(&self, elements: &[Element], level: usize) -> bool {
         for (step, element) in elements.iter().enumerate() {
             self.set_element(*element, step < level);
@@ -68,7 +78,7 @@ impl Inbox {
         }
     }
 
-    /// Stages all changes at `desk`.
+    /// Moves all waiting changes into `shared`, as deferred changes.
     pub(super) fn deliver(&self, config: &Config, shared: &mut SharedState<impl Storage>) {
         if self.state.load(Relaxed) != FULL {
             return;
@@ -92,8 +102,9 @@ impl Inbox {
         shared.defer(&config.layout, &changes, clock::now(), Delta::ZERO);
     }
 
-    /// The engine has picked up all that was delivered. If more has come since, it finds that when
-    /// it next polls, as it does after each pick-up.
+    /// Lets the next change wake the engine again. Call this once the engine has picked up all that
+    /// was delivered. If more has arrived meanwhile, the state stays [`FULL`], and the engine finds
+    /// those changes in the poll that follows each pick-up.
     pub(super) fn rearm(&self) {
         let _ = self.state.cmpxchg(DELIVERED, EMPTY, Full);
     }

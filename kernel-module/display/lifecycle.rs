@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Starting, suspending and stopping a display.
+//! Starts, suspends and stops a display.
+//!
+//! To *park* a display is to send the frames that leave its chip in a state in which it can be left
+//! alone, and then to send no more.
 
 use super::Display;
 use crate::{
@@ -17,10 +20,12 @@ use kernel::{
     time::{self, delay::fsleep},
 };
 
+/// The time that a chip gets between power-on and its first frame.
 const POWER_ON_DELAY: time::Delta = time::Delta::from_millis(1);
 
-/// For how long, and how often, parking is tried. The system is waiting for it.
+/// How long parking is retried. Suspend, shutdown or unbind is held up meanwhile.
 const PARKING_LIMIT: Delta = Delta::from_millis(5000);
+/// The pause between two attempts at parking.
 const PARKING_PAUSE: time::Delta = time::Delta::from_millis(10);
 
 /// A started display. Dropping this leaves the chip in standby, and takes it off its bus.
@@ -34,7 +39,7 @@ impl Drop for Running {
 }
 
 impl PowerOps for Display {
-    /// Puts the chip in standby. A tone ends; all else comes back with [`Self::resume`].
+    /// Puts the chip in standby. A tone ends for good; [`Self::resume`] restores everything else.
     fn suspend(&self) {
         self.park(Parked::Standby);
         self.watchdog.note_feeding(Instant::NEVER);
@@ -48,8 +53,9 @@ impl PowerOps for Display {
         }
     }
 
-    /// Stops tone, time base and, if it may, the watchdog. The glass keeps its picture for good, so
-    /// text that scrolls is put at rest.
+    /// Stops the tone, the time base and, unless `nowayout` is set, the watchdog. The glass keeps
+    /// its last picture, so scrolling text is stopped rather than left at whatever step it has
+    /// reached.
     fn shutdown(&self) {
         self.defer(&Deferred {
             is_final: true,
@@ -64,7 +70,8 @@ impl PowerOps for Display {
 }
 
 impl Display {
-    /// Leaves the chip configured, blank and on; on a CPU that has no time for that, later.
+    /// Attaches the display to its bus, and waits until the chip is configured and on. If the CPU
+    /// is too busy for that, the call succeeds all the same, and the frames follow later.
     pub(crate) fn start(self: &Arc<Self>) -> Result<Running> {
         self.bus.attach(self.config.cs, self).map_err(|error| {
             let reason = match error {
@@ -85,10 +92,13 @@ impl Display {
         Ok(running)
     }
 
+    /// Parks the display for unbind or shutdown, and retires its watchdog.
     fn park_for_good(&self, parked: Parked) {
         self.watchdog.retire(|| self.park(parked));
     }
 
+    /// Sets the engine running, and waits until it has set the chip up from scratch. A time-out is
+    /// not an error, since the engine keeps trying.
     fn wake(&self) -> Result {
         fsleep(POWER_ON_DELAY);
         self.engine.lock().wake(self);
@@ -98,7 +108,8 @@ impl Display {
         }
     }
 
-    /// Afterwards no pin moves for this display.
+    /// Leaves the chip as `parked` says, retrying for up to [`PARKING_LIMIT`]. Whether or not that
+    /// succeeds, no GPIO line moves for this display afterwards.
     fn park(&self, parked: Parked) {
         if !self.with_shared(|shared| shared.park(parked)) {
             return;
@@ -125,7 +136,7 @@ impl Display {
 
     fn switch_off(&self) {
         self.with_shared(|shared| shared.switch_off());
-        // Waits for the frame that may be under way.
+        // Taking the engine's mutex waits for the end of a frame that is under way.
         drop(self.engine.lock());
     }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The engine's memory and errors, in the kernel.
+//! Gives the engine the kernel's allocator and error codes.
 
 use super::Display;
 use crate::logic::{engine::Storage, Refusal};
@@ -10,7 +10,7 @@ use kernel::{prelude::*, sync::Arc};
 /// Messages up to this long never allocate.
 const USUAL_LEN: usize = 64;
 
-/// Text that can be copied under a spinlock.
+/// The text of a message. Cloning it never allocates, so it can be copied under a spinlock.
 #[derive(Clone)]
 pub(crate) enum Message {
     Short([u8; USUAL_LEN], u8),

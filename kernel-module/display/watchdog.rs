@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The watchdog's deadline, and what keeps it if the engine cannot.
+//! Starts, stops and pings a display's watchdog.
+//!
+//! The driver keeps the user's time-out by the kernel's clock. The engine feeds the chip until that
+//! deadline, and then makes it bite. Because the bus's thread may be starved or the chip may fail,
+//! [`boost`] backs up the feeding and [`expiry`] backs up the bite.
 
 mod boost;
 mod countdown;
@@ -27,7 +31,7 @@ use kernel::{
     sync::{Arc, Mutex},
 };
 
-/// What a running watchdog holds.
+/// The resources that a watchdog holds while it runs.
 struct Armed {
     nowayout: bool,
     _booster: Option<Thread<Booster>>,
@@ -35,10 +39,12 @@ struct Armed {
     module: ModuleRef,
 }
 
+/// The state of one display's watchdog.
 #[pin_data]
 pub(super) struct Watchdog {
     countdown: Arc<Countdown>,
-    /// The bus's thread never takes this.
+    /// `Some` while the watchdog runs. The bus's thread never takes this mutex, so its holder may
+    /// wait for a request.
     #[pin]
     armed: Mutex<Option<Armed>>,
 }
@@ -55,16 +61,21 @@ impl Watchdog {
         self.countdown.deadline()
     }
 
+    /// Records that the chip has been fed since `time`. [`Instant::NEVER`] means that the chip
+    /// needs no feeding.
     pub(super) fn note_feeding(&self, time: Instant) {
         self.countdown.last_fed.store(time);
     }
 
+    /// Whether the watchdog runs and may not be stopped.
     pub(super) fn nowayout(&self) -> bool {
         matches!(&*self.armed.lock(), Some(armed) if armed.nowayout)
     }
 
-    /// Stops the time-out, and has `park` stop the chip for good. With no way out, the system still
-    /// restarts at the deadline.
+    /// Ends the watchdog for unbind or shutdown, and calls `park` to send the chip its last frames.
+    ///
+    /// The countdown stops, unless `nowayout` is set. In that case the expiry timers and the module
+    /// reference are leaked, so that the system still restarts at the deadline.
     pub(super) fn retire(&self, park: impl FnOnce()) {
         let armed = self.armed.lock().take();
         match armed {
@@ -90,7 +101,8 @@ impl Display {
             return Ok(());
         }
         self.watchdog.note_feeding(clock::now());
-        // An interrupt that comes too soon can be ignored, but a reset cannot.
+        // Only a chip that is wired to the reset needs the priority boost. If the chip goes unfed
+        // and bites early, an interrupt can be ignored, but a reset cannot.
         let booster = (self.config.irq_pin == IrqPin::Reset)
             .then(|| Booster::spawn(&self.config.name, countdown.clone(), self.bus.clone()));
         let started = Armed {
@@ -105,7 +117,7 @@ impl Display {
         Ok(())
     }
 
-    /// If this fails, the watchdog runs and is fed as before.
+    /// Stops the watchdog. If that fails, the watchdog keeps running and is fed as before.
     pub(crate) fn stop_watchdog(&self) -> Result {
         let mut armed = self.watchdog.armed.lock();
         self.request_uninterruptibly(Request::Change(Change::Watchdog(None)))?;
@@ -114,7 +126,8 @@ impl Display {
         Ok(())
     }
 
-    /// Fails if the chip could not be fed. The deadline moves all the same: the caller is alive.
+    /// Restarts the countdown and feeds the chip. If the chip cannot be fed, the call fails, but
+    /// the deadline still moves, since the caller has shown that it is alive.
     pub(crate) fn ping_watchdog(&self) -> Result {
         let armed = self.watchdog.armed.lock();
         armed.as_ref().ok_or(ENODEV)?;
@@ -127,14 +140,17 @@ impl Display {
         now >= self.watchdog.deadline()
     }
 
-    /// A daemon that is killed closes the device with its signal still pending.
+    /// Submits `request` and waits for its reply, whatever signals arrive. A daemon that is killed
+    /// closes the device with its signal still pending, and the stop or ping at that close has to
+    /// work.
     fn request_uninterruptibly(&self, request: Request<Message>) -> Result {
         self.submit_and_wait(request, Interruptible::None).map(drop)
     }
 }
 
-/// The time-out pauses while no task can ping, which is for longer than the devices sleep: they are
-/// awake while a hibernation's image is written.
+/// Pauses the countdown while tasks are frozen, since none of them can ping. The devices' suspend
+/// callbacks would not cover all of that time: devices are awake while a hibernation image is
+/// written.
 impl SleepListener for Display {
     fn set_frozen(&self, is_frozen: bool) {
         let (countdown, armed) = (&self.watchdog.countdown, self.watchdog.armed.lock());

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The engine's table of attributes, in sysfs.
+//! Offers the engine's table of attributes, `logic/engine/attributes.rs`, as files in sysfs.
 
 use crate::{
     abstractions::{
@@ -18,10 +18,11 @@ use kernel::{c_str, prelude::*, sync::Arc};
 
 type Row = Attribute<Display>;
 
-/// A row, for one display or one of its fields.
+/// The file for one row of the table, on one display or on one of its fields.
 struct RowFile {
     row: &'static Row,
     display: Arc<Display>,
+    /// The index of the field, or 0 for an attribute of the whole display.
     field: usize,
 }
 
@@ -30,18 +31,19 @@ impl File for RowFile {
         (self.row.show)(&self.display, self.field, page)
     }
 
-    /// No field has a binary attribute.
+    /// A row's `store` takes one number: the index of a field, or the offset of a binary write. No
+    /// field has a binary attribute, so at least one of the two is 0.
     fn store(&self, offset: usize, input: &[u8]) -> Result {
         (self.row.store)(&self.display, self.field | offset, input)
     }
 }
 
-/// Adds those of the display's own directory.
+/// Adds the attributes of the display's own directory to `group`.
 pub(super) fn add(group: &mut Group, display: &Arc<Display>) -> Result {
     add_rows(group, Row::OF_DISPLAY, display, 0)
 }
 
-/// Adds `fields/`, if there are any.
+/// Adds the directory `fields/`, with a subdirectory for each of `names`, unless there are none.
 pub(super) fn add_fields(
     device: &ClassDevice<Display>,
     display: &Arc<Display>,

@@ -22,10 +22,11 @@ pub(super) type Registration = input::Registration<Buzzer>;
 
 pub(super) struct Buzzer {
     display: Arc<Display>,
-    /// Whether the bell and the tone have been started, as 0 or 1.
+    /// 1 if the last `SND_BELL` event started the bell, and 0 otherwise.
     bell: Atomic<u32>,
+    /// 1 if the last `SND_TONE` event started a tone, and 0 otherwise.
     tone: Atomic<u32>,
-    /// The process that has started the last sound, or 0 once that has been stopped.
+    /// The process that started the latest sound, or 0 once that sound has been stopped.
     player: Atomic<Pid>,
 }
 
@@ -35,8 +36,9 @@ impl Beeper for Buzzer {
             Sound::Bell(on) => (&self.bell, if on { Tone::Low } else { Tone::Off }),
             Sound::Tone(hz) => (&self.tone, Tone::nearest(hz)),
         };
-        // Merely opening the device sends both "off" events, which must not end the tone of
-        // another interface.
+        // Merely opening the device sends an "off" event for both the bell and the tone. Such an
+        // event must not end a tone that another interface has started, so it counts only after its
+        // own "on".
         let on = tone != Tone::Off;
         if started.xchg(on.into(), Relaxed) == 1 || on {
             self.player.store(if on { process } else { 0 }, Relaxed);
@@ -44,7 +46,8 @@ impl Beeper for Buzzer {
         }
     }
 
-    /// The input core ends sounds at the last close at best, and the console never closes a buzzer.
+    /// Ends the sound if `process` started it. The input core would do so at the last close at
+    /// best, and that never comes while the console has the buzzer open.
     fn killed(&self, process: Pid) {
         if self.player.cmpxchg(process, 0, Relaxed).is_ok() {
             self.play(Sound::Bell(false), process);

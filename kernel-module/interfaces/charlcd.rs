@@ -2,7 +2,8 @@
 
 //! `/dev/lcd`, and the `charlcd` attribute that routes it to a display.
 //!
-//! The registration outlives every display; while none is routed, what is written is dropped.
+//! The registration with the charlcd core is never undone, and so outlives every display. While no
+//! display is routed, whatever is written to `/dev/lcd` is dropped.
 
 use crate::{
     abstractions::{
@@ -26,14 +27,16 @@ use kernel::{
     sync::{Arc, Mutex},
 };
 
-/// The width and height that the core is told: more than any glass has. They then hold for every
-/// display, and the core passes on a mark that follows the last digit of a row.
+/// The width and height that the charlcd core is told, which exceed those of any glass. One
+/// registration then suits every display, and the core still passes on a mark, such as a decimal
+/// point, that follows the last digit of a row.
 const SIZE: NonZeroU8 = NonZeroU8::MIN.saturating_add(MAX_DIGITS as u8);
 
-/// Passes the core's calls on to one display.
+/// Passes the charlcd core's calls on to the display that is routed.
 #[pin_data]
 pub(super) struct Router {
-    /// Apart from `target`, because the core calls back while it registers.
+    /// Whether the router is registered with the core. This flag has a mutex of its own, because
+    /// the core's callbacks take `target` during registration.
     #[pin]
     registered: Mutex<bool>,
     #[pin]
@@ -43,7 +46,8 @@ pub(super) struct Router {
 #[derive(Default)]
 struct Target {
     display: Option<Arc<Display>>,
-    /// Follows the core's own, which is not always moved between two prints.
+    /// The cursor on the glass. It is kept here because the core does not always move its own
+    /// cursor between two prints.
     cursor: Cursor,
 }
 
@@ -56,6 +60,7 @@ impl Target {
         result.unwrap_or_default()
     }
 
+    /// Returns the position on the routed display's glass that is nearest to `cursor`.
     fn nearest(&self, cursor: Cursor) -> Cursor {
         let within = |display: &Arc<Display>| cursor.within(&display.config().layout);
         self.display.as_ref().map(within).unwrap_or_default()
@@ -76,7 +81,8 @@ impl Lcd for Router {
     fn print(&self, byte: u8) -> Ordering {
         let mut target = self.target.lock();
         let cursor = target.cursor;
-        // The core pads a line up to the width that it was told.
+        // The core pads a line of text with spaces up to the width that it was told. Spaces that
+        // would run off the glass are dropped.
         if byte != b' ' || target.nearest(cursor.right()) == cursor.right() {
             target.cursor = target.edit(|terminal, layout| terminal.print(layout, cursor, byte));
         }

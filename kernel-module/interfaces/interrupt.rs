@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The IRQ pin as an interrupt: `irq_count`, and the watchdog's bite.
+//! Handles the interrupt from the chip's IRQ pin: counts it in `irq_count`, and restarts the system
+//! if it is the watchdog's bite.
 
 use crate::{
     abstractions::{
@@ -33,8 +34,8 @@ use kernel::{
 
 const IRQ_COUNT: &core::ffi::CStr = c"irq_count";
 
-/// The chip's interrupts are at least 7.8 ms apart. This many in a row, each within
-/// [`STORM_GAP`] of the one before, come from a line that is stuck or chatters.
+/// The chip's interrupts are at least 7.8 ms apart. This many in a row, each within [`STORM_GAP`]
+/// of the one before, mean that the IRQ line is stuck or chatters.
 const STORM_LENGTH: u32 = 4096;
 const STORM_GAP: Delta = Delta::from_millis(1);
 
@@ -43,8 +44,11 @@ struct IrqState {
     display: Arc<Display>,
     count: Atomic<u64>,
     pollers: Notifier,
+    /// The moment of the latest interrupt.
     last: AtomicInstant,
+    /// How many interrupts in a row have each come within [`STORM_GAP`] of the one before.
     burst: Atomic<u32>,
+    /// 1 once a storm has been logged.
     warned: Atomic<u32>,
 }
 
@@ -91,7 +95,7 @@ pub(crate) struct Interrupt {
 }
 
 impl Interrupt {
-    /// Requests the interrupt, if the IRQ pin leads to one.
+    /// Requests the interrupt, or returns `None` if the chip's IRQ pin is not wired to one.
     pub(crate) fn request(
         pdev: &platform::Device<Bound>,
         display: &Arc<Display>,
@@ -133,7 +137,7 @@ impl Interrupt {
 
 impl Drop for Interrupt {
     fn drop(&mut self) {
-        // sysfs lets pollers sleep on when their attribute is removed.
+        // sysfs does not wake the pollers of an attribute that it removes, so they are woken here.
         self.state.pollers.notify();
     }
 }

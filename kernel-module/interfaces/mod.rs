@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What users see of a display. No interface touches the pins, or another interface.
+//! The interfaces through which users reach a display: sysfs, LEDs, input, `/dev/lcd`, the watchdog
+//! device, the interrupt and debugfs.
+//!
+//! Each file connects one kernel subsystem, as `abstractions` wraps it, to a [`Display`], and
+//! converts between the types of `abstractions` and those of `logic`. An interface may also use
+//! `devicetree` and `clock`. It never uses the bus, the GPIO lines or another interface.
 
 mod attributes;
 #[cfg(CONFIG_INPUT)]
@@ -27,7 +32,7 @@ use crate::{
 use interrupt::Interrupt;
 use kernel::{device::Device, prelude::*, sync::Arc};
 
-/// The registrations of one display. Nothing calls into it once they are dropped.
+/// The registrations of one display. Once they are dropped, no interface calls into the display.
 pub(crate) struct Interfaces<'a> {
     _fields: Option<Directory>,
     _class_device: ClassDevice<Display>,
@@ -40,7 +45,7 @@ pub(crate) struct Interfaces<'a> {
     _counters: debugfs::File<'a, Display>,
 }
 
-/// What the interfaces of all displays have in common.
+/// The state that the interfaces of all displays share.
 pub(crate) struct Globals {
     class: Class<Display>,
     debugfs: debugfs::Dir,
@@ -70,7 +75,8 @@ impl Globals {
         Ok(())
     }
 
-    /// Offers `display` through every interface that its chip, its wiring and the kernel have.
+    /// Registers every interface of `display` that its chip, its wiring and the kernel's
+    /// configuration support.
     pub(crate) fn register(
         &self,
         dev: &Device,
@@ -93,7 +99,8 @@ impl Globals {
         #[cfg(CONFIG_WATCHDOG_CORE)]
         let watchdog = watchdog::register(display)?;
 
-        // Last, so that its uevent finds all else in place, and so that it resumes last.
+        // The class device is added last, so that the other interfaces are in place when its uevent
+        // is sent, and so that it resumes after them.
         let device = self.class.add(dev, &config.name, display.clone(), group)?;
         interrupt.inspect(|interrupt| interrupt.wake_pollers_of(&device));
         let fields = attributes::add_fields(&device, display, &glass.fields)?;

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Gets the chip fed when the bus's thread is starved, on a board that the chip would reset.
+//! The priority boost, which gets the chip's watchdog fed when the bus's thread is starved. It is
+//! used only on boards where the chip's bite resets the system.
 //!
-//! Only then does this driver ever put a frame ahead of a real-time task.
+//! This is the only case in which the driver puts a frame ahead of a real-time task.
 
 use super::countdown::Countdown;
 use crate::{
@@ -19,23 +20,27 @@ use kernel::{
     time::{self, delay::fsleep},
 };
 
-/// Half the least time after which a chip can bite.
+/// The bus is boosted once the chip has gone unfed for this long, which is half of the shortest
+/// time after which a chip can bite.
 const OVERDUE: Delta = Delta::from_millis(1000);
 
-/// The bus is hurried until the chip is fed, but at most this many times this long.
+/// A boost ends once the chip has been fed, or at the latest after this many sleeps of
+/// [`POLL_PERIOD`].
 const MAX_POLLS: u32 = 12;
 const POLL_PERIOD: time::Delta = time::Delta::from_millis(1);
 
-/// No priority is above 99, which other tasks may have too.
+/// The policy of the booster's own thread. It is `SCHED_DEADLINE` if possible, because other tasks
+/// may also have the highest real-time priority, 99.
 const POLICY: Policy = Policy::Deadline {
     runtime_ns: 1_000_000,
     period_ns: PAUSE_NS,
     fifo_priority: 99,
 };
 
-/// What the real-time tasks get before the next try.
+/// The time that real-time tasks get between two boosts.
 const PAUSE_NS: u64 = 50_000_000;
 
+/// The body of the thread that boosts the bus whenever feeding is overdue.
 pub(super) struct Booster {
     countdown: Arc<Countdown>,
     bus: BusHandle<Display>,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The watchdog's deadline, where any context can see it.
+//! The countdown to the watchdog's deadline. It consists of atomics, so that interrupts, timers and
+//! the panic notifier can read it.
 
 use crate::{
     clock::{self, AtomicInstant},
@@ -11,9 +12,10 @@ use kernel::sync::atomic::{Acquire, Atomic, Relaxed, Release};
 pub(super) struct Countdown {
     timeout_ms: Atomic<u32>,
     deadline: AtomicInstant,
-    /// 1 while tasks are frozen, so that none can ping.
+    /// 1 while tasks are frozen and therefore cannot ping, and 0 otherwise.
     is_paused: Atomic<u32>,
-    /// A time before the chip was last fed.
+    /// A moment just before the chip was last fed. It is [`Instant::NEVER`] at first, and while the
+    /// display is suspended.
     pub(super) last_fed: AtomicInstant,
 }
 
@@ -27,7 +29,8 @@ impl Countdown {
         }
     }
 
-    /// When the time-out ends.
+    /// The moment at which the time-out ends, or [`Instant::NEVER`] while the countdown is stopped
+    /// or paused.
     pub(super) fn deadline(&self) -> Instant {
         match self.is_paused.load(Acquire) {
             0 => self.deadline.load(),
@@ -35,7 +38,7 @@ impl Countdown {
         }
     }
 
-    /// When a time-out that began now would end.
+    /// The moment at which a time-out that began now would end.
     pub(super) fn deadline_from_now(&self) -> Instant {
         clock::now() + Delta::from_millis(self.timeout_ms.load(Relaxed))
     }
@@ -45,6 +48,7 @@ impl Countdown {
         self.restart();
     }
 
+    /// Moves the deadline to a whole time-out from now.
     pub(super) fn restart(&self) {
         self.deadline.store(self.deadline_from_now());
     }

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Keeps the watchdog's deadline if the chip does not.
+//! The expiry timers, which restart the system if the watchdog's deadline passes without a bite.
 //!
-//! The chip may have lost power, the thread that makes it bite may get no CPU, or its IRQ pin may
-//! be low since an early bite that was ignored.
+//! A bite can fail to come because the chip has lost power, because the bus's thread gets no CPU to
+//! make it bite, or because the IRQ pin is still low from an early bite that was ignored.
 
 use super::countdown::Countdown;
 use crate::{
@@ -32,12 +32,13 @@ use kernel::{
     },
 };
 
-/// How long after the deadline the chip gets to bite, and how often a timer looks.
+/// How long after the deadline the timers wait for the chip to bite.
 const GRACE: Delta = Delta::from_millis(500);
+/// How often each timer checks the deadline.
 const PERIOD: kernel::time::Delta = kernel::time::Delta::from_millis(250);
 
-/// While this exists, the system restarts soon after the deadline if any housekeeping CPU takes
-/// interrupts, and by the deadline after a panic.
+/// While this exists, the system restarts soon after the deadline, provided that some housekeeping
+/// CPU still takes interrupts. After a panic, the system restarts by the deadline.
 pub(super) struct ExpiryTimers {
     _timers: Hotplug<Timers>,
     _panic: Subscription<Countdown>,
@@ -106,6 +107,7 @@ impl CpuListener for Timers {
 
 impl PanicListener for Countdown {
     fn seconds_left(&self) -> u32 {
+        // A paused countdown has no deadline, so the wait is limited to one whole time-out.
         let end = self.deadline().min(self.deadline_from_now());
         time::whole_seconds((end - clock::now()).as_nanos())
     }
