@@ -13,10 +13,12 @@ ht162x-$(subst m,y,$(CONFIG_LEDS_CLASS)) += $(helpers)/led.o
 ht162x-$(subst m,y,$(CONFIG_INPUT)) += $(helpers)/input.o
 ht162x-$(subst m,y,$(CONFIG_WATCHDOG_CORE)) += $(helpers)/watchdog.o
 
-# The helpers reach macros, inline functions and structs for Rust, which declares them itself.
+# The C helpers give Rust access to macros, inline functions and structs. They have no C prototypes,
+# since the Rust code declares them itself.
 ccflags-remove-y += -Wmissing-prototypes -Wmissing-declarations
 
-# No other crate uses this one's generics. Offering them keeps each instance, even if it is inlined.
+# No other crate uses this crate's generics. Sharing them would keep a copy of each instance in the
+# module, even of one that is always inlined.
 rustflags-y += -Zshare-generics=n
 
 # charlcd.h is private to its directory, so a headers-only KDIR lacks it.

@@ -1,9 +1,10 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# check-kernel.sh KDIR: prints `ok` or `untried`, and the make variables for that
-# kernel; or else one line that says why the module cannot be built for it.
+# check-kernel.sh KDIR: checks whether the module can be built for the kernel in
+# KDIR. If so, prints `ok` or `untried`, followed by the make variables for that
+# kernel. If not, prints one line that says why, and fails.
 #
-# RUSTC, BINDGEN and KSRC are looked for, unless the environment has them.
+# The script searches for RUSTC, BINDGEN and KSRC, unless the environment sets them.
 
 kdir=$1
 config=$kdir/.config
@@ -22,8 +23,10 @@ unfit() {
 	exit 1
 }
 
-# tool NAME VERSION_TEXT [PATH]: the first on PATH that gives that version. Rust
-# has no stable ABI, and rustup's compiler often hides the distribution's.
+# tool NAME VERSION_TEXT [PROGRAM]: prints the first NAME or NAME-X.Y on $PATH whose
+# --version is VERSION_TEXT. If PROGRAM is given, only that is tried. The version
+# must be the kernel's, since Rust has no stable ABI, and rustup's compiler often
+# hides the distribution's.
 tool() {
 	series=$(echo "$2" | cut -d ' ' -f 2 | cut -d . -f 1,2)
 	for path in ${3:-$(echo "$PATH:" | sed "s|\([^:]*\):|\1/$1 \1/$1-$series |g")}; do
@@ -32,7 +35,7 @@ tool() {
 	return 1
 }
 
-# Sets KSRC to Debian's source of these very headers.
+# Sets KSRC to Debian's source tarball of exactly the version that the headers have.
 find_source() {
 	package=$(dpkg-query --search "$(realpath "$kdir")/Module.symvers" 2>/dev/null) ||
 		unfit "$kdir lacks the kernel's Rust metadata: set KSRC= to its source"

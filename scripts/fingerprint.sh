@@ -1,7 +1,8 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# fingerprint.sh KDIR: a hash of all that a module for that kernel is made from.
-# Dates would not do: another kernel's files can be older than the module.
+# fingerprint.sh KDIR: prints a hash of the inputs of a module for the kernel in KDIR.
+# Timestamps cannot tell whether to rebuild, since the files of a different kernel
+# can be older than the module.
 
 {
 	for file in include/config/auto.conf include/config/kernel.release Module.symvers \

@@ -3,7 +3,7 @@
 
 .PHONY: modules modules_install
 
-# The kernel's tree, by default the running kernel's, and where it was built.
+# ktree is the kernel's tree, by default the running kernel's. kbuilt is where it was built.
 ktree = $(or $(KDIR),/lib/modules/$(shell uname -r)/build)
 kbuilt = $(abspath $(or $(O),$(ktree)))
 kernel = -C '$(ktree)' $(if $(O),O='$(kbuilt)')
@@ -15,7 +15,8 @@ is_fresh = $(shell $(fingerprint) | cmp -s - build/module/fingerprint && echo ye
 check = RUSTC='$(RUSTC)' BINDGEN='$(BINDGEN)' KSRC='$(KSRC)' scripts/check-kernel.sh '$(kbuilt)'
 found = $(patsubst $(1)=%,%,$(filter $(1)=%,$(verdict)))
 
-# The verdict names a source if the headers lack the Rust metadata.
+# If the headers lack the Rust metadata, check-kernel.sh names the kernel's source in KSRC. The
+# module is then built against a copy of the headers to which the metadata has been added.
 headers = $(CURDIR)/build/headers
 add_metadata = scripts/rust-metadata.sh '$(kbuilt)' '$(call found,KSRC)' '$(headers)' \
 	$(addsuffix =$(call found,RUSTC),RUSTC HOSTRUSTC) BINDGEN=$(call found,BINDGEN)
@@ -30,14 +31,15 @@ modules:
 	@$(fingerprint) >build/module/fingerprint
 	@ln -sf build/module/ht162x.ko ht162x.ko
 
-# A distribution's headers have neither its key nor the System.map that Kbuild wants for depmod.
+# A distribution's headers have neither its signing key nor the System.map that Kbuild wants for
+# depmod. Without the key the module is not signed, and without the map depmod is run directly.
 install_flags = $(if $(DESTDIR),INSTALL_MOD_PATH='$(abspath $(DESTDIR))') \
 	$(if $(wildcard $(kbuilt)/certs/signing_key.x509),,CONFIG_MODULE_SIG_ALL=) \
 	$(if $(wildcard $(kbuilt)/System.map),,cmd_depmod='$(depmod)')
 depmod = [ ! -e "$$(MODLIB)/modules.order" ] || \
 	PATH=$$$$PATH:/sbin depmod -b "$$(INSTALL_MOD_PATH)/" $$(KERNELRELEASE)
 
-# It builds only if it must: root may not have the kernel's compiler.
+# Installing rebuilds the module only if it is stale, since root may lack the kernel's compiler.
 modules_install: $(filter modules,$(MAKECMDGOALS))
 	$(if $(is_fresh),,$(MAKE) -f scripts/module.mk modules)
 	$(MAKE) $(kernel) $(module) $(strip $(install_flags)) modules_install

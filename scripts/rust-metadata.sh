@@ -3,8 +3,8 @@
 # rust-metadata.sh HEADERS SOURCE OUTPUT [VARIABLE=VALUE...]: makes OUTPUT a copy
 # of a distribution's kernel headers, with the Rust metadata that they lack.
 #
-# Kconfig is not run. It would drop whatever this machine has no tool for, and
-# the module would then disagree with the kernel about its structures.
+# Kconfig is not run. It would drop each option that the build machine has no tool
+# for, and the module would then disagree with the kernel about its structures.
 
 set -eu
 
@@ -23,7 +23,8 @@ mkdir -p "$output"
 cp -RL "$headers/." "$output"
 if [ ! -d "$source" ]; then
 	mkdir "$output/linux"
-	# Only what is needed. The bindings and /dev/lcd need headers from drivers/.
+	# Only the parts that the build reads are unpacked. The Rust bindings and /dev/lcd
+	# need headers from drivers/.
 	tar -xf "$source" -C "$output/linux" --strip-components=1 --no-same-owner \
 		--exclude='arch/*/boot' --wildcards --no-wildcards-match-slash \
 		'*/Makefile' '*/arch' '*/include' '*/rust' '*/scripts' \
