@@ -142,7 +142,7 @@ fn writes() {
 
     let mut rng = Rng::with_seed(2);
     let mut taken = 0;
-    // The same test without a kernel has 100,000 rounds.
+    // The engine's own test of random writes, which needs no kernel, has 100,000 rounds.
     let rounds = 5000;
     for _ in 0..rounds {
         let index = rng.usize(..VALUES.len());
