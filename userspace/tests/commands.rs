@@ -136,7 +136,7 @@ fn a_glyph_shows_at_once_and_is_kept() {
 }
 
 #[test]
-fn every_command_of_gpio_works() {
+fn the_commands_that_work_with_gpio_work_with_virtual() {
     let shell = Shell::on("pdc-6x1");
     let script = "ht162xctl text 1; ht162xctl list; ht162xctl selftest; ht162xctl doctor
         ht162xctl beep --ms 1; ht162xctl icon battery1 on; ht162xctl get chip_ram; ht162xctl read";
@@ -289,16 +289,16 @@ fn watching_follows_what_another_command_scrolls() {
 fn map_writes_the_least_duty() {
     for (panel, duty) in [("clipper-duet", 2), ("pdc-6x1", 4), ("dm8ba10", 8)] {
         let (shell, glass, mut answers) = (Shell::on(""), Glass::panel(panel).unwrap(), Vec::new());
-        while let Err(pending) = replay(
+        while let Err(open) = replay(
             glass.chip,
             glass.chip.default_drive().duty,
             &Course::default(),
             &answers,
         ) {
-            let frames = pending.question.frames().into_iter();
+            let frames = open.question.frames().into_iter();
             answers.push(support::user::answer(
                 &glass,
-                &pending.question.to_string(),
+                &open.question.to_string(),
                 frames,
             ));
         }

@@ -170,7 +170,7 @@ fn the_next_command_ends_the_tone_of_a_killed_beep() {
 }
 
 #[test]
-fn a_pace_of_0_leaves_no_middle() {
+fn a_scroll_step_of_0_stops_text_with_dashes() {
     let shell = quick();
     let mut stream = scrolling(&shell);
     shell.run("ht162xctl set scroll_step_ms 0");
@@ -238,7 +238,7 @@ fn a_stream_outlasts_a_failure_and_shows_the_latest() {
 }
 
 #[test]
-fn a_scroll_that_runs_out_of_room_comes_to_rest() {
+fn a_scroll_that_runs_out_of_room_is_stopped() {
     let shell = quick();
     // The size limit allows the state file as it is now, but not with the long text in it.
     shell.run("ht162xctl clear");

@@ -25,7 +25,7 @@ fn map(glass: &Glass) -> Vec<String> {
 fn map_by(glass: &Glass, course: &Course) -> Vec<String> {
     let mut answers = Vec::new();
     loop {
-        let pending = match replay(
+        let open = match replay(
             glass.chip,
             glass.chip.default_drive().duty,
             course,
@@ -35,11 +35,11 @@ fn map_by(glass: &Glass, course: &Course) -> Vec<String> {
                 assert_eq!(found.to_string(), glass.to_string());
                 return answers;
             }
-            Err(pending) => pending,
+            Err(open) => open,
         };
-        assert_eq!(pending.objection, None, "{glass}{answers:?}");
-        let frames = pending.question.frames().into_iter();
-        answers.push(user::answer(glass, &pending.question.to_string(), frames));
+        assert_eq!(open.objection, None, "{glass}{answers:?}");
+        let frames = open.question.frames().into_iter();
+        answers.push(user::answer(glass, &open.question.to_string(), frames));
     }
 }
 
@@ -109,10 +109,10 @@ fn glass_with_many_icons_stays_quick() {
 
 #[test]
 fn glass_on_two_com_lines_stays_quick_and_version_2_keeps_its_questions() {
-    let answers = [true, false].map(|is_brief| {
+    let answers = [true, false].map(|has_shortcuts| {
         let course = Course::Pictures {
             panels: Vec::new(),
-            is_brief,
+            has_shortcuts,
         };
         map_by(&Glass::panel("clipper-duet").unwrap(), &course).len()
     });
@@ -159,9 +159,9 @@ fn a_bad_answer_is_asked_again() {
         (2, ""),
     ] {
         let answers = [&answers[..index], &[bad.into()]].concat();
-        let pending = replay(&HT1621, 4, &Course::default(), &answers).unwrap_err();
-        assert_eq!(pending.accepted, index, "{bad}");
-        assert!(pending.objection.is_some(), "{bad}");
+        let open = replay(&HT1621, 4, &Course::default(), &answers).unwrap_err();
+        assert_eq!(open.accepted, index, "{bad}");
+        assert!(open.objection.is_some(), "{bad}");
     }
 }
 
@@ -169,10 +169,10 @@ fn a_bad_answer_is_asked_again() {
 fn a_digit_that_never_lights_can_be_left_out() {
     let mut answers = ["1", "7"].map(String::from).to_vec();
     let course = Course::default();
-    while let Err(pending) = replay(&HT1621, 4, &course, &answers) {
-        assert_eq!(pending.objection, None);
+    while let Err(open) = replay(&HT1621, 4, &course, &answers) {
+        assert_eq!(open.objection, None);
         answers.push(
-            if pending.question == Question::LeaveOut(0) {
+            if open.question == Question::LeaveOut(0) {
                 "y"
             } else {
                 "n"

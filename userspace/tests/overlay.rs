@@ -8,16 +8,16 @@ use std::{fs, path::PathBuf, process::Command};
 const BOARD: &str = "/dts-v1/; / { gpio0: a { }; gpio1: b { }; pio: c { }; };";
 
 /// A directory with a board's tree in it.
-struct Bench(PathBuf);
+struct Workdir(PathBuf);
 
-impl Bench {
+impl Workdir {
     fn new(name: &str) -> Self {
-        let bench = Self(PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name));
-        let _ = fs::remove_dir_all(&bench.0);
-        fs::create_dir_all(&bench.0).unwrap();
-        fs::write(bench.0.join("board.dts"), BOARD).unwrap();
-        bench.sh("dtc -q -@ -o board.dtb board.dts");
-        bench
+        let workdir = Self(PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name));
+        let _ = fs::remove_dir_all(&workdir.0);
+        fs::create_dir_all(&workdir.0).unwrap();
+        fs::write(workdir.0.join("board.dts"), BOARD).unwrap();
+        workdir.sh("dtc -q -@ -o board.dtb board.dts");
+        workdir
     }
 
     fn run(&self, script: &str) -> Result<String, String> {
@@ -57,9 +57,9 @@ impl Bench {
 
 #[test]
 fn every_panel_comes_out_as_from_dtc() {
-    let bench = Bench::new("panels");
+    let workdir = Workdir::new("panels");
     for (name, panel) in PANELS {
-        let made = bench.sh(&format!(
+        let made = workdir.sh(&format!(
             "ht162xctl overlay --gpio gpio0:17,27,22 --panel {name}"
         ));
         assert_eq!(made, "lcd.dtbo\n");
@@ -67,19 +67,23 @@ fn every_panel_comes_out_as_from_dtc() {
             "ht162x-lcd {{ label = \"lcd\"; cs-gpios = <&gpio0 17 1>; wr-gpios = <&gpio0 27 1>;
                 data-gpios = <&gpio0 22 0>; {panel} }};"
         );
-        assert_eq!(bench.with("lcd.dtbo"), bench.with_source(&node), "{name}");
+        assert_eq!(
+            workdir.with("lcd.dtbo"),
+            workdir.with_source(&node),
+            "{name}"
+        );
     }
 }
 
 #[test]
 fn pins_may_be_on_several_controllers_and_displays_do_not_merge() {
-    let bench = Bench::new("pins");
+    let workdir = Workdir::new("pins");
     fs::write(
-        bench.0.join("my.dtsi"),
+        workdir.0.join("my.dtsi"),
         "compatible = \"cs1621\"; timeout-sec = <9>;",
     )
     .unwrap();
-    bench.sh(
+    workdir.sh(
         "ht162xctl overlay --gpio gpio0:1,2,3,4 --wr gpio1:2 --irq pio:7:8 --buzzer \
             --panel my.dtsi --chip ht1621 --device 'a b'
         ht162xctl overlay --cs gpio1:5 --wr gpio1:6 --data pio:0:1 --chip bm1621 -d a:b -o b.dtbo",
@@ -90,12 +94,15 @@ fn pins_may_be_on_several_controllers_and_displays_do_not_merge() {
             rd-gpios = <&gpio0 4 1>; interrupts-extended = <&pio 7 8 2>; holtek,buzzer; };
         ht162x-a+3ab { compatible = "bm1621"; label = "a:b";
             cs-gpios = <&gpio1 5 1>; wr-gpios = <&gpio1 6 1>; data-gpios = <&pio 0 1 0>; };"#;
-    assert_eq!(bench.with("'a b.dtbo' b.dtbo"), bench.with_source(nodes));
+    assert_eq!(
+        workdir.with("'a b.dtbo' b.dtbo"),
+        workdir.with_source(nodes)
+    );
 }
 
 #[test]
 fn what_cannot_work_is_refused_in_one_line_and_writes_nothing() {
-    let bench = Bench::new("refusals");
+    let workdir = Workdir::new("refusals");
     for (arguments, expected) in [
         ("--gpio gpio0:1,2,3", "needs --panel or --chip"),
         (
@@ -126,13 +133,13 @@ fn what_cannot_work_is_refused_in_one_line_and_writes_nothing() {
         ),
         ("--panel nothing --gpio gpio0:1,2,3", "none of the panels"),
     ] {
-        let said = bench
+        let said = workdir
             .run(&format!("ht162xctl overlay -o no.dtbo {arguments}"))
             .unwrap_err();
         assert!(
             said.contains(expected) && said.lines().count() == 1,
             "{said}"
         );
-        assert!(!bench.0.join("no.dtbo").exists());
+        assert!(!workdir.0.join("no.dtbo").exists());
     }
 }

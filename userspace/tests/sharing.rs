@@ -37,7 +37,7 @@ fn ctrl_z_holds_up_nobody() {
 }
 
 #[test]
-fn nor_do_complaints_that_nobody_reads() {
+fn complaints_that_nobody_reads_hold_up_nobody() {
     let shell = Shell::on("sonoff-tm1621");
     let job = flood(&shell, "unavailable");
     let call = || fs::read_to_string(format!("/proc/{}/syscall", job.0.id())).unwrap_or_default();
@@ -72,8 +72,8 @@ fn a_pipe_in_place_of_the_state_is_refused() {
 }
 
 #[test]
-fn what_a_killed_command_scrolled_is_put_to_rest() {
-    for (text, moving, resting) in [
+fn what_a_killed_command_scrolled_is_stopped() {
+    for (text, moving, stopped) in [
         ("123456789", "234567", "------"),
         ("HELP-FACE", "ELP-FA", "HELP-F"),
     ] {
@@ -82,7 +82,7 @@ fn what_a_killed_command_scrolled_is_put_to_rest() {
         wait_until(|| shell.reading() == moving);
         drop(job);
         shell.run("ht162xctl icon battery1 on");
-        assert_eq!(shell.reading(), resting);
+        assert_eq!(shell.reading(), stopped);
     }
 }
 

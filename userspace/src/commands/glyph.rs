@@ -56,9 +56,9 @@ pub fn set(device: &Device, symbol: u8, segments: &str) -> Result<()> {
             .map_err(|_| anyhow!("with that glyph, {name} could not show its text"))?;
         // Only a text that stands still, before or after the change, is written again. Scrolling
         // text is redrawn at its next step, and stopped text that shows dashes must keep them.
-        let stood = text::fit(&line, digits, &old_font).is_some()
+        let stood_still = text::fit(&line, digits, &old_font).is_some()
             || !is_moving && draw::shows_start(digits, &old_font, &line, &ram);
-        if !line.is_empty() && (stood || !is_long) {
+        if !line.is_empty() && (stood_still || !is_long) {
             texts.push((name, line));
         }
     }

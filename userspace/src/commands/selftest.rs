@@ -86,7 +86,7 @@ fn time_base_ticks(device: &Device) -> Result<Option<bool>> {
         Ok(wait::for_interrupts(device, 2, Some(Duration::from_millis(100))).is_ok())
     };
     // The time base has to stop as well, or one that was started before the fault would pass.
-    let obeys = ticks_at("128").and_then(|started| Ok(started && !ticks_at("0")?));
+    let starts_and_stops = ticks_at("128").and_then(|started| Ok(started && !ticks_at("0")?));
     device.clean_up(|| device.set("timebase_hz", &rate))?;
-    Ok(obeys.ok())
+    Ok(starts_and_stops.ok())
 }

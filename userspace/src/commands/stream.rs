@@ -62,7 +62,7 @@ impl Stream<'_> {
     pub fn warn(&self, message: &str) -> Result<()> {
         let released = self.device.backend.let_go();
         complain(message);
-        released.or_else(|error| self.outlast(error))
+        released.or_else(|error| self.tolerate(error))
     }
 
     /// Makes the command exit with status 1 when its input ends.
@@ -74,7 +74,7 @@ impl Stream<'_> {
         let mut unsent = self.unsent.borrow_mut();
         while let Some((_, value)) = unsent.front() {
             if let Err(error) = self.device.set(self.attribute, value) {
-                return self.outlast(error);
+                return self.tolerate(error);
             }
             unsent.pop_front();
             self.failure.take();
@@ -84,7 +84,7 @@ impl Stream<'_> {
 
     /// Prints `error`, unless it repeats the previous failure, and lets the stream go on. Returns
     /// the error instead if a signal has been caught or the display is out of reach.
-    fn outlast(&self, error: Error) -> Result<()> {
+    fn tolerate(&self, error: Error) -> Result<()> {
         if signal::has_come() || !self.device.backend.is_in_reach() {
             return Err(error);
         }
@@ -108,7 +108,7 @@ impl Stream<'_> {
             if !self.is_behind() {
                 match self.device.backend.await_input(input) {
                     Ok(()) => return Ok(()),
-                    Err(error) => self.outlast(error)?,
+                    Err(error) => self.tolerate(error)?,
                 }
             }
             if waiting::for_input(&[input], RETRY_PAUSE)? {

@@ -30,13 +30,13 @@ impl Loan<'_> {
     /// Shows a picture on the whole glass.
     pub fn show(&self, ram: &Ram) -> Result<()> {
         signal::check()?;
-        self.collect_texts()?;
+        self.save_newer_texts()?;
         self.device.set_image(ram)?;
         self.is_covered.set(true);
         Ok(())
     }
 
-    fn collect_texts(&self) -> Result<()> {
+    fn save_newer_texts(&self) -> Result<()> {
         if self.is_covered.get() {
             let texts = texts(self.device, &self.fields)?;
             self.newer_texts.borrow_mut().extend(texts);
@@ -62,7 +62,7 @@ impl Device {
         };
         self.set("state", "on")?;
         let result = action(&loan);
-        let collected = loan.collect_texts();
+        let saved = loan.save_newer_texts();
         let restored = self.clean_up(|| {
             restore()?;
             let texts = loan.newer_texts.borrow();
@@ -70,9 +70,7 @@ impl Device {
         });
         // A failure to restore is reported first: a test pattern that is left on the glass matters
         // more than why the command has ended.
-        restored
-            .and(result)
-            .and_then(|value| collected.map(|()| value))
+        restored.and(result).and_then(|value| saved.map(|()| value))
     }
 }
 
@@ -94,10 +92,10 @@ fn snapshot_of_attributes(device: &Device) -> Result<Restore<'_>> {
     let message = device.has("message").then(|| device.line("message"));
     let message = message.transpose()?;
     let (font, mut ram) = (device.font()?, lit_image(device, &glass.names)?);
-    let has_no_pace = !texts.is_empty() && device.get("scroll_step_ms")? == "0";
-    let (paused, others): (Vec<_>, Vec<_>) = texts.into_iter().partition(|(name, text)| {
+    let is_scrolling_off = !texts.is_empty() && device.get("scroll_step_ms")? == "0";
+    let (stopped, others): (Vec<_>, Vec<_>) = texts.into_iter().partition(|(name, text)| {
         let digits = glass.field(name).unwrap_or_default();
-        has_no_pace && !draw::shows_start(digits, &font, text, &ram)
+        is_scrolling_off && !draw::shows_start(digits, &font, text, &ram)
     });
 
     let mut levels = Vec::new();
@@ -118,9 +116,9 @@ fn snapshot_of_attributes(device: &Device) -> Result<Restore<'_>> {
         let write = |(name, text): &(String, Vec<u8>)| device.set_field(name, text);
         // A long text that is written while `scroll_step_ms` is 0 shows its start. To show dashes
         // again, a stopped text has to be scrolling at the moment when 0 is set.
-        if !paused.is_empty() {
+        if !stopped.is_empty() {
             device.set("scroll_step_ms", "60000")?;
-            paused.iter().try_for_each(write)?;
+            stopped.iter().try_for_each(write)?;
             device.set("scroll_step_ms", "0")?;
         }
         others.iter().try_for_each(write)?;

@@ -2,16 +2,16 @@
 
 //! Reads RAM images in hex text, with one digit for each address as in the `ram` attribute.
 
-use super::lines::Line;
+use super::lines::TextLine;
 use crate::logic::chip::Chip;
 use anyhow::{bail, ensure, Context, Result};
 
 /// Checks that `lines` hold one image, and returns it as `ADDRESS:DIGITS` without blanks.
-pub fn load(chip: &Chip, lines: impl Iterator<Item = Result<Line>>) -> Result<String> {
+pub fn load(chip: &Chip, lines: impl Iterator<Item = Result<TextLine>>) -> Result<String> {
     let mut start = None;
     let mut digits = String::new();
     for line in lines {
-        let Line { number, text } = line?;
+        let TextLine { number, text } = line?;
         read_line(chip, &text, &mut start, &mut digits)
             .with_context(|| format!("line {number}"))?;
     }

@@ -7,7 +7,7 @@ use anyhow::{ensure, Result};
 use std::io::{BufRead, ErrorKind};
 
 /// A line of text that holds more than blanks and a comment.
-pub struct Line {
+pub struct TextLine {
     /// The line's number in the file, counted from 1.
     pub number: usize,
     /// The line without its comment. Only comments may hold other characters than ASCII, so any
@@ -85,7 +85,7 @@ impl<R: BufRead> Lines<R> {
         Ok(Some(u32::from_le_bytes(bytes)))
     }
 
-    fn line(&mut self) -> Result<Option<Line>> {
+    fn line(&mut self) -> Result<Option<TextLine>> {
         let mut text = String::new();
         let mut in_comment = false;
         let mut length = 0;
@@ -103,7 +103,7 @@ impl<R: BufRead> Lines<R> {
                 Some(0x0a) if after_cr => {}
                 None | Some(0x0a | 0x0d) if !text.trim().is_empty() => {
                     let number = self.number;
-                    return Ok(Some(Line { number, text }));
+                    return Ok(Some(TextLine { number, text }));
                 }
                 None => return Ok(None),
                 Some(0x0a | 0x0d) => {
@@ -122,9 +122,9 @@ impl<R: BufRead> Lines<R> {
 }
 
 impl<R: BufRead> Iterator for Lines<R> {
-    type Item = Result<Line>;
+    type Item = Result<TextLine>;
 
-    fn next(&mut self) -> Option<Result<Line>> {
+    fn next(&mut self) -> Option<Result<TextLine>> {
         self.line().transpose()
     }
 }

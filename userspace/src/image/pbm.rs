@@ -3,7 +3,7 @@
 //! Loads and saves portable bitmaps (PBM). x is the SEG line, y is the COM line, and 1 (black) is
 //! lit.
 
-use super::lines::{Line, Lines};
+use super::lines::{Lines, TextLine};
 use crate::{
     chips::columns,
     logic::chip::{ram::Ram, Chip},
@@ -18,7 +18,7 @@ pub fn load(chip: &'static Chip, bytes: &[u8]) -> Result<Option<Ram>> {
             .any(|m| bytes.starts_with(m)),
         "this picture is not a PBM; export it as one"
     );
-    let lines: Vec<Line> = Lines::new(bytes).collect::<Result<_>>()?;
+    let lines: Vec<TextLine> = Lines::new(bytes).collect::<Result<_>>()?;
     let mut words = lines
         .iter()
         .flat_map(|line| line.text.split_whitespace().map(|word| (line.number, word)));

@@ -3,7 +3,7 @@
 //! The last stage of `map`, which turns the findings about each element into a [`Glass`].
 
 use super::{
-    dialogue::{Dialogue, Step},
+    dialogue::{Dialogue, Outcome},
     part::{Half, Part},
     question::Question,
 };
@@ -16,7 +16,7 @@ use std::collections::BTreeMap;
 impl Dialogue<'_> {
     /// Builds the glass, asking the last questions that this needs. `names` has a name for each
     /// field, or is empty.
-    pub fn conclude(&mut self, chip: &'static Chip, names: &[String]) -> Step<Glass> {
+    pub fn conclude(&mut self, chip: &'static Chip, names: &[String]) -> Outcome<Glass> {
         let mut glass = Glass::new(chip);
         let rows = self.findings.rows.clone();
         let fields = rows.iter().enumerate().flat_map(|(row, widths)| {
@@ -70,7 +70,7 @@ impl Dialogue<'_> {
 
     /// Returns the elements of the dot and of the colon of `digit`. The dot may also serve as the
     /// lower half of the colon.
-    fn marks(&mut self, digit: usize) -> Step<(Vec<Element>, Vec<Element>)> {
+    fn marks(&mut self, digit: usize) -> Outcome<(Vec<Element>, Vec<Element>)> {
         let dot = self.findings.lighting(|part| *part == Part::Dot(digit));
         let halves = self.findings.find(|part| match part {
             Part::Colon(other, half) if *other == digit => Some(*half),

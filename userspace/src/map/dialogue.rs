@@ -13,7 +13,7 @@ use crate::logic::chip::ram::Element;
 
 /// The first question without a usable answer.
 #[derive(Debug)]
-pub struct Pending {
+pub struct OpenQuestion {
     pub question: Question,
     /// The number of answers that were accepted before this question.
     pub accepted: usize,
@@ -22,7 +22,7 @@ pub struct Pending {
 }
 
 /// The result of a part of the survey, or the question at which the answers ran out.
-pub type Step<T> = Result<T, Pending>;
+pub type Outcome<T> = Result<T, OpenQuestion>;
 
 /// One run through the survey, which takes its answers from a list rather than from the user.
 pub struct Dialogue<'a> {
@@ -51,7 +51,7 @@ impl<'a> Dialogue<'a> {
         &mut self,
         question: Question,
         read: impl FnOnce(&str, &Findings) -> Result<T, String>,
-    ) -> Step<T> {
+    ) -> Outcome<T> {
         let answer = self.answers.get(self.accepted);
         let objection = match answer.map(|answer| read(answer, &self.findings)) {
             Some(Ok(value)) => {
@@ -61,14 +61,14 @@ impl<'a> Dialogue<'a> {
             Some(Err(objection)) => Some(objection),
             None => None,
         };
-        Err(Pending {
+        Err(OpenQuestion {
             question,
             accepted: self.accepted,
             objection,
         })
     }
 
-    pub fn confirm(&mut self, question: Question) -> Step<bool> {
+    pub fn confirm(&mut self, question: Question) -> Outcome<bool> {
         self.ask(question, |answer, _| match answer {
             "y" | "yes" => Ok(true),
             "n" | "no" => Ok(false),
@@ -76,8 +76,8 @@ impl<'a> Dialogue<'a> {
         })
     }
 
-    pub fn dead_end(&self, reason: String) -> Pending {
-        Pending {
+    pub fn dead_end(&self, reason: String) -> OpenQuestion {
+        OpenQuestion {
             question: Question::DeadEnd(reason),
             accepted: self.accepted,
             objection: None,
@@ -85,7 +85,7 @@ impl<'a> Dialogue<'a> {
     }
 
     /// Asks whether the digits of `run` are wired as guessed, and records their segments if so.
-    pub fn try_digits(&mut self, run: &[Guess]) -> Step<bool> {
+    pub fn try_digits(&mut self, run: &[Guess]) -> Outcome<bool> {
         let mut shown = run.to_vec();
         shown.sort();
         let right = self.confirm(Question::Digits(shown))?;
@@ -106,7 +106,7 @@ impl<'a> Dialogue<'a> {
     /// Guesses a run of digits from a known digit for which `is_model` holds, and halves the run
     /// until the user confirms it or its first digit is refuted. Returns whether there was anything
     /// to guess.
-    pub fn try_guess(&mut self, is_model: fn(&Findings, usize) -> bool) -> Step<bool> {
+    pub fn try_guess(&mut self, is_model: fn(&Findings, usize) -> bool) -> Outcome<bool> {
         let mut runs = guess::runs(&self.findings, is_model).into_iter();
         let Some(mut run) = runs.find(|run| !self.refuted.contains(&run[0])) else {
             return Ok(false);
@@ -122,7 +122,7 @@ impl<'a> Dialogue<'a> {
     }
 
     /// Asks whether any of `elements` lights something, and rules them all out if not.
-    pub fn any(&mut self, elements: &[Element]) -> Step<bool> {
+    pub fn any(&mut self, elements: &[Element]) -> Outcome<bool> {
         let lit = self.confirm(Question::Any(elements.to_vec()))?;
         for element in elements.iter().filter(|_| !lit) {
             self.findings.learn(*element, Part::Nothing);
@@ -130,7 +130,7 @@ impl<'a> Dialogue<'a> {
         Ok(lit)
     }
 
-    pub fn ask_what(&mut self, element: Element) -> Step<()> {
+    pub fn ask_what(&mut self, element: Element) -> Outcome<()> {
         let mut kinds = self.findings.kinds.clone();
         kinds.retain(|_| !self.explained);
         let part = self.ask(Question::What(element, kinds), |answer, findings| {

@@ -32,8 +32,8 @@ use crate::{
 };
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use console::Console;
-use dialogue::Pending;
-use progress::Progress;
+use dialogue::OpenQuestion;
+use progress::ProgressFile;
 use std::{fs, io::Write, path::PathBuf};
 
 pub(crate) fn run(device: &Device, arguments: &MapArgs, out: &mut dyn Write) -> Result<()> {
@@ -50,7 +50,7 @@ pub(crate) fn run(device: &Device, arguments: &MapArgs, out: &mut dyn Write) -> 
     };
     let (bias, coms) = (fraction("bias")?, fraction("duty")?);
     let setting = format!("{}, duty 1/{coms}", device.chip.name);
-    let mut progress = Progress::open(&output, &setting, arguments.restart)?;
+    let mut progress = ProgressFile::open(&output, &setting, arguments.restart)?;
 
     let glass = device
         .borrow(|loan| converse(&mut Console::new(loan, out), &mut progress, coms))
@@ -78,7 +78,7 @@ fn least_duty(glass: &Glass, drive: Drive) -> u32 {
     (1..drive.duty).find(covers).unwrap_or(drive.duty)
 }
 
-fn converse(console: &mut Console<'_>, progress: &mut Progress, coms: u32) -> Result<Glass> {
+fn converse(console: &mut Console<'_>, progress: &mut ProgressFile, coms: u32) -> Result<Glass> {
     console.say("At any question, u undoes the last answer and q quits.")?;
     if !progress.answers.is_empty() {
         console.say(&format!(
@@ -87,7 +87,7 @@ fn converse(console: &mut Console<'_>, progress: &mut Progress, coms: u32) -> Re
         ))?;
     }
     loop {
-        let Pending {
+        let OpenQuestion {
             question,
             accepted,
             objection,
@@ -98,7 +98,7 @@ fn converse(console: &mut Console<'_>, progress: &mut Progress, coms: u32) -> Re
             &progress.answers,
         ) {
             Ok(glass) => return Ok(glass),
-            Err(pending) => pending,
+            Err(open) => open,
         };
         progress.answers.truncate(accepted);
         progress.save()?;

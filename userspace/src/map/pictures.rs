@@ -6,7 +6,7 @@
 //! set. The pictures in which a part is lit therefore spell its element's number in binary.
 
 use super::{
-    dialogue::{Dialogue, Step},
+    dialogue::{Dialogue, Outcome},
     findings::Findings,
     part::{is_none, Half, Part},
     question::{Picture, Question},
@@ -19,18 +19,21 @@ use std::{collections::BTreeMap, mem};
 const MOST_IN_A_SERIES: usize = 16;
 
 /// The user's answer to what else is lit besides the digits: some named parts, or too many to name.
-enum Rest {
+enum Others {
     These(Vec<Part>),
     Many,
 }
 
 impl Dialogue<'_> {
-    /// Finds the digits, and then everything else. `is_brief` allows the shortcuts that version 3
-    /// of the progress file added.
-    pub fn search_by_pictures(&mut self, is_brief: bool) -> Step<()> {
+    /// Finds the digits, and then everything else. `has_shortcuts` allows the quicker questions
+    /// that version 3 of the progress file added.
+    pub fn search_by_pictures(&mut self, has_shortcuts: bool) -> Outcome<()> {
         while let Some(digit) = self.findings.first_unfinished() {
             self.read_digit(digit)?;
-            if is_brief && self.findings.closed.len() == 1 && self.findings.whole(digit).is_some() {
+            if has_shortcuts
+                && self.findings.closed.len() == 1
+                && self.findings.whole(digit).is_some()
+            {
                 self.rule_out_com_lines()?;
             }
             while self.try_guess(Findings::is_compact)? {}
@@ -45,17 +48,17 @@ impl Dialogue<'_> {
             if unknown.is_empty() {
                 return Ok(());
             }
-            match self.ask(Question::Rest(unknown.clone()), read_rest)? {
-                Rest::Many if is_brief => self.place_many(&unknown)?,
-                Rest::Many => unknown.into_iter().try_for_each(|e| self.ask_what(e))?,
-                Rest::These(parts) => self.place(&unknown, &parts)?,
+            match self.ask(Question::Others(unknown.clone()), read_others)? {
+                Others::Many if has_shortcuts => self.place_many(&unknown)?,
+                Others::Many => unknown.into_iter().try_for_each(|e| self.ask_what(e))?,
+                Others::These(parts) => self.place(&unknown, &parts)?,
             }
         }
     }
 
     /// Rules out all but the first two COM lines with one question, if everything found so far is
     /// on those two. The whole glass then most likely is.
-    fn rule_out_com_lines(&mut self) -> Step<()> {
+    fn rule_out_com_lines(&mut self) -> Outcome<()> {
         let chip = self.findings.chip;
         let is_beyond = |element: &Element| element.com(chip) >= 2;
         let lit = self.findings.lighting(|part| *part != Part::Nothing);
@@ -68,7 +71,7 @@ impl Dialogue<'_> {
 
     /// Halves `unknown` until each share lights few enough parts to name. One series of pictures
     /// then locates the parts of several shares.
-    fn place_many(&mut self, unknown: &[Element]) -> Step<()> {
+    fn place_many(&mut self, unknown: &[Element]) -> Outcome<()> {
         let halves = |all: &[Element]| {
             let (low, high) = all.split_at(all.len() / 2);
             [high.to_vec(), low.to_vec()]
@@ -83,11 +86,11 @@ impl Dialogue<'_> {
                 continue;
             }
             let read =
-                |answer: &str, findings: &Findings| read_rest_beside(answer, findings, &parts);
-            match self.ask(Question::Rest(share.clone()), read)? {
-                Rest::Many => shares.extend(halves(&share)),
-                Rest::These(more) if more.is_empty() => self.place(&share, &more)?,
-                Rest::These(more) => {
+                |answer: &str, findings: &Findings| read_others_beside(answer, findings, &parts);
+            match self.ask(Question::Others(share.clone()), read)? {
+                Others::Many => shares.extend(halves(&share)),
+                Others::These(more) if more.is_empty() => self.place(&share, &more)?,
+                Others::These(more) => {
                     if parts.len() + more.len() > MOST_IN_A_SERIES {
                         self.place(&mem::take(&mut elements), &mem::take(&mut parts))?;
                     }
@@ -110,7 +113,7 @@ impl Dialogue<'_> {
         unknown.find(|element| addresses.contains(&element.address()))
     }
 
-    fn read_digit(&mut self, digit: usize) -> Step<()> {
+    fn read_digit(&mut self, digit: usize) -> Outcome<()> {
         let kind = self.findings.kinds[digit];
         // A missing segment is lit in no picture and so spells 0. No element gets that number.
         let unknown = self.findings.unknown().into_iter().map(Some);
@@ -129,7 +132,7 @@ impl Dialogue<'_> {
 
     /// Finds the element of each of `parts` among `unknown`, and records that the others light
     /// nothing.
-    fn place(&mut self, unknown: &[Element], parts: &[Part]) -> Step<()> {
+    fn place(&mut self, unknown: &[Element], parts: &[Part]) -> Outcome<()> {
         for element in unknown {
             self.findings.learn(*element, Part::Nothing);
         }
@@ -140,9 +143,9 @@ impl Dialogue<'_> {
         self.identify(
             &numbered,
             parts,
-            Question::OfRest,
-            |answer, findings| match read_rest(answer, findings)? {
-                Rest::These(lit) if lit.iter().all(|part| parts.contains(part)) => Ok(lit),
+            Question::OfOthers,
+            |answer, findings| match read_others(answer, findings)? {
+                Others::These(lit) if lit.iter().all(|part| parts.contains(part)) => Ok(lit),
                 _ => Err("Use the names that you gave when all of them were lit.".into()),
             },
         )
@@ -158,7 +161,7 @@ impl Dialogue<'_> {
         present: &[Part],
         question: impl Fn(Picture) -> Question,
         read: impl Fn(&str, &Findings) -> Result<Vec<Part>, String>,
-    ) -> Step<()> {
+    ) -> Outcome<()> {
         let count = numbered.len().next_power_of_two().trailing_zeros();
         let mut is_repeat = false;
         loop {
@@ -208,13 +211,13 @@ fn one_dot_each(parts: Vec<Part>) -> Result<Vec<Part>, String> {
     }
 }
 
-fn read_rest(answer: &str, findings: &Findings) -> Result<Rest, String> {
-    read_rest_beside(answer, findings, &[])
+fn read_others(answer: &str, findings: &Findings) -> Result<Others, String> {
+    read_others_beside(answer, findings, &[])
 }
 
 /// Parses a list of parts. `named` holds the parts of earlier answers that have no element yet,
 /// whose icon names are taken too.
-fn read_rest_beside(answer: &str, findings: &Findings, named: &[Part]) -> Result<Rest, String> {
+fn read_others_beside(answer: &str, findings: &Findings, named: &[Part]) -> Result<Others, String> {
     let part = |thing: &str| match thing.trim() {
         thing if thing.starts_with(|c: char| c.is_ascii_digit()) || thing.starts_with("icon ") => {
             Part::parse(thing, &findings.kinds)
@@ -222,7 +225,7 @@ fn read_rest_beside(answer: &str, findings: &Findings, named: &[Part]) -> Result
         name => Part::parse(&format!("icon {name}"), &findings.kinds),
     };
     let parts = match answer {
-        "many" => return Ok(Rest::Many),
+        "many" => return Ok(Others::Many),
         _ if is_none(answer) => Vec::new(),
         _ => one_dot_each(answer.split(',').map(part).collect::<Result<_, _>>()?)?,
     };
@@ -234,6 +237,6 @@ fn read_rest_beside(answer: &str, findings: &Findings, named: &[Part]) -> Result
     if parts.iter().enumerate().any(is_taken) {
         Err("Each icon needs a name of its own, and each step of a bar graph a number.".into())
     } else {
-        Ok(Rest::These(parts))
+        Ok(Others::These(parts))
     }
 }

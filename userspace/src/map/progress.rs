@@ -10,14 +10,14 @@ use std::{
     path::{Path, PathBuf},
 };
 
-pub struct Progress {
+pub struct ProgressFile {
     path: PathBuf,
     heading: String,
     pub course: Course,
     pub answers: Vec<String>,
 }
 
-impl Progress {
+impl ProgressFile {
     /// Opens or starts the progress file for `output`. Its answers hold only for the same `setting`
     /// (chip and duty) and the same questions, so the version in the heading must go up whenever
     /// the survey changes.
@@ -42,8 +42,11 @@ impl Progress {
         };
         let heading = match &course {
             Course::Stepping => format!("ht162xctl map 1: {setting}"),
-            Course::Pictures { panels, is_brief } => {
-                let version = 2 + u8::from(*is_brief);
+            Course::Pictures {
+                panels,
+                has_shortcuts,
+            } => {
+                let version = 2 + u8::from(*has_shortcuts);
                 format!(
                     "ht162xctl map {version}: {setting}; panels: {}",
                     panels.join(" ")
@@ -81,7 +84,7 @@ fn course_of(heading: &str, setting: &str) -> Option<Course> {
             let panels = panels.map(str::to_owned).collect();
             Some(Course::Pictures {
                 panels,
-                is_brief: version == "3",
+                has_shortcuts: version == "3",
             })
         }
         _ => None,

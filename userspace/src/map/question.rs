@@ -44,9 +44,9 @@ pub enum Question {
     /// What does the picture light on the digit with this number and of this kind?
     OnDigit(Picture, usize, Kind),
     /// What do these elements, which are still unknown, light?
-    Rest(Vec<Element>),
-    /// Which of the parts that were named for [`Self::Rest`] does the picture light?
-    OfRest(Picture),
+    Others(Vec<Element>),
+    /// Which of the parts that were named for [`Self::Others`] does the picture light?
+    OfOthers(Picture),
     /// What are the fields called? These elements are lit, and there are this many fields.
     Names(Vec<Element>, usize),
     /// May this digit, of which no segment was found, be left out?
@@ -79,10 +79,10 @@ impl Question {
             Self::Rows(elements)
             | Self::Segments(elements)
             | Self::Any(elements)
-            | Self::Rest(elements)
+            | Self::Others(elements)
             | Self::Names(elements, _)
             | Self::OnDigit(Picture { elements, .. }, ..)
-            | Self::OfRest(Picture { elements, .. }) => {
+            | Self::OfOthers(Picture { elements, .. }) => {
                 vec![lit(elements)]
             }
             Self::What(element, _) | Self::WholeColon(element) => vec![lit([element])],
@@ -168,13 +168,13 @@ impl fmt::Display for Question {
                     diagram(*kind)
                 )
             }
-            Self::Rest(_) => write!(
+            Self::Others(_) => write!(
                 f,
                 "What else is there? Give each thing that is lit a name, with commas between.\n   \
                  (volt, battery 1, battery 2: an icon, and two steps of a bar graph;\n    \
                  2b: segment b of digit 2;  many: over eight things;  n: nothing)"
             ),
-            Self::OfRest(picture) => write!(f, "{picture}: which of those are lit? (names, n)"),
+            Self::OfOthers(picture) => write!(f, "{picture}: which of those are lit? (names, n)"),
             Self::Names(_, 1) => write!(f, "What is the reading called? (such as temp; n: no name)"),
             Self::Names(_, count) => write!(
                 f,

@@ -6,7 +6,7 @@
 //! A stored answer means something only as the reply to its question, so the order of the questions
 //! must never change.
 
-use super::dialogue::{Dialogue, Step};
+use super::dialogue::{Dialogue, Outcome};
 use crate::logic::chip::ram::Element;
 
 /// The panels that were shipped when version 1 of the progress file was current.
@@ -19,7 +19,7 @@ pub const PANELS: [&str; 5] = [
 ];
 
 impl Dialogue<'_> {
-    pub fn search_by_stepping(&mut self) -> Step<()> {
+    pub fn search_by_stepping(&mut self) -> Outcome<()> {
         // `current` is the address whose elements are being asked about one by one.
         let mut current = None;
         loop {
@@ -49,7 +49,7 @@ impl Dialogue<'_> {
 
     /// Finds the lowest address at which one of `unknown` lights something, and rules out the
     /// addresses before it.
-    fn find_live(&mut self, unknown: &[Element]) -> Step<Option<usize>> {
+    fn find_live(&mut self, unknown: &[Element]) -> Outcome<Option<usize>> {
         if self.findings.first_unfinished().is_none() && !self.any(unknown)? {
             return Ok(None);
         }

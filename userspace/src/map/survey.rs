@@ -4,7 +4,7 @@
 //! panels, a search for the unknown elements, and the fields' names.
 
 use super::{
-    dialogue::{Dialogue, Step},
+    dialogue::{Dialogue, Outcome},
     findings::Findings,
     part::{check_name, is_none, Half, Part},
     question::{Guess, Question},
@@ -28,7 +28,7 @@ pub enum Course {
     Pictures {
         panels: Vec<String>,
         /// Whether the survey takes the present shortcuts. The second release's had none.
-        is_brief: bool,
+        has_shortcuts: bool,
     },
 }
 
@@ -37,14 +37,19 @@ impl Default for Course {
         let panels = PANELS.iter().map(|(name, _)| name.to_string()).collect();
         Self::Pictures {
             panels,
-            is_brief: true,
+            has_shortcuts: true,
         }
     }
 }
 
 /// Runs the survey of a glass on `coms` COM lines. Returns the glass, or the first question that
 /// `answers` do not settle.
-pub fn replay(chip: &'static Chip, coms: u32, course: &Course, answers: &[String]) -> Step<Glass> {
+pub fn replay(
+    chip: &'static Chip,
+    coms: u32,
+    course: &Course,
+    answers: &[String],
+) -> Outcome<Glass> {
     let mut dialogue = Dialogue::new(Findings::new(chip, coms), answers);
     dialogue.ask_shape()?;
     let panels = match course {
@@ -59,13 +64,19 @@ pub fn replay(chip: &'static Chip, coms: u32, course: &Course, answers: &[String
     if let Some(glass) = known {
         return Ok(Glass { chip, ..glass });
     }
-    dialogue.search_by_pictures(matches!(course, Course::Pictures { is_brief: true, .. }))?;
+    dialogue.search_by_pictures(matches!(
+        course,
+        Course::Pictures {
+            has_shortcuts: true,
+            ..
+        }
+    ))?;
     let names = dialogue.ask_names()?;
     dialogue.conclude(chip, &names)
 }
 
 impl Dialogue<'_> {
-    fn ask_shape(&mut self) -> Step<()> {
+    fn ask_shape(&mut self) -> Outcome<()> {
         let all = self.findings.unknown();
         let most = all.len().min(MAX_DIGITS);
         self.findings.rows = self.ask(Question::Rows(all.clone()), |answer, _| {
@@ -107,7 +118,7 @@ impl Dialogue<'_> {
 
     /// Looks for the first of the shipped `panels` whose digits match this glass, and learns what
     /// the two have in common. Returns that panel's glass if it matches in full.
-    fn try_panels(&mut self, panels: &[&str]) -> Step<Option<Glass>> {
+    fn try_panels(&mut self, panels: &[&str]) -> Outcome<Option<Glass>> {
         let available = self.findings.unknown();
         for glass in panels.iter().filter_map(|name| Glass::panel(name)) {
             let digits = glass.layout.digits();
@@ -147,7 +158,7 @@ impl Dialogue<'_> {
         Ok(None)
     }
 
-    fn ask_names(&mut self) -> Step<Vec<String>> {
+    fn ask_names(&mut self) -> Outcome<Vec<String>> {
         let count = self.findings.rows.concat().len();
         if count == 0 {
             return Ok(Vec::new());
