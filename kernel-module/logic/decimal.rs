@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Prints 64-bit numbers. `core` divides to do that, and an ARMv7 kernel answers with a panic.
+//! Prints 64-bit numbers without a 64-bit division. `core` uses such a division to print them, and
+//! on ARMv7 that makes the kernel panic.
 
 use core::fmt;
 
-/// Prints as the number would.
+/// A `u64` that prints in decimal, using only 32-bit divisions.
 #[derive(Clone, Copy, Debug)]
 pub struct Decimal(pub u64);
 
@@ -13,7 +14,8 @@ impl fmt::Display for Decimal {
         if let Ok(small) = u32::try_from(self.0) {
             return write!(f, "{small}");
         }
-        // Long division by 10000, a byte at a time.
+        // This is long division by 10000, a byte at a time. The remainder gives the last four
+        // numerals, and the quotient is printed by recursion.
         let mut rest = 0;
         let high = self.0.to_be_bytes().map(|byte| {
             let dividend = (rest << 8) | u32::from(byte);

@@ -3,6 +3,18 @@
 //! The driver's logic, free of kernel types.
 //!
 //! These files build unchanged into the module, the tool and the host tests. They never allocate.
+//!
+//! The logic has five layers. From the lowest:
+//!
+//! - [`time`] and [`decimal`] have moments, lengths of time, and the printing of 64-bit numbers.
+//! - [`chip`] has the facts of the datasheets: the chips, their commands, settings and RAM.
+//! - [`wire`] gets RAM and settings into a chip over GPIO lines, and [`glass`] turns text into bits
+//!   of the RAM. Neither of the two uses the other.
+//! - [`description`] reads a display's devicetree node.
+//! - [`engine`] decides what a display shows, and which frame is sent next.
+//!
+//! Imports go one way: a layer may use the layers before it in this list, and never a later one.
+//! Any layer may use [`Refusal`].
 
 #![forbid(unsafe_code)]
 #![deny(
@@ -23,16 +35,16 @@ pub mod wire;
 /// Why a request was refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Refusal {
-    /// It is malformed, or asks for something that the chip lacks.
+    /// The request is malformed, or asks for something that the chip lacks (`EINVAL`).
     Invalid,
-    /// A number does not fit its type, or text its field.
+    /// A number does not fit its type, or a text can neither fit its field nor scroll (`ERANGE`).
     Overflow,
-    /// It conflicts with something that is running.
+    /// The request conflicts with something that is running, such as the watchdog (`EBUSY`).
     Busy,
-    /// It runs past the end of the RAM.
+    /// The write runs past the end of the RAM (`EFBIG`).
     PastTheEnd,
-    /// The display is suspended, or on its way out.
+    /// The display is suspended, or is being shut down or unbound (`ENODEV`).
     Stopped,
-    /// Nothing has landed for too long.
+    /// Nothing has reached the chip for too long (`ETIMEDOUT`).
     TimedOut,
 }

@@ -28,21 +28,22 @@ const IRQ_EN: u8 = 0x88;
 const RATE: u8 = 0xa0;
 const NORMAL: u8 = 0xe3;
 
-/// The payload of one command frame. Each command can be repeated without harm.
+/// The payload of one command frame. Each command can be repeated without harm, so an interrupted
+/// frame can resume at the command that was cut off.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Commands {
-    // The longest list has three for the oscillator and the bias, one for the LCD, two for the
-    // tone and seven for the counter.
+    // The longest list has three commands for the oscillator and the bias, one for the LCD, two for
+    // the tone and seven for the counter.
     codes: [u8; 13],
     start: usize,
     end: usize,
 }
 
 impl Commands {
-    /// What feeds the watchdog.
+    /// The commands that feed the watchdog.
     pub const FEED: &'static [u8] = &[CLR_WDT];
 
-    /// What takes a chip in any state to [`Settings::blank`].
+    /// The commands that take a chip in any state to [`Settings::blank`].
     pub fn start_up(chip: &Chip, settings: &Settings) -> Self {
         let mut list = Self::default();
         list.add(&[NORMAL]);
@@ -54,10 +55,11 @@ impl Commands {
         list
     }
 
-    /// What takes a chip from `old` to `new`.
+    /// The commands that take a chip from the settings `old` to `new`.
     pub fn transition(chip: &Chip, old: &Settings, new: &Settings) -> Self {
         let (ran, runs) = (old.power != Power::Standby, new.power != Power::Standby);
         let shows = new.power == Power::On;
+        // A higher duty adds COM lines, and BIAS may leave those dark unless SYS DIS comes first.
         let restarts = ran && new.drive.duty > old.drive.duty;
 
         let mut list = Self::default();
@@ -87,7 +89,8 @@ impl Commands {
         list
     }
 
-    /// What a running chip needs before its RAM if it has been reset, and does not notice if not.
+    /// The commands that a self-healing pass sends before it rewrites the RAM. They set up and
+    /// start a chip that has been reset, and have no visible effect on a chip that has not.
     pub fn prelude(chip: &Chip, settings: &Settings) -> Self {
         let mut list = Self::default();
         list.add(&[NORMAL]);
@@ -96,7 +99,9 @@ impl Commands {
         list
     }
 
-    /// The same for after its RAM.
+    /// The commands that a self-healing pass sends after it has rewritten the RAM. They restore the
+    /// LCD, the tone and the counter of a chip that has been reset, and do not disturb a chip that
+    /// has not.
     pub fn finale(chip: &Chip, settings: &Settings) -> Self {
         let mut list = Self::default();
         let shows = settings.power == Power::On;
@@ -104,18 +109,18 @@ impl Commands {
         list.tone(chip.buzzer, settings.tone);
         match settings.counter {
             Counter::Off => list.stop_counter(chip.timer),
-            // Clearing would shift the time base.
+            // CLR TIMER is left out, because it would shift a time base that is running.
             counter => list.start_counter(counter, &[]),
         }
         list
     }
 
-    /// The codes that are left, in the order to send them.
+    /// The codes that have yet to be sent, in order.
     pub fn codes(&self) -> &[u8] {
         self.codes.get(self.start..self.end).unwrap_or_default()
     }
 
-    /// Drops the first `count` codes.
+    /// Drops the first `count` codes, once they have reached the chip.
     pub fn skip(&mut self, count: usize) {
         self.start = self.start.saturating_add(count);
     }
@@ -135,7 +140,8 @@ impl Commands {
         }
     }
 
-    /// A COM line that BIAS adds after SYS EN has been reported to stay dark.
+    /// Adds BIAS and then SYS EN. The order matters: a COM line that BIAS adds after SYS EN has
+    /// been reported to stay dark.
     fn start_oscillator(&mut self, chip: &Chip, drive: Drive) {
         if chip.fixed_drive.is_none() {
             self.add(&[bias(drive)]);
@@ -162,10 +168,13 @@ impl Commands {
         });
     }
 
-    /// The other mode is not sent its DIS: some sheets say that WDT DIS stops the time base too.
+    /// Adds the commands that start the time base or the watchdog. The time base is cleared with
+    /// `clear_timer`, which may be empty. The mode that is not in use is not sent its DIS command,
+    /// because some datasheets say that WDT DIS stops the time base too.
     ///
     /// The watchdog counts whenever the oscillator runs, and after a reset it expires within 31 ms.
-    /// So it is always cleared, and only once it has its rate.
+    /// So the watchdog is always cleared before it is enabled, and only after its rate has been
+    /// set.
     fn start_counter(&mut self, counter: Counter, clear_timer: &[u8]) {
         let (rate, clear, enable) = match counter {
             Counter::Off => return,
@@ -178,6 +187,7 @@ impl Commands {
     }
 }
 
+/// The code of the BIAS command, which sets both the bias and the number of COM lines.
 fn bias(drive: Drive) -> u8 {
     let commons = drive.duty.saturating_sub(2) as u8 & 0b11;
     BIAS | (commons << 2) | u8::from(drive.bias == 3)

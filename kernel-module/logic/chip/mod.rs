@@ -2,7 +2,7 @@
 
 //! The facts of the datasheets: what each chip has, its commands, its settings and its RAM.
 //!
-//! This is the lowest layer. It uses no other.
+//! This layer uses no other layer.
 
 pub mod command;
 pub mod ram;

@@ -24,17 +24,18 @@ impl Element {
         })
     }
 
-    /// The address of its nibble.
+    /// The RAM address of the nibble that holds this element.
     pub fn address(self) -> usize {
         self.address.into()
     }
 
-    /// Its place in the nibble.
+    /// The number of this element's bit within its nibble, from 0 to 3.
     pub fn bit(self) -> u32 {
         self.bit.into()
     }
 
-    /// The COM line that drives it. With eight of them, each odd address holds the upper four.
+    /// The COM line that drives this element. On a chip with eight COM lines, the odd addresses
+    /// hold COM4 to COM7.
     pub fn com(self, chip: &Chip) -> u32 {
         let upper = chip.default_drive().duty > 4 && self.address % 2 == 1;
         self.bit() + if upper { 4 } else { 0 }
@@ -47,7 +48,7 @@ impl fmt::Display for Element {
     }
 }
 
-/// Up to `N` elements.
+/// A list of up to `N` elements, which needs no allocation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Elements<const N: usize> {
     list: [Element; N],
@@ -64,7 +65,7 @@ impl<const N: usize> Default for Elements<N> {
 }
 
 impl<const N: usize> Elements<N> {
-    /// Does nothing if there is no room.
+    /// Appends `element`, or does nothing if the list is full.
     pub(crate) fn push(&mut self, element: Element) {
         if let Some(slot) = self.list.get_mut(usize::from(self.len)) {
             *slot = element;
@@ -81,7 +82,8 @@ impl<const N: usize> Deref for Elements<N> {
     }
 }
 
-/// A nibble for each address. Addresses past the end read 0 and ignore writes.
+/// An image of the display RAM, with a nibble for each address. Addresses past the end read as 0
+/// and ignore writes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Ram([u8; MAX_ADDRESSES]);
 
@@ -115,7 +117,7 @@ impl Ram {
         self.set_nibble(element.address(), others | (u8::from(lit) << element.bit));
     }
 
-    /// Takes over the bits that `patch` covers.
+    /// Sets the bits that `patch` covers to the patch's values.
     pub fn apply(&mut self, patch: &Patch) {
         for ((nibble, value), mask) in self.0.iter_mut().zip(&patch.value.0).zip(&patch.mask.0) {
             *nibble = *nibble & !mask | value;
@@ -129,7 +131,7 @@ impl Ram {
         }
     }
 
-    /// The bits that are lit in either.
+    /// The bits that are set in `self` or in `other`.
     pub fn or(&self, other: &Self) -> Self {
         let mut both = self.clone();
         for (nibble, other) in both.0.iter_mut().zip(&other.0) {
@@ -138,19 +140,20 @@ impl Ram {
         both
     }
 
-    /// The bits that are set in this and not in `other`.
+    /// The bits that are set in `self` and not in `other`.
     pub fn without(&self, other: &Self) -> Self {
         Self(core::array::from_fn(|at| {
             self.nibble(at) & !other.nibble(at)
         }))
     }
 
-    /// The bytes of `framebuffer`: two addresses each, the even one in the low nibble.
+    /// The bytes of the `framebuffer` attribute. Each holds two addresses, the even one in its low
+    /// nibble.
     pub fn bytes(&self, chip: &Chip) -> impl Iterator<Item = u8> + '_ {
         (0..chip.addresses / 2).map(|byte| self.nibble(2 * byte) | (self.nibble(2 * byte + 1) << 4))
     }
 
-    /// The text of `ram`: a hex digit for each address.
+    /// The text of the `ram` attribute, which has a hex digit for each address.
     pub fn hex(&self, chip: &Chip) -> impl fmt::Display + '_ {
         struct Hex<'a>(&'a Ram, Range<usize>);
 
@@ -165,15 +168,15 @@ impl Ram {
     }
 }
 
-/// New values for some bits of the RAM.
+/// New values for some bits of the RAM. A patch *covers* the bits for which it has a value.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Patch {
-    /// Zero outside `mask`.
+    /// The new values. Every bit outside `mask` is zero.
     value: Ram,
     mask: Ram,
 }
 
-/// What it makes of a blank RAM.
+/// The result of applying the patch to a blank RAM.
 impl From<Patch> for Ram {
     fn from(patch: Patch) -> Self {
         patch.value
@@ -181,14 +184,14 @@ impl From<Patch> for Ram {
 }
 
 impl Patch {
-    /// A patch of one element.
+    /// A patch that covers only `element`.
     pub fn of(element: Element, lit: bool) -> Self {
         let mut patch = Self::default();
         patch.set(element, lit);
         patch
     }
 
-    /// One that lights the first `level` of `elements`, and clears the others.
+    /// A patch that lights the first `level` of `elements`, and clears the others.
     pub fn of_level(elements: &[Element], level: usize) -> Self {
         let mut patch = Self::default();
         for (step, element) in elements.iter().enumerate() {
@@ -197,18 +200,18 @@ impl Patch {
         patch
     }
 
-    /// Whether it has a value for `element`.
+    /// Whether this patch has a value for `element`.
     pub fn covers(&self, element: Element) -> bool {
         self.mask.get(element)
     }
 
-    /// Covers `element`.
+    /// Makes this patch light or clear `element`.
     pub fn set(&mut self, element: Element, lit: bool) {
         self.value.set(element, lit);
         self.mask.set(element, true);
     }
 
-    /// Covers the nibble at `address`, unless `chip` lacks it.
+    /// Makes this patch write `value` at `address`, unless `chip` lacks that address.
     pub fn set_nibble(&mut self, chip: &Chip, address: usize, value: u8) {
         if chip.has_address(address) {
             self.value.set_nibble(address, value);
@@ -216,13 +219,14 @@ impl Patch {
         }
     }
 
-    /// Takes over the bits that `later` covers.
+    /// Merges `later` into this patch. Where both cover a bit, `later` wins.
     pub fn add(&mut self, later: &Self) {
         self.value.apply(later);
         self.mask = self.mask.or(&later.mask);
     }
 
-    /// Its part that `other` covers too if `inside`, and else the rest.
+    /// The part of this patch that `other` covers too if `inside` is true, and otherwise the part
+    /// that `other` does not cover.
     pub fn part(&self, other: &Self, inside: bool) -> Self {
         let mut part = self.clone();
         let nibbles = part.value.0.iter_mut().zip(&mut part.mask.0);

@@ -8,16 +8,16 @@ use crate::logic::Refusal;
 /// What is running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Power {
-    /// The oscillator and the LCD.
+    /// The oscillator runs and the LCD is on.
     On,
-    /// The oscillator alone.
+    /// The oscillator runs, but the LCD is off.
     Blank,
-    /// Nothing; the RAM is kept.
+    /// The oscillator and the LCD are off. The chip keeps its RAM.
     Standby,
 }
 
 impl Power {
-    /// The name in sysfs.
+    /// The word for this state in the `state` attribute.
     pub fn name(self) -> &'static str {
         match self {
             Self::On => "on",
@@ -61,7 +61,7 @@ impl Rate {
     /// 128 Hz.
     pub const FASTEST: Self = Self(7);
 
-    /// The rate of exactly `hz`.
+    /// The rate of exactly `hz`, which must be a power of two from 1 to 128.
     pub fn from_hz(hz: u32) -> Result<Self, Refusal> {
         (0..8)
             .map(Self)
@@ -83,11 +83,11 @@ impl Rate {
 /// The use of the one counter and IRQ pin that the time base and the watchdog share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Counter {
-    /// None.
+    /// Neither the time base nor the watchdog runs.
     Off,
-    /// A square wave on IRQ.
+    /// The time base puts a square wave on IRQ.
     TimeBase(Rate),
-    /// IRQ falls unless the counter is cleared in time.
+    /// The watchdog pulls IRQ low unless the counter is cleared in time.
     Watchdog(Rate),
 }
 
@@ -102,18 +102,18 @@ pub struct Settings {
     pub power: Power,
     /// The buzzer's output.
     pub tone: Tone,
-    /// Time base or watchdog.
+    /// Whether the time base or the watchdog runs, and at which rate.
     pub counter: Counter,
 }
 
-/// A request to change one setting.
+/// A change of one setting.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Change {
     /// Sets [`Drive::bias`].
     Bias(u32),
     /// Sets [`Drive::duty`].
     Duty(u32),
-    /// Sets what is running.
+    /// Sets [`Settings::power`].
     Power(Power),
     /// Starts or stops a tone.
     Tone(Tone),
@@ -124,7 +124,7 @@ pub enum Change {
 }
 
 impl Settings {
-    /// On, silent and not counting.
+    /// Settings with the LCD on, and without tone, time base and watchdog.
     pub fn new(clock: Clock, drive: Drive) -> Self {
         Self {
             clock,
@@ -136,6 +136,9 @@ impl Settings {
     }
 
     /// These settings after `change`.
+    ///
+    /// Fails with [`Refusal::Invalid`] if `chip` lacks the bias or the duty. Fails with
+    /// [`Refusal::Busy`] if the watchdog would run together with the time base, or in standby.
     pub fn with(mut self, chip: &Chip, change: Change) -> Result<Self, Refusal> {
         match (change, self.counter) {
             (Change::Bias(bias), _) => self.drive.bias = bias,
@@ -180,8 +183,8 @@ impl Settings {
         }
     }
 
-    /// What to tell the chip. On an external clock it ignores SYS DIS, so standby has to stop the
-    /// tone and the counter by their own commands.
+    /// The settings that are really sent to the chip. A chip on an external clock ignores SYS DIS,
+    /// so standby has to stop the tone and the counter by their own commands.
     pub fn effective(self) -> Self {
         match self.power {
             Power::Standby => self.quiet(),

@@ -8,9 +8,9 @@ pub const MAX_ADDRESSES: usize = 96;
 /// How the glass is driven.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Drive {
-    /// The bias is one over this.
+    /// The denominator of the bias: 3 means a bias of 1/3.
     pub bias: u32,
-    /// The duty is one over this, which is also the number of COM lines in use.
+    /// The denominator of the duty, which is also the number of COM lines in use.
     pub duty: u32,
 }
 
@@ -25,25 +25,25 @@ pub enum Clock {
     External,
 }
 
-/// What a chip has of the counter behind the time base and the watchdog.
+/// How much a chip has of the counter that drives the time base and the watchdog.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Timer {
-    /// Nothing.
+    /// The chip has no counter, and no commands for one.
     Absent,
-    /// Only the commands that turn it off.
+    /// The chip has only the commands that turn the counter off.
     Vestigial,
-    /// Time base, watchdog and IRQ pin.
+    /// The chip has the time base, the watchdog and the IRQ pin.
     Present,
 }
 
 /// How a chip starts a tone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Buzzer {
-    /// It has no buzzer output.
+    /// The chip has no buzzer output.
     Absent,
-    /// By choosing the pitch, then TONE ON.
+    /// One command chooses the pitch, and TONE ON then starts the tone.
     Switched,
-    /// By choosing the pitch.
+    /// The command that chooses the pitch also starts the tone.
     Direct,
 }
 
@@ -54,19 +54,19 @@ pub struct Chip {
     pub name: &'static str,
     /// One more than the highest RAM address.
     pub addresses: usize,
-    /// The width of an address on the wire.
+    /// The number of bits of an address in a frame.
     pub address_bits: u32,
     /// Bit `n` is set if address `n` does not exist.
     holes: u32,
     /// The bias and duty, where no command can change them.
     pub fixed_drive: Option<Drive>,
-    /// Whether it has an RD pin.
+    /// Whether the chip has an RD pin.
     pub readable: bool,
-    /// Its time base and watchdog.
+    /// Whether the chip has a time base and a watchdog.
     pub timer: Timer,
-    /// Its tone generator.
+    /// Whether the chip has a tone generator, and how a tone is started.
     pub buzzer: Buzzer,
-    /// Its clock sources, each with the command that selects it, if one is needed.
+    /// The chip's clock sources, each with the command that selects it, if one is needed.
     pub clocks: &'static [(Clock, Option<u8>)],
 }
 
@@ -130,7 +130,7 @@ pub const CS1621B: Chip = Chip {
 /// BM1621.
 pub const BM1621: Chip = Chip {
     name: "bm1621",
-    // The odd addresses, but for 15, 29 and 31.
+    // The odd addresses are missing, except for 15, 29 and 31.
     holes: 0xaaaa_aaaa & !((1 << 15) | (1 << 29) | (1 << 31)),
     readable: false,
     timer: Timer::Vestigial,
@@ -151,7 +151,7 @@ pub const PC1623: Chip = Chip {
     ..HT1623
 };
 
-/// Every chip.
+/// Every chip that the driver supports.
 #[allow(
     dead_code,
     reason = "the module finds its chip through the match table"
@@ -184,7 +184,8 @@ impl Chip {
         self.fixed_drive.unwrap_or(Drive { bias: 3, duty: 4 })
     }
 
-    /// The clocks that a data frame spends on its ID and address.
+    /// The number of clock pulses that a READ or WRITE frame spends on its 3-bit ID and its
+    /// address.
     pub fn header_clocks(&self) -> usize {
         3 + self.address_bits as usize
     }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Reads `digits`, `leds` and `default-message`.
+//! Reads what a display's node says about its glass: `digits`, `leds` and `default-message`.
 
 use super::{
     node::{Properties, Text},
@@ -12,17 +12,17 @@ use crate::logic::glass::{
     text,
 };
 
-/// Elements that are offered as an LED.
+/// An icon or a bar graph: elements of the glass that are offered as one LED.
 pub struct Icon<N: Node> {
-    /// Brightness `n` lights the first `n`.
+    /// The LED's elements. Brightness `n` lights the first `n` of them.
     pub elements: Steps,
-    /// What follows the label in the LED's name.
+    /// The end of the LED's name, which is `<label>::<function>`.
     pub function: Text<N>,
-    /// Its first trigger.
+    /// The trigger that the LED starts with, from `linux,default-trigger`.
     pub trigger: Option<Text<N>>,
-    /// Whether it starts out lit.
+    /// Whether the LED starts out lit.
     pub is_on: bool,
-    /// Its node.
+    /// The icon's devicetree node.
     pub node: N,
 }
 
@@ -32,12 +32,13 @@ pub struct Parts<N: Node> {
     pub fields: N::List<Name>,
     /// The icons, in the order of their nodes.
     pub icons: N::List<Icon<N>>,
-    /// The text that it starts with.
+    /// The text that the display starts with, from `default-message`.
     pub message: Option<Text<N>>,
 }
 
 impl<N: Node + Clone> Parts<N> {
-    /// Reads the glass of `display`, which is called `label`, into an empty `layout`.
+    /// Reads the glass of the node `display`, and adds its digits and icons to `layout`, which must
+    /// be empty. `label` is the display's name, with which the names of its LEDs begin.
     pub fn read(
         display: &N,
         label: &str,
@@ -49,7 +50,8 @@ impl<N: Node + Clone> Parts<N> {
             icons: N::List::default(),
             message: display.string("default-message")?,
         };
-        // Nodes may come in any order, and an overlay does not keep the order of its source.
+        // The digits are sorted by `reg` with an insertion sort. Their nodes may come in any order,
+        // and an overlay does not keep the order of its source.
         let (mut nodes, mut positions) = (display.children_of("digits")?, N::List::default());
         for node in nodes.iter() {
             N::push(&mut positions, node.required("reg", node.number("reg")?)?)?;
@@ -123,7 +125,7 @@ impl<N: Node + Clone> Parts<N> {
         if self.icons.iter().any(|other| *other.function == *function) {
             return Err(node.fail(format_args!("function: another icon has the same")));
         }
-        // The RAM starts blank, so there is nothing to keep.
+        // "keep" means off, because the driver starts with a blank RAM.
         let is_on = match node.string("default-state")?.as_deref() {
             None | Some("off" | "keep") => false,
             Some("on") => true,

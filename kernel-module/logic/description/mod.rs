@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The rules that turn a display's devicetree node into its configuration. Probe and the tool both
-//! go by them, so they take the same nodes and complain in the same words.
+//! Turns a display's devicetree node into its description: its chip, its wiring and its glass.
+//!
+//! The module's probe and the tool both use these rules, so they accept the same nodes and report
+//! errors in the same words. This layer may use `chip`, `wire` and `glass`.
 
 mod glass;
 mod name;
@@ -22,56 +24,58 @@ const DEFAULT_TIMEOUT_SEC: u32 = 30;
 /// The watchdog core counts milliseconds in an `unsigned int`.
 const MAX_TIMEOUT_SEC: u32 = u32::MAX / 1000;
 
-/// Where the IRQ pin leads.
+/// What the chip's IRQ pin is connected to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum IrqPin {
-    /// Nowhere.
+    /// The pin is not connected, or the chip has none.
     Unconnected,
-    /// To an interrupt.
+    /// The pin raises an interrupt.
     Interrupt,
-    /// To the board's reset.
+    /// The pin resets the board.
     Reset,
 }
 
-/// Whose lines a display is on.
+/// Which node names the GPIO lines of a display.
 #[derive(Clone, Copy, Debug)]
 pub enum Lines {
-    /// Its own.
+    /// The display's own node names them.
     Own,
-    /// Those of its parent, a bus.
+    /// The parent node names them. The parent is a bus that several displays can share.
     OfParent {
-        /// Whether RD is among them.
+        /// Whether the bus has an RD line.
         has_rd: bool,
     },
 }
 
-/// What a node says about a display, but for its glass.
+/// What a node says about a display, except for its glass, which [`Parts::read`] reads.
 #[derive(Clone, Debug)]
 pub struct Description {
-    /// Its chip.
+    /// The chip that the node's compatible string names.
     pub chip: &'static Chip,
-    /// Its name.
+    /// The display's name: the `label` property, or else the name of the node.
     pub label: Name,
-    /// The settings that it starts with.
+    /// The settings that the display starts with.
     pub settings: Settings,
-    /// The number of its CS line on its bus.
+    /// The index of the display's CS line on its bus. It is 0 for a display with lines of its own.
     pub cs: usize,
-    /// The rate of its WR clock.
+    /// The rate of the WR clock.
     pub clock_hz: u32,
-    /// Whether it can be read.
+    /// Whether the RAM can be read back: the chip has an RD pin, and that pin is connected.
     pub has_rd: bool,
     /// Whether a buzzer is fitted.
     pub has_buzzer: bool,
-    /// Where its IRQ pin leads.
+    /// What the IRQ pin is connected to.
     pub irq_pin: IrqPin,
-    /// The time-out that its watchdog starts with.
+    /// The time-out that the watchdog starts with.
     pub timeout_sec: u32,
 }
 
 impl Description {
-    /// Reads `node`, whose compatible names `chip`.
+    /// Reads and checks `node`, whose compatible string names `chip`.
     pub fn read<N: Node>(node: &N, chip: &'static Chip, lines: Lines) -> Result<Self, N::Error> {
         let (name, has_irq) = (chip.name, chip.timer == Timer::Present);
+        // Tells whether the node has `property`, and fails if that needs a `part` that the chip
+        // lacks.
         let wired = |property, chip_has_it: bool, part| {
             let is_present = node.has(property)?;
             if is_present && !chip_has_it {
@@ -123,7 +127,7 @@ impl Description {
         })
     }
 
-    /// The chip as the wire sees it.
+    /// What the wire layer needs to know to send frames to this display.
     pub fn target(&self) -> Target {
         Target {
             chip: self.chip,
@@ -133,6 +137,8 @@ impl Description {
     }
 }
 
+/// Reads the index of the CS line of a display on a shared bus. Such a display must not name GPIO
+/// lines of its own.
 fn cs_on_bus<N: Node>(node: &N) -> Result<usize, N::Error> {
     for property in ["cs-gpios", "wr-gpios", "data-gpios", "rd-gpios"] {
         if node.has(property)? {

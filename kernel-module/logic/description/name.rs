@@ -4,10 +4,10 @@
 
 use core::{fmt, ops::Deref, str};
 
-/// The kernel's `LED_MAX_NAME_SIZE`, less the NUL. It serves for all names.
+/// The kernel's `LED_MAX_NAME_SIZE`, less the NUL. Displays and fields have the same limit as LEDs.
 const MAX_LEN: usize = 63;
 
-/// What can name a file.
+/// A string that is valid as the name of a file in sysfs.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Name {
     bytes: [u8; MAX_LEN],
@@ -15,7 +15,7 @@ pub struct Name {
 }
 
 impl Name {
-    /// `parts`, joined; or else what is wrong with that.
+    /// Joins `parts` into a name, or returns the reason why the result cannot name a file.
     pub fn new(parts: &[&str]) -> Result<Self, &'static str> {
         let mut name = Self {
             bytes: [0; MAX_LEN],
@@ -37,7 +37,8 @@ impl Name {
         }
     }
 
-    /// `row0`, `row1` and so on, for the rows that a glass can have.
+    /// The default name of the field in `row`: `row0`, `row1` and so on. Two numerals are enough
+    /// for the rows that a glass can have.
     pub fn of_row(row: usize) -> Self {
         let numeral = |at: usize| "0123456789".get(at..=at).unwrap_or_default();
         let tens = if row < 10 { "" } else { numeral(row / 10) };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Properties that are either absent, well formed, or reported.
+//! Typed access to devicetree properties. A property is either absent or well formed; a malformed
+//! one is reported as an error.
 
 use super::Name;
 use core::{
@@ -9,31 +10,33 @@ use core::{
     str,
 };
 
-/// A devicetree node, and the memory of whoever reads it.
+/// A devicetree node, as the module or the tool provides it. The implementer also provides the
+/// lists, because the logic cannot allocate.
 pub trait Node: Sized {
-    /// A complaint that has been made, or a lack of memory.
+    /// An error from [`Self::fail`], or a failed allocation.
     type Error;
 
-    /// A vector.
+    /// The implementer's vector type.
     type List<T>: Default + DerefMut<Target = [T]>;
 
-    /// Appends `item`.
+    /// Appends `item` to `list`.
     fn push<T>(list: &mut Self::List<T>, item: T) -> Result<(), Self::Error>;
 
-    /// Its name, with the unit address.
+    /// The node's name, with its unit address.
     fn name_bytes(&self) -> Result<Self::List<u8>, Self::Error>;
 
-    /// The bytes of a property.
+    /// The bytes of the property `name`, or `None` if the node lacks it.
     fn property(&self, name: &str) -> Result<Option<Self::List<u8>>, Self::Error>;
 
     /// The enabled children of the child called `name`.
     fn children_of(&self, name: &str) -> Result<Self::List<Self>, Self::Error>;
 
-    /// Says what is wrong with this node. The reason starts with the property at fault.
+    /// Reports what is wrong with this node, and returns the error to pass on. `reason` starts with
+    /// the name of the property at fault.
     fn fail(&self, reason: fmt::Arguments<'_>) -> Self::Error;
 }
 
-/// UTF-8, perhaps with a NUL at its end.
+/// A string from a node. Its bytes are UTF-8, and may end in a NUL that is not part of the string.
 pub struct Text<N: Node>(N::List<u8>);
 
 impl<N: Node> Deref for Text<N> {
@@ -44,6 +47,8 @@ impl<N: Node> Deref for Text<N> {
     }
 }
 
+/// Readers for each type of property. They return `None` for an absent property, and fail for a
+/// malformed one.
 pub(super) trait Properties: Node {
     fn name(&self) -> Result<Text<Self>, Self::Error> {
         self.name_bytes().map(Text)
@@ -94,7 +99,7 @@ pub(super) trait Properties: Node {
         }
     }
 
-    /// One or more strings, with NULs between them.
+    /// Reads a list of one or more strings as one text, with NULs between the strings.
     fn strings(&self, property: &str) -> Result<Option<Text<Self>>, Self::Error> {
         match self.property(property)? {
             Some(bytes) if !is_text(&bytes) => {

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Text as cells: what each digit is to show.
+//! Splits text into cells. A cell is what one digit is to show: a symbol, a mark, or both.
+//!
+//! A mark is a point, a comma or a colon. A mark is *folded* if it shares the cell of the character
+//! before it, and so lights that digit's dot or colon. Otherwise it takes a cell of its own.
 
 use super::{
     digit::Digit,
@@ -32,6 +35,7 @@ impl Mark {
         }
     }
 
+    /// Whether `digit` has a dot or a colon with which to show this mark.
     pub(super) fn fits(self, digit: &Digit) -> bool {
         !self.elements(digit).is_empty()
     }
@@ -40,13 +44,14 @@ impl Mark {
 /// What one digit shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Cell {
-    /// ASCII, [`DEGREE`] or [`STAND_IN`].
+    /// The symbol that is drawn from the font: ASCII, [`DEGREE`] or [`STAND_IN`].
     pub(super) symbol: Option<u8>,
+    /// The mark that lights the digit's dot or colon.
     pub(super) mark: Option<Mark>,
 }
 
 impl Cell {
-    /// A character, or a mark on a blank.
+    /// The cell for `symbol`. A mark lights the dot or colon of a digit that is otherwise blank.
     pub(super) fn of(symbol: u8) -> Self {
         let mark = Mark::of(symbol);
         Self {
@@ -55,7 +60,7 @@ impl Cell {
         }
     }
 
-    /// A character or a mark, drawn from the font.
+    /// A cell that draws `symbol` from the font, even if it is a mark.
     pub(super) fn plain(symbol: u8) -> Self {
         Self {
             symbol: Some(symbol),
@@ -63,7 +68,8 @@ impl Cell {
         }
     }
 
-    /// This cell, and a second if its mark cannot fold and is drawn from the font instead.
+    /// Returns this cell unchanged, unless it has a mark that `folds` rejects. Such a mark is drawn
+    /// from the font instead: in a second cell, or in the first if this cell has no symbol.
     pub(super) fn unfold(self, folds: impl Fn(Mark) -> bool) -> (Self, Option<Self>) {
         let plain = Self::plain;
         match (self.symbol, self.mark.filter(|mark| !folds(*mark))) {
@@ -77,14 +83,16 @@ impl Cell {
         matches!((self.symbol, self.mark), (None | Some(b' '), None))
     }
 
-    /// Whether it is a numeral, a sign or just a mark.
+    /// Whether this cell can be part of a number: it holds a numeral, a sign, only a mark, or
+    /// nothing.
     pub(super) fn is_of_number(self) -> bool {
         self.symbol.is_none_or(|symbol| {
             matches!(symbol, b'0'..=b'9' | b'-' | b'+') || Mark::of(symbol).is_some()
         })
     }
 
-    /// Whether `digit` can show exactly its symbol.
+    /// Whether `digit` can draw exactly the glyph of this cell's symbol. The mark is not
+    /// considered.
     pub(super) fn suits(self, digit: &Digit, font: &Font) -> bool {
         digit.is_whole() || digit.draws(self.glyph(digit, font))
     }
@@ -94,7 +102,7 @@ impl Cell {
             .map_or(0, |symbol| font.glyph(digit.kind(), symbol))
     }
 
-    /// Covers all of `digit` with this cell.
+    /// Draws this cell into `patch`, setting or clearing every segment and mark of `digit`.
     pub(super) fn draw(self, digit: &Digit, font: &Font, patch: &mut Patch) {
         let glyph = self.glyph(digit, font);
         for (index, element) in digit.segments().enumerate() {
@@ -109,7 +117,8 @@ impl Cell {
     }
 }
 
-/// The first character of `text`, and the rest. A byte that is not UTF-8 counts as one character.
+/// Returns the symbols of the first character of `text`, and the text after it. A line end becomes
+/// a space, and a byte that is not valid UTF-8 counts as one character.
 pub(super) fn decode(text: &[u8]) -> Option<(Symbols, &[u8])> {
     let (&first, rest) = text.split_first()?;
     let len = match text {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Characters as segments, through the maps of the kernel's line-display ABI.
+//! Turns characters into segments, through the maps of the kernel's line-display ABI.
 
 use super::digit::Kind;
 use crate::logic::Refusal;
@@ -11,19 +11,21 @@ pub const SEG7_MAP_SIZE: usize = 128;
 /// The size of `struct seg14_conversion_map`: a big-endian word for each ASCII code.
 pub const SEG14_MAP_SIZE: usize = 256;
 
-/// A symbol beyond ASCII, by its Latin-1 code.
+/// The symbol of the degree sign, which is its Latin-1 code. The maps cover only ASCII.
 pub const DEGREE: u8 = 0xb0;
 
-/// The symbol for a character that has no other.
+/// The symbol that stands in for any character that cannot be shown.
 pub const STAND_IN: u8 = 0xff;
 
-/// The upper ring: a, b, f, and g or both its halves.
+/// The glyph of [`DEGREE`], which is the upper ring: segments a, b, f, and g or both halves of g.
 const RING: u16 = 0b1110_0011;
 
-/// Three bars, a, d and g. The kernel's `?` would be read as a 7.
+/// The glyph of [`STAND_IN`], which is three bars: segments a, d and g. The kernel's glyph for `?`
+/// would be read as a 7.
 const BARS: u16 = 0b1100_1001;
 
-/// For each of 16 segments, the one of 14 that lights it: a and d light both their halves.
+/// For each segment of a 16-segment digit, the bit of the 14-segment glyph that lights it. Segments
+/// a and d light both their halves.
 const SIXTEEN_FROM_FOURTEEN: [u8; 16] = [0, 0, 1, 2, 3, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13];
 
 /// The glyphs for digits of every kind.
@@ -34,10 +36,10 @@ pub struct Font {
 }
 
 impl Font {
-    /// One that lights nothing.
+    /// A font in which every ASCII character is blank.
     pub const BLANK: Self = Self::new(&[0; SEG7_MAP_SIZE], &[0; SEG14_MAP_SIZE]);
 
-    /// A font from the two maps.
+    /// A font made of a 7-segment map and a 14-segment map.
     pub const fn new(seg7: &[u8; SEG7_MAP_SIZE], seg14: &[u8; SEG14_MAP_SIZE]) -> Self {
         Self {
             seg7: *seg7,
@@ -45,7 +47,7 @@ impl Font {
         }
     }
 
-    /// The bytes of `map_seg7` or `map_seg14`, whichever serves `kind`.
+    /// The bytes of the attribute `map_seg7` or `map_seg14`, whichever serves `kind`.
     pub fn map(&self, kind: Kind) -> &[u8] {
         match kind {
             Kind::Seven => &self.seg7,
@@ -53,7 +55,7 @@ impl Font {
         }
     }
 
-    /// Replaces the whole of that map.
+    /// Replaces the map that serves `kind`. Fails unless `map` has exactly the size of that map.
     pub fn set_map(&mut self, kind: Kind, map: &[u8]) -> Result<(), Refusal> {
         match kind {
             Kind::Seven => self.seg7 = map.try_into().map_err(|_| Refusal::Invalid)?,
@@ -62,7 +64,8 @@ impl Font {
         Ok(())
     }
 
-    /// Sets the glyph of an ASCII `symbol` in the map of 7 segments, or else in that of 14.
+    /// Sets the glyph of an ASCII `symbol` in the map that serves `kind`. For digits of 16
+    /// segments, `glyph` is a glyph of 14 segments.
     #[allow(dead_code, reason = "the module is given whole maps")]
     pub fn set_glyph(&mut self, kind: Kind, symbol: u8, glyph: u16) {
         let (code, bytes @ [_, low]) = (usize::from(symbol), glyph.to_be_bytes());
@@ -77,7 +80,8 @@ impl Font {
             .for_each(|(slot, byte)| *slot = *byte);
     }
 
-    /// The segments of `symbol`; bit 0 is the first in the binding's order.
+    /// The segments that `symbol` lights on a digit of `kind`. Bit 0 is the first segment in the
+    /// order of the devicetree binding.
     pub fn glyph(&self, kind: Kind, symbol: u8) -> u16 {
         let byte = |index: usize| self.map(kind).get(index).copied().unwrap_or(0);
         let code = usize::from(symbol);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Which bit of the RAM lights which part of the glass.
+//! The layout of a glass: which bit of the RAM lights which segment, mark (dot or colon) or icon.
 
 use super::digit::{Digit, Kind, MAX_SEGMENTS};
 use crate::logic::{
@@ -13,28 +13,31 @@ use crate::logic::{
 };
 use core::fmt;
 
-/// The most whole digits that any chip has bits for. It is the limit for partial ones too.
+/// The most whole 7-segment digits that any chip has bits for. Partial digits count towards the
+/// same limit.
 pub const MAX_DIGITS: usize = MAX_ADDRESSES * 4 / 7;
 
 /// The elements of an LED, in the order in which they light.
 pub type Steps = Elements<32>;
 
-/// The properties of a `digit@N` node, unchecked. Elements are pairs of cells.
+/// The properties of a `digit@N` node, not yet checked. Each element is a pair of devicetree cells:
+/// an address and a bit.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DigitNode<'a> {
-    /// `reg`.
+    /// The `reg` property, which is the digit's position on the glass.
     pub position: u32,
-    /// `row`.
+    /// The `row` property.
     pub row: u32,
-    /// Whether it is in another field than the digit before it in its row.
+    /// Whether the digit is in another field than the digit before it. A new row starts a new field
+    /// in any case.
     pub starts_field: bool,
-    /// `segments`.
+    /// The `segments` property.
     pub segments: &'a [u32],
-    /// `segment-names`, with NULs between them.
+    /// The strings of the `segment-names` property, with NULs between them.
     pub names: Option<&'a str>,
-    /// `dot`.
+    /// The `dot` property.
     pub dot: Option<&'a [u32]>,
-    /// `colon`.
+    /// The `colon` property.
     pub colon: Option<&'a [u32]>,
 }
 
@@ -43,34 +46,35 @@ pub struct DigitNode<'a> {
 pub struct Fault {
     /// The property at fault.
     pub property: &'static str,
-    /// What is wrong with it.
+    /// What is wrong with the property.
     pub reason: Reason,
 }
 
 /// What is wrong with a property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reason {
-    /// It does not hold this many elements.
+    /// The property has the wrong number of elements. The text says how many it needs.
     Count(&'static str),
-    /// It does not hold a name for each of this many elements.
+    /// `segment-names` does not have one name for each of this many elements.
     NameCount(usize),
-    /// No kind of digit has all the segments that it names.
+    /// No kind of digit has all the segments that `segment-names` names.
     NoKind,
-    /// It names this segment twice.
+    /// `segment-names` names this segment twice.
     NamedTwice(&'static str),
-    /// There are [`MAX_DIGITS`] already.
+    /// The layout has [`MAX_DIGITS`] digits already.
     TooMany,
     /// The chip has no such address and bit.
     OutOfRange(u32, u32),
     /// The element is on a COM line beyond this duty.
     BeyondDuty(Element, u32),
-    /// The element has an owner already.
+    /// The element already belongs to another segment, mark or icon.
     Claimed(Element),
-    /// No digit has this earlier position.
+    /// The positions have a gap: no digit has this position, although a later one is used.
     Gap(usize),
     /// Another digit has this position.
     Repeated(u32),
-    /// The row is neither the previous digit's nor the next.
+    /// The row is neither that of the previous digit nor the row after it. The first digit must be
+    /// in row 0.
     RowOrder(u32),
 }
 
@@ -104,17 +108,19 @@ pub struct Layout {
     duty: u32,
     digits: [Digit; MAX_DIGITS],
     len: usize,
+    /// A patch that covers and clears every segment and mark of the digits.
     blank: Patch,
-    /// The elements that segments and icons own. An icon may also have a mark.
+    /// The elements that segments and icons own. Marks are left out, because an icon may share its
+    /// element with a mark.
     claimed: Ram,
     /// The number of COM lines that the glass needs.
     coms: u32,
 }
 
 impl Layout {
-    /// Glass with nothing on it, driven at a duty of 1/`duty`.
+    /// A layout without digits and icons, for glass that is driven at a duty of 1/`duty`.
     ///
-    /// After a [`Fault`] the layout is of no further use.
+    /// Once adding a digit or an icon has failed with a [`Fault`], the layout must be discarded.
     pub fn new(chip: &'static Chip, duty: u32) -> Self {
         Self {
             chip,
@@ -127,7 +133,7 @@ impl Layout {
         }
     }
 
-    /// Adds the next digit; they must come in the order of their positions.
+    /// Checks and adds the next digit. Digits must be added in the order of their positions.
     pub fn add_digit(&mut self, node: &DigitNode<'_>) -> Result<(), Fault> {
         let fault = |property, reason| Err(Fault { property, reason });
         let previous = self.digits().last().copied();
@@ -172,6 +178,7 @@ impl Layout {
         if let Some(cells) = node.colon {
             digit.colon = self.elements("colon", cells, "1 or 2 of")?;
         }
+        // The colon may use the dot's element as one of its own, but only once.
         let mut shared = digit.dot().first();
         if let Some(dot) = shared {
             self.claim_for_digit("dot", *dot)?;
@@ -189,7 +196,7 @@ impl Layout {
         Ok(())
     }
 
-    /// Reserves the elements in an icon's `reg`, after all digits have been added.
+    /// Checks and reserves the elements in an icon's `reg`. All digits must have been added first.
     pub fn add_icon(&mut self, reg: &[u32]) -> Result<Steps, Fault> {
         let elements: Steps = self.elements("reg", reg, "1 to 32 of")?;
         for element in elements.iter().copied() {
@@ -216,10 +223,10 @@ impl Layout {
         &self.blank
     }
 
-    /// `settings` after `change`, unless the chip or this glass cannot take it.
+    /// Returns `settings` after `change`, unless the chip or this glass cannot take the change.
     pub fn change(&self, settings: Settings, change: Change) -> Result<Settings, Refusal> {
         let settings = settings.with(self.chip, change)?;
-        // With segments gone dark, one number would pass for another.
+        // Too low a duty leaves some segments dark, and one number could then be read as another.
         if settings.drive.duty < self.coms {
             return Err(Refusal::Invalid);
         }
@@ -234,7 +241,8 @@ impl Layout {
         Ok(())
     }
 
-    /// Checks 1 to `N` elements, as `count` puts it.
+    /// Checks that `cells` holds 1 to `N` elements that the chip can drive, and returns them.
+    /// `count` is how the error message words that range.
     fn elements<const N: usize>(
         &mut self,
         property: &'static str,
@@ -270,7 +278,8 @@ fn claimed_twice(property: &'static str, element: Element) -> Fault {
     }
 }
 
-/// The kind of a digit, and the segments that each of its elements lights.
+/// Works out the kind of a digit, and for each of its elements a mask of the segments that it
+/// lights.
 fn shape(node: &DigitNode<'_>) -> Result<(Kind, [u16; MAX_SEGMENTS]), Fault> {
     let count = node.segments.len() / 2;
     let Some(names) = node.names else {

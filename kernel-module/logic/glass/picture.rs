@@ -1,44 +1,47 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The RAM as text, raw writes and LEDs make it together.
+//! Combines text, raw writes and LEDs into one image of the RAM.
 
 use super::layout::Layout;
 use crate::logic::chip::ram::{Element, Patch, Ram};
 
-/// A dot or colon that is also an LED is lit if either lights it. Every other bit has one value.
+/// What the glass shows, in three layers.
+///
+/// A mark (a digit's dot or colon) that is also an LED is lit if either the text or the LED lights
+/// it. Every other bit has the value that was written last.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Picture {
-    /// What text, raw writes and plain LEDs have lit.
+    /// The bits that text, raw writes and LEDs other than marks have lit.
     pub drawn: Ram,
     /// The marks that their LEDs keep lit.
     pub held: Ram,
-    /// The digits and marks whose text is dark for the moment.
+    /// The segments and marks of the fields that are in the dark half of their blinking.
     pub dark: Ram,
 }
 
 impl Picture {
-    /// What the chip is to hold.
+    /// The RAM that the chip is to hold now.
     pub fn ram(&self) -> Ram {
         self.drawn.without(&self.dark).or(&self.held)
     }
 
-    /// The same, if nothing blinks.
+    /// The RAM that the chip would hold if no blinking field were dark.
     pub fn lit(&self) -> Ram {
         self.drawn.or(&self.held)
     }
 
-    /// Takes text.
+    /// Applies a patch of text. Marks that an LED keeps lit stay lit.
     pub fn draw(&mut self, patch: &Patch) {
         self.drawn.apply(patch);
     }
 
-    /// Takes raw bits, which overrule LEDs too.
+    /// Applies a raw write, which also turns off the LEDs of the marks that it covers.
     pub fn write(&mut self, patch: &Patch) {
         self.drawn.apply(patch);
         self.held.erase(patch);
     }
 
-    /// Takes elements of LEDs.
+    /// Applies a patch of the elements of LEDs. Marks go to `held`, so that text cannot clear them.
     pub fn set_leds(&mut self, layout: &Layout, leds: &Patch) {
         self.held.apply(&leds.part(layout.blank(), true));
         self.drawn.apply(&leds.part(layout.blank(), false));

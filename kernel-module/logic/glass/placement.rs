@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Finds cells their places on the digits of a field, by the rules in `docs/text.md`.
+//! Decides which digit of a field shows which cell of a text, by the rules in `docs/text.md`.
+//!
+//! A cell is one character, with the mark (point, comma or colon) that follows it. A placement is
+//! *legible* if every digit, even one that lacks segments, can draw exactly the glyph of its cell.
 
 use super::{cell::Cell, digit::Digit, font::Font, layout::MAX_DIGITS};
 use crate::logic::chip::ram::Patch;
 use core::ops::{Deref, Range};
 
-/// Enough of a text's cells to tell whether it fits any field.
+/// The first cells of a text. There is room for one more than any field has digits, which is enough
+/// to tell whether the text fits.
 pub(super) struct Head {
     cells: [Cell; MAX_DIGITS + 1],
     len: usize,
@@ -53,7 +57,8 @@ impl<'a> Placement<'a> {
         }
     }
 
-    /// `cells` from digit `shift` on, whether or not the digits can show them.
+    /// Places `cells` from digit `shift` on, whether or not the result is legible. A mark that its
+    /// digit lacks takes a cell of its own.
     pub(super) fn at(digits: &'a [Digit], shift: usize, cells: &[Cell]) -> Self {
         let (mut placement, mut left_over, mut cells) =
             (Self::blank(digits), None, cells.iter().copied());
@@ -68,7 +73,8 @@ impl<'a> Placement<'a> {
         placement
     }
 
-    /// `cells` standing still, with every mark on a digit that has it.
+    /// Places `cells` legibly without scrolling, with every mark on a dot or colon of the glass, if
+    /// that is possible.
     pub(super) fn folded(digits: &'a [Digit], font: &Font, cells: &[Cell]) -> Option<Self> {
         let most = digits.len().checked_sub(cells.len())?;
         Self::first_legible(digits, font, cells, most, |placement| {
@@ -76,7 +82,8 @@ impl<'a> Placement<'a> {
         })
     }
 
-    /// `cells` standing still, if need be with marks in cells of their own.
+    /// Places `cells` legibly without scrolling, if that is possible. Marks take cells of their own
+    /// only if [`Self::folded`] finds no placement.
     pub(super) fn still(digits: &'a [Digit], font: &Font, cells: &[Cell]) -> Option<Self> {
         let most = longest_whole_run(digits).start;
         Self::folded(digits, font, cells).or_else(|| {
@@ -84,7 +91,7 @@ impl<'a> Placement<'a> {
         })
     }
 
-    /// A minus on each digit that can show one.
+    /// A placement with a minus on each digit that can show one.
     pub(super) fn dashes(digits: &'a [Digit], font: &Font) -> Self {
         let (mut placement, dash) = (Self::blank(digits), Cell::plain(b'-'));
         for (slot, _) in placement
@@ -102,14 +109,15 @@ impl<'a> Placement<'a> {
         pairs.all(|(cell, digit)| cell.suits(digit, font))
     }
 
-    /// Covers the whole field.
+    /// Draws the placement into `patch`, setting or clearing every segment and mark of the field.
     pub(super) fn draw(&self, font: &Font, patch: &mut Patch) {
         for (cell, digit) in self.cells.iter().zip(self.digits) {
             cell.draw(digit, font, patch);
         }
     }
 
-    /// `cells` at the least shift up to `most` that `will_do` and is legible, if need be eased.
+    /// Places `cells` at the smallest shift, up to `most`, that is legible and that `is_acceptable`
+    /// accepts. If there is no such shift, each is tried again with [`Self::adapt_number`].
     fn first_legible(
         digits: &'a [Digit],
         font: &Font,
@@ -131,8 +139,9 @@ impl<'a> Placement<'a> {
         None
     }
 
-    /// Moves a leading minus that its digit cannot show to a sign further left, and drops the
-    /// leading zeros that theirs cannot.
+    /// Adapts a number to partial digits. If the digit of a leading minus cannot show it, the minus
+    /// moves left to a partial digit that can. Leading zeros that their digits cannot show are
+    /// dropped.
     fn adapt_number(&mut self, font: &Font) {
         let minus = Cell::plain(b'-');
         let mut sign: Option<&mut Cell> = None;
@@ -162,7 +171,7 @@ impl<'a> Placement<'a> {
                 break;
             }
             cell.symbol = None;
-            // The zeros after a point count.
+            // Zeros after a decimal point are significant, so they are never dropped.
             if cell.mark.is_some() {
                 break;
             }

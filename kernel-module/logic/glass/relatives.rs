@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What a character beyond ASCII shows as.
+//! Maps each character beyond ASCII to its plain relatives: similar symbols that the font has.
 
 use super::font::{DEGREE, STAND_IN};
 
-/// For each character from U+00C0 on, and from U+1E00 on, the letter that its name in Unicode 14
-/// says it is with some accent, or `?`.
+/// The base letter of each character from U+00C0 to U+024F, going by its name in Unicode 14. A `?`
+/// stands for a character that is not a Latin letter with an accent.
 const LATIN: &[u8] = b"\
     AAAAAA?CEEEEIIII?NOOOOO?OUUUUY??aaaaaa?ceeeeiiii?nooooo?ouuuuy?y\
     AaAaAaCcCcCcCcDdDdEeEeEeEeEeGgGgGgGgHhHhIiIiIiIiIi??JjKk?LlLlLlL\
@@ -14,16 +14,18 @@ const LATIN: &[u8] = b"\
     ?????????????AaIiOoUuUuUuUuUu?AaAa??GgGgKkOoOo??j???Gg??NnAa??Oo\
     AaAaEeEeIiIiOoOoRrRrUuUuSsTt??HhNd??ZzAaEeOoOoOoOoYylntj??ACcLTs\
     z??BU?EeJj?qRrYy";
+/// The base letter of each character from U+1E00 to U+1EFF, in the format of [`LATIN`].
 const MORE_LATIN: &[u8] = b"\
     AaBbBbBbCcDdDdDdDdDdEeEeEeEeEeFfGgHhHhHhHhHhIiIiKkKkKkLlLlLlLlMm\
     MmMmNnNnNnNnOoOoOoOoPpPpRrRrRrRrSsSsSsSsSsTtTtTtTtUuUuUuUuUuVvVv\
     WwWwWwWwWwXxXxYyZzZzZzhtwya?????AaAaAaAaAaAaAaAaAaAaAaAaEeEeEeEe\
     EeEeEeEeIiIiOoOoOoOoOoOoOoOoOoOoOoOoUuUuUuUuUuUuUuYyYyYyYy????Yy";
 
-/// No symbol, one, or for a unit such as `℃` two.
+/// The symbols that one character is shown as: none, one, or two for a unit such as `℃`.
 pub type Symbols = [Option<u8>; 2];
 
-/// The plain relatives of `character`. None is a numeral or a mark, unless it is one itself.
+/// The plain relatives of `character`. No character beyond ASCII becomes a numeral, a point, a
+/// comma or a colon, so none can be misread as part of a number.
 pub fn of(character: char) -> Symbols {
     let letter = |table: &[u8], index: u32| {
         let letter = table.get(index as usize).copied();
@@ -31,9 +33,10 @@ pub fn of(character: char) -> Symbols {
     };
     let symbol = match u32::from(character) {
         code @ 0..=0x7f => code as u8,
-        // Accents of their own.
+        // Combining accents are left out.
         0x300..=0x36f | 0x1ab0..=0x1aff | 0x1dc0..=0x1dff | 0xfe20..=0xfe2f => return [None; 2],
-        // What takes no room: joiners, hints for hyphens, direction and style.
+        // Characters without width are left out: joiners, and hints for hyphenation, direction and
+        // style.
         0xad | 0x61c | 0x200b..=0x200f | 0x202a..=0x202e | 0x2060..=0x206f => return [None; 2],
         0xfe00..=0xfe0f | 0xfeff => return [None; 2],
         0x2103 => return [Some(DEGREE), Some(b'C')],

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The fields as the lines of a character terminal, for `/dev/lcd`.
+//! A character terminal for `/dev/lcd`, with one line of text for each field.
+//!
+//! Text arrives a byte at a time. A mark (point, comma or colon) and the later bytes of a UTF-8
+//! sequence join the cell before the cursor, and take no column of their own.
 
 use super::{
     cell::{self, Cell, Mark},
@@ -16,14 +19,14 @@ use core::{iter, str};
 /// Where the next character goes. `x` may be just past the end of its field.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Cursor {
-    /// The column.
+    /// The column, which is the index of a digit within its field.
     pub x: usize,
-    /// The field.
+    /// The line of text, which is the index of a field.
     pub y: usize,
 }
 
 impl Cursor {
-    /// One cell further right.
+    /// The cursor one cell further right.
     pub fn right(self) -> Self {
         Self {
             x: self.x.saturating_add(1),
@@ -31,7 +34,7 @@ impl Cursor {
         }
     }
 
-    /// The position of the digit that it is on, if any.
+    /// The index in the layout of the digit under the cursor, if there is one.
     fn index(self, layout: &Layout) -> Option<usize> {
         let mut start = 0;
         for (y, row) in layout.fields().enumerate() {
@@ -43,7 +46,8 @@ impl Cursor {
         None
     }
 
-    /// The nearest place on `layout`. Lines wrap, as they do on an HD44780.
+    /// The cursor brought within `layout`. `x` stops at the end of its field, and `y` wraps around
+    /// as it does on an HD44780.
     pub fn within(self, layout: &Layout) -> Self {
         let y = self.y.checked_rem(layout.fields().count()).unwrap_or(0);
         let width = layout.fields().nth(y).map_or(0, <[Digit]>::len);
@@ -57,19 +61,22 @@ impl Cursor {
 /// The character that was printed last, which later bytes may complete or add a mark to.
 #[derive(Clone, Copy, Debug)]
 struct LastCharacter {
-    /// The cursor just after it.
+    /// The cursor just after the character.
     cursor: Cursor,
-    /// Where that is for a writer who takes each byte for a column.
+    /// The column in which a writer that counts one column for each byte believes the cursor to be.
     column: usize,
-    /// Its index among the digits, and what was there before.
+    /// The index of the character's digit in the layout.
     index: usize,
+    /// The cell that the character has replaced. It is restored if the character takes no room.
     under: Cell,
+    /// The character's UTF-8 sequence, of which `len` bytes have arrived.
     bytes: [u8; 4],
     len: usize,
 }
 
 impl LastCharacter {
-    /// The character's symbols with `byte` added, if that continues its UTF-8 sequence.
+    /// Adds `byte` if it continues the character's UTF-8 sequence, and returns the symbols that the
+    /// character is now shown as.
     fn extend(&mut self, byte: u8) -> Option<Symbols> {
         let mut bytes = self.bytes;
         *bytes.get_mut(self.len)? = byte;
@@ -85,7 +92,7 @@ impl LastCharacter {
     }
 }
 
-/// What has been printed.
+/// The text that has been printed to `/dev/lcd`, with a cell for each digit.
 #[derive(Clone, Debug)]
 pub struct Terminal {
     cells: [Cell; MAX_DIGITS],
@@ -105,10 +112,11 @@ impl Default for Terminal {
 }
 
 impl Terminal {
-    /// Prints `byte` at `cursor`, and returns where that is afterwards.
+    /// Prints `byte` at `cursor`, and returns the new cursor.
     ///
-    /// A writer who redraws a row with a byte for each column takes its marks for cells, and so
-    /// stops short of the end. An old numeral must not stay there, but a unit may.
+    /// A writer that redraws a field with one byte for each column counts marks as columns, and so
+    /// stops short of the field's end. Once such a writer believes that it has reached the end,
+    /// what is left there of an old number is blanked. Letters stay, because they may be a unit.
     pub fn print(&mut self, layout: &Layout, cursor: Cursor, byte: u8) -> Cursor {
         let last = self.last.filter(|last| last.cursor == cursor);
         let x = last.map_or(cursor.x, |last| last.column).saturating_add(1);
@@ -122,6 +130,7 @@ impl Terminal {
         next
     }
 
+    /// Joins `byte` to the last character, or else starts a new cell. Returns the new cursor.
     fn put(&mut self, layout: &Layout, cursor: Cursor, byte: u8) -> Cursor {
         let symbol = match self.join(layout, cursor, byte) {
             Some([None, _]) => return self.take_back(cursor),
@@ -157,7 +166,8 @@ impl Terminal {
         cursor.right()
     }
 
-    /// The last character has turned out to take no room. Returns the cursor before it.
+    /// Removes the last character, which has turned out to take no room, as a combining accent
+    /// does. Returns the cursor before that character.
     fn take_back(&mut self, cursor: Cursor) -> Cursor {
         let back = Cursor {
             x: cursor.x.saturating_sub(1),
@@ -175,7 +185,8 @@ impl Terminal {
         back
     }
 
-    /// Moves the picture one cell; what leaves the glass comes back when it is moved back.
+    /// Moves the picture one cell to the left or right. Cells that leave the glass are kept, and
+    /// return when the picture is moved back.
     pub fn shift(&mut self, left: bool) {
         let limit = MAX_DIGITS as isize;
         self.shift = (self.shift + if left { 1 } else { -1 }).clamp(-limit, limit);
@@ -191,7 +202,7 @@ impl Terminal {
         self.blank(layout, Cursor { x: 0, y }, |_| true);
     }
 
-    /// Blanks the cells that are meant, from `start` to the end of its field.
+    /// Blanks the cells that `should_blank` selects, from `start` to the end of its field.
     fn blank(&mut self, layout: &Layout, start: Cursor, should_blank: fn(Cell) -> bool) {
         let places = iter::successors(Some(start), |cursor| Some(cursor.right()));
         for index in places.map_while(|cursor| cursor.index(layout)) {
@@ -206,7 +217,7 @@ impl Terminal {
         }
     }
 
-    /// The picture, covering every digit and mark.
+    /// Draws the terminal as a patch that covers every segment and mark of the digits.
     pub fn draw(&self, layout: &Layout, font: &Font) -> Patch {
         let mut patch = Patch::default();
         let mut rest = self.cells.as_slice();
@@ -219,7 +230,8 @@ impl Terminal {
                 let cell = x.checked_add_signed(self.shift).and_then(|x| cells.get(x));
                 cell.copied().unwrap_or_default()
             });
-            // A terminal can neither scroll nor refuse, and a digit that is left out would mislead.
+            // A terminal can neither scroll nor refuse a write, and leaving out a character would
+            // mislead. So a field whose digits cannot draw its text shows dashes.
             let placement = Some(Placement::at(digits, 0, &Head::of(&mut shifted)))
                 .filter(|placement| placement.is_legible(font));
             placement
@@ -229,8 +241,9 @@ impl Terminal {
         patch
     }
 
-    /// Adds `byte` to the character before the cursor, if it belongs there, and returns the
-    /// symbols that this makes of it.
+    /// Adds `byte` to the character before the cursor, if it is a mark that the character's digit
+    /// has, or continues the character's UTF-8 sequence. Returns the symbols of the result, or
+    /// `None` if `byte` needs a cell of its own.
     fn join(&mut self, layout: &Layout, cursor: Cursor, byte: u8) -> Option<Symbols> {
         let last = self.last.as_mut().filter(|last| last.cursor == cursor)?;
         let cell = self.cells.get_mut(last.index)?;
@@ -248,7 +261,8 @@ impl Terminal {
     }
 }
 
-/// What has been `printed`, less the blanks at its end, with each mark back on its character.
+/// The cells of `printed` without trailing blanks. Each mark that has taken a cell of its own is
+/// joined to the character before it again, so that the text can be placed afresh.
 fn refolded(printed: &[Cell]) -> impl Iterator<Item = Cell> + '_ {
     let len = printed.iter().rposition(|cell| !cell.is_blank());
     let mut cells = printed

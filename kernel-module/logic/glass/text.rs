@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Draws text on fields, standing still or scrolling.
+//! Draws text on fields, standing still or scrolling. `docs/text.md` gives the rules.
+//!
+//! A field is a group of digits that shows one line of text. A cell is what one digit shows: a
+//! character, with the mark (point, comma or colon) that follows it.
 
 use super::{
     cell::{cells, Cell, Mark},
@@ -12,16 +15,16 @@ use super::{
 use crate::logic::{chip::ram::Patch, Refusal};
 use core::{iter, mem};
 
-/// How text stands on a field.
+/// How a text that need not scroll fits its field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fit {
-    /// With every mark on a dot or colon of the glass.
+    /// Every mark is on a dot or colon of the glass.
     Folded,
-    /// With some mark in a cell of its own.
+    /// Some mark takes a cell of its own, and is drawn from the font.
     Unfolded,
 }
 
-/// How `text` stands still on `digits`, if it does.
+/// How `text` fits on `digits`, or `None` if it would have to scroll.
 #[allow(dead_code, reason = "only the tool asks beforehand")]
 pub fn fit(text: &[u8], digits: &[Digit], font: &Font) -> Option<Fit> {
     Placement::still(digits, font, &Head::of(&mut cells(text))).map(|placement| {
@@ -33,7 +36,8 @@ pub fn fit(text: &[u8], digits: &[Digit], font: &Font) -> Option<Fit> {
     })
 }
 
-/// Whether two texts are equally long, or differ only in their numbers.
+/// Whether two texts are equally long, or differ only in their numbers. A scrolling text that is
+/// replaced by such a text does not start over.
 pub fn are_alike(one: &[u8], other: &[u8]) -> bool {
     let words = |text| {
         let mut was_in_number = false;
@@ -46,9 +50,11 @@ pub fn are_alike(one: &[u8], other: &[u8]) -> bool {
     cells(one).count() == cells(other).count() || words(one).eq(words(other))
 }
 
-/// The cells of `text` as it scrolls over the whole digits of `run`, if there are any.
+/// The cells of one round of `text` as it scrolls over the whole digits in `run`, or `None` if
+/// `run` is empty.
 fn ring<'a>(text: &'a [u8], run: &[Digit]) -> Option<impl Iterator<Item = Cell> + Clone + 'a> {
-    // A mark that the last digit lacks shows one step later, unless no digit comes before it.
+    // A mark shares its character's cell only if every digit that must carry it has that mark. The
+    // last digit need not, since the mark appears one step later, unless it is the only digit.
     let carriers = match run {
         [] => return None,
         [carriers @ .., _] if !carriers.is_empty() => carriers,
@@ -66,7 +72,7 @@ fn ring<'a>(text: &'a [u8], run: &[Digit]) -> Option<impl Iterator<Item = Cell> 
         };
         Some(cell)
     });
-    // Without a gap, 11111 would seem to stand still as 1111.
+    // One repeated numeral gets a gap, or 11111 would seem to stand still as 1111.
     let mut rest = ring.clone();
     let is_numeral = |cell: &Cell| matches!(cell.symbol, Some(b'0'..=b'9'));
     let first = rest.next().filter(is_numeral);
@@ -74,13 +80,14 @@ fn ring<'a>(text: &'a [u8], run: &[Digit]) -> Option<impl Iterator<Item = Cell> 
     Some(ring.chain(needs_gap.then(Cell::default)))
 }
 
-/// The steps after which `text` has scrolled through once.
+/// The number of steps after which `text` has scrolled through once.
 pub fn period(text: &[u8], digits: &[Digit]) -> usize {
     let run = digits.get(longest_whole_run(digits)).unwrap_or_default();
     ring(text, run).map_or(0, Iterator::count)
 }
 
-/// How many steps after `step` look just like it, as in a wide gap; less than a whole round.
+/// How many steps after `step` look exactly like it, as they do in a wide gap. The result is less
+/// than one [`period`].
 pub fn idle_steps(text: &[u8], digits: &[Digit], step: usize) -> usize {
     let run = digits.get(longest_whole_run(digits)).unwrap_or_default();
     let period = period(text, digits);
@@ -94,7 +101,8 @@ pub fn idle_steps(text: &[u8], digits: &[Digit], step: usize) -> usize {
         .min(period.saturating_sub(1))
 }
 
-/// `text` moved left by `step` cells, with its start following on from its end.
+/// Places `text` moved left by `step` cells, with its start following on from its end. Returns
+/// `None` if the field has no whole digit to scroll over.
 fn scrolled<'a>(text: &[u8], digits: &'a [Digit], step: usize) -> Option<Placement<'a>> {
     let run = longest_whole_run(digits);
     let ring = ring(text, digits.get(run.clone())?)?;
@@ -107,7 +115,7 @@ fn scrolled<'a>(text: &[u8], digits: &'a [Digit], step: usize) -> Option<Placeme
     Some(placement)
 }
 
-/// The message in a write to `message`: all but one trailing LF or CRLF.
+/// Strips one trailing LF or CRLF from what was written to a `message` attribute.
 pub fn trim(input: &[u8]) -> &[u8] {
     match input {
         [message @ .., b'\r', b'\n'] | [message @ .., b'\n'] => message,
@@ -115,7 +123,8 @@ pub fn trim(input: &[u8]) -> &[u8] {
     }
 }
 
-/// The text of each of `count` fields; the last has all that is left.
+/// Splits `message` into a line of text for each of `count` fields. The last field gets all the
+/// remaining text. A byte order mark at the start is dropped.
 pub fn lines(message: &[u8], count: usize) -> impl Iterator<Item = &[u8]> {
     let mut rest = message
         .strip_prefix("\u{feff}".as_bytes())
@@ -131,8 +140,8 @@ pub fn lines(message: &[u8], count: usize) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// Covers the field of `digits` with `text` as it looks after `step` steps, and tells whether it
-/// scrolls. Fails if it would have to, and the field has no whole digit.
+/// Draws `text` on the field of `digits` as it looks after `step` scroll steps, and tells whether
+/// it scrolls. Fails if the text would have to scroll and the field has no whole digit.
 pub fn draw_field(
     digits: &[Digit],
     font: &Font,
@@ -146,21 +155,22 @@ pub fn draw_field(
     Ok(still.is_none())
 }
 
-/// One step of a message on the glass.
+/// A message as it looks on the glass at one scroll step.
 #[derive(Debug, Default)]
 pub struct Drawing {
-    /// Covers every digit and mark.
+    /// A patch that covers every segment and mark of the digits.
     pub patch: Patch,
-    /// Whether some line is too long, so that the next step differs.
+    /// Whether some line of text does not fit its field, and so scrolls.
     pub scrolls: bool,
 }
 
-/// Whether a part of `text` could be taken for another number.
+/// Whether `text` has a numeral, so that showing only a part of it could give a wrong number.
 pub fn has_numeral(text: &[u8]) -> bool {
     text.iter().any(u8::is_ascii_digit)
 }
 
-/// Draws a text that no longer scrolls: its start, or dashes if that would read as another number.
+/// Draws a long text that has stopped scrolling. The field shows the start of the text, or dashes
+/// if the text has a numeral, since a part of a number would be misread.
 pub fn draw_stopped(digits: &[Digit], font: &Font, text: &[u8], patch: &mut Patch) {
     if has_numeral(text) {
         Placement::dashes(digits, font).draw(font, patch);
@@ -169,7 +179,7 @@ pub fn draw_stopped(digits: &[Digit], font: &Font, text: &[u8], patch: &mut Patc
     }
 }
 
-/// Draws a line of `message` on each field, as they look after `step` steps.
+/// Draws one line of `message` on each field, as it looks after `step` scroll steps.
 pub fn draw(layout: &Layout, font: &Font, message: &[u8], step: usize) -> Result<Drawing, Refusal> {
     let mut drawing = Drawing::default();
     for (line, digits) in lines(message, layout.fields().count()).zip(layout.fields()) {
