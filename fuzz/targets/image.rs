@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Framebuffer files: no input panics, and the driver takes whatever the tool does.
+//! Fuzzes the tool's reading of framebuffer files. No input may cause a panic, and the driver's
+//! parser must accept every image that the tool accepts.
 
 #![no_main]
 

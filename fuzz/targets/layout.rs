@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Layouts: no nodes panic, and those that are accepted share no segment.
+//! Fuzzes the checking of digit and icon nodes. No input may cause a panic, and in a layout that is
+//! accepted, a segment's bit of the RAM belongs to no other digit, mark or icon.
 
 #![no_main]
 
@@ -25,7 +26,8 @@ type Node = (
     bool,
 );
 
-/// Mostly small numbers, so that the fuzzer gets past the range checks.
+/// Turns a byte into a devicetree cell. Most results are small, so that the fuzzer gets past the
+/// range checks, and the others are close to `u32::MAX`.
 fn widen(byte: &u8) -> u32 {
     match byte {
         0xf0.. => u32::MAX - u32::from(!byte),

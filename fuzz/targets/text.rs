@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Messages and the terminal: no input panics, or touches anything but the digits.
+//! Fuzzes the drawing of messages and the terminal of `/dev/lcd`. No input may cause a panic, or
+//! light a bit of the RAM that is not part of a digit.
 
 #![no_main]
 

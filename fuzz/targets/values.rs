@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Attribute values: no input panics, or touches an address that the chip lacks.
+//! Fuzzes the parsers of attribute values. No input may cause a panic, write to an address that the
+//! chip lacks, or set a bias or duty that the chip lacks.
 
 #![no_main]
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The host's tests of `logic/`.
+//! The tests of `logic/`, which run on the build machine without a kernel.
 
 mod engine;
 mod parse;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Attribute values.
+//! Tests the parsing of attribute values, and the printing of 64-bit numbers.
 
 use ht162x_logic::{
     chip::{ram::Ram, Chip, BM1621, HT1621, PC1623},
@@ -8,6 +8,8 @@ use ht162x_logic::{
     Refusal,
 };
 
+/// The hex digits, without trailing zeros, of a blank RAM after `input` is written to `ram`.
+/// Returns `None` if the input is refused.
 fn written(chip: &Chip, input: &str) -> Option<String> {
     let ram = Ram::from(parse::ram(chip, input.as_bytes()).ok()?);
     let text = ram.hex(chip).to_string();

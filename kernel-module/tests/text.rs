@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Layouts and text, decoded back from the RAM.
+//! Tests layouts and the drawing of text, by decoding the RAM back into text.
 
 use fastrand::Rng;
 use ht162x_logic::{
@@ -24,8 +24,9 @@ fn font() -> Font {
     Font::new(&seg7, &seg14)
 }
 
-/// A glass with bits all over the RAM. Each row is a string with a letter for each digit:
-/// `8` plain, `.` with a dot, `:` with a colon, `;` with both, `!` with a colon that uses the dot.
+/// A layout whose elements are scattered over the RAM. Each row is a string with a character for
+/// each digit: `8` is plain, `.` has a dot, `:` a colon, `;` both, and `!` a colon that uses the
+/// dot.
 fn random_layout(rows: &[&str], segments: usize, rng: &mut Rng) -> Layout {
     let mut free: Vec<[u32; 2]> = (0..384).map(|index| [index / 4, index % 4]).collect();
     rng.shuffle(&mut free);
@@ -56,7 +57,8 @@ fn random_layout(rows: &[&str], segments: usize, rng: &mut Rng) -> Layout {
     layout
 }
 
-/// What a digit shows; a mark that is drawn from the font is in brackets.
+/// The text that `digit` shows. `_` is a blank, and a mark that is drawn from the font is in
+/// parentheses.
 fn decode(digit: &Digit, ram: &Ram) -> String {
     let lit = |elements: &[Element]| !elements.is_empty() && elements.iter().all(|e| ram.get(*e));
     let mut bits: Vec<bool> = digit.segments().flatten().map(|e| ram.get(e)).collect();
@@ -100,7 +102,7 @@ fn displayed(rows: &[&str], input: &[u8], step: usize) -> String {
     )
 }
 
-/// After each text has been printed from its column on.
+/// A terminal on which each of `texts` has been printed, starting at the column that comes with it.
 fn terminal(layout: &Layout, texts: &[(usize, &str)]) -> Terminal {
     let mut terminal = Terminal::default();
     for (x, text) in texts {
@@ -171,7 +173,8 @@ fn a_row_redrawn_with_a_byte_for_each_column_keeps_no_old_numeral() {
         ("1238", 0, "5°C", "5°C_"),
         ("1238", 1, "4:5", "14:5_"),
         ("123C", 0, "2.15", "2.15C"),
-        // Only a part of the row, by someone who counts digits.
+        // A writer that counts digits and redraws only a part of the row leaves the remainder
+        // alone.
         ("12:34", 0, "13:", "13:34"),
         ("1238", 0, "45", "4538"),
     ] {

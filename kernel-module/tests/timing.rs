@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Frames on hosts that are slow, busy, or behind a bridge.
+//! Tests the timing of frames on machines that are slow, busy, or behind a bridge that posts
+//! writes.
 
 use crate::support::{
     image, random_patch, Host, Rig, CRYSTAL_HZ, EXACT_HZ, FINE_COUNTERS_HZ, HOST,
@@ -16,15 +17,17 @@ use ht162x_logic::{
 };
 use std::iter;
 
-/// The writes with which the driver gets to know two lines of which nothing is declared.
+/// The number of writes with which the driver measures WR and DATA before its first frame, if the
+/// kernel declares nothing about their controller.
 const SURVEY: u64 = 256;
 
+/// A machine whose clocksource is a 32 kHz watch crystal.
 const CRYSTAL: Host = Host {
     counter_hz: CRYSTAL_HZ,
     ..HOST
 };
 
-/// An I²C expander behind a regmap, whose writes take `us`.
+/// A machine with an I²C expander behind a regmap. Each write takes `us` microseconds.
 fn expander(us: u64) -> Host {
     Host {
         call: (800 * us, 200 * us),
@@ -78,7 +81,8 @@ fn no_phase_is_short_and_nothing_flickers_on_any_host() {
     }
 }
 
-/// A bridge that the kernel does not declare shows only where the calls are quick.
+/// The driver can detect an undeclared bridge only if GPIO calls are quick, so the slow machines
+/// declare theirs.
 #[test]
 fn no_phase_is_short_when_writes_are_posted() {
     let mut rng = Rng::with_seed(3);
@@ -216,7 +220,8 @@ fn everything_lands_in_windows_of_150_us() {
     assert!(garbled > 0);
 }
 
-/// Each frame starts as the task ends, so some lengths of window put it on the same edge each time.
+/// Each frame starts just as a periodic task ends. So with some periods, the task interrupts the
+/// same edge of every frame.
 #[test]
 fn no_periodic_task_keeps_a_frame_from_landing() {
     for free in (150_000..180_000).step_by(50) {
@@ -229,7 +234,8 @@ fn no_periodic_task_keeps_a_frame_from_landing() {
     }
 }
 
-/// The same where the clock is too coarse to foresee the task, and an edge takes long to land.
+/// A periodic task must not garble a write again and again, even if the clock is too coarse to
+/// foresee the task and posted writes make each edge slow.
 #[test]
 fn no_periodic_task_undoes_a_write_over_and_over() {
     for free in (440_000..700_000).step_by(4_000) {
@@ -289,7 +295,8 @@ fn every_expander_works_whatever_its_speed() {
     }
 }
 
-/// A host whose instructions take two to the power of `shift` nanoseconds.
+/// A machine whose instructions take two to the power of `shift` nanoseconds, as under QEMU's
+/// `-icount`. A GPIO call takes `call` instructions.
 fn icount_host(shift: u32, call: u64) -> Host {
     Host {
         call: ((call * 3 / 5) << shift, (call * 2 / 5) << shift),
@@ -312,13 +319,15 @@ fn a_frame_makes_only_its_own_calls_on_a_cpu_of_any_speed() {
         let calls = |rig: &Rig| [rig.world.borrow().writes, rig.world.borrow().reads];
         let before = calls(&rig);
         rig.write(&image(rig.chip, "f")).unwrap();
-        // CS moves twice and is read back, WR moves twice a clock, and DATA follows 101 000000 1111.
+        // CS moves twice and is read back each time, WR moves twice for each of 13 bits, and DATA
+        // follows the bits 101 000000 1111.
         let expected = [before[0] + 2 + 2 * 13 + 4 + 1, before[1] + 2];
         assert_eq!(calls(&rig), expected, "{shift} {call}");
     }
 }
 
-/// The time is simulated, so this is no timed test. It holds the credit for a call, and its margin.
+/// The driver shortens each wait by the cost of a GPIO call, less a margin, and this test pins down
+/// both. Time is simulated, so the speed of the build machine does not matter.
 #[test]
 fn phases_come_close_to_the_limit_but_keep_a_margin() {
     for (shift, call, reads, most_percent, least_ns) in [
@@ -352,7 +361,8 @@ fn a_controller_that_was_once_quick_is_always_held_to_the_timing() {
     rig.assert_whole();
 }
 
-/// The chips are strict, so the frames that seemed good have left them in any state.
+/// These chips do not tolerate overlong phases, so the frames that the driver accepted on the slow
+/// controller have left them in any state.
 #[test]
 fn all_is_sent_again_when_a_slow_controller_proves_quick() {
     for seed in 0..20 {
@@ -387,7 +397,7 @@ fn a_clock_that_turns_coarse_within_a_frame_of_data_causes_no_flicker() {
     }
 }
 
-/// On a useless clock, most calls of an expander seem to take no time.
+/// On a clock that is too coarse to time a phase, most calls of an expander seem to take no time.
 #[test]
 fn a_useless_clock_does_not_make_an_expander_seem_quick() {
     for round in 0..20 {
@@ -437,7 +447,8 @@ fn a_watch_crystal_is_fine_enough_for_windows_of_150_us() {
     }
 }
 
-/// Time goes on where it was, so the first step of the new clock is an odd one.
+/// After a change of clocksource, time goes on from where it was. So the first step of the new
+/// clock can have any length.
 #[test]
 fn one_short_step_does_not_make_a_clock_seem_finer() {
     for round in 0..200 {
@@ -452,7 +463,7 @@ fn one_short_step_does_not_make_a_clock_seem_finer() {
     }
 }
 
-/// The CPU is never free for two steps in a row.
+/// The load never leaves the CPU free for two steps of the clock in a row.
 #[test]
 fn starvation_does_not_make_a_watch_crystal_seem_useless() {
     let mut rig = Rig::asleep(&chip::HT1621, CRYSTAL, Clock::Rc, 1);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Frames and recovery on an idle host, against the chip model.
+//! Tests frames and the recovery from faults against the chip model, mostly on an idle machine.
 
 use crate::support::{image, random_change, random_patch, Host, Rig, HOST};
 use fastrand::Rng;
@@ -67,7 +67,9 @@ fn any_sequence_of_updates_leaves_the_model_equal_to_the_shadow() {
     }
 }
 
-/// Tries every set of addresses in `window` that could be written.
+/// The fewest clock pulses in which the `changed` addresses can be written. `changed` is a mask of
+/// the 12 addresses from `window` on, and each frame costs `header` pulses besides its nibbles. The
+/// result is found by trying every set of addresses.
 fn cheapest(part: &Part, header: u64, window: usize, changed: u32) -> u64 {
     let exists = (0..12)
         .filter(|at| part.has_address(window + at))
@@ -150,7 +152,8 @@ fn a_failure_at_any_call_is_undone() {
     assert_eq!(failures, 180);
 }
 
-/// No one change does that, but an undoing and the next change can go out together.
+/// No single change takes the counter from the time base to the watchdog or back. But the undoing
+/// of one change and the next change can go out together.
 #[test]
 fn the_counter_can_switch_between_its_uses_along_with_every_other_setting() {
     let uses = [Counter::TimeBase, Counter::Watchdog].map(|of| of(Rate::SLOWEST));
@@ -292,7 +295,8 @@ fn chips_that_share_lines_take_only_their_own_frames() {
     }
 }
 
-/// One that is left in a WRITE frame takes RD's pulses for READ-MODIFY-WRITE, and drives DATA.
+/// A chip that is left selected in a WRITE frame takes RD's pulses for READ-MODIFY-WRITE, and
+/// drives DATA.
 #[test]
 fn nothing_is_read_while_another_chip_cannot_be_deselected() {
     let mut rigs = Rig::several(&[&chip::HT1621, &chip::PC1623], HOST, 5);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! One display and its bus's thread, for tests that follow a script.
+//! One display and a stand-in for the thread of its bus, for tests that follow a script.
 
 use super::{
     display::{describe, Display, Error},
@@ -22,8 +22,9 @@ pub struct Bench {
     display: Display,
     pub glass: Glass,
     wire: Wire<Pins<Error>>,
-    /// How often the thread has woken, and for how long it has sent.
+    /// How often the thread has slept until a moment that the engine asked for.
     pub wakes: usize,
+    /// The time that the thread has spent on sending frames, in nanoseconds.
     pub sending: u64,
 }
 
@@ -44,6 +45,7 @@ impl Bench {
         bench
     }
 
+    /// A display with fields of these `widths`, whose engine has not been started.
     pub fn asleep(chip: &'static Chip, widths: &[usize], host: Host) -> Self {
         let world = World::new([chip.name].into_iter(), host, 1);
         let description = describe(chip, 0, Clock::Rc, &world);
@@ -58,12 +60,14 @@ impl Bench {
         }
     }
 
+    /// Starts the engine, as probe and resume do, and waits until the chip is set up.
     pub fn start(&mut self) {
         self.engine.borrow_mut().wake(&self.display);
         self.act(&Action::Flush).unwrap();
     }
 
-    /// Polls, and then sends a frame or sleeps until `limit` at most.
+    /// Polls the engine, and then sends a frame or sleeps. A sleep ends at the moment `limit` at
+    /// the latest.
     pub fn turn(&mut self, limit: u64) {
         let start = self.now_ns();
         if self.display.poll() {
@@ -78,6 +82,7 @@ impl Bench {
         self.world.borrow_mut().spend(1000);
     }
 
+    /// Lets the thread run for `ms` milliseconds.
     pub fn run(&mut self, ms: u64) {
         let end = self.now_ns() + ms * MS;
         while self.now_ns() < end {
@@ -86,6 +91,7 @@ impl Bench {
         }
     }
 
+    /// Lets the thread run until request `id` has its reply.
     pub fn wait(&mut self, id: RequestId) -> Result<(), Error> {
         loop {
             self.has_woken_writers.set(false);
@@ -96,7 +102,8 @@ impl Bench {
         }
     }
 
-    /// Waits for the end of a write that has been begun.
+    /// Waits for the reply if the write that returned `begun` has submitted a request. Any other
+    /// result is returned as it is.
     pub fn finish(&mut self, begun: Result<(), Error>) -> Result<(), Error> {
         match begun {
             Err(Error::Waiting(id)) => self.wait(id),
@@ -121,12 +128,13 @@ impl Bench {
         self.socket(|socket, _| socket.chip.ram().to_vec())
     }
 
-    /// What the chip shows.
+    /// The text that the chip shows, with `/` between the fields.
     pub fn reading(&self) -> String {
         self.glass.read(&self.chip_ram())
     }
 
-    /// That, after each of `count` more steps of `ms`.
+    /// Runs for `ms` milliseconds `count` times, and returns the text that the chip shows after
+    /// each.
     pub fn readings(&mut self, ms: u64, count: usize) -> Vec<String> {
         let next = |_| {
             self.run(ms);
@@ -135,7 +143,8 @@ impl Bench {
         (0..count).map(next).collect()
     }
 
-    /// What the model sees of `action`.
+    /// Runs `action`, and returns what the chip model has recorded meanwhile. The model must have
+    /// seen no violation before.
     pub fn watch(&mut self, action: impl FnOnce(&mut Self)) -> Record {
         let take = |bench: &Self| bench.socket(|socket, _| std::mem::take(&mut socket.chip.record));
         assert_eq!(take(self).first_violation, None);

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The engine's third host. Its writers never sleep: they get a ticket, and come back for the answer.
+//! The simulation's implementation of [`Host`], the trait through which the module and the tool
+//! also run an engine.
+//!
+//! The simulation has one thread, so a writer cannot sleep. A write returns [`Error::Waiting`] with
+//! the ID of its request instead, and the caller asks for the reply later.
 
 use super::{glass::Glass, NEVER};
 use crate::support::{Pins, World};
@@ -28,9 +32,11 @@ use std::{
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Error {
     Refused(Refusal),
+    /// A GPIO call has failed.
     Pin,
+    /// The writer has had a fatal signal.
     Killed,
-    /// No failure: the write is under way.
+    /// The write has not failed: it has submitted this request, and has yet to get the reply.
     Waiting(RequestId),
 }
 
@@ -40,7 +46,8 @@ impl From<Failed> for Error {
     }
 }
 
-/// What another CPU does once the desk's lock has been taken so many more times.
+/// An action of another CPU, and how many more times the lock of the shared state is taken before
+/// that action runs.
 pub type ConcurrentAction = (u32, Box<dyn FnOnce(&Display)>);
 
 pub struct Display {
@@ -49,15 +56,16 @@ pub struct Display {
     pub world: Rc<RefCell<World>>,
     pub engine: RefCell<Engine<Self>>,
     shared: RefCell<SharedState<Self>>,
-    /// When the engine wants to be polled, and whether the writers have been called.
+    /// When the engine wants to be polled.
     pub due: Cell<u64>,
+    /// Whether the shared state has asked for the waiting writers to be woken.
     pub has_woken_writers: Cell<bool>,
-    /// The watchdog's.
+    /// The moment at which the watchdog's time-out ends.
     pub deadline: Cell<u64>,
     pub concurrent_action: Cell<Option<ConcurrentAction>>,
 }
 
-/// A chip with all its pins connected.
+/// Describes a display that uses every pin of `chip`. RD is connected only if the host has it.
 pub fn describe(chip: &'static Chip, cs: usize, clock: Clock, world: &World) -> Description {
     Description {
         chip,
@@ -104,7 +112,7 @@ impl Page for Text {
 }
 
 impl Display {
-    /// One that is off.
+    /// A display whose engine has not been started.
     pub fn new(description: Description, glass: &Glass, world: &Rc<RefCell<World>>) -> Self {
         let (layout, font) = (
             layout(&description, glass),
@@ -157,7 +165,8 @@ impl Display {
         self.with_shared(|shared| shared.status(id, now))
     }
 
-    /// The attribute that is called `name` or `FIELD/name`, and the number that goes with it.
+    /// Looks up an attribute of the display by its name, or one of a field by `INDEX/name`. Also
+    /// returns the index of the field, which is 0 for an attribute of the display.
     pub fn attribute(name: &str) -> (&'static Attribute<Self>, usize) {
         let (table, number, name) = match name.split_once('/') {
             Some((field, name)) => (Attribute::OF_FIELD, field.parse().unwrap(), name),
@@ -177,7 +186,7 @@ impl Display {
         (attribute.show)(self, number, &mut page).map(|()| page.0)
     }
 
-    /// Without its newline.
+    /// Reads the attribute `name` as text, without its trailing newline.
     pub fn get(&self, name: &str) -> String {
         let text = String::from_utf8(self.show(name).unwrap()).unwrap();
         text.strip_suffix('\n').unwrap().into()
@@ -192,7 +201,7 @@ impl Display {
             .collect()
     }
 
-    /// Looks at the chip's socket.
+    /// Calls `look` with the model of this display's chip and its wiring, and with the time.
     pub fn socket<T>(&self, look: impl FnOnce(&mut ht162x_model::Socket, u64) -> T) -> T {
         let world = &mut *self.world.borrow_mut();
         look(
@@ -201,6 +210,7 @@ impl Display {
         )
     }
 
+    /// Gives `command` to the model of this display's chip. `docs/board.md` lists the commands.
     pub fn control(&self, command: &str) {
         let world = &mut *self.world.borrow_mut();
         world

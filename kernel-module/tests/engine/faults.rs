@@ -1,33 +1,40 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What can go wrong around a bus.
+//! The faults that the simulation injects around a bus.
+//!
+//! A *storm* is a stretch of the simulation with faults, and *calm* is a stretch without any.
 
 use crate::support::{Host, World, CRYSTAL_HZ, FINE_COUNTERS_HZ, HOST};
 use fastrand::Rng;
 use ht162x_logic::wire::port::Attachment;
 use std::iter;
 
-/// A trouble that lasts for a storm.
+/// A kind of fault. It is in force for a whole storm.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FaultKind {
-    /// Other tasks leave time for 14 clocks: 150 µs, or more with a clock of 1 MHz or posted writes.
+    /// Other tasks preempt the bus, but leave it time for 14 clock pulses in a row. Those pulses
+    /// need 150 µs, or more with a clocksource of 1 MHz or with posted writes.
     Load,
-    /// They leave less.
+    /// Other tasks leave the bus too little time for even the shortest frame to be sure to land.
     Starvation,
-    /// Single calls are held up, before or after their edge.
+    /// Single GPIO calls are held up, before or after their edge.
     DelayedCalls,
+    /// GPIO calls fail.
     Errors,
-    /// The CPU's speed changes by up to three times, at any time.
+    /// The CPU's speed changes by a factor of up to three, at any time.
     SpeedChanges,
-    /// The clock changes between fine and coarse, at any time.
+    /// The clocksource changes between fine and coarse, at any time.
     ClockChanges,
-    /// Every GPIO call is too slow for a phase, as on a crowded I²C bus.
+    /// Every GPIO call is too slow for a phase of WR, as on a crowded I²C bus.
     SlowGpios,
+    /// The clocksource moves in steps of 1 ms or more, so it cannot tell whether a phase was too
+    /// long.
     UselessClock,
+    /// A chip loses its power for a moment, or a bit of its RAM flips.
     PowerCuts,
 }
 
-/// Some troubles; with none, it is calm.
+/// The faults that are in force. The list is empty in calm.
 #[derive(Clone, Debug, Default)]
 pub struct Faults(Vec<FaultKind>);
 
@@ -35,12 +42,13 @@ pub struct Faults(Vec<FaultKind>);
 #[derive(Clone, Copy, Debug)]
 pub struct Machine {
     pub host: Host,
-    /// What a read does about posted writes, in the model's words.
+    /// The argument of the model's `post` command. With "never", writes are not posted. Otherwise a
+    /// read is either "pushing" the posted writes out, or "waiting" for them.
     pub posting: &'static str,
 }
 
 impl Machine {
-    /// The usual one, or any that is quick enough to keep the chip's timing.
+    /// Draws a machine that is quick enough to keep the chip's timing.
     pub fn random(rng: &mut Rng) -> Self {
         let posting = ["never", "never", "pushing", "waiting"][rng.usize(..4)];
         let most = [0, 300, 1000][rng.usize(..3)];
@@ -54,7 +62,8 @@ impl Machine {
             attachment: if posting == "never" && rng.u8(..4) == 0 {
                 Attachment::Sleeping
             } else if posting != "never" && (most > 300 || rng.bool()) {
-                // A bridge that the kernel does not declare shows only where the calls are quick.
+                // The driver can detect an undeclared bridge only if GPIO calls are quick, so a
+                // slow machine always declares its bridge.
                 Attachment::Pci
             } else {
                 Attachment::Unknown
@@ -67,7 +76,9 @@ impl Machine {
         Self { host, posting }
     }
 
-    /// For how long at a time the manual wants the CPU to be free, if its calls are quick.
+    /// For how many nanoseconds at a time the CPU must be free for a write to land, if GPIO calls
+    /// are quick. `docs/busy-systems.md` promises 150 µs, plus the rounding of a slow clocksource.
+    /// Slow reads and posted writes need more.
     fn window(&self, counter_hz: u64) -> u64 {
         let rounding = match counter_hz {
             1_000_000 => 50_000,
@@ -96,7 +107,8 @@ fn control_all(world: &mut World, command: &str) {
 }
 
 impl Faults {
-    /// Mostly one or two troubles, since each hides some of what the others do.
+    /// Draws the faults of a storm. Most storms have only one or two, since each fault hides some
+    /// effects of the others.
     pub fn storm(rng: &mut Rng) -> Self {
         use FaultKind::*;
         let all = [
@@ -116,6 +128,7 @@ impl Faults {
         Self(rng.choose_multiple(all, count))
     }
 
+    /// Whether any of `kinds` is in force.
     pub fn has(&self, kinds: &[FaultKind]) -> bool {
         self.0.iter().any(|fault| kinds.contains(fault))
     }
@@ -124,7 +137,8 @@ impl Faults {
         self.0.is_empty()
     }
 
-    /// Whether the manual lets a write time out. `is_new` tells that no frame has been sent yet.
+    /// Whether the manual allows a write to time out under these faults. `is_new` tells that no
+    /// frame has been sent yet.
     pub fn may_block(&self, world: &World, is_new: bool) -> bool {
         use FaultKind::*;
         let is_quick = world.host.call.0 + world.host.call.1 <= 300 && world.slowness == 100;
@@ -134,8 +148,10 @@ impl Faults {
             || self.has(&[SlowGpios]) && (!is_new || self.has(&[UselessClock]))
     }
 
-    /// Ends all troubles but those of this weather, between two frames. Unless a frame `has_run` in
-    /// calm, the driver may not know yet that the GPIOs are quick.
+    /// Ends all earlier faults and puts these in force. The caller must be between two frames.
+    ///
+    /// `has_run` tells whether a frame has been sent in calm. Until then, the driver may not know
+    /// that the GPIOs are quick.
     pub fn begin(&self, world: &mut World, machine: Machine, has_run: bool, rng: &mut Rng) {
         use FaultKind::*;
         (world.host, world.clock_change, world.speed_change) = (machine.host, None, None);
@@ -164,7 +180,9 @@ impl Faults {
                     let mut dice = rng.fork();
                     world.set_load(iter::repeat_with(move || (free + dice.u64(..jitter), busy)));
                 }
-                // Posted writes would not show among such calls, but no real bridge is that slow.
+                // The driver could not detect posted writes among such slow calls, but no real
+                // bridge is that slow. So a machine that posts writes is slowed only after it has
+                // run in calm.
                 SlowGpios if has_run || machine.posting == "never" => {
                     let half = rng.u64(25_000..150_000) * 100 / world.slowness;
                     world.host.call = (half, half);
@@ -174,14 +192,16 @@ impl Faults {
                 _ => {}
             }
         }
-        // The driver may then take frames for good, and says so in the log.
+        // If the GPIOs seem too slow or the clock is useless, the driver may accept frames with
+        // overlong phases, and logs a timing warning. The chips are made to tolerate those.
         let may_seem_slow = !has_run && self.has(&[Starvation]) && world.host.call.0 > 300;
         if may_seem_slow || self.has(&[SlowGpios, UselessClock]) {
             control_all(world, "patient");
         }
     }
 
-    /// Lets one of the troubles strike soon. Returns what was done, and to which chip.
+    /// Picks one of the faults, and makes it happen now or soon if it consists of single events.
+    /// Returns the index of the chip and a description for the log.
     pub fn inject(&self, world: &mut World, rng: &mut Rng) -> Option<(usize, String)> {
         let (chip, call) = (
             rng.usize(..world.chips),

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Glass as plain numbers. An element is four times its address, plus its bit.
+//! A glass for tests, described in plain numbers so that it shares nothing with `logic/`.
+//!
+//! An element is one bit of the RAM. Its number is four times its address, plus its bit.
 
 use fastrand::Rng;
 use ht162x_model::Part;
@@ -8,18 +10,19 @@ use ht162x_model::Part;
 #[derive(Clone, Debug)]
 pub struct Glass {
     pub nibbles: usize,
-    /// All that the chip has.
+    /// Every element that the chip has.
     pub elements: Vec<usize>,
     /// For each digit of each field, its seven segments and its dot.
     pub fields: Vec<Vec<[usize; 8]>>,
-    /// Some of them are dots.
+    /// The elements that are LEDs. They include the first dot of each field.
     pub leds: Vec<usize>,
-    /// Each character has a shape of its own.
+    /// The segments of each ASCII character. No two characters look alike, so the RAM can be read
+    /// back as text.
     pub font: [u8; 128],
 }
 
 impl Glass {
-    /// Fields of these `widths`, wired at random.
+    /// A glass for the chip called `part`, with fields of these `widths`, wired at random.
     pub fn new(part: &str, widths: &[usize], rng: &mut Rng) -> Self {
         let part = Part::named(part).unwrap();
         let elements = (0..4 * part.nibbles).filter(|element| part.has_address(element / 4));
@@ -60,7 +63,7 @@ impl Glass {
         self.fields[field].iter().map(shape).collect()
     }
 
-    /// What a person reads there, with `/` between the fields.
+    /// The text that `ram` shows, without its dots and with `/` between the fields.
     pub fn read(&self, ram: &[u8]) -> String {
         let character = |shape| self.font.iter().position(|other| *other == shape).unwrap();
         let field = |index| {

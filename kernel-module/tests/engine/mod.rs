@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The engine on the chip model, in simulated time. `docs/board.md` describes the simulation.
+//! Tests the engine on the chip model, in simulated time. `docs/board.md` describes the simulation.
+//!
+//! `simulation` runs random users and faults from a seed. `attributes`, `behaviour` and `blinking`
+//! follow scripts on a `bench`.
 
 mod attributes;
 mod behaviour;
@@ -16,7 +19,8 @@ mod simulation;
 mod under_test;
 mod user;
 
+/// The simulation keeps time in nanoseconds, as the chip model does.
 const MS: u64 = 1_000_000;
 
-/// The simulation keeps time in nanoseconds, as the chip model does.
+/// A moment that never comes.
 const NEVER: u64 = u64::MAX;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the manual says that a display shows. Nothing here comes from `logic/`.
+//! The oracle: a model of what a display must show according to the manual. It uses nothing from
+//! `logic/`, so that it cannot share the engine's mistakes.
 
 use super::glass::{is_lit, Glass};
 use std::{collections::BTreeSet, mem};
@@ -8,6 +9,7 @@ use std::{collections::BTreeSet, mem};
 /// What a user can do to a display.
 #[derive(Clone, Debug)]
 pub enum Action {
+    /// Writes these nibbles to `ram`, from this address on.
     Ram(usize, Vec<u8>),
     Segment(usize, bool),
     Message(Vec<String>),
@@ -19,25 +21,30 @@ pub enum Action {
     Bias(u32),
     TimeBase(u32),
     Watchdog(bool),
+    /// Pings the watchdog.
     Ping,
+    /// Reads `chip_ram`.
     Read,
+    /// Waits until all deferred changes have landed.
     Flush,
-    // Nobody waits for the rest.
+    // The actions from here on are deferred changes, for which nobody waits.
     Led(usize, bool),
+    /// Plays a tone through the input device.
     Beep(u32),
-    /// A form feed and a line for each field, to `/dev/lcd`.
+    /// Writes a form feed, and a line of text for each field, to `/dev/lcd`.
     Print(Vec<String>),
-    /// Its escapes for on and blank.
+    /// Writes the escape sequence for "on" or "blank" to `/dev/lcd`.
     Switch(&'static str),
 }
 
-/// All of a chip but its RAM.
+/// Everything that a chip holds besides its RAM.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Settings {
     pub state: &'static str,
     pub tone: u32,
     pub bias: u32,
     pub timebase_hz: u32,
+    /// Whether the watchdog is running.
     pub watches: bool,
 }
 
@@ -55,17 +62,21 @@ impl Settings {
 /// One state that a display may be in.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct State {
-    /// For each element. `None` is a segment of its field's ring, which may be at any step.
+    /// Whether each element is lit. `None` is for a segment of a scrolling text, which may be at
+    /// any step.
     lit: Vec<Option<bool>>,
+    /// For each field, the text that goes round on it, or an empty string if its text stands still.
     rings: Vec<String>,
-    /// For each field, whether its text was scrolling when the pace became 0.
+    /// For each field, whether its text was scrolling when `scroll_step_ms` became 0.
     paused: Vec<bool>,
     /// The dots that their LEDs keep lit.
     held: Vec<bool>,
+    /// What the `message` of each field reads as.
     pub lines: Vec<String>,
     pub step_ms: u32,
-    /// For each field, and whether it has text.
+    /// The `blink_ms` of each field.
     pub blink_ms: Vec<u32>,
+    /// For each field, whether it shows text. Only text blinks.
     has_text: Vec<bool>,
     pub settings: Settings,
 }
@@ -94,8 +105,8 @@ impl State {
         self.lines[field].replace('.', "").len() > glass.fields[field].len()
     }
 
-    /// Draws the line of `field`. A long one that does not scroll shows its start, but a paused
-    /// one with a numeral shows dashes.
+    /// Draws the line of text of `field`. A long text that does not scroll shows its start, but
+    /// shows dashes if it has a numeral and was stopped while scrolling.
     fn draw_line(&mut self, glass: &Glass, field: usize) {
         let (line, width) = (self.lines[field].clone(), glass.fields[field].len());
         if !self.is_long(glass, field) || self.step_ms != 0 {
@@ -123,6 +134,7 @@ impl State {
         }
     }
 
+    /// Applies a raw write of one element, which ends the text of the field that the element is in.
     fn write(&mut self, glass: &Glass, element: usize, lit: bool) {
         for (field, digits) in glass.fields.iter().enumerate() {
             if digits.concat().contains(&element) {
@@ -138,7 +150,7 @@ impl State {
         }
     }
 
-    /// `None` if `action` fails with `EBUSY`.
+    /// The state after `action`, or `None` if the action fails with `EBUSY`.
     fn after(mut self, glass: &Glass, action: &Action) -> Option<Self> {
         match action {
             Action::Ram(address, nibbles) => {
@@ -182,7 +194,8 @@ impl State {
         self.blink_ms[field] != 0 && self.has_text[field] && self.settings.state != "standby"
     }
 
-    /// Whether this may look like `ram`, with the fields of each period lit or dark together.
+    /// Whether this state can look like `ram`. Blinking fields may be lit or dark, but fields with
+    /// the same `blink_ms` must agree.
     pub fn shows(&self, glass: &Glass, ram: &[u8]) -> bool {
         let fields = 0..glass.fields.len();
         let blinking: Vec<usize> = fields.filter(|field| self.blinks(*field)).collect();
@@ -202,6 +215,7 @@ impl State {
             })
     }
 
+    /// Whether this state can look like `ram` while no blinking field is dark.
     pub fn shows_lit(&self, glass: &Glass, ram: &[u8]) -> bool {
         let is_right = |element: usize, or_else: Option<bool>| {
             let drawn = self.lit[element].or(or_else);
@@ -226,7 +240,7 @@ fn has_numeral(line: &str) -> bool {
     line.contains(|character: char| character.is_ascii_digit())
 }
 
-/// Whether two lines without marks are equally long, or differ only in their numbers.
+/// Whether two lines of text without marks are equally long, or differ only in their numbers.
 fn are_alike(one: &str, other: &str) -> bool {
     let words = |line: &str| {
         let mut bytes = Vec::from_iter(line.bytes().map(|byte| byte.max(b'9')));
@@ -236,17 +250,20 @@ fn are_alike(one: &str, other: &str) -> bool {
     one.len() == other.len() || words(one) == words(other)
 }
 
-/// Writes take effect in order, each at some moment between its call and its return. So there may be
-/// several ways to explain what is seen, and this keeps them all.
+/// Tracks every state that a display may be in.
+///
+/// Writes take effect in order, each at some moment between its call and its return. Deferred
+/// changes can come in between, so there may be several ways to explain what is seen.
 pub struct Oracle {
     pub glass: Glass,
-    /// The states from which the oldest write may have started, and what was staged after them.
+    /// The states from which the oldest waiting write may have started.
     starts: BTreeSet<State>,
+    /// The deferred changes that have been made since the states in `starts`, in order.
     deferred: Vec<Action>,
 }
 
 impl Oracle {
-    /// That of a display which has just been bound.
+    /// The oracle of a display that has just been bound.
     pub fn new(glass: Glass, bias: u32) -> Self {
         let start = State {
             lit: vec![Some(false); 4 * glass.nibbles],
@@ -288,14 +305,16 @@ impl Oracle {
         self.deferred.push(action);
     }
 
-    /// No write is under way, or the oldest has failed.
+    /// Applies the deferred changes to the starting states. This is right only if no write can come
+    /// before those changes: none is waiting, or the oldest has just failed.
     pub fn commit_deferred(&mut self) {
         self.starts = self.states().collect();
         self.deferred.clear();
     }
 
-    /// For each moment at which `action` may have been taken: what the chip was then to be sent,
-    /// and how much had been staged.
+    /// Lists an outcome for each moment at which the engine may have taken on `action`. An outcome
+    /// is the state that was then to be sent (`None` for a refusal), and the number of deferred
+    /// changes that came before it.
     fn outcomes<'a>(
         &'a self,
         action: &'a Action,
@@ -313,7 +332,8 @@ impl Oracle {
         self.outcomes(action).any(|(sent, _)| sent.is_none())
     }
 
-    /// The oldest write has succeeded. Tells whether the chip holds what it should.
+    /// Records that the oldest write, `action`, has succeeded. Tells whether `chip_holds` accepts
+    /// any of the states that the write can have produced, and keeps only those.
     pub fn succeed(&mut self, action: &Action, chip_holds: impl Fn(&State) -> bool) -> bool {
         let explanations = self.outcomes(action).filter_map(|(sent, count)| {
             sent.filter(&chip_holds)
@@ -327,7 +347,8 @@ impl Oracle {
         true
     }
 
-    /// Tells whether what readers see has an explanation, and drops the others.
+    /// Tells whether any possible state explains what readers see, and drops the states that do
+    /// not.
     pub fn see(&mut self, is_seen: impl Fn(&State) -> bool) -> bool {
         let explains = |start: &&State| is_seen(&self.play(start, &self.deferred));
         let starts: BTreeSet<State> = self.starts.iter().filter(explains).cloned().collect();

@@ -1,29 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Judges what a chip has seen at its pins, after each frame on its bus.
+//! Checks what a chip has seen at its pins, after each frame on its bus.
 //!
-//! A waiver needs a cause that has struck in that very frame, and covers one kind of violation.
+//! A violation of the datasheets is allowed only if a fault that can cause that kind of violation
+//! has happened. Most such faults count only for the frame in which they happen.
 
 use crate::support::{Trace, World};
 use ht162x_model::Violation::{self, *};
 use std::mem;
 
+/// The bit of the command SYS DIS in the model's record of the commands that it has executed.
 const SYS_DIS: u64 = 1;
 
-/// The watch on one chip.
+/// The checker of one chip, with what it remembers from earlier frames.
 #[derive(Default)]
 pub struct PinChecker {
     /// Whether the driver cannot rule out a garbled command, and has yet to start the chip afresh.
     may_restart: bool,
-    /// Whether its CS line could not be raised after the last frame, and whether that was a read.
+    /// Whether the chip's CS line could not be raised after the last frame.
     is_stuck: bool,
+    /// Whether the chip's own last frame was a READ frame.
     is_reading: bool,
-    /// Whether its supply has dipped since the last violation that a dip has excused.
+    /// Whether the chip's supply has dipped since the last violation that was put down to a dip.
     had_power_cut: bool,
 }
 
 impl PinChecker {
-    /// Checks chip `cs` after a frame, which was its `own` or another chip's.
+    /// Checks chip `cs` after a frame. `own` tells whether the frame was meant for this chip, and
+    /// `may_go_dark` whether a user's action allows the glass to go dark.
     pub fn check(
         &mut self,
         world: &mut World,
@@ -77,7 +81,8 @@ impl PinChecker {
             // A chip that stays selected takes the other chips' frames for more of its own.
             BadId(_) | ForeignCommand(_) | BadAddress(_) | StrayClock => self.is_stuck,
             Contention => self.is_stuck && self.is_reading,
-            // The cut has come between the command that clears a counter and the one that starts it.
+            // A power cut can come between the command that clears the counter and the one that
+            // starts it.
             NotCleared => self.is_stuck || mem::take(&mut self.had_power_cut),
             NoPower | Overdriven | ShortPowerOff(_) => false,
         }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The most displays that one bus can have.
+//! Tests that no write times out on a slow bus with the most displays that a bus can have.
 
 use super::{
     display::{describe, Display, Error},
@@ -18,7 +18,8 @@ use std::{cell::RefCell, iter, rc::Rc};
 
 const DISPLAYS: usize = 16;
 
-/// Writes every display whole at once, and serves them in turn as the bus's thread does.
+/// Writes the whole RAM of every display at once, and serves the displays in turn as the bus's
+/// thread does.
 fn write_all(host: Host) {
     let mut world = World::new(iter::repeat_n(HT1623.name, MAX_CHIPS), host, 1);
     (0..MAX_CHIPS).for_each(|chip| world.control_both(chip, "patient"));

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Draws a bus, its users and its weather from a seed, and lets them run: a storm, then calm, then quiet.
+//! Draws a bus, its users and its faults from a seed, and lets them run.
+//!
+//! Each of three rounds has a *storm* (a stretch with faults), then *calm* (a stretch without
+//! faults), and then a stretch without users, in which every display must become right.
 
 use super::{
     display::{describe, Display, Error},
@@ -30,11 +33,11 @@ use std::{
 /// What the users of a bus do for a while.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Users {
-    /// Anything, at any pace.
+    /// Users take random actions at random intervals.
     Random,
-    /// Two of them write to each display as fast as they can.
+    /// Two writers for each display write as fast as they can.
     Greedy,
-    /// One prints to the first display as fast as it can.
+    /// One user prints to `/dev/lcd` on the first display as fast as it can.
     Flood,
     Nothing,
 }
@@ -44,10 +47,11 @@ struct Simulation {
     rng: Rng,
     world: Rc<RefCell<World>>,
     wire: Wire<Pins<Error>>,
+    /// The displays under test, in the order of their CS lines.
     duts: Vec<DisplayUnderTest>,
     faults: Faults,
     machine: Machine,
-    /// One for each chip; it outlasts the displays that are bound to the chip.
+    /// A checker for each chip. It outlasts the displays that are bound to the chip.
     pin_checkers: Vec<PinChecker>,
     /// Whether a frame has been sent in calm.
     has_run: bool,
@@ -175,7 +179,7 @@ impl Simulation {
         self.faults = faults;
     }
 
-    /// Those who do not wait leave most of the CPU to others.
+    /// Checks the throttle: a flood of deferred changes must leave most of the CPU to other tasks.
     fn flood(&mut self) {
         self.duts[0].set_refresh(0);
         self.run_for(Users::Flood, 100 * MS);
@@ -188,7 +192,8 @@ impl Simulation {
         );
     }
 
-    /// Gives each display what it needs to become right, and then time.
+    /// Turns on self-healing for each display whose chip may be corrupt, and then lets time pass
+    /// without users.
     fn recover(&mut self) {
         for dut in &mut self.duts {
             if dut.may_be_corrupt {
@@ -200,6 +205,7 @@ impl Simulation {
         self.run_for(Users::Nothing, ms * MS);
     }
 
+    /// Runs the bus's thread and `users` for `time` nanoseconds.
     fn run_for(&mut self, users: Users, time: u64) {
         self.note(0, users);
         let (end, mut next) = (self.now() + time, 0);
@@ -225,7 +231,7 @@ impl Simulation {
         }
     }
 
-    /// Returns how long it is until the users act again.
+    /// Lets the users act once, and returns the time until they act again.
     fn act(&mut self, users: Users) -> u64 {
         match users {
             Users::Nothing => return BOUND / 4,
@@ -304,7 +310,7 @@ impl Simulation {
         self.duts[index].act(action);
     }
 
-    /// Binds a display afresh, whatever its chip is doing.
+    /// Binds display `index` afresh, whatever its chip is doing, as after a restart of the system.
     fn restart(&mut self, index: usize) {
         self.note(index, "probe");
         let old = &self.duts[index];
@@ -312,13 +318,15 @@ impl Simulation {
         self.duts[index] = probe(description, glass, &self.world, old.allowances);
     }
 
-    /// One turn of the bus's thread for a display. Tells whether that has sent a frame.
+    /// Runs one turn of the bus's thread for display `index`, and checks the display. Tells whether
+    /// the engine had a frame to send.
     fn serve(&mut self, index: usize) -> bool {
         let (dut, rng) = (&mut self.duts[index], &mut self.rng);
         if dut.display.engine.borrow_mut().review_overruns(&self.wire) {
             dut.display.due.set(0);
         }
         let is_due = dut.display.due.get() <= dut.display.now_ns();
+        // In a storm, another CPU sometimes makes a deferred change in the middle of a poll.
         let is_raced = is_due && !self.faults.is_calm() && rng.u32(..16) == 0;
         let racing_action = is_raced.then(|| user::deferred(&dut.display, &dut.oracle.glass, rng));
         if let Some(action) = racing_action.clone() {
@@ -347,7 +355,7 @@ impl Simulation {
         sends
     }
 
-    /// After a frame for display `sender`.
+    /// Checks the pins of every chip, after a frame for display `sender`.
     fn check_pins(&mut self, sender: usize) {
         let trace = mem::take(&mut self.world.borrow_mut().trace);
         for (cs, (dut, checker)) in self.duts.iter().zip(&mut self.pin_checkers).enumerate() {

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A display in the simulation: its writers, its life from probe to unbind, and the promises that
-//! are kept to them. Each assertion is a sentence of the manual.
+//! A display under test in the simulation: its writers, its lifecycle from probe to unbind, and the
+//! checks of what the manual promises. Each assertion stands for a statement of the manual.
+//!
+//! A *storm* is a stretch of the simulation with faults, and *calm* is a stretch without any.
 
 use super::{
     display::{Display, Error},
@@ -16,55 +18,67 @@ use ht162x_logic::{
 use ht162x_model::{Socket, Source};
 use std::{collections::VecDeque, mem};
 
-/// The longest that anything takes in calm weather, with four big chips and their writers on a bus.
+/// The longest that anything may take in calm, with four big chips and their writers on one bus.
 pub const BOUND: u64 = 400 * MS;
 
-/// What the weather excuses.
+/// The failures that the faults of the current or the last storm allow.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Allowances {
-    /// `NEVER` during a storm.
+    /// When the last storm ended, or `NEVER` during a storm.
     pub calm_since: u64,
+    /// Whether a write may time out.
     pub may_time_out: bool,
+    /// Whether a write may fail with the error of a GPIO call.
     pub may_fail: bool,
+    /// Whether the chip may lose its power, or bits of its RAM.
     pub may_lose_power: bool,
 }
 
+/// Where a display is between probe and unbind.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Lifecycle {
+    /// The display has been probed or resumed, and its chip has yet to be set up.
     Waking,
     Running,
+    /// The chip is being given its settings for suspend, shutdown or unbind.
     Parking(Parked),
-    /// The chip has had this many frames.
+    /// The display is parked. Its chip had had this many frames by then, and must get no more.
     Off(u64),
 }
 
+/// A task that waits for the reply to its request.
 struct Writer {
     action: Action,
     id: RequestId,
     submitted: u64,
-    /// When it asks again, and how often the chip had been fed.
+    /// When the writer asks for its reply again, unless it is woken earlier.
     limit: u64,
+    /// How often the chip's watchdog had been fed when the request was submitted.
     feeds: u64,
 }
 
-/// The shapes on a field, when they last changed, and when a user last had a hand in that.
+/// What is needed to check that a field scrolls and blinks at the right times.
 #[derive(Clone, Debug, Default)]
 struct FieldAnimation {
+    /// The segments that were lit on each digit at the last check.
     shapes: Vec<u8>,
+    /// When `shapes` last changed.
     moved: u64,
+    /// When a user last did something that may change the field.
     touched: u64,
-    /// Whether that was after they were last looked at.
+    /// Whether `touched` has been set since the last check.
     is_touched_since_check: bool,
 }
 
-/// The RAM and the other attributes.
+/// What the attributes read as: the nibbles of the RAM, and the texts of the other attributes.
 type Reading = (Vec<u8>, Vec<String>);
 
-/// What readers see, and a state that explains it.
+/// What readers see, and a state of the oracle that explains it.
 struct Observation {
     reading: Reading,
     state: State,
-    /// For each field. Where a blank one may be either dark or empty, it need not light up.
+    /// For each field, whether it blinks in every state that the oracle thinks possible. A blank
+    /// field that may be either dark or empty is not required to light up.
     surely_blinks: Vec<bool>,
 }
 
@@ -73,25 +87,33 @@ pub struct DisplayUnderTest {
     pub oracle: Oracle,
     pub lifecycle: Lifecycle,
     pub allowances: Allowances,
-    /// Whether the chip may have lost something without the driver's knowledge. Until that has had
-    /// time to heal, all promises are checked on its twin.
+    /// Whether the chip may have lost RAM or settings without the driver's knowledge. Until
+    /// self-healing has had time to repair that, all promises are checked on the chip's twin, a
+    /// copy that gets the same frames and never loses power.
     pub may_be_corrupt: bool,
-    /// Whether a user has asked for dark glass, and that may still be on its way.
+    /// Whether the glass may go dark, because the display is starting, or because a user has asked
+    /// for that and the change may still be on its way.
     pub may_go_dark: bool,
-    /// That of the watchdog, while it runs.
+    /// The time-out of the watchdog, while the watchdog runs.
     pub timeout: Option<u64>,
+    /// The time-out that the watchdog gets when it is next started.
     pub next_timeout: u64,
     writers: VecDeque<Writer>,
     animations: Vec<FieldAnimation>,
-    /// Whether a print has yet to land. Any write takes it along, and may so light a blinking field.
+    /// Whether a print to `/dev/lcd` has yet to land. Any write takes the print along, and so may
+    /// light a blinking field.
     has_printed: bool,
-    /// Kept until the oracle learns something.
+    /// The last observation. It is dropped whenever the oracle learns of a change.
     observation: Option<Observation>,
-    /// Since when nothing has been staged or undone, and nothing has put off healing.
+    /// When a change was last deferred, or a failed write undone. The chip must be right soon
+    /// after.
     settling_since: u64,
+    /// When something last happened that can put off the next self-healing pass.
     healing_since: u64,
-    /// How much the chip has garbled, and until when that or the weather may make it bite.
+    /// How many nibbles and commands the chip had garbled at the last check.
     garbled: u64,
+    /// Until when the watchdog may bite early, because the chip has garbled something, could not be
+    /// fed, or has not been set up yet.
     may_bite_until: u64,
 }
 
@@ -129,7 +151,8 @@ impl DisplayUnderTest {
         self.act(Action::Flush);
     }
 
-    /// The watchdog's time-out pauses.
+    /// Begins to park the display, as suspend, shutdown and unbind do. The watchdog's time-out does
+    /// not run while the display is parked.
     pub fn park(&mut self, parked: Parked) {
         assert!(self.display.with_shared(|shared| shared.park(parked)));
         self.lifecycle = Lifecycle::Parking(parked);
@@ -152,13 +175,14 @@ impl DisplayUnderTest {
         self.writers.len()
     }
 
-    /// The watchdog's calls take turns.
+    /// Whether a request for the watchdog is waiting. The watchdog core makes one call at a time,
+    /// so the simulation must not begin another.
     pub fn has_watchdog_request(&self) -> bool {
         let mut actions = self.writers.iter().map(|writer| &writer.action);
         actions.any(|action| matches!(action, Action::Watchdog(_) | Action::Ping))
     }
 
-    /// When a writer or the engine wants the CPU.
+    /// When a writer or the engine next wants the CPU.
     pub fn due(&self) -> u64 {
         let limits = self.writers.iter().map(|writer| writer.limit);
         limits.fold(self.display.due.get(), u64::min)
@@ -206,7 +230,8 @@ impl DisplayUnderTest {
         }
     }
 
-    /// A fatal signal comes for writer `index`, unless that is the driver's own.
+    /// Sends writer `index` a fatal signal. A flush is the driver's own request, and cannot be
+    /// killed.
     pub fn kill(&mut self, index: usize) {
         if let Some(writer) = self
             .writers
@@ -220,7 +245,8 @@ impl DisplayUnderTest {
         }
     }
 
-    /// Lets the writers run that have been called, or whose time is up.
+    /// Runs the writers that have been woken or whose time is up, and checks the replies that they
+    /// get.
     pub fn run_writers(&mut self) {
         let (are_woken, now) = (self.display.has_woken_writers.take(), self.display.now_ns());
         let mut index = 0;
@@ -245,7 +271,8 @@ impl DisplayUnderTest {
             Ok(found) => {
                 assert_eq!(index, 0, "a write overtakes another");
                 self.check_success(&writer);
-                // Parking may have lit a dark field since.
+                // Parking may have lit a dark field since the read, so only a running display is
+                // checked.
                 if let (Some(found), false, Lifecycle::Running) =
                     (found, self.may_be_corrupt, self.lifecycle)
                 {
@@ -286,17 +313,20 @@ impl DisplayUnderTest {
         }
     }
 
+    /// Whether the display has been off while `writer` waited, which allows its write to time out.
     fn was_off(&self, writer: &Writer) -> bool {
         matches!(self.lifecycle, Lifecycle::Off(_))
             || self.lifecycle == Lifecycle::Waking && writer.submitted < self.healing_since
     }
 
+    /// Checks that the chip holds what the successful write of `writer` has asked for.
     fn check_success(&mut self, writer: &Writer) {
         let ((ram, settings), source) = (self.chip(), self.source());
         let (glass, lifecycle) = (self.oracle.glass.clone(), self.lifecycle);
         let holds = |state: &State| match (lifecycle, &writer.action) {
             (_, Action::Ping) => true,
-            // It may have landed just before, or just after, the parking began.
+            // The write may have landed just before or just after parking began, so the settings
+            // are not compared.
             (Lifecycle::Parking(_) | Lifecycle::Off(_), action)
                 if !matches!(action, Action::Flush) =>
             {
@@ -331,6 +361,7 @@ impl DisplayUnderTest {
         }
     }
 
+    /// Records which fields `action` may have changed, and whether it puts off self-healing.
     fn note_change(&mut self, action: &Action) {
         let now = self.display.now_ns();
         let blinks = self
@@ -353,6 +384,7 @@ impl DisplayUnderTest {
         }
     }
 
+    /// Starts the watchdog's time-out afresh, as a ping does.
     fn restart_timeout(&mut self) {
         let timeout = self
             .timeout
@@ -362,7 +394,8 @@ impl DisplayUnderTest {
             .set(timeout.map_or(NEVER, |timeout| self.display.now_ns() + timeout));
     }
 
-    /// Looks at the chip as it would be if it had lost nothing.
+    /// Calls `look` with the chip as it would be if it had lost nothing, which is its twin while
+    /// the chip may be corrupt.
     fn with_intact_chip<T>(&self, look: impl FnOnce(&mut Socket, u64) -> T) -> T {
         let world = &mut *self.display.world.borrow_mut();
         let twin = world.twin.as_mut().filter(|_| self.may_be_corrupt);
@@ -399,7 +432,8 @@ impl DisplayUnderTest {
         })
     }
 
-    /// Checks all that must hold between any two frames. Tells whether the system restarts.
+    /// Checks all that must hold between any two frames. Tells whether the watchdog restarts the
+    /// system.
     pub fn check(&mut self, was_polled: bool) -> bool {
         let observation = match self.observation.take() {
             Some(observation) if !was_polled || observation.reading == self.read() => observation,
@@ -418,7 +452,8 @@ impl DisplayUnderTest {
             let heals = period != 0
                 && now < self.display.deadline.get()
                 && state.settings.state != "standby";
-            // The manual's one exception: a cut within an interrupted start costs the fourth COM line.
+            // The manual makes one exception to self-healing: a power cut during an interrupted
+            // start-up can leave the fourth COM line dark.
             let heals = heals
                 && self
                     .display
@@ -474,6 +509,7 @@ impl DisplayUnderTest {
         }
     }
 
+    /// Checks that each field scrolls and blinks neither too early nor too late.
     fn check_animation(&mut self, observation: &Observation, now: u64) {
         let (glass, ram, state) = (
             &self.oracle.glass,
@@ -492,7 +528,7 @@ impl DisplayUnderTest {
             let (soonest, latest) = match (scrolls, blinks) {
                 (false, false) => (NEVER, NEVER),
                 (true, false) => (step, step),
-                // A phase that began late is that much shorter.
+                // A lit or dark half that began late is shorter by as much.
                 (false, true) => (blink * 7 / 8, blink),
                 (true, true) => (0, blink),
             };
@@ -504,7 +540,8 @@ impl DisplayUnderTest {
                     !is_left_alone || now - animation.moved >= soonest,
                     "field {field} moves early: {animation:?}, {soonest} ns a step"
                 );
-                // What is staged shows at once, but another chip's frame may have kept us from looking.
+                // A deferred change shows at once, but another chip's frame may have delayed this
+                // check. So a change by a user is dated to when it was made.
                 animation.moved = if animation.is_touched_since_check {
                     animation.touched
                 } else {
@@ -524,6 +561,8 @@ impl DisplayUnderTest {
         }
     }
 
+    /// Checks that the watchdog bites neither early nor late. Tells whether its time-out has ended
+    /// in a restart.
     fn check_watchdog(&mut self, now: u64) -> bool {
         let (bites, garbled) = self.with_intact_chip(|socket, now| {
             let is_low = !socket.irq(now).0;
@@ -554,7 +593,7 @@ impl DisplayUnderTest {
     }
 }
 
-/// What the chip of a display with `settings` has.
+/// The settings that the chip must hold, if the display's attributes read as `settings`.
 fn expected(settings: Settings, lifecycle: Lifecycle, source: Source) -> Settings {
     let silent = settings.silenced();
     match lifecycle {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Thinks of things to do, and does them through a display's interfaces.
+//! The simulated users, who draw random actions and perform them through a display's interfaces.
 
 use super::{
     display::{Display, Error},
@@ -17,7 +17,8 @@ use ht162x_logic::{
     glass::terminal::{Cursor, Terminal},
 };
 
-/// No character comes twice, so each step of scrolling shows. Only what stands still has a dot.
+/// Draws a line of text for a field of `width` digits. No character comes twice, so every scroll
+/// step is visible. Only a text that fits the field can get a dot.
 fn line(width: usize, may_scroll: bool, rng: &mut Rng) -> String {
     let mut characters = *b"0123456789ABCDEF";
     rng.shuffle(&mut characters);
@@ -44,7 +45,7 @@ pub fn print(glass: &Glass, rng: &mut Rng) -> Action {
     Action::Print(lines(glass, false, rng))
 }
 
-/// Something that nobody waits for.
+/// Draws a deferred change, for which nobody waits.
 pub fn deferred(display: &Display, glass: &Glass, rng: &mut Rng) -> Action {
     match rng.u32(..8) {
         0 => print(glass, rng),
@@ -54,7 +55,7 @@ pub fn deferred(display: &Display, glass: &Glass, rng: &mut Rng) -> Action {
     }
 }
 
-/// Something that a writer waits for, but not for the watchdog.
+/// Draws an action that a writer waits for. The watchdog's actions are not among them.
 pub fn write(display: &Display, glass: &Glass, rng: &mut Rng) -> Action {
     let (element, field) = (
         *rng.choice(&glass.elements).unwrap(),
@@ -78,6 +79,7 @@ pub fn write(display: &Display, glass: &Glass, rng: &mut Rng) -> Action {
     }
 }
 
+/// Performs `action`. If the action has to wait for the engine, the result is [`Error::Waiting`].
 pub fn perform(display: &Display, action: &Action) -> Result<(), Error> {
     let request = |request| display.request(request).map(drop);
     let mut changes = Deferred::default();

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A host with the chip model on its GPIOs, in simulated time.
+//! A simulated machine with the chip model on its GPIO lines, in simulated time.
 
 use fastrand::Rng;
 use ht162x_logic::{
@@ -10,36 +10,42 @@ use ht162x_logic::{
 use ht162x_model::{Board, Chip, Failed, Part, Supply, MAX_CHIPS};
 use std::{cell::RefCell, marker::PhantomData, mem, rc::Rc};
 
-/// The rates of real counters: a Pi 1's, an i.MX6's, a Pi 3's, an Allwinner's, a Pi 4's, and one that
-/// does not round.
+/// The rates of real clocksources: those of a Pi 1, an i.MX6, a Pi 3, an Allwinner and a Pi 4. The
+/// last rate is that of an ideal clock, which does not round.
 pub const FINE_COUNTERS_HZ: [u64; 6] = [
     1_000_000, 3_000_000, 19_200_000, 24_000_000, 54_000_000, EXACT_HZ,
 ];
 pub const EXACT_HZ: u64 = 1_000_000_000;
 pub const CRYSTAL_HZ: u64 = 32_768;
 
-/// How the host behaves; times are in nanoseconds.
+/// How the machine behaves. Times are in nanoseconds.
 #[derive(Clone, Copy, Debug)]
 pub struct Host {
+    /// The rate of the WR clock.
     pub hz: u32,
-    /// The part of a GPIO call before it reaches the controller, and the part after.
+    /// How long a GPIO call takes before it reaches the controller, and how long afterwards.
     pub call: (u64, u64),
-    /// What a read of a line costs beyond that, and a write to DATA.
+    /// How much longer than `call` it takes to read a line.
     pub read_extra: u64,
+    /// How much longer than `call` it takes to write to DATA.
     pub data_extra: u64,
-    /// One in eight calls and readings of the clock takes up to this much longer, as by a cache miss.
+    /// One in eight GPIO calls and readings of the clock takes up to this much longer, as it would
+    /// after a cache miss.
     pub jitter: u64,
     pub attachment: Attachment,
     /// Whether a write that changes no level returns at once, as through a regmap's cache.
     pub skips_unchanged: bool,
-    /// What reading the clock costs, and the rate of the counter behind it.
+    /// How long it takes to read the clock.
     pub read: u64,
+    /// The rate of the counter behind the clock.
     pub counter_hz: u64,
+    /// Whether RD is connected.
     pub rd: bool,
-    /// Whether it offers to set WR and DATA in one call.
+    /// Whether the controller offers to set WR and DATA in one call.
     pub pairs: bool,
 }
 
+/// A quick machine with an exact clock.
 pub const HOST: Host = Host {
     hz: 150_000,
     call: (150, 100),
@@ -54,47 +60,54 @@ pub const HOST: Host = Host {
     pairs: false,
 };
 
-/// For how long the CPU is free, and then taken away, over and over.
+/// The load of other tasks, as pairs of times: the CPU is free for the first, and then taken away
+/// for the second.
 pub type Load = Box<dyn Iterator<Item = (u64, u64)>>;
 
-/// What has happened around the pins since this was last taken.
+/// What has happened around the pins since the trace was last reset.
 #[derive(Debug, Default)]
 pub struct Trace {
     /// DATA at each rising edge of WR since a CS line last fell.
     pub bits: Vec<bool>,
-    /// The time from before the last edge of WR but one, until the clock was read after the last.
+    /// The longest that the last phase of WR can have seemed to the driver: from the reading of the
+    /// clock before its first edge, to the reading after its second.
     pub last_phase: u64,
     pub has_sped_up: bool,
     pub has_clock_changed: bool,
     /// Whether a write has taken so long that a controller could be too slow for a phase.
     pub has_slow_calls: bool,
-    /// Whether a write has failed, and whether another has too, so that CS may have stayed low.
+    /// Whether a write to a line has failed.
     has_failed: bool,
+    /// Whether a second write has failed too, so that CS may have stayed low.
     pub has_failed_twice: bool,
 }
 
+/// The machine, its chips and the simulated time.
 pub struct World {
     pub board: Board,
-    /// While power cuts are about: a copy of the board that has none, and so shows what was sent.
+    /// A copy of the board that gets the same GPIO calls but no power cuts, and so shows what the
+    /// driver has sent. It exists only while a power cut may have corrupted a chip.
     pub twin: Option<Board>,
     /// The number of CS lines. Those beyond the model's chips lead nowhere.
     pub chips: usize,
     pub now: u64,
     pub host: Host,
-    /// How often a line has been read, and how often written.
+    /// How often a line has been read.
     pub reads: usize,
+    /// How often a line has been written.
     pub writes: usize,
-    /// How many times longer than `host` says the CPU takes, in percent.
+    /// How long the CPU takes, in percent of the times in `host`.
     pub slowness: u64,
     /// When the CPU's speed changes, and to which slowness.
     pub speed_change: Option<(u64, u64)>,
     pub trace: Trace,
-    /// When the clock was read before the last two edges of WR, and whether it is yet to be after them.
+    /// When the clock was read before each of the last two edges of WR, and whether it has yet to
+    /// be read after the last edge.
     wr_writes: (u64, u64, bool),
     last_reading: u64,
-    /// When the clock last read exactly.
+    /// The moment from which the clock's steps are counted. The clock was exact then.
     epoch: u64,
-    /// When its rate changes, and to what.
+    /// When the rate of the clock's counter changes, and to which rate.
     pub clock_change: Option<(u64, u64)>,
     load: Load,
     /// When the CPU is next taken away, and for how long.
@@ -105,7 +118,7 @@ pub struct World {
 }
 
 impl World {
-    /// One with a chip for each of `parts`, all on one wire.
+    /// A world with a chip for each of `parts`. The chips share WR, RD and DATA.
     pub fn new<'a>(parts: impl Iterator<Item = &'a str>, host: Host, seed: u64) -> Self {
         let supply = match host.hz {
             ..=150_000 => Supply::Three,
@@ -161,7 +174,7 @@ impl World {
         self.board.socket(self.now, chip).driven(0) == Some(false)
     }
 
-    /// The length of the counter's steps.
+    /// The length of one step of the clock, in nanoseconds.
     pub fn tick(&self) -> u64 {
         EXACT_HZ.div_ceil(self.host.counter_hz)
     }
@@ -220,6 +233,7 @@ impl World {
 
 pub struct Pins<E = Failed>(Rc<RefCell<World>>, PhantomData<E>);
 
+/// The number of `line` on the model's GPIO controller, which has six lines for each chip.
 fn number(line: Line) -> usize {
     match line {
         Line::Cs(chip) => 6 * chip,

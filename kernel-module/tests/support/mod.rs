@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The driver's core on the chip model.
+//! Runs the driver's wire layer on the chip model, without an engine.
 
 mod host;
 
@@ -22,6 +22,7 @@ use ht162x_logic::{
 use ht162x_model::{Failed, Record};
 use std::{cell::RefCell, rc::Rc};
 
+/// The patch that writing `text` to the `ram` attribute makes.
 pub fn image(chip: &Chip, text: &str) -> Patch {
     parse::ram(chip, text.as_bytes()).unwrap()
 }
@@ -48,7 +49,7 @@ pub fn random_change(chip: &Chip, rng: &mut Rng) -> Change {
     }
 }
 
-/// One chip, and what it should hold.
+/// One chip on the model, the driver's [`Shadow`] of it, and the content that it should hold.
 pub struct Rig {
     pub chip: &'static Chip,
     pub shadow: Shadow,
@@ -59,7 +60,7 @@ pub struct Rig {
 }
 
 impl Rig {
-    /// Chips on one wire that have not been touched yet.
+    /// A rig for each of `chips`, which share one bus. No frame has been sent yet.
     pub fn several(chips: &[&'static Chip], host: Host, seed: u64) -> Vec<Self> {
         let world = World::new(chips.iter().map(|chip| chip.name), host, seed);
         let world = Rc::new(RefCell::new(world));
@@ -82,13 +83,14 @@ impl Rig {
         chips.iter().enumerate().map(rig).collect()
     }
 
-    /// A driver that has not touched its chip yet.
+    /// A rig whose chip has not been sent any frame yet.
     pub fn asleep(chip: &'static Chip, host: Host, clock: Clock, seed: u64) -> Self {
         let mut rig = Self::several(&[chip], host, seed).remove(0);
         rig.content.settings.clock = clock;
         rig
     }
 
+    /// A rig whose chip has been set up, with a blank RAM.
     pub fn new(chip: &'static Chip, host: Host) -> Self {
         let mut rig = Self::asleep(chip, host, Clock::Rc, 1);
         rig.settle().unwrap();
@@ -104,6 +106,7 @@ impl Rig {
         self.shadow.review_overruns(&self.wire.borrow())
     }
 
+    /// Sends frames until the chip holds `content`, or a GPIO call fails.
     pub fn settle(&mut self) -> Result<(), Failed> {
         for _ in 0..10_000 {
             if self.step()? == Progress::Settled {
@@ -113,7 +116,8 @@ impl Rig {
         panic!("it never lands");
     }
 
-    /// Goes back to `before` if what has been changed since cannot be sent.
+    /// Sends `content` to the chip. If that fails, `content` goes back to `before`, as the engine's
+    /// does after a failed request.
     fn deliver(&mut self, before: Content) -> Result<(), Failed> {
         self.settle().inspect_err(|_| {
             self.shadow.abandon();
@@ -127,7 +131,7 @@ impl Rig {
         self.deliver(before)
     }
 
-    /// Does nothing if `change` is refused.
+    /// Applies `change` and sends it. A change that is refused leaves the settings as they are.
     pub fn change(&mut self, change: Change) -> Result<(), Failed> {
         let before = self.content.clone();
         self.content.settings = before
@@ -137,6 +141,7 @@ impl Rig {
         self.deliver(before)
     }
 
+    /// Runs one whole self-healing pass.
     pub fn heal(&mut self) {
         self.settle().unwrap();
         self.shadow.begin_pass();
@@ -146,7 +151,7 @@ impl Rig {
         }
     }
 
-    /// Makes any one kind of update.
+    /// Makes one random write, self-healing pass, read or change of a setting.
     pub fn update_at_random(&mut self, rng: &mut Rng) {
         match rng.u32(0..10) {
             0..=3 => self.write(&random_patch(self.chip, rng)).unwrap(),
@@ -178,7 +183,8 @@ impl Rig {
         self.model(|model| model.record.clone())
     }
 
-    /// What the model sees of `action`.
+    /// Runs `action`, and returns what the chip model has recorded meanwhile. The model must have
+    /// seen no violation before.
     pub fn watch(&mut self, action: impl FnOnce(&mut Self)) -> Record {
         assert_eq!(self.record().first_violation, None);
         self.control("forget");
@@ -186,8 +192,8 @@ impl Rig {
         self.record()
     }
 
-    /// The model holds the wanted RAM and settings, has seen no violation, and has had no frame
-    /// broken without the driver's knowledge.
+    /// Asserts that the model holds the wanted RAM and settings, has seen no violation, and has had
+    /// no frame broken without the driver's knowledge.
     #[track_caller]
     pub fn assert_whole(&self) {
         let (record, counters) = (self.record(), self.shadow.counters());
