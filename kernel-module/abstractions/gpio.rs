@@ -5,6 +5,7 @@
 //! C header: `include/linux/gpio/consumer.h`
 
 use super::raw_device;
+use core::ptr;
 use kernel::{
     bindings::device,
     device::Device,
@@ -25,6 +26,13 @@ extern "C" {
     fn gpiod_direction_output(desc: *mut c_void, value: c_int) -> c_int;
     fn gpiod_get_value_cansleep(desc: *const c_void) -> c_int;
     fn gpiod_set_value_cansleep(desc: *mut c_void, value: c_int) -> c_int;
+    fn gpiod_set_array_value_cansleep(
+        count: c_uint,
+        descs: *mut *mut c_void,
+        info: *mut c_void,
+        values: *mut c_ulong,
+    ) -> c_int;
+    fn gpiod_to_gpio_device(desc: *mut c_void) -> *mut c_void;
 }
 
 /// A requested line. Values are logical: `true` is asserted.
@@ -76,6 +84,12 @@ impl Gpio {
         unsafe { ht162x_gpiod_is_behind_pci(self.0) }
     }
 
+    /// Whether `other` is a line of the same controller.
+    pub(crate) fn shares_controller(&self, other: &Self) -> bool {
+        // SAFETY: Both descriptors are valid by the type's invariant.
+        unsafe { gpiod_to_gpio_device(self.0) == gpiod_to_gpio_device(other.0) }
+    }
+
     /// Makes the line an input.
     pub(crate) fn input(&self) -> Result {
         // SAFETY: The descriptor is valid by the type's invariant.
@@ -100,6 +114,17 @@ impl Gpio {
         // SAFETY: The descriptor is valid by the type's invariant.
         to_result(unsafe { gpiod_set_value_cansleep(self.0, value.into()) })
     }
+
+    /// Sets two outputs. An expander that has both lines needs only one transfer for that.
+    pub(crate) fn set_two(lines: [&Self; 2], [first, second]: [bool; 2]) -> Result {
+        let mut descs = lines.map(|line| line.0);
+        let mut bitmap = c_ulong::from(first) | (c_ulong::from(second) << 1);
+        // SAFETY: `descs` has two descriptors, which are valid by the type's invariant, and `bitmap`
+        // has a bit for each. The third argument is optional.
+        to_result(unsafe {
+            gpiod_set_array_value_cansleep(2, descs.as_mut_ptr(), ptr::null_mut(), &mut bitmap)
+        })
+    }
 }
 
 impl Drop for Gpio {
@@ -107,7 +132,7 @@ impl Drop for Gpio {
         // SAFETY: The descriptor is valid by the type's invariant, and is not used again.
         unsafe {
             // `gpiod_put()` would leak the line's label if the controller has gone.
-            gpiod_set_consumer_name(self.0, core::ptr::null());
+            gpiod_set_consumer_name(self.0, ptr::null());
             gpiod_put(self.0);
         }
     }

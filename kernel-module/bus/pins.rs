@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The logic's pins, as GPIO descriptors.
+//! The wire's [`Port`] in the kernel: GPIO descriptors and the raw clock.
 
 use crate::{
     abstractions::{gpio::Gpio, platform::probe_error, time},
@@ -37,6 +37,8 @@ pub(crate) struct Pins {
     wr: Pin,
     data: Pin,
     rd: Option<Pin>,
+    /// Whether WR and DATA are on one controller that sleeps, so that one call saves a transfer.
+    can_set_both: bool,
 }
 
 impl Pins {
@@ -60,10 +62,12 @@ impl Pins {
         for index in 0..config.chips {
             cs.push(get(c_str!("cs"), index)?, GFP_KERNEL)?;
         }
+        let (wr, data) = (get(c_str!("wr"), 0)?, get(c_str!("data"), 0)?);
         Ok(Self {
+            can_set_both: wr.gpio.can_sleep() && wr.gpio.shares_controller(&data.gpio),
             cs,
-            wr: get(c_str!("wr"), 0)?,
-            data: get(c_str!("data"), 0)?,
+            wr,
+            data,
             rd: config.has_rd.then(|| get(c_str!("rd"), 0)).transpose()?,
         })
     }
@@ -85,7 +89,7 @@ impl Port for Pins {
         Instant::from_nanos(time::raw_ns())
     }
 
-    /// The kernel's delays may end a little early.
+    /// Adds a sixteenth, because the kernel's delays may end a little early.
     fn delay(&mut self, length: Delta, _tick: Delta) -> Result {
         time::spin((length + (length >> 4)).as_nanos());
         Ok(())
@@ -110,6 +114,14 @@ impl Port for Pins {
 
     fn set(&mut self, line: Line, asserted: bool) -> Result {
         self.pin(line)?.gpio.set(asserted)
+    }
+
+    fn can_set_both(&self) -> bool {
+        self.can_set_both
+    }
+
+    fn set_both(&mut self, data: bool) -> Result {
+        Gpio::set_two([&self.wr.gpio, &self.data.gpio], [true, data])
     }
 
     fn read_back(&mut self, line: Line) {

@@ -115,6 +115,14 @@ fn module(bus: I2cBus) {
         rig.assert_whole();
     }
 
+    // WR and DATA move in one transfer, so a clock takes two. A frame that ends early takes four more.
+    let seen = rig.watch(|| rig.set("ram", &"5a".repeat(16)));
+    let [writes, clocks, frames] = seen.numbers(["i2c_writes", "clocks", "frames"]);
+    assert!(
+        writes <= 2 * clocks + 4 * frames,
+        "{writes} {clocks} {frames}"
+    );
+
     if !is_too_slow(bus) {
         // On a quick bus, the driver must also make up for the phases that a load stretches.
         let _load = is_quick(bus).then(|| real_time(PRIORITY, 5000, 100));
