@@ -380,6 +380,18 @@ fn all_is_sent_again_when_a_slow_controller_proves_quick() {
     }
 }
 
+/// The tool takes the chip over anew each time that it has let go of the lines.
+#[test]
+fn a_take_over_does_not_forget_frames_that_overran() {
+    let mut rig = Rig::asleep(&chip::HT1621, expander(200), Clock::Rc, 1);
+    rig.settle().unwrap();
+    rig.control("forget");
+    rig.driver.take_over(Some(&rig.content));
+    rig.world.borrow_mut().host = expander(10);
+    rig.write(&image(rig.chip, "7")).unwrap();
+    rig.assert_whole();
+}
+
 /// A change of clocksource can shorten any phase of the frame that is under way.
 #[test]
 fn a_clock_that_turns_coarse_within_a_frame_of_data_causes_no_flicker() {

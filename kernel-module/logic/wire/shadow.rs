@@ -134,6 +134,7 @@ impl Shadow {
         *self = Self {
             ram: core::array::from_fn(|address| left.map(|left| left.ram.nibble(address))),
             settings: left.map(|left| left.settings.effective()),
+            overrun: self.overrun,
             ..Self::new(self.target)
         };
     }
