@@ -57,8 +57,8 @@ impl Gpio {
 
     /// Requests line `index` of `<name>-gpios`, leaving its direction and level alone.
     ///
-    /// Fails with `EBUSY` if another node names it too, also where gpiolib would offer a proxy
-    /// whose level is put to the vote.
+    /// Fails with `EBUSY` if another node names the line too. That also holds where gpiolib would
+    /// share the line through a proxy, because a proxy lets its users vote on the level.
     pub(crate) fn get(dev: &Device, name: &CStr, index: u32) -> Result<Self> {
         // SAFETY: Both pointers are valid for the call, and gpiolib copies the name.
         let desc = unsafe { ht162x_gpiod_get_as_is(raw_device(dev), name.as_char_ptr(), index) };
@@ -72,13 +72,13 @@ impl Gpio {
         Ok(gpio)
     }
 
-    /// Whether its controller sleeps, as an expander does.
+    /// Whether the line's controller sleeps, as an expander does.
     pub(crate) fn can_sleep(&self) -> bool {
         // SAFETY: The descriptor is valid by the type's invariant.
         unsafe { gpiod_cansleep(self.0) != 0 }
     }
 
-    /// Whether its controller is a PCI device, or part of one.
+    /// Whether the line's controller is a PCI device, or part of one.
     pub(crate) fn is_behind_pci(&self) -> bool {
         // SAFETY: The descriptor is valid by the type's invariant.
         unsafe { ht162x_gpiod_is_behind_pci(self.0) }

@@ -20,7 +20,7 @@
 const SEG7_DEFAULT_MAP(ht162x_seg7_map);
 const SEG14_DEFAULT_MAP(ht162x_seg14_map);
 
-/* The sizes that segment_map.rs declares. */
+/* segment_map.rs declares the two maps with these sizes. */
 static_assert(sizeof(ht162x_seg7_map) == 128);
 static_assert(sizeof(ht162x_seg14_map) == 256);
 

@@ -40,7 +40,8 @@ impl Backoff {
         progress == Progress::Advanced && self.setbacks < SETBACKS
     }
 
-    /// Backs off if the frame that has just ended calls for that. Its `progress` is `None` if a pin failed.
+    /// Backs off if the frame that has just ended calls for that. Its `progress` is `None` if a pin
+    /// failed.
     pub(super) fn note_frame(&mut self, progress: Option<Progress>, is_urgent: bool, now: Instant) {
         match progress {
             Some(Progress::Settled | Progress::Advanced) => self.fruitless_frames = 0,

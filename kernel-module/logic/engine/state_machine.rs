@@ -4,8 +4,8 @@
 //!
 //! Readers see the *committed* state. The engine works on the *pending* state: a copy of the
 //! committed one with at most one request applied. Once the chip holds the pending state, it is
-//! committed. If the request fails, the committed state is copied again, and the same steps take the
-//! chip back. The watchdog's frames go before all others.
+//! committed. If the request fails, the committed state is copied again, and the same steps take
+//! the chip back. The watchdog's frames go before all others.
 
 use super::{
     backoff::Backoff,
@@ -41,7 +41,8 @@ use crate::logic::{
 pub enum Next {
     /// Call [`Engine::send`], and poll again.
     Send,
-    /// Poll again when [`SharedState::take_wakeups`] asks for that, and at this moment at the latest.
+    /// Poll again when [`SharedState::take_wakeups`] asks for that, and at this moment at the
+    /// latest.
     Sleep(Instant),
 }
 
@@ -74,8 +75,8 @@ pub struct Engine<H: Host> {
 }
 
 impl<H: Host> Engine<H> {
-    /// Builds an engine that takes its chip to be in any state. It is built right where `place` puts
-    /// it, since it is too big for a kernel's stack.
+    /// Builds an engine that takes its chip to be in any state. It is built right where `place`
+    /// puts it, since it is too big for a kernel's stack.
     #[inline(always)]
     pub fn build<T>(
         description: &Description,
@@ -178,8 +179,8 @@ impl<H: Host> Engine<H> {
         self.choose_frame(work_due, now, deadline)
     }
 
-    /// Sends the frame that the last poll has chosen. If that has fed the watchdog, returns a moment
-    /// just before it did.
+    /// Sends the frame that the last poll has chosen. If that has fed the watchdog, returns a
+    /// moment just before it did.
     pub fn send(
         &mut self,
         host: &H,
@@ -262,7 +263,8 @@ impl<H: Host> Engine<H> {
         true
     }
 
-    /// Begins a self-healing pass that is due, or takes one a step further. Returns when to come back.
+    /// Begins a self-healing pass that is due, or takes one a step further. Returns when to come
+    /// back.
     fn run_pass(
         &mut self,
         host: &H,

@@ -21,7 +21,8 @@ const LONGEST_PAUSE: Delta = Delta::from_millis(250);
 pub(super) enum Throttle {
     /// The last changes have landed, and the next may be picked up at this moment.
     OpenAt(Instant),
-    /// The last changes were picked up at `start`, and their frames have kept the CPU busy for `cost`.
+    /// The last changes were picked up at `start`, and their frames have kept the CPU busy for
+    /// `cost`.
     Sending { start: Instant, cost: Delta },
 }
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Bits, as timed edges on CS, WR, RD and DATA.
+//! Turns bits into timed edges on CS, WR, RD and DATA.
 //!
-//! All waiting is by spinning, with interrupts and preemption as the caller has them. What runs
-//! between two edges is inlined by force: both hosts are built for size.
+//! All waiting is by spinning, with interrupts and preemption as the caller has them. The code that
+//! runs between two edges is inlined by force, because the module and the tool are built for size.
 
 use super::{
     lines::{Edge, Lines},
@@ -40,14 +40,16 @@ impl<E> From<E> for Break<E> {
 /// The lines of a bus, and the frame that is on them.
 pub(super) struct Edges<P> {
     pub(super) lines: Lines<P>,
-    /// A time by which CS had risen, if all lines are known to be at rest.
+    /// A time by which CS had risen, if all lines are known to be idle.
     idle_since: Option<Instant>,
-    /// Bit `n` is set if CS line `n` could not be put to rest with the others.
+    /// Bit `n` is set if CS line `n` could not be raised when the lines were last made idle.
     stuck_cs: u32,
     /// The level of DATA, unless it is an input.
     data: Option<bool>,
     wr_low: bool,
+    /// The index of the chip that this frame is for.
     cs: usize,
+    /// The least time that WR stays high or low in this frame.
     phase: Delta,
     /// The last edge of WR in this frame.
     edge: Option<Edge>,
@@ -93,8 +95,8 @@ impl<P: Port> Edges<P> {
         self.stuck_cs != 0
     }
 
-    /// Begins a frame for chip `cs`, in which WR's phases last `phase`. If it `reads`, no other chip
-    /// may be selected: that would drive DATA too.
+    /// Begins a frame for chip `cs`, in which WR's phases last `phase`. A frame that `reads` fails
+    /// while another chip is stuck selected, since that chip would drive DATA too.
     pub(super) fn select(&mut self, cs: usize, phase: Delta, reads: bool) -> Result<(), P::Error> {
         (self.cs, self.phase, self.has_overrun) = (cs, phase, false);
         self.lines.begin_frame();
@@ -109,7 +111,8 @@ impl<P: Port> Edges<P> {
         let idle_since = self.idle_since.take().unwrap_or(self.lines.time);
         self.lines.survey(self.data == Some(true))?;
         self.is_timed = self.lines.can_time(phase);
-        // A call for both lines takes longer than one for WR, so it pays only where two do not fit.
+        // One call for both lines takes longer than a call for WR alone, so it pays only where two
+        // calls do not fit into a phase.
         self.pairs = self.lines.port.can_set_both() && self.lines.least_wr_cost() > phase >> 1;
         let high = CS_HIGH.max(phase);
         self.lines.wait(idle_since + high, high)?;
@@ -137,8 +140,8 @@ impl<P: Port> Edges<P> {
         Ok(())
     }
 
-    /// Puts the lines to rest from any state. CS goes first, so that a chip in mid-frame takes
-    /// nothing from the other edges and lets go of DATA.
+    /// Makes every line an idle output, from any state. CS goes first, so that a chip in mid-frame
+    /// ignores the other edges and lets go of DATA.
     pub(super) fn make_idle(&mut self) -> Result<(), P::Error> {
         (self.edge, self.idle_since) = (None, None);
         self.lines.pause(CS_HOLD)?;
@@ -146,7 +149,7 @@ impl<P: Port> Edges<P> {
         for cs in 0..self.lines.port.chips() {
             match self.lines.drive(Line::Cs(cs), false) {
                 Err(error) if cs == self.cs => return Err(error),
-                // Another chip's broken line must not stop this one.
+                // Another chip's broken CS line must not stop this chip's frames.
                 Err(_) => self.stuck_cs |= cs_bit(cs),
                 Ok(()) => {}
             }
@@ -216,16 +219,17 @@ impl<P: Port> Edges<P> {
             self.lines.set(Line::Rd, asserted)?;
             self.lines.pause(self.phase * 2)?;
         }
-        // Late in the high phase suits the chips that shift on either edge.
+        // Sampling late in the high phase suits both chips that shift out on the falling edge and
+        // chips that shift out on the rising one.
         self.lines.port.sample()
     }
 
-    /// Waits until the phase is long enough, has `toggle` make the edge of WR that ends it, and checks
-    /// how long it has been.
+    /// Waits until the phase is long enough, has `toggle` make the edge of WR that ends it, and
+    /// checks how long it has been.
     ///
     /// A phase begins within one write and ends within the next, so it contains the cost of one
-    /// write. The wait is shortened by that, unless the chip `acts` on the edge: if the CPU has just
-    /// sped up, the phase turns out short, and must have done no harm.
+    /// write. The wait is shortened by that, unless the chip `acts` on the edge: if the CPU has
+    /// just sped up, the phase turns out short, and must have done no harm.
     #[inline(always)]
     fn end_phase(
         &mut self,
@@ -252,7 +256,8 @@ impl<P: Port> Edges<P> {
         let Some(last) = self.edge.replace(edge) else {
             return Ok(());
         };
-        // The sixteenth is for edges that fall at different points of their writes.
+        // A sixteenth is left for rising and falling edges that lie at different points of their
+        // writes. The wait has left an eighth, so a write that is a little cheaper does no harm.
         let cost = cost - (cost >> 4);
         if self.is_overdue(last, edge.latest - cost) {
             self.overrun(if acts {

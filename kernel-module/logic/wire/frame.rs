@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Frames, as bits. A frame that is interrupted ends at once, and says how far it got.
+//! Turns frames into bits. A frame that is interrupted ends at once, and reports how far it got.
 
 use super::{
     edges::{Break, Edges},
@@ -8,8 +8,10 @@ use super::{
     phase,
     port::Port,
 };
-use crate::logic::chip::{ram::Ram, Chip};
-use crate::logic::time::Delta;
+use crate::logic::{
+    chip::{ram::Ram, Chip},
+    time::Delta,
+};
 use core::ops::Range;
 
 const ID_COMMAND: u32 = 0b100;
@@ -19,51 +21,54 @@ const ID_READ: u32 = 0b110;
 /// A frame on slow GPIOs ends early after this long, so that a watchdog can be fed in between.
 const LONGEST_FRAME: Delta = Delta::from_millis(50);
 
-/// The chips of a bus share this time, so that each has its next turn long before a write times out.
+/// The chips of a bus share this time, so that each has its next turn long before a write times
+/// out.
 const LONGEST_ROUND_US: u32 = 160_000;
 
-/// In a phase that is longer by more than this, the CPU has mostly been elsewhere.
+/// The most that the GPIO calls of one phase count toward a frame's busy time. If they take longer,
+/// the thread has mostly slept or been preempted.
 const LONGEST_BUSY_CALLS: Delta = Delta::from_nanos(10_000);
 
 /// One chip on a wire.
 #[derive(Clone, Copy, Debug)]
 pub struct Target {
-    /// Its type.
+    /// The chip's type.
     pub chip: &'static Chip,
-    /// The number of its CS line.
+    /// The index of the chip's CS line.
     pub cs: usize,
-    /// The rate of its WR clock.
+    /// The rate of WR for this chip.
     pub hz: u32,
 }
 
 /// What is sent while CS is low.
 #[derive(Debug)]
 pub enum Frame<'a> {
-    /// These command codes.
+    /// A frame with these command codes.
     Commands(&'a [u8]),
-    /// WRITE: these addresses from the image.
+    /// A WRITE frame, which takes these addresses from the image.
     Write(Range<usize>, &'a Ram),
-    /// READ: these addresses into the image.
+    /// A READ frame, which stores these addresses in the image.
     Read(Range<usize>, &'a mut Ram),
 }
 
 /// How a frame went.
 #[derive(Debug)]
 pub struct Sent<E> {
-    /// The commands or nibbles that have surely got through. The next one is in doubt if the frame
-    /// broke off.
+    /// The commands or nibbles that have surely got through. If the frame broke off, the one after
+    /// them is in doubt.
     pub units: usize,
     /// The WR and RD clocks that were begun.
     pub clocks: usize,
-    /// Why it broke off, if it did.
+    /// Why the frame broke off, if it did.
     pub broke: Option<Break<E>>,
-    /// Whether it has gone on after a WR phase that was too long, since no frame could do better.
+    /// Whether the frame has gone on after a WR phase that was too long, since no frame could do
+    /// better.
     pub has_overrun: bool,
-    /// Whether its chip may still be selected, and so take other chips' frames for its own.
+    /// Whether the chip may still be selected, and so take other chips' frames for its own.
     pub may_overhear: bool,
     /// Why the datasheets' timing cannot be kept, if it cannot.
     pub warning: Option<TimingWarning>,
-    /// About how long it has kept the CPU busy.
+    /// About how long the frame has kept the CPU busy.
     pub busy_time: Delta,
 }
 
@@ -76,7 +81,7 @@ impl<P: Port> Wire<P> {
         Self(Edges::new(port))
     }
 
-    /// Its pins. After a change to them, [`Self::forget`] is due.
+    /// The port. A caller that changes the state of the pins must call [`Self::forget`].
     #[allow(
         dead_code,
         reason = "only the tool lets go of its lines between frames"
@@ -85,12 +90,13 @@ impl<P: Port> Wire<P> {
         &mut self.0.lines.port
     }
 
-    /// Whether the GPIOs have proved quick enough for frames to `target` to be held to their timing.
+    /// Whether the GPIOs have proved quick enough for frames to `target` to be held to their
+    /// timing.
     pub fn can_time(&self, target: Target) -> bool {
         self.0.lines.can_time(phase::least_phase(target.hz))
     }
 
-    /// Whether some chip's CS line has failed, so that a read is likely to.
+    /// Whether some chip's CS line cannot be raised. No chip on the bus can then be read.
     pub fn has_stuck_cs(&self) -> bool {
         self.0.has_stuck_cs()
     }
@@ -117,13 +123,13 @@ impl<P: Port> Wire<P> {
         let (mut units, clocks) = (transfer.units, transfer.clocks);
         if !matches!(broke, Some(Break::Failed(_))) {
             if let Err(error) = self.0.deselect() {
-                // That the chip may have done anything matters more than why the frame ended.
+                // A garbled frame must be reported as such. The pin will fail the next frame too.
                 broke = broke.filter(|broke| matches!(broke, Break::Garbled));
                 broke.get_or_insert(Break::Failed(error));
             }
         }
         if !self.0.is_idle() {
-            // If this fails too, the next frame starts by trying again.
+            // If the lines cannot be made idle now, the next frame starts by trying again.
             let _ = self.0.make_idle();
         }
         let may_overhear = !self.0.is_idle() && self.0.lines.port.chips() > 1;
@@ -133,7 +139,7 @@ impl<P: Port> Wire<P> {
         if lines.end_frame() && units > 0 {
             (units, broke) = (0, Some(Break::Garbled));
         }
-        // The other warnings say that frames are taken for good, which one that broke off is not.
+        // All warnings but one say that frames are taken for good, which a broken frame is not.
         let applies = |it: &_| broke.is_none() || *it == TimingWarning::SlowedGpios;
         Sent {
             warning: lines.warning(phase).filter(applies),
@@ -147,6 +153,7 @@ impl<P: Port> Wire<P> {
     }
 }
 
+/// A frame that is being sent, and how far it has got.
 struct Transfer<'a, P> {
     edges: &'a mut Edges<P>,
     units: usize,
@@ -188,6 +195,7 @@ impl<P: Port> Transfer<'_, P> {
         }
     }
 
+    /// Sends each nibble or command of `units`, until the frame has taken its share of time.
     fn each<T>(
         &mut self,
         units: impl IntoIterator<Item = T>,

@@ -2,9 +2,9 @@
 
 //! GPIO calls that return only once the pin has moved, and what they cost.
 //!
-//! Two things are learnt about the controllers of WR and DATA. Whether a write needs a read after it
-//! is settled once, by [`Lines::survey`]. Whether a controller is too slow follows from its cheapest
-//! write so far, which no load can raise.
+//! Two things are learnt about the controllers of WR and DATA. Whether a write needs a read after
+//! it is settled once, by [`Lines::survey`]. Whether a controller is too slow follows from its
+//! cheapest write so far, which no load can raise.
 
 use super::{
     phase::MAX_PHASE,
@@ -18,10 +18,11 @@ use core::fmt;
 /// three writes, and those of an expander vary by a third.
 const SLOW_WRITE: Delta = Delta::from_nanos(30_000);
 
-/// So many slow writes in a row are no longer a passing hitch.
+/// After this many slow writes in a row, a quick controller is reported to have become slow.
 const SLOW_WRITES: u8 = 64;
 
-/// The writes of one run of the survey. A fine clock's rounding then errs by 125 ns a write at most.
+/// The writes of one run of the survey. A fine clock's rounding then errs by 125 ns a write at
+/// most.
 const RUN_WRITES: usize = 16;
 
 /// The survey takes the quickest of this many runs, since any one may be interrupted.
@@ -65,6 +66,7 @@ pub(super) struct Edge {
 /// What is known of the writes to one line.
 #[derive(Clone, Copy, Debug)]
 struct Writes {
+    /// Whether a write may be posted, so that a read has to follow it.
     need_read: bool,
     /// The least that a write has taken, with its read. Only writes that change the level count,
     /// because many drivers send nothing for the others.
@@ -102,8 +104,9 @@ pub(super) struct Lines<P> {
     /// The last reading of the clock.
     pub(super) time: Instant,
     known: Knowledge,
-    /// What was known before this frame. It comes back if the clock proves to have measured wrongly.
+    /// What was known before this frame. It is restored if the frame was timed by a useless clock.
     known_before: Knowledge,
+    /// Counts frames, so that a coarse clock is measured after every sixteenth.
     frames: u8,
 }
 
@@ -132,12 +135,13 @@ impl<P: Port> Lines<P> {
         self.known_before = self.known;
     }
 
-    /// Looks at the clock after a frame. Tells whether the frame's waits have relied on a fine clock
-    /// that has been swapped for a coarser one.
+    /// Looks at the clock after a frame. Tells whether the frame's waits have relied on a fine
+    /// clock that has been swapped for a coarser one.
     pub(super) fn end_frame(&mut self) -> bool {
         let before = self.tick;
         let has_grown = before.is_fine() && before.has_grown(&mut self.port);
-        // Waiting for a coarse clock's step takes from the little time that a busy CPU has for frames.
+        // Waiting for a coarse clock's step takes from the little time that a busy CPU has for
+        // frames.
         self.frames = self.frames.wrapping_add(1);
         let is_due = self.frames % 16 == 0 || self.known.cost() != self.known_before.cost();
         if !before.is_usable() || !before.is_fine() && is_due {
@@ -175,6 +179,7 @@ impl<P: Port> Lines<P> {
         self.learn_cost(line, level, need_read)
     }
 
+    /// Starts afresh with `line`, and times one run of single writes to it.
     fn learn_cost(&mut self, line: Line, level: bool, need_read: bool) -> Result<(), P::Error> {
         *self.writes(line) = Writes {
             need_read,
@@ -187,8 +192,8 @@ impl<P: Port> Lines<P> {
         Ok(())
     }
 
-    /// Compares reads with writes, which take about as long a way through the software on a CPU of any
-    /// speed. If writes are posted, a read takes a round trip or has to wait for the write.
+    /// Compares reads with writes, which take about as long a way through the software on a CPU of
+    /// any speed. If writes are posted, a read takes a round trip or has to wait for the write.
     fn has_dear_reads(&mut self, line: Line, level: bool) -> Result<bool, P::Error> {
         // If every run is interrupted, this bound on the writes makes the reads look dear.
         let mut writes = (self.writes(line).cheapest + self.tick.0) * RUN_WRITES;
@@ -202,6 +207,7 @@ impl<P: Port> Lines<P> {
         Ok(both > writes * 2 + (NEAR_READ * RUN_WRITES).max(writes >> 3))
     }
 
+    /// Returns the time that one run of writes to `line` takes, with or without `reads` after them.
     fn time_run(&mut self, line: Line, level: bool, reads: bool) -> Result<Delta, P::Error> {
         self.flush(line);
         let start = self.now();
@@ -214,8 +220,8 @@ impl<P: Port> Lines<P> {
         Ok(self.now() - start)
     }
 
-    /// Whether WR's phases of `phase` can be measured to be under the limit. With a useless clock, no
-    /// write can be timed, and a controller that sleeps is likely to be an expander.
+    /// Whether WR's phases of `phase` can be measured to be under the limit. With a useless clock,
+    /// no write can be timed, and a controller that sleeps is likely to be an expander.
     pub(super) fn can_time(&self, phase: Delta) -> bool {
         if !self.tick.is_usable() {
             let sleeps = |line| self.port.attachment(line) == Attachment::Sleeping;
@@ -239,8 +245,8 @@ impl<P: Port> Lines<P> {
         }
     }
 
-    /// The least that a write to WR takes, whatever the clock's rounding. It is 0 if a read follows,
-    /// since the edge can then fall anywhere.
+    /// The least that a write to WR takes, whatever the clock's rounding. It is 0 if a read
+    /// follows, since the edge can then fall anywhere.
     #[inline(always)]
     pub(super) fn least_wr_cost(&self) -> Delta {
         if self.known.wr.need_read {
@@ -304,8 +310,9 @@ impl<P: Port> Lines<P> {
         self.port.release_data().map(|()| self.flush(Line::Data))
     }
 
-    /// A read cannot overtake posted writes. A controller that sleeps has waited for its own, and
-    /// reading an MCP23xxx would clear the interrupts of its other pins.
+    /// Returns once all writes to `line` have landed, by reading it: a read cannot overtake posted
+    /// writes. A controller that sleeps is not read. It has waited for its writes, and reading an
+    /// MCP23xxx would clear the interrupts of its other pins.
     fn flush(&mut self, line: Line) {
         if self.port.attachment(line) != Attachment::Sleeping {
             self.port.read_back(line);
@@ -324,8 +331,8 @@ impl<P: Port> Lines<P> {
         self.wait(until, length)
     }
 
-    /// Spins until a reading of the clock plus some time, `until`, has surely passed. With a coarse
-    /// clock it spins for `length` instead.
+    /// Spins until the moment `until` has surely passed. That moment was worked out from a reading
+    /// of the clock, which may be a tick behind. With a coarse clock, spins for `length` instead.
     #[inline(always)]
     pub(super) fn wait(&mut self, until: Instant, length: Delta) -> Result<(), P::Error> {
         if self.tick.is_fine() {

@@ -7,11 +7,11 @@ use core::ops::Range;
 
 const CLOCKS_PER_NIBBLE: usize = 4;
 
-/// The addresses of the first frame that is needed.
+/// The addresses of the first frame that it takes to write all `changed` ones.
 ///
-/// A gap between two `changed` addresses costs either a new header or its own nibbles, whatever is
-/// done about the other gaps, so taking the cheaper for each is cheapest in all. No frame crosses
-/// a missing address: no datasheet says what the address counter does there.
+/// A gap between two `changed` addresses costs either a new frame's header or the nibbles in the
+/// gap. That does not depend on the other gaps, so the cheaper choice for each is cheapest in all.
+/// No frame crosses a missing address: no datasheet says what the address counter does there.
 pub fn next_frame(chip: &Chip, changed: impl Fn(usize) -> bool) -> Option<Range<usize>> {
     let start = (0..chip.addresses).find(|&at| changed(at) && chip.has_address(at))?;
     let mut end = start + 1;

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the logic needs of its host.
+//! What the wire needs of its host: GPIO lines and a clock.
 
 use crate::logic::time::{Delta, Instant};
 
-/// A line from the host to the chips.
+/// A GPIO line from the host to the chips.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Line {
     /// The chip select of one chip; asserted is low.
@@ -20,9 +20,9 @@ pub enum Line {
 /// What the kernel declares of a line's controller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Attachment {
-    /// It sleeps until each write has landed, as an expander does.
+    /// The controller sleeps until each write has landed, as an expander does.
     Sleeping,
-    /// It lies behind PCI, so a write may land after its call has returned.
+    /// The controller lies behind PCI, so a write may land after its call has returned.
     Pci,
     /// Nothing is declared. Most such controllers are part of the SoC.
     Unknown,
@@ -33,11 +33,12 @@ pub trait Port {
     /// The failure of a pin.
     type Error;
 
-    /// The time, by a clock that is never set and never slewed.
+    /// The present moment, by a clock that is never set and never slewed.
     fn now(&mut self) -> Instant;
 
-    /// Spins for at least `time` although that clock is coarse: it moves in steps of `tick`.
-    fn delay(&mut self, time: Delta, tick: Delta) -> Result<(), Self::Error>;
+    /// Spins for at least `length`. The wire calls this where [`Self::now`] is too coarse for the
+    /// purpose, since it moves in steps of `tick`.
+    fn delay(&mut self, length: Delta, tick: Delta) -> Result<(), Self::Error>;
 
     /// The number of CS lines.
     fn chips(&self) -> usize;
@@ -54,7 +55,7 @@ pub trait Port {
     /// Changes a line that is an output already.
     fn set(&mut self, line: Line, asserted: bool) -> Result<(), Self::Error>;
 
-    /// Whether [`Self::set_both`] is quicker than two calls; then one controller has both lines.
+    /// Whether [`Self::set_both`] is quicker than two calls. If so, one controller has WR and DATA.
     fn can_set_both(&self) -> bool {
         false
     }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Takes a chip to a wanted RAM and settings, a frame at a time.
+//! The driver's shadow of a chip: the RAM and the settings that the chip is known to hold. The
+//! differences from what is wanted decide each next frame.
 
 use super::{
     edges::Break,
@@ -9,21 +10,23 @@ use super::{
     plan,
     port::Port,
 };
-use crate::logic::chip::{
-    command::Commands,
-    ram::Ram,
-    settings::{Power, Settings},
-    MAX_ADDRESSES,
+use crate::logic::{
+    chip::{
+        command::Commands,
+        ram::Ram,
+        settings::{Power, Settings},
+        MAX_ADDRESSES,
+    },
+    time::Delta,
 };
-use crate::logic::time::Delta;
 use core::{mem, ops::Range};
 
 /// All that a chip holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Content {
-    /// Its RAM.
+    /// The display RAM.
     pub ram: Ram,
-    /// Its settings.
+    /// What the commands have set.
     pub settings: Settings,
 }
 
@@ -34,7 +37,7 @@ pub struct Counters {
     pub frames: usize,
     /// WR and RD clocks.
     pub clocks: usize,
-    /// Frames that were interrupted, so that their rest had to be sent again.
+    /// Frames that were interrupted, so that their remainder had to be sent again.
     pub resends: usize,
     /// Changes that were given up before they had landed.
     pub abandoned: usize,
@@ -47,40 +50,47 @@ pub struct Counters {
 /// What a frame has achieved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Progress {
-    /// None was needed: the chip holds what is wanted.
+    /// No frame was needed: the chip holds what is wanted.
     Settled,
-    /// Something has landed.
+    /// At least one nibble or command has landed.
     Advanced,
-    /// Nothing has.
+    /// The frame was interrupted before anything had landed.
     Stalled,
     /// What had landed before is in doubt again.
     SetBack,
 }
 
-/// The stages of a self-healing pass.
+/// The parts of a self-healing pass, in the order in which they are sent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum PassStep {
+enum PassPart {
+    /// The commands that a chip which has been reset needs before its RAM works.
     Prelude,
+    /// A read of the RAM, which counts the nibbles that are wrong.
     Check,
+    /// A write of the whole RAM.
     Rewrite,
+    /// The commands for the LCD, the tone and the counter.
     Finale,
+    /// Everything has been sent.
     End,
 }
 
 /// What a frame can have changed if the chip has garbled it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Reach {
-    /// It is a READ frame.
+    /// A READ frame changes nothing.
     Nothing,
-    /// It is a WRITE frame. Writing the RAM again does not show.
+    /// A WRITE frame can change any nibble. Writing the RAM again does not show.
     Ram,
-    /// It has commands. The chip has to start from scratch, which blanks the glass for a moment.
+    /// A frame of commands can change any setting. The chip then has to start from scratch, which
+    /// blanks the glass for a moment.
     Settings,
 }
 
 /// A read of the RAM that is under way.
 #[derive(Clone, Copy, Debug)]
 struct Reading {
+    /// The address to read next.
     next: usize,
     counts_repairs: bool,
 }
@@ -88,28 +98,32 @@ struct Reading {
 /// What one chip is known to hold. Whatever a broken frame may have touched becomes unknown.
 pub struct Shadow {
     target: Target,
+    /// The nibble at each address, or `None` where it is unknown.
     ram: [Option<u8>; MAX_ADDRESSES],
-    /// The most nibbles or commands for a frame, from a garbled one until the chip is settled.
+    /// The most nibbles or commands in one frame. A garbled frame sets this limit, and it is lifted
+    /// once the chip holds what is wanted.
     max_burst: Option<usize>,
-    /// What frames can have garbled that went on after a WR phase that was too long.
+    /// What may have been garbled by frames that overran: that went on after a WR phase that was
+    /// too long, because the GPIOs seemed too slow to do better.
     overrun: Reach,
-    /// The settings once `script` has landed.
+    /// The chip's settings once `script` has landed, or `None` if they are unknown.
     settings: Option<Settings>,
+    /// The commands that are still to be sent.
     script: Commands,
-    /// Whether `script` changes them, and does not just repeat them.
+    /// Whether `script` changes the settings, and does not just repeat them.
     changing: bool,
-    /// The settings before the last script that changed them.
+    /// The settings from before the last script that changed any.
     settings_before: Option<Settings>,
     reading: Option<Reading>,
     found: Ram,
-    next_pass_step: Option<PassStep>,
+    next_pass_part: Option<PassPart>,
     counters: Counters,
     warning: Option<TimingWarning>,
     busy_time: Delta,
 }
 
 impl Shadow {
-    /// A chip in an unknown state.
+    /// The shadow of a chip that may be in any state.
     pub fn new(target: Target) -> Self {
         Self {
             target,
@@ -122,14 +136,15 @@ impl Shadow {
             settings_before: None,
             reading: None,
             found: Ram::default(),
-            next_pass_step: None,
+            next_pass_part: None,
             counters: Counters::default(),
             warning: None,
             busy_time: Delta::ZERO,
         }
     }
 
-    /// Starts afresh with a chip that was `left` so, or else is in any state.
+    /// Starts afresh with a chip that holds what was `left` in it. With `None`, it may hold
+    /// anything.
     pub fn take_over(&mut self, left: Option<&Content>) {
         *self = Self {
             ram: core::array::from_fn(|address| left.map(|left| left.ram.nibble(address))),
@@ -154,7 +169,7 @@ impl Shadow {
         mem::take(&mut self.busy_time)
     }
 
-    /// What the last read has found, once [`Progress::Settled`] has come.
+    /// The RAM as the last read has found it. It is complete once [`Self::holds`] is true.
     pub fn found(&self) -> &Ram {
         &self.found
     }
@@ -166,7 +181,7 @@ impl Shadow {
     }
 
     /// Frames that overran were taken for good because the GPIOs seemed too slow to do better. If
-    /// `wire` has since proved quick, this takes that back. Tells whether it has.
+    /// `wire` has since proved quick, forgets what those frames may have garbled and returns true.
     pub fn review_overruns(&mut self, wire: &Wire<impl Port>) -> bool {
         let is_wrong = self.overrun != Reach::Nothing && wire.can_time(self.target);
         if is_wrong {
@@ -195,7 +210,7 @@ impl Shadow {
         }
     }
 
-    /// Makes the next steps read the chip's RAM, after they have written it.
+    /// Has the chip's RAM read by the next frames, after any that write it.
     pub fn begin_read(&mut self) {
         self.reading = Some(Reading {
             next: 0,
@@ -203,51 +218,53 @@ impl Shadow {
         });
     }
 
-    /// Begins to send everything again, unnoticeably if the chip has lost nothing.
+    /// Begins a self-healing pass, which sends everything again. If the chip has lost nothing, the
+    /// pass does not show.
     pub fn begin_pass(&mut self) {
-        self.next_pass_step.get_or_insert(PassStep::Prelude);
+        self.next_pass_part.get_or_insert(PassPart::Prelude);
     }
 
     /// Whether a pass has begun, and [`Self::continue_pass`] has not found it over.
     pub fn is_in_pass(&self) -> bool {
-        self.next_pass_step.is_some()
+        self.next_pass_part.is_some()
     }
 
-    /// After [`Progress::Settled`], gives the next steps more of the pass to do, and tells whether
-    /// there was any. There is no pass in standby. If it `reads`, it counts the repairs.
+    /// Queues the next part of the pass, and returns false if there was none. Call this only while
+    /// the chip holds what is wanted. There is no pass in standby. A pass that `reads` counts its
+    /// repairs.
     pub fn continue_pass(&mut self, reads: bool) -> bool {
         let running = self.settings.filter(|now| now.power != Power::Standby);
-        let (Some(pass_step), Some(settings)) = (self.next_pass_step.take(), running) else {
+        let (Some(pass_part), Some(settings)) = (self.next_pass_part.take(), running) else {
             return false;
         };
         let chip = self.target.chip;
         self.changing = false;
-        match pass_step {
-            PassStep::Prelude => {
+        match pass_part {
+            PassPart::Prelude => {
                 self.script = Commands::prelude(chip, &settings);
-                self.next_pass_step = Some(PassStep::Check);
+                self.next_pass_part = Some(PassPart::Check);
             }
-            PassStep::Check => {
+            PassPart::Check => {
                 self.reading = (chip.readable && reads).then_some(Reading {
                     next: 0,
                     counts_repairs: true,
                 });
-                self.next_pass_step = Some(PassStep::Rewrite);
+                self.next_pass_part = Some(PassPart::Rewrite);
             }
-            PassStep::Rewrite => {
+            PassPart::Rewrite => {
                 self.ram = [None; MAX_ADDRESSES];
-                self.next_pass_step = Some(PassStep::Finale);
+                self.next_pass_part = Some(PassPart::Finale);
             }
-            PassStep::Finale => {
+            PassPart::Finale => {
                 self.script = Commands::finale(chip, &settings);
-                self.next_pass_step = Some(PassStep::End);
+                self.next_pass_part = Some(PassPart::End);
             }
-            PassStep::End => return false,
+            PassPart::End => return false,
         }
         true
     }
 
-    /// Whether a step toward `wanted` would be [`Progress::Settled`].
+    /// Whether the chip holds `wanted`, and no command or read is still to be sent.
     pub fn holds(&self, wanted: &Content) -> bool {
         self.script.codes().is_empty()
             && self.reading.is_none()
@@ -266,11 +283,11 @@ impl Shadow {
         wire: &mut Wire<P>,
         wanted: &Content,
     ) -> Result<Progress, P::Error> {
-        let step = self.send_next(wire, wanted);
+        let progress = self.send_next(wire, wanted);
         if self.max_burst.is_some() && self.holds(wanted) {
             self.max_burst = None;
         }
-        step
+        progress
     }
 
     fn send_next<P: Port>(
@@ -281,7 +298,7 @@ impl Shadow {
         let chip = self.target.chip;
         if self.script.codes().is_empty() {
             let goal = wanted.settings.effective();
-            // The RAM needs the oscillator, and is right before the LCD comes on.
+            // The RAM is written after the oscillator has started, and before the LCD comes on.
             let next = match (self.settings, self.next_write(&wanted.ram), self.reading) {
                 (Some(now), None, None) if now == goal => return Ok(Progress::Settled),
                 (Some(_), None, None) => goal,
@@ -310,7 +327,8 @@ impl Shadow {
         self.conclude(wire, sent, Reach::Settings)
     }
 
-    /// Sends a frame that feeds the watchdog, which it has on [`Progress::Advanced`].
+    /// Sends a frame with CLR WDT. The watchdog has been fed if the result is
+    /// [`Progress::Advanced`].
     pub fn feed<P: Port>(&mut self, wire: &mut Wire<P>) -> Result<Progress, P::Error> {
         let sent = wire.send(self.target, Frame::Commands(Commands::FEED));
         self.conclude(wire, sent, Reach::Settings)
@@ -334,14 +352,15 @@ impl Shadow {
         self.conclude(wire, sent, Reach::Ram)
     }
 
-    /// No readable chip has holes.
+    /// Reads the rest of the RAM in one frame, which is safe because no chip with RD lacks an
+    /// address.
     fn read<P: Port>(
         &mut self,
         wire: &mut Wire<P>,
         reading: Reading,
     ) -> Result<Progress, P::Error> {
         if reading.counts_repairs && wire.has_stuck_cs() {
-            // A pass heals without it.
+            // The read would fail, and a pass heals without one.
             self.reading = None;
             return Ok(Progress::Advanced);
         }
@@ -349,7 +368,10 @@ impl Shadow {
         let sent = wire.send(self.target, Frame::Read(reading.next..end, &mut self.found));
         let next = reading.next + sent.units;
         if reading.counts_repairs {
-            let is_wrong = |at: &usize| matches!(self.ram.get(*at), Some(Some(known)) if *known != self.found.nibble(*at));
+            let is_wrong = |at: &usize| {
+                let known = self.ram.get(*at).copied().flatten();
+                known.is_some_and(|known| known != self.found.nibble(*at))
+            };
             let wrong = (reading.next..next).filter(is_wrong).count();
             count(&mut self.counters.repairs, wrong);
         }
@@ -357,7 +379,7 @@ impl Shadow {
         self.conclude(wire, sent, Reach::Nothing)
     }
 
-    /// Counts a frame, and forgets all within its `reach` if it was garbled.
+    /// Counts a frame that has been sent. If it was garbled, forgets everything within its `reach`.
     fn conclude<P: Port>(
         &mut self,
         wire: &Wire<P>,
@@ -396,8 +418,10 @@ impl Shadow {
         })
     }
 
-    /// Each frame starts as a periodic task ends, so a task that has garbled a frame after `units`
-    /// would garble each that is as long. Shorter frames let it meet the next one's harmless header.
+    /// Limits frames to the `units` that got through before a frame was garbled.
+    ///
+    /// Beside a periodic task, each frame starts as that task ends, so the task would garble every
+    /// frame at the same place. With shorter frames it interrupts the next one's header instead.
     fn shorten_bursts(&mut self, units: usize) {
         self.max_burst = Some(match (units, self.max_burst) {
             // The first garbled frame is most likely chance.

@@ -7,20 +7,23 @@ use super::{phase::MAX_PHASE, port::Port};
 use crate::logic::time::{Delta, Instant};
 use core::hint::black_box;
 
-/// A clock with longer steps cannot time a phase, so the host's delay loop has to.
+/// The longest steps of a *fine* clock. A *coarse* one cannot time a phase, so the host's delay
+/// loop has to.
 const FINE: Delta = Delta::from_nanos(2_000);
 
-/// The steps of a 32 kHz crystal. No coarse clock is taken to be finer, because the first step after
-/// a change of clocksource can have any length.
+/// The steps of a 32 kHz crystal. No coarse clock is taken to be finer, because the first step
+/// after a change of clocksource can have any length.
 const CRYSTAL: Delta = Delta::from_nanos(31_250);
 
-/// A clock with longer steps cannot even tell whether a phase was too long.
+/// The longest steps of a *usable* clock. A *useless* one cannot even tell whether a phase was too
+/// long.
 pub const USABLE: Delta = Delta::from_nanos(MAX_PHASE.as_nanos() / 2);
 
 /// The kernel rounds each reading to a nanosecond, so a difference of two steps errs by this much.
 const ROUNDING: Delta = Delta::from_nanos(2);
 
-/// Any one step may contain an interruption, but hardly this many in a row.
+/// The most steps to look at. Any one step may contain an interruption, but hardly this many in a
+/// row.
 const MOST_STEPS: u32 = 8;
 
 /// The most by which a reading of the clock is behind.
