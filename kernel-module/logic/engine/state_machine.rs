@@ -47,6 +47,7 @@ pub enum Next {
 }
 
 /// What a poll takes on under the host's lock, and carries out after releasing it.
+#[allow(clippy::large_enum_variant, reason = "a poll must not allocate")]
 enum Work<M> {
     /// There is nothing to take on before this moment.
     NoneUntil(Instant),
