@@ -43,9 +43,10 @@ while read -r file; do
 	done
 done < <(find logic -name '*.rs')
 
+# Here too comments do not count, since one of them states this rule.
 while read -r file; do
 	faults+=("kernel-module/$file mentions the logic")
-done < <(grep -rlw logic abstractions)
+done < <(grep -rlP '^(?:(?!//).)*\blogic\b' abstractions)
 
 [ ${#faults[@]} = 0 ] || die "the layers are broken:$(printf '\n  %s' "${faults[@]}")"
 echo "layers: imports go one way"
