@@ -70,7 +70,9 @@ impl TimedMask {
     fn new() -> impl PinInit<Self> {
         pin_init!(Self {
             // SAFETY: `slot` is valid for writes, and is pinned from then on.
-            work <- Opaque::ffi_init(|slot| unsafe { ht162x_init_delayed_work(slot, Self::unmask) }),
+            work <- Opaque::ffi_init(|slot| unsafe {
+                ht162x_init_delayed_work(slot, Self::unmask)
+            }),
             irq: Atomic::new(0),
         })
     }
