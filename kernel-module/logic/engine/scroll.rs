@@ -9,11 +9,38 @@ use crate::logic::{
     Refusal,
 };
 
+/// The step of a scrolling text that is on the glass.
+#[derive(Clone, Copy, Debug)]
+enum Position {
+    /// The text was written while `scroll_step_ms` was 0, and shows its start. As in line-display,
+    /// its first step will draw that start again.
+    Unstarted,
+    /// The text has moved left by this many cells.
+    At(usize),
+}
+
+impl Position {
+    /// The number of cells by which the text is drawn moved to the left.
+    fn offset(self) -> usize {
+        match self {
+            Self::Unstarted => 0,
+            Self::At(offset) => offset,
+        }
+    }
+
+    fn next(self) -> Self {
+        match self {
+            Self::Unstarted => Self::At(0),
+            Self::At(offset) => Self::At(offset.wrapping_add(1)),
+        }
+    }
+}
+
 /// Where a text is that is too long to stand still.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Scroll {
-    /// The step to draw next, and when.
-    next: usize,
+    position: Position,
+    /// When the next step is due.
     due: Instant,
     /// How many steps from that one on look like the last, so that nothing need wake for them.
     idle: usize,
@@ -27,7 +54,11 @@ impl Scroll {
     /// As in line-display, a text that is not moving has its first step still to come.
     pub(super) fn start(ms: u32, now: Instant) -> Self {
         Self {
-            next: (ms != 0).into(),
+            position: if ms == 0 {
+                Position::Unstarted
+            } else {
+                Position::At(0)
+            },
             due: now.after_period(ms),
             idle: 0,
             taken: 0,
@@ -39,7 +70,7 @@ impl Scroll {
     pub(super) fn carried_over(mut self, period: usize, ms: u32, now: Instant) -> Self {
         self.catch_up(ms, now);
         Self {
-            next: self.next.saturating_sub(1).checked_rem(period).unwrap_or(0) + 1,
+            position: Position::At(self.position.offset().checked_rem(period).unwrap_or(0)),
             taken: 0,
             ..self
         }
@@ -58,7 +89,7 @@ impl Scroll {
         line: &[u8],
         patch: &mut Patch,
     ) -> Result<bool, Refusal> {
-        let step = self.next.saturating_sub(1);
+        let step = self.position.offset();
         let scrolls = text::draw_field(digits, font, line, step, patch)?;
         if scrolls && self.is_paused {
             text::draw_stopped(digits, font, line, patch);
@@ -75,7 +106,7 @@ impl Scroll {
 
     /// Takes the first step if that is still to come. It is drawn already.
     pub(super) fn begin(&mut self) {
-        self.next = self.next.max(1);
+        self.position = Position::At(self.position.offset());
     }
 
     /// Takes the idle steps that are due, and one more.
@@ -97,7 +128,8 @@ impl Scroll {
     }
 
     fn step(&mut self, due: Instant) {
-        (self.next, self.taken) = (self.next.wrapping_add(1), self.taken.saturating_add(1));
+        self.position = self.position.next();
+        self.taken = self.taken.saturating_add(1);
         self.due = due;
     }
 }
