@@ -11,7 +11,7 @@ use kernel::prelude::*;
 
 impl File for Display {
     fn show(&self, page: &mut dyn Page) -> Result {
-        let counters = self.with_shared(|shared| shared.counters);
+        let counters = self.with_shared(|shared| shared.counters());
         [
             ("frames", counters.frames),
             ("clocks", counters.clocks),

@@ -31,9 +31,8 @@ impl Led for IconLed {
 
     fn get(&self) -> u32 {
         self.display.wait_for_deferred();
-        let layout = self.display.layout();
-        (self.display).with_shared(|shared| shared.committed.picture.level(layout, &self.elements))
-            as u32
+        let (display, layout) = (&self.display, self.display.layout());
+        display.with_shared(|shared| shared.committed().icon_level(layout, &self.elements)) as u32
     }
 }
 

@@ -175,7 +175,7 @@ impl<H: Host> Attribute<H> {
         Self {
             name: c"scroll_step_ms",
             show: |host, _, page| {
-                page.line(host.with_shared(|shared| shared.committed.scroll_step_ms()))
+                page.line(host.with_shared(|shared| shared.committed().scroll_step_ms()))
             },
             store: |host, _, input| {
                 let ms = H::round_ms(parse::number(input).map_err(H::refuse)?);
@@ -296,11 +296,11 @@ fn if_any_digit(host: &impl Host, access: Access, is_meant: fn(Kind) -> bool) ->
 }
 
 fn settings(host: &impl Host) -> Settings {
-    host.with_shared(|shared| shared.committed.settings)
+    host.with_shared(|shared| shared.committed().settings())
 }
 
 fn ram(host: &impl Host) -> Ram {
-    host.with_shared(|shared| shared.committed.picture.ram())
+    host.with_shared(|shared| shared.committed().ram())
 }
 
 fn change<H: Host>(host: &H, change: Result<Change, Refusal>) -> Outcome<H> {
@@ -314,12 +314,12 @@ fn write<H: Host>(host: &H, patch: Result<Patch, Refusal>) -> Outcome<H> {
 }
 
 fn show_map<H: Host>(host: &H, kind: Kind, page: &mut dyn Page) -> Outcome<H> {
-    page.bytes(host.with_shared(|shared| shared.font.clone()).map(kind));
+    page.bytes(host.with_shared(|shared| shared.font().clone()).map(kind));
     Ok(())
 }
 
 fn store_map<H: Host>(host: &H, kind: Kind, map: &[u8]) -> Outcome<H> {
-    let stored = host.with_shared(|shared| shared.font.set_map(kind, map));
+    let stored = host.with_shared(|shared| shared.set_map(kind, map));
     stored.map_err(H::refuse)
 }
 

@@ -12,14 +12,19 @@ mod blink;
 mod deferred;
 mod display_state;
 mod feeder;
+mod field;
 mod host;
 mod job;
+mod messages;
 mod mode;
 pub mod parse;
+mod printing;
 mod request;
 mod scroll;
 mod sender;
 mod shared;
+#[allow(dead_code, reason = "only the tool saves and restores a display")]
+mod snapshot;
 mod state_machine;
 mod storage;
 mod throttle;
@@ -34,7 +39,7 @@ pub use state_machine::{Engine, Next};
 pub use storage::Storage;
 #[allow(unused_imports, reason = "the module has no need to name these")]
 pub use {
-    blink::Blink,
-    display_state::Field,
+    blink::Half,
     request::{RequestId, Text},
+    snapshot::{FieldSnapshot, Resend, Scroller, Snapshot},
 };

@@ -40,6 +40,13 @@ impl<M: Deref<Target = [u8]>> Text<M> {
 pub enum Request<M> {
     /// Raw bits. They end the text of each field of which they cover any.
     Write(Patch),
+    /// Like `Write`, for a display whose texts other hosts may be scrolling. Unless
+    /// `scroll_step_ms` is 0, every long text that the bits touch is first drawn as stopped.
+    #[allow(dead_code, reason = "only the tool shares a display with other hosts")]
+    Overwrite(Patch),
+    /// Draws every text that is too long for its field as stopped, whichever host scrolls it.
+    #[allow(dead_code, reason = "only the tool shares a display with other hosts")]
+    DrawStopped,
     /// Elements of LEDs.
     Leds(Patch),
     /// Text, which scrolls if it is too long.

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::logic::{
     chip::settings::Settings,
-    glass::{font::Font, layout::Layout},
+    glass::{digit::Kind, font::Font, layout::Layout},
     time::{Delta, Instant},
     wire::shadow::Counters,
     Refusal,
@@ -44,11 +44,11 @@ pub enum RequestStatus<S: Storage> {
 /// The view of one display, and the changes that are on their way to it or from it.
 pub struct SharedState<S: Storage> {
     /// What readers see.
-    pub committed: DisplayState<S>,
+    pub(super) committed: DisplayState<S>,
     /// As in line-display, a new map shows when text is next drawn.
-    pub font: Font,
+    pub(super) font: Font,
     /// What has happened on the wire.
-    pub counters: Counters,
+    pub(super) counters: Counters,
     pub(super) mode: Mode,
     pub(super) requests: RequestQueue<S>,
     /// When something last landed.
@@ -89,6 +89,27 @@ impl<S: Storage> SharedState<S> {
             refresh_due: now + Delta::from_millis(DEFAULT_REFRESH_MS),
             wakeups: Wakeups::default(),
         }))
+    }
+
+    /// The committed state, which is what readers see.
+    pub fn committed(&self) -> &DisplayState<S> {
+        &self.committed
+    }
+
+    /// The counts of what has happened on the wire, as of the engine's last poll.
+    pub fn counters(&self) -> Counters {
+        self.counters
+    }
+
+    /// The maps with which text is drawn.
+    pub fn font(&self) -> &Font {
+        &self.font
+    }
+
+    /// Replaces the map for digits of `kind`. As in line-display, the new map shows only when text
+    /// is next drawn.
+    pub fn set_map(&mut self, kind: Kind, map: &[u8]) -> Result<(), Refusal> {
+        self.font.set_map(kind, map)
     }
 
     /// Whom to wake for what has happened since this was last asked.
@@ -173,16 +194,16 @@ impl<S: Storage> SharedState<S> {
     }
 
     /// Makes a pass due, whatever the period is.
-    #[allow(dead_code, reason = "only the tool takes over from an earlier run")]
-    pub fn refresh_now(&mut self) {
+    pub(super) fn refresh_now(&mut self) {
         self.refresh_due = Instant::PAST;
     }
 
     /// When the next pass and the next step of scrolling or blinking are due.
     pub fn periodic_work_due(&self) -> (Instant, Instant) {
-        match self.mode == Mode::Running && !self.committed.in_standby() {
-            true => (self.refresh_due, self.committed.change_due()),
-            false => (Instant::NEVER, Instant::NEVER),
+        if self.mode == Mode::Running && !self.committed.in_standby() {
+            (self.refresh_due, self.committed.change_due())
+        } else {
+            (Instant::NEVER, Instant::NEVER)
         }
     }
 

@@ -2,12 +2,18 @@
 
 //! What the manual says exactly, where the simulation checks only bounds.
 
-use super::{bench::Bench, display::Error, glass::is_lit, oracle::Action, user, MS};
+use super::{
+    bench::Bench,
+    display::{Display, Error},
+    glass::is_lit,
+    oracle::Action,
+    user, MS,
+};
 use crate::support::{Host as Machine, HOST};
 use fastrand::Rng;
 use ht162x_logic::{
     chip::{HT1621, PC1623},
-    engine::{Deferred, Host, Parked, Request},
+    engine::{Deferred, Host, Parked, Request, Resend, Scroller, Snapshot},
     glass::terminal::Cursor,
     Refusal,
 };
@@ -301,7 +307,7 @@ fn a_write_times_out_after_800_ms_and_is_undone() {
     bench.control("stall 0 0");
     bench.run(60);
     assert_eq!((bench.chip_ram(), &*bench.reading()), (bench.ram(), "12"));
-    assert_eq!(bench.with_shared(|shared| shared.counters.abandoned), 1);
+    assert_eq!(bench.with_shared(|shared| shared.counters().abandoned), 1);
 }
 
 #[test]
@@ -325,7 +331,7 @@ fn a_pin_that_fails_ends_a_write_at_once_but_not_what_is_staged() {
     assert_eq!(bench.try_set("state", "blank"), Err(Error::Pin));
     assert!(bench.now_ns() - start < MS);
     bench.run(1000);
-    assert!((18..25).contains(&bench.with_shared(|shared| shared.counters.errors)));
+    assert!((18..25).contains(&bench.with_shared(|shared| shared.counters().errors)));
     assert!(!bench.with_shared(|shared| shared.has_landed()));
     bench.control("fail 0 0");
     assert_eq!(bench.readings(60, 1), ["12"]);
@@ -399,7 +405,7 @@ fn a_pass_counts_what_it_repairs() {
     bench.run(150);
     assert_eq!(
         (
-            bench.with_shared(|shared| shared.counters.repairs),
+            bench.with_shared(|shared| shared.counters().repairs),
             bench.chip_ram()
         ),
         (1, bench.ram())
@@ -446,14 +452,58 @@ fn a_parked_display_takes_no_write_and_keeps_what_is_staged() {
 fn a_visitor_sends_only_what_has_changed_and_stays_for_a_whole_pass() {
     let mut bench = Bench::new(&HT1621, &[]);
     let visit = |bench: &mut Bench, is_known: bool| {
-        let left = is_known.then(|| bench.with_shared(|shared| shared.committed.content()));
+        let left = is_known.then(|| bench.with_shared(|shared| shared.committed().content()));
         bench.engine.borrow_mut().take_over(bench, left);
         let input = format!("0 0 {}", 1 - bench.ram()[0]);
         bench.watch(|bench| bench.set("segment", &input)).frames
     };
     assert_eq!([visit(&mut bench, true), visit(&mut bench, false)], [1, 3]);
     bench.control("power-cycle");
-    bench.with_shared(|shared| shared.refresh_now());
+    restore(&bench, Resend::Yes, |_| ());
     assert_eq!(visit(&mut bench, true), 4);
     assert_eq!(bench.chip_ram(), bench.ram());
+}
+
+/// Takes a snapshot, lets `edit` change it as another host might have, and restores it.
+fn restore(bench: &Bench, resend: Resend, edit: impl FnOnce(&mut Snapshot<Display>)) {
+    let (layout, now) = (bench.layout(), bench.now());
+    bench.with_shared(|shared| {
+        let mut snapshot = shared.snapshot(layout).unwrap();
+        edit(&mut snapshot);
+        shared.restore(layout, &snapshot, resend, now);
+    });
+}
+
+#[test]
+fn a_restored_text_scrolls_on_or_is_left_to_its_scroller_or_is_stopped() {
+    for (scroller, expected) in [
+        (Scroller::ThisHost, ["23", "34"]),
+        (Scroller::AnotherHost, ["23", "23"]),
+        (Scroller::DeadHost, ["--", "--"]),
+    ] {
+        let mut bench = Bench::new(&HT1621, &[2]);
+        bench.set("message", "12345");
+        bench.run(600);
+        restore(&bench, Resend::No, |snapshot| {
+            snapshot.fields[0].scroller = scroller;
+        });
+        bench.act(&Action::Flush).unwrap();
+        assert_eq!(bench.readings(250, 2), expected, "{scroller:?}");
+        assert_eq!(bench.get("message"), "12345");
+    }
+}
+
+#[test]
+fn a_restored_field_stays_dark_only_if_a_host_animates_it() {
+    for (is_animated, expected) in [(true, "  "), (false, "12")] {
+        let mut bench = Bench::new(&HT1621, &[2]);
+        bench.set("message", "12");
+        bench.set("0/blink_ms", "200");
+        bench.run(250);
+        restore(&bench, Resend::No, |snapshot| {
+            snapshot.fields[0].is_animated = is_animated;
+        });
+        bench.act(&Action::Flush).unwrap();
+        assert_eq!(bench.reading(), expected);
+    }
 }

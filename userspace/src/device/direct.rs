@@ -73,7 +73,7 @@ impl Backend for Direct {
         let mut show = || (row.show)(self, field, &mut page);
         match name {
             "chip_ram" => self.change(show)?,
-            _ => self.look().and_then(|()| show())?,
+            _ => self.reload().and_then(|()| show())?,
         }
         Ok(page)
     }
@@ -140,9 +140,9 @@ impl Backend for Direct {
 
     fn icon(&self, name: &str) -> Result<(usize, usize)> {
         let elements = &self.find_icon(name)?.elements;
-        self.look()?;
+        self.reload()?;
         let level =
-            self.with_shared(|shared| shared.committed.picture.level(self.layout(), elements));
+            self.with_shared(|shared| shared.committed().icon_level(self.layout(), elements));
         Ok((level, elements.len()))
     }
 
@@ -153,21 +153,21 @@ impl Backend for Direct {
 
     /// No attribute says which command scrolls a text, and with `--chip` alone none has the text.
     fn snapshot(&self) -> Result<Option<Restore<'_>>> {
-        let snapshot = self.take_snapshot()?;
-        Ok(Some(Box::new(move || self.restore(&snapshot))))
+        let backup = self.back_up()?;
+        Ok(Some(Box::new(move || self.put_back(&backup))))
     }
 
     fn guard_tone(&self, _hz: u32) -> Option<Box<dyn Any>> {
-        self.is_beeping.set(true);
+        self.own_tone();
         None
     }
 
     fn attend(&self, field: usize) {
-        self.attended.set(Some(field));
+        self.animate_field(field);
     }
 
     fn await_input(&self, input: BorrowedFd<'_>) -> Result<()> {
-        self.tend(input)
+        self.work_until_readable(input)
     }
 
     fn let_go(&self) -> Result<()> {

@@ -3,12 +3,16 @@
 //! Displays without the module: the tool runs the engine on the GPIO character device, or on no pins.
 
 mod config;
+mod convert;
 mod host;
 mod lock;
+mod periodic;
 mod pins;
+mod record;
 mod state_file;
 mod store;
 mod tree;
+mod turn;
 mod wires;
 
 pub use host::Direct;

@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Draws messages on a display's fields, scrolls them, and ends them.
+
+use super::{display_state::DisplayState, request::Text, scroll::Scroll, storage::Storage};
+use crate::logic::{
+    chip::ram::Patch,
+    glass::{
+        digit::{elements, Digit},
+        font::Font,
+        layout::Layout,
+        terminal::Terminal,
+        text,
+    },
+    time::Instant,
+    Refusal,
+};
+
+impl<S: Storage> DisplayState<S> {
+    /// Raw bits end the text of each field that they touch. A number that was scrolling there gives
+    /// way to dashes first, so that no part of it stays.
+    pub(super) fn write(&mut self, layout: &Layout, font: &Font, patch: &Patch) {
+        let mut stopped = Patch::default();
+        for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
+            if !elements(digits).any(|element| patch.covers(element)) {
+                continue;
+            }
+            let line = field.text.line(layout, index).unwrap_or_default();
+            if field.scrolls() && self.scroll_step_ms != 0 && text::has_numeral(line) {
+                text::draw_stopped(digits, font, line, &mut stopped);
+            }
+            field.end_text(index);
+            self.terminal.erase(layout, index);
+        }
+        self.picture.draw(&stopped);
+        self.picture.write(patch);
+    }
+
+    /// Carries out [`super::Request::Overwrite`].
+    pub(super) fn overwrite(&mut self, layout: &Layout, font: &Font, patch: &Patch) {
+        if self.scroll_step_ms != 0 {
+            self.draw_long_texts_stopped(layout, font, |digits| {
+                elements(digits).any(|element| patch.covers(element))
+            });
+        }
+        self.write(layout, font, patch);
+    }
+
+    /// Draws as stopped each text that is too long, in the fields whose digits `is_chosen` accepts.
+    pub(super) fn draw_long_texts_stopped(
+        &mut self,
+        layout: &Layout,
+        font: &Font,
+        is_chosen: impl Fn(&[Digit]) -> bool,
+    ) {
+        let mut patch = Patch::default();
+        for (index, (field, digits)) in self.fields.iter().zip(layout.fields()).enumerate() {
+            let line = field.text.line(layout, index).unwrap_or_default();
+            if !line.is_empty() && is_chosen(digits) && text::fit(line, digits, font).is_none() {
+                text::draw_stopped(digits, font, line, &mut patch);
+            }
+        }
+        self.picture.draw(&patch);
+    }
+
+    /// A text that is like the one that is scrolling takes its place, so that a reading which is
+    /// sent often is still seen whole. A text that is like a paused one is paused too.
+    pub(super) fn show(
+        &mut self,
+        layout: &Layout,
+        font: &Font,
+        new: &Text<S::Message>,
+        now: Instant,
+    ) -> Result<(), Refusal> {
+        let (mut patch, ms) = (Patch::default(), self.scroll_step_ms);
+        for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
+            let Some(line) = new.line(layout, index) else {
+                continue;
+            };
+            let old = field.text.line(layout, index).unwrap_or_default();
+            (field.blink.has_text, field.blink.is_fresh) = (true, old != line);
+            let was_paused = field.scroll.is_some_and(|scroll| scroll.is_paused);
+            let mut scroll = match field.scroll.filter(|_| ms != 0) {
+                Some(scroll) if old == line => scroll,
+                Some(scroll) if text::are_alike(old, line) => {
+                    scroll.carried_over(text::period(old, digits), ms, now)
+                }
+                _ => Scroll::start(ms, now),
+            };
+            scroll.is_paused = was_paused && text::are_alike(old, line);
+            field.scroll = scroll
+                .draw(digits, font, line, &mut patch)?
+                .then_some(scroll);
+            field.text.clone_from(new);
+        }
+        match new.only {
+            Some(field) => self.terminal.erase(layout, field),
+            None => self.terminal = Terminal::default(),
+        }
+        self.picture.draw(&patch);
+        Ok(())
+    }
+
+    /// Sets the pace of all fields, and lets a whole period go by before the next steps. This draws
+    /// nothing; see [`Self::set_scroll_step`].
+    pub(super) fn plan_steps(&mut self, ms: u32, now: Instant) {
+        self.scroll_step_ms = ms;
+        self.scrolls().for_each(|scroll| scroll.put_off(ms, now));
+    }
+
+    /// Sets the pace without taking a step. A pace of 0 pauses each scrolling text and draws it at
+    /// rest. Any other pace puts a paused text back where it was.
+    pub(super) fn set_scroll_step(&mut self, layout: &Layout, font: &Font, ms: u32, now: Instant) {
+        let (mut patch, was_moving) = (Patch::default(), self.scroll_step_ms != 0);
+        self.plan_steps(ms, now);
+        if was_moving == (ms != 0) {
+            return;
+        }
+        for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
+            if let Some(scroll) = &mut field.scroll {
+                scroll.is_paused = was_moving;
+                let line = field.text.line(layout, index).unwrap_or_default();
+                // The field has a whole digit, or its text would not be scrolling.
+                let _ = scroll.draw(digits, font, line, &mut patch);
+            }
+        }
+        self.picture.draw(&patch);
+    }
+
+    fn scrolls(&mut self) -> impl Iterator<Item = &mut Scroll> {
+        self.fields.iter_mut().flat_map(|field| &mut field.scroll)
+    }
+
+    /// Takes a step at once; in standby, only one that does not show.
+    pub(super) fn change_scroll_step(
+        &mut self,
+        layout: &Layout,
+        font: &Font,
+        ms: u32,
+        now: Instant,
+    ) {
+        self.set_scroll_step(layout, font, ms, now);
+        if ms != 0 && self.in_standby() {
+            self.scrolls().for_each(Scroll::begin);
+        } else if ms != 0 {
+            self.scroll(layout, font, Instant::NEVER, now);
+        }
+    }
+
+    /// Draws the next step of each lit field for which that is due by `time`.
+    pub(super) fn scroll(&mut self, layout: &Layout, font: &Font, time: Instant, now: Instant) {
+        let (mut patch, ms) = (Patch::default(), self.scroll_step_ms);
+        for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
+            let is_due =
+                |scroll: &&mut Scroll| scroll.change_due(ms) <= time && !field.blink.is_dark();
+            if let Some(scroll) = field.scroll.as_mut().filter(is_due) {
+                scroll.advance(ms, now);
+                let line = field.text.line(layout, index).unwrap_or_default();
+                // It has a whole digit, or it would not be scrolling.
+                let _ = scroll.draw(digits, font, line, &mut patch);
+            }
+        }
+        self.picture.draw(&patch);
+    }
+
+    /// Ends the scrolling of `all` texts, or of those that have passed once.
+    pub(super) fn stop_scrolling(&mut self, layout: &Layout, font: &Font, all: bool) {
+        let mut patch = Patch::default();
+        for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
+            let line = field.text.line(layout, index).unwrap_or_default();
+            let is_over = |scroll: &mut Scroll| all || scroll.has_passed(line, digits);
+            if field.scroll.take_if(is_over).is_some() {
+                text::draw_stopped(digits, font, line, &mut patch);
+            }
+        }
+        self.picture.draw(&patch);
+    }
+}
