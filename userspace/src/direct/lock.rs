@@ -104,9 +104,10 @@ fn holder(inode: u64) -> Option<String> {
         })?;
     let stat = fs::read_to_string(format!("/proc/{pid}/stat")).ok()?;
     let (name, state) = stat.rsplit_once(") ")?;
-    let remark = match state.starts_with(['T', 't']) {
-        true => ", which is stopped",
-        false => "",
+    let remark = if state.starts_with(['T', 't']) {
+        ", which is stopped"
+    } else {
+        ""
     };
     Some(format!("process {name}){remark}"))
 }

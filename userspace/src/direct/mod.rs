@@ -28,9 +28,10 @@ pub fn is_described() -> bool {
 
 /// The display of `--gpio` or `--virtual`, or else those of the devicetree that no driver holds.
 pub fn displays(route: &Route) -> Result<Vec<Direct>> {
-    let configs = match route.describes_display() {
-        true => vec![DisplayConfig::from_flags(route)?],
-        false => described(route.device.as_deref())?,
+    let configs = if route.describes_display() {
+        vec![DisplayConfig::from_flags(route)?]
+    } else {
+        described(route.device.as_deref())?
     };
     configs.into_iter().map(Direct::new).collect()
 }
