@@ -77,7 +77,7 @@ fn a_raw_write_leaves_the_text_of_other_fields() {
 }
 
 #[test]
-fn a_new_pace_takes_a_step_at_once_and_none_stops() {
+fn a_new_scroll_step_ms_takes_a_step_at_once_and_0_pauses() {
     let mut bench = Bench::new(&HT1621, &[2]);
     bench.set("message", "ABCD");
     bench.set("scroll_step_ms", "100");
@@ -94,7 +94,7 @@ fn a_new_pace_takes_a_step_at_once_and_none_stops() {
 }
 
 #[test]
-fn a_paused_text_stands_at_rest_and_then_goes_on() {
+fn a_paused_text_is_drawn_as_stopped_and_then_goes_on() {
     for (steps, then) in [(0, ["123/BC", "234/CD"]), (2, ["345/DA", "45-/AB"])] {
         let mut bench = Bench::new(&HT1621, &[3, 2]);
         bench.set("message", "-12345\nABCD");
@@ -122,7 +122,7 @@ fn a_reading_that_replaces_a_paused_one_is_paused_too() {
 }
 
 #[test]
-fn a_text_that_is_paused_in_the_dark_or_in_standby_comes_back_at_rest() {
+fn a_text_that_is_paused_in_the_dark_or_in_standby_comes_back_stopped() {
     for (name, away, back) in [("0/blink_ms", "1000", "0"), ("state", "standby", "on")] {
         let mut bench = Bench::new(&HT1621, &[3]);
         bench.set("message", "-12345");
@@ -136,7 +136,7 @@ fn a_text_that_is_paused_in_the_dark_or_in_standby_comes_back_at_rest() {
 }
 
 #[test]
-fn standby_pauses_the_chores_for_a_whole_period_more() {
+fn standby_pauses_periodic_work_for_a_whole_period_more() {
     let mut bench = Bench::new(&HT1621, &[2]);
     bench.set("message", "ABCD");
     bench.set("refresh_ms", "700");
@@ -197,9 +197,9 @@ fn a_long_number_of_one_numeral_does_not_seem_to_stand() {
 }
 
 #[test]
-fn a_text_rests_once_it_has_passed_and_a_number_as_dashes() {
+fn a_text_stops_once_it_has_passed_and_a_number_as_dashes() {
     let mut bench = Bench::new(&HT1621, &[2, 2]);
-    let rest = |bench: &mut Bench, all| {
+    let stop = |bench: &mut Bench, all| {
         bench
             .finish(bench.request(Request::StopScrolling { all }).map(drop))
             .unwrap()
@@ -211,14 +211,14 @@ fn a_text_rests_once_it_has_passed_and_a_number_as_dashes() {
         (500, true, "AB/--"),
     ] {
         bench.run(ms);
-        rest(&mut bench, all);
+        stop(&mut bench, all);
         assert_eq!(bench.reading(), expected);
     }
     assert_eq!(bench.watch(|bench| bench.run(2000)).frames, 0);
 }
 
 #[test]
-fn a_shutdown_leaves_all_text_at_rest_although_a_write_waits_and_a_pin_fails() {
+fn a_shutdown_leaves_all_text_stopped_although_a_write_waits_and_a_pin_fails() {
     let mut bench = Bench::new(&HT1621, &[2, 2, 2]);
     bench.set("message", "-123\nABC\n7");
     bench.run(600);
@@ -323,7 +323,7 @@ fn a_write_that_makes_headway_is_never_cut_off() {
 }
 
 #[test]
-fn a_pin_that_fails_ends_a_write_at_once_but_not_what_is_staged() {
+fn a_pin_that_fails_ends_a_write_at_once_but_not_deferred_changes() {
     let mut bench = Bench::new(&HT1621, &[2]);
     bench.control("fail 0 1000000");
     bench.act(&Action::Print(vec!["12".into()])).unwrap();
@@ -339,7 +339,7 @@ fn a_pin_that_fails_ends_a_write_at_once_but_not_what_is_staged() {
 }
 
 #[test]
-fn staged_changes_get_a_tenth_of_the_time_on_any_clock() {
+fn deferred_changes_get_a_tenth_of_the_time_on_any_clock() {
     for counter_hz in [1_000_000_000, 1_000_000, 32_768] {
         let mut bench = Bench::asleep(&HT1621, &[4], Machine { counter_hz, ..HOST });
         bench.start();
@@ -354,7 +354,7 @@ fn staged_changes_get_a_tenth_of_the_time_on_any_clock() {
 }
 
 #[test]
-fn staged_changes_that_need_no_frame_are_picked_up_once_a_millisecond() {
+fn deferred_changes_that_need_no_frame_are_picked_up_once_a_millisecond() {
     let mut bench = Bench::new(&HT1621, &[4]);
     let (end, mut picked_up) = (bench.now_ns() + 100 * MS, 0);
     while bench.now_ns() < end {
@@ -366,7 +366,7 @@ fn staged_changes_that_need_no_frame_are_picked_up_once_a_millisecond() {
 }
 
 #[test]
-fn a_display_wakes_only_for_its_chores() {
+fn a_display_wakes_only_for_its_periodic_work() {
     let mut bench = Bench::new(&HT1621, &[2]);
     for (name, input, wakes) in [
         ("message", "12", 0),
@@ -433,7 +433,7 @@ fn the_watchdog_is_fed_twice_a_second_and_bites_within_50_ms() {
 }
 
 #[test]
-fn a_parked_display_takes_no_write_and_keeps_what_is_staged() {
+fn a_parked_display_takes_no_write_and_keeps_deferred_changes() {
     let mut bench = Bench::new(&HT1621, &[2]);
     assert!(bench.with_shared(|shared| shared.park(Parked::Showing)));
     assert_eq!(
@@ -449,18 +449,21 @@ fn a_parked_display_takes_no_write_and_keeps_what_is_staged() {
 }
 
 #[test]
-fn a_visitor_sends_only_what_has_changed_and_stays_for_a_whole_pass() {
+fn a_one_shot_engine_sends_only_what_has_changed_and_stays_for_a_whole_pass() {
     let mut bench = Bench::new(&HT1621, &[]);
-    let visit = |bench: &mut Bench, is_known: bool| {
+    let command = |bench: &mut Bench, is_known: bool| {
         let left = is_known.then(|| bench.with_shared(|shared| shared.committed().content()));
         bench.engine.borrow_mut().take_over(bench, left);
         let input = format!("0 0 {}", 1 - bench.ram()[0]);
         bench.watch(|bench| bench.set("segment", &input)).frames
     };
-    assert_eq!([visit(&mut bench, true), visit(&mut bench, false)], [1, 3]);
+    assert_eq!(
+        [command(&mut bench, true), command(&mut bench, false)],
+        [1, 3]
+    );
     bench.control("power-cycle");
     restore(&bench, Resend::Yes, |_| ());
-    assert_eq!(visit(&mut bench, true), 4);
+    assert_eq!(command(&mut bench, true), 4);
     assert_eq!(bench.chip_ram(), bench.ram());
 }
 

@@ -37,7 +37,7 @@ fn fields_with_one_period_blink_in_step_and_keep_time() {
 }
 
 #[test]
-fn a_changed_text_starts_a_whole_lit_phase_and_the_same_does_not() {
+fn a_changed_text_starts_a_whole_lit_half_and_the_same_does_not() {
     let mut bench = dark();
     bench.set("1/message", "34");
     bench.set("2/message", "6");

@@ -95,9 +95,9 @@ impl Pin {
 
     /// Some controllers make a line an input when it is released. Its bias then keeps it at rest.
     fn config(&self) -> Config {
-        let rest = self.value(self.role == "data");
+        let idle = self.value(self.role == "data");
         let mut config = Config::default();
-        config.with_line(self.offset).with_bias(match rest {
+        config.with_line(self.offset).with_bias(match idle {
             Value::Active => Bias::PullUp,
             Value::Inactive => Bias::PullDown,
         });
