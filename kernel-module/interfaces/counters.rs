@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The counters in debugfs.
+//! The debugfs file that counts a display's frames, clocks and failures.
 
 use crate::{
     abstractions::sysfs::File,

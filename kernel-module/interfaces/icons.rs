@@ -15,6 +15,7 @@ use kernel::{prelude::*, str::CString, sync::Arc};
 
 pub(super) type Registration = led::Registration<IconLed>;
 
+/// An icon or a bar graph. Its brightness is the number of its elements that are lit.
 pub(super) struct IconLed {
     display: Arc<Display>,
     elements: Steps,
@@ -25,10 +26,12 @@ impl Led for IconLed {
         self.elements.len() as u32
     }
 
+    /// The LED core may call this in atomic context, so the change is deferred.
     fn set(&self, brightness: u32) {
         self.display.defer_icon(&self.elements, brightness as usize);
     }
 
+    /// Waits for deferred changes first, so that a read returns only once they have been sent.
     fn get(&self) -> u32 {
         self.display.wait_for_deferred();
         let (display, layout) = (&self.display, self.display.layout());
@@ -36,6 +39,7 @@ impl Led for IconLed {
     }
 }
 
+/// Registers an LED called `<label>::<function>` for each of `icons`.
 pub(super) fn register(display: &Arc<Display>, icons: &[Icon<'_>]) -> Result<KVec<Registration>> {
     let dev = display.dev();
     let mut registrations = KVec::with_capacity(icons.len(), GFP_KERNEL)?;

@@ -2,7 +2,8 @@
 
 //! The attributes of a display: when each exists, how it reads and what it takes.
 //!
-//! `docs/sysfs-class-ht162x` is their reference. Only the module has `charlcd` and `irq_count`.
+//! `docs/sysfs-class-ht162x` is their reference. `charlcd` and `irq_count` are not in this table,
+//! because only the module has them.
 
 use super::{blink::PERIODS_MS, host::Host, parse, request::Request};
 use crate::logic::{
@@ -16,7 +17,7 @@ use crate::logic::{
 };
 use core::{ffi::CStr, fmt};
 
-/// Where a read is answered.
+/// The buffer that receives the value of an attribute that is read.
 pub trait Page {
     /// Appends `bytes`.
     fn bytes(&mut self, bytes: &[u8]);
@@ -32,52 +33,53 @@ impl fmt::Write for dyn Page + '_ {
 impl dyn Page + '_ {
     /// Appends `value` and a newline.
     pub fn line<E>(&mut self, value: impl fmt::Display) -> Result<(), E> {
-        // Neither a page nor any of our values fails.
+        // Appending to a page cannot fail, and neither can formatting any value in this driver.
         let _ = fmt::Write::write_fmt(self, format_args!("{value}\n"));
         Ok(())
     }
 
-    /// Appends `text` as line-display would: as a C string.
+    /// Appends `text` up to its first NUL, as line-display would.
     fn text(&mut self, text: &[u8]) {
         self.bytes(text.split(|&byte| byte == 0).next().unwrap_or_default());
     }
 }
 
-/// Who may do what with an attribute.
+/// Who may read and write an attribute.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
-    /// Everyone may read it.
+    /// Everyone may read the attribute.
     Read,
-    /// Only its owner may read it.
+    /// Only the owner may read the attribute.
     OwnerRead,
-    /// Its owner may write it.
+    /// The owner may write the attribute, and nobody may read it.
     Write,
-    /// Everyone may read it, and its owner may write it.
+    /// Everyone may read the attribute, and the owner may write it.
     ReadWrite,
-    /// The same, for bytes at offsets.
+    /// Like `ReadWrite`, but the attribute is a binary one, whose bytes have offsets.
     Binary,
 }
 
 type Outcome<H> = Result<(), <H as super::storage::Storage>::Error>;
 
-/// One attribute. The number that its functions get is the index of a field, or the offset of a
-/// write to a binary attribute.
+/// One attribute. The `usize` that `show` and `store` get is the index of a field, or the offset of
+/// a write to a binary attribute.
 pub struct Attribute<H: Host> {
-    /// Its name.
+    /// The name of the attribute's file.
     pub name: &'static CStr,
-    /// `None` if this display lacks it.
+    /// Returns the attribute's access on a display, or `None` if that display lacks it.
     pub access: fn(&H) -> Option<Access>,
-    /// Answers a read.
+    /// Appends the attribute's value to a page.
     pub show: fn(&H, usize, &mut dyn Page) -> Outcome<H>,
-    /// Takes a write.
+    /// Parses what has been written, and applies it.
     pub store: fn(&H, usize, &[u8]) -> Outcome<H>,
-    /// What that must be, and what a display must have for it, as the tool puts it.
+    /// Two phrases for the tool's messages: what a written value must be, and what a display needs
+    /// in order to have the attribute.
     #[allow(dead_code, reason = "the module answers with an errno")]
     pub words: (&'static str, &'static str),
 }
 
 impl<H: Host> Attribute<H> {
-    /// Those in a display's own directory.
+    /// The attributes in a display's own directory.
     pub const OF_DISPLAY: &'static [Self] = &[
         Self {
             name: c"chip",
@@ -170,7 +172,8 @@ impl<H: Host> Attribute<H> {
             store: |host, _, input| host.request(H::text(None, input)?).map(drop),
             ..Self::MESSAGE
         },
-        // The ABI defines it as the length beyond which a message scrolls: that of the first field.
+        // The ABI defines `num_chars` as the length beyond which a message scrolls, so a display
+        // reports that of its first field.
         Self::NUM_CHARS,
         Self {
             name: c"scroll_step_ms",
@@ -228,7 +231,7 @@ impl<H: Host> Attribute<H> {
         },
     ];
 
-    /// Those in `fields/<name>/`.
+    /// The attributes in `fields/<name>/`.
     pub const OF_FIELD: &'static [Self] = &[
         Self::MESSAGE,
         Self::NUM_CHARS,
@@ -329,7 +332,8 @@ fn with_line(host: &impl Host, index: usize, read: impl FnOnce(&[u8])) {
     }
 }
 
-/// What was written to all fields at once, or else their lines.
+/// Shows the message that was written to all fields at once, or else the fields' lines of text,
+/// joined by newlines.
 fn show_message<H: Host>(host: &H, page: &mut dyn Page) -> Outcome<H> {
     if let Some(message) = host.with_shared(|shared| shared.committed.whole_message().cloned()) {
         page.text(&message);
@@ -342,7 +346,8 @@ fn show_message<H: Host>(host: &H, page: &mut dyn Page) -> Outcome<H> {
                 lines_ended += 1;
                 page.bytes(b"\n");
             }
-            // It shows as a space, and here would start another field's line.
+            // A newline within a field is drawn as a space. Here it would seem to start the next
+            // field's line, so it reads as a space too.
             for byte in line.chunks(1) {
                 page.text(if byte == b"\n" { b" " } else { byte });
             }

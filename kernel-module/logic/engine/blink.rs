@@ -60,7 +60,7 @@ impl Blink {
 
 impl<S: Storage> DisplayState<S> {
     /// Works out which fields blink now, and darkens the picture to suit. It must follow every
-    /// change. Fields with the same `blink_ms` blink in step, so they all start a lit half together.
+    /// change. Fields with the same `blink_ms` blink in step, so they start a lit half together.
     pub(super) fn settle_blinking(&mut self, layout: &Layout, now: Instant) {
         let is_awake = !self.in_standby();
         for (index, digits) in layout.fields().enumerate() {

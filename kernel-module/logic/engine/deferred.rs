@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The changes that nobody waits for.
+//! Deferred changes, which nobody waits for: those of icons, input tones and `/dev/lcd`.
 
 use crate::logic::{
     chip::{
@@ -10,19 +10,20 @@ use crate::logic::{
     glass::terminal::Terminal,
 };
 
-/// Any number of such changes; of each thing only the last counts.
+/// Any number of deferred changes, merged so that the last change to each thing counts.
 #[derive(Debug, Default)]
 pub struct Deferred {
-    /// Elements of LEDs.
+    /// New values for the elements that belong to LED class devices.
     pub leds: Patch,
     /// The buzzer's output.
     pub tone: Option<Tone>,
-    /// What is running; never standby, which could be refused.
+    /// The power state. It is never standby, because a deferred change cannot be refused and
+    /// standby can.
     pub power: Option<Power>,
-    /// The terminal, which takes all digits, and how it looks.
+    /// The terminal, which takes over all digits, and the bits that show it.
     pub terminal: Option<(Terminal, Patch)>,
-    /// Whether the display is about to be left as it is for good. Every order from then on, also
-    /// one that is waiting already, ends with all text at rest.
+    /// Whether the display is about to be left as it is for good. From then on, every request ends
+    /// by stopping all scrolling, even a request that is waiting already.
     pub is_final: bool,
 }
 

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What a display shows, and what each change makes of that.
+//! What a display shows, and how each kind of change alters that.
 //!
-//! Messages, the terminal and raw writes all want the digits. The last to write has them.
+//! Messages, the terminal and raw writes compete for the digits, and the last to write a field owns
+//! it. `messages.rs`, `printing.rs` and `blink.rs` have the rules for text, for the terminal and
+//! for blinking.
 
 use super::{
     deferred::Deferred,
@@ -23,28 +25,30 @@ use crate::logic::{
 };
 use core::mem;
 
-/// The pace of scrolling that a display starts with.
+/// The `scroll_step_ms` that a display starts with.
 const DEFAULT_SCROLL_STEP_MS: u32 = 500;
 
-/// All that can be undone.
+/// Everything that a request can change. The committed state and the pending state are one of these
+/// each, so a failed request is undone by copying the first over the second.
 pub struct DisplayState<S: Storage> {
-    /// The RAM.
+    /// The chip's RAM, in layers.
     pub(super) picture: Picture,
-    /// The rest of what the chip holds.
+    /// All that the chip holds besides its RAM.
     pub(super) settings: Settings,
-    /// One for each of the layout's.
+    /// One entry for each field of the layout, in its order.
     pub(super) fields: S::List<Field<S::Message>>,
     pub(super) scroll_step_ms: u32,
-    /// Blank where the terminal does not have the digits.
+    /// The cells of `/dev/lcd`. They are blank in the fields that the terminal does not own.
     pub(super) terminal: Terminal,
-    /// `None` also if no field has a period to blink with.
+    /// The write to the terminal that may be under way. It is not tracked while every `blink_ms` is
+    /// 0.
     pub(super) printing: Option<Printing>,
     /// See [`Deferred::is_final`].
     is_final: bool,
 }
 
 impl<S: Storage> DisplayState<S> {
-    /// The storage for [`Self::new`].
+    /// Allocates the list of fields that [`Self::new`] takes.
     pub(super) fn fields(layout: &Layout) -> Result<S::List<Field<S::Message>>, S::Error> {
         let mut fields = S::list(layout.fields().count())?;
         for _ in layout.fields() {
@@ -66,7 +70,7 @@ impl<S: Storage> DisplayState<S> {
         }
     }
 
-    /// Does not allocate.
+    /// Makes this state equal to `other`. It does not allocate, so it may run under a spinlock.
     pub(super) fn copy_from(&mut self, other: &Self) {
         self.picture.clone_from(&other.picture);
         (self.settings, self.scroll_step_ms) = (other.settings, other.scroll_step_ms);
@@ -114,14 +118,14 @@ impl<S: Storage> DisplayState<S> {
         (field.blink.has_text && !field.scrolls()).then_some(&field.text)
     }
 
-    /// What was written to all fields at once, unless one has been written since.
+    /// The message that was written to all fields at once, unless a field has been written since.
     pub(super) fn whole_message(&self) -> Option<&S::Message> {
         let is_whole = self.fields.iter().all(|field| field.text.only.is_none());
         let first = self.fields.first().filter(|_| is_whole);
         first.map(|field| &field.text.message)
     }
 
-    /// The pace of scrolling; 0 if there is none.
+    /// The time between two steps of scrolling, or 0 if scrolling is paused.
     pub fn scroll_step_ms(&self) -> u32 {
         self.scroll_step_ms
     }
@@ -140,7 +144,7 @@ impl<S: Storage> DisplayState<S> {
             .unwrap_or(Instant::NEVER)
     }
 
-    /// Makes the changes that are due.
+    /// Takes the steps of scrolling and blinking that are due.
     pub(super) fn advance(&mut self, layout: &Layout, font: &Font, now: Instant) {
         self.end_printing(layout, now);
         for field in self.fields.iter_mut() {
@@ -154,7 +158,7 @@ impl<S: Storage> DisplayState<S> {
         self.settings.power == Power::Standby
     }
 
-    /// Takes a few microseconds at most.
+    /// Applies `deferred`. This takes a few microseconds at most, so it may run under a spinlock.
     pub(super) fn take(&mut self, layout: &Layout, deferred: &Deferred, now: Instant) {
         self.picture.set_leds(layout, &deferred.leds);
         self.settings.tone = deferred.tone.unwrap_or(self.settings.tone);
@@ -166,7 +170,8 @@ impl<S: Storage> DisplayState<S> {
         self.settle_blinking(layout, now);
     }
 
-    /// If `order` is refused, a part of it may have been done.
+    /// Applies `request`. If it is refused, a part of it may have been applied, so the caller must
+    /// then discard this state.
     pub(super) fn apply(
         &mut self,
         layout: &Layout,

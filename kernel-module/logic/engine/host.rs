@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the engine and its interfaces need of whoever runs them.
+//! What the engine and the attributes need from their host: the module, the tool or the simulation.
 
 use super::{
     deferred::Deferred,
@@ -16,49 +16,53 @@ use crate::logic::{
 
 /// One display, with its lock, its clock and a way to wait.
 pub trait Host: Storage {
-    /// What it is.
+    /// The display's chip and its configuration.
     fn description(&self) -> &Description;
 
-    /// Its glass.
+    /// The fields and digits of the display's glass.
     fn layout(&self) -> &Layout;
 
-    /// The time.
+    /// Reads the host's monotonic clock.
     fn now(&self) -> Instant;
 
-    /// Runs `action` under the lock, and then makes the desk's calls.
+    /// Runs `action` under the host's lock, and then wakes whoever [`SharedState::take_wakeups`]
+    /// names.
     fn with_shared<R>(&self, action: impl FnOnce(&mut SharedState<Self>) -> R) -> R;
 
-    /// Posts `order`, and waits until it is over.
+    /// Submits `request`, and waits for its reply.
     fn request(&self, request: Request<Self::Message>) -> Reply<Self>;
 
-    /// The period that the host's timers make of `ms`.
+    /// Rounds a period of `ms` to one that the host's timers can keep.
     fn round_ms(ms: u32) -> u32 {
         ms
     }
 
-    /// The order for a write of `input` to the message of the field `only`, or to that of all.
+    /// The request for a write of `input` to the `message` of the field `only`, or to that of the
+    /// whole display if `only` is `None`.
     fn text(only: Option<usize>, input: &[u8]) -> Result<Request<Self::Message>, Self::Error> {
         Self::message(text::trim(input)).map(|message| Request::Text(Text { message, only }))
     }
 
-    /// Has `news` sent soon.
+    /// Commits `changes` at once and has them sent soon, without waiting for the chip.
     fn defer(&self, changes: &Deferred) {
         let now = self.now();
         self.with_shared(|shared| shared.defer(self.layout(), changes, now, Delta::ZERO));
     }
 
-    /// Gives what has been staged the time to land that an order would get.
+    /// Waits until all deferred changes have landed, for as long as a request would wait.
     fn wait_for_deferred(&self) {
         if !self.with_shared(|shared| shared.has_landed()) {
-            // It is tried again, and those who stage have nobody to tell.
+            // A failure is ignored: the engine keeps trying, and a deferred change has no writer to
+            // report to.
             let _ = self.request(Request::Flush);
         }
     }
 
     /// Hands the digits to the terminal and lets `edit` change it.
     ///
-    /// The charlcd core passes a write on byte by byte and does not say when it ends. So the result
-    /// goes out a tick later, and a frame that ends up as it began costs nothing.
+    /// The charlcd core passes a write on byte by byte and does not say when it ends. The result is
+    /// therefore sent a timer tick later, so that a write which leaves the picture as it was costs
+    /// no frame.
     fn with_terminal<R>(&self, edit: impl FnOnce(&mut Terminal, &Layout) -> R) -> R {
         let (mut changes, mut font) = (Deferred::default(), Font::BLANK);
         let (terminal, look) = changes.terminal.insert(Default::default());

@@ -17,8 +17,8 @@ use crate::logic::{
 };
 
 impl<S: Storage> DisplayState<S> {
-    /// Raw bits end the text of each field that they touch. A number that was scrolling there gives
-    /// way to dashes first, so that no part of it stays.
+    /// Writes raw bits, which end the text of each field that they touch. A number that was
+    /// scrolling there is first replaced by dashes, so that no part of it stays to be misread.
     pub(super) fn write(&mut self, layout: &Layout, font: &Font, patch: &Patch) {
         let mut stopped = Patch::default();
         for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
@@ -63,8 +63,11 @@ impl<S: Storage> DisplayState<S> {
         self.picture.draw(&patch);
     }
 
-    /// A text that is like the one that is scrolling takes its place, so that a reading which is
-    /// sent often is still seen whole. A text that is like a paused one is paused too.
+    /// Draws `new` on the fields that it is for.
+    ///
+    /// If a field is scrolling a text that is like the new one (see [`text::are_alike`]), the new
+    /// text goes on from the same position, so that a reading which is sent often is still seen
+    /// whole. If that text was paused, so is the new one.
     pub(super) fn show(
         &mut self,
         layout: &Layout,
@@ -101,15 +104,15 @@ impl<S: Storage> DisplayState<S> {
         Ok(())
     }
 
-    /// Sets the pace of all fields, and lets a whole period go by before the next steps. This draws
-    /// nothing; see [`Self::set_scroll_step`].
+    /// Sets `scroll_step_ms`, and lets a whole period go by before any text takes its next step.
+    /// Unlike [`Self::set_scroll_step`], this draws nothing.
     pub(super) fn plan_steps(&mut self, ms: u32, now: Instant) {
         self.scroll_step_ms = ms;
         self.scrolls().for_each(|scroll| scroll.put_off(ms, now));
     }
 
-    /// Sets the pace without taking a step. A pace of 0 pauses each scrolling text and draws it at
-    /// rest. Any other pace puts a paused text back where it was.
+    /// Sets `scroll_step_ms` without taking a step. A value of 0 pauses each scrolling text and
+    /// draws it as stopped. Any other value draws a paused text where it was before the pause.
     pub(super) fn set_scroll_step(&mut self, layout: &Layout, font: &Font, ms: u32, now: Instant) {
         let (mut patch, was_moving) = (Patch::default(), self.scroll_step_ms != 0);
         self.plan_steps(ms, now);
@@ -120,7 +123,8 @@ impl<S: Storage> DisplayState<S> {
             if let Some(scroll) = &mut field.scroll {
                 scroll.is_paused = was_moving;
                 let line = field.text.line(layout, index).unwrap_or_default();
-                // The field has a whole digit, or its text would not be scrolling.
+                // Drawing fails only in a field with no whole digit, where no text can be
+                // scrolling.
                 let _ = scroll.draw(digits, font, line, &mut patch);
             }
         }
@@ -131,7 +135,8 @@ impl<S: Storage> DisplayState<S> {
         self.fields.iter_mut().flat_map(|field| &mut field.scroll)
     }
 
-    /// Takes a step at once; in standby, only one that does not show.
+    /// Sets `scroll_step_ms` and, as line-display does, takes a step at once. In standby the only
+    /// step taken is the first of a text that has not started, which does not change the picture.
     pub(super) fn change_scroll_step(
         &mut self,
         layout: &Layout,
@@ -147,7 +152,8 @@ impl<S: Storage> DisplayState<S> {
         }
     }
 
-    /// Draws the next step of each lit field for which that is due by `time`.
+    /// Takes and draws the next step of each text for which one is due by `time`. A text does not
+    /// move while its field is dark.
     pub(super) fn scroll(&mut self, layout: &Layout, font: &Font, time: Instant, now: Instant) {
         let (mut patch, ms) = (Patch::default(), self.scroll_step_ms);
         for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
@@ -156,14 +162,15 @@ impl<S: Storage> DisplayState<S> {
             if let Some(scroll) = field.scroll.as_mut().filter(is_due) {
                 scroll.advance(ms, now);
                 let line = field.text.line(layout, index).unwrap_or_default();
-                // It has a whole digit, or it would not be scrolling.
+                // Drawing fails only in a field with no whole digit, where no text can be
+                // scrolling.
                 let _ = scroll.draw(digits, font, line, &mut patch);
             }
         }
         self.picture.draw(&patch);
     }
 
-    /// Ends the scrolling of `all` texts, or of those that have passed once.
+    /// Stops each text that has scrolled through once, or every text if `all` is set.
     pub(super) fn stop_scrolling(&mut self, layout: &Layout, font: &Font, all: bool) {
         let mut patch = Patch::default();
         for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {

@@ -1,10 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Everything that a display decides, for the module, the tool and the simulation alike.
+//! Decides what a display shows and which frame to send next, for the module, the tool and the
+//! simulation alike. This layer may use `chip`, `wire`, `glass` and `description`.
 //!
-//! Writers and readers meet the [`Engine`] at a [`SharedState`], which their [`Host`] keeps under its
-//! lock. A change that someone waits for is an [`Request`]: it joins the desk's view only once it
-//! has landed. Any other is [`Deferred`]: it joins the view at once, and is sent until it lands.
+//! Writers and readers meet the [`Engine`] at a [`SharedState`], which their [`Host`] keeps under
+//! its lock. Readers see the *committed* state. A change that a writer waits for is a [`Request`],
+//! and is committed only once it has *landed*, that is, reached the chip. Any other change is
+//! [`Deferred`]: it is committed at once, and is sent until it lands.
+//!
+//! The state is private to this layer. A host that does not run all the time saves and restores it
+//! as a [`Snapshot`].
 
 mod attributes;
 mod backoff;

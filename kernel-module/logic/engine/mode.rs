@@ -1,33 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Whether a display is running, or about to be left alone.
+//! Whether a display is off, running, or being parked for suspend, shutdown or removal.
 
 use crate::logic::chip::settings::{Counter, Power, Settings};
 
-/// What the chip is left doing once its pins are left alone.
+/// What the chip keeps doing once the driver has stopped sending to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Parked {
-    /// Nothing.
+    /// The chip is in standby, with its glass and its oscillator off.
     Standby,
-    /// It shows what it did.
+    /// The chip keeps showing its picture.
     Showing,
-    /// That, and a watchdog that runs goes on.
+    /// The chip keeps showing its picture, and its watchdog keeps running if it was.
     ShowingAndWatching,
 }
 
 /// What the engine may do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mode {
-    /// Nothing.
+    /// The engine sends nothing, and requests are refused.
     Off,
-    /// Everything.
+    /// The engine takes all requests, and does periodic work.
     Running,
-    /// Only what it takes to leave the chip like this.
+    /// The engine sends only what it takes to leave the chip in this state.
     Parking(Parked),
 }
 
 impl Mode {
-    /// What to tell the chip of `settings`.
+    /// The part of `settings` that the chip may be given in this mode.
     pub(super) fn restrict(self, settings: Settings) -> Settings {
         let quiet = settings.quiet();
         match (self, settings.counter) {

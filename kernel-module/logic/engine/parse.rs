@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What users write to attributes.
+//! Parses what users write to attributes.
 
 use crate::logic::{
     chip::{
@@ -11,7 +11,7 @@ use crate::logic::{
     Refusal,
 };
 
-/// `input` as C would see it, less one trailing newline.
+/// `input` up to its first NUL, as C would see it, and without one trailing newline.
 fn line(input: &[u8]) -> &[u8] {
     let string = input.split(|&byte| byte == 0).next().unwrap_or_default();
     string.strip_suffix(b"\n").unwrap_or(string)
@@ -110,7 +110,7 @@ pub fn ram(chip: &Chip, input: &[u8]) -> Result<Patch, Refusal> {
     Ok(patch)
 }
 
-/// A write of `bytes` at `offset` of `framebuffer`.
+/// The bits that a write of `bytes` at `offset` of `framebuffer` sets.
 pub fn framebuffer(chip: &Chip, offset: usize, bytes: &[u8]) -> Result<Patch, Refusal> {
     if offset.saturating_add(bytes.len()) > chip.addresses / 2 {
         return Err(Refusal::PastTheEnd);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The changes that writers are waiting for.
+//! Requests, which are the changes that writers wait for, and their queue.
 
 use super::storage::Storage;
 use crate::logic::time::Instant;
@@ -19,14 +19,15 @@ const USUAL_WAITERS: usize = 2;
 /// What has been written to one field, or to all.
 #[derive(Clone, Debug, Default)]
 pub struct Text<M> {
-    /// Its bytes.
+    /// The bytes that were written.
     pub message: M,
-    /// The one field that it is for; otherwise it has a line for each.
+    /// The index of the one field that the message is for, or `None` if it has a line of text for
+    /// each field.
     pub only: Option<usize>,
 }
 
 impl<M: Deref<Target = [u8]>> Text<M> {
-    /// What it has for `field`, if anything.
+    /// The line of text for `field`, or `None` if the message is for another field.
     pub fn line(&self, layout: &Layout, field: usize) -> Option<&[u8]> {
         match self.only {
             Some(only) => text::lines(&self.message, 1).find(|_| only == field),
@@ -35,10 +36,11 @@ impl<M: Deref<Target = [u8]>> Text<M> {
     }
 }
 
-/// Something to do on the wire. Each also takes along all that has been staged.
+/// A change that a writer waits for. Each request also sends all changes that were deferred before
+/// it.
 #[derive(Clone, Debug)]
 pub enum Request<M> {
-    /// Raw bits. They end the text of each field of which they cover any.
+    /// Writes raw bits, which end the text of each field that they touch.
     Write(Patch),
     /// Like `Write`, for a display whose texts other hosts may be scrolling. Unless
     /// `scroll_step_ms` is 0, every long text that the bits touch is first drawn as stopped.
@@ -47,39 +49,40 @@ pub enum Request<M> {
     /// Draws every text that is too long for its field as stopped, whichever host scrolls it.
     #[allow(dead_code, reason = "only the tool shares a display with other hosts")]
     DrawStopped,
-    /// Elements of LEDs.
+    /// Sets elements that belong to icons and bar graphs.
     Leds(Patch),
-    /// Text, which scrolls if it is too long.
+    /// Shows text, which scrolls if it is too long.
     Text(Text<M>),
-    /// The pace of scrolling; 0 pauses it. As in line-display, any other takes a step at once.
+    /// Sets `scroll_step_ms`. A value of 0 pauses scrolling. As in line-display, any other value
+    /// takes a step at once.
     ScrollStep(u32),
-    /// How long the text of a field is lit, and how long dark; 0 is steady.
+    /// Sets the `blink_ms` of one field.
     Blink {
-        /// Its index.
+        /// The index of the field.
         field: usize,
-        /// That time.
+        /// How long the text is lit, and then how long it is dark; 0 keeps it steady.
         ms: u32,
     },
-    /// Ends the scrolling of each text that has passed once, or of `all`.
+    /// Stops each text that has scrolled through once.
     #[allow(dead_code, reason = "only the tool has to end")]
     StopScrolling {
-        /// Whether also those that have not.
+        /// Whether to stop the other texts too.
         all: bool,
     },
-    /// A setting.
+    /// Changes one of the chip's settings.
     Change(Change),
     /// Feeds the watchdog.
     Feed,
     /// Reads the RAM of the chip itself.
     Read,
-    /// Nothing more.
+    /// Changes nothing, and completes once all deferred changes have reached the chip.
     Flush,
 }
 
-/// The outcome of an order, with what it has read.
+/// The outcome of a request. Only a [`Request::Read`] yields RAM.
 pub type Reply<S> = Result<Option<Ram>, <S as Storage>::Error>;
 
-/// Stands for an order that has been posted.
+/// Identifies a request that has been submitted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RequestId {
     number: usize,
@@ -91,7 +94,8 @@ enum Entry<S: Storage> {
     Replied(Reply<S>),
 }
 
-/// Orders, oldest first. A writer that is slow to collect its answer keeps no other waiting.
+/// Requests and their replies, oldest first. A writer that is slow to fetch its reply keeps no
+/// other writer waiting.
 pub(super) struct RequestQueue<S: Storage> {
     entries: S::List<(RequestId, Entry<S>)>,
     issued: usize,
@@ -115,7 +119,7 @@ impl<S: Storage> RequestQueue<S> {
         S::push(&mut self.entries, (id, Entry::Waiting(request))).map(|()| id)
     }
 
-    /// The oldest that has no answer.
+    /// The oldest request that has no reply.
     pub(super) fn next(&self) -> Option<(RequestId, &Request<S::Message>)> {
         self.entries.iter().find_map(|(id, entry)| match entry {
             Entry::Waiting(request) => Some((*id, request)),
@@ -134,7 +138,7 @@ impl<S: Storage> RequestQueue<S> {
         entries.any(|(other, entry)| *other == id && matches!(entry, Entry::Waiting(_)))
     }
 
-    /// Forgets `ticket`, and returns its answer if it has one.
+    /// Forgets the request with `id`, and returns its reply if it has one.
     pub(super) fn remove(&mut self, id: RequestId) -> Option<Reply<S>> {
         let index = self.entries.iter().position(|(other, _)| *other == id)?;
         match S::remove(&mut self.entries, index)? {

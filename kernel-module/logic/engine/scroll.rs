@@ -36,22 +36,23 @@ impl Position {
     }
 }
 
-/// Where a text is that is too long to stand still.
+/// The position and the timing of a text that is too long for its field.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Scroll {
     position: Position,
     /// When the next step is due.
     due: Instant,
-    /// How many steps from that one on look like the last, so that nothing need wake for them.
+    /// How many of the coming steps look like the current one, as in a run of spaces. The engine
+    /// does not wake for them.
     idle: usize,
     /// The steps taken since the text last changed.
     taken: usize,
-    /// Whether the text was scrolling when the pace became 0. It then stands as it does at rest.
+    /// Whether the text was scrolling when `scroll_step_ms` became 0. It is then drawn as stopped.
     pub(super) is_paused: bool,
 }
 
 impl Scroll {
-    /// As in line-display, a text that is not moving has its first step still to come.
+    /// Starts a text that takes a step every `ms`, or none if that is 0.
     pub(super) fn start(ms: u32, now: Instant) -> Self {
         Self {
             position: if ms == 0 {
@@ -66,7 +67,7 @@ impl Scroll {
         }
     }
 
-    /// The same place in another text, from one that comes round after `period` steps.
+    /// Hands the current position on to a new text. The old text repeats after `period` steps.
     pub(super) fn carried_over(mut self, period: usize, ms: u32, now: Instant) -> Self {
         self.catch_up(ms, now);
         Self {
@@ -81,7 +82,8 @@ impl Scroll {
         self.due + Delta::from_millis(ms) * self.idle
     }
 
-    /// Draws the step that was last taken, or a paused text at rest. See [`text::draw_field`].
+    /// Draws the text at its position, or as stopped if it is paused. Returns whether it is too
+    /// long for the field, and fails if [`text::draw_field`] does.
     pub(super) fn draw(
         &mut self,
         digits: &[Digit],
@@ -104,18 +106,18 @@ impl Scroll {
         self.due = now.after_period(ms);
     }
 
-    /// Takes the first step if that is still to come. It is drawn already.
+    /// Takes the first step of a text that has not started. The picture stays as it is.
     pub(super) fn begin(&mut self) {
         self.position = Position::At(self.position.offset());
     }
 
-    /// Takes the idle steps that are due, and one more.
+    /// Takes the steps that are due and change nothing, and then one more.
     pub(super) fn advance(&mut self, ms: u32, now: Instant) {
         self.catch_up(ms, now);
         self.step(now.after_period(ms));
     }
 
-    /// Whether `line` has come round since it last changed.
+    /// Whether `line` has scrolled through once since it last changed.
     pub(super) fn has_passed(&self, line: &[u8], digits: &[Digit]) -> bool {
         self.taken >= text::period(line, digits)
     }

@@ -2,7 +2,8 @@
 
 //! Where writers and readers meet the engine.
 //!
-//! Nothing here sleeps, draws or takes more than a few microseconds, so a spinlock can guard it.
+//! Nothing in this file sleeps, draws text or takes more than a few microseconds, so a spinlock can
+//! guard the shared state.
 
 use super::{
     backoff::PATIENCE,
@@ -24,39 +25,41 @@ use core::mem;
 /// The period of self-healing passes that a display starts with.
 const DEFAULT_REFRESH_MS: u32 = 5000;
 
-/// Whom the host has to wake once it has let go of the desk.
+/// Whom the host has to wake once it has released its lock.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Wakeups {
-    /// The engine's owner, to poll it.
+    /// Whether the engine's owner has to poll the engine.
     pub engine: bool,
-    /// The writers, to collect.
+    /// Whether the waiting writers have to check for their replies.
     pub writers: bool,
 }
 
-/// How an order stands.
+/// Whether a request has its reply yet.
 pub enum RequestStatus<S: Storage> {
-    /// It has ended. If it has failed, the view is as it was, and the chip is taken back to that.
+    /// The request has ended. If it has failed, the committed state is as it was, and the engine
+    /// takes the chip back to that state.
     Done(Reply<S>),
-    /// Its writer is to ask again when it is called, and at this time at the latest.
+    /// The writer is to ask again when it is woken, and at this moment at the latest.
     Waiting(Instant),
 }
 
-/// The view of one display, and the changes that are on their way to it or from it.
+/// The committed state of one display, and the changes that are on their way to its chip.
 pub struct SharedState<S: Storage> {
     /// What readers see.
     pub(super) committed: DisplayState<S>,
-    /// As in line-display, a new map shows when text is next drawn.
+    /// The maps with which text is drawn.
     pub(super) font: Font,
     /// What has happened on the wire.
     pub(super) counters: Counters,
     pub(super) mode: Mode,
     pub(super) requests: RequestQueue<S>,
-    /// When something last landed.
+    /// When a frame or a request last landed.
     pub(super) progressed: Instant,
-    /// What the view has and the engine's draft lacks, and when to send that.
+    /// The deferred changes that the committed state has and the pending state lacks.
     deferred: Deferred,
+    /// When the deferred changes are to be sent, or [`Instant::NEVER`] if there are none.
     pub(super) deferred_due: Instant,
-    /// Whether the draft has something that has not landed.
+    /// Whether the pending state has something that has not landed.
     pub(super) is_under_way: bool,
     refresh_ms: u32,
     refresh_due: Instant,
@@ -64,8 +67,8 @@ pub struct SharedState<S: Storage> {
 }
 
 impl<S: Storage> SharedState<S> {
-    /// That of a blank display that is off. It is built right where `place` puts it, since it is
-    /// too big for a kernel's stack.
+    /// Builds the shared state of a blank display that is off. It is built right where `place` puts
+    /// it, since it is too big for a kernel's stack.
     #[inline(always)]
     pub fn build<T>(
         layout: &Layout,
@@ -112,12 +115,13 @@ impl<S: Storage> SharedState<S> {
         self.font.set_map(kind, map)
     }
 
-    /// Whom to wake for what has happened since this was last asked.
+    /// Returns whom to wake for all that has happened since the last call.
     pub fn take_wakeups(&mut self) -> Wakeups {
         mem::take(&mut self.wakeups)
     }
 
-    /// Begins to park, unless the display is off. It is parked once an [`Request::Flush`] has landed.
+    /// Begins to park the display, and returns true, unless the display is off. Parking is complete
+    /// once a [`Request::Flush`] has landed.
     pub fn park(&mut self, parked: Parked) -> bool {
         if self.mode != Mode::Off {
             self.mode = Mode::Parking(parked);
@@ -125,12 +129,13 @@ impl<S: Storage> SharedState<S> {
         self.mode != Mode::Off
     }
 
-    /// The engine begins no more frames.
+    /// Keeps the engine from beginning any more frames.
     pub fn switch_off(&mut self) {
         self.mode = Mode::Off;
     }
 
-    /// Queues `order`. Its writer must then [`Self::status`] until that is over, or withdraw.
+    /// Queues `request`. Its writer must then call [`Self::status`] until the request is done, or
+    /// else [`Self::cancel`] it.
     pub fn submit(
         &mut self,
         request: Request<S::Message>,
@@ -145,7 +150,8 @@ impl<S: Storage> SharedState<S> {
         }
     }
 
-    /// An order is given up once nothing has landed for [`PATIENCE`].
+    /// Returns the reply to a request if it has one, and then forgets the request. A request times
+    /// out once nothing has landed for [`PATIENCE`].
     pub fn status(&mut self, id: RequestId, now: Instant) -> RequestStatus<S> {
         let limit = id.submitted.max(self.progressed) + PATIENCE;
         if now < limit && self.requests.is_waiting(id) {
@@ -154,7 +160,7 @@ impl<S: Storage> SharedState<S> {
         RequestStatus::Done(self.cancel(id, || S::refuse(Refusal::TimedOut)))
     }
 
-    /// Gives an order up for `reason`, unless it has its answer already.
+    /// Ends a request with the error from `reason`, unless the request has its reply already.
     pub fn cancel(&mut self, id: RequestId, reason: impl FnOnce() -> S::Error) -> Reply<S> {
         self.requests.remove(id).unwrap_or_else(|| {
             self.wakeups.engine = true;
@@ -162,7 +168,7 @@ impl<S: Storage> SharedState<S> {
         })
     }
 
-    /// Changes the view, and has that sent after `delay`.
+    /// Applies `changes` to the committed state at once, and has them sent after `delay`.
     pub fn defer(&mut self, layout: &Layout, changes: &Deferred, now: Instant, delay: Delta) {
         self.change_committed(now, |committed, _| committed.take(layout, changes, now));
         self.deferred.add(changes);
@@ -171,12 +177,12 @@ impl<S: Storage> SharedState<S> {
         self.deferred_due = self.deferred_due.min(due);
     }
 
-    /// Whether something has been staged that the engine has yet to pick up.
+    /// Whether there are deferred changes that the engine has yet to check out.
     pub fn has_deferred(&self) -> bool {
         self.deferred_due != Instant::NEVER
     }
 
-    /// Whether the chip has been sent all that the view has.
+    /// Whether the chip has been sent the whole committed state.
     pub fn has_landed(&self) -> bool {
         !self.has_deferred() && !self.is_under_way
     }
@@ -186,19 +192,19 @@ impl<S: Storage> SharedState<S> {
         self.refresh_ms
     }
 
-    /// Sets that, and lets a whole period go by before the next pass.
+    /// Sets the period of self-healing passes, and lets a whole period go by before the next one.
     pub fn plan_refresh(&mut self, ms: u32, now: Instant) {
         let due = now.after_period(ms);
         self.wakeups.engine |= due < self.refresh_due;
         (self.refresh_ms, self.refresh_due) = (ms, due);
     }
 
-    /// Makes a pass due, whatever the period is.
+    /// Makes a self-healing pass due at once, whatever the period is.
     pub(super) fn refresh_now(&mut self) {
         self.refresh_due = Instant::PAST;
     }
 
-    /// When the next pass and the next step of scrolling or blinking are due.
+    /// When the next self-healing pass is due, and when the next step of scrolling or blinking is.
     pub fn periodic_work_due(&self) -> (Instant, Instant) {
         if self.mode == Mode::Running && !self.committed.in_standby() {
             (self.refresh_due, self.committed.change_due())
@@ -207,7 +213,8 @@ impl<S: Storage> SharedState<S> {
         }
     }
 
-    /// Brings the engine's copies up to date, which also undoes whatever it has not committed.
+    /// Copies the committed state and the font to the engine, which thereby loses whatever it has
+    /// not committed.
     pub(super) fn check_out(&mut self, pending: &mut DisplayState<S>, font: &mut Font) {
         pending.copy_from(&self.committed);
         font.clone_from(&self.font);
@@ -217,7 +224,8 @@ impl<S: Storage> SharedState<S> {
         self.is_under_way = true;
     }
 
-    /// Makes `draft` the view. What has been staged since it was lent is newer, and goes on top.
+    /// Makes `pending` the committed state. Changes that were deferred after it was checked out are
+    /// newer, so they are applied again on top of it.
     pub(super) fn commit(&mut self, layout: &Layout, pending: &DisplayState<S>, now: Instant) {
         let has_deferred = self.has_deferred();
         self.change_committed(now, |committed, deferred| {
@@ -233,7 +241,8 @@ impl<S: Storage> SharedState<S> {
         self.wakeups.writers = true;
     }
 
-    /// The chores pause in standby, and begin with a whole period after it.
+    /// Runs `change` on the committed state. Periodic work pauses in standby, so if the change ends
+    /// standby, passes and scrolling start again with a whole period.
     fn change_committed(
         &mut self,
         now: Instant,

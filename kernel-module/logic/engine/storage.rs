@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The memory and the errors that a host lends the engine.
+//! The memory and the error type that a host provides to the engine.
 
 use crate::logic::Refusal;
 use core::ops::{Deref, DerefMut};
 
-/// A host's types. Only [`Self::message`] and [`Self::list`] may sleep.
+/// The types in which a host stores things. [`Self::message`] and [`Self::list`] may sleep. The
+/// other functions must not, because they are called under the host's lock.
 pub trait Storage: Sized + 'static {
     /// A refusal, a lack of memory, or the failure of a pin.
     type Error;
@@ -13,7 +14,7 @@ pub trait Storage: Sized + 'static {
     /// Text that is cheap to clone, however long it is.
     type Message: Clone + Default + Deref<Target = [u8]>;
 
-    /// A vector.
+    /// A growable array.
     type List<T>: DerefMut<Target = [T]>;
 
     /// The error that stands for `refusal`.
@@ -28,6 +29,6 @@ pub trait Storage: Sized + 'static {
     /// Appends `item`.
     fn push<T>(list: &mut Self::List<T>, item: T) -> Result<(), Self::Error>;
 
-    /// Takes an item out, and keeps the others in order.
+    /// Removes the item at `index`, and keeps the others in order.
     fn remove<T>(list: &mut Self::List<T>, index: usize) -> Option<T>;
 }

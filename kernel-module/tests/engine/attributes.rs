@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Which attributes there are, how they read, and what they take.
+//! Tests which attributes a display has, how they read, and what they take.
 
 use super::{
     bench::Bench,
@@ -130,7 +130,8 @@ const VALUES: [(&str, &[&str]); 14] = [
     ("refresh_ms", &["0", "5000", "4294967295"]),
 ];
 
-/// All that can be written and read back, except the RAM, which also changes by itself.
+/// The value of every attribute that can be written and read back, except for the RAM, which also
+/// changes by itself.
 fn settings_and_texts(bench: &Bench) -> Vec<Vec<u8>> {
     let names = VALUES.map(|(name, _)| name).into_iter();
     let names = names.filter(|name| !["ram", "framebuffer", "segment"].contains(name));
@@ -176,7 +177,8 @@ fn a_hundred_thousand_random_writes_land_or_change_nothing() {
         match bench.try_set(name, &input) {
             Ok(()) => taken += 1,
             Err(Error::Refused(Refusal::Invalid | Refusal::Overflow | Refusal::PastTheEnd)) => {
-                // Whatever the write has left behind reaches the readers and the chip now.
+                // If the refused write has left anything behind, a flush brings it to the readers
+                // and the chip.
                 bench.act(&Action::Flush).unwrap();
                 assert_eq!(settings_and_texts(&bench), before, "{name}: {input:?}");
                 if bench.now_ns() < step_due.as_nanos() {

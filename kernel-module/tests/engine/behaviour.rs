@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the manual says exactly, where the simulation checks only bounds.
+//! Tests the engine's exact behaviour as the manual states it, where the simulation checks only
+//! bounds.
 
 use super::{
     bench::Bench,
@@ -58,7 +59,7 @@ fn a_text_that_differs_only_in_its_numbers_scrolls_on() {
         seen[..7],
         ["PU L", "U LO", " LOA", "LOAd", "OAd ", "Ad -", "d 9C"]
     );
-    // After many rounds, too, it goes on where it was.
+    // A new text also goes on from the same position after the old one has scrolled through.
     bench.set("message", "ABCDE1");
     bench.run(7 * 500 + 250);
     bench.set("message", "ABCDE123");
@@ -282,7 +283,7 @@ fn two_writers_lose_nothing() {
     for round in 1000..1200 {
         let first = bench.store("0/message", round.to_string());
         let second = bench.store("1/message", (round + 1000).to_string());
-        // One that is slow to collect its answer keeps no other waiting.
+        // A writer that is slow to fetch its reply keeps no other writer waiting.
         bench.finish(second).unwrap();
         assert_eq!(bench.reading(), format!("{round}/{}", round + 1000));
         bench.finish(first).unwrap();
@@ -301,7 +302,7 @@ fn a_write_times_out_after_800_ms_and_is_undone() {
     );
     assert!((800..820).contains(&((bench.now_ns() - start) / MS)));
     assert_ne!(bench.chip_ram(), bench.ram());
-    // With nobody waiting, it tries only now and then.
+    // With no writer waiting, the engine backs off and tries only now and then.
     let frames = bench.watch(|bench| bench.run(1000)).frames;
     assert!((200..400).contains(&frames), "{frames}");
     bench.control("stall 0 0");
@@ -388,7 +389,8 @@ fn nothing_wakes_for_steps_that_look_alike() {
     let seen = bench.readings(500, 12);
     assert_eq!(seen, ["  ", "  ", "  ", "  ", " A", "A "].repeat(2));
     assert_eq!(bench.wakes, 6);
-    // Another text takes over within the gap.
+    // A text that is written during the blank steps goes on from the position that they have
+    // reached.
     bench.run(1500);
     bench.set("message", "123456");
     assert_eq!(
@@ -425,7 +427,7 @@ fn the_watchdog_is_fed_twice_a_second_and_bites_within_50_ms() {
             (seen.feeds, seen.longest_unfed / MS, is_high(&bench)),
             (20, 500, true)
         );
-        // A pass would feed it.
+        // A self-healing pass would feed the watchdog, so none may run after the deadline.
         bench.set("refresh_ms", "2");
         bench.run(51);
         assert!(!is_high(&bench));

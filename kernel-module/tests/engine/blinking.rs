@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `blink_ms`.
+//! Tests the blinking of fields, which `blink_ms` sets.
 
 use super::{bench::Bench, display::Error, glass::is_lit, oracle::Action};
 use ht162x_logic::{
@@ -10,7 +10,7 @@ use ht162x_logic::{
     Refusal,
 };
 
-/// Two fields that blink every 200 ms, and a steady one, 100 ms into a dark phase.
+/// A display with two fields whose `blink_ms` is 200 and one steady field, 100 ms into a dark half.
 fn dark() -> Bench {
     let mut bench = Bench::new(&HT1621, &[2, 2, 1]);
     bench.set("message", "1.2\n34\n5");

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The engine's table of attributes, on a display that the tool drives itself.
+//! Implements [`Backend`] with the engine's table of attributes, for a display that the tool drives
+//! itself.
 
 use super::backend::{Backend, Restore};
 use crate::{
@@ -23,7 +24,8 @@ impl Page for Vec<u8> {
 }
 
 impl Direct {
-    /// The row for `path`, and the index of its field. There is no interrupt for a time base.
+    /// The attribute at `path`, and the index of its field. `timebase_hz` is left out, because the
+    /// tool has no interrupt for a time base to raise.
     fn find(&self, path: &str) -> Result<(&'static Attribute<Self>, usize)> {
         let (rows, name, field) = match path.strip_prefix("fields/").and_then(|f| f.split_once('/'))
         {
@@ -151,7 +153,8 @@ impl Backend for Direct {
         self.change(|| self.request(Request::Leds(leds)).map(drop))
     }
 
-    /// No attribute says which command scrolls a text, and with `--chip` alone none has the text.
+    /// Backs up the stored record, because the attributes do not tell enough: none says which
+    /// command scrolls a text, and with `--chip` alone none has the text.
     fn snapshot(&self) -> Result<Option<Restore<'_>>> {
         let backup = self.back_up()?;
         Ok(Some(Box::new(move || self.put_back(&backup))))

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A display and its lines, and how the command line describes one.
+//! The configuration of a display that the tool drives itself, and how the command line gives one.
 
 use super::pins::{Pin, Wiring};
 use crate::{
@@ -12,6 +12,7 @@ use crate::{
 use anyhow::{bail, ensure, Result};
 use gpiocdev::line::Drive;
 
+/// A display's chip, its glass and its GPIO lines.
 pub struct DisplayConfig {
     pub description: Description,
     pub glass: Glass,
@@ -20,7 +21,8 @@ pub struct DisplayConfig {
 }
 
 impl DisplayConfig {
-    /// With `--virtual`, all that counts of `--gpio` is whether it has RD.
+    /// Builds the configuration from `--panel`, `--chip` and `--gpio`. With `--virtual`, `--gpio`
+    /// tells only whether the display has an RD line.
     pub fn from_flags(route: &Route) -> Result<Self> {
         let Panel {
             mut description,
@@ -38,7 +40,8 @@ impl DisplayConfig {
             chip.name
         );
         description.has_buzzer = chip.buzzer != Buzzer::Absent;
-        // So that a script which names its display works both ways.
+        // The display takes the label that the command line asks for, so that a script which names
+        // its display works with and without the module.
         description.label = route.label()?.unwrap_or(description.label);
         Ok(Self {
             description,

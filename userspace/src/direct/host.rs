@@ -92,8 +92,8 @@ impl Direct {
         });
     }
 
-    /// Runs `store`, which sets `scroll_step_ms`. If that starts or stops scrolling, every long text
-    /// is drawn as stopped, because the engine by itself redraws only those that it scrolls.
+    /// Runs `store`, which sets `scroll_step_ms`. If that starts or stops scrolling, every long
+    /// text is drawn as stopped, because the engine by itself redraws only those that it scrolls.
     pub fn change_scroll_step(&self, store: impl FnOnce() -> Result<()>) -> Result<()> {
         let is_moving = || self.shared.borrow().committed().scroll_step_ms() != 0;
         self.change(|| {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Taking turns on a bus, with commands that may be stopped or killed at any moment.
+//! The lock by which commands take turns on a bus. Any of them may be stopped or killed at any
+//! moment.
 
 use crate::signal::Blocked;
 use anyhow::{anyhow, Result};
@@ -19,16 +20,18 @@ use std::{
     time::Duration,
 };
 
-/// Far longer than a turn, also on an expander.
+/// How long a command waits for the lock. A turn takes far less, even on a GPIO expander.
 const PATIENCE_S: u64 = 5;
 
-/// This command's number, which is not 0. Process IDs repeat, above all between containers.
+/// The random number that stands for this command in state files. It is never 0. A process ID would
+/// not do, because those repeat, above all between containers.
 pub static ME: LazyLock<u32> = LazyLock::new(|| (RandomState::new().hash_one(0) >> 34) as u32 | 1);
 
-/// Keeps the last [`Lock::sign`] in force.
+/// Keeps the file of the last [`Lock::sign`] open, because closing it would release the byte lock.
 static SIGNED: Mutex<Option<File>> = Mutex::new(None);
 
-/// A bus's state file, locked. Ctrl-Z waits until that is over.
+/// A bus's state file, locked. SIGTSTP is blocked meanwhile, so that Ctrl-Z cannot stop a command
+/// that holds the lock.
 pub struct Lock {
     pub file: Flock<File>,
     _stops: Blocked,
@@ -44,8 +47,9 @@ impl Lock {
         Ok(Self { file, _stops })
     }
 
-    /// Tells other commands that this one is alive, by a lock on the byte with its number. The
-    /// kernel ends that with the process, whatever ends it. A failure comes too late to be reported.
+    /// Tells other commands that this one is alive, by locking the byte whose offset is [`ME`]. The
+    /// kernel releases that lock however the process ends. A failure is ignored, because the
+    /// command's change has landed by then.
     pub fn sign(&self) {
         _ = fcntl(
             &*self.file,
@@ -56,7 +60,7 @@ impl Lock {
         }
     }
 
-    /// Whether `command` is another one, which has signed and is still alive.
+    /// Whether `command` is the number of another command that has signed and is still alive.
     pub fn is_another(&self, command: u32) -> bool {
         let mut found = byte(command, libc::F_WRLCK);
         ![0, *ME].contains(&command)
@@ -75,12 +79,14 @@ fn byte(offset: u32, kind: libc::c_int) -> libc::flock {
     }
 }
 
-/// `flock()` has no time-out, and trying again and again would miss the gaps that a stream leaves.
-/// So a thread waits. If it gets the lock too late, it lets go at once.
+/// Waits up to [`PATIENCE_S`] for the lock. `flock()` has no time-out, and polling would miss the
+/// short gaps between the turns of a stream, so a thread does the waiting. If that thread gets the
+/// lock too late, it releases the lock at once.
 fn queue(file: File) -> Result<Flock<File>> {
     let inode = file.metadata()?.ino();
     let (sender, receiver) = mpsc::channel();
-    // The thread inherits this, so that each signal reaches the thread that may be waiting for it.
+    // The new thread inherits this mask, so every signal goes to the main thread, which may be
+    // waiting for it.
     let signals = Blocked::new(Signal::iterator().collect())?;
     thread::Builder::new()
         .spawn(move || sender.send(Flock::lock(file, FlockArg::LockExclusive)))?;
@@ -94,6 +100,7 @@ fn queue(file: File) -> Result<Flock<File>> {
     }
 }
 
+/// Names the process that holds the `flock()` on `inode`, for an error message.
 fn holder(inode: u64) -> Option<String> {
     let (locks, end) = (fs::read_to_string("/proc/locks").ok()?, format!(":{inode}"));
     let pid = locks

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Displays without the module: the tool runs the engine on the GPIO character device, or on no pins.
+//! Drives displays without the module: the tool runs the engine on lines of the GPIO character
+//! device, or on no lines at all for a virtual display.
 
 mod config;
 mod convert;
@@ -36,7 +37,8 @@ pub fn displays(route: &Route) -> Result<Vec<Direct>> {
     configs.into_iter().map(Direct::new).collect()
 }
 
-/// A node that is unsound matters only if it may be the `wanted` one.
+/// The displays of the devicetree that no driver holds, sorted by label. A faulty node is an error
+/// only if it may be the `wanted` display.
 fn described(wanted: Option<&str>) -> Result<Vec<DisplayConfig>> {
     let mut devices = tree::devices();
     ensure!(

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The logic's pins, as lines of the GPIO character device.
+//! Implements the logic's [`Port`] on lines of the GPIO character device.
 
 use crate::{
     controllers,
@@ -19,7 +19,7 @@ use gpiocdev::{
 use nix::{sys::time::TimeSpec, time::ClockId};
 use std::{path::PathBuf, rc::Rc};
 
-/// What other programs see as the lines' user.
+/// The name that other programs see as the consumer of the lines.
 const CONSUMER: &str = "ht162xctl";
 
 /// One line of a GPIO controller.
@@ -32,7 +32,7 @@ pub struct Pin {
     pub drive: Drive,
 }
 
-/// The lines of a bus.
+/// The GPIO lines of a bus.
 #[derive(Clone, Debug)]
 pub struct Wiring {
     pub cs: Vec<Pin>,
@@ -42,19 +42,20 @@ pub struct Wiring {
 }
 
 impl Wiring {
-    /// In the order of [`Pins::index`].
+    /// All the lines, in the order of [`Pins::index`].
     pub fn all(&self) -> impl Iterator<Item = &Pin> {
         self.cs.iter().chain([&self.wr, &self.data]).chain(&self.rd)
     }
 }
 
 impl Pin {
-    /// Such as `gpiochip0-17`.
+    /// A name for the line, such as `gpiochip0-17`.
     pub fn name(&self) -> String {
         let controller = self.controller.file_name().unwrap_or_default();
         format!("{}-{}", controller.to_string_lossy(), self.offset)
     }
 
+    /// Fails with the reason why this line cannot be requested, if one can be found.
     fn diagnose(&self) -> Result<()> {
         let (name, role, offset) = (self.controller.display(), self.role, self.offset);
         controllers::check_permission(&self.controller)?;
@@ -93,7 +94,8 @@ impl Pin {
         (asserted != self.is_active_low).into()
     }
 
-    /// Some controllers make a line an input when it is released. Its bias then keeps it at rest.
+    /// A configuration whose bias pulls the line to its idle level. Some controllers make a line an
+    /// input when it is released, and the bias then keeps the line idle.
     fn config(&self) -> Config {
         let idle = self.value(self.role == "data");
         let mut config = Config::default();
@@ -105,7 +107,7 @@ impl Pin {
     }
 }
 
-/// Takes lines of one controller as they are, so that they do not move.
+/// Requests lines of one controller without changing their direction or level.
 fn request(pins: &[Pin]) -> Result<Rc<Request>> {
     let mut builder = Request::builder();
     builder.on_chip(&pins[0].controller).with_consumer(CONSUMER);
@@ -118,14 +120,16 @@ fn request(pins: &[Pin]) -> Result<Rc<Request>> {
     })
 }
 
+/// The GPIO lines of a bus, which are claimed only while a command sends.
 pub struct Pins {
     pins: Vec<Pin>,
     chips: usize,
-    /// One for each pin, from when they are first claimed.
+    /// How each line is attached. This is empty until the lines are first claimed.
     attachments: Vec<Attachment>,
-    /// One for each pin while they are claimed.
+    /// The request that holds each line. This is empty unless the lines are claimed.
     requests: Vec<Rc<Request>>,
-    /// If WR and DATA can be in one request: WR asserted, with DATA low and high.
+    /// The values that assert WR together with a low DATA and with a high DATA, if the two lines
+    /// can share a request.
     both: Option<[Values; 2]>,
 }
 
@@ -146,7 +150,7 @@ impl Pins {
         }
     }
 
-    /// Takes all the lines or none, and moves none.
+    /// Claims all the lines or none, and changes no level.
     pub fn claim(&mut self) -> Result<()> {
         let mut requests = Vec::new();
         while requests.len() < self.pins.len() {
@@ -197,14 +201,16 @@ impl Port for Pins {
     type Error = Error;
 
     fn now(&mut self) -> Instant {
-        // `std::time::Instant` takes longer, and each reading adds to a phase.
+        // `std::time::Instant` takes longer to read, and each reading lengthens a phase of WR or
+        // RD.
         let time = ClockId::CLOCK_MONOTONIC_RAW
             .now()
             .unwrap_or(TimeSpec::new(0, 0));
         Instant::from_nanos(time.tv_sec() as u64 * 1_000_000_000 + time.tv_nsec() as u64)
     }
 
-    /// A program has no other measure of time than that clock.
+    /// Spins on the clock of [`Self::now`], since userspace has no calibrated delay loop. Fails if
+    /// that clock is too coarse.
     fn delay(&mut self, length: Delta, tick: Delta) -> Result<()> {
         ensure!(
             tick <= USABLE,
@@ -230,8 +236,9 @@ impl Port for Pins {
         attachment.copied().unwrap_or(Attachment::Unknown)
     }
 
-    /// That also sets the other line of a pair as it was last driven, which is at rest. The logic
-    /// changes no direction unless WR is at rest, or CS is.
+    /// If WR and DATA share a request, reconfiguring one also sets the other to the level that it
+    /// was last configured with, which is idle. That is harmless, because the logic changes a
+    /// direction only while WR or CS is idle.
     fn drive(&mut self, line: Line, asserted: bool) -> Result<()> {
         self.call(line, |pin, request| {
             request.reconfigure(

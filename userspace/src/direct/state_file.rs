@@ -14,10 +14,11 @@ use std::{
     path::{Path, PathBuf},
 };
 
-/// For real lines. The packages make the first, in which users can make files too.
+/// Where the state file of real GPIO lines may be, best first. The packages create the first
+/// directory, in which ordinary users can create files too.
 const DIRECTORIES: [&str; 4] = ["/run/lock/ht162x", "/run/lock", "/run", "/var/lock"];
 
-/// The file for `site`, which is made if there is none.
+/// Opens the state file of the bus that `config` is on, and creates it if there is none.
 pub fn open(config: &DisplayConfig) -> Result<(PathBuf, File)> {
     let me = geteuid().as_raw();
     let path = match &config.wiring {
@@ -66,7 +67,8 @@ pub fn open(config: &DisplayConfig) -> Result<(PathBuf, File)> {
     Ok((path, file))
 }
 
-/// A file stays where it is when a package adds a directory, since some command may be using it.
+/// The directory that has the file `name` already, or else the first that exists. A file stays
+/// where it is when a package adds a better directory, since some command may be using it.
 fn usual(name: &str) -> PathBuf {
     let all = || DIRECTORIES.into_iter().map(Path::new);
     let used = all().find(|directory| directory.join(name).exists());
@@ -74,7 +76,8 @@ fn usual(name: &str) -> PathBuf {
     used.or_else(first).unwrap_or(Path::new("/run")).into()
 }
 
-/// The directory that `variable` names, if any. Whoever owns that could swap the files in it.
+/// The directory that the environment `variable` names, if any. It must belong to root or to this
+/// user, because its owner could swap the files in it.
 fn chosen(variable: &str) -> Result<Option<PathBuf>> {
     let Some(path) = env::var_os(variable)
         .filter(|path| !path.is_empty())
@@ -93,7 +96,8 @@ fn chosen(variable: &str) -> Result<Option<PathBuf>> {
     Ok(Some(path))
 }
 
-/// A new file is for this user, and for whoever may drive the lines of `controller`.
+/// Opens or creates `path`. A new file can be used by this user, and by whoever may drive the lines
+/// of `controller`.
 fn open_or_make(path: &Path, controller: Option<&Path>) -> io::Result<File> {
     let mut options = OpenOptions::new();
     options
@@ -107,7 +111,8 @@ fn open_or_make(path: &Path, controller: Option<&Path>) -> io::Result<File> {
         (Err(error), _) if error.kind() == ErrorKind::AlreadyExists => options.open(path),
         (Ok(file), Some(controller)) => {
             let device = fs::metadata(controller)?;
-            // A user who is not in that group has no say over it.
+            // Only a member of the controller's group can give the file to that group. If that
+            // fails, the file's group gets no access.
             let is_shared = fchown(&file, None, Some(device.gid())).is_ok();
             let others = if is_shared { 0o066 } else { 0o006 };
             file.set_permissions(Permissions::from_mode(0o600 | device.mode() & others))?;

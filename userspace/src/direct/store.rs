@@ -165,8 +165,8 @@ impl Store {
         }
     }
 
-    /// Writes all records, and leaves `room` bytes to spare. The file is grown first and the JSON goes
-    /// in one `write()`, so that neither a kill nor a full disk can tear it.
+    /// Writes all records, and leaves `room` bytes to spare. The file is grown first and the JSON
+    /// goes in one `write()`, so that neither a kill nor a full disk can tear it.
     fn write(&self, room: u64) -> Result<()> {
         let (file, line) = (
             &self.lock.file,

@@ -20,7 +20,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
-/// The platform devices that the module would bind to. Reading the whole tree would take far longer.
+/// The platform devices that the module would bind to. Searching the whole devicetree for their
+/// nodes would take far longer.
 pub fn devices() -> Vec<PathBuf> {
     let is_ours = |node: &Path| {
         let list = fs::read_to_string(node.join("compatible")).unwrap_or_default();
@@ -52,7 +53,7 @@ fn config(node: &Node, name: &str, bus: &Node, lines: Lines) -> Result<DisplayCo
         let chip = chips::matching(node.strings("compatible"))
             .context("compatible: names no known chip")?;
         let Panel { description, glass } = Panel::read(Reader::new(node, name), chip, lines)?;
-        // Pins that are driven would feed a chip whose supply is off.
+        // Driving the GPIO lines would power a chip through its inputs while its supply is off.
         ensure!(
             node.cells("vdd-supply").is_none(),
             "vdd-supply: only the module can switch a supply; if it is always on, use --gpio"
@@ -78,7 +79,7 @@ fn config(node: &Node, name: &str, bus: &Node, lines: Lines) -> Result<DisplayCo
     read().with_context(|| name.to_owned())
 }
 
-/// The lines in the property for `role`; at least one.
+/// The GPIO lines in the property `<role>-gpios`. There is at least one.
 fn pins(node: &Node, role: &'static str) -> Result<Vec<Pin>> {
     let cells = node
         .cells(&format!("{role}-gpios"))
@@ -95,7 +96,7 @@ fn pins(node: &Node, role: &'static str) -> Result<Vec<Pin>> {
             }
             _ => bail!("{role}-gpios names no usable line"),
         };
-        // As in dt-bindings/gpio/gpio.h.
+        // The flags are those of dt-bindings/gpio/gpio.h.
         let drive = match flags & 0b110 {
             0b110 => Drive::OpenDrain,
             0b010 => Drive::OpenSource,

@@ -224,7 +224,7 @@ impl Direct {
         Some(left)
     }
 
-    /// Makes the stored state the committed one, and leaves alone what the engine knows of the chip.
+    /// Makes the stored state the committed one, but keeps what the engine knows of the chip.
     fn load(&self, store: &Store) -> Result<()> {
         match store.load(&self.config, self.duties.get())? {
             Some(snapshot) => _ = self.restore(&snapshot, Resend::No),

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Where the engine's frames go: to pins, or nowhere.
+//! Where the engine's frames go: to GPIO lines, or nowhere for a virtual display.
 
 use super::pins::{Pins, Wiring};
 use crate::logic::{
@@ -41,7 +41,8 @@ impl Wires {
     }
 }
 
-/// Has a clock of its own, so that no frame takes time or is interrupted.
+/// The port of a virtual display. It has a clock of its own, so that no frame takes real time or
+/// seems to be interrupted.
 pub struct NoPins(Instant);
 
 impl Port for NoPins {
