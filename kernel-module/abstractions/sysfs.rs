@@ -4,8 +4,7 @@
 //!
 //! C header: `include/linux/sysfs.h`
 
-use crate::logic::engine::Page;
-use core::{ffi, ptr, slice};
+use core::{ffi, fmt, ptr, slice};
 use kernel::{
     bindings::{
         self, attribute, attribute_group, bin_attribute, device, device_attribute, kobj_attribute,
@@ -38,10 +37,41 @@ extern "C" {
     );
 }
 
+/// The destination of a read. It keeps the part of a file's content that the reader has asked for,
+/// and drops the bytes before and after that part.
+pub(crate) struct Buffer<'a> {
+    /// How many more bytes come before the reader's offset.
+    skip: usize,
+    unfilled: slice::IterMut<'a, u8>,
+}
+
+impl Buffer<'_> {
+    /// Appends `bytes`.
+    pub(crate) fn append(&mut self, bytes: &[u8]) {
+        let wanted = bytes.iter().skip(self.skip);
+        self.skip = self.skip.saturating_sub(bytes.len());
+        wanted
+            .zip(&mut self.unfilled)
+            .for_each(|(byte, slot)| *slot = *byte);
+    }
+
+    /// Appends `value` and a newline.
+    pub(crate) fn line(&mut self, value: impl fmt::Display) -> Result {
+        Ok(fmt::write(self, format_args!("{value}\n"))?)
+    }
+}
+
+impl fmt::Write for Buffer<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.append(text.as_bytes());
+        Ok(())
+    }
+}
+
 /// The implementation of an attribute's reads and writes.
 pub(crate) trait File: Send + Sync + 'static {
-    /// Writes the whole content of the attribute to `page`.
-    fn show(&self, page: &mut dyn Page) -> Result;
+    /// Writes the whole content of the attribute to `buffer`.
+    fn show(&self, buffer: &mut Buffer<'_>) -> Result;
 
     /// Handles a write. Only a binary attribute gets an `offset` other than 0.
     fn store(&self, _offset: usize, _input: &[u8]) -> Result {
@@ -52,27 +82,12 @@ pub(crate) trait File: Send + Sync + 'static {
 /// Fills `buffer` with the content of `file` from `offset` on. Returns the number of bytes, or a
 /// negative errno.
 pub(super) fn read(file: &impl File, offset: usize, buffer: &mut [u8]) -> isize {
-    struct Window<'a> {
-        skip: usize,
-        unfilled: slice::IterMut<'a, u8>,
-    }
-
-    impl Page for Window<'_> {
-        fn bytes(&mut self, bytes: &[u8]) {
-            let wanted = bytes.iter().skip(self.skip);
-            self.skip = self.skip.saturating_sub(bytes.len());
-            wanted
-                .zip(&mut self.unfilled)
-                .for_each(|(byte, slot)| *slot = *byte);
-        }
-    }
-
     let (size, unfilled) = (buffer.len(), buffer.iter_mut());
-    let mut window = Window {
+    let mut buffer = Buffer {
         skip: offset,
         unfilled,
     };
-    to_count(file.show(&mut window), size - window.unfilled.len())
+    to_count(file.show(&mut buffer), size - buffer.unfilled.len())
 }
 
 fn to_count(result: Result, count: usize) -> isize {

@@ -5,7 +5,7 @@
 use crate::{
     abstractions::{
         class::ClassDevice,
-        sysfs::{Directory, File, Group},
+        sysfs::{Buffer, Directory, File, Group},
     },
     devicetree::c_string,
     display::Display,
@@ -15,6 +15,12 @@ use crate::{
     },
 };
 use kernel::{c_str, prelude::*, sync::Arc};
+
+impl Page for Buffer<'_> {
+    fn bytes(&mut self, bytes: &[u8]) {
+        self.append(bytes);
+    }
+}
 
 type Row = Attribute<Display>;
 
@@ -27,8 +33,8 @@ struct RowFile {
 }
 
 impl File for RowFile {
-    fn show(&self, page: &mut dyn Page) -> Result {
-        (self.row.show)(&self.display, self.field, page)
+    fn show(&self, buffer: &mut Buffer<'_>) -> Result {
+        (self.row.show)(&self.display, self.field, buffer)
     }
 
     /// A row's `store` takes one number: the index of a field, or the offset of a binary write. No

@@ -8,12 +8,12 @@
 use crate::{
     abstractions::{
         charlcd::{self, Lcd},
-        sysfs::{File, Group},
+        sysfs::{Buffer, File, Group},
     },
     display::Display,
     logic::{
         chip::settings::Power,
-        engine::{parse, Deferred, Host, Page, Storage},
+        engine::{parse, Deferred, Host, Storage},
         glass::{
             layout::{Layout, MAX_DIGITS},
             terminal::{Cursor, Terminal},
@@ -172,8 +172,8 @@ impl Drop for Route {
 }
 
 impl File for Route {
-    fn show(&self, page: &mut dyn Page) -> Result {
-        page.line(u8::from(self.leads_here(&self.router.target.lock())))
+    fn show(&self, buffer: &mut Buffer<'_>) -> Result {
+        buffer.line(u8::from(self.leads_here(&self.router.target.lock())))
     }
 
     fn store(&self, _offset: usize, input: &[u8]) -> Result {

@@ -3,14 +3,14 @@
 //! The debugfs file that counts a display's frames, clocks and failures.
 
 use crate::{
-    abstractions::sysfs::File,
+    abstractions::sysfs::{Buffer, File},
     display::Display,
-    logic::engine::{Host, Page},
+    logic::engine::Host,
 };
 use kernel::prelude::*;
 
 impl File for Display {
-    fn show(&self, page: &mut dyn Page) -> Result {
+    fn show(&self, buffer: &mut Buffer<'_>) -> Result {
         let counters = self.with_shared(|shared| shared.counters());
         [
             ("frames", counters.frames),
@@ -21,6 +21,6 @@ impl File for Display {
             ("repairs", counters.repairs),
         ]
         .iter()
-        .try_for_each(|(name, value)| page.line(format_args!("{name} {value}")))
+        .try_for_each(|(name, value)| buffer.line(format_args!("{name} {value}")))
     }
 }

@@ -10,14 +10,13 @@ use crate::{
         irq::{self, Verdict},
         notifier::Notifier,
         platform::probe_error,
-        sysfs::{File, Group},
+        sysfs::{Buffer, File, Group},
     },
     clock::{self, AtomicInstant},
     display::Display,
     logic::{
         decimal::Decimal,
         description::IrqPin,
-        engine::Page,
         time::{Delta, Instant},
     },
 };
@@ -83,8 +82,8 @@ impl irq::Handler for IrqState {
 }
 
 impl File for Arc<IrqState> {
-    fn show(&self, page: &mut dyn Page) -> Result {
-        page.line(Decimal(self.count.load(Relaxed)))
+    fn show(&self, buffer: &mut Buffer<'_>) -> Result {
+        buffer.line(Decimal(self.count.load(Relaxed)))
     }
 }
 
