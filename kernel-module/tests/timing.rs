@@ -386,7 +386,7 @@ fn a_take_over_does_not_forget_frames_that_overran() {
     let mut rig = Rig::asleep(&chip::HT1621, expander(200), Clock::Rc, 1);
     rig.settle().unwrap();
     rig.control("forget");
-    rig.driver.take_over(Some(&rig.content));
+    rig.shadow.take_over(Some(&rig.content));
     rig.world.borrow_mut().host = expander(10);
     rig.write(&image(rig.chip, "7")).unwrap();
     rig.assert_whole();
