@@ -41,7 +41,8 @@ fn complaints_that_nobody_reads_hold_up_nobody() {
     let shell = Shell::on("sonoff-tm1621");
     let job = flood(&shell, "unavailable");
     let call = || fs::read_to_string(format!("/proc/{}/syscall", job.0.id())).unwrap_or_default();
-    wait_until(|| call().contains(" 0x2 ") || call().is_empty());
+    // The tool waits for standard error in a `ppoll()`, whose second argument counts one file.
+    wait_until(|| call().split(' ').nth(2) == Some("0x1") || call().is_empty());
     shell.run("timeout 20 ht162xctl number --row 1 7");
 }
 
