@@ -8,7 +8,8 @@
 
 use super::Pins;
 #[cfg(CONFIG_REGULATOR)]
-use crate::{abstractions::supply::Supply, logic::wire::frame::Wire};
+use crate::abstractions::supply::Supply;
+use crate::logic::wire::frame::Wire;
 use kernel::{
     device::{property::FwNode, Device},
     prelude::*,
