@@ -60,7 +60,7 @@ impl Stream<'_> {
     /// Prints `message` on standard error. Printing can block, so the display is first released to
     /// other commands.
     pub fn warn(&self, message: &str) -> Result<()> {
-        let released = self.device.backend.let_go();
+        let released = self.device.backend.release();
         complain(message);
         released.or_else(|error| self.tolerate(error))
     }

@@ -145,7 +145,7 @@ fn each_line(
 ) -> Result<()> {
     let (device, file) = (fields.device, stream::standard_input()?);
     let attribute = format!("fields/{}/message", fields.fields[0].0);
-    device.backend.attend(fields.first);
+    device.backend.animate(fields.first);
     stream::run(device, &attribute, file, |stream, input| {
         let mut line = Vec::new();
         for number in 1u64.. {

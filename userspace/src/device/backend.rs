@@ -61,7 +61,7 @@ pub trait Backend {
 
     /// Saves what the display shows. Returns `None` if the caller can save all of that by reading
     /// the attributes.
-    fn snapshot(&self) -> Result<Option<Restore<'_>>> {
+    fn back_up(&self) -> Result<Option<Restore<'_>>> {
         Ok(None)
     }
 
@@ -74,7 +74,7 @@ pub trait Backend {
 
     /// Makes this command animate the field with this index: [`Self::await_input`] then blinks it.
     /// The module animates every field by itself.
-    fn attend(&self, _field: usize) {}
+    fn animate(&self, _field: usize) {}
 
     /// Does the periodic work (scrolling, blinking and self-healing passes) until `input` can be
     /// read. Returns at once if the module does that work.
@@ -83,7 +83,7 @@ pub trait Backend {
     }
 
     /// Releases the display to other commands, before a stream does something that may block.
-    fn let_go(&self) -> Result<()> {
+    fn release(&self) -> Result<()> {
         Ok(())
     }
 

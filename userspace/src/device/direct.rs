@@ -155,8 +155,8 @@ impl Backend for Direct {
 
     /// Backs up the stored record, because the attributes do not tell enough: none says which
     /// command scrolls a text, and with `--chip` alone none has the text.
-    fn snapshot(&self) -> Result<Option<Restore<'_>>> {
-        let backup = self.back_up()?;
+    fn back_up(&self) -> Result<Option<Restore<'_>>> {
+        let backup = Self::back_up(self)?;
         Ok(Some(Box::new(move || self.put_back(&backup))))
     }
 
@@ -165,7 +165,7 @@ impl Backend for Direct {
         None
     }
 
-    fn attend(&self, field: usize) {
+    fn animate(&self, field: usize) {
         self.animate_field(field);
     }
 
@@ -173,7 +173,7 @@ impl Backend for Direct {
         self.work_until_readable(input)
     }
 
-    fn let_go(&self) -> Result<()> {
+    fn release(&self) -> Result<()> {
         self.end_turn()
     }
 

@@ -56,9 +56,9 @@ impl Device {
             is_covered: Cell::default(),
             newer_texts: RefCell::default(),
         };
-        let restore = match self.backend.snapshot()? {
+        let restore = match self.backend.back_up()? {
             Some(restore) => restore,
-            None => snapshot_of_attributes(self)?,
+            None => back_up_attributes(self)?,
         };
         self.set("state", "on")?;
         let result = action(&loan);
@@ -86,7 +86,7 @@ fn texts(device: &Device, fields: &[String]) -> Result<BTreeMap<String, Vec<u8>>
 
 /// Saves everything that a picture replaces, by reading attributes. A text that is written back
 /// scrolls and blinks as it did before.
-fn snapshot_of_attributes(device: &Device) -> Result<Restore<'_>> {
+fn back_up_attributes(device: &Device) -> Result<Restore<'_>> {
     let (glass, state) = (device.glass()?, device.get("state")?);
     let texts = texts(device, &glass.names)?;
     let message = device.has("message").then(|| device.line("message"));
