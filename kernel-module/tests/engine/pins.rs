@@ -63,9 +63,10 @@ impl PinChecker {
         let may_be_garbled = ends_on_a_command && trace.last_phase + 2 * tick > 125_000;
         let has_overrun = mem::take(&mut record.stretched) > 0;
         let is_patient = world.board.socket(world.now, cs).chip.patient;
+        // Slow calls or a useless clock let a frame go on although the driver cannot time it.
+        let is_untimed = is_patient && (has_overrun || trace.has_slow_calls || tick > 125_000);
         self.may_restart |= is_shared && own && trace.has_failed_twice
-            || has_commands && (may_be_garbled || trace.has_clock_changed)
-            || has_commands && is_patient && (has_overrun || trace.has_slow_calls);
+            || has_commands && (may_be_garbled || trace.has_clock_changed || is_untimed);
         self.is_stuck = is_shared && is_selected;
         if own && !trace.bits.is_empty() {
             self.is_reading = trace.bits.starts_with(&[true, true, false]);
