@@ -201,6 +201,23 @@ fn a_setting_that_is_given_up_is_undone_without_flicker_and_goes_no_further() {
     assert!(cut_short > 40, "{cut_short}");
 }
 
+/// The LCD comes on for another reason, in the same frame as the tone that fails.
+#[test]
+fn giving_up_a_setting_does_not_turn_off_an_lcd_that_has_just_come_on() {
+    for call in 0..70 {
+        let mut rig = Rig::new(&chip::HT1621, HOST);
+        rig.change(Change::Power(Power::Blank)).unwrap();
+        rig.content.settings.power = Power::On;
+        rig.control(&format!("fail {call}"));
+        let record = rig.watch(|rig| {
+            rig.change(Change::Tone(Tone::Low)).unwrap_err();
+            rig.settle().unwrap();
+        });
+        assert_eq!(record.blackouts, 0, "{call}");
+        rig.assert_whole();
+    }
+}
+
 #[test]
 fn a_line_that_stays_broken_for_a_while_causes_no_flicker() {
     for call in 0..40 {

@@ -120,6 +120,11 @@ impl Commands {
         self.codes.get(self.start..self.end).unwrap_or_default()
     }
 
+    /// Whether LCD ON is among the codes that have yet to be sent.
+    pub fn has_lcd_on(&self) -> bool {
+        self.codes().contains(&LCD_ON)
+    }
+
     /// Drops the first `count` codes, once they have reached the chip.
     pub fn skip(&mut self, count: usize) {
         self.start = self.start.saturating_add(count);

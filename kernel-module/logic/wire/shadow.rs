@@ -202,7 +202,11 @@ impl Shadow {
         }
         match (self.settings_before, self.settings) {
             // A change of duty stops the oscillator in one direction or the other.
-            (Some(before), Some(after)) if before.drive.duty == after.drive.duty => {
+            (Some(mut before), Some(after)) if before.drive.duty == after.drive.duty => {
+                // An LCD that has come on may well be wanted on. If not, the next frame sees to it.
+                if after.power == Power::On && !self.script.has_lcd_on() {
+                    before.power = Power::On;
+                }
                 self.script = Commands::transition(self.target.chip, &after, &before);
                 self.settings = Some(before);
             }
