@@ -127,9 +127,10 @@ impl<P: Port> Lines<P> {
         }
     }
 
-    /// Measures a fine clock before a frame.
+    /// Measures the clock before a frame, unless it is coarse but usable. Waiting for such a clock's
+    /// step would take from the little time that a busy CPU has for the frame.
     pub(super) fn begin_frame(&mut self) {
-        if self.tick.is_fine() {
+        if self.tick.is_fine() || !self.tick.is_usable() {
             self.tick = self.tick.measure(&mut self.port);
         }
         self.known_before = self.known;
@@ -140,11 +141,9 @@ impl<P: Port> Lines<P> {
     pub(super) fn end_frame(&mut self) -> bool {
         let before = self.tick;
         let has_grown = before.is_fine() && before.has_grown(&mut self.port);
-        // Waiting for a coarse clock's step takes from the little time that a busy CPU has for
-        // frames.
         self.frames = self.frames.wrapping_add(1);
         let is_due = self.frames % 16 == 0 || self.known.cost() != self.known_before.cost();
-        if !before.is_usable() || !before.is_fine() && is_due {
+        if before.is_usable() && !before.is_fine() && is_due {
             self.tick = before.measure(&mut self.port);
         }
         if has_grown || !before.is_usable() || !self.tick.is_usable() {
