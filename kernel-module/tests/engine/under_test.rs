@@ -542,7 +542,7 @@ impl DisplayUnderTest {
                 );
                 // A deferred change shows at once, but another chip's frame may have delayed this
                 // check. So a change by a user is dated to when it was made.
-                animation.moved = if animation.is_touched_since_check {
+                animation.moved = if animation.is_touched_since_check || self.has_printed {
                     animation.touched
                 } else {
                     now
@@ -564,6 +564,10 @@ impl DisplayUnderTest {
     /// Checks that the watchdog bites neither early nor late. Tells whether its time-out has ended
     /// in a restart.
     fn check_watchdog(&mut self, now: u64) -> bool {
+        if self.may_be_corrupt {
+            // The model remembers a low pulse until it is asked, and a power cut can cause one.
+            self.display.socket(|socket, now| socket.irq(now));
+        }
         let (bites, garbled) = self.with_intact_chip(|socket, now| {
             let is_low = !socket.irq(now).0;
             (
