@@ -79,11 +79,15 @@ impl Tick {
     /// Whether the clock has been swapped for a coarser one. Neither rounding nor a slow CPU can
     /// make it seem so, because only a clock that stands still between two readings counts.
     pub(super) fn has_grown(self, port: &mut impl Port) -> bool {
-        let mut time = port.now();
-        (0..MOST_STEPS).all(|_| {
+        let (mut time, mut has_stood_still) = (port.now(), false);
+        for _ in 0..MOST_STEPS {
             let (step, stood_still) = next_step(port, &mut time);
-            stood_still && step > self.0 * 2
-        })
+            if step <= self.0 {
+                return false;
+            }
+            has_stood_still |= stood_still;
+        }
+        has_stood_still
     }
 }
 
