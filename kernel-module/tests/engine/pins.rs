@@ -55,7 +55,7 @@ impl PinChecker {
             "chip {cs} flickers"
         );
 
-        if mem::take(&mut record.commands)[0] & SYS_DIS != 0 {
+        if mem::take(&mut record.commands)[0] & SYS_DIS != 0 && own {
             self.may_restart = false;
         }
         let clocks = trace.bits.len().saturating_sub(3);
