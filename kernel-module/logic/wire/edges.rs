@@ -236,7 +236,7 @@ impl<P: Port> Edges<P> {
         acts: bool,
         toggle: impl FnOnce(&mut Self) -> Result<Edge, P::Error>,
     ) -> Result<(), Break<P::Error>> {
-        let cost = if acts {
+        let cost = if acts || !self.lines.is_wr_cost_steady() {
             Delta::ZERO
         } else {
             self.lines.least_wr_cost()

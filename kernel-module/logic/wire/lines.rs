@@ -71,6 +71,8 @@ struct Writes {
     /// The least that a write has taken, with its read. Only writes that change the level count,
     /// because many drivers send nothing for the others.
     cheapest: Delta,
+    /// How many writes in a row have not been clearly cheaper than all before them.
+    steady: u8,
     slow_in_a_row: u8,
 }
 
@@ -78,6 +80,7 @@ impl Writes {
     const UNKNOWN: Self = Self {
         need_read: true,
         cheapest: Delta::MAX,
+        steady: 0,
         slow_in_a_row: 0,
     };
 }
@@ -127,8 +130,8 @@ impl<P: Port> Lines<P> {
         }
     }
 
-    /// Measures the clock before a frame, unless it is coarse but usable. Waiting for such a clock's
-    /// step would take from the little time that a busy CPU has for the frame.
+    /// Measures the clock before a frame, unless it is coarse but usable. Waiting for such a
+    /// clock's step would take from the little time that a busy CPU has for the frame.
     pub(super) fn begin_frame(&mut self) {
         if self.tick.is_fine() || !self.tick.is_usable() {
             self.tick = self.tick.measure(&mut self.port);
@@ -254,6 +257,13 @@ impl<P: Port> Lines<P> {
         self.known.wr.cheapest - self.tick.0
     }
 
+    /// Whether the cheapest write to WR has stood long enough to be relied on for the next. Just
+    /// after the CPU has sped up, it may still include a cache miss or an interrupt.
+    #[inline(always)]
+    pub(super) fn is_wr_cost_steady(&self) -> bool {
+        self.known.wr.steady >= 8
+    }
+
     /// Changes the level of WR or DATA. The edge is timed from the last reading of the clock.
     #[inline(always)]
     pub(super) fn toggle(&mut self, line: Line, asserted: bool) -> Result<Edge, P::Error> {
@@ -277,6 +287,11 @@ impl<P: Port> Lines<P> {
         }
         let (earliest, latest) = (self.time, self.now());
         let (cost, writes) = (latest - earliest, self.writes(line));
+        writes.steady = if cost + (cost >> 4) < writes.cheapest {
+            0
+        } else {
+            writes.steady.saturating_add(1)
+        };
         writes.cheapest = writes.cheapest.min(cost);
         writes.slow_in_a_row = if cost < SLOW_WRITE {
             0
