@@ -154,6 +154,7 @@ impl Faults {
     /// that the GPIOs are quick.
     pub fn begin(&self, world: &mut World, machine: Machine, has_run: bool, rng: &mut Rng) {
         use FaultKind::*;
+        world.trace.has_sped_up |= world.host.call != machine.host.call;
         (world.host, world.clock_change, world.speed_change) = (machine.host, None, None);
         world.set_counter(random_counter(rng));
         world.set_slowness(random_slowness(rng));

@@ -22,6 +22,7 @@ use ht162x_logic::{
     engine::Parked,
     wire::frame::Wire,
 };
+use ht162x_model::Violation::ShortWr;
 use std::{
     cell::RefCell,
     env, mem,
@@ -55,6 +56,9 @@ struct Simulation {
     pin_checkers: Vec<PinChecker>,
     /// Whether a frame has been sent in calm.
     has_run: bool,
+    /// When calls become quicker, one frame may have a short phase: the frame that is under way, or
+    /// the next that gets past its first clock. This counts down over those two.
+    frames_to_show_speed_up: u8,
     /// The time spent on frames for the first display.
     sending: u64,
     log: Vec<String>,
@@ -113,6 +117,7 @@ impl Simulation {
             machine,
             pin_checkers: chips.iter().map(|_| PinChecker::default()).collect(),
             has_run: false,
+            frames_to_show_speed_up: 0,
             sending: 0,
             seed,
             rng,
@@ -357,7 +362,17 @@ impl Simulation {
 
     /// Checks the pins of every chip, after a frame for display `sender`.
     fn check_pins(&mut self, sender: usize) {
-        let trace = mem::take(&mut self.world.borrow_mut().trace);
+        let mut trace = mem::take(&mut self.world.borrow_mut().trace);
+        if trace.has_sped_up {
+            self.frames_to_show_speed_up = 2;
+        }
+        trace.has_sped_up = self.frames_to_show_speed_up > 0;
+        let kinds = (self.duts[sender].display).socket(|socket, _| socket.chip.record.kinds);
+        if kinds.iter().any(|kind| matches!(kind, Some(ShortWr(_)))) {
+            self.frames_to_show_speed_up = 0;
+        } else if trace.bits.len() > 1 {
+            self.frames_to_show_speed_up = self.frames_to_show_speed_up.saturating_sub(1);
+        }
         for (cs, (dut, checker)) in self.duts.iter().zip(&mut self.pin_checkers).enumerate() {
             checker.check(
                 &mut self.world.borrow_mut(),
