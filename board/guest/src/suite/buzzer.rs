@@ -6,7 +6,7 @@ use crate::{
     board::{abuse::sound_event, direct::Wired, sh, sh_fails, shell, sleep_ms, Rig, Spec},
     harness::tests,
 };
-use std::{fs::File, io::Write, os::unix::process::CommandExt};
+use std::{fs::File, io::Write};
 
 tests![
     tone_and_input_events,
@@ -103,9 +103,9 @@ fn the_tools_beep() {
 }
 
 fn a_killed_beep_falls_silent() {
-    let killed = |rig: &Rig, user: u32, flags: &str| {
-        let mut command = shell(&format!("exec ht162xctl {flags} beep --ms 60000"));
-        let mut child = command.uid(user).gid(user).spawn().unwrap();
+    let killed = |rig: &Rig, user: &str, flags: &str| {
+        let script = format!("exec su {user} -c 'exec ht162xctl {flags} beep --ms 60000'");
+        let mut child = shell(&script).spawn().unwrap();
         sleep_ms(500);
         assert_eq!(rig.model().number("tone_hz"), 2000);
         child.kill().unwrap();
@@ -114,17 +114,17 @@ fn a_killed_beep_falls_silent() {
         rig.model().number("tone_hz")
     };
     let rig = Spec::full("ht1621").bind();
-    assert_eq!(killed(&rig, 0, ""), 0);
+    assert_eq!(killed(&rig, "root", ""), 0);
     // The console keeps the input device open like this, so that no close is the last.
     let console = open(&rig);
-    assert_eq!(killed(&rig, 0, ""), 0);
+    assert_eq!(killed(&rig, "root", ""), 0);
     drop(console);
     // This user may write `tone`, and may not open the input device.
     sh(&format!("chown user {}", rig.path("tone").display()));
-    assert_eq!(killed(&rig, 1000, ""), 0);
+    assert_eq!(killed(&rig, "user", ""), 0);
 
     let lcd = Wired::panel("pdc-6x1");
-    assert_eq!(killed(&lcd.rig, 0, &lcd.flags), 2000);
+    assert_eq!(killed(&lcd.rig, "root", &lcd.flags), 2000);
     lcd.run("get state");
     assert_eq!(lcd.rig.model().number("tone_hz"), 0);
 }
