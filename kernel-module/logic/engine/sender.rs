@@ -15,9 +15,9 @@ use core::mem;
 /// What the next frame is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Purpose {
-    /// It takes the chip toward [`Sender::wanted`].
+    /// The frame takes the chip toward [`Sender::wanted`].
     Update,
-    /// It feeds the watchdog. The engine decided on that at this moment.
+    /// The frame feeds the watchdog, as the engine decided at this moment.
     Feed(Instant),
 }
 
