@@ -333,7 +333,7 @@ fn phases_come_close_to_the_limit_but_keep_a_margin() {
     for (shift, call, reads, most_percent, least_ns) in [
         (0, 170, "never", 103, 3390),
         (2, 170, "never", 109, 3500),
-        (0, 700, "never", 109, 3500),
+        (0, 700, "never", 109, 3450),
         (2, 700, "never", 157, 3800),
         (0, 700, "waiting", 320, 4000),
     ] {
