@@ -172,12 +172,12 @@ impl<P: Port> Transfer<'_, P> {
         let address_bits = target.chip.address_bits;
         match frame {
             Frame::Commands(codes) => {
-                self.write(ID_COMMAND, 3, 0)?;
+                self.write_id(ID_COMMAND)?;
                 // The ninth bit is a don't-care, so a chip may as well act on the eighth.
                 self.each(codes, |this, code| this.write(u32::from(*code) << 1, 9, 2))
             }
             Frame::Write(addresses, ram) => {
-                self.write(ID_WRITE, 3, 0)?;
+                self.write_id(ID_WRITE)?;
                 self.write(addresses.start as u32, address_bits, 0)?;
                 self.each(addresses, |this, address| {
                     // Data goes D0 first.
@@ -185,7 +185,7 @@ impl<P: Port> Transfer<'_, P> {
                 })
             }
             Frame::Read(addresses, found) => {
-                self.write(ID_READ, 3, 0)?;
+                self.write_id(ID_READ)?;
                 self.write(addresses.start as u32, address_bits, 0)?;
                 self.each(addresses, |this, address| {
                     found.set_nibble(address, this.read_nibble()?);
@@ -210,6 +210,17 @@ impl<P: Port> Transfer<'_, P> {
             if self.edges.lines.time > limit {
                 break;
             }
+        }
+        Ok(())
+    }
+
+    /// Writes the frame's ID, and goes on only if the clock that timed it was right. After a
+    /// garbled ID the chip could take data for commands, and sending the RAM again would not undo
+    /// those.
+    fn write_id(&mut self, id: u32) -> Outcome<P> {
+        self.write(id, 3, 0)?;
+        if self.edges.lines.has_clock_coarsened() {
+            return Err(Break::Interrupted);
         }
         Ok(())
     }

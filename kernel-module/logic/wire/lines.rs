@@ -139,11 +139,16 @@ impl<P: Port> Lines<P> {
         self.known_before = self.known;
     }
 
+    /// Whether the fine clock that this frame began with has been swapped for a coarser one.
+    pub(super) fn has_clock_coarsened(&mut self) -> bool {
+        self.tick.is_fine() && self.tick.has_grown(&mut self.port)
+    }
+
     /// Looks at the clock after a frame. Tells whether the frame's waits have relied on a fine
     /// clock that has been swapped for a coarser one.
     pub(super) fn end_frame(&mut self) -> bool {
         let before = self.tick;
-        let has_grown = before.is_fine() && before.has_grown(&mut self.port);
+        let has_grown = self.has_clock_coarsened();
         self.frames = self.frames.wrapping_add(1);
         let is_due = self.frames % 16 == 0 || self.known.cost() != self.known_before.cost();
         if before.is_usable() && !before.is_fine() && is_due {
