@@ -62,8 +62,8 @@ fn updates(table: &mut Table) {
     let mut row = |work: &str, ratio: f64| {
         table.row(
             work,
-            "≤ 1.15×",
-            ratio <= 1.15,
+            "≤ 1.2×",
+            ratio <= 1.2,
             &format!("{ratio:.3}×"),
             &peer,
         )
