@@ -81,7 +81,11 @@ impl PinChecker {
             }
             // A chip that stays selected takes the other chips' frames for more of its own.
             BadId(_) | ForeignCommand(_) | BadAddress(_) | StrayClock => self.is_stuck,
-            Contention => self.is_stuck && self.is_reading,
+            // After a READ frame, a change of clock can cut short the wait for the chip to let go.
+            Contention => {
+                self.is_stuck && self.is_reading
+                    || trace.has_clock_changed && trace.bits.starts_with(&[true, true, false])
+            }
             // A power cut can come between the command that clears the counter and the one that
             // starts it.
             NotCleared => self.is_stuck || mem::take(&mut self.had_power_cut),

@@ -60,13 +60,7 @@ fn updates(table: &mut Table) {
     );
     let peer = format!("{:.3}×", peer_ns / peer_clocks / 6680.0);
     let mut row = |work: &str, ratio: f64| {
-        table.row(
-            work,
-            "≤ 1.2×",
-            ratio <= 1.2,
-            &format!("{ratio:.3}×"),
-            &peer,
-        )
+        table.row(work, "≤ 1.2×", ratio <= 1.2, &format!("{ratio:.3}×"), &peer)
     };
     row(
         "direct: those frames, against the limit",
