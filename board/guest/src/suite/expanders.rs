@@ -56,13 +56,14 @@ fn expected_warnings(bus: I2cBus) -> RangeInclusive<usize> {
     usize::from(is_too_slow(bus))..=usize::from(!is_quick(bus))
 }
 
-/// The model forgives long phases only where the bus cannot avoid them.
+/// The model forgives long phases on every bus that the driver may call too slow. Frames then go
+/// out whole, so any task that takes the CPU for long enough stretches a phase.
 fn spec(bus: I2cBus) -> Spec {
     let spec = Spec::panel(PANEL).on_expander(bus);
-    if is_too_slow(bus) {
-        spec.model("patient")
-    } else {
+    if is_quick(bus) {
         spec
+    } else {
+        spec.model("patient")
     }
 }
 
@@ -115,7 +116,8 @@ fn module(bus: I2cBus) {
         rig.assert_whole();
     }
 
-    // WR and DATA move in one transfer, so a clock takes two. A frame that ends early takes four more.
+    // WR and DATA move in one transfer, so a clock takes two. A frame that ends early takes four
+    // more.
     let seen = rig.watch(|| rig.set("ram", &"5a".repeat(16)));
     let [writes, clocks, frames] = seen.numbers(["i2c_writes", "clocks", "frames"]);
     assert!(
