@@ -72,7 +72,7 @@ for build in "${builds[@]}"; do
 	wait "$build"
 done
 
-say "Running the guest tests (about 3 min with the debug kernel, else 2 min)"
+say "Running the guest tests (up to 10 min)"
 for flavour in "$@"; do
 	kernel=${kernels[$flavour]} rootfs=$(<"$tmp/$flavour")
 	case $flavour in
