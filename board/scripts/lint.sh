@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# `make lint`: rustfmt, clippy and shellcheck, with warnings denied.
+# `make lint`: rustfmt, clippy, shellcheck, ruff and mypy, with warnings denied.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -15,6 +15,9 @@ cargo clippy --quiet --locked --workspace --all-targets -- \
 	--deny warnings --allow clippy::format_collect
 shellcheck .ci/run board/*.sh board/*/*.sh devicetree/*/*.sh examples/*.sh scripts/*.sh \
 	debian/*.{conf,postinst,postrm,prerm} buildroot/board/*/{*.sh,rootfs/etc/*/*}
+"$PYTHON_LINT/bin/ruff" check --quiet
+"$PYTHON_LINT/bin/ruff" format --quiet --diff
+"$PYTHON_LINT/bin/mypy" --no-error-summary
 
 # The minimal kernel leaves out every optional subsystem.
 for flavour in standard minimal; do

@@ -25,7 +25,7 @@ if [ "${1:-}" != rust ]; then
 	)
 fi
 if [ "${1:-}" = checkers ]; then
-	packages+=(git python3-dev python3-venv shellcheck swig systemd)
+	packages+=(git python3-dev python3-venv shellcheck sigrok-cli swig systemd)
 fi
 
 lock "$CACHE/setup"
@@ -51,8 +51,16 @@ if [ "${1:-}" != rust ] && [ ! -x "$CACHE/bindgen-$BINDGEN_VERSION/bin/bindgen" 
 		--version "$BINDGEN_VERSION" --root "$CACHE/bindgen-$BINDGEN_VERSION"
 fi
 
-if [ "${1:-}" = checkers ] && [ ! -x "$DTSCHEMA/bin/dt-validate" ]; then
-	say "Installing dtschema (about 30 s)"
-	quietly "$CACHE/dtschema.log" /usr/bin/python3 -m venv "$DTSCHEMA"
-	quietly "$CACHE/dtschema.log" "$DTSCHEMA/bin/pip" install "dtschema==$DTSCHEMA_VERSION"
+# python_tools DIRECTORY PROGRAM PACKAGE...: installs the packages into a virtual environment,
+# unless it already has the program.
+python_tools() {
+	[ ! -x "$1/bin/$2" ] || return 0
+	say "Installing ${*:3} (about 30 s)"
+	quietly "$1.log" /usr/bin/python3 -m venv "$1"
+	quietly "$1.log" "$1/bin/pip" install "${@:3}"
+}
+
+if [ "${1:-}" = checkers ]; then
+	python_tools "$DTSCHEMA" dt-validate "dtschema==$DTSCHEMA_VERSION"
+	python_tools "$PYTHON_LINT" mypy "ruff==$RUFF_VERSION" "mypy==$MYPY_VERSION"
 fi
