@@ -12,7 +12,7 @@ export OVERLAY SCRIPT PANEL SHIFT COUNTER_HZ KERNEL_ARGS LINUX_SRC DEB_ARCH MINU
 .PHONY: all help tool overlays install
 .PHONY: run test lint soak bench test-debug test-lts test-7 test-rt test-armv7 test-debian dist deb clean
 
-all: $(if $(KDIR),modules,help)
+all: $(if $(KDIR)$(KERNEL_SRC),modules,help)
 
 help:
 	@echo 'make run [PANEL=name] [OVERLAY=f.dtso] [SCRIPT=f.sh]   boot the virtual board'
@@ -76,7 +76,7 @@ build/overlays/ht162x.dtbo build/overlays/ht162x-rp1.dtbo:
 
 root := $(DESTDIR)$(PREFIX)
 
-install: tool overlays $(if $(KDIR),modules_install)
+install: tool overlays $(if $(KDIR)$(KERNEL_SRC),modules_install)
 	install -D -t '$(root)/bin' $(tool)
 	install -D -m 644 -t '$(root)/lib/udev/rules.d' userspace/60-ht162x.rules
 	install -D -m 644 userspace/tmpfiles.conf '$(root)/lib/tmpfiles.d/ht162x.conf'
