@@ -7,7 +7,7 @@ scripts := board/scripts
 
 # These variables reach the scripts through the environment, not on a command line, so a
 # path in them needs no quoting.
-export OVERLAY SCRIPT PANEL SHIFT COUNTER_HZ KERNEL_ARGS LINUX_SRC DEB_ARCH MINUTES SEED
+export OVERLAY SCRIPT PANEL SHIFT COUNTER_HZ KERNEL_ARGS VCD LINUX_SRC DEB_ARCH MINUTES SEED
 
 .PHONY: all help tool overlays install
 .PHONY: run test lint soak bench test-debug test-lts test-7 test-rt test-armv7 test-debian dist deb clean
@@ -18,6 +18,7 @@ help:
 	@echo 'make run [PANEL=name] [OVERLAY=f.dtso] [SCRIPT=f.sh]   boot the virtual board'
 	@echo '         [SHIFT=0..6] [KERNEL_ARGS=...]                on a slower CPU, with arguments'
 	@echo '         [COUNTER_HZ=3000000]                          with a counter of that rate'
+	@echo '         [VCD=f.vcd]                                   recording the pins, for sigrok'
 	@echo 'make test                 lint, host tests and guest tests'
 	@echo 'make soak [MINUTES=1]     the simulation of the engine, with fresh seeds'
 	@echo 'make bench                the benchmark'
