@@ -183,3 +183,6 @@ int ht162x_unregister_panic_notifier(struct notifier_block *block)
 {
 	return atomic_notifier_chain_unregister(&panic_notifier_list, block);
 }
+
+/* The module! macro of Rust has no key for a version. */
+MODULE_VERSION("0.4.0");
