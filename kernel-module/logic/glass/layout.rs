@@ -17,6 +17,9 @@ use core::fmt;
 /// same limit.
 pub const MAX_DIGITS: usize = MAX_ADDRESSES * 4 / 7;
 
+/// The most elements that any chip has.
+const MAX_ELEMENTS: usize = MAX_ADDRESSES * 4;
+
 /// The elements of an LED, in the order in which they light.
 pub type Steps = Elements<32>;
 
@@ -108,6 +111,7 @@ pub struct Layout {
     duty: u32,
     digits: [Digit; MAX_DIGITS],
     len: usize,
+    icons: Icons,
     /// A patch that covers and clears every segment and mark of the digits.
     blank: Patch,
     /// The elements that segments and icons own. Marks are left out, because an icon may share its
@@ -115,6 +119,15 @@ pub struct Layout {
     claimed: Ram,
     /// The number of COM lines that the glass needs.
     coms: u32,
+}
+
+/// The elements of all icons, one icon after the other.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Icons {
+    elements: [Element; MAX_ELEMENTS],
+    len: usize,
+    /// The first element of each icon.
+    firsts: Ram,
 }
 
 impl Layout {
@@ -127,6 +140,11 @@ impl Layout {
             duty,
             digits: [Digit::default(); MAX_DIGITS],
             len: 0,
+            icons: Icons {
+                elements: [Element::default(); MAX_ELEMENTS],
+                len: 0,
+                firsts: Ram::default(),
+            },
             blank: Patch::default(),
             claimed: Ram::default(),
             coms: 0,
@@ -199,10 +217,14 @@ impl Layout {
     /// Checks and reserves the elements in an icon's `reg`. All digits must have been added first.
     pub fn add_icon(&mut self, reg: &[u32]) -> Result<Steps, Fault> {
         let elements: Steps = self.elements("reg", reg, "1 to 32 of")?;
-        for element in elements.iter().copied() {
-            if self.claimed.get(element) {
-                return Err(claimed_twice("reg", element));
-            }
+        for (step, element) in elements.iter().copied().enumerate() {
+            // The list of the icons' elements is full only once every element is claimed.
+            let slot = self.icons.elements.get_mut(self.icons.len);
+            *slot
+                .filter(|_| !self.claimed.get(element))
+                .ok_or(claimed_twice("reg", element))? = element;
+            self.icons.len += 1;
+            self.icons.firsts.set(element, step == 0);
             self.claimed.set(element, true);
         }
         Ok(elements)
@@ -216,6 +238,13 @@ impl Layout {
     /// The digits of each field, in order.
     pub fn fields(&self) -> impl Iterator<Item = &[Digit]> {
         self.digits().chunk_by(|a, b| a.field == b.field)
+    }
+
+    /// The elements of each icon, in the order in which the icons were added.
+    pub fn icons(&self) -> impl Iterator<Item = &[Element]> {
+        let elements = self.icons.elements.get(..self.icons.len);
+        let goes_on = |_: &Element, next: &Element| !self.icons.firsts.get(*next);
+        elements.unwrap_or_default().chunk_by(goes_on)
     }
 
     /// The patch that clears every digit and mark.
