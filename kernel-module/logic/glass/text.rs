@@ -169,6 +169,15 @@ pub fn has_numeral(text: &[u8]) -> bool {
     text.iter().any(u8::is_ascii_digit)
 }
 
+/// The text that says that a field has no number to show: a minus on each digit that can draw one,
+/// and a space on each other digit.
+pub fn dashes<'a>(digits: &'a [Digit], font: &'a Font) -> impl Iterator<Item = u8> + 'a {
+    let draws_minus = |digit| Cell::plain(b'-').suits(digit, font);
+    digits
+        .iter()
+        .map(move |digit| if draws_minus(digit) { b'-' } else { b' ' })
+}
+
 /// Draws a long text that has stopped scrolling. The field shows the start of the text, or dashes
 /// if the text has a numeral, since a part of a number would be misread.
 pub fn draw_stopped(digits: &[Digit], font: &Font, text: &[u8], patch: &mut Patch) {
