@@ -16,8 +16,7 @@ fi
 
 out=$BUILD/deb
 version=$(dpkg-parsechangelog -l "$TOP/debian/changelog" -S Version)
-grep -qx "version = \"$version\"" "$TOP/Cargo.toml" ||
-	die "debian/changelog and Cargo.toml differ in their versions"
+"$SCRIPTS/check-version.sh" >/dev/null
 
 say "Building the packages for $GUEST_ARCH (about 3 min the first time)"
 lock "$out"
