@@ -25,7 +25,7 @@ if [ "${1:-}" != rust ]; then
 	)
 fi
 if [ "${1:-}" = checkers ]; then
-	packages+=(git python3-dev python3-venv shellcheck sigrok-cli swig systemd)
+	packages+=(git jq python3-dev python3-venv shellcheck sigrok-cli swig systemd)
 fi
 
 lock "$CACHE/setup"
