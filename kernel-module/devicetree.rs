@@ -12,11 +12,11 @@ use crate::{
     abstractions::segment_map,
     logic::{
         chip::Chip,
-        description::{self, Description, Lines, Parts},
+        description::{self, Description, Lines, Name, Parts},
         glass::{font::Font, layout::Layout},
     },
 };
-use core::ops::Deref;
+use core::{mem, ops::Deref};
 use kernel::{device::Device, prelude::*, str::CString};
 use node::Node;
 
@@ -26,6 +26,10 @@ pub(crate) struct Config {
     /// The display's label, as a C string.
     pub(crate) name: CString,
     pub(crate) layout: KBox<Layout>,
+    /// The name of each field of the layout.
+    pub(crate) field_names: KVec<Name>,
+    /// The `function` of each icon of the layout.
+    pub(crate) icon_names: KVec<Name>,
 }
 
 impl Deref for Config {
@@ -36,8 +40,7 @@ impl Deref for Config {
     }
 }
 
-/// The part of a display's node that only probe needs: its icons, the names of its fields and its
-/// first message.
+/// The part of a display's node that only probe needs: its icons' nodes and its first message.
 pub(crate) type Glass<'a> = Parts<Node<'a>>;
 
 /// An icon or a bar graph of a display, which becomes an LED class device.
@@ -55,12 +58,19 @@ pub(crate) fn read<'a>(
     let label: &str = &description.label;
     let mut layout = new_layout(chip, description.settings.drive.duty)?;
     let font = Font::new(segment_map::seg7(), segment_map::seg14());
-    let glass = Parts::read(&node, label, &mut layout, &font)?;
+    let mut glass = Parts::read(&node, label, &mut layout, &font)?;
+    let mut icon_names = KVec::with_capacity(glass.icons.len(), GFP_KERNEL)?;
+    for icon in glass.icons.iter() {
+        let name = Name::new(&[&icon.function]).map_err(|_| EINVAL)?;
+        icon_names.push(name, GFP_KERNEL)?;
+    }
 
     let config = Config {
         name: c_string(label)?,
         description,
         layout,
+        field_names: mem::take(&mut glass.fields),
+        icon_names,
     };
     Ok((config, glass))
 }

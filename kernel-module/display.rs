@@ -24,9 +24,9 @@ use crate::{
     logic::{
         chip::{ram::Element, settings::Tone},
         description::Description,
-        engine::{Engine, Host, Next, Reply, Request, RequestStatus, SharedState},
+        engine::{update::Names, Engine, Host, Next, Reply, Request, RequestStatus, SharedState},
         glass::{font::Font, layout::Layout},
-        time::Instant,
+        time::{Delta, Instant},
         wire::frame::Wire,
     },
 };
@@ -39,7 +39,6 @@ use kernel::{
     sync::{aref::ARef, Arc, Mutex, SpinLock, SpinLockGuard},
     time::msecs_to_jiffies,
 };
-use storage::Message;
 use watchdog::Watchdog;
 
 /// One chip and its glass.
@@ -114,11 +113,7 @@ impl Display {
 
     /// Submits `request`, and sleeps until it has a reply or times out. A signal that
     /// `interruptible` admits cancels the request.
-    fn submit_and_wait(
-        &self,
-        request: Request<Message>,
-        interruptible: Interruptible,
-    ) -> Reply<Self> {
+    fn submit_and_wait(&self, request: Request<Self>, interruptible: Interruptible) -> Reply<Self> {
         let mut now = clock::now();
         let id = self.with_shared(|shared| shared.submit(request, now))?;
         loop {
@@ -168,8 +163,19 @@ impl Host for Display {
         &self.config.layout
     }
 
+    fn names(&self) -> Names<'_> {
+        Names {
+            fields: &self.config.field_names,
+            icons: &self.config.icon_names,
+        }
+    }
+
     fn now(&self) -> Instant {
         clock::now()
+    }
+
+    fn time_suspended(&self) -> Delta {
+        Delta::from_nanos(time::suspended_ns())
     }
 
     fn with_shared<R>(&self, action: impl FnOnce(&mut SharedState<Self>) -> R) -> R {
@@ -179,7 +185,7 @@ impl Host for Display {
         result
     }
 
-    fn request(&self, request: Request<Message>) -> Reply<Self> {
+    fn request(&self, request: Request<Self>) -> Reply<Self> {
         self.submit_and_wait(request, Interruptible::Fatal)
     }
 

@@ -22,6 +22,12 @@ pub(crate) fn raw_ns() -> u64 {
     unsafe { bindings::ktime_get_raw_fast_ns() }
 }
 
+/// Returns for how many nanoseconds the monotonic clock has stood still in suspend since boot.
+pub(crate) fn suspended_ns() -> u64 {
+    // SAFETY: `TK_OFFS_BOOT` is one of the offsets that the timekeeper has.
+    unsafe { bindings::ktime_mono_to_any(0, bindings::tk_offsets_TK_OFFS_BOOT) as u64 }
+}
+
 /// Busy-waits for about `ns` nanoseconds, but for at most a millisecond, however coarse the
 /// clocksource is.
 pub(crate) fn spin(ns: u64) {

@@ -45,6 +45,7 @@ impl Storage for Display {
             Refusal::Overflow => ERANGE,
             Refusal::Busy => EBUSY,
             Refusal::PastTheEnd => EFBIG,
+            Refusal::TooLong => E2BIG,
             Refusal::Stopped => ENODEV,
             Refusal::TimedOut => ETIMEDOUT,
         }

@@ -10,7 +10,7 @@ mod boost;
 mod countdown;
 mod expiry;
 
-use super::{storage::Message, Display};
+use super::Display;
 use crate::{
     abstractions::{chain::SleepListener, event::Interruptible, module::ModuleRef, thread::Thread},
     clock,
@@ -143,7 +143,7 @@ impl Display {
     /// Submits `request` and waits for its reply, whatever signals arrive. A daemon that is killed
     /// closes the device with its signal still pending, and the stop or ping at that close has to
     /// work.
-    fn request_uninterruptibly(&self, request: Request<Message>) -> Result {
+    fn request_uninterruptibly(&self, request: Request<Self>) -> Result {
         self.submit_and_wait(request, Interruptible::None).map(drop)
     }
 }

@@ -9,10 +9,7 @@ use crate::{
     },
     devicetree::c_string,
     display::Display,
-    logic::{
-        description::Name,
-        engine::{Access, Attribute, Page},
-    },
+    logic::engine::{Access, Attribute, Host, Page},
 };
 use kernel::{c_str, prelude::*, sync::Arc};
 
@@ -49,12 +46,12 @@ pub(super) fn add(group: &mut Group, display: &Arc<Display>) -> Result {
     add_rows(group, Row::OF_DISPLAY, display, 0)
 }
 
-/// Adds the directory `fields/`, with a subdirectory for each of `names`, unless there are none.
+/// Adds the directory `fields/`, with a subdirectory for each field, unless there are none.
 pub(super) fn add_fields(
     device: &ClassDevice<Display>,
     display: &Arc<Display>,
-    names: &[Name],
 ) -> Result<Option<Directory>> {
+    let names = display.names().fields;
     if names.is_empty() {
         return Ok(None);
     }

@@ -103,7 +103,7 @@ impl Globals {
         // is sent, and so that it resumes after them.
         let device = self.class.add(dev, &config.name, display.clone(), group)?;
         interrupt.inspect(|interrupt| interrupt.wake_pollers_of(&device));
-        let fields = attributes::add_fields(&device, display, &glass.fields)?;
+        let fields = attributes::add_fields(&device, display)?;
         device.announce();
 
         Ok(Interfaces {

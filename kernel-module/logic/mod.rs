@@ -43,6 +43,8 @@ pub enum Refusal {
     Busy,
     /// The write runs past the end of the RAM (`EFBIG`).
     PastTheEnd,
+    /// An update has too many bytes (`E2BIG`).
+    TooLong,
     /// The display is suspended, or is being shut down or unbound (`ENODEV`).
     Stopped,
     /// Nothing has reached the chip for too long (`ETIMEDOUT`).

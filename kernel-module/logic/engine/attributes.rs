@@ -5,7 +5,7 @@
 //! `docs/sysfs-class-ht162x` is their reference. `charlcd` and `irq_count` are not in this table,
 //! because only the module has them.
 
-use super::{blink::PERIODS_MS, host::Host, parse, request::Request};
+use super::{edit::Edit, field::Field, host::Host, parse, request::Request, update};
 use crate::logic::{
     chip::{
         ram::{Patch, Ram},
@@ -61,8 +61,8 @@ pub enum Access {
 
 type Outcome<H> = Result<(), <H as super::storage::Storage>::Error>;
 
-/// One attribute. The `usize` that `show` and `store` get is the index of a field, or the offset of
-/// a write to a binary attribute.
+/// One attribute. The `usize` that `show` and `store` get is the index of a field or an icon, or the
+/// offset of a write to a binary attribute.
 pub struct Attribute<H: Host> {
     /// The name of the attribute's file.
     pub name: &'static CStr,
@@ -190,6 +190,7 @@ impl<H: Host> Attribute<H> {
             ),
             ..Self::MESSAGE
         },
+        Self::UPDATE,
         Self {
             name: c"map_seg7",
             access: |host| if_any_digit(host, Access::ReadWrite, |kind| kind == Kind::Seven),
@@ -242,19 +243,62 @@ impl<H: Host> Attribute<H> {
         },
         Self {
             name: c"blink_ms",
-            show: |host, field, page| {
-                page.line(host.with_shared(|shared| {
-                    shared.committed.fields.get(field).map_or(0, |f| f.blink.ms)
-                }))
-            },
-            store: |host, field, input| match parse::number(input).map_err(H::refuse)? {
-                ms if ms != 0 && !PERIODS_MS.contains(&ms) => Err(H::refuse(Refusal::Invalid)),
-                ms => host.request(Request::Blink { field, ms }).map(drop),
-            },
+            show: |host, field, page| page.line(of_field(host, field, |field| field.blink.ms)),
+            store: |host, field, input| edit(host, Edit::blink(field, input)),
             words: ("50 to 60000, or 0 for steady", Self::MESSAGE.words.1),
             ..Self::MESSAGE
         },
+        Self {
+            name: c"blink_digits",
+            show: |host, field, page| page.line(of_field(host, field, |field| field.blink_digits)),
+            store: |host, field, input| edit(host, Edit::blink_digits(host.layout(), field, input)),
+            words: (
+                "digits of the field, from 0 at the left, such as 2 or 0-1,3; or nothing for all",
+                Self::MESSAGE.words.1,
+            ),
+            ..Self::MESSAGE
+        },
+        Self {
+            name: c"timeout_ms",
+            show: |host, field, page| page.line(of_field(host, field, |field| field.timeout.ms)),
+            store: |host, field, input| edit(host, Edit::timeout(field, input)),
+            words: (
+                "a number of milliseconds, or 0 for never",
+                Self::MESSAGE.words.1,
+            ),
+            ..Self::MESSAGE
+        },
     ];
+
+    /// The attributes that each icon's LED has besides those of the LED class.
+    pub const OF_ICON: &'static [Self] = &[Self {
+        name: c"blink_ms",
+        show: |host, icon, page| {
+            let blink = host.with_shared(|shared| shared.committed.icons.get(icon).copied());
+            page.line(blink.unwrap_or_default().ms)
+        },
+        store: |host, icon, input| edit(host, Edit::icon_blink(icon, input)),
+        words: ("50 to 60000, or 0 for steady", "a leds node"),
+        ..Self::NONE
+    }];
+
+    /// The attribute `update`, which is also in [`Self::OF_DISPLAY`].
+    pub const UPDATE: Self = Self {
+        name: c"update",
+        access: |host| {
+            let names = host.names();
+            (!names.fields.is_empty() || !names.icons.is_empty()).then_some(Access::Write)
+        },
+        store: |host, _, input| {
+            let edits = update::parse::<H>(host.layout(), host.names(), input)?;
+            host.request(Request::Update(edits)).map(drop)
+        },
+        words: (
+            "up to 4095 bytes of NAME=VALUE with tabs or newlines between them, and no name twice",
+            "a digits or a leds node",
+        ),
+        ..Self::NONE
+    };
 
     const NONE: Self = Self {
         name: c"",
@@ -268,7 +312,8 @@ impl<H: Host> Attribute<H> {
         name: c"message",
         access: |host| if_any_digit(host, Access::ReadWrite, |_| true),
         show: |host, field, page| {
-            with_line(host, field, |line| page.text(line));
+            let text = of_field(host, field, |field| field.text.clone());
+            page.text(text.line(host.layout(), field).unwrap_or_default());
             page.line("")
         },
         store: |host, field, input| host.request(H::text(Some(field), input)?).map(drop),
@@ -311,6 +356,11 @@ fn change<H: Host>(host: &H, change: Result<Change, Refusal>) -> Outcome<H> {
     host.request(request).map(drop)
 }
 
+fn edit<H: Host>(host: &H, edit: Result<Edit<H::Message>, Refusal>) -> Outcome<H> {
+    let request = edit.map(Request::Edit).map_err(H::refuse)?;
+    host.request(request).map(drop)
+}
+
 fn write<H: Host>(host: &H, patch: Result<Patch, Refusal>) -> Outcome<H> {
     let request = patch.map(Request::Write).map_err(H::refuse)?;
     host.request(request).map(drop)
@@ -326,32 +376,39 @@ fn store_map<H: Host>(host: &H, kind: Kind, map: &[u8]) -> Outcome<H> {
     stored.map_err(H::refuse)
 }
 
-fn with_line(host: &impl Host, index: usize, read: impl FnOnce(&[u8])) {
-    if let Some(field) = host.with_shared(|shared| shared.committed.fields.get(index).cloned()) {
-        read(field.text.line(host.layout(), index).unwrap_or_default());
-    }
+/// Reads a value from the committed state of the field with `index`.
+fn of_field<H: Host, T: Default>(host: &H, index: usize, read: fn(&Field<H::Message>) -> T) -> T {
+    let value = host.with_shared(|shared| shared.committed.fields.get(index).map(read));
+    value.unwrap_or_default()
 }
 
 /// Shows the message that was written to all fields at once, or else the fields' lines of text,
 /// joined by newlines.
 fn show_message<H: Host>(host: &H, page: &mut dyn Page) -> Outcome<H> {
-    if let Some(message) = host.with_shared(|shared| shared.committed.whole_message().cloned()) {
+    // All texts are copied under one hold of the lock, so that no update comes between two.
+    let mut texts = H::list(host.layout().fields().count())?;
+    let whole = host.with_shared(|shared| {
+        for field in shared.committed.fields.iter() {
+            H::push(&mut texts, field.text.clone())?;
+        }
+        Ok(shared.committed.whole_message().cloned())
+    })?;
+    if let Some(message) = whole {
         page.text(&message);
         return page.line("");
     }
     let mut lines_ended = 0;
-    for index in 0..host.layout().fields().count() {
-        with_line(host, index, |line| {
-            while !line.is_empty() && lines_ended < index {
-                lines_ended += 1;
-                page.bytes(b"\n");
-            }
-            // A newline within a field is drawn as a space. Here it would seem to start the next
-            // field's line, so it reads as a space too.
-            for byte in line.chunks(1) {
-                page.text(if byte == b"\n" { b" " } else { byte });
-            }
-        });
+    for (index, text) in texts.iter().enumerate() {
+        let line = text.line(host.layout(), index).unwrap_or_default();
+        while !line.is_empty() && lines_ended < index {
+            lines_ended += 1;
+            page.bytes(b"\n");
+        }
+        // A newline within a field is drawn as a space. Here it would seem to start the next
+        // field's line, so it reads as a space too.
+        for byte in line.chunks(1) {
+            page.text(if byte == b"\n" { b" " } else { byte });
+        }
     }
     page.line("")
 }

@@ -23,7 +23,7 @@ pub struct Deferred {
     /// The terminal, which takes over all digits, and the bits that show it.
     pub terminal: Option<(Terminal, Patch)>,
     /// Whether the display is about to be left as it is for good. From then on, every request ends
-    /// by stopping all scrolling, even a request that is waiting already.
+    /// by stopping all scrolling and ending all time-outs, even a request that is waiting already.
     pub is_final: bool,
 }
 

@@ -3,10 +3,11 @@
 //! What a display shows, and how each kind of change alters that.
 //!
 //! Messages, the terminal and raw writes compete for the digits, and the last to write a field owns
-//! it. `messages.rs`, `printing.rs` and `blink.rs` have the rules for text, for the terminal and
-//! for blinking.
+//! it. `messages.rs`, `printing.rs`, `blink.rs` and `timeout.rs` have the rules for text, for the
+//! terminal, for blinking and for time-outs.
 
 use super::{
+    blink::Blink,
     deferred::Deferred,
     field::Field,
     printing::Printing,
@@ -19,11 +20,10 @@ use crate::logic::{
         settings::{Power, Settings},
     },
     glass::{font::Font, layout::Layout, picture::Picture, terminal::Terminal},
-    time::Instant,
+    time::{Delta, Instant},
     wire::shadow::Content,
     Refusal,
 };
-use core::mem;
 
 /// The `scroll_step_ms` that a display starts with.
 const DEFAULT_SCROLL_STEP_MS: u32 = 500;
@@ -37,6 +37,8 @@ pub struct DisplayState<S: Storage> {
     pub(super) settings: Settings,
     /// One entry for each field of the layout, in its order.
     pub(super) fields: S::List<Field<S::Message>>,
+    /// How each icon of the layout blinks, in its order.
+    pub(super) icons: S::List<Blink>,
     pub(super) scroll_step_ms: u32,
     /// The cells of `/dev/lcd`. They are blank in the fields that the terminal does not own.
     pub(super) terminal: Terminal,
@@ -44,29 +46,45 @@ pub struct DisplayState<S: Storage> {
     /// 0.
     pub(super) printing: Option<Printing>,
     /// See [`Deferred::is_final`].
-    is_final: bool,
+    pub(super) is_final: bool,
+    /// See [`super::Host::time_suspended`].
+    pub(super) time_suspended: Delta,
+}
+
+/// The parts of a [`DisplayState`] that need an allocation.
+pub(super) struct Lists<S: Storage> {
+    fields: S::List<Field<S::Message>>,
+    icons: S::List<Blink>,
+}
+
+impl<S: Storage> Lists<S> {
+    pub(super) fn new(layout: &Layout) -> Result<Self, S::Error> {
+        Ok(Self {
+            fields: Self::defaults(layout.fields().count())?,
+            icons: Self::defaults(layout.icons().count())?,
+        })
+    }
+
+    fn defaults<T: Default>(count: usize) -> Result<S::List<T>, S::Error> {
+        let mut list = S::list(count)?;
+        (0..count).try_for_each(|_| S::push(&mut list, T::default()))?;
+        Ok(list)
+    }
 }
 
 impl<S: Storage> DisplayState<S> {
-    /// Allocates the list of fields that [`Self::new`] takes.
-    pub(super) fn fields(layout: &Layout) -> Result<S::List<Field<S::Message>>, S::Error> {
-        let mut fields = S::list(layout.fields().count())?;
-        for _ in layout.fields() {
-            S::push(&mut fields, Field::default())?;
-        }
-        Ok(fields)
-    }
-
     #[inline(always)]
-    pub(super) fn new(fields: S::List<Field<S::Message>>, settings: Settings) -> Self {
+    pub(super) fn new(lists: Lists<S>, settings: Settings) -> Self {
         Self {
             picture: Picture::default(),
             settings,
-            fields,
+            fields: lists.fields,
+            icons: lists.icons,
             scroll_step_ms: DEFAULT_SCROLL_STEP_MS,
             terminal: Terminal::default(),
             printing: None,
             is_final: false,
+            time_suspended: Delta::ZERO,
         }
     }
 
@@ -77,9 +95,19 @@ impl<S: Storage> DisplayState<S> {
         self.terminal.clone_from(&other.terminal);
         self.printing.clone_from(&other.printing);
         self.is_final = other.is_final;
+        self.note_time_suspended(other.time_suspended);
         for (field, other) in self.fields.iter_mut().zip(other.fields.iter()) {
             field.clone_from(other);
         }
+        for (icon, other) in self.icons.iter_mut().zip(other.icons.iter()) {
+            *icon = *other;
+        }
+    }
+
+    /// Notes how long the system has been suspended since boot. That time never shrinks, so a copy
+    /// of an older state does not take it back.
+    pub(super) fn note_time_suspended(&mut self, time: Delta) {
+        self.time_suspended = self.time_suspended.max(time);
     }
 
     /// What the chip is to hold.
@@ -115,7 +143,7 @@ impl<S: Storage> DisplayState<S> {
     #[allow(dead_code, reason = "only the tool sets a restored text scrolling")]
     pub fn still_text(&self, index: usize) -> Option<&Text<S::Message>> {
         let field = self.fields.get(index)?;
-        (field.blink.has_text && !field.scrolls()).then_some(&field.text)
+        (field.has_text && !field.scrolls()).then_some(&field.text)
     }
 
     /// The message that was written to all fields at once, unless a field has been written since.
@@ -130,13 +158,13 @@ impl<S: Storage> DisplayState<S> {
         self.scroll_step_ms
     }
 
-    /// When the picture next changes by itself. Text does not scroll while it is dark.
+    /// When the next step of scrolling or blinking is due. Text does not scroll while it is dark.
     pub(super) fn change_due(&self) -> Instant {
         let lit = self.fields.iter().filter(|field| !field.blink.is_dark());
         let steps = lit
             .flat_map(|field| field.scroll)
             .map(|scroll| scroll.change_due(self.scroll_step_ms));
-        let halves = self.fields.iter().flat_map(|field| field.blink.half);
+        let halves = self.blinks().flat_map(|blink| blink.half);
         steps
             .chain(halves.map(|half| half.end))
             .chain(self.printing.as_ref().and_then(Printing::change_due))
@@ -147,9 +175,7 @@ impl<S: Storage> DisplayState<S> {
     /// Takes the steps of scrolling and blinking that are due.
     pub(super) fn advance(&mut self, layout: &Layout, font: &Font, now: Instant) {
         self.end_printing(layout, now);
-        for field in self.fields.iter_mut() {
-            field.blink.advance(now);
-        }
+        self.blinks_mut().for_each(|blink| blink.advance(now));
         self.scroll(layout, font, now, now);
         self.settle_blinking(layout, now);
     }
@@ -176,7 +202,7 @@ impl<S: Storage> DisplayState<S> {
         &mut self,
         layout: &Layout,
         font: &Font,
-        request: &Request<S::Message>,
+        request: &Request<S>,
         now: Instant,
     ) -> Result<(), Refusal> {
         self.end_printing(layout, now);
@@ -187,14 +213,17 @@ impl<S: Storage> DisplayState<S> {
             Request::Leds(leds) => self.picture.set_leds(layout, leds),
             Request::Text(text) => self.show(layout, font, text, now)?,
             Request::ScrollStep(ms) => self.change_scroll_step(layout, font, *ms, now),
-            Request::Blink { field, ms } => {
-                let blink = &mut self.fields.get_mut(*field).ok_or(Refusal::Invalid)?.blink;
-                blink.is_fresh = mem::replace(&mut blink.ms, *ms) != *ms;
+            Request::Edit(edit) => self.edit(layout, font, edit, now)?,
+            Request::Update(edits) => {
+                for edit in edits.iter() {
+                    self.edit(layout, font, edit, now)?;
+                }
             }
             Request::StopScrolling { all } => self.stop_scrolling(layout, font, *all),
             Request::Change(change) => self.settings = layout.change(self.settings, *change)?,
             Request::Feed | Request::Read | Request::Flush => {}
         }
+        self.expire(layout, font, now);
         if self.is_final {
             self.stop_scrolling(layout, font, true);
         }

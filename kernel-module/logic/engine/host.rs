@@ -7,6 +7,7 @@ use super::{
     request::{Reply, Request, Text},
     shared::SharedState,
     storage::Storage,
+    update::Names,
 };
 use crate::logic::time::{Delta, Instant};
 use crate::logic::{
@@ -22,15 +23,22 @@ pub trait Host: Storage {
     /// The fields and digits of the display's glass.
     fn layout(&self) -> &Layout;
 
+    /// The names of the layout's fields and icons.
+    fn names(&self) -> Names<'_>;
+
     /// Reads the host's monotonic clock.
     fn now(&self) -> Instant;
+
+    /// For how long the monotonic clock has stood still since boot, while the system was suspended.
+    /// The engine keeps the highest answer, so a host that cannot tell exactly must err low.
+    fn time_suspended(&self) -> Delta;
 
     /// Runs `action` under the host's lock, and then wakes whoever [`SharedState::take_wakeups`]
     /// names.
     fn with_shared<R>(&self, action: impl FnOnce(&mut SharedState<Self>) -> R) -> R;
 
     /// Submits `request`, and waits for its reply.
-    fn request(&self, request: Request<Self::Message>) -> Reply<Self>;
+    fn request(&self, request: Request<Self>) -> Reply<Self>;
 
     /// Rounds a period of `ms` to one that the host's timers can keep.
     fn round_ms(ms: u32) -> u32 {
@@ -39,7 +47,7 @@ pub trait Host: Storage {
 
     /// The request for a write of `input` to the `message` of the field `only`, or to that of the
     /// whole display if `only` is `None`.
-    fn text(only: Option<usize>, input: &[u8]) -> Result<Request<Self::Message>, Self::Error> {
+    fn text(only: Option<usize>, input: &[u8]) -> Result<Request<Self>, Self::Error> {
         Self::message(text::trim(input)).map(|message| Request::Text(Text { message, only }))
     }
 
@@ -73,7 +81,11 @@ pub trait Host: Storage {
         let result = edit(terminal, self.layout());
         *look = terminal.draw(self.layout(), &font);
         let (now, tick) = (self.now(), Delta::from_millis(Self::round_ms(1)));
-        self.with_shared(|shared| shared.defer(self.layout(), &changes, now, tick));
+        let time_suspended = self.time_suspended();
+        self.with_shared(|shared| {
+            shared.committed.note_time_suspended(time_suspended);
+            shared.defer(self.layout(), &changes, now, tick);
+        });
         result
     }
 }

@@ -2,7 +2,10 @@
 
 //! The one request that the engine is working on.
 
-use super::request::{Request, RequestId};
+use super::{
+    request::{Request, RequestId},
+    storage::Storage,
+};
 
 /// What has to happen before a request gets its reply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +28,7 @@ pub(super) struct Job {
 }
 
 impl Job {
-    pub(super) fn new<M>(id: RequestId, request: &Request<M>) -> Self {
+    pub(super) fn new(id: RequestId, request: &Request<impl Storage>) -> Self {
         let goal = match request {
             Request::Feed => Goal::Feed,
             Request::Read => Goal::Read,

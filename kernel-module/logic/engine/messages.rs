@@ -63,7 +63,7 @@ impl<S: Storage> DisplayState<S> {
         self.picture.draw(&patch);
     }
 
-    /// Draws `new` on the fields that it is for.
+    /// Draws `new` on the fields that it is for, and starts their time-outs again.
     ///
     /// If a field is scrolling a text that is like the new one (see [`text::are_alike`]), the new
     /// text goes on from the same position, so that a reading which is sent often is still seen
@@ -81,7 +81,8 @@ impl<S: Storage> DisplayState<S> {
                 continue;
             };
             let old = field.text.line(layout, index).unwrap_or_default();
-            (field.blink.has_text, field.blink.is_fresh) = (true, old != line);
+            field.has_text = true;
+            field.blink.is_fresh |= old != line;
             let was_paused = field.scroll.is_some_and(|scroll| scroll.is_paused);
             let mut scroll = match field.scroll.filter(|_| ms != 0) {
                 Some(scroll) if old == line => scroll,
@@ -94,13 +95,15 @@ impl<S: Storage> DisplayState<S> {
             field.scroll = scroll
                 .draw(digits, font, line, &mut patch)?
                 .then_some(scroll);
+            self.picture.draw(&patch);
+            let is_blank = !field.scrolls() && !self.picture.lights_any(digits);
+            field.timeout.last_text = (!is_blank).then_some(now + self.time_suspended);
             field.text.clone_from(new);
         }
         match new.only {
             Some(field) => self.terminal.erase(layout, field),
             None => self.terminal = Terminal::default(),
         }
-        self.picture.draw(&patch);
         Ok(())
     }
 

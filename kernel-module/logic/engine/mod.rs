@@ -15,7 +15,9 @@ mod attributes;
 mod backoff;
 mod blink;
 mod deferred;
+mod digit_set;
 mod display_state;
+mod edit;
 mod feeder;
 mod field;
 mod host;
@@ -33,9 +35,12 @@ mod snapshot;
 mod state_machine;
 mod storage;
 mod throttle;
+mod timeout;
+pub mod update;
 
 pub use attributes::{Access, Attribute, Page};
 pub use deferred::Deferred;
+pub use edit::Edit;
 pub use host::Host;
 pub use mode::Parked;
 pub use request::{Reply, Request};
@@ -45,6 +50,8 @@ pub use storage::Storage;
 #[allow(unused_imports, reason = "the module has no need to name these")]
 pub use {
     blink::Half,
+    digit_set::DigitSet,
     request::{RequestId, Text},
-    snapshot::{FieldSnapshot, Resend, Scroller, Snapshot},
+    snapshot::{BlinkSnapshot, FieldSnapshot, Resend, Scroller, Snapshot},
+    timeout::Timeout,
 };

@@ -12,12 +12,19 @@ use crate::logic::{
 };
 
 /// `input` up to its first NUL, as C would see it, and without one trailing newline.
-fn line(input: &[u8]) -> &[u8] {
+pub(super) fn line(input: &[u8]) -> &[u8] {
     let string = input.split(|&byte| byte == 0).next().unwrap_or_default();
     string.strip_suffix(b"\n").unwrap_or(string)
 }
 
-fn decimal(text: &[u8]) -> Result<u32, Refusal> {
+/// The parts of `text` before and after its first `separator`, if it has one.
+pub(super) fn split_once(text: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
+    let mut parts = text.splitn(2, |&byte| byte == separator);
+    parts.next().zip(parts.next())
+}
+
+/// A number that consists of nothing but decimal digits.
+pub(super) fn decimal(text: &[u8]) -> Result<u32, Refusal> {
     let mut value: u64 = 0;
     for byte in text {
         let digit = char::from(*byte).to_digit(10).ok_or(Refusal::Invalid)?;
@@ -61,6 +68,14 @@ pub fn power(input: &[u8]) -> Result<Power, Refusal> {
         .ok_or(Refusal::Invalid)
 }
 
+/// A value of `blink_ms`.
+pub fn blink_ms(input: &[u8]) -> Result<u32, Refusal> {
+    match number(input)? {
+        ms @ (0 | 50..=60_000) => Ok(ms),
+        _ => Err(Refusal::Invalid),
+    }
+}
+
 /// A value of `tone`.
 pub fn tone(input: &[u8]) -> Result<Tone, Refusal> {
     let hz = number(input)?;
@@ -92,10 +107,9 @@ pub fn segment(chip: &Chip, input: &[u8]) -> Result<Patch, Refusal> {
 
 /// A value of `ram`: hex digits and white space, after an optional `ADDRESS:`.
 pub fn ram(chip: &Chip, input: &[u8]) -> Result<Patch, Refusal> {
-    let mut parts = input.splitn(2, |&byte| byte == b':');
-    let (start, digits) = match (parts.next(), parts.next()) {
-        (Some(address), Some(digits)) => (decimal(address.trim_ascii())? as usize, digits),
-        _ => (0, input),
+    let (start, digits) = match split_once(input, b':') {
+        Some((address, digits)) => (decimal(address.trim_ascii())? as usize, digits),
+        None => (0, input),
     };
     if !chip.has_address(start) || digits.trim_ascii().is_empty() {
         return Err(Refusal::Invalid);

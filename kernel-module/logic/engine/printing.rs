@@ -43,7 +43,8 @@ impl Printing {
 }
 
 impl<S: Storage> DisplayState<S> {
-    /// Gives all digits to `terminal`, which has been drawn as `look`.
+    /// Gives all digits to `terminal`, which has been drawn as `look`. That counts as a text for the
+    /// time-out of every field.
     pub(super) fn print(
         &mut self,
         layout: &Layout,
@@ -63,9 +64,11 @@ impl<S: Storage> DisplayState<S> {
         }
         self.terminal.clone_from(terminal);
         self.picture.draw(look);
-        for (index, field) in self.fields.iter_mut().enumerate() {
+        for (index, (field, digits)) in self.fields.iter_mut().zip(layout.fields()).enumerate() {
             field.end_text(index);
-            field.blink.has_text = true;
+            field.has_text = true;
+            let is_blank = !self.picture.lights_any(digits);
+            field.timeout.last_text = (!is_blank).then_some(now + self.time_suspended);
         }
         if let Some(printing) = &mut self.printing {
             let mut fields = self.fields.iter().zip(layout.fields());

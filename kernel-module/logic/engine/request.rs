@@ -2,7 +2,7 @@
 
 //! Requests, which are the changes that writers wait for, and their queue.
 
-use super::storage::Storage;
+use super::{edit::Edit, storage::Storage};
 use crate::logic::time::Instant;
 use crate::logic::{
     chip::{
@@ -38,8 +38,7 @@ impl<M: Deref<Target = [u8]>> Text<M> {
 
 /// A change that a writer waits for. Each request also sends all changes that were deferred before
 /// it.
-#[derive(Clone, Debug)]
-pub enum Request<M> {
+pub enum Request<S: Storage> {
     /// Writes raw bits, which end the text of each field that they touch.
     Write(Patch),
     /// Like `Write`, for a display whose texts other hosts may be scrolling. Unless
@@ -52,17 +51,14 @@ pub enum Request<M> {
     /// Sets elements that belong to icons and bar graphs.
     Leds(Patch),
     /// Shows text, which scrolls if it is too long.
-    Text(Text<M>),
+    Text(Text<S::Message>),
     /// Sets `scroll_step_ms`. A value of 0 pauses scrolling. As in line-display, any other value
     /// takes a step at once.
     ScrollStep(u32),
-    /// Sets the `blink_ms` of one field.
-    Blink {
-        /// The index of the field.
-        field: usize,
-        /// How long the text is lit, and then how long it is dark; 0 keeps it steady.
-        ms: u32,
-    },
+    /// Changes one value of a field or an icon.
+    Edit(Edit<S::Message>),
+    /// Makes all of these edits, or none.
+    Update(S::List<Edit<S::Message>>),
     /// Stops each text that has scrolled through once.
     #[allow(dead_code, reason = "only the tool has to end")]
     StopScrolling {
@@ -90,7 +86,8 @@ pub struct RequestId {
 }
 
 enum Entry<S: Storage> {
-    Waiting(Request<S::Message>),
+    /// The request has no reply. It is `None` once the engine has taken it.
+    Waiting(Option<Request<S>>),
     Replied(Reply<S>),
 }
 
@@ -108,7 +105,7 @@ impl<S: Storage> RequestQueue<S> {
 
     pub(super) fn submit(
         &mut self,
-        request: Request<S::Message>,
+        request: Request<S>,
         now: Instant,
     ) -> Result<RequestId, S::Error> {
         self.issued = self.issued.wrapping_add(1);
@@ -116,13 +113,13 @@ impl<S: Storage> RequestQueue<S> {
             number: self.issued,
             submitted: now,
         };
-        S::push(&mut self.entries, (id, Entry::Waiting(request))).map(|()| id)
+        S::push(&mut self.entries, (id, Entry::Waiting(Some(request)))).map(|()| id)
     }
 
-    /// The oldest request that has no reply.
-    pub(super) fn next(&self) -> Option<(RequestId, &Request<S::Message>)> {
-        self.entries.iter().find_map(|(id, entry)| match entry {
-            Entry::Waiting(request) => Some((*id, request)),
+    /// Hands out the oldest request that has not been taken. Its writer keeps waiting for a reply.
+    pub(super) fn take_next(&mut self) -> Option<(RequestId, Request<S>)> {
+        self.entries.iter_mut().find_map(|(id, entry)| match entry {
+            Entry::Waiting(request) => Some((*id, request.take()?)),
             Entry::Replied(_) => None,
         })
     }

@@ -8,7 +8,7 @@
 use super::{
     backoff::PATIENCE,
     deferred::Deferred,
-    display_state::DisplayState,
+    display_state::{DisplayState, Lists},
     mode::{Mode, Parked},
     request::{Reply, Request, RequestId, RequestQueue},
     storage::Storage,
@@ -77,10 +77,10 @@ impl<S: Storage> SharedState<S> {
         now: Instant,
         place: impl FnOnce(Self) -> T,
     ) -> Result<T, S::Error> {
-        let (requests, fields) = (RequestQueue::new()?, DisplayState::<S>::fields(layout)?);
+        let (requests, lists) = (RequestQueue::new()?, Lists::new(layout)?);
         Ok(place(Self {
             requests,
-            committed: DisplayState::new(fields, settings),
+            committed: DisplayState::new(lists, settings),
             font: font.clone(),
             mode: Mode::Off,
             counters: Counters::default(),
@@ -136,11 +136,7 @@ impl<S: Storage> SharedState<S> {
 
     /// Queues `request`. Its writer must then call [`Self::status`] until the request is done, or
     /// else [`Self::cancel`] it.
-    pub fn submit(
-        &mut self,
-        request: Request<S::Message>,
-        now: Instant,
-    ) -> Result<RequestId, S::Error> {
+    pub fn submit(&mut self, request: Request<S>, now: Instant) -> Result<RequestId, S::Error> {
         match (self.mode, &request) {
             (Mode::Running, _) | (Mode::Parking(_), Request::Flush | Request::Feed) => {
                 self.wakeups.engine = true;
@@ -204,13 +200,35 @@ impl<S: Storage> SharedState<S> {
         self.refresh_due = Instant::PAST;
     }
 
-    /// When the next self-healing pass is due, and when the next step of scrolling or blinking is.
-    pub fn periodic_work_due(&self) -> (Instant, Instant) {
-        if self.mode == Mode::Running && !self.committed.in_standby() {
-            (self.refresh_due, self.committed.change_due())
+    /// When the next self-healing pass is due.
+    pub fn pass_due(&self) -> Instant {
+        if self.does_periodic_work() {
+            self.refresh_due
         } else {
-            (Instant::NEVER, Instant::NEVER)
+            Instant::NEVER
         }
+    }
+
+    /// When the next step of scrolling or blinking is due.
+    pub fn step_due(&self) -> Instant {
+        if self.does_periodic_work() {
+            self.committed.change_due()
+        } else {
+            Instant::NEVER
+        }
+    }
+
+    /// When the next field times out. Unlike periodic work, time-outs go on in standby.
+    pub fn timeout_due(&self) -> Instant {
+        if self.mode == Mode::Running {
+            self.committed.timeout_due()
+        } else {
+            Instant::NEVER
+        }
+    }
+
+    fn does_periodic_work(&self) -> bool {
+        self.mode == Mode::Running && !self.committed.in_standby()
     }
 
     /// Copies the committed state and the font to the engine, which thereby loses whatever it has

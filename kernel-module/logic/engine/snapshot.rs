@@ -9,11 +9,13 @@
 
 use super::{
     blink::{Blink, Half},
+    digit_set::DigitSet,
     display_state::DisplayState,
     field::Field,
     request::Text,
     shared::SharedState,
     storage::Storage,
+    timeout::Timeout,
 };
 use crate::logic::{
     chip::{
@@ -44,6 +46,8 @@ pub struct Snapshot<S: Storage> {
     pub overwritten: Ram,
     /// One entry for each field of the layout, in its order.
     pub fields: S::List<FieldSnapshot<S::Message>>,
+    /// How each icon of the layout blinks, in its order.
+    pub icons: S::List<BlinkSnapshot>,
     /// The message that was written to all fields at once, unless a field has been written since.
     pub whole_message: Option<S::Message>,
     /// The value of the attribute `scroll_step_ms`.
@@ -61,11 +65,22 @@ pub struct FieldSnapshot<M> {
     pub line: M,
     /// Which host scrolls the line.
     pub scroller: Scroller,
+    /// How the field blinks.
+    pub blink: BlinkSnapshot,
+    /// The value of the attribute `blink_digits`.
+    pub blink_digits: DigitSet,
+    /// The field's time-out.
+    pub timeout: Timeout,
+}
+
+/// The part of a [`Snapshot`] that is about the blinking of one field or icon.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct BlinkSnapshot {
     /// The value of the attribute `blink_ms`.
-    pub blink_ms: u32,
-    /// Whether some running host will blink the field. If none will, the field stays lit.
+    pub ms: u32,
+    /// Whether some running host will blink the field or icon. If none will, it stays lit.
     pub is_animated: bool,
-    /// `None` unless the field is blinking.
+    /// `None` unless the field or icon is blinking.
     pub half: Option<Half>,
 }
 
@@ -107,11 +122,15 @@ impl<S: Storage> SharedState<S> {
                 } else {
                     Scroller::Nobody
                 },
-                blink_ms: field.blink.ms,
-                is_animated: !field.blink.lacks_animator,
-                half: field.blink.half,
+                blink: BlinkSnapshot::of(&field.blink),
+                blink_digits: field.blink_digits,
+                timeout: field.timeout,
             };
             S::push(&mut fields, saved)?;
+        }
+        let mut icons = S::list(state.icons.len())?;
+        for blink in state.icons.iter() {
+            S::push(&mut icons, BlinkSnapshot::of(blink))?;
         }
         Ok(Snapshot {
             settings: state.settings,
@@ -119,6 +138,7 @@ impl<S: Storage> SharedState<S> {
             held: state.picture.held.clone(),
             overwritten: Ram::default(),
             fields,
+            icons,
             whole_message: state.whole_message().cloned(),
             scroll_step_ms: state.scroll_step_ms,
             refresh_ms: self.refresh_ms(),
@@ -130,7 +150,8 @@ impl<S: Storage> SharedState<S> {
     ///
     /// A text that this engine is scrolling goes on from where it is, unless its field has been
     /// written since. A long text that has lost its scroller is drawn as stopped, and a blinking
-    /// field that no host animates is lit.
+    /// field or icon that no host animates is lit. A time-out that has ended meanwhile shows once
+    /// the engine is polled.
     ///
     /// Returns what to tell [`super::Engine::take_over`] that the chip holds.
     pub fn restore(
@@ -205,16 +226,21 @@ impl<S: Storage> DisplayState<S> {
                     message: whole.or(line).cloned().unwrap_or_default(),
                     only: whole.is_none().then_some(index),
                 },
-                blink: saved.blink(line.is_some_and(|line| !line.is_empty()), now),
+                has_text: line.is_some_and(|line| !line.is_empty()),
+                blink: saved.blink.restored(now),
+                blink_digits: saved.blink_digits,
                 scroll,
+                timeout: Timeout {
+                    ms: saved.timeout.ms,
+                    last_text: saved.timeout.last_text.filter(|_| keeps_text),
+                },
             };
         }
+        for (blink, saved) in self.icons.iter_mut().zip(snapshot.icons.iter()) {
+            *blink = saved.restored(now);
+        }
         self.settings = snapshot.settings;
-        self.picture = Picture {
-            drawn: snapshot.drawn.clone(),
-            held: snapshot.held.clone(),
-            dark: Ram::default(),
-        };
+        self.picture = Picture::new(snapshot.drawn.clone(), snapshot.held.clone());
         self.picture.draw(&stopped);
         if self.scroll_step_ms != snapshot.scroll_step_ms {
             self.set_scroll_step(layout, &snapshot.font, snapshot.scroll_step_ms, now);
@@ -222,22 +248,30 @@ impl<S: Storage> DisplayState<S> {
         self.settle_blinking(layout, now);
     }
 
-    /// Whether the same bits are drawn, and the same fields are dark, as in `snapshot`.
+    /// Whether the same bits are drawn, and the same fields and icons are dark, as in `snapshot`.
     fn looks_like(&self, snapshot: &Snapshot<S>) -> bool {
-        let is_dark = self.fields.iter().map(|field| field.blink.is_dark());
-        let halves = snapshot.fields.iter().map(|saved| saved.half);
+        let is_dark = self.blinks().map(Blink::is_dark);
+        let fields = snapshot.fields.iter().map(|saved| &saved.blink);
+        let halves = fields.chain(snapshot.icons.iter()).map(|saved| saved.half);
         let was_dark = halves.map(|half| half.is_some_and(|half| half.is_dark));
         self.picture.drawn == snapshot.drawn && is_dark.eq(was_dark)
     }
 }
 
-impl<M> FieldSnapshot<M> {
-    fn blink(&self, has_text: bool, now: Instant) -> Blink {
+impl BlinkSnapshot {
+    fn of(blink: &Blink) -> Self {
+        Self {
+            ms: blink.ms,
+            is_animated: !blink.lacks_animator,
+            half: blink.half,
+        }
+    }
+
+    fn restored(&self, now: Instant) -> Blink {
         // The clock starts again at boot, so a half from before a reboot may end days from now.
-        let latest_end = now + Delta::from_millis(self.blink_ms);
+        let latest_end = now + Delta::from_millis(self.ms);
         Blink {
-            ms: self.blink_ms,
-            has_text,
+            ms: self.ms,
             lacks_animator: !self.is_animated,
             is_fresh: false,
             half: self.half.filter(|half| half.end <= latest_end),

@@ -10,7 +10,7 @@
 use super::{
     backoff::Backoff,
     deferred::Deferred,
-    display_state::DisplayState,
+    display_state::{DisplayState, Lists},
     feeder::{hasten_bite, Feeder},
     host::Host,
     job::{Goal, Job},
@@ -48,15 +48,17 @@ pub enum Next {
 
 /// What a poll takes on under the host's lock, and carries out after releasing it.
 #[allow(clippy::large_enum_variant, reason = "a poll must not allocate")]
-enum Work<M> {
+enum Work<H: Host> {
     /// There is nothing to take on before this moment.
     NoneUntil(Instant),
     /// The pending state has been checked out afresh, and so has all deferred changes.
     CheckedOut {
         /// Whether a step of scrolling or blinking is due.
         animates: bool,
+        /// Whether a field has timed out.
+        expires: bool,
         /// The oldest request that is waiting.
-        request: Option<(RequestId, Request<M>)>,
+        request: Option<(RequestId, Request<H>)>,
     },
 }
 
@@ -84,13 +86,13 @@ impl<H: Host> Engine<H> {
         layout: &Layout,
         place: impl FnOnce(Self) -> T,
     ) -> Result<T, H::Error> {
-        let (fields, settings) = (DisplayState::<H>::fields(layout)?, description.settings);
+        let (lists, settings) = (Lists::new(layout)?, description.settings);
         let blank = Content {
             ram: Ram::default(),
             settings,
         };
         Ok(place(Self {
-            pending: DisplayState::new(fields, settings),
+            pending: DisplayState::new(lists, settings),
             font: Font::BLANK,
             job: None,
             sender: Sender::new(Shadow::new(description.target()), blank),
@@ -110,6 +112,7 @@ impl<H: Host> Engine<H> {
     ) -> Result<(), H::Error> {
         let (layout, now) = (host.layout(), host.now());
         host.with_shared(|shared| self.check_out(shared));
+        self.pending.note_time_suspended(host.time_suspended());
         let text = message.map(|message| H::text(None, message.as_bytes()));
         let leds = icons.map(|icon| Request::Leds(Patch::of_level(icon, usize::MAX)));
         for request in text.transpose()?.into_iter().chain(leds) {
@@ -160,7 +163,9 @@ impl<H: Host> Engine<H> {
     pub fn poll(&mut self, host: &H, now: Instant, deadline: Instant) -> Next {
         let is_settled = self.sender.is_settled();
         let error = self.review_last_frame(is_settled, now).err();
+        let time_suspended = host.time_suspended();
         let (mode, work) = host.with_shared(|shared| {
+            shared.committed.note_time_suspended(time_suspended);
             self.publish(shared, is_settled, now);
             let has_ended_job = self.end_job(host.layout(), shared, is_settled, error, now);
             let work = if shared.mode == Mode::Off || has_ended_job {
@@ -278,7 +283,7 @@ impl<H: Host> Engine<H> {
         if !is_settled || now >= deadline {
             return Instant::NEVER;
         }
-        let (shadow, (due, _)) = (&mut self.sender.shadow, shared.periodic_work_due());
+        let (shadow, due) = (&mut self.sender.shadow, shared.pass_due());
         if now < due && !shadow.is_in_pass() {
             return due;
         }
@@ -291,43 +296,62 @@ impl<H: Host> Engine<H> {
         Instant::PAST
     }
 
-    /// Takes on the next request, step of an animation, or deferred changes. A request takes along
-    /// the other two, so that no number of requests keeps them waiting.
+    /// Takes on the next request, step of an animation, time-out or deferred changes. A request
+    /// takes along the others, so that no number of requests keeps them waiting.
     fn take_work(
         &mut self,
         shared: &mut SharedState<H>,
         is_settled: bool,
         pass_due: Instant,
         now: Instant,
-    ) -> Work<H::Message> {
+    ) -> Work<H> {
         if self.job.is_some() {
             return Work::NoneUntil(Instant::PAST);
         }
-        let (_, step_due) = shared.periodic_work_due();
-        let step_due = if is_settled { step_due } else { Instant::NEVER };
-        let animates = now >= step_due;
-        let request = shared.requests.next();
-        let request = request.map(|(id, request)| (id, request.clone()));
-        if request.is_none() && !animates {
+        // An animation waits for its last step to land. A time-out waits for nothing, so that a
+        // stale text is not sent again to a chip that is being set up.
+        let step_due = if is_settled {
+            shared.step_due()
+        } else {
+            Instant::NEVER
+        };
+        let timeout_due = shared.timeout_due();
+        let (animates, expires) = (now >= step_due, now >= timeout_due);
+        let request = shared.requests.take_next();
+        if request.is_none() && !animates && !expires {
             let deferred_due = shared.deferred_due.max(self.throttle.opens());
             if now < deferred_due {
-                return Work::NoneUntil(pass_due.min(step_due).min(deferred_due));
+                return Work::NoneUntil(pass_due.min(step_due).min(timeout_due).min(deferred_due));
             }
             self.throttle.begin(now);
         }
         self.check_out(shared);
-        Work::CheckedOut { animates, request }
+        Work::CheckedOut {
+            animates,
+            expires,
+            request,
+        }
     }
 
     /// Applies `work` to the pending state. Drawing text takes too long to be done under the host's
     /// lock. Returns when to poll again if there is nothing to send.
-    fn carry_out(&mut self, host: &H, work: Work<H::Message>, now: Instant) -> Instant {
-        let (animates, request) = match work {
+    fn carry_out(&mut self, host: &H, work: Work<H>, now: Instant) -> Instant {
+        let (animates, expires, request) = match work {
             Work::NoneUntil(due) => return due,
-            Work::CheckedOut { animates, request } => (animates, request),
+            Work::CheckedOut {
+                animates,
+                expires,
+                request,
+            } => (animates, expires, request),
         };
         if animates {
             self.pending.advance(host.layout(), &self.font, now);
+        }
+        if expires {
+            self.pending.expire(host.layout(), &self.font, now);
+            self.pending.settle_blinking(host.layout(), now);
+        }
+        if animates || expires {
             host.with_shared(|shared| shared.commit(host.layout(), &self.pending, now));
         }
         if let Some((id, request)) = &request {
@@ -337,7 +361,7 @@ impl<H: Host> Engine<H> {
     }
 
     /// Applies `request` to the pending state, or else replies with the reason why it is refused.
-    fn begin_job(&mut self, host: &H, id: RequestId, request: &Request<H::Message>, now: Instant) {
+    fn begin_job(&mut self, host: &H, id: RequestId, request: &Request<H>, now: Instant) {
         if let Err(refusal) = self.pending.apply(host.layout(), &self.font, request, now) {
             return host.with_shared(|shared| {
                 shared.reply(id, Err(H::refuse(refusal)));
@@ -359,7 +383,7 @@ impl<H: Host> Engine<H> {
         *wanted = self.pending.content();
         wanted.settings = mode.restrict(wanted.settings);
         wanted.settings.counter = hasten_bite(wanted.settings.counter, now, deadline);
-        // A display that is about to be left alone must not keep a blinking field dark.
+        // A display that is about to be left alone must not keep a blinking field or icon dark.
         if mode != Mode::Running {
             wanted.ram = self.pending.picture.lit();
         }

@@ -39,11 +39,12 @@ fn a_display_has_those_that_its_chip_and_its_glass_allow() {
     assert_eq!(
         listing(&full, Attribute::OF_DISPLAY),
         "chip:Read state bias:Read duty:Read refresh_ms ram framebuffer:Binary segment:Write \
-         chip_ram:OwnerRead message num_chars:Read scroll_step_ms map_seg7 tone timebase_hz"
+         chip_ram:OwnerRead message num_chars:Read scroll_step_ms update:Write map_seg7 tone \
+         timebase_hz"
     );
     assert_eq!(
         listing(&full, Attribute::OF_FIELD),
-        "message num_chars:Read index:Read blink_ms"
+        "message num_chars:Read index:Read blink_ms blink_digits timeout_ms"
     );
 }
 
@@ -173,7 +174,7 @@ fn a_hundred_thousand_random_writes_land_or_change_nothing() {
             _ => input.push(b'\n'),
         }
         let (before, ram) = (settings_and_texts(&bench), bench.ram());
-        let (_, step_due) = bench.with_shared(|shared| shared.periodic_work_due());
+        let step_due = bench.with_shared(|shared| shared.step_due());
         match bench.try_set(name, &input) {
             Ok(()) => taken += 1,
             Err(Error::Refused(Refusal::Invalid | Refusal::Overflow | Refusal::PastTheEnd)) => {

@@ -506,7 +506,7 @@ fn a_restored_field_stays_dark_only_if_a_host_animates_it() {
         bench.set("0/blink_ms", "200");
         bench.run(250);
         restore(&bench, Resend::No, |snapshot| {
-            snapshot.fields[0].is_animated = is_animated;
+            snapshot.fields[0].blink.is_animated = is_animated;
         });
         bench.act(&Action::Flush).unwrap();
         assert_eq!(bench.reading(), expected);

@@ -12,14 +12,14 @@ use ht162x_logic::{
     chip::{settings::Settings, Buzzer, Chip, Clock, Timer},
     description::{Description, IrqPin, Name},
     engine::{
-        Attribute, Engine, Host, Next, Page, Reply, Request, RequestId, RequestStatus, SharedState,
-        Storage,
+        update::Names, Attribute, Engine, Host, Next, Page, Reply, Request, RequestId,
+        RequestStatus, SharedState, Storage,
     },
     glass::{
         font::Font,
         layout::{DigitNode, Layout},
     },
-    time::Instant,
+    time::{Delta, Instant},
     wire::frame::Wire,
     Refusal,
 };
@@ -53,6 +53,7 @@ pub type ConcurrentAction = (u32, Box<dyn FnOnce(&Display)>);
 pub struct Display {
     pub description: Description,
     pub layout: Layout,
+    field_names: Vec<Name>,
     pub world: Rc<RefCell<World>>,
     pub engine: RefCell<Engine<Self>>,
     shared: RefCell<SharedState<Self>>,
@@ -124,6 +125,7 @@ impl Display {
             shared: SharedState::build(&layout, description.settings, &font, now, RefCell::new)
                 .unwrap(),
             description,
+            field_names: (0..glass.fields.len()).map(Name::of_row).collect(),
             layout,
             world: world.clone(),
             due: NEVER.into(),
@@ -229,8 +231,19 @@ impl Host for Display {
         &self.layout
     }
 
+    fn names(&self) -> Names<'_> {
+        Names {
+            fields: &self.field_names,
+            icons: &[],
+        }
+    }
+
     fn now(&self) -> Instant {
         Instant::from_nanos(self.now_ns())
+    }
+
+    fn time_suspended(&self) -> Delta {
+        Delta::ZERO
     }
 
     fn with_shared<R>(&self, action: impl FnOnce(&mut SharedState<Self>) -> R) -> R {
@@ -250,7 +263,7 @@ impl Host for Display {
         result
     }
 
-    fn request(&self, request: Request<Rc<[u8]>>) -> Reply<Self> {
+    fn request(&self, request: Request<Self>) -> Reply<Self> {
         let now = self.now();
         Err(Error::Waiting(
             self.with_shared(|shared| shared.submit(request, now))?,

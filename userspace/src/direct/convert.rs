@@ -19,7 +19,9 @@ use crate::{
             ram::{Patch, Ram},
             settings::Change,
         },
-        engine::{parse, FieldSnapshot, Half, Scroller, Snapshot},
+        engine::{
+            parse, BlinkSnapshot, DigitSet, FieldSnapshot, Half, Scroller, Snapshot, Timeout,
+        },
         time::Instant,
         Refusal,
     },
@@ -82,6 +84,7 @@ impl Converter<'_> {
             held: image(&record.held)?,
             overwritten: record.overwritten(self.config),
             fields: fields.collect(),
+            icons: vec![BlinkSnapshot::default(); self.config.glass.icons.len()],
             whole_message: record.text.whole.as_deref().map(Rc::from),
             scroll_step_ms: record.text.scroll_step_ms,
             refresh_ms: record.refresh_ms,
@@ -98,13 +101,17 @@ impl Converter<'_> {
                 command if self.others.contains(&command) => Scroller::AnotherHost,
                 _ => Scroller::DeadHost,
             },
-            blink_ms: field.blink.ms,
-            is_animated: self.duties.animated_field == Some(index)
-                || self.others.contains(&field.blink.animator),
-            half: field.blink.half.map(|HalfRecord(is_dark, end)| Half {
-                is_dark,
-                end: Instant::from_nanos(end),
-            }),
+            blink: BlinkSnapshot {
+                ms: field.blink.ms,
+                is_animated: self.duties.animated_field == Some(index)
+                    || self.others.contains(&field.blink.animator),
+                half: field.blink.half.map(|HalfRecord(is_dark, end)| Half {
+                    is_dark,
+                    end: Instant::from_nanos(end),
+                }),
+            },
+            blink_digits: DigitSet::default(),
+            timeout: Timeout::default(),
         }
     }
 
@@ -199,16 +206,16 @@ impl Converter<'_> {
         };
         let animator = match old {
             _ if self.duties.animated_field == Some(index) => *ME,
-            Some(old) if field.is_animated => old.blink.animator,
+            Some(old) if field.blink.is_animated => old.blink.animator,
             _ => 0,
         };
         FieldRecord {
             line: field.line.to_vec(),
             scroller,
             blink: BlinkRecord {
-                ms: field.blink_ms,
+                ms: field.blink.ms,
                 animator,
-                half: (field.half).map(|half| HalfRecord(half.is_dark, half.end.as_nanos())),
+                half: (field.blink.half).map(|half| HalfRecord(half.is_dark, half.end.as_nanos())),
             },
         }
     }

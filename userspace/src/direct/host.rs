@@ -14,10 +14,10 @@ use super::{
 use crate::{
     fonts::default_font,
     logic::{
-        description::Description,
-        engine::{Engine, Host, Reply, Request, SharedState, Storage, Text},
+        description::{Description, Name},
+        engine::{update::Names, Engine, Host, Reply, Request, SharedState, Storage, Text},
         glass::layout::Layout,
-        time::Instant,
+        time::{Delta, Instant},
         Refusal,
     },
 };
@@ -36,6 +36,10 @@ use std::{
 /// One display that the tool drives itself.
 pub struct Direct {
     pub config: DisplayConfig,
+    /// The names of the fields, in the order of the layout.
+    field_names: Vec<Name>,
+    /// The names of the icons, in the order of the layout.
+    icon_names: Vec<Name>,
     pub(super) shared: RefCell<SharedState<Self>>,
     pub(super) engine: RefCell<Engine<Self>>,
     pub(super) wires: RefCell<Wires>,
@@ -59,7 +63,13 @@ pub struct Direct {
 impl Direct {
     /// Touches neither the GPIO lines nor the state file.
     pub fn new(config: DisplayConfig) -> Result<Self> {
+        let glass = &config.glass;
+        let name = |name: &String| Name::new(&[name]).map_err(Error::msg);
+        let icon_of = |elements| glass.icons.iter().find(|icon| icon.elements == elements);
+        let icons = glass.layout.icons().filter_map(icon_of);
         Ok(Self {
+            field_names: glass.names.iter().map(name).collect::<Result<_>>()?,
+            icon_names: icons.map(|icon| name(&icon.name)).collect::<Result<_>>()?,
             shared: blank_shared_state(&config, now())?.into(),
             engine: Engine::build(&config.description, &config.glass.layout, RefCell::new)?,
             wires: Wires::new(config.wiring.as_ref()).into(),
@@ -136,8 +146,19 @@ impl Host for Direct {
         &self.config.glass.layout
     }
 
+    fn names(&self) -> Names<'_> {
+        Names {
+            fields: &self.field_names,
+            icons: &self.icon_names,
+        }
+    }
+
     fn now(&self) -> Instant {
         now()
+    }
+
+    fn time_suspended(&self) -> Delta {
+        Delta::ZERO
     }
 
     /// The writer and the engine run in one thread, so there is no lock and nobody to wake.
@@ -146,7 +167,7 @@ impl Host for Direct {
     }
 
     /// May be called only within [`Self::change`].
-    fn request(&self, request: Request<Rc<[u8]>>) -> Reply<Self> {
+    fn request(&self, request: Request<Self>) -> Reply<Self> {
         let reply = self.request_in_turn(request);
         match self.config.wiring {
             // A virtual display has no chip to read, so a read returns what the chip should hold.

@@ -114,8 +114,8 @@ impl Direct {
         {
             return Instant::PAST;
         }
-        let (pass, step) = self.shared.borrow().periodic_work_due();
-        pass.min(step)
+        let shared = self.shared.borrow();
+        shared.pass_due().min(shared.step_due())
     }
 }
 

@@ -23,7 +23,7 @@ use crate::{
     signal,
 };
 use anyhow::Result;
-use std::{rc::Rc, thread, time::Duration};
+use std::{thread, time::Duration};
 
 /// How long a stream may keep its turn while it has input. Taking a turn for each change would add
 /// a good part of the time of a frame.
@@ -153,7 +153,7 @@ impl Direct {
 
     /// Sends `request` in the current turn. If it fails, the chip is taken back to the committed
     /// state as far as frames get through.
-    pub(super) fn request_in_turn(&self, request: Request<Rc<[u8]>>) -> Reply<Self> {
+    pub(super) fn request_in_turn(&self, request: Request<Self>) -> Reply<Self> {
         let mut turn = self.turn.borrow_mut();
         let turn = turn
             .as_mut()
@@ -300,7 +300,7 @@ impl Direct {
 
     /// Runs the engine until `request` has its reply. If `heeds_signals`, a signal cancels the
     /// request. The GPIO lines are claimed only once there is a frame to send.
-    fn run(&self, turn: &mut Turn, request: Request<Rc<[u8]>>, heeds_signals: bool) -> Reply<Self> {
+    fn run(&self, turn: &mut Turn, request: Request<Self>, heeds_signals: bool) -> Reply<Self> {
         let (mut engine, mut wires) = (self.engine.borrow_mut(), self.wires.borrow_mut());
         let id = self.shared.borrow_mut().submit(request, self.now())?;
         loop {
