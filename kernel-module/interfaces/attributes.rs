@@ -21,29 +21,38 @@ impl Page for Buffer<'_> {
 
 type Row = Attribute<Display>;
 
-/// The file for one row of the table, on one display or on one of its fields.
+/// The file for one row of the table, on one display or on one of its fields or icons.
 struct RowFile {
     row: &'static Row,
     display: Arc<Display>,
-    /// The index of the field, or 0 for an attribute of the whole display.
-    field: usize,
+    /// The index of the field or icon, or 0 for an attribute of the whole display.
+    index: usize,
 }
 
 impl File for RowFile {
     fn show(&self, buffer: &mut Buffer<'_>) -> Result {
-        (self.row.show)(&self.display, self.field, buffer)
+        (self.row.show)(&self.display, self.index, buffer)
     }
 
-    /// A row's `store` takes one number: the index of a field, or the offset of a binary write. No
-    /// field has a binary attribute, so at least one of the two is 0.
+    /// A row's `store` takes one number: an index, or the offset of a binary write. No field or
+    /// icon has a binary attribute, so at least one of the two is 0.
     fn store(&self, offset: usize, input: &[u8]) -> Result {
-        (self.row.store)(&self.display, self.field | offset, input)
+        (self.row.store)(&self.display, self.index | offset, input)
     }
 }
 
-/// Adds the attributes of the display's own directory to `group`.
+/// Adds the attributes of the display's own directory to `group`. In a kernel with LEDs, `update`
+/// also has their triggers to deal with, and is an interface of its own.
 pub(super) fn add(group: &mut Group, display: &Arc<Display>) -> Result {
-    add_rows(group, Row::OF_DISPLAY, display, 0)
+    let is_plain = |row: &&Row| cfg!(not(CONFIG_LEDS_CLASS)) || row.name != Row::UPDATE.name;
+    add_rows(group, Row::OF_DISPLAY.iter().filter(is_plain), display, 0)
+}
+
+/// The attributes that the LED of the icon with `index` has besides those of its class.
+pub(super) fn of_icon(display: &Arc<Display>, index: usize) -> Result<Group> {
+    let mut group = Group::of_device();
+    add_rows(&mut group, Row::OF_ICON, display, index)?;
+    Ok(group)
 }
 
 /// Adds the directory `fields/`, with a subdirectory for each field, unless there are none.
@@ -65,9 +74,9 @@ pub(super) fn add_fields(
 
 fn add_rows(
     group: &mut Group,
-    rows: &'static [Row],
+    rows: impl IntoIterator<Item = &'static Row>,
     display: &Arc<Display>,
-    field: usize,
+    index: usize,
 ) -> Result {
     for row in rows {
         let Some(access) = (row.access)(display) else {
@@ -76,7 +85,7 @@ fn add_rows(
         let file = RowFile {
             row,
             display: display.clone(),
-            field,
+            index,
         };
         if access == Access::Binary {
             group.add_binary(row.name, mode(access), file)?;

@@ -6,6 +6,7 @@ use crate::{
     abstractions::{
         led::{self, Led},
         platform::probe_error,
+        sysfs::Group,
     },
     devicetree::{c_string, Icon},
     display::Display,
@@ -39,11 +40,16 @@ impl Led for IconLed {
     }
 }
 
-/// Registers an LED called `<label>::<function>` for each of `icons`.
-pub(super) fn register(display: &Arc<Display>, icons: &[Icon<'_>]) -> Result<KVec<Registration>> {
+/// Registers an LED called `<label>::<function>` for each of `icons`. `attributes` makes the
+/// further attributes of the icon with a given index.
+pub(super) fn register(
+    display: &Arc<Display>,
+    icons: &[Icon<'_>],
+    attributes: fn(&Arc<Display>, usize) -> Result<Group>,
+) -> Result<Arc<KVec<Registration>>> {
     let dev = display.dev();
     let mut registrations = KVec::with_capacity(icons.len(), GFP_KERNEL)?;
-    for icon in icons {
+    for (index, icon) in icons.iter().enumerate() {
         let led = IconLed {
             display: display.clone(),
             elements: icon.elements,
@@ -51,12 +57,13 @@ pub(super) fn register(display: &Arc<Display>, icons: &[Icon<'_>]) -> Result<KVe
         let (label, node): (&str, _) = (&display.config().label, &icon.node.fwnode);
         let name = CString::try_from_fmt(fmt!("{}::{}", label, &*icon.function))?;
         let trigger = icon.trigger.as_deref().map(c_string).transpose()?;
-        let registration =
-            Registration::new(dev, node.clone(), name, trigger, led).map_err(|error| {
+        let attributes = attributes(display, index)?;
+        let registration = Registration::new(dev, node.clone(), name, trigger, attributes, led)
+            .map_err(|error| {
                 let name = node.display_name();
                 probe_error(dev, error, fmt!("{}: cannot register the LED", name))
             })?;
         registrations.push(registration, GFP_KERNEL)?;
     }
-    Ok(registrations)
+    Ok(Arc::new(registrations, GFP_KERNEL)?)
 }

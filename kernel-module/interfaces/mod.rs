@@ -16,6 +16,8 @@ mod counters;
 #[cfg(CONFIG_LEDS_CLASS)]
 mod icons;
 pub(crate) mod interrupt;
+#[cfg(CONFIG_LEDS_CLASS)]
+mod update;
 #[cfg(CONFIG_WATCHDOG_CORE)]
 mod watchdog;
 
@@ -41,7 +43,7 @@ pub(crate) struct Interfaces<'a> {
     #[cfg(CONFIG_INPUT)]
     _buzzer: Option<buzzer::Registration>,
     #[cfg(CONFIG_LEDS_CLASS)]
-    _icons: KVec<icons::Registration>,
+    _icons: Arc<KVec<icons::Registration>>,
     _counters: debugfs::File<'a, Display>,
 }
 
@@ -81,7 +83,7 @@ impl Globals {
         &self,
         dev: &Device,
         display: &Arc<Display>,
-        glass: &Glass<'_>,
+        #[cfg_attr(not(CONFIG_LEDS_CLASS), expect(unused_variables))] glass: &Glass<'_>,
         interrupt: Option<&Interrupt>,
     ) -> Result<Interfaces<'_>> {
         let config = display.config();
@@ -93,7 +95,9 @@ impl Globals {
 
         let counters = self.debugfs.file(&config.name, display.clone());
         #[cfg(CONFIG_LEDS_CLASS)]
-        let icons = icons::register(display, &glass.icons)?;
+        let icons = icons::register(display, &glass.icons, attributes::of_icon)?;
+        #[cfg(CONFIG_LEDS_CLASS)]
+        update::add_attribute(&mut group, display, icons.clone())?;
         #[cfg(CONFIG_INPUT)]
         let buzzer = buzzer::register(display)?;
         #[cfg(CONFIG_WATCHDOG_CORE)]
