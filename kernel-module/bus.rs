@@ -48,8 +48,26 @@ const BOOSTED: Policy = Policy::Deadline {
 
 /// The source of the frames for one chip on a bus.
 pub(crate) trait Client: Send + Sync + 'static {
-    /// Sends at most one frame, and returns the moment at which the client wants its next turn.
-    fn serve(&self, wire: &mut Wire<Pins>) -> Instant;
+    /// Sends at most one frame, and returns when the client wants its next turn.
+    fn serve(&self, wire: &mut Wire<Pins>) -> Due;
+}
+
+/// When a client wants its next turn.
+pub(crate) struct Due {
+    pub(crate) time: Instant,
+    /// Whether the turn must not be late. The timer wheel lets timers share a wake-up, but for that
+    /// it makes a sleep up to an eighth longer.
+    pub(crate) is_exact: bool,
+}
+
+impl Due {
+    /// A turn at `time`, or somewhat later.
+    pub(crate) fn about(time: Instant) -> Self {
+        Self {
+            time,
+            is_exact: false,
+        }
+    }
 }
 
 /// The state that a bus's thread shares with the handles to that bus.
@@ -94,22 +112,24 @@ impl<C: Client> Body for Worker<C> {
     /// client therefore waits for at most one frame of each other client.
     fn run(&mut self) {
         let seen = self.state.wakeup.seen();
-        let mut next = Instant::NEVER;
+        let (mut next, mut is_exact) = (Instant::NEVER, false);
         for cs in 0.. {
             let mut wire = self.state.wire.lock();
             let Some(client) = self.state.clients.lock().get(cs).cloned() else {
                 break;
             };
             if let (Some(client), Some(powered)) = (client, &mut *wire) {
-                next = next.min(client.serve(&mut powered.wire));
+                let due = client.serve(&mut powered.wire);
+                (next, is_exact) = (next.min(due.time), is_exact || due.is_exact);
             }
         }
         let now = clock::now();
         if next > now {
-            let timeout = Timeout::Jiffies(match next {
-                Instant::NEVER => Jiffies::MAX,
-                _ => time::jiffies_for((next - now).as_nanos()),
-            });
+            let timeout = match next {
+                Instant::NEVER => Timeout::Jiffies(Jiffies::MAX),
+                _ if is_exact => Timeout::Nanoseconds((next - now).as_nanos()),
+                _ => Timeout::Jiffies(time::jiffies_for((next - now).as_nanos())),
+            };
             // The only signal that this thread gets is from `kthread_stop()`, and the caller's loop
             // checks for that.
             let _ = self.state.wakeup.wait(seen, timeout, Interruptible::Any);

@@ -18,7 +18,7 @@ use crate::{
         event::{Event, Interruptible, Timeout},
         segment_map, time,
     },
-    bus::{BusHandle, Client, Pins},
+    bus::{BusHandle, Client, Due, Pins},
     clock,
     devicetree::{Config, Glass},
     logic::{
@@ -195,15 +195,16 @@ impl Host for Display {
 }
 
 impl Client for Display {
-    fn serve(&self, wire: &mut Wire<Pins>) -> Instant {
+    fn serve(&self, wire: &mut Wire<Pins>) -> Due {
         // Another task holds the engine only while this display is off, and the bus's other
         // displays must not wait for that task.
         let Some(mut engine) = self.engine.try_lock() else {
-            return Instant::NEVER;
+            return Due::about(Instant::NEVER);
         };
         engine.review_overruns(wire);
         if let Next::Sleep(time) = engine.poll(self, clock::now(), self.watchdog.deadline()) {
-            return time;
+            let is_exact = self.with_shared(|shared| shared.timeout_due()) != Instant::NEVER;
+            return Due { time, is_exact };
         }
         let warned = engine.timing_warning().as_ref().map(discriminant);
         if let Some(time) = engine.send(self, wire) {
@@ -215,7 +216,7 @@ impl Client for Display {
         {
             dev_warn!(self.dev(), "{}\n", format_args!("{warning}"));
         }
-        Instant::PAST
+        Due::about(Instant::PAST)
     }
 }
 
