@@ -41,6 +41,9 @@ pub(crate) trait PowerOps: Send + Sync + 'static {
     /// Called when the system has woken up.
     fn resume(&self);
 
+    /// Called when all devices have resumed.
+    fn complete(&self);
+
     /// Called when the system is about to halt or restart.
     fn shutdown(&self);
 }
@@ -99,6 +102,7 @@ impl<T: PowerOps> Class<T> {
             resume: Some(Self::resume_callback),
             thaw: Some(Self::resume_callback),
             restore: Some(Self::resume_callback),
+            complete: Some(Self::complete_callback),
             ..Default::default()
         };
         // SAFETY: The class keeps the pointer to its name, which is a `'static` C string.
@@ -226,6 +230,15 @@ impl<T: PowerOps> Class<T> {
         // ended.
         unsafe { Self::data(dev) }.resume();
         0
+    }
+
+    /// # Safety
+    ///
+    /// `dev` must be a locked device of this class.
+    unsafe extern "C" fn complete_callback(dev: *mut device) {
+        // SAFETY: The caller keeps `dev`, a device of this class, locked until the borrow has
+        // ended.
+        unsafe { Self::data(dev) }.complete();
     }
 
     /// # Safety

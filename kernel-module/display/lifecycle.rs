@@ -53,9 +53,15 @@ impl PowerOps for Display {
         }
     }
 
+    /// Has the engine look at its time-outs again. Where the clocksource stops in suspend, the kernel
+    /// learns how long it has slept from an RTC, which may resume after this display.
+    fn complete(&self) {
+        self.bus.wake_thread();
+    }
+
     /// Stops the tone, the time base and, unless `nowayout` is set, the watchdog. The glass keeps
     /// its last picture, so scrolling text is stopped rather than left at whatever step it has
-    /// reached.
+    /// reached, and each field with a time-out shows dashes.
     fn shutdown(&self) {
         self.defer(&Deferred {
             is_final: true,
