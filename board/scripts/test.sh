@@ -22,8 +22,9 @@ for build in "${builds[@]}"; do
 done
 [ $status = 0 ] || exit $status
 
-say "Checking the layers, devicetree, units, other hosts, installation and package, beside the rest"
-(for name in layers devicetree units hosts install package; do "$SCRIPTS/check-$name.sh"; done) &
+names=(layers devicetree units hosts install package version notices)
+say "Checking beside the rest: ${names[*]}"
+(for name in "${names[@]}"; do "$SCRIPTS/check-$name.sh"; done) &
 checks=$!
 "$SCRIPTS/lint.sh"
 say "Running the host tests (about 10 s; 1 min the first time)"
