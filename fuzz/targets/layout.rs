@@ -55,10 +55,8 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<Node>, Vec<Cells>)| {
             return;
         }
         let digit = layout.digits().last().unwrap();
-        let segments: BTreeSet<_> = digit.segments().flatten().collect();
-        assert!(segments
-            .into_iter()
-            .all(|e| !marks.contains(&e) && owned.insert(e)));
+        let mut segments = digit.ties().iter().map(|tie| tie.element);
+        assert!(segments.all(|e| !marks.contains(&e) && owned.insert(e)));
         let own: BTreeSet<_> = digit.marks().collect();
         assert!(own
             .into_iter()

@@ -9,7 +9,7 @@ use ht162x_logic::{
         HT1621, PC1623,
     },
     glass::{
-        digit::Digit,
+        digit::{elements, Digit, MAX_TIES},
         font::Font,
         layout::{DigitNode, Layout, Reason},
         terminal::{Cursor, Terminal},
@@ -232,6 +232,45 @@ fn a_partial_digit_takes_only_what_it_can_draw_and_scrolling_uses_the_first_long
     assert_eq!(read(&layout, &drawing.patch), "1__");
 }
 
+/// A layout of one digit with these `segment-names`, whose element `n` is bit 0 of address `n`.
+fn one_digit(names: &[&str]) -> Result<Layout, Reason> {
+    let mut layout = Layout::new(&HT1621, 4);
+    let node = DigitNode {
+        segments: &Vec::from_iter((0..).take(names.len()).flat_map(|at| [at, 0])),
+        names: Some(&names.join("\0")),
+        ..Default::default()
+    };
+    layout.add_digit(&node).map_err(|fault| fault.reason)?;
+    Ok(layout)
+}
+
+#[test]
+fn a_segment_on_several_elements_lights_them_all() {
+    let names = ["g", "a", "b", "c", "a", "d", "e", "f", "g", "a"];
+    let layout = one_digit(&names).unwrap();
+    assert!(layout.digits()[0].is_whole());
+    assert_eq!(elements(layout.digits()).count(), names.len());
+    for (code, expected) in [
+        (0x01, "0100100001"),
+        (0x42, "1010000010"),
+        (0, "0000000000"),
+    ] {
+        let mut ram = Ram::default();
+        (0..names.len()).for_each(|address| ram.set_nibble(address, 1));
+        ram.apply(&text::draw(&layout, &font(), &[code], 0).unwrap().patch);
+        assert_eq!(ram.hex(&HT1621).to_string()[..10], *expected);
+    }
+
+    // All of a segment must light, so a glyph with segment a needs d too.
+    let layout = one_digit(&["a+d", "a", "g"]).unwrap();
+    let drawn = (0..128).filter(|glyph| layout.digits()[0].draws(*glyph));
+    assert_eq!(Vec::from_iter(drawn), [0, 0x09, 0x40, 0x49]);
+
+    let most = one_digit(&["g"; MAX_TIES]).unwrap();
+    assert_eq!(most.digits()[0].ties().len(), 24);
+    assert_eq!(one_digit(&["g"; 25]), Err(Reason::Count("1 to 24 of")));
+}
+
 #[test]
 fn decoding_gives_back_every_digit_sign_and_mark() {
     let mut rng = Rng::with_seed(5);
@@ -362,7 +401,7 @@ fn a_layout_refuses_each_kind_of_fault() {
         (
             DigitNode {
                 segments: &[9, 0, 9, 1],
-                names: Some("b+c\0c"),
+                names: Some("b\0c+c"),
                 ..sound
             },
             Reason::NamedTwice("c"),

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use ht162xctl::{
     draw,
     fonts::default_font,
-    glass::Glass,
+    glass::{Glass, Panel},
     logic::{
         chip::{ram::Ram, HT1621},
         engine::parse,
@@ -33,6 +33,24 @@ fn sixteen_segments() {
     let glass = Glass::panel("dm8ba10").unwrap();
     let expected = " - -\n|\\|/|\n - -\n|/|\\|\n - - .\n";
     assert_eq!(draw::terminal(&glass, &ram(&glass, "36:ffff02")), expected);
+}
+
+#[test]
+fn a_segment_on_two_elements_is_written_to_both_and_drawn_from_either() {
+    let source = r#"digits { digit@0 { reg = <0>;
+        segments = <0 0>, <0 1>, <0 2>, <0 3>, <1 0>, <1 1>, <1 2>, <2 0>;
+        segment-names = "a", "b", "c", "d", "e", "f", "g", "a"; }; };"#;
+    let parse = |source: &str| Panel::parse(source.as_bytes(), Some(&HT1621)).unwrap();
+    let glass = parse(source).glass;
+    assert_eq!(parse(&glass.to_string()).glass, glass);
+    let seven = text::draw(&glass.layout, &default_font(), b"7", 0).unwrap();
+    assert_eq!(Ram::from(seven.patch), ram(&glass, "701"));
+    for hex in ["701", "700", "601"] {
+        let ram = ram(&glass, hex);
+        assert_eq!(draw::terminal(&glass, &ram), " _\n  |\n  |\n");
+        assert_eq!(draw::text(&glass, &default_font(), &ram), "7\n");
+        assert_eq!(draw::svg(&glass, &ram).matches("<path").count(), 7);
+    }
 }
 
 #[test]

@@ -180,7 +180,7 @@ properties:
                 |       |   |/  |  \|   |/  |  \|
                  ---d---     ---d---     -d1--d2-
             minItems: 1
-            maxItems: 16
+            maxItems: 24
             items:
               items:
                 - description: address
@@ -190,12 +190,12 @@ properties:
 
           segment-names:
             description:
-              For a digit that lacks segments or has some tied together, the
-              segments that each element lights, such as "g" for a minus sign
-              or "b+c" for a half digit. The digit is of the simplest kind (7,
-              14 or 16 segments) that has all the names.
+              The segments that each element lights, such as "g" for a minus
+              sign or "b+c" for a half digit. A segment that is wired to several
+              elements is named for each of them. The digit is of the simplest
+              kind (7, 14 or 16 segments) that has all the names.
             minItems: 1
-            maxItems: 16
+            maxItems: 24
             items:
               pattern: "^([a-m]|[adg][12])(\\+([a-m]|[adg][12]))*$"
 
@@ -241,6 +241,7 @@ properties:
                 - minItems: 14
                   maxItems: 14
                 - minItems: 16
+                  maxItems: 16
 
     required:
       - "#address-cells"

@@ -105,10 +105,8 @@ impl Cell {
     /// Draws this cell into `patch`, setting or clearing every segment and mark of `digit`.
     pub(super) fn draw(self, digit: &Digit, font: &Font, patch: &mut Patch) {
         let glyph = self.glyph(digit, font);
-        for (index, element) in digit.segments().enumerate() {
-            if let Some(element) = element {
-                patch.set(element, (glyph >> index) & 1 == 1);
-            }
+        for tie in digit.ties() {
+            patch.set(tie.element, glyph & tie.segments != 0);
         }
         digit.marks().for_each(|element| patch.set(element, false));
         for element in self.mark.map_or(&[][..], |mark| mark.elements(digit)) {

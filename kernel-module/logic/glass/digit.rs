@@ -2,13 +2,18 @@
 
 //! A digit: one character position on the glass.
 //!
-//! A *whole* digit has an element (a bit of the RAM) for each segment. A *partial* digit lacks some
-//! segments, or has several tied to one element.
+//! A *whole* digit has every segment, and can light each by itself. A *partial* digit lacks some
+//! segments, or has several tied to one element (a bit of the RAM). On either, one segment may be
+//! wired to several elements, which then light together.
 
 use crate::logic::chip::ram::{Element, Elements};
+use core::mem;
 
 /// The most segments that a digit has.
-pub const MAX_SEGMENTS: usize = 16;
+const MAX_SEGMENTS: usize = 16;
+
+/// The most elements that the segments of one digit have.
+pub const MAX_TIES: usize = 24;
 
 /// The shape of a whole digit, which also chooses its font.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -62,15 +67,23 @@ impl Kind {
     }
 }
 
+/// One element of a digit, and the segments that it lights.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tie {
+    /// The bit of the RAM.
+    pub element: Element,
+    /// A mask of the segments, in which bit `n` stands for the segment at `n` in [`Kind::names`].
+    pub segments: u16,
+}
+
 /// One character position.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Digit {
     pub(super) kind: Kind,
-    /// For each segment in `present`, the element that lights it.
-    pub(super) elements: [Element; MAX_SEGMENTS],
-    /// Bit `n` is set if the digit has segment `n`.
-    pub(super) present: u16,
-    pub(super) is_whole: bool,
+    /// The first `tie_count` of these are in use.
+    ties: [Tie; MAX_TIES],
+    tie_count: u8,
+    is_whole: bool,
     pub(super) dot: Elements<1>,
     pub(super) colon: Elements<2>,
     pub(super) row: u8,
@@ -79,12 +92,22 @@ pub struct Digit {
 }
 
 impl Digit {
+    /// A digit that has no segments and no marks yet.
+    pub(super) fn new(kind: Kind, row: u8, field: u8) -> Self {
+        Self {
+            kind,
+            row,
+            field,
+            ..Self::default()
+        }
+    }
+
     /// The digit's kind.
     pub fn kind(&self) -> Kind {
         self.kind
     }
 
-    /// Whether the digit has every segment of its kind, each with an element of its own.
+    /// Whether the digit has every segment of its kind, and no element lights two of them.
     pub fn is_whole(&self) -> bool {
         self.is_whole
     }
@@ -94,28 +117,22 @@ impl Digit {
         self.row.into()
     }
 
-    /// For each segment of the digit's kind, the element that lights it, or `None` if the digit
-    /// lacks that segment.
-    pub fn segments(&self) -> impl Iterator<Item = Option<Element>> + Clone + '_ {
-        let segments = self.elements.iter().take(self.kind.len()).enumerate();
-        segments.map(|(index, element)| ((self.present >> index) & 1 == 1).then_some(*element))
+    /// The elements of the digit's segments, in the order of the first segment that each lights.
+    pub fn ties(&self) -> &[Tie] {
+        self.ties.get(..self.tie_count.into()).unwrap_or_default()
     }
 
-    /// A mask with a bit set for each segment that `element` lights.
-    pub fn lit_by(&self, element: Element) -> u16 {
-        let segments = self.segments().enumerate();
-        segments.fold(0, |mask, (index, other)| {
-            mask | (u16::from(other == Some(element)) << index)
-        })
+    /// For each segment of the digit's kind, the first element that lights it, or `None` if the
+    /// digit lacks that segment. [`Self::ties`] has every element.
+    #[allow(dead_code, reason = "the module draws by the ties")]
+    pub fn segments(&self) -> impl Iterator<Item = Option<Element>> + Clone + '_ {
+        (0..self.kind.len()).map(|segment| self.elements_of(segment).next())
     }
 
     /// Whether the digit can light exactly the segments of `glyph`.
     pub fn draws(&self, glyph: u16) -> bool {
-        let lit = |(index, element): (usize, Option<Element>)| {
-            let element = element.filter(|_| (glyph >> index) & 1 == 1);
-            element.map_or(0, |element| self.lit_by(element))
-        };
-        self.is_whole || self.segments().enumerate().map(lit).fold(0, |a, b| a | b) == glyph
+        let needed = self.ties().iter().filter(|tie| tie.segments & glyph != 0);
+        self.is_whole || needed.fold(0, |lit, tie| lit | tie.segments) == glyph
     }
 
     /// The element of the dot to the digit's right. The slice is empty if there is no dot.
@@ -132,11 +149,38 @@ impl Digit {
     pub fn marks(&self) -> impl Iterator<Item = Element> + '_ {
         self.dot.iter().chain(&*self.colon).copied()
     }
+
+    /// Adds an element to the digit's segments, or does nothing if there are [`MAX_TIES`] already.
+    pub(super) fn add_tie(&mut self, mut tie: Tie) {
+        let Some(slots) = self.ties.get_mut(..=self.tie_count.into()) else {
+            return;
+        };
+        // The ties are kept sorted, so that digits with the same wiring are equal.
+        let rank = |tie: &Tie| (tie.segments.trailing_zeros(), tie.element);
+        for (index, slot) in (0..).zip(slots) {
+            if index == self.tie_count || rank(&tie) < rank(slot) {
+                mem::swap(&mut tie, slot);
+            }
+        }
+        self.tie_count += 1;
+        let masks = || self.ties().iter().map(|tie| tie.segments);
+        self.is_whole = masks().all(u16::is_power_of_two)
+            && masks().fold(0, |all, mask| all | mask) == self.kind.mask();
+    }
+
+    /// The elements that light the segment at `segment` in [`Kind::names`].
+    fn elements_of(&self, segment: usize) -> impl Iterator<Item = Element> + '_ {
+        let ties = self.ties().iter();
+        ties.filter(move |tie| (tie.segments >> segment) & 1 == 1)
+            .map(|tie| tie.element)
+    }
 }
 
-/// The elements of the segments and marks of `digits`.
+/// The elements of the segments and marks of `digits`. An element comes once for each segment or
+/// mark that it lights.
 pub fn elements(digits: &[Digit]) -> impl Iterator<Item = Element> + '_ {
-    digits
-        .iter()
-        .flat_map(|digit| digit.segments().flatten().chain(digit.marks()))
+    digits.iter().flat_map(|digit| {
+        let segments = (0..digit.kind.len()).flat_map(|segment| digit.elements_of(segment));
+        segments.chain(digit.marks())
+    })
 }

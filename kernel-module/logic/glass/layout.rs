@@ -2,7 +2,7 @@
 
 //! The layout of a glass: which bit of the RAM lights which segment, mark (dot or colon) or icon.
 
-use super::digit::{Digit, Kind, MAX_SEGMENTS};
+use super::digit::{Digit, Kind, Tie, MAX_TIES};
 use crate::logic::{
     chip::{
         ram::{Element, Elements, Patch, Ram},
@@ -62,7 +62,7 @@ pub enum Reason {
     NameCount(usize),
     /// No kind of digit has all the segments that `segment-names` names.
     NoKind,
-    /// `segment-names` names this segment twice.
+    /// `segment-names` names this segment twice for one element.
     NamedTwice(&'static str),
     /// The layout has [`MAX_DIGITS`] digits already.
     TooMany,
@@ -88,7 +88,7 @@ impl fmt::Display for Fault {
             Reason::Count(count) => write!(f, "wrong count: needs {count} <address bit>"),
             Reason::NameCount(count) => write!(f, "wrong count: segments has {count} elements"),
             Reason::NoKind => write!(f, "no digit of 7, 14 or 16 segments has all of these"),
-            Reason::NamedTwice(name) => write!(f, "{name} is named twice"),
+            Reason::NamedTwice(name) => write!(f, "{name} is named twice for one element"),
             Reason::TooMany => write!(f, "there can be at most {MAX_DIGITS} digits"),
             Reason::OutOfRange(address, bit) => {
                 write!(f, "<{address} {bit}> is out of range for this chip")
@@ -169,26 +169,17 @@ impl Layout {
             return fault("row", Reason::RowOrder(node.row));
         }
         let (kind, masks) = shape(node)?;
-        let mut digit = Digit {
-            kind,
-            row: node.row as u8,
-            field: previous.map_or(0, |digit| {
-                digit.field + u8::from(node.starts_field || node.row != u32::from(digit.row))
-            }),
-            ..Digit::default()
-        };
-        let elements: Elements<MAX_SEGMENTS> =
-            self.elements("segments", node.segments, "1 to 16 of")?;
-        for (element, mask) in elements.iter().zip(masks) {
-            self.claim_for_digit("segments", *element)?;
-            self.claimed.set(*element, true);
-            digit.present |= mask;
-            let segments = digit.elements.iter_mut().enumerate();
-            for (_, slot) in segments.filter(|(index, _)| (mask >> index) & 1 == 1) {
-                *slot = *element;
-            }
+        let field = previous.map_or(0, |digit| {
+            digit.field + u8::from(node.starts_field || node.row != u32::from(digit.row))
+        });
+        let mut digit = Digit::new(kind, node.row as u8, field);
+        let elements: Elements<MAX_TIES> =
+            self.elements("segments", node.segments, "1 to 24 of")?;
+        for (element, segments) in elements.iter().copied().zip(masks) {
+            self.claim_for_digit("segments", element)?;
+            self.claimed.set(element, true);
+            digit.add_tie(Tie { element, segments });
         }
-        digit.is_whole = elements.len() == kind.names().len();
 
         if let Some(cells) = node.dot {
             digit.dot = self.elements("dot", cells, "one")?;
@@ -309,14 +300,15 @@ fn claimed_twice(property: &'static str, element: Element) -> Fault {
 
 /// Works out the kind of a digit, and for each of its elements a mask of the segments that it
 /// lights.
-fn shape(node: &DigitNode<'_>) -> Result<(Kind, [u16; MAX_SEGMENTS]), Fault> {
+fn shape(node: &DigitNode<'_>) -> Result<(Kind, [u16; MAX_TIES]), Fault> {
     let count = node.segments.len() / 2;
     let Some(names) = node.names else {
         let kind = Kind::of(count).ok_or(Fault {
             property: "segments",
             reason: Reason::Count("segment-names, or 7, 14 or 16 of"),
         })?;
-        return Ok((kind, core::array::from_fn(|index| 1 << index)));
+        let mask = |index| 1u16.checked_shl(index as u32).unwrap_or(0);
+        return Ok((kind, core::array::from_fn(mask)));
     };
     let fault = |reason| Fault {
         property: "segment-names",
@@ -333,14 +325,13 @@ fn shape(node: &DigitNode<'_>) -> Result<(Kind, [u16; MAX_SEGMENTS]), Fault> {
         .into_iter()
         .find(has_all)
         .ok_or(fault(Reason::NoKind))?;
-    let (mut masks, mut named) = ([0; MAX_SEGMENTS], 0);
+    let mut masks = [0; MAX_TIES];
     for (mask, tied) in masks.iter_mut().zip(ties) {
         for index in each_of(tied).filter_map(|name| kind.index(name)) {
-            if (named >> index) & 1 == 1 {
+            if (*mask >> index) & 1 == 1 {
                 let name = kind.names().get(index).copied().unwrap_or_default();
                 return Err(fault(Reason::NamedTwice(name)));
             }
-            named |= 1 << index;
             *mask |= 1 << index;
         }
     }

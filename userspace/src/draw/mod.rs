@@ -26,13 +26,22 @@ fn rows(glass: &Glass) -> Vec<Vec<&[Digit]>> {
     rows.map(<[_]>::to_vec).collect()
 }
 
+/// A mask of the segments of `digit` that are lit. A segment that is wired to several elements
+/// counts as lit if any of them is.
+fn shape(digit: &Digit, ram: &Ram) -> u16 {
+    let lit = digit.ties().iter().filter(|tie| ram.get(tie.element));
+    lit.fold(0, |shape, tie| shape | tie.segments)
+}
+
 /// The ends of each segment that `digit` has, and whether it is lit.
-fn strokes<'a>(
-    digit: &'a Digit,
-    ram: &'a Ram,
-) -> impl Iterator<Item = ((Point, Point), bool)> + 'a {
+fn strokes<'a>(digit: &'a Digit, ram: &Ram) -> impl Iterator<Item = ((Point, Point), bool)> + 'a {
+    let shape = shape(digit, ram);
     let segments = digit.kind().names().iter().zip(digit.segments());
-    segments.filter_map(|(name, element)| Some((ends(name), ram.get(element?))))
+    segments
+        .enumerate()
+        .filter_map(move |(index, (name, element))| {
+            element.map(|_| (ends(name), (shape >> index) & 1 == 1))
+        })
 }
 
 fn ends(segment: &str) -> (Point, Point) {

@@ -2,7 +2,7 @@
 
 //! Reads the lit segments back as characters, as a person would.
 
-use super::marks;
+use super::{marks, shape};
 use crate::{
     glass::Glass,
     logic::{
@@ -35,17 +35,14 @@ pub fn shows_start(digits: &[Digit], font: &Font, line: &[u8], ram: &Ram) -> boo
     let mut patch = Patch::default();
     let is_drawn = draw_field(digits, font, line, 0, &mut patch).is_ok();
     let start = Ram::from(patch);
-    let mut segments = digits.iter().flat_map(|digit| digit.segments().flatten());
-    is_drawn && segments.all(|each| start.get(each) == ram.get(each))
+    let mut ties = digits.iter().flat_map(Digit::ties);
+    is_drawn && ties.all(|tie| start.get(tie.element) == ram.get(tie.element))
 }
 
 /// The character whose glyph `digit` shows, or `?`. Where several share a glyph, numerals win over
 /// the minus, and that over letters.
 fn character(digit: &Digit, font: &Font, ram: &Ram) -> char {
-    let bit = |(index, element): (usize, Option<_>)| {
-        u16::from(element.is_some_and(|e| ram.get(e))) << index
-    };
-    let shape: u16 = digit.segments().enumerate().map(bit).sum();
+    let shape = shape(digit, ram);
     let by_rank = (b'0'..=b'9')
         .chain([b'-'])
         .chain(b'A'..=b'Z')

@@ -16,7 +16,7 @@ use crate::{
         chip::{ram::Element, Chip},
         description::{Name, Parts},
         glass::{
-            digit::{Digit, Kind},
+            digit::{Digit, Kind, Tie},
             layout::{DigitNode, Layout},
         },
     },
@@ -123,13 +123,33 @@ impl Glass {
     /// Adds the next digit to the field called `field`, or by default to the field named after
     /// `row`.
     pub fn add_digit(&mut self, row: usize, field: Option<&str>, wiring: Wiring<'_>) -> Result<()> {
-        let position = self.layout.digits().len() as u32;
         let kind = Kind::of(wiring.segments.len()).unwrap_or_default();
-        let (elements, names): (Vec<_>, Vec<_>) = ties(kind, wiring.segments.iter().copied())
-            .into_iter()
-            .unzip();
+        let mut ties: Vec<Tie> = Vec::new();
+        for (index, element) in wiring.segments.iter().enumerate() {
+            let segments = 1 << index;
+            match ties.iter_mut().find(|tie| Some(tie.element) == *element) {
+                Some(tie) => tie.segments |= segments,
+                None => ties.extend(element.map(|element| Tie { element, segments })),
+            }
+        }
+        self.add_tied_digit(row, field, kind, &ties, wiring.dot, wiring.colon)
+    }
+
+    /// Adds the next digit as [`Self::add_digit`] does, but from the segments that each element
+    /// lights. Several elements may light the same segment.
+    pub fn add_tied_digit(
+        &mut self,
+        row: usize,
+        field: Option<&str>,
+        kind: Kind,
+        ties: &[Tie],
+        dot: &[Element],
+        colon: &[Element],
+    ) -> Result<()> {
+        let position = self.layout.digits().len() as u32;
+        let (elements, names) = named(kind, ties);
         let field = field.map_or_else(|| Name::of_row(row).to_string(), str::to_owned);
-        let (dot, colon, names) = (cells(wiring.dot), cells(wiring.colon), names.join("\0"));
+        let (dot, colon, names) = (cells(dot), cells(colon), names.join("\0"));
         let node = DigitNode {
             position,
             row: row as u32,
@@ -160,17 +180,15 @@ impl Glass {
     }
 }
 
-/// Lists each element of a digit with the segments that it lights, joined with `+` as in
-/// `segment-names`.
-fn ties(kind: Kind, segments: impl Iterator<Item = Option<Element>>) -> Vec<(Element, String)> {
-    let mut ties: Vec<(Element, String)> = Vec::new();
-    for (element, name) in segments.zip(kind.names()) {
-        match ties.iter_mut().find(|(other, _)| Some(*other) == element) {
-            Some((_, names)) => *names += &format!("+{name}"),
-            None => ties.extend(element.map(|element| (element, name.to_string()))),
-        }
-    }
-    ties
+/// The values of `segments` and of `segment-names` for a digit of `kind` that has `ties`.
+fn named(kind: Kind, ties: &[Tie]) -> (Vec<Element>, Vec<String>) {
+    let named = |tie: &Tie| {
+        let names = kind.names().iter().enumerate();
+        let lit = names.filter(|(index, _)| (tie.segments >> index) & 1 == 1);
+        let lit = Vec::from_iter(lit.map(|(_, name)| *name));
+        (tie.element, lit.join("+"))
+    };
+    ties.iter().map(named).unzip()
 }
 
 fn cells(elements: &[Element]) -> Vec<u32> {

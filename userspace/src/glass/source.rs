@@ -2,7 +2,7 @@
 
 //! Prints a glass as devicetree source.
 
-use super::{ties, Glass};
+use super::{named, Glass};
 use crate::logic::{chip::ram::Element, description::Name, glass::digit::Digit};
 use std::fmt;
 
@@ -41,10 +41,9 @@ fn write_digit(
     if *field != *Name::of_row(digit.row()) {
         writeln!(f, "\t\tfield = \"{field}\";")?;
     }
-    let (elements, names): (Vec<_>, Vec<_>) =
-        ties(digit.kind(), digit.segments()).into_iter().unzip();
+    let (elements, names) = named(digit.kind(), digit.ties());
     write_elements(f, "segments", &elements)?;
-    if !digit.is_whole() {
+    if names != digit.kind().names() {
         writeln!(f, "\t\tsegment-names = \"{}\";", names.join("\", \""))?;
     }
     write_elements(f, "dot", digit.dot())?;
