@@ -76,6 +76,14 @@ impl Board {
         self.posting.read(now).then_some(level)
     }
 
+    /// When CS, WR, DATA or RD may next change without a call: a posted write lands, or a chip's
+    /// output settles. Call [`Self::socket`] first, to land the writes that are due by `now`.
+    pub fn next_change(&self, now: u64) -> Option<u64> {
+        let sockets = self.sockets.iter().flatten();
+        let outputs = sockets.filter_map(|socket| socket.chip.settles(now));
+        outputs.chain(self.posting.due()).min()
+    }
+
     /// Carries out a line written to the `control` of chip `index`; `docs/board.md` lists them.
     pub fn control(&mut self, now: u64, index: usize, command: &str) -> Option<()> {
         let Some(words) = command.strip_prefix("post ") else {

@@ -195,6 +195,11 @@ impl Chip {
         }
     }
 
+    /// The moment after `now` at which the chip's output on DATA settles, if it has not yet.
+    pub(super) fn settles(&self, now: u64) -> Option<u64> {
+        Some(self.turning.0).filter(|until| now < *until)
+    }
+
     fn input(&self, pin: Pin) -> bool {
         self.host[pin as usize].unwrap_or(true)
     }

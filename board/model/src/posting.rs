@@ -76,6 +76,11 @@ impl Posting {
         Some((self.due, write))
     }
 
+    /// When the writes that are under way land, if there are any.
+    pub(super) fn due(&self) -> Option<u64> {
+        (self.len > 0).then_some(self.due)
+    }
+
     /// Begins a read or goes on with it, and returns whether the read is complete.
     pub(super) fn read(&mut self, now: u64) -> bool {
         if self.reads == Some(Reads::Pushing) && self.read_end.is_none() {
