@@ -66,7 +66,8 @@ fn what_a_chip_or_its_wiring_lacks_is_absent() {
         ),
         (
             Spec::panel("khm1207a"),
-            "charlcd chip_ram irq_count map_seg7 message num_chars scroll_step_ms timebase_hz tone",
+            "charlcd chip_ram irq_count map_seg7 message num_chars scroll_step_ms timebase_hz tone \
+             update",
             true,
         ),
     ] {
