@@ -22,10 +22,40 @@ pub fn attributes() -> impl Iterator<Item = (&'static str, &'static str, &'stati
     })
 }
 
-/// Lists each attribute of a field as its name and the values that it takes.
-pub fn of_field() -> impl Iterator<Item = (&'static str, &'static str)> {
-    let rows = Attribute::<Direct>::OF_FIELD.iter();
-    rows.map(|row| (row.name.to_str().unwrap_or_default(), row.words.0))
+/// A kind of part of the glass, each of which has a directory of attributes.
+#[derive(Clone, Copy)]
+pub enum Part {
+    Field,
+    Icon,
+}
+
+impl Part {
+    /// Lists each attribute of such a part as its name and the values that it takes.
+    pub fn attributes(self) -> impl Iterator<Item = (&'static str, &'static str)> {
+        let rows = match self {
+            Self::Field => Attribute::<Direct>::OF_FIELD,
+            Self::Icon => Attribute::<Direct>::OF_ICON,
+        };
+        (rows.iter()).map(|row| (row.name.to_str().unwrap_or_default(), row.words.0))
+    }
+
+    /// What such a part is called, without and with its article.
+    pub fn nouns(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Field => ("field", "a field"),
+            Self::Icon => ("icon", "an icon"),
+        }
+    }
+}
+
+/// The values that the attribute at `path` takes, as a phrase for an error message.
+pub fn takes(path: &str) -> Option<&'static str> {
+    let of_display = attributes().map(|(name, takes, _)| (name, takes));
+    let of_parts = [Part::Field, Part::Icon]
+        .into_iter()
+        .flat_map(Part::attributes);
+    let mut all = of_display.chain(of_parts);
+    all.find_map(|(name, takes)| (Some(name) == path.rsplit('/').next()).then_some(takes))
 }
 
 /// Replaces an errno from the attribute `name` with what it means there. Any other error already
@@ -35,12 +65,10 @@ pub fn explain(name: &str, error: Error) -> Error {
         Ok(error) => error,
         Err(other) => return other,
     };
-    let mut all = attributes()
-        .map(|(name, takes, _)| (name, takes))
-        .chain(of_field());
-    let takes = all.find(|(known, _)| Some(*known) == name.rsplit('/').next());
-    match (error.raw_os_error().map(Errno::from_raw), takes) {
-        (Some(Errno::EINVAL | Errno::ERANGE), Some((_, takes))) => anyhow!("{name} takes {takes}"),
+    match (error.raw_os_error().map(Errno::from_raw), takes(name)) {
+        (Some(Errno::EINVAL | Errno::ERANGE | Errno::E2BIG), Some(takes)) => {
+            anyhow!("{name} takes {takes}")
+        }
         (Some(Errno::EBUSY), _) if name == "charlcd" => {
             anyhow!("charlcd: /dev/lcd belongs to another driver, such as hd44780")
         }

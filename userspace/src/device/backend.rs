@@ -12,6 +12,9 @@ pub type Restore<'a> = Box<dyn Fn() -> Result<()> + 'a>;
 
 /// Access to a display's icons, and to the attributes that `docs/sysfs-class-ht162x` describes.
 ///
+/// An attribute is named by its path in the display's directory. An icon's `blink_ms` is in the
+/// directory of its LED, and is named `icons/<icon>/blink_ms`, as in an update.
+///
 /// Where the driver would refuse with an errno, a method returns an `io::Error` with that errno.
 pub trait Backend {
     /// Whether the attribute `name` can be read and written, or `None` if the display lacks it.

@@ -9,6 +9,7 @@ use crate::{
     glass::{Glass, Icon},
     logic::{
         chip::ram::Patch,
+        description::Name,
         engine::{Access, Attribute, Host, Page, Request},
     },
 };
@@ -23,25 +24,22 @@ impl Page for Vec<u8> {
     }
 }
 
+fn position(names: &[Name], name: &str) -> Option<usize> {
+    names.iter().position(|other| **other == *name)
+}
+
 impl Direct {
-    /// The attribute at `path`, and the index of its field. `timebase_hz` is left out, because the
-    /// tool has no interrupt for a time base to raise.
+    /// The attribute at `path`, and the index of its field or icon. `timebase_hz` is left out,
+    /// because the tool has no interrupt for a time base to raise.
     fn find(&self, path: &str) -> Result<(&'static Attribute<Self>, usize)> {
-        let (rows, name, field) = match path.strip_prefix("fields/").and_then(|f| f.split_once('/'))
-        {
-            Some((field, name)) => {
-                let index = self
-                    .config
-                    .glass
-                    .names
-                    .iter()
-                    .position(|name| name == field);
-                (Attribute::OF_FIELD, name, index)
-            }
-            None => (Attribute::OF_DISPLAY, path, Some(0)),
+        let names = self.names();
+        let (rows, name, index) = match path.split('/').collect::<Vec<_>>()[..] {
+            ["fields", field, name] => (Attribute::OF_FIELD, name, position(names.fields, field)),
+            ["icons", icon, name] => (Attribute::OF_ICON, name, position(names.icons, icon)),
+            _ => (Attribute::OF_DISPLAY, path, Some(0)),
         };
         let row = (rows.iter()).find(|row| row.name.to_bytes() == name.as_bytes());
-        let found = row.zip(field).filter(|_| name != "timebase_hz");
+        let found = row.zip(index).filter(|_| name != "timebase_hz");
         found.with_context(|| format!("{path} needs {MODULE}"))
     }
 
@@ -71,8 +69,8 @@ impl Backend for Direct {
     }
 
     fn read(&self, name: &str) -> Result<Vec<u8>> {
-        let ((row, field), mut page) = (self.find(name)?, Vec::new());
-        let mut show = || (row.show)(self, field, &mut page);
+        let ((row, index), mut page) = (self.find(name)?, Vec::new());
+        let mut show = || (row.show)(self, index, &mut page);
         match name {
             "chip_ram" => self.change(show)?,
             _ => self.reload().and_then(|()| show())?,
@@ -81,12 +79,12 @@ impl Backend for Direct {
     }
 
     fn write(&self, name: &str, value: &[u8]) -> Result<()> {
-        let (row, field) = self.find(name)?;
+        let (row, index) = self.find(name)?;
         match name {
             "framebuffer" => bail!("{name} is binary; use `write --format raw`"),
             "map_seg7" | "map_seg14" => bail!("{name} is binary; use `glyph`"),
-            "scroll_step_ms" => self.change_scroll_step(|| (row.store)(self, field, value)),
-            _ => self.change(|| (row.store)(self, field, value)),
+            "scroll_step_ms" => self.change_scroll_step(|| (row.store)(self, index, value)),
+            _ => self.change(|| (row.store)(self, index, value)),
         }
     }
 

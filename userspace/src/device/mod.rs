@@ -6,9 +6,11 @@ mod attributes;
 mod backend;
 mod direct;
 mod loan;
+mod update;
 
 pub use backend::Backend;
 pub use loan::Loan;
+pub use update::Update;
 
 use crate::{
     cleanup,
@@ -21,7 +23,7 @@ use crate::{
     },
 };
 use anyhow::{anyhow, bail, ensure, Result};
-use attributes::{attributes, explain, of_field};
+use attributes::{attributes, explain, Part};
 use std::fs::File;
 
 /// The most bytes that sysfs is sure to take in one write.
@@ -52,21 +54,14 @@ impl Device {
     /// Returns how the attribute `name` can be accessed, or an error that says why it is missing.
     pub fn require(&self, name: &str) -> Result<Access> {
         let label = &self.label;
-        let of_fields = || of_field().map(|(name, _)| name);
-        if let ["fields", field, own] = name.split('/').collect::<Vec<_>>()[..] {
-            ensure!(
-                of_fields().any(|known| known == own),
-                "no attribute is called {own:?}; a field has: {}",
-                Vec::from_iter(of_fields()).join(", ")
-            );
-            if let Some(access) = self.backend.access(name) {
-                return Ok(access);
-            }
-            let fields = self.glass()?.names.join(", ");
-            bail!("{label} has no field {field:?}; there is: {fields}");
+        match name.split('/').collect::<Vec<_>>()[..] {
+            ["fields", field, own] => return self.require_of(Part::Field, field, own, name),
+            ["icons", icon, own] => return self.require_of(Part::Icon, icon, own, name),
+            _ => {}
         }
+        let is_of_display = attributes().any(|(known, ..)| known == name);
         ensure!(
-            name != "blink_ms",
+            is_of_display || Part::Field.attributes().all(|(known, _)| known != name),
             "each field has its own {name}; add --field or --row"
         );
         let Some((.., needs)) = attributes().find(|(known, ..)| *known == name) else {
@@ -84,6 +79,33 @@ impl Device {
             (Some(access), _) => Ok(access),
             (None, "") => bail!("{label} has gone away"),
             (None, needs) => bail!("{label} has no {name}: that needs {needs}"),
+        }
+    }
+
+    /// Like [`Self::require`], for the attribute `own` of the field or icon `owner`, at `path`.
+    fn require_of(&self, part: Part, owner: &str, own: &str, path: &str) -> Result<Access> {
+        let (label, known) = (&self.label, || part.attributes().map(|(name, _)| name));
+        let (noun, with_article) = part.nouns();
+        ensure!(
+            known().any(|known| known == own),
+            "no attribute is called {own:?}; {with_article} has: {}",
+            Vec::from_iter(known()).join(", ")
+        );
+        if let Some(access) = self.backend.access(path) {
+            return Ok(access);
+        }
+        let owners = match part {
+            Part::Field => self.glass()?.names,
+            Part::Icon => self.backend.icons(),
+        };
+        ensure!(
+            owners.iter().any(|other| other == owner),
+            "{label} has no {noun} {owner:?}; there is: {}",
+            owners.join(", ")
+        );
+        match self.backend.needs(path) {
+            Some(needs) => bail!("{label} has no {path}: that needs {needs}"),
+            None => bail!("{label} has gone away"),
         }
     }
 
@@ -177,6 +199,11 @@ impl Device {
 
     pub fn set_field(&self, name: &str, text: &[u8]) -> Result<()> {
         self.set(&format!("fields/{name}/message"), text)
+    }
+
+    /// Makes all changes of `update` in one burst of frames, or none of them.
+    pub fn update(&self, update: &Update) -> Result<()> {
+        self.set("update", update.to_bytes())
     }
 
     /// Returns an icon's level, once the chip has been sent it, and its highest possible level.

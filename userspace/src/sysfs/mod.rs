@@ -69,6 +69,15 @@ impl Sysfs {
             .with_context(|| format!("cannot read the devicetree node of {}", self.label))
     }
 
+    /// The file of the attribute `name`.
+    fn file(&self, name: &str) -> PathBuf {
+        let of_icon = name.strip_prefix("icons/");
+        match of_icon.and_then(|rest| rest.split_once('/')) {
+            Some((icon, own)) => self.led_file(icon, own),
+            None => self.path.join(name),
+        }
+    }
+
     fn led_file(&self, name: &str, file: &str) -> PathBuf {
         self.path
             .join(format!("device/leds/{}::{name}/{file}", self.label))
@@ -80,10 +89,7 @@ impl Backend for Sysfs {
         if let Some((_, access, _)) = self.written.borrow().as_ref().filter(|last| last.0 == name) {
             return Some(*access);
         }
-        let mode = fs::metadata(self.path.join(name))
-            .ok()?
-            .permissions()
-            .mode();
+        let mode = fs::metadata(self.file(name)).ok()?.permissions().mode();
         Some(match (mode & 0o444, mode & 0o222) {
             (_, 0) => Access::Read,
             (0, _) => Access::Write,
@@ -91,8 +97,16 @@ impl Backend for Sysfs {
         })
     }
 
+    /// Whatever has fields or icons has `update` and all their attributes, unless its module is
+    /// older than this tool.
+    fn needs(&self, name: &str) -> Option<&'static str> {
+        let is_recent = name == "update" || name.contains('/');
+        let has_parts = || self.access("message").is_some() || !self.icons().is_empty();
+        (is_recent && has_parts()).then_some("a newer ht162x module, of version 0.4.0 or later")
+    }
+
     fn read(&self, name: &str) -> Result<Vec<u8>> {
-        Ok(fs::read(self.path.join(name))?)
+        Ok(fs::read(self.file(name))?)
     }
 
     fn write(&self, name: &str, value: &[u8]) -> Result<()> {
@@ -106,7 +120,7 @@ impl Backend for Sysfs {
         }
         *written = None;
         drop(written);
-        let path = self.path.join(name);
+        let path = self.file(name);
         ensure!(
             name != "framebuffer" && !name.starts_with("map_"),
             "{name} is binary; copy a file to {}",
@@ -121,11 +135,11 @@ impl Backend for Sysfs {
     }
 
     fn write_map(&self, name: &str, map: &[u8]) -> Result<()> {
-        write_once(&self.path.join(name), map)
+        write_once(&self.file(name), map)
     }
 
     fn watch(&self, name: &str) -> Result<File> {
-        Ok(File::open(self.path.join(name))?)
+        Ok(File::open(self.file(name))?)
     }
 
     fn glass(&self) -> Result<Glass> {
