@@ -33,11 +33,9 @@ pub trait Backend {
     /// Writes a binary font attribute, `map_seg7` or `map_seg14`.
     fn write_map(&self, name: &str, map: &[u8]) -> Result<()>;
 
-    /// Runs `writes`, which must not read any attribute. If the backend is able to, it makes either
-    /// all of the writes take effect or none.
-    fn together(&self, writes: &dyn Fn() -> Result<()>) -> Result<()> {
-        writes()
-    }
+    /// Runs `writes`, which must not read any attribute. If that fails, the fonts are put back, and
+    /// so is all else that the backend is able to.
+    fn together(&self, writes: &dyn Fn() -> Result<()>) -> Result<()>;
 
     /// Opens the attribute as a file on which `poll()` wakes when the value changes.
     fn watch(&self, name: &str) -> Result<File>;

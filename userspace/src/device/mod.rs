@@ -181,17 +181,25 @@ impl Device {
         Ok(font)
     }
 
-    /// Sets the fonts in `maps` and then the fields in `texts`, through [`Backend::together`] if
-    /// that is more than one write.
+    /// Sets the fonts in `maps` and then the fields in `texts`. If that fails, nothing changes;
+    /// only with the module, some fields may if it lacks `update` or the texts are too long for it.
     pub fn set_all(&self, maps: &[(&str, &[u8])], texts: &[(&str, Vec<u8>)]) -> Result<()> {
+        let mut update = Update::default();
+        for (name, line) in texts {
+            update.set_message(name, line);
+        }
+        let is_one_update = texts.len() > 1 && update.fits() && self.has("update");
         let writes = || {
             for (name, map) in maps {
                 let written = self.backend.write_map(name, map);
                 written.map_err(|error| explain(name, error))?;
             }
+            if is_one_update {
+                return self.update(&update);
+            }
             (texts.iter()).try_for_each(|(name, line)| self.set_field(name, line))
         };
-        match maps.len() + texts.len() {
+        match maps.len() + if is_one_update { 1 } else { texts.len() } {
             0 | 1 => writes(),
             _ => self.backend.together(&writes),
         }

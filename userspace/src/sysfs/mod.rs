@@ -8,9 +8,11 @@ use crate::{
     chips,
     device::{Backend, Device},
     files::entries,
+    fonts::MAPS,
     glass::Glass,
     logic::{chip::Chip, engine::Access},
     node::Node,
+    signal,
 };
 use anyhow::{ensure, Context, Result};
 use nix::{
@@ -136,6 +138,21 @@ impl Backend for Sysfs {
 
     fn write_map(&self, name: &str, map: &[u8]) -> Result<()> {
         write_once(&self.file(name), map)
+    }
+
+    fn together(&self, writes: &dyn Fn() -> Result<()>) -> Result<()> {
+        let maps = MAPS.map(|(name, _)| (name, self.read(name)));
+        // A signal must not end the command between a font and the texts that are drawn with it.
+        signal::catch()?;
+        writes().inspect_err(|_| {
+            for (name, map) in &maps {
+                // The first error is the one to report. A map that cannot be written has not
+                // changed either.
+                if let Ok(map) = map {
+                    _ = self.write_map(name, map);
+                }
+            }
+        })
     }
 
     fn watch(&self, name: &str) -> Result<File> {
