@@ -4,7 +4,8 @@
 .PHONY: modules modules_install
 
 # ktree is the kernel's tree, by default the running kernel's. kbuilt is where it was built.
-ktree = $(or $(KDIR),/lib/modules/$(shell uname -r)/build)
+# KERNEL_SRC is Yocto's name for KDIR.
+ktree = $(or $(KDIR),$(KERNEL_SRC),/lib/modules/$(shell uname -r)/build)
 kbuilt = $(abspath $(or $(O),$(ktree)))
 kernel = -C '$(ktree)' $(if $(O),O='$(kbuilt)')
 module = M='$(CURDIR)' MO='$(CURDIR)/build/module'
@@ -37,7 +38,7 @@ install_flags = $(if $(DESTDIR),INSTALL_MOD_PATH='$(abspath $(DESTDIR))') \
 	$(if $(wildcard $(kbuilt)/certs/signing_key.x509),,CONFIG_MODULE_SIG_ALL=) \
 	$(if $(wildcard $(kbuilt)/System.map),,cmd_depmod='$(depmod)')
 depmod = [ ! -e "$$(MODLIB)/modules.order" ] || \
-	PATH=$$$$PATH:/sbin depmod -b "$$(INSTALL_MOD_PATH)/" $$(KERNELRELEASE)
+	PATH=$$$$PATH:/sbin $(or $(DEPMOD),depmod) -b "$$(INSTALL_MOD_PATH)/" $$(KERNELRELEASE)
 
 # Installing rebuilds the module only if it is stale, since root may lack the kernel's compiler.
 modules_install: $(filter modules,$(MAKECMDGOALS))
