@@ -1,8 +1,9 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Runs in a new Debian 13 that has the packages and a copy of board/ in /test. The script
-# installs, upgrades and removes packages as a user would, prints a verdict for each step,
-# and leaves Debian's arm64 kernel with the module in /test/kernel.
+# Runs in a new Debian 13 that has the packages and a copy of board/ in /test, and an earlier
+# release's packages in /test/earlier. The script installs, upgrades and removes packages as a
+# user would, prints a verdict for each step, and leaves Debian's arm64 kernel with the module in
+# /test/kernel.
 
 set -euo pipefail
 cd /test
@@ -12,6 +13,7 @@ export SUDO_FORCE_REMOVE=yes
 arch=$(dpkg --print-architecture)
 dkms=$(echo ./ht162x-dkms_*.deb)
 tool=$(echo ./ht162xctl_*.deb)
+version=$(dpkg-deb --field "$tool" Version)
 
 # check NAME COMMAND...: runs the command and prints a verdict. The script goes on after a failure.
 check() {
@@ -57,11 +59,27 @@ has_module() {
 	[[ $(modinfo -k "$1" -F vermagic ht162x) == "$1 "* ]]
 }
 
+# is_current RELEASE: whether the tool, DKMS and that kernel's module have the packages' version,
+# and no other version is left.
+is_current() {
+	dkms status ht162x | tee status.log &&
+		[ "$(ht162xctl --version)" = "ht162xctl $version" ] &&
+		[ "$(modinfo -k "$1" -F version ht162x)" = "$version" ] &&
+		[ "$(cat status.log)" = "ht162x/$version, $1, $(uname -m): installed" ] &&
+		[ "$(echo /usr/src/ht162x-*)" = "/usr/src/ht162x-$version" ] &&
+		[ "$(echo /var/lib/dkms/ht162x/[0-9]*)" = "/var/lib/dkms/ht162x/$version" ]
+}
+
+is_member() {
+	id -nG "$1" | grep -w ht162x
+}
+
 all_is_in_place() {
 	getent group ht162x &&
 		ls /usr/lib/udev/rules.d/60-ht162x.rules /usr/share/man/man1/ht162xctl.1.gz \
 			/usr/lib/tmpfiles.d/ht162x.conf \
 			/usr/share/ht162x/{panels/pdc-6x1.dtsi,overlays/ht162x{,-rp1}.dtbo} &&
+		zgrep '^gpiocdev [0-9]' /usr/share/doc/ht162xctl/NOTICES.gz &&
 		sed -n 's/^ExecStart=\([^ ]*\).*/\1/p' /usr/share/ht162x/examples/*.service | xargs ls &&
 		ht162xctl preview --panel /usr/share/ht162x/panels/pdc-6x1.dtsi 2.5 | grep -F '|_ .'
 }
@@ -89,11 +107,22 @@ apt install "linux-headers-$old"
 check 'a missing source is named' says 'apt install linux-source-7.2=7.2.*'
 do_as_told
 check "with that, it is built for $old" has_module "$old"
+check "the tool, DKMS and the module are $version" is_current "$old"
+
+apt purge ht162x-dkms ht162xctl
+apt install ./earlier/*.deb
+usermod --append --groups ht162x nobody
+check "the earlier release is built for $old" has_module "$old"
+apt install "$dkms" "$tool"
+check "it is upgraded to $version" is_current "$old"
+check 'the upgrade has no complaint' bash -c "! grep -iE '(error|warning)[:!]|no module' apt.log"
+check 'the upgrade leaves the files in place' all_is_in_place
+check 'the upgrade keeps the members of the group' is_member nobody
 
 apt install linux-{{image,headers}-"$arch",source}/trixie-backports
 # After each upload to Debian, the source is newer than the kernel until the kernel has been signed.
 [ "$(version_of linux-source)" = "$(version_of "linux-image-$new")" ] || do_as_told --allow-downgrades
-check "an upgrade builds it for $new" has_module "$new"
+check "an upgrade of the kernel builds it for $new" has_module "$new"
 
 apt purge ht162x-dkms ht162xctl
 check 'removal leaves nothing' nothing_is_left

@@ -1,10 +1,27 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# `make test-debian`: installs the packages in a new Debian 13, and then runs the
-# guest tests on Debian's own arm64 kernel, with the module that DKMS built.
+# `make test-debian`: installs and upgrades the packages in a new Debian 13, and then runs
+# the guest tests on Debian's own arm64 kernel, with the module that DKMS built.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
+
+# This commit is the last release whose packages had the version 0.1.0.
+EARLIER=38ecf463ea7598f27cd26363dbaa411663859ce0
+
+# earlier_packages: prints a directory with the packages of that release, built by its own script.
+earlier_packages() {
+	local dir=$CACHE/packages-${EARLIER:0:12}
+	lock "$dir"
+	if [ ! -d "$dir" ]; then
+		git -C "$TOP" cat-file -e $EARLIER || die "this test needs the repository's history"
+		mkdir "$tmp/earlier" "$tmp/packages"
+		git -C "$TOP" archive $EARLIER | tar -x -C "$tmp/earlier"
+		(cd "$tmp/earlier" && DEB_ARCH='' board/scripts/deb.sh | xargs cp -t "$tmp/packages")
+		mv "$tmp/packages" "$dir"
+	fi
+	echo "$dir"
+}
 
 [ "$(dpkg --print-architecture)" = amd64 ] || die "this test needs an amd64 machine"
 "$SCRIPTS/setup.sh" checkers mmdebstrap
@@ -12,8 +29,10 @@ packages=$(DEB_ARCH='' "$SCRIPTS/deb.sh")
 scratch
 mkdir "$tmp/test"
 (cd "$TOP" && xargs cp -rt "$tmp/test" board <<<"$packages")
+earlier=$(earlier_packages)
+cp -r "$earlier" "$tmp/test/earlier"
 
-say "Installing the packages in Debian 13 (about 12 min)"
+say "Installing the packages in Debian 13 (about 16 min)"
 mirror=$(debian_mirror)
 kernel=$CACHE/kernel-debian
 rm -rf "$kernel"
