@@ -31,7 +31,6 @@ const LONGEST_LINE: u64 = 4000;
 struct Fields<'a> {
     device: &'a Device,
     font: Font,
-    first: usize,
     fields: Vec<(String, Vec<Digit>)>,
 }
 
@@ -42,7 +41,6 @@ impl<'a> Fields<'a> {
         Ok(Self {
             device,
             font: device.font()?,
-            first,
             fields: fields
                 .map(|(name, digits)| (name.into(), digits.into()))
                 .collect(),
@@ -145,7 +143,7 @@ fn each_line(
 ) -> Result<()> {
     let (device, file) = (fields.device, stream::standard_input()?);
     let attribute = format!("fields/{}/message", fields.fields[0].0);
-    device.backend.animate(fields.first);
+    device.backend.keep_up(&attribute)?;
     stream::run(device, &attribute, file, |stream, input| {
         let mut line = Vec::new();
         for number in 1u64.. {

@@ -73,12 +73,15 @@ pub trait Backend {
     /// killed. The caller must keep the returned guard until it has ended the tone.
     fn guard_tone(&self, hz: u32) -> Option<Box<dyn Any>>;
 
-    /// Makes this command animate the field with this index: [`Self::await_input`] then blinks it.
-    /// The module animates every field by itself.
-    fn animate(&self, _field: usize) {}
+    /// Tells that a stream sets `name`, which is a name as in an update. [`Self::await_input`] then
+    /// blinks that field or icon. If `name` is a `message`, the field's time-out ends with the
+    /// command. The module keeps up everything by itself.
+    fn keep_up(&self, _name: &str) -> Result<()> {
+        Ok(())
+    }
 
-    /// Does the periodic work (scrolling, blinking and self-healing passes) until `input` can be
-    /// read. Returns at once if the module does that work.
+    /// Does the periodic work (scrolling, blinking, time-outs and self-healing passes) until `input`
+    /// can be read. Returns at once if the module does that work.
     fn await_input(&self, _input: BorrowedFd<'_>) -> Result<()> {
         Ok(())
     }

@@ -5,7 +5,7 @@
 
 use super::backend::{Backend, Restore};
 use crate::{
-    direct::Direct,
+    direct::{Direct, Duty},
     glass::{Glass, Icon},
     logic::{
         chip::ram::Patch,
@@ -73,7 +73,7 @@ impl Backend for Direct {
         let mut show = || (row.show)(self, index, &mut page);
         match name {
             "chip_ram" => self.change(show)?,
-            _ => self.reload().and_then(|()| show())?,
+            _ => self.catch_up().and_then(|()| show())?,
         }
         Ok(page)
     }
@@ -163,8 +163,20 @@ impl Backend for Direct {
         None
     }
 
-    fn animate(&self, field: usize) {
-        self.animate_field(field);
+    fn keep_up(&self, name: &str) -> Result<()> {
+        let (names, mut path) = (self.names(), name.split('/'));
+        let (directory, owner) = (path.next(), path.next().unwrap_or_default());
+        if directory == Some("icons") {
+            let icon = position(names.icons, owner);
+            return icon.map_or(Ok(()), |icon| self.take_on(Duty::BlinkIcon(icon)));
+        }
+        let Some(field) = position(names.fields, owner) else {
+            return Ok(());
+        };
+        if path.next() == Some("message") {
+            self.take_on(Duty::Feed(field))?;
+        }
+        self.take_on(Duty::BlinkField(field))
     }
 
     fn await_input(&self, input: BorrowedFd<'_>) -> Result<()> {

@@ -7,9 +7,12 @@ use crate::{
     cli::{Gpio, Route},
     controllers,
     glass::{Glass, Panel},
-    logic::{chip::Buzzer, description::Description},
+    logic::{
+        chip::Buzzer,
+        description::{Description, Name},
+    },
 };
-use anyhow::{bail, ensure, Result};
+use anyhow::{bail, ensure, Error, Result};
 use gpiocdev::line::Drive;
 
 /// A display's chip, its glass and its GPIO lines.
@@ -18,9 +21,26 @@ pub struct DisplayConfig {
     pub glass: Glass,
     /// `None` for a virtual display.
     pub wiring: Option<Wiring>,
+    /// The names of the fields, in the order of the layout.
+    pub field_names: Vec<Name>,
+    /// The names of the icons, in the order of the layout.
+    pub icon_names: Vec<Name>,
 }
 
 impl DisplayConfig {
+    pub fn new(description: Description, glass: Glass, wiring: Option<Wiring>) -> Result<Self> {
+        let name = |name: &String| Name::new(&[name]).map_err(Error::msg);
+        let icon_of = |elements| glass.icons.iter().find(|icon| icon.elements == elements);
+        let icons = glass.layout.icons().filter_map(icon_of);
+        Ok(Self {
+            field_names: glass.names.iter().map(name).collect::<Result<_>>()?,
+            icon_names: icons.map(|icon| name(&icon.name)).collect::<Result<_>>()?,
+            description,
+            glass,
+            wiring,
+        })
+    }
+
     /// Builds the configuration from `--panel`, `--chip` and `--gpio`. With `--virtual`, `--gpio`
     /// tells only whether the display has an RD line.
     pub fn from_flags(route: &Route) -> Result<Self> {
@@ -43,11 +63,7 @@ impl DisplayConfig {
         // The display takes the label that the command line asks for, so that a script which names
         // its display works with and without the module.
         description.label = route.label()?.unwrap_or(description.label);
-        Ok(Self {
-            description,
-            glass,
-            wiring,
-        })
+        Self::new(description, glass, wiring)
     }
 }
 

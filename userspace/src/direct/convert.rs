@@ -6,10 +6,12 @@
 //! command is this one, another that is running, or one that has died.
 
 use super::{
+    clock::{self, Moment},
     config::DisplayConfig,
+    duty::{Duties, Duty},
     host::Direct,
     lock::ME,
-    record::{self, BlinkRecord, FieldRecord, HalfRecord, Record, Texts},
+    record::{self, BlinkRecord, FieldRecord, HalfRecord, Record, Texts, TimeoutRecord},
 };
 use crate::{
     chips,
@@ -26,23 +28,17 @@ use crate::{
         Refusal,
     },
 };
-use std::{collections::BTreeMap, rc::Rc};
-
-/// What this command keeps up for as long as it runs, besides scrolling its texts.
-#[derive(Clone, Copy, Default)]
-pub struct Duties {
-    /// The index of the field that this command blinks.
-    pub animated_field: Option<usize>,
-    /// Whether a tone that this command sets is to last no longer than the command.
-    pub is_beeping: bool,
-}
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    rc::Rc,
+};
 
 /// What a conversion needs to know about the display, and about the commands that drive it.
 pub struct Converter<'a> {
     pub config: &'a DisplayConfig,
-    pub duties: Duties,
+    pub duties: &'a Duties,
     /// The other commands that the record names and that are still running.
-    pub others: &'a [u32],
+    pub others: &'a BTreeSet<u32>,
 }
 
 impl Converter<'_> {
@@ -75,8 +71,13 @@ impl Converter<'_> {
             }
         }
         let blank = FieldRecord::default();
-        let fields = (self.config.glass.names.iter().enumerate()).map(|(index, name)| {
-            self.field_snapshot(index, record.text.fields.get(name).unwrap_or(&blank))
+        let fields = (self.config.glass.fields().enumerate()).map(|(index, (name, digits))| {
+            let field = record.text.fields.get(name).unwrap_or(&blank);
+            self.field_snapshot(index, digits.len(), field)
+        });
+        let icons = (self.config.icon_names.iter().enumerate()).map(|(index, name)| {
+            let blink = record.icons.get(&**name).copied().unwrap_or_default();
+            self.blink_snapshot(Duty::BlinkIcon(index), blink)
         });
         Ok(Snapshot {
             settings,
@@ -84,7 +85,7 @@ impl Converter<'_> {
             held: image(&record.held)?,
             overwritten: record.overwritten(self.config),
             fields: fields.collect(),
-            icons: vec![BlinkSnapshot::default(); self.config.glass.icons.len()],
+            icons: icons.collect(),
             whole_message: record.text.whole.as_deref().map(Rc::from),
             scroll_step_ms: record.text.scroll_step_ms,
             refresh_ms: record.refresh_ms,
@@ -92,7 +93,12 @@ impl Converter<'_> {
         })
     }
 
-    fn field_snapshot(&self, index: usize, field: &FieldRecord) -> FieldSnapshot<Rc<[u8]>> {
+    fn field_snapshot(
+        &self,
+        index: usize,
+        width: usize,
+        field: &FieldRecord,
+    ) -> FieldSnapshot<Rc<[u8]>> {
         FieldSnapshot {
             line: field.line.as_slice().into(),
             scroller: match field.scroller {
@@ -101,17 +107,32 @@ impl Converter<'_> {
                 command if self.others.contains(&command) => Scroller::AnotherHost,
                 _ => Scroller::DeadHost,
             },
-            blink: BlinkSnapshot {
-                ms: field.blink.ms,
-                is_animated: self.duties.animated_field == Some(index)
-                    || self.others.contains(&field.blink.animator),
-                half: field.blink.half.map(|HalfRecord(is_dark, end)| Half {
-                    is_dark,
-                    end: Instant::from_nanos(end),
-                }),
+            blink: self.blink_snapshot(Duty::BlinkField(index), field.blink),
+            // The panel's file may have moved digits to another field since the list was stored.
+            blink_digits: DigitSet::parse(field.blink_digits.as_bytes(), width).unwrap_or_default(),
+            timeout: match field.timeout {
+                Some(TimeoutRecord { ms, last_text }) => Timeout {
+                    ms,
+                    last_text: last_text.map(Instant::from),
+                },
+                // The age of an earlier release's text is unknown, so it counts from now.
+                None => Timeout {
+                    ms: 0,
+                    last_text: (!field.line.trim_ascii().is_empty()).then(clock::boot_time),
+                },
             },
-            blink_digits: DigitSet::default(),
-            timeout: Timeout::default(),
+        }
+    }
+
+    /// The blinking that `record` stands for. With `duty`, this command does the blinking.
+    fn blink_snapshot(&self, duty: Duty, record: BlinkRecord) -> BlinkSnapshot {
+        BlinkSnapshot {
+            ms: record.ms,
+            is_animated: self.duties.contains(&duty) || self.others.contains(&record.animator),
+            half: record.half.map(|HalfRecord(is_dark, end)| Half {
+                is_dark,
+                end: Instant::from_nanos(end),
+            }),
         }
     }
 
@@ -128,7 +149,7 @@ impl Converter<'_> {
         let tone = snapshot.settings.tone as u32;
         let beeper = match &old {
             _ if tone == 0 => 0,
-            _ if self.duties.is_beeping => *ME,
+            _ if self.duties.contains(&Duty::Beep) => *ME,
             Some(old) if old.tone == tone && self.others.contains(&old.beeper) => old.beeper,
             _ => 0,
         };
@@ -142,10 +163,37 @@ impl Converter<'_> {
             beeper,
             drawn: snapshot.drawn.hex(chip).to_string(),
             held: snapshot.held.hex(chip).to_string(),
+            icons: self.icons(snapshot, old.as_ref()),
             text: self.texts(snapshot, old, written),
             refresh_ms: snapshot.refresh_ms,
             is_sure,
         }
+    }
+
+    fn icons(
+        &self,
+        snapshot: &Snapshot<Direct>,
+        old: Option<&Record>,
+    ) -> BTreeMap<String, BlinkRecord> {
+        // With `--chip` alone, the stored icons are kept for the commands that know the glass.
+        if let Some(old) = old.filter(|_| snapshot.icons.is_empty()) {
+            return old.icons.clone();
+        }
+        let mut icons = BTreeMap::new();
+        for (index, (name, blink)) in self
+            .config
+            .icon_names
+            .iter()
+            .zip(&snapshot.icons)
+            .enumerate()
+        {
+            let old = old.and_then(|old| old.icons.get(&**name));
+            let new = self.blink_record(Duty::BlinkIcon(index), blink, old);
+            if new != BlinkRecord::default() {
+                icons.insert(name.to_string(), new);
+            }
+        }
+        icons
     }
 
     fn texts(&self, snapshot: &Snapshot<Direct>, old: Option<Record>, written: &Patch) -> Texts {
@@ -204,19 +252,34 @@ impl Converter<'_> {
             Some(old) if old.scroller == *ME && scroll_step_ms == 0 => *ME,
             _ => 0,
         };
-        let animator = match old {
-            _ if self.duties.animated_field == Some(index) => *ME,
-            Some(old) if field.blink.is_animated => old.blink.animator,
-            _ => 0,
-        };
+        let old_blink = old.map(|old| &old.blink);
         FieldRecord {
             line: field.line.to_vec(),
             scroller,
-            blink: BlinkRecord {
-                ms: field.blink.ms,
-                animator,
-                half: (field.blink.half).map(|half| HalfRecord(half.is_dark, half.end.as_nanos())),
+            blink: self.blink_record(Duty::BlinkField(index), &field.blink, old_blink),
+            blink_digits: field.blink_digits.to_string(),
+            timeout: Some(TimeoutRecord {
+                ms: field.timeout.ms,
+                last_text: field.timeout.last_text.map(Moment::from),
+            }),
+        }
+    }
+
+    /// The record of `blink`, which is to replace `old`. With `duty`, this command does the blinking.
+    fn blink_record(
+        &self,
+        duty: Duty,
+        blink: &BlinkSnapshot,
+        old: Option<&BlinkRecord>,
+    ) -> BlinkRecord {
+        BlinkRecord {
+            ms: blink.ms,
+            animator: match old {
+                _ if self.duties.contains(&duty) => *ME,
+                Some(old) if blink.is_animated => old.animator,
+                _ => 0,
             },
+            half: (blink.half).map(|half| HalfRecord(half.is_dark, half.end.as_nanos())),
         }
     }
 }

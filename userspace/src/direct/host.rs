@@ -5,8 +5,9 @@
 //! `turn.rs` sends this host's changes, and `periodic.rs` does its periodic work.
 
 use super::{
+    clock,
     config::DisplayConfig,
-    convert::Duties,
+    duty::{Duties, Duty},
     store::{Backup, Store},
     turn::{Contact, Edit, Input, LastChange, Turn},
     wires::Wires,
@@ -14,7 +15,7 @@ use super::{
 use crate::{
     fonts::default_font,
     logic::{
-        description::{Description, Name},
+        description::Description,
         engine::{update::Names, Engine, Host, Reply, Request, SharedState, Storage, Text},
         glass::layout::Layout,
         time::{Delta, Instant},
@@ -22,11 +23,7 @@ use crate::{
     },
 };
 use anyhow::{anyhow, Error, Result};
-use nix::{
-    errno::Errno,
-    sys::{inotify::Inotify, time::TimeSpec},
-    time::ClockId,
-};
+use nix::{errno::Errno, sys::inotify::Inotify};
 use std::{
     cell::{Cell, OnceCell, RefCell},
     io,
@@ -36,10 +33,6 @@ use std::{
 /// One display that the tool drives itself.
 pub struct Direct {
     pub config: DisplayConfig,
-    /// The names of the fields, in the order of the layout.
-    field_names: Vec<Name>,
-    /// The names of the icons, in the order of the layout.
-    icon_names: Vec<Name>,
     pub(super) shared: RefCell<SharedState<Self>>,
     pub(super) engine: RefCell<Engine<Self>>,
     pub(super) wires: RefCell<Wires>,
@@ -49,7 +42,7 @@ pub struct Direct {
     pub(super) edit: Cell<Edit>,
     pub(super) last_change: Cell<LastChange>,
     pub(super) input: Cell<Input>,
-    pub(super) duties: Cell<Duties>,
+    pub(super) duties: RefCell<Duties>,
     /// Whether a timing warning has been printed. A command prints at most one.
     pub(super) has_warned: Cell<bool>,
     /// The texts that the state file has this command scroll, although its engine does not scroll
@@ -63,14 +56,8 @@ pub struct Direct {
 impl Direct {
     /// Touches neither the GPIO lines nor the state file.
     pub fn new(config: DisplayConfig) -> Result<Self> {
-        let glass = &config.glass;
-        let name = |name: &String| Name::new(&[name]).map_err(Error::msg);
-        let icon_of = |elements| glass.icons.iter().find(|icon| icon.elements == elements);
-        let icons = glass.layout.icons().filter_map(icon_of);
         Ok(Self {
-            field_names: glass.names.iter().map(name).collect::<Result<_>>()?,
-            icon_names: icons.map(|icon| name(&icon.name)).collect::<Result<_>>()?,
-            shared: blank_shared_state(&config, now())?.into(),
+            shared: blank_shared_state(&config, clock::now())?.into(),
             engine: Engine::build(&config.description, &config.glass.layout, RefCell::new)?,
             wires: Wires::new(config.wiring.as_ref()).into(),
             turn: None.into(),
@@ -78,7 +65,7 @@ impl Direct {
             edit: Edit::Closed.into(),
             last_change: LastChange::Landed.into(),
             input: Input::Drained.into(),
-            duties: Cell::default(),
+            duties: RefCell::default(),
             has_warned: false.into(),
             texts_to_resume: RefCell::default(),
             file_watch: OnceCell::new(),
@@ -86,20 +73,19 @@ impl Direct {
         })
     }
 
-    /// Makes this command the one that blinks the field with `index`.
-    pub fn animate_field(&self, index: usize) {
-        self.duties.set(Duties {
-            animated_field: Some(index),
-            ..self.duties.get()
-        });
+    /// Adds `duty` to what this command keeps up.
+    pub fn take_on(&self, duty: Duty) -> Result<()> {
+        let is_new = self.duties.borrow_mut().insert(duty);
+        // The engine learns what it is to blink when a turn begins.
+        if is_new {
+            self.end_turn()?;
+        }
+        Ok(())
     }
 
     /// Has the next command end the tone that this one sets, should this one die first.
     pub fn own_tone(&self) {
-        self.duties.set(Duties {
-            is_beeping: true,
-            ..self.duties.get()
-        });
+        self.duties.borrow_mut().insert(Duty::Beep);
     }
 
     /// Runs `store`, which sets `scroll_step_ms`. If that starts or stops scrolling, every long
@@ -148,17 +134,17 @@ impl Host for Direct {
 
     fn names(&self) -> Names<'_> {
         Names {
-            fields: &self.field_names,
-            icons: &self.icon_names,
+            fields: &self.config.field_names,
+            icons: &self.config.icon_names,
         }
     }
 
     fn now(&self) -> Instant {
-        now()
+        clock::now()
     }
 
     fn time_suspended(&self) -> Delta {
-        Delta::ZERO
+        clock::time_suspended()
     }
 
     /// The writer and the engine run in one thread, so there is no lock and nobody to wake.
@@ -207,14 +193,6 @@ impl Storage for Direct {
     fn remove<T>(list: &mut Vec<T>, index: usize) -> Option<T> {
         Some(list.remove(index))
     }
-}
-
-/// Reads a clock that is the same for every command, so that commands can blink in step.
-fn now() -> Instant {
-    let time = ClockId::CLOCK_MONOTONIC
-        .now()
-        .unwrap_or(TimeSpec::new(0, 0));
-    Instant::from_nanos(time.tv_sec() as u64 * 1_000_000_000 + time.tv_nsec() as u64)
 }
 
 /// The shared state of a display that shows nothing.

@@ -3,8 +3,10 @@
 //! Drives displays without the module: the tool runs the engine on lines of the GPIO character
 //! device, or on no lines at all for a virtual display.
 
+mod clock;
 mod config;
 mod convert;
+mod duty;
 mod host;
 mod lock;
 mod periodic;
@@ -16,6 +18,7 @@ mod tree;
 mod turn;
 mod wires;
 
+pub use duty::Duty;
 pub use host::Direct;
 
 use crate::cli::Route;

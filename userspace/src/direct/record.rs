@@ -6,7 +6,7 @@
 //! member that an earlier release did not write has a default. A command is stored as its number,
 //! [`super::lock::ME`], and 0 stands for no command.
 
-use super::config::DisplayConfig;
+use super::{clock::Moment, config::DisplayConfig};
 use crate::logic::{
     chip::{ram::Ram, settings::Settings},
     engine::parse,
@@ -36,6 +36,9 @@ pub struct Record {
     pub drawn: String,
     pub held: String,
     pub text: Texts,
+    /// The blinking of the icons, by their names. An icon that has the default is left out.
+    #[serde(default)]
+    pub icons: BTreeMap<String, BlinkRecord>,
     pub refresh_ms: u32,
     /// Whether the chip is known to hold this record. It is false while a command is sending, and
     /// therefore stays false if that command dies.
@@ -68,21 +71,36 @@ pub struct FieldRecord {
     pub scroller: u32,
     #[serde(default)]
     pub blink: BlinkRecord,
+    /// The value of the attribute `blink_digits`.
+    #[serde(default)]
+    pub blink_digits: String,
+    /// `None` if the record is of release 3 or earlier, which kept no time.
+    #[serde(default)]
+    pub timeout: Option<TimeoutRecord>,
 }
 
-/// The blinking of one field, as it is stored.
+/// The time-out of one field, as it is stored.
 #[derive(Clone, Copy, Default, Deserialize, Serialize)]
+pub struct TimeoutRecord {
+    pub ms: u32,
+    /// When the field's text came, unless the field has nothing that can go stale.
+    pub last_text: Option<Moment>,
+}
+
+/// The blinking of one field or icon, as it is stored.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize, Serialize)]
 pub struct BlinkRecord {
     pub ms: u32,
-    /// The command that blinks the field whenever `ms` is not 0.
+    /// The command that blinks the field or icon whenever `ms` is not 0.
     #[serde(rename = "attendant")]
     pub animator: u32,
     #[serde(rename = "phase")]
     pub half: Option<HalfRecord>,
 }
 
-/// Whether a blinking field is dark, and when that changes, in nanoseconds of `CLOCK_MONOTONIC`.
-#[derive(Clone, Copy, Deserialize, Serialize)]
+/// Whether a blinking field or icon is dark, and when that changes, in nanoseconds of
+/// `CLOCK_MONOTONIC`.
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize, Serialize)]
 pub struct HalfRecord(pub bool, pub u64);
 
 impl Record {
@@ -97,7 +115,8 @@ impl Record {
     pub fn commands(&self) -> impl Iterator<Item = u32> + '_ {
         let fields = self.text.fields.values();
         let animators = fields.flat_map(|field| [field.scroller, field.blink.animator]);
-        animators.chain([self.beeper])
+        let of_icons = self.icons.values().map(|blink| blink.animator);
+        animators.chain(of_icons).chain([self.beeper])
     }
 
     /// The bits of [`Texts::overwritten`].
@@ -107,8 +126,8 @@ impl Record {
             .map_or_else(|_| Ram::default(), Ram::from)
     }
 
-    /// Takes back the picture, the texts and the power state of `old`. The other settings stay,
-    /// since other commands may have changed them on purpose.
+    /// Takes back the picture, the texts with their ages, and the power state of `old`. The other
+    /// settings stay, since other commands may have changed them on purpose.
     pub fn revert_to(&mut self, old: &Self) {
         (self.drawn, self.held) = (old.drawn.clone(), old.held.clone());
         (self.state, self.is_sure) = (old.state.clone(), false);
@@ -117,6 +136,8 @@ impl Record {
         for (name, field) in &mut self.text.fields {
             let old = old.text.fields.get(name).cloned().unwrap_or_default();
             (field.line, field.scroller) = (old.line, old.scroller);
+            let ms = field.timeout.unwrap_or_default().ms;
+            field.timeout = old.timeout.map(|old| TimeoutRecord { ms, ..old });
         }
     }
 }

@@ -7,7 +7,8 @@
 
 use super::{
     config::DisplayConfig,
-    convert::{Converter, Duties},
+    convert::Converter,
+    duty::Duties,
     host::Direct,
     lock::Lock,
     record::{self, Record},
@@ -23,7 +24,7 @@ use crate::{
 use anyhow::{anyhow, Error, Result};
 use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, BTreeSet},
     io::{self, BufRead, BufReader, Read},
     os::unix::fs::FileExt,
     path::{Path, PathBuf},
@@ -32,7 +33,7 @@ use std::{
 /// The most that is read of a file: more than sixteen displays with a page of text in each field.
 const MAX_SIZE: u64 = 16 << 20;
 
-/// More than one turn can add: a page of text, stored twice, and a first record with its fonts.
+/// More than one change can add: a page of text, stored twice, and a first record with its fonts.
 const ROOM: u64 = 64 << 10;
 
 /// A display's record from before `selftest` or `map` borrowed its glass.
@@ -45,7 +46,7 @@ pub struct Store {
     records: BTreeMap<String, Record>,
     /// The other commands that the display's record names, if they were running when the lock was
     /// taken.
-    others: Vec<u32>,
+    others: BTreeSet<u32>,
     /// The raw writes since the lock was taken, if this command does not know the glass.
     written: Patch,
 }
@@ -66,8 +67,10 @@ impl Store {
             serde_json::from_slice(&line).map_err(|_| damaged(&path))?
         };
         let named = (records.get(&key(config)).into_iter()).flat_map(Record::commands);
+        let mut others = BTreeSet::from_iter(named);
+        others.retain(|other| lock.is_another(*other));
         Ok(Self {
-            others: named.filter(|other| lock.is_another(*other)).collect(),
+            others,
             path,
             lock,
             records,
@@ -77,7 +80,11 @@ impl Store {
 
     /// The stored state of the display, or `None` if no command has driven this glass since the
     /// file was made.
-    pub fn load(&self, config: &DisplayConfig, duties: Duties) -> Result<Option<Snapshot<Direct>>> {
+    pub fn load(
+        &self,
+        config: &DisplayConfig,
+        duties: &Duties,
+    ) -> Result<Option<Snapshot<Direct>>> {
         let converter = self.converter(config, duties);
         let snapshot = self.record(config).map(|record| converter.snapshot(record));
         snapshot.transpose().map_err(|_| damaged(&self.path))
@@ -85,7 +92,8 @@ impl Store {
 
     /// Whether the chip is known to hold what [`Self::load`] returns.
     pub fn is_on_chip(&self, config: &DisplayConfig) -> bool {
-        let converter = self.converter(config, Duties::default());
+        let duties = Duties::new();
+        let converter = self.converter(config, &duties);
         (self.record(config))
             .is_some_and(|record| record.is_sure && !converter.has_abandoned_tone(record))
     }
@@ -101,7 +109,7 @@ impl Store {
     pub fn save(
         &mut self,
         config: &DisplayConfig,
-        duties: Duties,
+        duties: &Duties,
         snapshot: &Snapshot<Direct>,
         is_sure: bool,
     ) -> Result<()> {
@@ -110,7 +118,7 @@ impl Store {
         let converter = self.converter(config, duties);
         let record = converter.record(snapshot, old, &self.written, is_sure);
         let scrolls = (snapshot.fields.iter()).any(|field| field.scroller == Scroller::ThisHost);
-        if duties.animated_field.is_some() || duties.is_beeping || scrolls {
+        if !duties.is_empty() || scrolls {
             self.lock.sign();
         }
         self.records.insert(key(config), record);
@@ -157,7 +165,7 @@ impl Store {
         record.filter(|record| record.is_of(config))
     }
 
-    fn converter<'a>(&'a self, config: &'a DisplayConfig, duties: Duties) -> Converter<'a> {
+    fn converter<'a>(&'a self, config: &'a DisplayConfig, duties: &'a Duties) -> Converter<'a> {
         Converter {
             config,
             duties,

@@ -70,11 +70,7 @@ fn config(node: &Node, name: &str, bus: &Node, lines: Lines) -> Result<DisplayCo
             "reg: cs-gpios has no line {}",
             description.cs
         );
-        Ok(DisplayConfig {
-            description,
-            glass,
-            wiring: Some(wiring),
-        })
+        DisplayConfig::new(description, glass, Some(wiring))
     };
     read().with_context(|| name.to_owned())
 }

@@ -6,6 +6,7 @@
 //! lines, sends, saves the state, and releases the lines and the lock.
 
 use super::{
+    clock,
     host::{blank_shared_state, Direct},
     pins::Pins,
     store::Store,
@@ -191,7 +192,8 @@ impl Direct {
     fn begin_turn(&self) -> Result<Instant> {
         let store = Store::lock(&self.config)?;
         signal::catch()?;
-        let left = match store.load(&self.config, self.duties.get())? {
+        let stored = store.load(&self.config, &self.duties.borrow())?;
+        let left = match stored {
             Some(snapshot) => self.restore_for_turn(&store, snapshot),
             None => self.start_afresh().map(|()| None)?,
         };
@@ -226,7 +228,8 @@ impl Direct {
 
     /// Makes the stored state the committed one, but keeps what the engine knows of the chip.
     fn load(&self, store: &Store) -> Result<()> {
-        match store.load(&self.config, self.duties.get())? {
+        let stored = store.load(&self.config, &self.duties.borrow())?;
+        match stored {
             Some(snapshot) => _ = self.restore(&snapshot, Resend::No),
             None => self.start_afresh()?,
         }
@@ -240,6 +243,7 @@ impl Direct {
         let texts = (snapshot.fields.iter().enumerate())
             .filter(|(_, field)| field.scroller == Scroller::ThisHost)
             .filter(|_| snapshot.scroll_step_ms != 0)
+            .filter(|(_, field)| clock::boot_time() < field.timeout.end())
             .filter_map(|(index, _)| shared.committed().still_text(index).cloned());
         self.texts_to_resume.replace(texts.collect());
         left
@@ -255,9 +259,21 @@ impl Direct {
         self.engine.borrow_mut().preset(self, message, lit)
     }
 
+    /// Sets texts scrolling again by writing them. They are no newer for that, so each field keeps
+    /// its time-out as it was.
     fn resume_texts(&self) -> Result<()> {
-        let mut texts = self.texts_to_resume.take().into_iter();
-        texts.try_for_each(|text| self.request(Request::Text(text)).map(drop))
+        let texts = self.texts_to_resume.take();
+        if texts.is_empty() {
+            return Ok(());
+        }
+        let before = self.shared.borrow().snapshot(self.layout())?;
+        (texts.into_iter()).try_for_each(|text| self.request(Request::Text(text)).map(drop))?;
+        let mut after = self.shared.borrow().snapshot(self.layout())?;
+        for (new, old) in after.fields.iter_mut().zip(before.fields) {
+            new.timeout.last_text = new.timeout.last_text.and(old.timeout.last_text);
+        }
+        self.restore(&after, Resend::No);
+        Ok(())
     }
 
     fn save(&self, mut turn: Turn) -> Result<()> {
@@ -265,8 +281,8 @@ impl Direct {
             return Ok(());
         }
         let snapshot = self.shared.borrow().snapshot(self.layout())?;
-        let (duties, is_sure) = (self.duties.get(), turn.outcome == Outcome::OnChip);
-        turn.store.save(&self.config, duties, &snapshot, is_sure)
+        let (duties, is_sure) = (self.duties.borrow(), turn.outcome == Outcome::OnChip);
+        turn.store.save(&self.config, &duties, &snapshot, is_sure)
     }
 
     /// Undoes the whole turn, as far as frames get through.
