@@ -71,6 +71,23 @@ impl Style<'_> {
     }
 }
 
+/// Checks that `text` can be a unit. A unit must not begin with a numeral, a dot, a comma or a
+/// colon, since that would be read as a part of the number.
+pub fn unit(text: &str) -> Result<&str, &'static str> {
+    let mut symbols = text
+        .chars()
+        .flat_map(relatives::of)
+        .flatten()
+        .filter(|symbol| *symbol != b' ');
+    match symbols.next() {
+        Some(b'0'..=b'9' | b'.' | b',' | b':') => {
+            Err("a unit cannot begin with a numeral or a mark")
+        }
+        _ if text.contains(char::is_control) => Err("a unit has no control characters"),
+        _ => Ok(text),
+    }
+}
+
 /// A decimal number of any length.
 #[derive(Clone, Debug)]
 pub struct Number {
@@ -183,12 +200,5 @@ impl Number {
 
 /// The text that says that a number cannot be shown: a minus on each digit that can draw one.
 pub fn dashes(digits: &[Digit], font: &Font) -> String {
-    let dash = |digit: &Digit| {
-        if digit.draws(font.glyph(digit.kind(), b'-')) {
-            '-'
-        } else {
-            ' '
-        }
-    };
-    digits.iter().map(dash).collect()
+    text::dashes(digits, font).map(char::from).collect()
 }

@@ -4,10 +4,8 @@
 
 use crate::{
     chips,
-    logic::{
-        chip::{self, Chip},
-        glass::relatives,
-    },
+    logic::chip::{self, Chip},
+    number,
 };
 use std::time::Duration;
 
@@ -94,21 +92,8 @@ pub fn pitch(text: &str) -> Result<u32, &'static str> {
     hz.ok_or("it takes 2000 or 4000")
 }
 
-/// Parses `--unit`. A unit must not begin with a numeral, a dot, a comma or a colon, since that
-/// would be read as a part of the number.
 pub fn unit(text: &str) -> Result<String, &'static str> {
-    let mut symbols = text
-        .chars()
-        .flat_map(relatives::of)
-        .flatten()
-        .filter(|symbol| *symbol != b' ');
-    match symbols.next() {
-        Some(b'0'..=b'9' | b'.' | b',' | b':') => {
-            Err("a unit cannot begin with a numeral or a mark")
-        }
-        _ if text.contains(char::is_control) => Err("a unit has no control characters"),
-        _ => Ok(text.into()),
-    }
+    number::unit(text).map(String::from)
 }
 
 pub fn ascii(text: &str) -> Result<u8, &'static str> {
