@@ -12,6 +12,7 @@ mod direct;
 mod displays;
 pub mod draw;
 mod escape;
+mod field;
 mod files;
 pub mod fonts;
 pub mod glass;

@@ -108,10 +108,14 @@ fn write(device: &Device, path: &Path, format: Option<Format>, is_stream: bool) 
     if !is_stream {
         return device.set("ram", image::load(device.chip, file, format).context(name)?);
     }
-    stream::run(device, "ram", file, |stream, lines| {
+    stream::run(device, file, |stream, lines| {
         image::stream(device.chip, lines).try_for_each(|frame| {
             let frame = frame.with_context(|| name.clone())?;
-            stream.send(image::addresses(&frame), frame.into())
+            stream.send(stream::Write {
+                attribute: "ram",
+                extent: image::addresses(&frame),
+                value: frame.into(),
+            })
         })
     })
 }

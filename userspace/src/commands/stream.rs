@@ -4,13 +4,13 @@
 //! `--stream`). While a stream waits for input, it lets the backend do its periodic work.
 //!
 //! A stream keeps running when its display fails, since people would otherwise go on believing an
-//! old reading. A value that could not be sent is kept and tried again, until newer input replaces
+//! old reading. A change that could not be sent is kept and tried again, until newer input replaces
 //! it.
 
 use crate::{
     cleanup::{RETRY_LIMIT, RETRY_PAUSE},
     complain,
-    device::Device,
+    device::{Device, Refused},
     signal, waiting, Reported,
 };
 use anyhow::{ensure, Context, Error, Result};
@@ -24,30 +24,62 @@ use std::{
     time::Instant,
 };
 
-/// The extent to pass to [`Stream::send`] for a value that replaces all earlier ones.
-pub const WHOLE: Range<usize> = 0..usize::MAX;
+/// What a stream makes of one line of its input.
+pub trait Change: Sized {
+    /// Joins the changes that have yet to reach the chip, oldest first, and drops from them what
+    /// this one replaces.
+    fn join(self, unsent: &mut VecDeque<Self>);
 
-/// A series of writes to one attribute.
-pub struct Stream<'a> {
+    fn send(&self, device: &Device) -> Result<()>;
+}
+
+/// A write to the one attribute of a stream.
+pub struct Write<'a> {
+    pub attribute: &'a str,
+    /// The RAM addresses that the value covers.
+    pub extent: Range<usize>,
+    pub value: Vec<u8>,
+}
+
+impl<'a> Write<'a> {
+    /// A write that replaces all earlier ones.
+    pub fn whole(attribute: &'a str, value: Vec<u8>) -> Self {
+        Self {
+            attribute,
+            extent: 0..usize::MAX,
+            value,
+        }
+    }
+}
+
+impl Change for Write<'_> {
+    fn join(self, unsent: &mut VecDeque<Self>) {
+        let new = &self.extent;
+        unsent.retain(|old| old.extent.start < new.start || new.end < old.extent.end);
+        unsent.push_back(self);
+    }
+
+    fn send(&self, device: &Device) -> Result<()> {
+        device.set(self.attribute, &self.value)
+    }
+}
+
+/// A series of changes to one display.
+pub struct Stream<'a, C> {
     device: &'a Device,
-    attribute: &'a str,
-    /// The values that have yet to reach the chip, oldest first, each with the RAM addresses that
-    /// it covers.
-    unsent: RefCell<VecDeque<(Range<usize>, Vec<u8>)>>,
+    /// The changes that have yet to reach the chip, oldest first.
+    unsent: RefCell<VecDeque<C>>,
     /// The time of the display's last failure and the message printed for it. A successful write
     /// clears this.
     failure: RefCell<Option<(Instant, String)>>,
     has_failed: Cell<bool>,
 }
 
-impl Stream<'_> {
-    /// Writes `value` now, or later if the display is failing. Unsent values whose addresses lie
-    /// within `extent` are dropped. An error means that the stream has to end.
-    pub fn send(&self, extent: Range<usize>, value: Vec<u8>) -> Result<()> {
-        let mut unsent = self.unsent.borrow_mut();
-        unsent.retain(|(old, _)| old.start < extent.start || extent.end < old.end);
-        unsent.push_back((extent, value));
-        drop(unsent);
+impl<C: Change> Stream<'_, C> {
+    /// Sends `change` now, or later if the display is failing. An error means that the stream has
+    /// to end.
+    pub fn send(&self, change: C) -> Result<()> {
+        change.join(&mut self.unsent.borrow_mut());
         // A failing write can take most of a second, so the input that piled up meanwhile is only
         // queued, rather than tried line by line.
         let failed_at = self.failure.borrow().as_ref().map(|(time, _)| *time);
@@ -72,9 +104,15 @@ impl Stream<'_> {
 
     fn flush(&self) -> Result<()> {
         let mut unsent = self.unsent.borrow_mut();
-        while let Some((_, value)) = unsent.front() {
-            if let Err(error) = self.device.set(self.attribute, value) {
-                return self.tolerate(error);
+        while let Some(change) = unsent.front() {
+            match change.send(self.device) {
+                Ok(()) => {}
+                // Another try would be refused too, and would hold up all later input.
+                Err(error) if error.is::<Refused>() => {
+                    self.mark_failed();
+                    self.warn(&error.to_string())?;
+                }
+                Err(error) => return self.tolerate(error),
             }
             unsent.pop_front();
             self.failure.take();
@@ -101,7 +139,7 @@ impl Stream<'_> {
         !self.unsent.borrow().is_empty()
     }
 
-    /// Waits until `input` can be read. Meanwhile it retries unsent values, or lets the backend do
+    /// Waits until `input` can be read. Meanwhile it retries unsent changes, or lets the backend do
     /// its periodic work if there are none.
     fn await_input(&self, input: BorrowedFd<'_>) -> Result<()> {
         loop {
@@ -118,7 +156,7 @@ impl Stream<'_> {
         }
     }
 
-    /// Retries the unsent values for up to [`RETRY_LIMIT`], once the input has ended.
+    /// Retries the unsent changes for up to [`RETRY_LIMIT`], once the input has ended.
     fn drain(&self) -> Result<()> {
         let start = Instant::now();
         while self.is_behind() && start.elapsed() < RETRY_LIMIT {
@@ -131,14 +169,14 @@ impl Stream<'_> {
 }
 
 /// A stream's input file, whose reads wait in [`Stream::await_input`] rather than block.
-struct Input<'a> {
-    stream: &'a Stream<'a>,
+struct Input<'a, C> {
+    stream: &'a Stream<'a, C>,
     file: File,
     /// Why the stream has to end, if that was found while waiting for the file.
     failure: Option<Error>,
 }
 
-impl Read for Input<'_> {
+impl<C: Change> Read for Input<'_, C> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.failure = self.stream.await_input(self.file.as_fd()).err();
         match self.failure {
@@ -153,16 +191,14 @@ pub fn standard_input() -> Result<File> {
     Ok(file.context("standard input")?.into())
 }
 
-/// Runs a stream to `attribute`. `consume` reads `file` and sends the values that it makes of it.
-pub fn run(
+/// Runs a stream. `consume` reads `file` and sends the changes that it makes of it.
+pub fn run<C: Change>(
     device: &Device,
-    attribute: &str,
     file: File,
-    consume: impl FnOnce(&Stream<'_>, &mut dyn BufRead) -> Result<()>,
+    consume: impl FnOnce(&Stream<'_, C>, &mut dyn BufRead) -> Result<()>,
 ) -> Result<()> {
     let stream = Stream {
         device,
-        attribute,
         unsent: RefCell::default(),
         failure: RefCell::default(),
         has_failed: Cell::default(),

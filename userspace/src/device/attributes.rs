@@ -5,7 +5,7 @@
 use crate::{direct::Direct, logic::engine::Attribute};
 use anyhow::{anyhow, Error};
 use nix::errno::Errno;
-use std::{io, iter::once};
+use std::{error, fmt, io, iter::once};
 
 /// Lists each attribute of a display as its name, the values that it takes, and what a display
 /// needs in order to have it. The last two are phrases for error messages, and may be empty.
@@ -58,6 +58,18 @@ pub fn takes(path: &str) -> Option<&'static str> {
     all.find_map(|(name, takes)| (Some(name) == path.rsplit('/').next()).then_some(takes))
 }
 
+/// The error for a value that the driver does not take, however often it is written.
+#[derive(Debug)]
+pub struct Refused(String);
+
+impl fmt::Display for Refused {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl error::Error for Refused {}
+
 /// Replaces an errno from the attribute `name` with what it means there. Any other error already
 /// has a message, and is returned as it is.
 pub fn explain(name: &str, error: Error) -> Error {
@@ -67,7 +79,7 @@ pub fn explain(name: &str, error: Error) -> Error {
     };
     match (error.raw_os_error().map(Errno::from_raw), takes(name)) {
         (Some(Errno::EINVAL | Errno::ERANGE | Errno::E2BIG), Some(takes)) => {
-            anyhow!("{name} takes {takes}")
+            Refused(format!("{name} takes {takes}")).into()
         }
         (Some(Errno::EBUSY), _) if name == "charlcd" => {
             anyhow!("charlcd: /dev/lcd belongs to another driver, such as hd44780")

@@ -8,6 +8,7 @@ mod direct;
 mod loan;
 mod update;
 
+pub use attributes::{takes, Refused};
 pub use backend::Backend;
 pub use loan::Loan;
 pub use update::Update;

@@ -13,7 +13,7 @@ impl Update {
     /// Gives `name` this value, in place of any that it had. A tab or a line end would begin
     /// another entry, so each becomes a space, which the default fonts draw alike.
     pub fn set(&mut self, name: String, value: impl AsRef<[u8]>) {
-        self.0.insert(name, one_line(value.as_ref()));
+        self.0.insert(name, Self::one_line(value.as_ref()));
     }
 
     /// Sets the `message` of `field`.
@@ -64,6 +64,17 @@ impl Update {
         parts
     }
 
+    /// Replaces each tab and each line end, be that LF or CRLF, by one space.
+    pub fn one_line(text: &[u8]) -> Vec<u8> {
+        let bytes = text.iter().enumerate();
+        let kept = bytes.filter(|(index, _)| !text[*index..].starts_with(b"\r\n"));
+        kept.map(|(_, byte)| match byte {
+            b'\t' | b'\n' => b' ',
+            other => *other,
+        })
+        .collect()
+    }
+
     fn size(&self) -> usize {
         self.0.iter().map(entry_size).sum()
     }
@@ -72,15 +83,4 @@ impl Update {
 /// The length of an entry, with its equals sign and its newline.
 fn entry_size((name, value): (&String, &Vec<u8>)) -> usize {
     name.len() + value.len() + 2
-}
-
-/// Replaces each tab and each line end, be that LF or CRLF, by one space.
-fn one_line(text: &[u8]) -> Vec<u8> {
-    let bytes = text.iter().enumerate();
-    let kept = bytes.filter(|(index, _)| !text[*index..].starts_with(b"\r\n"));
-    kept.map(|(_, byte)| match byte {
-        b'\t' | b'\n' => b' ',
-        other => *other,
-    })
-    .collect()
 }
