@@ -5,8 +5,10 @@
 //! clap makes `--help`, the completions and the manual page from the doc comments of the types
 //! here, so changing one of them changes what users see.
 
+mod update;
 mod values;
 
+pub use update::UpdateArgs;
 pub use values::{Gpio, Level, Line};
 
 use crate::logic::{chip::Chip, description::Name};
@@ -234,6 +236,8 @@ pub enum Action {
         #[arg(value_parser = values::level)]
         level: Option<Level>,
     },
+    /// Change several fields and icons at once, from JSON
+    Update(UpdateArgs),
     /// Print or set what the font lights for a character
     #[command(after_help = "Examples:\n  ht162xctl glyph 7\n  ht162xctl glyph 7 a+b+c+f")]
     Glyph {

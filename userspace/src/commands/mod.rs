@@ -15,6 +15,7 @@ mod selftest;
 mod show;
 mod stream;
 mod text;
+mod update;
 mod wait;
 
 use crate::{
@@ -82,6 +83,7 @@ fn act(device: &Device, action: Action, out: &mut dyn Write) -> Result<()> {
         Action::Text(arguments) => text::text(device, &arguments),
         Action::Number(arguments) => text::number(device, &arguments),
         Action::Icon { name, level } => icon::run(device, name.as_deref().zip(level), out),
+        Action::Update(arguments) => update::run(device, &arguments),
         Action::Glyph { symbol, segments } => match segments {
             Some(segments) => glyph::set(device, symbol, &segments),
             None => glyph::print(device, symbol, out),
