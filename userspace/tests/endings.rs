@@ -8,6 +8,8 @@ mod job;
 #[path = "support/shell.rs"]
 #[allow(dead_code)]
 mod shell;
+#[path = "support/state.rs"]
+mod state;
 
 use job::{wait_until, Job};
 use nix::{
@@ -15,23 +17,8 @@ use nix::{
     sys::signal::Signal::{self, *},
 };
 use shell::Shell;
+use state::{left, stored};
 use std::{fs, io::Write, thread, time::Duration};
-
-/// Reads the display's record straight from the state file. Asking the tool would hide faults,
-/// since it first repairs what a dead command has left.
-fn stored(shell: &Shell) -> serde_json::Value {
-    let line = shell.run("touch ht162x-virtual-$(id -u)-lcd; flock ht162x-v* head -n 1 ht162x-v*");
-    serde_json::from_str::<serde_json::Value>(&line).unwrap_or_default()["virtual"].take()
-}
-
-/// Reads what the last command has left on the glass, by copying the stored RAM to a second
-/// display. The result is right only if nothing blinks.
-fn left(shell: &Shell) -> String {
-    let ram = stored(shell)["drawn"].take();
-    let script = format!("ht162xctl -d copy set ram {ram}; ht162xctl -d copy show --text");
-    let text = shell.run(&format!("export HT162X_STATE_DIR=copy; {script}"));
-    Vec::from_iter(text.lines()).join("/").replace(' ', "_")
-}
 
 fn await_reading(shell: &Shell, expected: &str) {
     wait_until(|| shell.reading() == expected);
