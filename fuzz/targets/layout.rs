@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Fuzzes the checking of digit and icon nodes. No input may cause a panic, and in a layout that is
-//! accepted, a segment's bit of the RAM belongs to no other digit, mark or icon.
+//! accepted, a segment's bit of the RAM belongs to no other digit, mark or icon. Rotating a
+//! layout twice gives it back.
 
 #![no_main]
 
@@ -68,6 +69,10 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<Node>, Vec<Cells>)| {
     {
         assert!(steps.iter().all(|element| owned.insert(*element)));
     }
-    let font = Font::new(&[0xff; 128], &[0xff; 256]);
-    let _ = text::draw(&layout, &font, b"1.2:3\n4,", duty.into());
+    let (font, upright) = (Font::new(&[0xff; 128], &[0xff; 256]), layout.clone());
+    for _ in 0..2 {
+        let _ = text::draw(&layout, &font, b"1.2:3\n4,", duty.into());
+        layout.rotate();
+    }
+    assert_eq!(layout, upright);
 });

@@ -59,6 +59,7 @@ fn other_spellings_mean_the_same() {
             source.replace(";\n", "; // dot = <0 0>; }\n"),
             source.replace(">, <", " /* 7 */ "),
             source.replace("<10 ", "<012 ").replace("<11 ", "<0xB "),
+            format!("rotation = <0>; {source}"),
             source.replace("digit@0 ", "first: digit@0 "),
         ] {
             assert_eq!(
@@ -254,6 +255,11 @@ fn each_kind_of_wrong_node_is_named() {
             "cs1621",
             "clock-frequency = <300001>;".into(),
             "300001 is not within",
+        ),
+        (
+            "cs1621",
+            "rotation = <90>;".into(),
+            "rotation: must be 0 or 180",
         ),
         ("cs1621", "label;".into(), "label: must be one string"),
         (

@@ -125,6 +125,14 @@ properties:
     $ref: /schemas/types.yaml#/definitions/string
     description: The text that is shown at first, a line for each field.
 
+  rotation:
+    $ref: /schemas/types.yaml#/definitions/uint32
+    description:
+      The angle in degrees by which the glass is turned as it is mounted. The
+      digits node describes the glass upright in either case.
+    enum: [0, 180]
+    default: 0
+
   digits:
     type: object
     additionalProperties: false

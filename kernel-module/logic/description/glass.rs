@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Reads what a display's node says about its glass: `digits`, `leds` and `default-message`.
+//! Reads what a display's node says about its glass: `digits`, `leds`, `rotation` and
+//! `default-message`.
 
 use super::{
     node::{Properties, Text},
@@ -28,7 +29,7 @@ pub struct Icon<N: Node> {
 
 /// What a node says about a glass, besides its [`Layout`].
 pub struct Parts<N: Node> {
-    /// The name of each field.
+    /// The name of each field, in the order of [`Layout::fields`].
     pub fields: N::List<Name>,
     /// The icons, in the order of their nodes.
     pub icons: N::List<Icon<N>>,
@@ -69,6 +70,14 @@ impl<N: Node + Clone> Parts<N> {
         }
         for node in display.children_of("leds")?.iter() {
             parts.add_icon(layout, label, node)?;
+        }
+        match display.number("rotation")? {
+            None | Some(0) => {}
+            Some(180) => {
+                layout.rotate();
+                parts.fields.reverse();
+            }
+            Some(_) => return Err(display.fail(format_args!("rotation: must be 0 or 180"))),
         }
 
         let reason = match parts.message.as_deref().map(str::as_bytes) {

@@ -62,6 +62,16 @@ impl Kind {
         u16::MAX >> (MAX_SEGMENTS - self.len())
     }
 
+    /// For each segment, the index of the segment whose place it takes when the digit is turned by
+    /// half a turn.
+    fn opposites(self) -> &'static [u8] {
+        match self {
+            Self::Seven => &[3, 4, 5, 0, 1, 2, 6],
+            Self::Fourteen => &[3, 4, 5, 0, 1, 2, 7, 6, 13, 12, 11, 10, 9, 8],
+            Self::Sixteen => &[5, 4, 6, 7, 1, 0, 2, 3, 9, 8, 15, 14, 13, 12, 11, 10],
+        }
+    }
+
     fn len(self) -> usize {
         self.names().len()
     }
@@ -76,6 +86,16 @@ pub struct Tie {
     pub segments: u16,
 }
 
+/// The marks on one side of a digit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Marks {
+    /// The element of the dot, if there is one. The dot is at the bottom, or at the top if the
+    /// digit [is rotated](Digit::is_rotated).
+    pub dot: Elements<1>,
+    /// The elements of the colon, if there is one. One of them may be the dot's.
+    pub colon: Elements<2>,
+}
+
 /// One character position.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Digit {
@@ -84,8 +104,9 @@ pub struct Digit {
     ties: [Tie; MAX_TIES],
     tie_count: u8,
     is_whole: bool,
-    pub(super) dot: Elements<1>,
-    pub(super) colon: Elements<2>,
+    is_rotated: bool,
+    pub(super) left: Marks,
+    pub(super) right: Marks,
     pub(super) row: u8,
     /// The index of the field that the digit belongs to.
     pub(super) field: u8,
@@ -135,19 +156,60 @@ impl Digit {
         self.is_whole || needed.fold(0, |lit, tie| lit | tie.segments) == glyph
     }
 
-    /// The element of the dot to the digit's right. The slice is empty if there is no dot.
+    /// Whether the digit is upside down. Its segments and sides are named as the viewer sees them.
+    #[allow(dead_code, reason = "only the tool draws pictures of the glass")]
+    pub fn is_rotated(&self) -> bool {
+        self.is_rotated
+    }
+
+    /// The marks to the digit's left, which only a rotated digit can have. Text never lights them.
+    pub fn left(&self) -> &Marks {
+        &self.left
+    }
+
+    /// The marks to the digit's right.
+    pub fn right(&self) -> &Marks {
+        &self.right
+    }
+
+    /// The element of the decimal point to the digit's right. The slice is empty if there is no
+    /// dot, or if the dot is at the top.
     pub fn dot(&self) -> &[Element] {
-        &self.dot
+        if self.is_rotated {
+            &[]
+        } else {
+            &self.right.dot
+        }
     }
 
     /// The elements of the colon to the digit's right. The slice is empty if there is no colon.
     pub fn colon(&self) -> &[Element] {
-        &self.colon
+        &self.right.colon
     }
 
-    /// The elements of the digit's dot and colon. An element that the two share comes twice.
+    /// The elements of the dots and colons on both sides of the digit. An element that a dot and a
+    /// colon share comes twice.
     pub fn marks(&self) -> impl Iterator<Item = Element> + '_ {
-        self.dot.iter().chain(&*self.colon).copied()
+        let sides = [self.left(), self.right()].into_iter();
+        sides.flat_map(|marks| marks.dot.iter().chain(&*marks.colon).copied())
+    }
+
+    /// The digit after half a turn, at its new place in `row` and `field`.
+    pub(super) fn rotated(&self, row: u8, field: u8) -> Self {
+        let mut digit = Self {
+            is_rotated: !self.is_rotated,
+            left: self.right,
+            right: self.left,
+            ..Self::new(self.kind, row, field)
+        };
+        for tie in self.ties() {
+            let opposites = self.kind.opposites().iter().enumerate();
+            let segments = opposites.fold(0, |mask, (index, opposite)| {
+                mask | (((tie.segments >> index) & 1) << opposite)
+            });
+            digit.add_tie(Tie { segments, ..*tie });
+        }
+        digit
     }
 
     /// Adds an element to the digit's segments, or does nothing if there are [`MAX_TIES`] already.

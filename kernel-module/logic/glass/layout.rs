@@ -11,7 +11,7 @@ use crate::logic::{
     },
     Refusal,
 };
-use core::fmt;
+use core::{fmt, mem};
 
 /// The most whole 7-segment digits that any chip has bits for. Partial digits count towards the
 /// same limit.
@@ -111,6 +111,7 @@ pub struct Layout {
     duty: u32,
     digits: [Digit; MAX_DIGITS],
     len: usize,
+    is_rotated: bool,
     icons: Icons,
     /// A patch that covers and clears every segment and mark of the digits.
     blank: Patch,
@@ -140,6 +141,7 @@ impl Layout {
             duty,
             digits: [Digit::default(); MAX_DIGITS],
             len: 0,
+            is_rotated: false,
             icons: Icons {
                 elements: [Element::default(); MAX_ELEMENTS],
                 len: 0,
@@ -182,10 +184,10 @@ impl Layout {
         }
 
         if let Some(cells) = node.dot {
-            digit.dot = self.elements("dot", cells, "one")?;
+            digit.right.dot = self.elements("dot", cells, "one")?;
         }
         if let Some(cells) = node.colon {
-            digit.colon = self.elements("colon", cells, "1 or 2 of")?;
+            digit.right.colon = self.elements("colon", cells, "1 or 2 of")?;
         }
         // The colon may use the dot's element as one of its own, but only once.
         let mut shared = digit.dot().first();
@@ -219,6 +221,33 @@ impl Layout {
             self.claimed.set(element, true);
         }
         Ok(elements)
+    }
+
+    /// Turns the glass by half a turn, so that the layout describes what the viewer then sees. A
+    /// second call turns it back. All digits must have been added first.
+    pub fn rotate(&mut self) {
+        self.is_rotated = !self.is_rotated;
+        let digits = self.digits.get_mut(..self.len).unwrap_or_default();
+        let (last_row, last_field) = digits.last().map_or((0, 0), |last| (last.row, last.field));
+        digits.reverse();
+        let mut previous: Option<&mut Digit> = None;
+        for digit in digits {
+            *digit = digit.rotated(last_row - digit.row, last_field - digit.field);
+            // Text lights a colon through the digit on its left, so the colon passes to that digit.
+            // The dot beside the colon goes along, because the two may share an element.
+            if let Some(previous) = previous {
+                if previous.row == digit.row && !digit.left.colon.is_empty() {
+                    mem::swap(&mut previous.right, &mut digit.left);
+                }
+            }
+            previous = Some(digit);
+        }
+    }
+
+    /// Whether the glass is upside down.
+    #[allow(dead_code, reason = "only the tool turns a glass back")]
+    pub fn is_rotated(&self) -> bool {
+        self.is_rotated
     }
 
     /// The digits, left to right and then row by row.

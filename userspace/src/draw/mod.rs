@@ -13,7 +13,10 @@ pub use text::{shows_start, text};
 
 use crate::{
     glass::Glass,
-    logic::{chip::ram::Ram, glass::digit::Digit},
+    logic::{
+        chip::ram::{Element, Ram},
+        glass::digit::{Digit, Marks},
+    },
 };
 
 /// A point on a digit: x and y from 0 to 2, from the top left.
@@ -68,13 +71,11 @@ fn ends(segment: &str) -> (Point, Point) {
     }
 }
 
-/// Whether a digit shows its dot, and whether it shows its colon. A dot that also serves as half of
-/// a lit colon does not count as shown.
-fn marks(digit: &Digit, ram: &Ram) -> (bool, bool) {
-    let colon = !digit.colon().is_empty() && digit.colon().iter().all(|e| ram.get(*e));
-    let dot = digit
-        .dot()
-        .iter()
-        .any(|e| ram.get(*e) && !(colon && digit.colon().contains(e)));
-    (dot, colon)
+/// Whether `marks` show their dot, and whether they show their colon. A dot that also serves as
+/// half of a lit colon does not count as shown.
+fn shown(marks: &Marks, ram: &Ram) -> (bool, bool) {
+    let Marks { dot, colon } = marks;
+    let shows_colon = !colon.is_empty() && colon.iter().all(|e| ram.get(*e));
+    let shows_dot = |e: &Element| ram.get(*e) && !(shows_colon && colon.contains(e));
+    (dot.iter().any(shows_dot), shows_colon)
 }

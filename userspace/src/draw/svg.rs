@@ -2,7 +2,7 @@
 
 //! The glass as an SVG picture.
 
-use super::{marks, rows, strokes, Point};
+use super::{rows, shown, strokes, Point};
 use crate::{
     chips::columns,
     escape,
@@ -36,7 +36,7 @@ impl Canvas {
         self.body += &format!("<{tag} {attributes}{opacity}>{content}</{tag}>\n");
     }
 
-    fn dot(&mut self, (x, y): Point, lit: bool) {
+    fn dot(&mut self, x: isize, y: usize, lit: bool) {
         self.shape("circle", &format!(r#"cx="{x}" cy="{y}" r="5""#), "", lit);
     }
 
@@ -64,14 +64,20 @@ impl Canvas {
             let attributes = format!(r#"d="{ends}" stroke-width="{width}""#);
             self.shape("path", &attributes, "", lit);
         }
-        let x = left + (2 * STEP.0 + PITCH.0) / 2;
-        let (dot, colon) = marks(digit, ram);
-        if !digit.dot().is_empty() {
-            self.dot((x, top + 2 * STEP.1), dot);
-        }
-        if !digit.colon().is_empty() {
-            self.dot((x, top + STEP.1 / 2), colon);
-            self.dot((x, top + 3 * STEP.1 / 2), colon);
+        let right = (left + (2 * STEP.0 + PITCH.0) / 2) as isize;
+        let dot_y = if digit.is_rotated() { 0 } else { 2 * STEP.1 };
+        for (x, marks) in [
+            (right - PITCH.0 as isize, digit.left()),
+            (right, digit.right()),
+        ] {
+            let (dot, colon) = shown(marks, ram);
+            if !marks.dot.is_empty() {
+                self.dot(x, top + dot_y, dot);
+            }
+            if !marks.colon.is_empty() {
+                self.dot(x, top + STEP.1 / 2, colon);
+                self.dot(x, top + 3 * STEP.1 / 2, colon);
+            }
         }
     }
 
@@ -92,7 +98,7 @@ impl Canvas {
         let columns = columns(glass.chip);
         for (seg, column) in columns.iter().enumerate() {
             for (com, element) in column.iter().enumerate() {
-                self.dot((seg * PIXEL, com * PIXEL), ram.get(*element));
+                self.dot((seg * PIXEL) as isize, com * PIXEL, ram.get(*element));
             }
         }
         self.width = (columns.len() - 1) * PIXEL;

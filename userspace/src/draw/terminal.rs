@@ -2,7 +2,7 @@
 
 //! The glass as ASCII art, which any serial console can show.
 
-use super::{marks, rows, strokes};
+use super::{rows, shown, strokes};
 use crate::{
     chips::columns,
     escape,
@@ -55,14 +55,22 @@ fn icons(glass: &Glass, ram: &Ram) -> Vec<String> {
 
 fn row(fields: &[&[Digit]], ram: &Ram) -> Vec<String> {
     let small = fields.concat().iter().all(|one| one.kind() == Kind::Seven);
+    let height = if small { 3 } else { 5 };
+    // Only the first digit of a row can have a colon on its left, which gets a column of its own.
+    let leading = fields[0][0].left();
     let line = |y: usize| {
+        let margin = match shown(leading, ram) {
+            _ if leading.colon.is_empty() => "",
+            (_, true) if y == height / 2 => ":",
+            _ => " ",
+        };
         let part = |one: &Digit| String::from_iter(&digit(one, ram, small)[y]);
         let parts = fields
             .iter()
             .map(|digits| digits.iter().map(part).collect());
-        parts.collect::<Vec<String>>().join(GAP)
+        margin.to_owned() + &parts.collect::<Vec<String>>().join(GAP)
     };
-    (0..if small { 3 } else { 5 }).map(line).collect()
+    (0..height).map(line).collect()
 }
 
 /// Draws one digit. It is three lines of text high if `small`, which is for rows that have only
@@ -81,9 +89,14 @@ fn digit(digit: &Digit, ram: &Ram, small: bool) -> Vec<Vec<char>> {
             (true, false, false) => picture[y][x] = if y0 < y1 { '\\' } else { '/' },
         }
     }
-    let (dot, colon) = marks(digit, ram);
-    if dot {
-        picture[size - 1][size] = '.';
+    let ((left_dot, _), (dot, colon)) = (shown(digit.left(), ram), shown(digit.right(), ram));
+    if left_dot {
+        picture[0][0] = '\'';
+    }
+    match (dot, digit.is_rotated()) {
+        (false, _) => {}
+        (true, false) => picture[size - 1][size] = '.',
+        (true, true) => picture[0][size] = '\'',
     }
     if colon {
         picture[size / 2][size] = ':';

@@ -2,7 +2,7 @@
 
 //! Reads the lit segments back as characters, as a person would.
 
-use super::{marks, shape};
+use super::{shape, shown};
 use crate::{
     glass::Glass,
     logic::{
@@ -15,14 +15,18 @@ use crate::{
     },
 };
 
-/// Returns what the glass reads, with a line of text for each field.
+/// Returns what the glass reads, with a line of text for each field. A dot at the top is no point,
+/// and is left out.
 pub fn text(glass: &Glass, font: &Font, ram: &Ram) -> String {
     let mut text = String::new();
     for digits in glass.layout.fields() {
         for digit in digits {
-            let (dot, colon) = marks(digit, ram);
+            let ((_, leading_colon), (dot, colon)) =
+                (shown(digit.left(), ram), shown(digit.right(), ram));
+            text.extend(leading_colon.then_some(':'));
             text.push(character(digit, font, ram));
-            text.extend(dot.then_some('.').into_iter().chain(colon.then_some(':')));
+            text.extend((dot && !digit.is_rotated()).then_some('.'));
+            text.extend(colon.then_some(':'));
         }
         text.push('\n');
     }

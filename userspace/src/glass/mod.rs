@@ -34,7 +34,7 @@ pub struct Icon {
     pub is_on: bool,
 }
 
-/// The digits and icons of one LCD, as wired to `chip`.
+/// The digits and icons of one LCD, as wired to `chip` and as the viewer sees them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Glass {
     pub chip: &'static Chip,
@@ -69,7 +69,7 @@ impl Glass {
     }
 
     /// Reads the glass from the node of a bound display. Probe has checked the rest of the node, so
-    /// only the digits and icons are read.
+    /// only the digits, the icons and the rotation are read.
     pub fn from_node(chip: &'static Chip, node: &Node) -> Result<Self> {
         Self::read(chip, Reader::new(node, ""), "", chip.default_drive().duty)
     }
@@ -101,6 +101,21 @@ impl Glass {
             icons,
             message: parts.message.as_deref().map(str::to_owned),
         })
+    }
+
+    /// Whether the glass is mounted upside down.
+    pub fn is_rotated(&self) -> bool {
+        self.layout.is_rotated()
+    }
+
+    /// The glass without its rotation, as on its maker's drawing and in its `digits` node.
+    pub fn as_drawn(&self) -> Self {
+        let mut glass = self.clone();
+        if self.is_rotated() {
+            glass.layout.rotate();
+            glass.names.reverse();
+        }
+        glass
     }
 
     /// The name and the digits of each field.

@@ -51,9 +51,12 @@ fn write_digit(
     writeln!(f, "\t}};")
 }
 
-/// Prints the `digits` and `leds` nodes.
+/// Prints the `rotation` property if the glass is rotated, and the `digits` and `leds` nodes.
 impl fmt::Display for Glass {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_rotated() {
+            return write!(f, "rotation = <180>;\n{}", self.as_drawn());
+        }
         if !self.layout.digits().is_empty() {
             open_bus(f, "digits", 1)?;
             let fields = self.fields();

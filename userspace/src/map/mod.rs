@@ -36,6 +36,10 @@ use dialogue::OpenQuestion;
 use progress::ProgressFile;
 use std::{fs, io::Write, path::PathBuf};
 
+const ROTATED: &str =
+    "This display has rotation = <180>. Answer as you see the glass now, and take \
+                       rotation out of its node.";
+
 pub(crate) fn run(device: &Device, arguments: &MapArgs, out: &mut dyn Write) -> Result<()> {
     let default = || PathBuf::from(format!("{}.dtsi", device.label));
     let output = arguments.output.clone().unwrap_or_else(default);
@@ -52,6 +56,13 @@ pub(crate) fn run(device: &Device, arguments: &MapArgs, out: &mut dyn Write) -> 
     let setting = format!("{}, duty 1/{coms}", device.chip.name);
     let mut progress = ProgressFile::open(&output, &setting, arguments.restart)?;
 
+    // The answers describe the glass as the user sees it, so the file must not be turned again.
+    let rotation = if device.glass()?.is_rotated() {
+        writeln!(out, "{ROTATED}")?;
+        "rotation = <0>;\n"
+    } else {
+        ""
+    };
     let glass = device
         .borrow(|loan| converse(&mut Console::new(loan, out), &mut progress, coms))
         .map_err(|error| anyhow!("{error:#}; run the same command to resume"))?;
@@ -61,7 +72,8 @@ pub(crate) fn run(device: &Device, arguments: &MapArgs, out: &mut dyn Write) -> 
         "/*\n * Made by ht162xctl map.\n *\n \
          * Include this inside the display's node, after its other properties, and\n \
          * take compatible, holtek,bias and holtek,duty out of that node.\n */\n\n\
-         compatible = \"{}\";\nholtek,bias = <{bias}>;\nholtek,duty = <{duty}>;\n{glass}",
+         compatible = \"{}\";\nholtek,bias = <{bias}>;\nholtek,duty = <{duty}>;\n\
+         {rotation}{glass}",
         chips::compatible(device.chip)
     );
     fs::write(&output, source).with_context(|| format!("cannot write {name}"))?;

@@ -115,6 +115,10 @@ fn wrong_properties() {
             with("ht1621", "label = \"a/b\""),
             "label: cannot name a file: it has a slash",
         ),
+        (
+            with("ht1621", "rotation = <90>"),
+            "rotation: must be 0 or 180",
+        ),
         (with("ht1621", "label"), "label: must be one string"),
     ]);
 }

@@ -3,7 +3,7 @@
 //! Tests of `message` on the shipped panels and on random glass.
 
 use crate::{
-    board::{chip, sleep_ms, write, Rig, Spec},
+    board::{chip, sh, sleep_ms, write, Rig, Spec},
     harness::tests,
     support::{reader, wiring},
 };
@@ -21,6 +21,8 @@ tests![
     khm1207a_cases,
     dm8ba10_cases,
     random_glass,
+    a_segment_on_two_elements,
+    upside_down,
     scrolling,
     a_raw_write_ends_the_message,
     any_bytes_are_safe,
@@ -211,6 +213,36 @@ fn random_glass() {
             assert_eq!(reading(&rig, &glass), rows.join("/"));
         }
     }
+}
+
+fn a_segment_on_two_elements() {
+    let digits = r#"digits { digit@0 { reg = <0>;
+        segments = <0 0>, <0 1>, <0 2>, <0 3>, <1 0>, <1 1>, <1 2>, <2 0>;
+        segment-names = "a", "b", "c", "d", "e", "f", "g", "a"; }; };"#;
+    let rig = Spec::bare("ht1621").children(digits).bind();
+    for (text, ram) in [("7", "701"), ("1", "600")] {
+        rig.set("message", text);
+        assert_eq!(rig.model().text("ram"), format!("{ram:0<32}"));
+        assert_eq!(sh("ht162xctl show --text"), format!("{text}\n"));
+    }
+}
+
+/// The model's RAM is read on the upright glass, on which a 6 that is upside down is a 9.
+fn upside_down() {
+    let upright = wiring::sketch(chip("ht1621"), "8.8.8/8:888", &mut Rng::with_seed(0));
+    let rig = Spec::bare("ht1621")
+        .with("rotation = <180>")
+        .with("default-message = \"6\"")
+        .children(&upright.to_string())
+        .bind();
+    assert_eq!(reading(&rig, &upright), "___/___9");
+    assert_eq!(rig.get("num_chars"), "4");
+    rig.set("message", "668:0\n-9");
+    assert_eq!(reading(&rig, &upright), "_6-/0:899");
+    assert_eq!(sh("ht162xctl show --text"), "668:0\n-9 \n");
+    assert_eq!(rig.get("fields/row0/message"), "-9");
+    sh("ht162xctl number --row 1 25.8");
+    assert_eq!(reading(&rig, &upright), "92_/0:899");
 }
 
 fn scrolling() {
