@@ -222,6 +222,7 @@ impl Chip {
             self.record.frame_end = now;
         } else {
             self.record.frames += 1;
+            self.record.first_frame_start.get_or_insert(now);
             self.record.frame_start = now;
         }
         self.serial = Serial::new();

@@ -62,6 +62,8 @@ pub struct Record {
     pub clocks: u64,
     /// The total time for which CS was low.
     pub busy: u64,
+    /// When CS first fell.
+    pub first_frame_start: Option<u64>,
     /// When CS last fell.
     pub frame_start: u64,
     /// When CS last rose.

@@ -231,6 +231,7 @@ impl fmt::Display for Socket {
             ("frames", record.frames),
             ("clocks", record.clocks),
             ("busy_ns", record.busy),
+            ("first_start_ns", record.first_frame_start.unwrap_or(0)),
             ("frame_start_ns", record.frame_start),
             ("frame_end_ns", record.frame_end),
             ("shortest_phase_ns", record.shortest_phase.unwrap_or(0)),
