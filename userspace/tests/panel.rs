@@ -7,6 +7,7 @@ mod support;
 
 use fastrand::Rng;
 use ht162xctl::{
+    chips::elements,
     fonts::default_font,
     glass::{mixed_panels, Glass, Panel, PANELS},
     logic::{
@@ -99,6 +100,15 @@ fn an_edited_file_reads_as_dtc_reads_it_or_is_refused_with_its_line() {
         }
     }
     assert!(taken > 100);
+}
+
+#[test]
+fn quotes_and_backslashes_in_names_survive_printing() {
+    let mut made = wiring::sketch(&HT1621, r#"a"\b=8"#, &mut Rng::with_seed(0));
+    let free = elements(&HT1621).find(|each| !made.layout.blank().covers(*each));
+    made.add_icon(free.as_slice(), r#"\""#).unwrap();
+    let source = format!("compatible = \"holtek,ht1621\"; {made}");
+    assert_eq!(glass(&through_dtc(&source).unwrap()), Ok(made));
 }
 
 #[test]

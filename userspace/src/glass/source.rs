@@ -21,6 +21,11 @@ fn write_elements(f: &mut fmt::Formatter<'_>, name: &str, elements: &[Element]) 
     }
 }
 
+/// `text` as a string literal.
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+}
+
 fn open_bus(f: &mut fmt::Formatter<'_>, name: &str, cells: u32) -> fmt::Result {
     writeln!(
         f,
@@ -39,7 +44,7 @@ fn write_digit(
         writeln!(f, "\t\trow = <{}>;", digit.row())?;
     }
     if *field != *Name::of_row(digit.row()) {
-        writeln!(f, "\t\tfield = \"{field}\";")?;
+        writeln!(f, "\t\tfield = {};", quoted(field))?;
     }
     let (elements, names) = named(digit.kind(), digit.ties());
     write_elements(f, "segments", &elements)?;
@@ -72,7 +77,7 @@ impl fmt::Display for Glass {
                 let first = icon.elements[0];
                 writeln!(f, "\n\tled@{:x},{} {{", first.address(), first.bit())?;
                 write_elements(f, "reg", &icon.elements)?;
-                writeln!(f, "\t\tfunction = \"{}\";", icon.name)?;
+                writeln!(f, "\t\tfunction = {};", quoted(&icon.name))?;
                 if icon.is_on {
                     writeln!(f, "\t\tdefault-state = \"on\";")?;
                 }
