@@ -6,6 +6,7 @@
 mod mixture;
 mod panel;
 mod source;
+pub mod spelling;
 
 pub use mixture::mixed_panels;
 pub use panel::{Panel, PANELS};

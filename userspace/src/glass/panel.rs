@@ -3,9 +3,9 @@
 //! Loads panel files, both the shipped ones and the user's. A panel file describes one LCD in
 //! devicetree source, for inclusion in a display's node.
 
-use super::Glass;
+use super::{spelling, Glass};
 use crate::{
-    chips,
+    chips, complain,
     logic::{
         chip::Chip,
         description::{Description, Lines, Node as _},
@@ -38,6 +38,7 @@ impl Panel {
     }
 
     /// Parses the shipped panel called `path`, or else the file at `path`, without probe's checks.
+    /// Prints a warning for each name in it that the driver does not know.
     pub fn node(path: &Path) -> Result<Node> {
         let name = path.display();
         let mut bytes = Vec::new();
@@ -59,7 +60,11 @@ impl Panel {
                 );
             }
         }
-        Node::parse(&bytes).with_context(|| name.to_string())
+        let node = Node::parse(&bytes).with_context(|| name.to_string())?;
+        for warning in spelling::warnings(&node) {
+            complain(&format!("warning: {name}: {warning}"));
+        }
+        Ok(node)
     }
 
     pub fn parse(source: &[u8], chip: Option<&'static Chip>) -> Result<Self> {

@@ -81,6 +81,16 @@ impl Node {
         value.unwrap_or_default().split_terminator('\0')
     }
 
+    /// The number of the line on which the node begins, if it was parsed from a file.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+
+    /// The number of the line on which `property` begins, if it was parsed from a file.
+    pub fn line_of(&self, property: &str) -> Option<usize> {
+        self.lines.get(property).copied()
+    }
+
     pub fn is_enabled(&self) -> bool {
         matches!(self.strings("status").next(), None | Some("ok" | "okay"))
     }

@@ -65,7 +65,7 @@ impl description::Node for Reader<'_> {
     fn fail(&self, reason: fmt::Arguments<'_>) -> Error {
         let mut reason = reason.to_string();
         let property = reason.split([':', ' ']).next().unwrap_or_default();
-        let line = self.node.lines.get(property).copied().or(self.node.line);
+        let line = self.node.line_of(property).or(self.node.line);
         if self.is_child {
             reason = format!("{}: {reason}", self.name);
         }
