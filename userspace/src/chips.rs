@@ -35,6 +35,11 @@ pub fn elements(chip: &'static Chip) -> impl Iterator<Item = Element> {
     (0..4 * chip.addresses as u32).filter_map(|index| Element::new(chip, index / 4, index % 4))
 }
 
+/// The number of the SEG pin of the first of `chip`'s [`columns`].
+pub fn first_seg(chip: &Chip) -> usize {
+    chip.first_seg
+}
+
 /// The elements of each SEG line of `chip`, COM0 first.
 pub fn columns(chip: &'static Chip) -> Vec<Vec<Element>> {
     let all: Vec<Element> = elements(chip).collect();

@@ -150,7 +150,7 @@ impl Ram {
     /// The bytes of the `framebuffer` attribute. Each holds two addresses, the even one in its low
     /// nibble.
     pub fn bytes(&self, chip: &Chip) -> impl Iterator<Item = u8> + '_ {
-        (0..chip.addresses / 2).map(|byte| self.nibble(2 * byte) | (self.nibble(2 * byte + 1) << 4))
+        (0..chip.ram_bytes()).map(|byte| self.nibble(2 * byte) | (self.nibble(2 * byte + 1) << 4))
     }
 
     /// The text of the `ram` attribute, which has a hex digit for each address.

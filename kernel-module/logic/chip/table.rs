@@ -58,6 +58,8 @@ pub struct Chip {
     pub address_bits: u32,
     /// Bit `n` is set if address `n` does not exist.
     holes: u32,
+    /// The number that the datasheet gives the chip's first SEG pin.
+    pub first_seg: usize,
     /// The bias and duty, where no command can change them.
     pub fixed_drive: Option<Drive>,
     /// Whether the chip has an RD pin.
@@ -79,6 +81,7 @@ pub const HT1621: Chip = Chip {
     addresses: 32,
     address_bits: 6,
     holes: 0,
+    first_seg: 0,
     fixed_drive: None,
     readable: true,
     timer: Timer::Present,
@@ -132,6 +135,7 @@ pub const BM1621: Chip = Chip {
     name: "bm1621",
     // The odd addresses are missing, except for 15, 29 and 31.
     holes: 0xaaaa_aaaa & !((1 << 15) | (1 << 29) | (1 << 31)),
+    first_seg: 1,
     readable: false,
     timer: Timer::Vestigial,
     buzzer: Buzzer::Absent,
@@ -164,6 +168,17 @@ impl Chip {
     /// Whether `address` exists.
     pub fn has_address(&self, address: usize) -> bool {
         address < self.addresses && (address >= 32 || (self.holes >> address) & 1 == 0)
+    }
+
+    /// The size of the RAM with two addresses in each byte.
+    pub fn ram_bytes(&self) -> usize {
+        self.addresses.div_ceil(2)
+    }
+
+    /// Whether an image of the RAM may begin at `address`. Every whole image begins at 0, also on
+    /// a chip that lacks that address.
+    pub fn may_begin_image(&self, address: usize) -> bool {
+        address == 0 || self.has_address(address)
     }
 
     /// Whether the chip can run from `clock`.
