@@ -206,7 +206,7 @@ fn everything_lands_in_windows_of_150_us() {
     let mut rng = Rng::with_seed(4);
     let mut garbled = 0;
     for round in 0..360 {
-        let mut rig = Rig::new(chip::ALL[round % 9], HOST);
+        let mut rig = Rig::new(chip::ALL[round % chip::ALL.len()], HOST);
         let (free, busy) = (rng.u64(150_000..400_000), rng.u64(100_000..900_000));
         let (mut dice, jitter) = (rng.fork(), [1, 2_000, 200_000][rng.usize(..3)]);
         let load = iter::repeat_with(move || (free + dice.u64(..jitter), busy));
@@ -448,7 +448,7 @@ fn the_clock_may_change_between_frames() {
 fn a_watch_crystal_is_fine_enough_for_windows_of_150_us() {
     let mut rng = Rng::with_seed(5);
     for round in 0..36 {
-        let mut rig = Rig::new(chip::ALL[round % 9], CRYSTAL);
+        let mut rig = Rig::new(chip::ALL[round % chip::ALL.len()], CRYSTAL);
         let load = iter::repeat((150_000, rng.u64(100_000..900_000)));
         rig.world.borrow_mut().set_load(load);
         for _ in 0..12 {

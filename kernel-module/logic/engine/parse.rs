@@ -111,7 +111,7 @@ pub fn ram(chip: &Chip, input: &[u8]) -> Result<Patch, Refusal> {
         Some((address, digits)) => (decimal(address.trim_ascii())? as usize, digits),
         None => (0, input),
     };
-    if !chip.has_address(start) || digits.trim_ascii().is_empty() {
+    if !chip.may_begin_image(start) || digits.trim_ascii().is_empty() {
         return Err(Refusal::Invalid);
     }
     let mut patch = Patch::default();
@@ -126,7 +126,7 @@ pub fn ram(chip: &Chip, input: &[u8]) -> Result<Patch, Refusal> {
 
 /// The bits that a write of `bytes` at `offset` of `framebuffer` sets.
 pub fn framebuffer(chip: &Chip, offset: usize, bytes: &[u8]) -> Result<Patch, Refusal> {
-    if offset.saturating_add(bytes.len()) > chip.addresses / 2 {
+    if offset.saturating_add(bytes.len()) > chip.ram_bytes() {
         return Err(Refusal::PastTheEnd);
     }
     let mut patch = Patch::default();

@@ -66,7 +66,7 @@ fn read_words(
         let number = address
             .parse()
             .ok()
-            .filter(|number| chip.has_address(*number));
+            .filter(|number| chip.may_begin_image(*number));
         *start = Some(number.with_context(|| {
             format!(
                 "{address:?} is not a decimal address that the {} has",

@@ -30,17 +30,16 @@ pub fn load(chip: &'static Chip, input: impl Read, format: Option<Format>) -> Re
     );
 
     if format == Some(Format::Raw) {
-        let size = chip.addresses / 2;
+        let size = chip.ram_bytes();
         ensure!(
             bytes.len() == size,
             "wrong size: {} bytes, but the {} takes {size}",
             bytes.len(),
             chip.name
         );
-        return Ok(bytes
-            .iter()
-            .map(|byte| format!("{:x}{:x}", byte & 0xf, byte >> 4))
-            .collect());
+        let nibbles = bytes.iter().flat_map(|byte| [byte & 0xf, byte >> 4]);
+        let nibbles = nibbles.take(chip.addresses);
+        return Ok(nibbles.map(|nibble| format!("{nibble:x}")).collect());
     }
     let picture = match format {
         Some(Format::Hex) => None,
