@@ -3,9 +3,9 @@
 //! Tests which attributes a display has, how they read, and what they take.
 
 use super::{
+    action::Action,
     bench::Bench,
     display::{Display, Error},
-    oracle::Action,
     user,
 };
 use crate::support::{Host, HOST};

@@ -4,10 +4,10 @@
 //! bounds.
 
 use super::{
+    action::Action,
     bench::Bench,
     display::{Display, Error},
     glass::is_lit,
-    oracle::Action,
     user, MS,
 };
 use crate::support::{Host as Machine, HOST};

@@ -3,9 +3,9 @@
 //! One display and a stand-in for the thread of its bus, for tests that follow a script.
 
 use super::{
+    action::Action,
     display::{describe, Display, Error},
     glass::Glass,
-    oracle::Action,
     user, MS,
 };
 use crate::support::{Host, Pins, World, HOST};

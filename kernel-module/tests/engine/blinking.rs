@@ -2,7 +2,7 @@
 
 //! Tests the blinking of fields, which `blink_ms` sets.
 
-use super::{bench::Bench, display::Error, glass::is_lit, oracle::Action};
+use super::{action::Action, bench::Bench, display::Error, glass::is_lit};
 use ht162x_logic::{
     chip::HT1621,
     engine::{Host, Parked},

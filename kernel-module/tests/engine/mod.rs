@@ -5,6 +5,7 @@
 //! `simulation` runs random users and faults from a seed. `attributes`, `behaviour` and `blinking`
 //! follow scripts on a `bench`.
 
+mod action;
 mod attributes;
 mod behaviour;
 mod bench;
@@ -16,6 +17,7 @@ mod oracle;
 mod pins;
 mod shared_bus;
 mod simulation;
+mod state;
 mod under_test;
 mod user;
 

@@ -6,10 +6,11 @@
 //! faults), and then a stretch without users, in which every display must become right.
 
 use super::{
+    action::Action,
     display::{describe, Display, Error},
     faults::{FaultKind, Faults, Machine},
     glass::Glass,
-    oracle::{Action, Oracle},
+    oracle::Oracle,
     pins::PinChecker,
     under_test::{Allowances, DisplayUnderTest, Lifecycle, BOUND},
     user, MS, NEVER,

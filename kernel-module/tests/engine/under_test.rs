@@ -6,8 +6,10 @@
 //! A *storm* is a stretch of the simulation with faults, and *calm* is a stretch without any.
 
 use super::{
+    action::Action,
     display::{Display, Error},
-    oracle::{Action, Oracle, Settings, State},
+    oracle::Oracle,
+    state::{Settings, State},
     user, MS, NEVER,
 };
 use ht162x_logic::{

@@ -3,9 +3,9 @@
 //! The simulated users, who draw random actions and perform them through a display's interfaces.
 
 use super::{
+    action::Action,
     display::{Display, Error},
     glass::Glass,
-    oracle::Action,
 };
 use fastrand::Rng;
 use ht162x_logic::{
