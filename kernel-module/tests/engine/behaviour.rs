@@ -166,10 +166,7 @@ fn text_that_is_set_moving_in_standby_moves_a_period_after_it() {
 fn a_raw_write_to_a_digit_ends_the_text() {
     let mut bench = Bench::new(&HT1621, &[2]);
     bench.set("message", "ABCD");
-    let (icon, dot) = (
-        *bench.glass.leds.last().unwrap(),
-        bench.glass.fields[0][1][7],
-    );
+    let (icon, dot) = (bench.glass.icons[1][0], bench.glass.fields[0][1][7]);
     bench.act(&Action::Segment(icon, true)).unwrap();
     assert_eq!(bench.readings(510, 1), ["BC"]);
     bench.act(&Action::Segment(dot, true)).unwrap();

@@ -90,7 +90,7 @@ fn marks_blink_but_icons_and_raw_bits_do_not() {
     let mut bench = dark();
     let (dot, segment) = (bench.glass.fields[0][0][7], bench.glass.fields[1][0][7]);
     assert!(!is_lit(&bench.chip_ram(), dot));
-    bench.act(&Action::Led(dot, true)).unwrap();
+    bench.act(&Action::Led(0, 1)).unwrap();
     bench.act(&Action::Segment(segment, false)).unwrap();
     assert!(is_lit(&bench.chip_ram(), dot));
     assert_eq!(bench.readings(200, 2), ["12/34/5", "  /34/5"]);

@@ -54,6 +54,7 @@ pub struct Display {
     pub description: Description,
     pub layout: Layout,
     field_names: Vec<Name>,
+    icon_names: Vec<Name>,
     pub world: Rc<RefCell<World>>,
     pub engine: RefCell<Engine<Self>>,
     shared: RefCell<SharedState<Self>>,
@@ -63,6 +64,8 @@ pub struct Display {
     pub has_woken_writers: Cell<bool>,
     /// The moment at which the watchdog's time-out ends.
     pub deadline: Cell<u64>,
+    /// For how long the system has been suspended since boot.
+    pub time_suspended: Cell<u64>,
     pub concurrent_action: Cell<Option<ConcurrentAction>>,
 }
 
@@ -84,13 +87,17 @@ pub fn describe(chip: &'static Chip, cs: usize, clock: Clock, world: &World) -> 
     }
 }
 
+/// The devicetree cells that name `elements`.
+fn cells(elements: &[usize]) -> Vec<u32> {
+    let pair = |element: &usize| [*element as u32 / 4, *element as u32 % 4];
+    elements.iter().flat_map(pair).collect()
+}
+
 fn layout(description: &Description, glass: &Glass) -> Layout {
     let mut layout = Layout::new(description.chip, description.settings.drive.duty);
     for (row, digits) in (0..).zip(&glass.fields) {
         for digit in digits {
-            let cells = digit
-                .map(|element| [element as u32 / 4, element as u32 % 4])
-                .concat();
+            let cells = cells(digit);
             let node = DigitNode {
                 position: layout.digits().len() as u32,
                 row,
@@ -100,6 +107,9 @@ fn layout(description: &Description, glass: &Glass) -> Layout {
             };
             layout.add_digit(&node).unwrap();
         }
+    }
+    for icon in &glass.icons {
+        layout.add_icon(&cells(icon)).unwrap();
     }
     layout
 }
@@ -113,24 +123,28 @@ impl Page for Text {
 }
 
 impl Display {
-    /// A display whose engine has not been started.
+    /// A display whose engine has not been started. Its fields are called `row0`, `row1` and so on,
+    /// and its icons `icon0`, `icon1` and so on.
     pub fn new(description: Description, glass: &Glass, world: &Rc<RefCell<World>>) -> Self {
         let (layout, font) = (
             layout(&description, glass),
             Font::new(&glass.font, &[0; 256]),
         );
         let now = Instant::from_nanos(world.borrow_mut().clock());
+        let icon_name = |icon: usize| Name::new(&["icon", &icon.to_string()]).unwrap();
         Self {
             engine: Engine::build(&description, &layout, RefCell::new).unwrap(),
             shared: SharedState::build(&layout, description.settings, &font, now, RefCell::new)
                 .unwrap(),
             description,
             field_names: (0..glass.fields.len()).map(Name::of_row).collect(),
+            icon_names: (0..glass.icons.len()).map(icon_name).collect(),
             layout,
             world: world.clone(),
             due: NEVER.into(),
             has_woken_writers: false.into(),
             deadline: NEVER.into(),
+            time_suspended: 0.into(),
             concurrent_action: None.into(),
         }
     }
@@ -138,6 +152,11 @@ impl Display {
     /// What the host's clock reads.
     pub fn now_ns(&self) -> u64 {
         self.world.borrow_mut().clock()
+    }
+
+    /// What the host's clock would read if it had run on through suspend.
+    pub fn boot_ns(&self) -> u64 {
+        self.now_ns() + self.time_suspended.get()
     }
 
     /// Polls the engine if it has asked for that, and tells whether it has a frame to send.
@@ -167,11 +186,14 @@ impl Display {
         self.with_shared(|shared| shared.status(id, now))
     }
 
-    /// Looks up an attribute of the display by its name, or one of a field by `INDEX/name`. Also
-    /// returns the index of the field, which is 0 for an attribute of the display.
+    /// Looks up an attribute of the display by its name, one of a field by `INDEX/name`, or one of an
+    /// icon by `iconINDEX/name`. Also returns the index, which is 0 for an attribute of the display.
     pub fn attribute(name: &str) -> (&'static Attribute<Self>, usize) {
         let (table, number, name) = match name.split_once('/') {
-            Some((field, name)) => (Attribute::OF_FIELD, field.parse().unwrap(), name),
+            Some((owner, name)) => match owner.strip_prefix("icon") {
+                Some(icon) => (Attribute::OF_ICON, icon.parse().unwrap(), name),
+                None => (Attribute::OF_FIELD, owner.parse().unwrap(), name),
+            },
             None => (Attribute::OF_DISPLAY, 0, name),
         };
         let is_meant = |row: &&Attribute<Self>| row.name.to_bytes() == name.as_bytes();
@@ -201,6 +223,14 @@ impl Display {
             .iter()
             .flat_map(|byte| [byte & 0xf, byte >> 4])
             .collect()
+    }
+
+    /// What the `brightness` of each icon reads as.
+    pub fn brightnesses(&self) -> Vec<usize> {
+        self.with_shared(|shared| {
+            let level = |icon| shared.committed().icon_level(&self.layout, icon);
+            self.layout.icons().map(level).collect()
+        })
     }
 
     /// Calls `look` with the model of this display's chip and its wiring, and with the time.
@@ -234,7 +264,7 @@ impl Host for Display {
     fn names(&self) -> Names<'_> {
         Names {
             fields: &self.field_names,
-            icons: &[],
+            icons: &self.icon_names,
         }
     }
 
@@ -243,7 +273,7 @@ impl Host for Display {
     }
 
     fn time_suspended(&self) -> Delta {
-        Delta::ZERO
+        Delta::from_nanos(self.time_suspended.get())
     }
 
     fn with_shared<R>(&self, action: impl FnOnce(&mut SharedState<Self>) -> R) -> R {

@@ -14,8 +14,9 @@ pub struct Glass {
     pub elements: Vec<usize>,
     /// For each digit of each field, its seven segments and its dot.
     pub fields: Vec<Vec<[usize; 8]>>,
-    /// The elements that are LEDs. They include the first dot of each field.
-    pub leds: Vec<usize>,
+    /// The elements of each icon: the first dot of each field, two icons that are no marks, and a bar
+    /// graph. A glass without fields has no icons.
+    pub icons: Vec<Vec<usize>>,
     /// The segments of each ASCII character. No two characters look alike, so the RAM can be read
     /// back as text.
     pub font: [u8; 128],
@@ -32,15 +33,18 @@ impl Glass {
         let mut digit = |_| [(); 8].map(|()| free.pop().unwrap());
         let field = |width: &usize| (0..*width).map(&mut digit).collect();
         let fields: Vec<Vec<_>> = widths.iter().map(field).collect();
-        let dots = fields.iter().map(|digits| digits[0][7]);
+        let mut icons: Vec<_> = fields.iter().map(|digits| vec![digits[0][7]]).collect();
+        if !fields.is_empty() {
+            icons.extend([&free[..1], &free[1..2], &free[2..4]].map(Vec::from));
+        }
         let mut font = std::array::from_fn(|code| code as u8);
         rng.shuffle(&mut font[1..]);
         font.swap(0, usize::from(b' '));
         Self {
             nibbles: part.nibbles,
             elements,
-            leds: dots.chain(free.into_iter().take(3)).collect(),
             fields,
+            icons,
             font,
         }
     }
@@ -61,6 +65,12 @@ impl Glass {
                 .sum()
         };
         self.fields[field].iter().map(shape).collect()
+    }
+
+    /// How many elements of each icon `ram` lights.
+    pub fn levels(&self, ram: &[u8]) -> Vec<usize> {
+        let level = |icon: &Vec<usize>| icon.iter().filter(|at| is_lit(ram, **at)).count();
+        self.icons.iter().map(level).collect()
     }
 
     /// The text that `ram` shows, without its dots and with `/` between the fields.

@@ -6,6 +6,7 @@
 //! follow scripts on a `bench`.
 
 mod action;
+mod animation;
 mod attributes;
 mod behaviour;
 mod bench;
@@ -15,6 +16,7 @@ mod faults;
 mod glass;
 mod oracle;
 mod pins;
+mod reading;
 mod shared_bus;
 mod simulation;
 mod state;

@@ -12,6 +12,7 @@ use super::{
     glass::Glass,
     oracle::Oracle,
     pins::PinChecker,
+    reading,
     under_test::{Allowances, DisplayUnderTest, Lifecycle, BOUND},
     user, MS, NEVER,
 };
@@ -281,16 +282,24 @@ impl Simulation {
                     Parked::ShowingAndWatching,
                 ];
                 let parked = rng.choice(ways).unwrap();
-                dut.park(parked);
-                return self.note(index, parked);
+                let is_shutdown = parked != Parked::Standby && rng.bool();
+                if is_shutdown {
+                    dut.shut_down(parked);
+                } else {
+                    dut.park(parked);
+                }
+                return self.note(index, (parked, is_shutdown));
             }
+            (0..=15, Lifecycle::Off(_)) if dut.is_shut_down => return self.restart(index),
             (0..=3, Lifecycle::Off(_)) => return self.restart(index),
             (4..=15, Lifecycle::Off(_)) if dut.waiting() == 0 => {
                 if rng.bool() {
                     dut.display.control("power-cycle");
                 }
+                let ms = [0, 10, 100, 100_000][rng.usize(..4)];
+                *dut.display.time_suspended.get_mut() += ms * MS;
                 dut.wake();
-                return self.note(index, "resume");
+                return self.note(index, ("resume after ms", ms));
             }
             (1 | 2, _) => {
                 let victim = rng.usize(..2);
@@ -341,7 +350,12 @@ impl Simulation {
                 .concurrent_action
                 .set(Some((rng.u32(..2), Box::new(run))));
         }
-        let sends = dut.display.poll();
+        // Other polls meet a reader on another CPU.
+        let sends = match (is_due && !is_raced).then(|| rng.u32(..8)) {
+            Some(0) => reading::poll_around_a_read(&dut.display, rng.u32(1..3)),
+            Some(1 | 2) => reading::poll_within_a_read(&dut.display, rng.u32(1..4)),
+            _ => dut.display.poll(),
+        };
         if let (Some(action), None) = (racing_action, dut.display.concurrent_action.take()) {
             dut.note_deferred(action.clone());
             self.note(index, ("within a poll", action));

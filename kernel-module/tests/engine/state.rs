@@ -6,8 +6,9 @@
 use super::{
     action::Action,
     glass::{is_lit, Glass},
+    MS, NEVER,
 };
-use std::mem;
+use std::{collections::BTreeSet, mem};
 
 /// Everything that a chip holds besides its RAM.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,6 +32,14 @@ impl Settings {
     }
 }
 
+/// A stretch of boot time, which goes on through suspend. An action has taken effect at some moment
+/// within it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Span {
+    pub earliest: u64,
+    pub latest: u64,
+}
+
 /// One state that a display may be in.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct State {
@@ -48,8 +57,17 @@ pub struct State {
     pub step_ms: u32,
     /// The `blink_ms` of each field.
     pub blink_ms: Vec<u32>,
-    /// For each field, whether it shows text. Only text blinks.
-    has_text: Vec<bool>,
+    /// The `blink_digits` of each field, as a mask.
+    pub blink_digits: Vec<usize>,
+    /// The `blink_ms` of each icon.
+    pub icon_blink_ms: Vec<u32>,
+    /// The `timeout_ms` of each field.
+    pub timeout_ms: Vec<u32>,
+    /// For each field, when its text came, if it has a text that can go stale.
+    last_text: Vec<Option<Span>>,
+    /// For each field, how many characters its text has. Only text blinks.
+    lengths: Vec<usize>,
+    is_shutting_down: bool,
     pub settings: Settings,
 }
 
@@ -64,7 +82,12 @@ impl State {
             lines: vec![String::new(); glass.fields.len()],
             step_ms: 500,
             blink_ms: vec![0; glass.fields.len()],
-            has_text: vec![false; glass.fields.len()],
+            blink_digits: vec![0; glass.fields.len()],
+            icon_blink_ms: vec![0; glass.icons.len()],
+            timeout_ms: vec![0; glass.fields.len()],
+            last_text: vec![None; glass.fields.len()],
+            lengths: vec![0; glass.fields.len()],
+            is_shutting_down: false,
             settings: Settings {
                 state: "on",
                 tone: 0,
@@ -83,7 +106,7 @@ impl State {
                 _ => cells.push(glass.font[usize::from(byte)]),
             }
         }
-        self.has_text[field] = !text.is_empty();
+        self.lengths[field] = cells.len();
         let is_ring = cells.len() > glass.fields[field].len();
         self.rings[field] = if is_ring { text } else { "" }.into();
         for (index, digit) in glass.fields[field].iter().enumerate() {
@@ -111,7 +134,9 @@ impl State {
         }
     }
 
-    fn show(&mut self, glass: &Glass, field: usize, line: &str) {
+    /// Shows `line` in `field`. Unless it is empty, it goes stale counting from `time`.
+    fn show(&mut self, glass: &Glass, field: usize, line: &str, time: Option<Span>) {
+        self.last_text[field] = time.filter(|_| !line.is_empty());
         self.paused[field] &= self.is_long(glass, field) && are_alike(&self.lines[field], line);
         self.lines[field] = line.into();
         self.draw_line(glass, field);
@@ -135,7 +160,8 @@ impl State {
                 if scrolls && has_numeral(&self.lines[field]) {
                     self.draw(glass, field, &"-".repeat(digits.len()));
                 }
-                (self.lines[field], self.has_text[field]) = (String::new(), false);
+                self.lines[field].clear();
+                (self.lengths[field], self.last_text[field]) = (0, None);
             }
         }
         if glass.elements.contains(&element) {
@@ -143,8 +169,27 @@ impl State {
         }
     }
 
-    /// The state after `action`, or `None` if the action fails with `EBUSY`.
-    pub fn after(mut self, glass: &Glass, action: &Action) -> Option<Self> {
+    fn set_level(&mut self, glass: &Glass, icon: usize, level: usize) {
+        for (step, element) in glass.icons[icon].iter().enumerate() {
+            if glass.is_on_digit(*element) {
+                self.held[*element] = step < level;
+            } else {
+                self.lit[*element] = Some(step < level);
+            }
+        }
+    }
+
+    /// What the `brightness` of `icon` reads as.
+    pub fn level(&self, glass: &Glass, icon: usize) -> usize {
+        let is_on = |element: &&usize| match glass.is_on_digit(**element) {
+            true => self.held[**element],
+            false => self.lit[**element] == Some(true),
+        };
+        glass.icons[icon].iter().filter(is_on).count()
+    }
+
+    /// The state after `action` has taken effect at `time`, or `None` if it fails with `EBUSY`.
+    pub fn after(mut self, glass: &Glass, action: &Action, time: Span) -> Option<Self> {
         match action {
             Action::Ram(address, nibbles) => {
                 for bit in 0..4 * nibbles.len() {
@@ -154,61 +199,152 @@ impl State {
             Action::Segment(element, lit) => self.write(glass, *element, *lit),
             Action::Message(lines) => {
                 for (field, line) in lines.iter().enumerate() {
-                    self.show(glass, field, line);
+                    self.show(glass, field, line, Some(time));
                 }
             }
             Action::Print(lines) => {
                 for (field, line) in lines.iter().enumerate() {
                     self.draw(glass, field, line);
+                    self.last_text[field] = (!line.is_empty()).then_some(time);
                 }
                 self.lines.fill(String::new());
             }
-            Action::Field(field, line) => self.show(glass, *field, line),
-            Action::Led(element, lit) if glass.is_on_digit(*element) => self.held[*element] = *lit,
-            Action::Led(element, lit) => self.lit[*element] = Some(*lit),
+            Action::Field(field, line) => self.show(glass, *field, line, Some(time)),
+            Action::Led(icon, level) => self.set_level(glass, *icon, *level),
             Action::ScrollStep(ms) => self.set_scroll_step(glass, *ms),
             Action::Blink(field, ms) => self.blink_ms[*field] = *ms,
+            Action::BlinkDigits(field, mask) => self.blink_digits[*field] = *mask,
+            Action::Timeout(field, ms) => self.timeout_ms[*field] = *ms,
+            Action::IconBlink(icon, ms) => self.icon_blink_ms[*icon] = *ms,
+            Action::Update(changes) => {
+                let next = |state: Self, change| state.after(glass, change, time);
+                return changes.iter().try_fold(self, next);
+            }
+            Action::Shutdown => self.is_shutting_down = true,
             Action::State(state) | Action::Switch(state) => self.settings.state = state,
             Action::Tone(hz) | Action::Beep(hz) => self.settings.tone = *hz,
             Action::Bias(bias) => self.settings.bias = *bias,
             Action::TimeBase(hz) => self.settings.timebase_hz = *hz,
             Action::Watchdog(watches) => self.settings.watches = *watches,
-            Action::Ping | Action::Read | Action::Flush => {}
+            Action::BadUpdate(_) | Action::Ping | Action::Read | Action::Flush => {}
         }
         let now = self.settings;
         (!now.watches || now.timebase_hz == 0 && now.state != "standby").then_some(self)
+    }
+
+    /// When `field` times out, if it will.
+    fn timeout_end(&self, field: usize) -> Option<Span> {
+        let timeout = u64::from(self.timeout_ms[field]) * MS;
+        let text = self.last_text[field].filter(|_| timeout != 0)?;
+        Some(Span {
+            earliest: text.earliest + timeout,
+            latest: text.latest + timeout,
+        })
+    }
+
+    /// The boot time by which the next field must have timed out.
+    pub fn next_timeout(&self) -> u64 {
+        let ends = (0..self.lines.len()).filter_map(|field| self.timeout_end(field));
+        ends.map(|end| end.latest).min().unwrap_or(NEVER)
+    }
+
+    fn time_out(&mut self, glass: &Glass, field: usize) {
+        self.show(glass, field, &"-".repeat(glass.fields[field].len()), None);
+    }
+
+    /// This state, and each that it may have become by the boot time `now` as fields time out.
+    pub fn aged(self, glass: &Glass, now: u64) -> Vec<Self> {
+        let mut states = vec![self.clone()];
+        for field in 0..glass.fields.len() {
+            if self
+                .timeout_end(field)
+                .is_some_and(|end| end.earliest <= now)
+            {
+                let mut stale = states.clone();
+                stale
+                    .iter_mut()
+                    .for_each(|state| state.time_out(glass, field));
+                states.append(&mut stale);
+            }
+        }
+        states
+    }
+
+    /// The state that a write leaves behind. At shutdown nothing will be left to keep the time, so
+    /// all time-outs end and all texts stop.
+    pub fn left_by_write(mut self, glass: &Glass) -> Self {
+        if !self.is_shutting_down {
+            return self;
+        }
+        for (field, digits) in glass.fields.iter().enumerate() {
+            let line = self.lines[field].clone();
+            if self.timeout_end(field).is_some() {
+                self.time_out(glass, field);
+            } else if self.is_long(glass, field) && has_numeral(&line) {
+                self.draw(glass, field, &"-".repeat(digits.len()));
+            } else if self.is_long(glass, field) {
+                self.draw(glass, field, &line[..digits.len()]);
+            }
+        }
+        self
     }
 
     pub fn scrolls(&self, glass: &Glass, field: usize) -> bool {
         self.is_long(glass, field) && self.step_ms != 0 && self.settings.state != "standby"
     }
 
-    pub fn blinks(&self, field: usize) -> bool {
-        self.blink_ms[field] != 0 && self.has_text[field] && self.settings.state != "standby"
+    fn is_chosen(&self, field: usize, digit: usize) -> bool {
+        self.blink_digits[field] == 0 || (self.blink_digits[field] >> digit) & 1 == 1
     }
 
-    /// Whether this state can look like `ram`. Blinking fields may be lit or dark, but fields with
-    /// the same `blink_ms` must agree.
-    pub fn shows(&self, glass: &Glass, ram: &[u8]) -> bool {
-        let fields = 0..glass.fields.len();
-        let blinking: Vec<usize> = fields.filter(|field| self.blinks(*field)).collect();
-        let is_dark = |choice: usize, field: usize| {
-            let leader = blinking
-                .iter()
-                .position(|other| self.blink_ms[*other] == self.blink_ms[field]);
-            (choice >> leader.unwrap()) & 1 == 1
-        };
-        self.shows_lit(glass, ram)
-            || (1..1 << blinking.len()).any(|choice| {
-                let mut seen = self.clone();
-                for field in blinking.iter().filter(|field| is_dark(choice, **field)) {
-                    seen.draw(glass, *field, "");
+    /// The `blink_ms` of each field and then of each icon, or 0 for one that has nothing to blink.
+    pub fn periods(&self, glass: &Glass) -> Vec<u32> {
+        let fields = self.blink_ms.iter().enumerate().map(|(field, ms)| {
+            let mut digits = 0..self.lengths[field];
+            (*ms, digits.any(|digit| self.is_chosen(field, digit)))
+        });
+        let icons = self.icon_blink_ms.iter().enumerate();
+        let icons = icons.map(|(icon, ms)| (*ms, self.level(glass, icon) > 0));
+        let is_awake = self.settings.state != "standby";
+        let period = |(ms, shows)| if shows && is_awake { ms } else { 0 };
+        fields.chain(icons).map(period).collect()
+    }
+
+    /// Darkens all that blinks with the period `ms`.
+    fn darken(&mut self, glass: &Glass, ms: u32) {
+        let periods = self.periods(glass);
+        let (of_fields, of_icons) = periods.split_at(glass.fields.len());
+        for field in (0..of_fields.len()).filter(|field| of_fields[*field] == ms) {
+            for (index, digit) in glass.fields[field].iter().enumerate() {
+                if self.is_chosen(field, index) {
+                    digit.iter().for_each(|at| self.lit[*at] = Some(false));
                 }
-                seen.shows_lit(glass, ram)
-            })
+            }
+        }
+        for icon in (0..of_icons.len()).filter(|icon| of_icons[*icon] == ms) {
+            self.set_level(glass, icon, 0);
+        }
     }
 
-    /// Whether this state can look like `ram` while no blinking field is dark.
+    /// Whether this state can look like `ram`. What blinks may be lit or dark, but all digits and
+    /// icons with the same `blink_ms` must agree.
+    pub fn shows(&self, glass: &Glass, ram: &[u8]) -> bool {
+        if self.shows_lit(glass, ram) {
+            return true;
+        }
+        let periods = BTreeSet::from_iter(self.periods(glass).into_iter().filter(|ms| *ms != 0));
+        (1..1 << periods.len()).any(|choice: u32| {
+            let mut seen = self.clone();
+            for (index, ms) in periods.iter().enumerate() {
+                if (choice >> index) & 1 == 1 {
+                    seen.darken(glass, *ms);
+                }
+            }
+            seen.shows_lit(glass, ram)
+        })
+    }
+
+    /// Whether this state can look like `ram` while nothing is in a dark half.
     pub fn shows_lit(&self, glass: &Glass, ram: &[u8]) -> bool {
         let is_right = |element: usize, or_else: Option<bool>| {
             let drawn = self.lit[element].or(or_else);

@@ -7,9 +7,11 @@
 
 use super::{
     action::Action,
+    animation::{self, AnimationChecker, Pace},
     display::{Display, Error},
     oracle::Oracle,
-    state::{Settings, State},
+    reading::Reading,
+    state::{Settings, Span, State},
     user, MS, NEVER,
 };
 use ht162x_logic::{
@@ -59,29 +61,14 @@ struct Writer {
     feeds: u64,
 }
 
-/// What is needed to check that a field scrolls and blinks at the right times.
-#[derive(Clone, Debug, Default)]
-struct FieldAnimation {
-    /// The segments that were lit on each digit at the last check.
-    shapes: Vec<u8>,
-    /// When `shapes` last changed.
-    moved: u64,
-    /// When a user last did something that may change the field.
-    touched: u64,
-    /// Whether `touched` has been set since the last check.
-    is_touched_since_check: bool,
-}
-
-/// What the attributes read as: the nibbles of the RAM, and the texts of the other attributes.
-type Reading = (Vec<u8>, Vec<String>);
-
 /// What readers see, and a state of the oracle that explains it.
 struct Observation {
     reading: Reading,
     state: State,
-    /// For each field, whether it blinks in every state that the oracle thinks possible. A blank
-    /// field that may be either dark or empty is not required to light up.
-    surely_blinks: Vec<bool>,
+    /// How quickly each field and icon has to change.
+    paces: Vec<Pace>,
+    /// The boot time by which the next field has to time out.
+    next_timeout: u64,
 }
 
 pub struct DisplayUnderTest {
@@ -96,15 +83,14 @@ pub struct DisplayUnderTest {
     /// Whether the glass may go dark, because the display is starting, or because a user has asked
     /// for that and the change may still be on its way.
     pub may_go_dark: bool,
+    /// Whether the display has been parked for a shutdown, and so will not resume.
+    pub is_shut_down: bool,
     /// The time-out of the watchdog, while the watchdog runs.
     pub timeout: Option<u64>,
     /// The time-out that the watchdog gets when it is next started.
     pub next_timeout: u64,
     writers: VecDeque<Writer>,
-    animations: Vec<FieldAnimation>,
-    /// Whether a print to `/dev/lcd` has yet to land. Any write takes the print along, and so may
-    /// light a blinking field.
-    has_printed: bool,
+    animations: AnimationChecker,
     /// The last observation. It is dropped whenever the oracle learns of a change.
     observation: Option<Observation>,
     /// When a change was last deferred, or a failed write undone. The chip must be right soon
@@ -123,17 +109,17 @@ impl DisplayUnderTest {
     /// Probes `display`.
     pub fn new(display: Display, oracle: Oracle, allowances: Allowances) -> Self {
         let mut dut = Self {
-            animations: vec![FieldAnimation::default(); oracle.glass.fields.len()],
+            animations: AnimationChecker::new(&oracle.glass),
             display,
             oracle,
             lifecycle: Lifecycle::Waking,
             allowances,
             may_be_corrupt: false,
             may_go_dark: true,
+            is_shut_down: false,
             timeout: None,
             next_timeout: 1000 * MS,
             writers: VecDeque::new(),
-            has_printed: false,
             observation: None,
             settling_since: 0,
             healing_since: 0,
@@ -161,6 +147,13 @@ impl DisplayUnderTest {
         self.may_go_dark |= parked == Parked::Standby;
         self.display.deadline.set(NEVER);
         self.act(Action::Flush);
+    }
+
+    /// Begins to park the display for good.
+    pub fn shut_down(&mut self, parked: Parked) {
+        self.is_shut_down = true;
+        self.act(Action::Shutdown);
+        self.park(parked);
     }
 
     pub fn switch_off(&mut self) {
@@ -201,6 +194,10 @@ impl DisplayUnderTest {
         let feeds = self.with_intact_chip(|socket, _| socket.chip.record.feeds);
         self.may_go_dark |= matches!(action, Action::State("blank" | "standby"));
         match user::perform(&self.display, &action) {
+            result if matches!(action, Action::BadUpdate(_)) => {
+                assert_eq!(result, Err(Error::Refused(Refusal::Invalid)));
+                self.observation = None;
+            }
             Ok(()) => self.note_deferred(action),
             Err(Error::Waiting(id)) => {
                 assert!(
@@ -226,7 +223,7 @@ impl DisplayUnderTest {
         self.may_go_dark |= matches!(action, Action::Switch("blank"));
         self.note_change(&action);
         self.settling_since = self.display.now_ns();
-        self.oracle.defer(action);
+        self.oracle.defer(action, self.display.boot_ns());
         if self.writers.is_empty() {
             self.oracle.commit_deferred();
         }
@@ -285,7 +282,9 @@ impl DisplayUnderTest {
                     );
                 }
             }
-            Err(Error::Refused(Refusal::Busy)) => assert!(self.oracle.may_refuse(&writer.action)),
+            Err(Error::Refused(Refusal::Busy)) => {
+                assert!(self.oracle.may_refuse(&writer.action, self.span(&writer)))
+            }
             Err(Error::Refused(Refusal::TimedOut)) => {
                 assert!(
                     now - writer.submitted >= 800 * MS,
@@ -315,6 +314,14 @@ impl DisplayUnderTest {
         }
     }
 
+    /// The time for which `writer` has waited. No writer waits through a suspend.
+    fn span(&self, writer: &Writer) -> Span {
+        Span {
+            earliest: writer.submitted + self.display.time_suspended.get(),
+            latest: self.display.boot_ns(),
+        }
+    }
+
     /// Whether the display has been off while `writer` waited, which allows its write to time out.
     fn was_off(&self, writer: &Writer) -> bool {
         matches!(self.lifecycle, Lifecycle::Off(_))
@@ -340,7 +347,9 @@ impl DisplayUnderTest {
             }
         };
         let cs = self.display.description.cs;
-        let is_sent = self.oracle.succeed(&writer.action, holds);
+        let is_sent = self
+            .oracle
+            .succeed(&writer.action, self.span(writer), holds);
         assert!(
             is_sent,
             "{:?} succeeds, but chip {cs} has {ram:x?} {settings:?}",
@@ -363,23 +372,14 @@ impl DisplayUnderTest {
         }
     }
 
-    /// Records which fields `action` may have changed, and whether it puts off self-healing.
+    /// Records what `action` may have changed, and whether it puts off self-healing.
     fn note_change(&mut self, action: &Action) {
         let now = self.display.now_ns();
-        let blinks = self
-            .oracle
-            .states()
-            .any(|state| state.blink_ms.iter().any(|ms| *ms != 0));
         self.observation = None;
-        self.has_printed |= matches!(action, Action::Print(_));
-        let animations = match action {
-            _ if self.has_printed => &mut self.animations[..],
-            Action::Field(field, _) if !blinks => &mut self.animations[*field..=*field],
-            Action::Led(..) | Action::Tone(_) | Action::Read | Action::Ping => &mut [],
-            _ => &mut self.animations[..],
-        };
-        for animation in animations {
-            (animation.touched, animation.is_touched_since_check) = (now, true);
+        self.animations.note_action(&self.oracle, action, now);
+        // While the display is being parked, any write can end a time-out or stop a text.
+        if matches!(self.lifecycle, Lifecycle::Parking(_)) {
+            self.animations.touch_all(now);
         }
         if matches!(action, Action::State(_) | Action::Switch(_) | Action::Flush) {
             self.healing_since = now;
@@ -438,7 +438,11 @@ impl DisplayUnderTest {
     /// system.
     pub fn check(&mut self, was_polled: bool) -> bool {
         let observation = match self.observation.take() {
-            Some(observation) if !was_polled || observation.reading == self.read() => observation,
+            Some(observation)
+                if !was_polled || observation.reading == Reading::of(&self.display) =>
+            {
+                observation
+            }
             _ => self.check_readers(),
         };
         let (state, now) = (&observation.state, self.display.now_ns());
@@ -464,11 +468,18 @@ impl DisplayUnderTest {
             self.may_be_corrupt &= !(heals && calm_for(self.healing_since) > period + BOUND);
             let is_idle = self.writers.is_empty() && self.display.due.get() > now;
             let has_landed = is_idle && self.display.with_shared(|shared| shared.has_landed());
-            self.has_printed &= !has_landed;
+            if has_landed {
+                self.animations.note_landed();
+                let suspended = self.display.time_suspended.get();
+                assert!(
+                    self.display.due.get().saturating_add(suspended) <= observation.next_timeout,
+                    "the engine sleeps beyond a field's time-out"
+                );
+            }
             self.may_go_dark &= !(has_landed && state.settings.state == "on");
             if is_idle && calm_for(self.settling_since) > BOUND {
                 let (ram, settings) = self.chip();
-                assert_eq!(ram, observation.reading.0, "the glass stays wrong");
+                assert_eq!(ram, observation.reading.ram, "the glass stays wrong");
                 assert_eq!(
                     settings,
                     expected(state.settings, self.lifecycle, self.source()),
@@ -476,90 +487,32 @@ impl DisplayUnderTest {
                 );
             }
         }
-        self.check_animation(&observation, now);
+        let punctual_since = match self.lifecycle {
+            Lifecycle::Running => self.allowances.calm_since,
+            _ => NEVER,
+        };
+        let (ram, paces) = (&observation.reading.ram, &observation.paces);
+        self.animations
+            .check(&self.oracle.glass, ram, paces, punctual_since, now);
         self.observation = Some(observation);
         self.check_watchdog(now)
     }
 
-    fn read(&self) -> Reading {
-        let names = ["state", "tone", "bias", "timebase_hz", "scroll_step_ms"];
-        let lines = &["0/message", "1/message", "2/message"][..self.animations.len()];
-        let texts = names.iter().chain(lines).map(|name| self.display.get(name));
-        (self.display.ram(), texts.collect())
-    }
-
     fn check_readers(&mut self) -> Observation {
-        let (reading, glass) = (self.read(), self.oracle.glass.clone());
-        let is_seen = |state: &State| {
-            let (all, (words, lines)) = (state.settings, reading.1.split_at(5));
-            let (power, step) = (all.state, state.step_ms);
-            words.join(" ")
-                == format!(
-                    "{power} {} 1/{} {} {step}",
-                    all.tone, all.bias, all.timebase_hz
-                )
-                && state.lines == lines
-                && state.shows(&glass, &reading.0)
-        };
-        assert!(self.oracle.see(is_seen), "readers see {reading:x?}");
-        let mut states: Vec<_> = self.oracle.states().collect();
-        let blinks = |field| states.iter().all(|state| state.blinks(field));
-        Observation {
-            surely_blinks: (0..self.animations.len()).map(blinks).collect(),
-            reading,
-            state: states.swap_remove(0),
+        let (reading, glass) = (Reading::of(&self.display), self.oracle.glass.clone());
+        let is_seen = |state: &State| reading.fits(&glass, state);
+        if !self.oracle.see(is_seen) {
+            self.oracle.admit_timeouts(self.display.boot_ns());
+            assert!(self.oracle.see(is_seen), "readers see {reading:x?}");
+            self.settling_since = self.display.now_ns();
+            self.animations.touch_all(self.settling_since);
         }
-    }
-
-    /// Checks that each field scrolls and blinks neither too early nor too late.
-    fn check_animation(&mut self, observation: &Observation, now: u64) {
-        let (glass, ram, state) = (
-            &self.oracle.glass,
-            &observation.reading.0,
-            &observation.state,
-        );
-        for (field, animation) in self.animations.iter_mut().enumerate() {
-            let (scrolls, blinks) = (
-                state.scrolls(glass, field),
-                observation.surely_blinks[field],
-            );
-            let (step, blink) = (
-                u64::from(state.step_ms) * MS,
-                u64::from(state.blink_ms[field]) * MS,
-            );
-            let (soonest, latest) = match (scrolls, blinks) {
-                (false, false) => (NEVER, NEVER),
-                (true, false) => (step, step),
-                // A lit or dark half that began late is shorter by as much.
-                (false, true) => (blink * 7 / 8, blink),
-                (true, true) => (0, blink),
-            };
-            let shapes = glass.shapes(field, ram);
-            if mem::replace(&mut animation.shapes, shapes) != animation.shapes {
-                // A step that is due may come just before a change.
-                let is_left_alone = animation.moved > animation.touched + MS;
-                assert!(
-                    !is_left_alone || now - animation.moved >= soonest,
-                    "field {field} moves early: {animation:?}, {soonest} ns a step"
-                );
-                // A deferred change shows at once, but another chip's frame may have delayed this
-                // check. So a change by a user is dated to when it was made.
-                animation.moved = if animation.is_touched_since_check || self.has_printed {
-                    animation.touched
-                } else {
-                    now
-                };
-            }
-            animation.is_touched_since_check = false;
-            let since = animation
-                .moved
-                .max(animation.touched)
-                .max(self.allowances.calm_since);
-            assert!(
-                self.lifecycle != Lifecycle::Running
-                    || now.saturating_sub(since) < latest.saturating_add(BOUND),
-                "field {field} stands still"
-            );
+        let mut states: Vec<_> = self.oracle.states().collect();
+        Observation {
+            paces: animation::paces(&glass, &states),
+            next_timeout: states.iter().map(State::next_timeout).max().unwrap(),
+            state: states.swap_remove(0),
+            reading,
         }
     }
 

@@ -3,14 +3,14 @@
 //! The simulated users, who draw random actions and perform them through a display's interfaces.
 
 use super::{
-    action::Action,
+    action::{Action, DIGIT_LISTS},
     display::{Display, Error},
     glass::Glass,
 };
 use fastrand::Rng;
 use ht162x_logic::{
     chip::{
-        ram::{Element, Patch},
+        ram::Patch,
         settings::{Change, Rate, Tone},
     },
     engine::{parse, Deferred, Host, Request},
@@ -51,8 +51,75 @@ pub fn deferred(display: &Display, glass: &Glass, rng: &mut Rng) -> Action {
         0 => print(glass, rng),
         1 => Action::Switch(["on", "blank"][rng.usize(..2)]),
         2 | 3 if has(display, "tone") => Action::Beep(2000 * rng.u32(..3)),
-        _ => Action::Led(*rng.choice(&glass.leds).unwrap(), rng.bool()),
+        _ => level(glass, rng.usize(..glass.icons.len()), rng),
     }
+}
+
+fn level(glass: &Glass, icon: usize, rng: &mut Rng) -> Action {
+    Action::Led(icon, rng.usize(..=glass.icons[icon].len()))
+}
+
+fn blink_ms(rng: &mut Rng) -> u32 {
+    [0, 0, 50, 50, 300][rng.usize(..5)]
+}
+
+/// Draws a new value for each attribute of `field`.
+fn field_changes(glass: &Glass, field: usize, rng: &mut Rng) -> [Action; 4] {
+    let width = glass.fields[field].len();
+    [
+        Action::Field(field, line(width, true, rng)),
+        Action::Blink(field, blink_ms(rng)),
+        Action::BlinkDigits(field, rng.usize(..1 << width)),
+        Action::Timeout(field, [0, 0, 0, 0, 5, 120, 600, 3000][rng.usize(..8)]),
+    ]
+}
+
+/// Draws changes for an update, in any order. Texts and levels are the likeliest.
+pub fn changes(glass: &Glass, rng: &mut Rng) -> Vec<Action> {
+    let mut changes = Vec::new();
+    for field in 0..glass.fields.len() {
+        changes.extend(field_changes(glass, field, rng));
+    }
+    for icon in 0..glass.icons.len() {
+        changes.extend([
+            level(glass, icon, rng),
+            Action::IconBlink(icon, blink_ms(rng)),
+        ]);
+    }
+    changes.retain(|change| match change {
+        Action::Field(..) | Action::Led(..) => rng.u32(..4) != 0,
+        _ => rng.u32(..6) == 0,
+    });
+    rng.shuffle(&mut changes);
+    changes
+}
+
+/// The entry of an update that makes `change`.
+fn entry(change: &Action) -> String {
+    match change {
+        Action::Field(field, line) => format!("fields/row{field}/message={line}"),
+        Action::Blink(field, ms) => format!("fields/row{field}/blink_ms={ms}"),
+        Action::BlinkDigits(field, mask) => {
+            format!("fields/row{field}/blink_digits={}", DIGIT_LISTS[*mask])
+        }
+        Action::Timeout(field, ms) => format!("fields/row{field}/timeout_ms={ms}"),
+        Action::Led(icon, level) => format!("icons/icon{icon}={level}"),
+        Action::IconBlink(icon, ms) => format!("icons/icon{icon}/blink_ms={ms}"),
+        _ => panic!("no update can make {change:?}"),
+    }
+}
+
+/// Draws an update in which one entry is bad.
+fn bad_update(glass: &Glass, rng: &mut Rng) -> Action {
+    let mut entries: Vec<String> = changes(glass, rng).iter().map(entry).collect();
+    let bad = match (rng.u32(..4), entries.first()) {
+        (0, Some(repeated)) => repeated.clone(),
+        (1, _) => entry(&Action::Field(glass.fields.len(), "1".into())),
+        (2, _) => entry(&Action::Led(0, 2)),
+        _ => format!("fields/row0/blink_digits={}", glass.fields[0].len()),
+    };
+    entries.insert(rng.usize(..=entries.len()), bad);
+    Action::BadUpdate(entries.join("\n"))
 }
 
 /// Draws an action that a writer waits for. The watchdog's actions are not among them.
@@ -61,7 +128,7 @@ pub fn write(display: &Display, glass: &Glass, rng: &mut Rng) -> Action {
         *rng.choice(&glass.elements).unwrap(),
         rng.usize(..glass.fields.len()),
     );
-    match rng.u32(..16) {
+    match rng.u32(..24) {
         0 => {
             let len = (1 << rng.u32(..7)).min(glass.nibbles - element / 4);
             Action::Ram(element / 4, (0..len).map(|_| rng.u8(..16)).collect())
@@ -73,8 +140,11 @@ pub fn write(display: &Display, glass: &Glass, rng: &mut Rng) -> Action {
         6 if display.description.chip.fixed_drive.is_none() => Action::Bias(rng.u32(2..4)),
         7 if has(display, "timebase_hz") => Action::TimeBase([0, 0, 1, 16, 128][rng.usize(..5)]),
         8 if has(display, "chip_ram") => Action::Read,
-        12 => Action::Blink(field, [0, 0, 50, 50, 300][rng.usize(..5)]),
         9..=11 => Action::Message(lines(glass, true, rng)),
+        12..=14 => field_changes(glass, field, rng)[rng.usize(1..4)].clone(),
+        15 => Action::IconBlink(rng.usize(..glass.icons.len()), blink_ms(rng)),
+        16..=19 => Action::Update(changes(glass, rng)),
+        20 => bad_update(glass, rng),
         _ => Action::Field(field, line(glass.fields[field].len(), true, rng)),
     }
 }
@@ -98,6 +168,20 @@ pub fn perform(display: &Display, action: &Action) -> Result<(), Error> {
         Action::Blink(field, ms) => {
             return display.store(&format!("{field}/blink_ms"), ms.to_string())
         }
+        Action::BlinkDigits(field, mask) => {
+            return display.store(&format!("{field}/blink_digits"), DIGIT_LISTS[*mask])
+        }
+        Action::Timeout(field, ms) => {
+            return display.store(&format!("{field}/timeout_ms"), ms.to_string())
+        }
+        Action::IconBlink(icon, ms) => {
+            return display.store(&format!("icon{icon}/blink_ms"), ms.to_string())
+        }
+        Action::Update(changes) => {
+            let entries: Vec<String> = changes.iter().map(entry).collect();
+            return display.store("update", entries.join("\t") + "\n");
+        }
+        Action::BadUpdate(text) => return display.store("update", text),
         Action::State(state) => return display.store("state", state),
         Action::Tone(hz) => return display.store("tone", hz.to_string()),
         Action::Bias(bias) => return display.store("bias", format!("1/{bias}")),
@@ -122,11 +206,10 @@ pub fn perform(display: &Display, action: &Action) -> Result<(), Error> {
             });
             return Ok(());
         }
-        Action::Led(element, lit) => {
-            let (address, bit) = (*element as u32 / 4, *element as u32 % 4);
-            let element = Element::new(display.description.chip, address, bit).unwrap();
-            changes.leds = Patch::of_level(&[element], usize::from(*lit));
+        Action::Led(icon, level) => {
+            changes.leds = Patch::of_level(display.layout.icons().nth(*icon).unwrap(), *level);
         }
+        Action::Shutdown => changes.is_final = true,
         Action::Beep(hz) => changes.tone = Some(Tone::nearest(*hz)),
         Action::Switch(state) => changes.power = parse::power(state.as_bytes()).ok(),
     }
