@@ -2,8 +2,8 @@
 
 //! Tests the engine on the chip model, in simulated time. `docs/board.md` describes the simulation.
 //!
-//! `simulation` runs random users and faults from a seed. `attributes`, `behaviour` and `blinking`
-//! follow scripts on a `bench`.
+//! `simulation` runs random users and faults from a seed. `attributes`, `behaviour`, `blinking`,
+//! `blinking_parts`, `timeouts` and `updates` follow scripts on a `bench`.
 
 mod action;
 mod animation;
@@ -11,6 +11,7 @@ mod attributes;
 mod behaviour;
 mod bench;
 mod blinking;
+mod blinking_parts;
 mod display;
 mod faults;
 mod glass;
@@ -20,7 +21,9 @@ mod reading;
 mod shared_bus;
 mod simulation;
 mod state;
+mod timeouts;
 mod under_test;
+mod updates;
 mod user;
 
 /// The simulation keeps time in nanoseconds, as the chip model does.
