@@ -23,6 +23,7 @@ mod simulation;
 mod state;
 mod timeouts;
 mod under_test;
+mod update_syntax;
 mod updates;
 mod user;
 
