@@ -92,7 +92,10 @@ impl Simulation {
         world.control_both(0, &format!("post {}", machine.posting));
         let world = Rc::new(RefCell::new(world));
         let dut = |(cs, chip): (usize, &&'static chip::Chip)| {
-            let widths: Vec<usize> = (0..rng.usize(1..=3)).map(|_| rng.usize(1..=3)).collect();
+            // A digit takes two addresses, so three fields of three digits need 18.
+            let addresses = (0..chip.addresses).filter(|at| chip.has_address(*at));
+            let most = (addresses.count() / 6).min(3);
+            let widths = Vec::from_iter((0..rng.usize(1..=most)).map(|_| rng.usize(1..=3)));
             let clock = rng.choice(chip.clocks).unwrap().0;
             let description = describe(chip, cs, clock, &world.borrow());
             let dut = probe(
