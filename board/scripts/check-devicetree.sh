@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # check-devicetree.sh [LOG]: checks the bindings, and against them the shipped
 # overlays and panels. With LOG, it checks instead each .dtsi that
-# `ht162xctl map` made during the guest tests.
+# `ht162xctl map` or `import` made during the guest tests.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -41,9 +41,11 @@ display() {
 		'data-gpios = <&gpio0 2 0>;' "${@:2}" '};' | tree "$1"
 }
 
-# complaints DTB...: prints what is wrong with the trees. dt-validate succeeds even then.
+# complaints DTB...: prints what is wrong with the trees. dt-validate succeeds even then, but
+# fails on a tree that it cannot decode, such as one with a string that is not ASCII.
 complaints() {
-	dt-validate --schema "$tmp/schema.json" --limit holtek,ht1621 "$@" 2>&1
+	dt-validate --schema "$tmp/schema.json" --limit holtek,ht1621 "$@" 2>&1 ||
+		echo "dt-validate failed"
 }
 
 finish() {
@@ -54,7 +56,7 @@ finish() {
 }
 
 if [ $# = 1 ]; then
-	grep '^dtsi ' "$1" | cut -d ' ' -f 2,3 | uniq >"$tmp/names" || die "map made no .dtsi"
+	grep '^dtsi ' "$1" | cut -d ' ' -f 2,3 | uniq >"$tmp/names" || die "the tests made no .dtsi"
 	while read -r name chip; do
 		display "$tmp/good/$name.dtb" "$(sed -n "s/^dtsi $name $chip |//p" "$1")"
 	done <"$tmp/names"
