@@ -25,6 +25,7 @@ pub mod node;
 pub mod number;
 pub mod signal;
 mod sysfs;
+pub mod table;
 pub mod update;
 pub mod waiting;
 

@@ -5,9 +5,11 @@
 //! clap makes `--help`, the completions and the manual page from the doc comments of the types
 //! here, so changing one of them changes what users see.
 
+mod import;
 mod update;
 mod values;
 
+pub use import::ImportArgs;
 pub use update::UpdateArgs;
 pub use values::{Gpio, Level, Line};
 
@@ -27,6 +29,7 @@ Examples:
   ht162xctl read --format pbm > glass.pbm   save the RAM as a picture
   ht162xctl write glass.pbm                 and load it again
   ht162xctl set state standby
+  ht162xctl import glass.csv --chip ht1621  make a panel's file of the maker's table
   ht162xctl map --output my-panel.dtsi      find out which bit lights what
   ht162xctl preview --panel pdc-6x1 23.5    draw a panel, on any machine
   ht162xctl --virtual --panel pdc-6x1 show --watch
@@ -65,7 +68,7 @@ pub struct Route {
     /// A shipped panel or a panel's file, for --gpio, --virtual, overlay and preview
     #[arg(long, global = true, env = "HT162X_PANEL", value_name = "NAME|FILE")]
     pub panel: Option<PathBuf>,
-    /// The LCD's chip, for --gpio, --virtual, overlay and preview [default: the panel's own]
+    /// The LCD's chip, for --gpio, --virtual, import, overlay and preview [default: the panel's own]
     #[arg(long, global = true, env = "HT162X_CHIP", value_parser = values::chip)]
     pub chip: Option<&'static Chip>,
 }
@@ -102,6 +105,7 @@ impl Cli {
             gpio, panel, chip, ..
         } = &cli.route;
         let lack = match (&cli.command, gpio) {
+            (Command::Import(_), _) if chip.is_none() => "import needs --chip",
             (Command::Preview(_), _) if panel.is_none() => "preview needs --panel",
             (Command::Overlay(_), _) if panel.is_none() && chip.is_none() => {
                 "overlay needs --panel or --chip"
@@ -112,7 +116,8 @@ impl Cli {
                 "overlay needs --gpio, or --cs, --wr and --data"
             }
             (
-                Command::Preview(_)
+                Command::Import(_)
+                | Command::Preview(_)
                 | Command::Overlay(_)
                 | Command::Completions { .. }
                 | Command::Man,
@@ -142,6 +147,8 @@ pub enum Command {
     },
     #[command(flatten)]
     OnDisplay(Action),
+    /// Make a panel's file of the table on the drawing of a glass; needs --chip
+    Import(ImportArgs),
     /// Draw a panel without a display, or say what is wrong with its file
     #[command(after_help = "Example:\n  ht162xctl preview --panel my.dtsi --svg 12:34 >my.svg")]
     Preview(PreviewArgs),
@@ -339,6 +346,9 @@ pub struct PreviewArgs {
     /// Print an SVG picture
     #[arg(long)]
     pub svg: bool,
+    /// Print what each SEG line lights on each COM line, as CSV for import
+    #[arg(long, conflicts_with_all = ["svg", "text"])]
+    pub table: bool,
     /// The text, a line for each field [default: default-message, or everything lit]
     #[arg(allow_hyphen_values = true)]
     pub text: Option<OsString>,

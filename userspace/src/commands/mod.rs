@@ -6,6 +6,7 @@ mod beep;
 mod doctor;
 mod glyph;
 mod icon;
+mod import;
 mod manual;
 mod overlay;
 mod place;
@@ -40,9 +41,12 @@ pub fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
     let route = &cli.route;
     match cli.command {
         Command::List { json } => report::list(&displays::all(route)?, json, out)?,
+        Command::Import(arguments) => {
+            import::run(route.chip.context("import needs --chip")?, arguments, out)?;
+        }
         Command::Preview(arguments) => {
             let panel = route.panel.as_deref().context("preview needs --panel")?;
-            preview::run(Panel::load(panel, route.chip)?.glass, &arguments, out)?;
+            preview::run(&Panel::load(panel, route.chip)?, &arguments, out)?;
         }
         Command::Overlay(arguments) => overlay::run(route, &arguments, out)?,
         Command::Doctor => doctor::run(route, &mut escape::Lines(out))?,

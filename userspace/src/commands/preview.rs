@@ -1,19 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The `preview` command, which draws a panel without any display.
+//! The `preview` command, which draws a panel without any display, or prints its table.
 
 use crate::{
     chips::elements,
     cli::PreviewArgs,
     draw,
     fonts::default_font,
-    glass::Glass,
+    glass::{Glass, Panel},
     logic::{chip::ram::Ram, glass::text},
+    table,
 };
 use anyhow::{anyhow, ensure, Result};
 use std::{io::Write, os::unix::ffi::OsStrExt};
 
-pub fn run(glass: Glass, arguments: &PreviewArgs, out: &mut dyn Write) -> Result<()> {
+pub fn run(panel: &Panel, arguments: &PreviewArgs, out: &mut dyn Write) -> Result<()> {
+    let printed = if arguments.table {
+        // A table describes the glass as it is drawn, however it is mounted.
+        let coms = panel.description.settings.drive.duty;
+        table::print(&panel.glass.as_drawn(), coms)?
+    } else {
+        picture(&panel.glass, arguments)?
+    };
+    Ok(out.write_all(printed.as_bytes())?)
+}
+
+fn picture(glass: &Glass, arguments: &PreviewArgs) -> Result<String> {
     let given = arguments.text.as_ref().map(|text| text.as_bytes());
     let (mut ram, mut scrolls) = (Ram::default(), false);
     let lit: Vec<_> = match given.or(glass.message.as_ref().map(|text| text.as_bytes())) {
@@ -29,10 +41,9 @@ pub fn run(glass: Glass, arguments: &PreviewArgs, out: &mut dyn Write) -> Result
         None => elements(glass.chip).collect(),
     };
     lit.into_iter().for_each(|element| ram.set(element, true));
-    let picture = match (arguments.svg, scrolls) {
-        (true, _) => draw::svg(&glass, &ram),
-        (false, false) => draw::terminal(&glass, &ram),
-        (false, true) => draw::terminal(&glass, &ram) + "(this scrolls)\n",
-    };
-    Ok(out.write_all(picture.as_bytes())?)
+    Ok(match (arguments.svg, scrolls) {
+        (true, _) => draw::svg(glass, &ram),
+        (false, false) => draw::terminal(glass, &ram),
+        (false, true) => draw::terminal(glass, &ram) + "(this scrolls)\n",
+    })
 }
