@@ -22,7 +22,7 @@ for build in "${builds[@]}"; do
 done
 [ $status = 0 ] || exit $status
 
-names=(layers devicetree units hosts install package version notices)
+names=(layers devicetree units hosts install package version notices yocto)
 say "Checking beside the rest: ${names[*]}"
 (for name in "${names[@]}"; do "$SCRIPTS/check-$name.sh"; done) &
 checks=$!
