@@ -62,6 +62,7 @@ of_table!(OF_TABLE: Kind = [
     "holtek,ht1622" => Kind::Display(&chip::HT1622),
     "holtek,ht1623" => Kind::Display(&chip::HT1623),
     "titanmec,tm1621" => Kind::Display(&chip::TM1621),
+    "titanmec,tm1621d" => Kind::Display(&chip::TM1621D),
     "cs1621" => Kind::Display(&chip::CS1621),
     "cs1621b" => Kind::Display(&chip::CS1621B),
     "bm1621" => Kind::Display(&chip::BM1621),

@@ -11,7 +11,7 @@ use ht162xctl::{
     fonts::default_font,
     glass::{Glass, Panel},
     logic::{
-        chip::{ram::Ram, HT1621},
+        chip::{ram::Ram, HT1621, TM1621D},
         engine::parse,
         glass::text,
     },
@@ -62,6 +62,10 @@ fn a_grid_where_there_are_no_digits() {
         starts,
         ["SEG  0  ", "COM0 #..", "COM1 ...", "COM2 ...", "COM3 .#."]
     );
+
+    let glass = Glass::new(&TM1621D);
+    let picture = draw::terminal(&glass, &ram(&glass, "17:1"));
+    assert!(picture.starts_with("SEG  9       17\nCOM0 ........#.....\n"));
 }
 
 #[test]

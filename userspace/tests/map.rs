@@ -9,7 +9,7 @@ use fastrand::Rng;
 use ht162xctl::{
     chips::elements,
     glass::{Glass, PANELS},
-    logic::chip::{BM1621, HT1621, HT1622, PC1623},
+    logic::chip::{BM1621, HT1621, HT1622, PC1623, TM1621D},
     map::{
         question::Question,
         survey::{replay, Course},
@@ -66,7 +66,13 @@ fn a_regular_panel_takes_at_most_25_answers() {
 #[test]
 fn an_irregular_panel_comes_out_right() {
     let mut rng = Rng::with_seed(2);
-    for (chip, count) in [(&HT1621, 30), (&BM1621, 10), (&HT1622, 3), (&PC1623, 2)] {
+    for (chip, count) in [
+        (&HT1621, 30),
+        (&BM1621, 10),
+        (&HT1622, 3),
+        (&PC1623, 2),
+        (&TM1621D, 5),
+    ] {
         let what = format!("irregular on {}", chip.name);
         report(&what, (0..count).map(|_| wiring::irregular(chip, &mut rng)));
     }

@@ -7,17 +7,18 @@ mod support;
 
 use fastrand::Rng;
 use ht162xctl::{
-    chips::elements,
+    chips::{self, elements},
     fonts::default_font,
     glass::{mixed_panels, Glass, Panel, PANELS},
     logic::{
-        chip::{BM1621, HT1621, PC1623},
+        chip::{ALL, BM1621, HT1621, PC1623},
         glass::text,
         Refusal,
     },
     node::Node,
 };
 use std::{
+    fs,
     io::Write,
     process::{Command, Stdio},
 };
@@ -130,6 +131,25 @@ fn every_pair_of_panels_is_named_when_they_are_merged() {
                 named,
                 (first != second).then(|| format!("{first} and {second}"))
             );
+        }
+    }
+}
+
+#[test]
+fn the_binding_the_module_and_the_pi_overlay_know_every_chip() {
+    for (file, before, after) in [
+        (
+            "devicetree/bindings/auxdisplay/holtek,ht1621.yaml",
+            "- ",
+            "\n",
+        ),
+        ("kernel-module/ht162x.rs", "\"", "\" =>"),
+        ("devicetree/overlays/ht162x-rpi.dtso.in", "", ""),
+    ] {
+        let text = fs::read_to_string(format!("{}/../{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        for compatible in ALL.map(chips::compatible) {
+            let entry = format!("{before}{compatible}{after}");
+            assert!(text.contains(&entry), "{file} lacks {compatible}");
         }
     }
 }
@@ -271,6 +291,8 @@ fn each_kind_of_wrong_node_is_named() {
             "rotation = <90>;".into(),
             "rotation: must be 0 or 180",
         ),
+        ("titanmec,tm1621d", digits(&[""]), "<0 0> is out of range"),
+        ("titanmec,tm1621d", "rd-gpios = <1>;".into(), "no RD pin"),
         ("cs1621", "label;".into(), "label: must be one string"),
         (
             "cs1621",

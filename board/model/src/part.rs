@@ -158,7 +158,7 @@ const HT1621: &[&[Row]] = &[
 
 /// Every part.
 #[rustfmt::skip]
-pub static PARTS: [Part; 9] = [
+pub static PARTS: [Part; 10] = [
     four_com("cs1621", &[BIAS, RC, COUNTER_OFF, COUNTER_ON, COUNTER_4_COM]),
     four_com("cs1621b", &[BIAS, RC, TONE_SWITCH, PITCH_SELECTS]),
     Part {
@@ -175,6 +175,14 @@ pub static PARTS: [Part; 9] = [
     eight_com("pc1623", 48, 7, Shift::Rising),
     four_com("ht1621", HT1621),
     four_com("tm1621", HT1621),
+    // The TM1621D's datasheet gives it a RAM of 23 nibbles and lists XTAL 32K, but it has no pins
+    // for the first nine nibbles or for a crystal. The model lacks both.
+    Part {
+        nibbles: 23,
+        only: Some(&[9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22]),
+        shift: Shift::Never,
+        ..four_com("tm1621d", &[BIAS, RC])
+    },
     eight_com("ht1622", 32, 6, Shift::Falling),
     eight_com("ht1623", 48, 7, Shift::Falling),
 ];

@@ -30,6 +30,7 @@ properties:
           - holtek,ht1623
           - pc1623
           - titanmec,tm1621
+          - titanmec,tm1621d
           - yz1621b
       - description: A clone, and the chip that it behaves like.
         items:
@@ -43,6 +44,7 @@ properties:
               - holtek,ht1623
               - pc1623
               - titanmec,tm1621
+              - titanmec,tm1621d
               - yz1621b
 
   reg:
@@ -346,7 +348,11 @@ allOf:
       properties:
         compatible:
           contains:
-            enum: [bm1621, cs1621, cs1621b]
+            enum:
+              - bm1621
+              - cs1621
+              - cs1621b
+              - titanmec,tm1621d
     then:
       properties:
         holtek,clock-source:
@@ -366,7 +372,10 @@ allOf:
       properties:
         compatible:
           contains:
-            enum: [bm1621, cs1621b]
+            enum:
+              - bm1621
+              - cs1621b
+              - titanmec,tm1621d
     then:
       properties:
         interrupts: false
@@ -377,7 +386,10 @@ allOf:
       properties:
         compatible:
           contains:
-            enum: [bm1621, cs1621]
+            enum:
+              - bm1621
+              - cs1621
+              - titanmec,tm1621d
     then:
       properties:
         holtek,buzzer: false
@@ -386,7 +398,9 @@ allOf:
       properties:
         compatible:
           contains:
-            const: bm1621
+            enum:
+              - bm1621
+              - titanmec,tm1621d
     then:
       properties:
         rd-gpios: false

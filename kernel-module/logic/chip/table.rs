@@ -114,6 +114,20 @@ pub const TM1621: Chip = Chip {
     ..HT1621
 };
 
+/// Titan Micro TM1621D.
+pub const TM1621D: Chip = Chip {
+    name: "tm1621d",
+    addresses: 23,
+    // The addresses 0 to 8 have no pins.
+    holes: 0x1ff,
+    first_seg: 9,
+    readable: false,
+    timer: Timer::Absent,
+    buzzer: Buzzer::Absent,
+    clocks: &[RC],
+    ..HT1621
+};
+
 /// CS1621.
 pub const CS1621: Chip = Chip {
     name: "cs1621",
@@ -160,8 +174,8 @@ pub const PC1623: Chip = Chip {
     dead_code,
     reason = "the module finds its chip through the match table"
 )]
-pub const ALL: [&Chip; 9] = [
-    &HT1621, &HT1622, &HT1623, &TM1621, &CS1621, &CS1621B, &BM1621, &YZ1621B, &PC1623,
+pub const ALL: [&Chip; 10] = [
+    &HT1621, &HT1622, &HT1623, &TM1621, &TM1621D, &CS1621, &CS1621B, &BM1621, &YZ1621B, &PC1623,
 ];
 
 impl Chip {

@@ -222,6 +222,7 @@ impl Display {
         bytes
             .iter()
             .flat_map(|byte| [byte & 0xf, byte >> 4])
+            .take(self.description.chip.addresses)
             .collect()
     }
 

@@ -106,7 +106,9 @@ fn digit(digit: &Digit, ram: &Ram, small: bool) -> Vec<Vec<char>> {
 
 fn grid(glass: &Glass, ram: &Ram) -> Vec<String> {
     let columns = columns(glass.chip);
-    let ruler: String = (0..columns.len())
+    // The TM1621D's SEG lines begin at SEG9, as its addresses do.
+    let first = columns[0][0].address();
+    let ruler: String = (first..first + columns.len())
         .step_by(8)
         .map(|seg| format!("{seg:<8}"))
         .collect();

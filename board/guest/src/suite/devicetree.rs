@@ -134,6 +134,7 @@ fn wrong_glass() {
     assert_refused(&[
         (mark("ht1621", "dot = <32 0>"), "digit@1: dot: <32 0> is out of range"),
         (mark("bm1621", "dot = <1 0>"), "digit@1: dot: <1 0> is out of range"),
+        (mark("tm1621d", "dot = <9 0>"), "digit@0: segments: <0 0> is out of range"),
         (mark("ht1621", "colon = <0 4>"), "digit@1: colon: <0 4> is out of range"),
         (mark("ht1621", "dot = <1 3>").with("holtek,duty = <3>"), "digit@1: dot: <1 3> is beyond the COM"),
         (mark("ht1621", "dot = <0 1>"), "digit@1: dot: <0 1> is claimed twice"),

@@ -48,6 +48,7 @@ fn what_a_chip_or_its_wiring_lacks_is_absent() {
         (Spec::full("cs1621"), "chip_ram irq_count timebase_hz", true),
         (Spec::full("cs1621b"), "chip_ram tone", false),
         (Spec::full("bm1621"), "", false),
+        (Spec::full("tm1621d"), "", false),
         (
             Spec::full("yz1621b"),
             "chip_ram irq_count timebase_hz tone",

@@ -17,6 +17,7 @@ use std::{
 tests![
     every_chip_takes_an_image_and_gives_it_back,
     partial_writes,
+    the_last_byte_of_a_ram_of_odd_size,
     only_what_changed_is_sent,
     bias_duty_and_state,
     bad_input_changes_nothing,
@@ -65,6 +66,21 @@ fn partial_writes() {
     assert_eq!(file.write_at(&[1, 2], 15).map_err(errno), Err(Errno::EFBIG));
 }
 
+fn the_last_byte_of_a_ram_of_odd_size() {
+    let rig = Spec::bare("tm1621d").bind();
+    let path = rig.path("framebuffer");
+    assert_eq!(write(&path, [0xff; 13]), Err(Errno::EFBIG));
+    write(&path, [0x21; 12]).unwrap();
+    let ram = "00000000021212121212121";
+    assert_eq!(rig.model().text("ram"), ram);
+    assert_eq!(fs::read(&path).unwrap()[10..], [0x21, 0x01]);
+    sh("ht162xctl read --format raw >/tmp/image; ht162xctl clear");
+    assert_eq!(rig.model().text("ram"), "0".repeat(23));
+    sh("ht162xctl write --format raw /tmp/image");
+    assert_eq!(rig.model().text("ram"), ram);
+    rig.assert_whole();
+}
+
 fn only_what_changed_is_sent() {
     let (all, wide) = ("f".repeat(32), "f".repeat(96));
     for (part, cases) in [
@@ -86,6 +102,7 @@ fn only_what_changed_is_sent() {
             "bm1621",
             &[("101", 26), ("14:101", 21), (&all, 14 * 9 + 19 * 4)],
         ),
+        ("tm1621d", &[("1", 0), (&all[..23], 9 + 14 * 4)]),
     ] {
         let rig = Spec::bare(part).bind();
         let clear = || rig.set("ram", &"0".repeat(rig.part.nibbles));
@@ -173,9 +190,10 @@ fn every_command_of_every_datasheet_is_reachable() {
         format!("{bias} 04 05"),
         format!("{bias} {counter} {tone} 09 18"),
         format!("{counter} {tone} 18"),
+        format!("{bias} 18"),
     ];
     // The commands for the other clock sources are left to `probe::clock_sources`.
-    for (part, table) in DATASHEET_PARTS.into_iter().zip(tables) {
+    for (part, table) in DATASHEET_PARTS.into_iter().chain(["tm1621d"]).zip(tables) {
         let rig = Spec::full(part).bind();
         if let Some(watchdog) = rig.watchdog() {
             write(watchdog, "V").unwrap();

@@ -183,7 +183,9 @@ fn dm8ba10_cases() {
 
 fn random_glass() {
     let mut rng = Rng::with_seed(1);
-    for part in ["ht1621", "bm1621", "pc1623", "ht1622", "ht1621", "pc1623"] {
+    for part in [
+        "ht1621", "bm1621", "pc1623", "ht1622", "ht1621", "pc1623", "tm1621d",
+    ] {
         let glass = wiring::irregular(chip(part), &mut rng);
         let rig = Spec::bare(part).children(&glass.to_string()).bind();
         for _ in 0..10 {
