@@ -20,6 +20,7 @@ states() {
 
 states kernel-module/abstractions/helpers/base.c 'MODULE_VERSION\("' '"'
 states debian/changelog 'ht162x \(' '\)'
+states yocto/recipes-ht162x/ht162x/ht162x.inc 'PV = "' '"'
 # debian/rules puts the changelog's version in place of #VERSION#.
 agrees debian/dkms.conf "$(sed -n "s/#VERSION#/$version/; s/^PACKAGE_VERSION=\"\(.*\)\"/\1/p" debian/dkms.conf)"
 for package in HT162X HT162X_OVERLAYS HT162XCTL; do
