@@ -6,10 +6,12 @@
 //! here, so changing one of them changes what users see.
 
 mod import;
+mod lamp_test;
 mod update;
 mod values;
 
 pub use import::ImportArgs;
+pub use lamp_test::LampTestArgs;
 pub use update::UpdateArgs;
 pub use values::{Gpio, Level, Line};
 
@@ -275,6 +277,9 @@ pub enum Action {
         #[arg(long, default_value_t = 200)]
         ms: u32,
     },
+    /// Light everything, then two chequerboards, to check the glass by eye
+    #[command(after_help = "Example:\n  ht162xctl lamp-test --ms 300 --walk")]
+    LampTest(LampTestArgs),
     /// Check the wiring by writing patterns and reading them back (needs RD)
     Selftest,
     /// Find out, by questions, which bit lights which segment

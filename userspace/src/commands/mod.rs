@@ -7,6 +7,7 @@ mod doctor;
 mod glyph;
 mod icon;
 mod import;
+mod lamp_test;
 mod manual;
 mod overlay;
 mod place;
@@ -99,6 +100,7 @@ fn act(device: &Device, action: Action, out: &mut dyn Write) -> Result<()> {
             wait::for_interrupts(device, count, timeout)?
         )?),
         Action::Beep { hz, ms } => beep::run(device, hz, ms),
+        Action::LampTest(arguments) => lamp_test::run(device, &arguments, out),
         Action::Selftest => selftest::run(device, out),
         Action::Map(arguments) => map::run(device, &arguments, &mut escape::Lines(out)),
     }

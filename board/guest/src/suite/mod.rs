@@ -19,6 +19,7 @@ pub mod hibernation;
 mod hierarchy;
 mod icons;
 mod interrupt;
+mod lamp_test;
 mod leaks;
 mod line_display;
 mod manual;
@@ -77,6 +78,7 @@ pub fn all() -> Vec<Test> {
         churn::TESTS,
         faults::TESTS,
         charlcd::TESTS,
+        lamp_test::TESTS,
         manual::TESTS,
         random::TESTS,
         leaks::TESTS,
