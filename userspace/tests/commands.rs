@@ -12,6 +12,7 @@ use ht162xctl::{
     glass::Glass,
     map::survey::{replay, Course},
 };
+use serde_json::{json, Value};
 use shell::Shell;
 use std::{
     fs,
@@ -146,9 +147,57 @@ fn the_commands_that_work_with_gpio_work_with_virtual() {
         lines[1].starts_with("ok: ") && lines[2].starts_with("ok: "),
         "{output}"
     );
-    assert_eq!((lines[0], lines[3]), ("lcd\tht1621", lines[4]));
+    assert_eq!((lines[0], lines[4]), ("lcd\tht1621", lines[5]));
     shell.fails("ht162xctl wait", "needs the module");
     shell.fails("ht162xctl --gpio nowhere:1,2,3 selftest", "no chip_ram");
+}
+
+#[test]
+fn doctor_advises_the_lamp_test_and_ends_with_the_versions() {
+    let shell = Shell::on("sonoff-tm1621");
+    let versions = format!("version: ht162xctl {}, module ", env!("CARGO_PKG_VERSION"));
+    for (script, finding) in [
+        ("ht162xctl doctor", "try `ht162xctl lamp-test`"),
+        (
+            "ht162xctl set state blank; ! ht162xctl doctor 2>/dev/null",
+            "problem: ",
+        ),
+    ] {
+        let report = shell.run(script);
+        let last = report.lines().last().unwrap();
+        assert!(
+            report.contains(finding) && last.starts_with(&versions),
+            "{report}"
+        );
+    }
+}
+
+#[test]
+fn status_has_the_attributes_of_fields_and_icons() {
+    let shell = Shell::on("lcm0844");
+    shell.run(
+        "ht162xctl text --field center 12; ht162xctl icon battery 3
+        ht162xctl set --row 1 blink_ms 400; ht162xctl set --row 1 blink_digits 1
+        ht162xctl set --row 1 timeout_ms 3600000; ht162xctl set icons/battery/blink_ms 300",
+    );
+    let status: Value = serde_json::from_str(&shell.run("ht162xctl status --json")).unwrap();
+    assert_eq!(
+        status["fields"],
+        json!({"left": "", "center": "12", "right": ""})
+    );
+    assert_eq!(
+        status["field_attributes"]["center"],
+        json!({"index": 1, "width": 2, "blink_ms": 400, "blink_digits": "1", "timeout_ms": 3600000})
+    );
+    assert_eq!(
+        status["field_attributes"]["right"],
+        json!({"index": 2, "width": 3, "blink_ms": 0, "blink_digits": "", "timeout_ms": 0})
+    );
+    assert_eq!(
+        status["icons"]["battery"],
+        json!({"level": 3, "max_level": 4, "blink_ms": 300})
+    );
+    assert_eq!(status["icons"].as_object().unwrap().len(), 60);
 }
 
 #[test]
@@ -340,8 +389,7 @@ fn what_would_steer_a_terminal_is_escaped() {
     let status = shell.run("ht162xctl status");
     let line = "\nmessage: \\u{1b}c\\r\\u{9b}\\u{7f}\n";
     assert!(status.contains(line), "{status:?}");
-    let json: serde_json::Value =
-        serde_json::from_str(&shell.run("ht162xctl status --json")).unwrap();
+    let json: Value = serde_json::from_str(&shell.run("ht162xctl status --json")).unwrap();
     assert_eq!(json["message"], "\x1bc\r\u{9b}\x7f");
     assert_eq!(shell.run("ht162xctl get message"), "\x1bc\r\u{9b}\x7f\n");
 
@@ -366,6 +414,7 @@ fn what_would_steer_a_terminal_is_escaped() {
         "preview",
         "preview --svg",
         "doctor",
+        "lamp-test --ms 0 --walk",
         "write '\x1b\u{9b}'",
         "number '1\x1b'",
         "'\u{9b}'",

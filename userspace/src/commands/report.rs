@@ -24,6 +24,16 @@ const STATUS: [(&str, bool); 13] = [
     ("irq_count", true),
 ];
 
+/// The attributes of each field that `status --json` prints besides its text: the key, the
+/// attribute, and whether that is a number.
+const OF_FIELD: [(&str, &str, bool); 5] = [
+    ("index", "index", true),
+    ("width", "num_chars", true),
+    ("blink_ms", "blink_ms", true),
+    ("blink_digits", "blink_digits", false),
+    ("timeout_ms", "timeout_ms", true),
+];
+
 pub fn list(devices: &[Device], as_json: bool, out: &mut dyn Write) -> Result<()> {
     if as_json {
         let entry = |device: &Device| json!({"label": device.label, "chip": device.chip.name});
@@ -39,13 +49,7 @@ pub fn list(devices: &[Device], as_json: bool, out: &mut dyn Write) -> Result<()
 pub fn status(device: &Device, as_json: bool, out: &mut dyn Write) -> Result<()> {
     let mut entries: Vec<(String, Value)> = vec![("label".into(), device.label.clone().into())];
     for (name, is_number) in STATUS.into_iter().filter(|(name, _)| device.has(name)) {
-        let text = device.get(name)?;
-        let value = if is_number {
-            text.parse::<u64>()?.into()
-        } else {
-            text.into()
-        };
-        entries.push((name.into(), value));
+        entries.push((name.into(), value(device, name, is_number)?));
     }
     let mut fields = Vec::new();
     for name in device.glass()?.names {
@@ -53,8 +57,18 @@ pub fn status(device: &Device, as_json: bool, out: &mut dyn Write) -> Result<()>
         fields.push((name, Value::from(text)));
     }
     if as_json {
-        if !fields.is_empty() {
-            entries.push(("fields".into(), Map::from_iter(fields).into()));
+        let attributes = (fields.iter())
+            .map(|(name, _)| Ok((name.clone(), field_attributes(device, name)?)))
+            .collect::<Result<_>>()?;
+        let icons = (device.backend.icons().into_iter())
+            .map(|name| icon(device, &name).map(|icon| (name, icon)))
+            .collect::<Result<_>>()?;
+        for (key, map) in [
+            ("fields", Map::from_iter(fields)),
+            ("field_attributes", attributes),
+            ("icons", icons),
+        ] {
+            entries.extend((!map.is_empty()).then(|| (key.into(), map.into())));
         }
         let status = Map::from_iter(entries).into();
         return Ok(writeln!(out, "{}", escape::json(&status))?);
@@ -70,4 +84,36 @@ pub fn status(device: &Device, as_json: bool, out: &mut dyn Write) -> Result<()>
         writeln!(out, "{}", escape::line(&line))?;
     }
     Ok(())
+}
+
+fn value(device: &Device, attribute: &str, is_number: bool) -> Result<Value> {
+    let text = device.get(attribute)?;
+    Ok(if is_number {
+        text.parse::<u64>()?.into()
+    } else {
+        text.into()
+    })
+}
+
+/// The entries of [`OF_FIELD`] for the field `name`, without those that an older module lacks.
+fn field_attributes(device: &Device, name: &str) -> Result<Value> {
+    let mut entries = json!({});
+    for (key, attribute, is_number) in OF_FIELD {
+        let path = format!("fields/{name}/{attribute}");
+        if device.has(&path) {
+            entries[key] = value(device, &path, is_number)?;
+        }
+    }
+    Ok(entries)
+}
+
+/// The level of the icon `name` and its highest level, and its `blink_ms` if the module has that.
+fn icon(device: &Device, name: &str) -> Result<Value> {
+    let (level, most) = device.icon(name)?;
+    let mut entries = json!({"level": level, "max_level": most});
+    let path = format!("icons/{name}/blink_ms");
+    if device.has(&path) {
+        entries["blink_ms"] = value(device, &path, true)?;
+    }
+    Ok(entries)
 }

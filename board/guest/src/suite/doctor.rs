@@ -3,7 +3,7 @@
 //! Tests of `ht162xctl doctor`.
 
 use crate::{
-    board::{direct::Unloaded, log, sh, sh_fails, sleep_ms, write, Overlay, Spec},
+    board::{direct::Unloaded, log, read, sh, sh_fails, sleep_ms, write, Overlay, Spec},
     harness::tests,
 };
 use std::fs;
@@ -32,6 +32,8 @@ fn no_module_and_no_node() {
         "ht162xctl doctor",
         &["module is not loaded", "no node for a display"],
     );
+    let report = sh_fails("ht162xctl doctor", "problems found: 2");
+    assert!(report.ends_with(", module not loaded\n"), "{report}");
     sh("modprobe ht162x");
     let _rig = Spec::bare("ht1621").with("status = \"disabled\"").apply();
     assert_finds("ht162xctl doctor", &["/lcd is disabled"]);
@@ -64,7 +66,18 @@ fn a_probe_that_failed_or_waits() {
 
 fn a_display_that_is_bound() {
     let rig = Spec::full("ht1621").bind();
-    assert!(sh("ht162xctl doctor").starts_with("ok: lcd is bound and on, but its RAM is empty"));
+    let (tool, module) = (
+        sh("ht162xctl --version"),
+        read("/sys/module/ht162x/version"),
+    );
+    assert_eq!(
+        sh("ht162xctl doctor"),
+        format!(
+            "ok: lcd is bound and on, but its RAM is empty; try `ht162xctl lamp-test`\n\
+             version: {}, module {module}\n",
+            tool.trim()
+        )
+    );
     rig.set("state", "standby");
     assert_finds(
         "su user -c 'ht162xctl doctor'",

@@ -31,7 +31,9 @@ fn shared_lines() {
 
 fn release(number: u32) {
     let dir = format!("/usr/share/release-{number}");
-    let script = format!("sh {dir}/session.sh 2>&1 | diff -u {dir}/transcript - >&2");
+    // `doctor` has gained a last line with the versions, which one script cuts down to its start.
+    let session = format!("sh {dir}/session.sh 2>&1 | grep -vE '^version(: ht162xctl |$)'");
+    let script = format!("{session} | diff -u {dir}/transcript - >&2");
     sh(&script);
 }
 

@@ -51,6 +51,14 @@ fn fields() {
     let status: Value = serde_json::from_str(&sh("ht162xctl status --json")).unwrap();
     let expected = json!({"voltage": "", "current": " 1.26", "power": "100.0", "energy": "   -"});
     assert_eq!(status["fields"], expected);
+    assert_eq!(
+        status["field_attributes"]["power"],
+        json!({"index": 2, "width": 4, "blink_ms": 0, "blink_digits": "", "timeout_ms": 0})
+    );
+    rig.set("update", "icons/volt=1\ticons/volt/blink_ms=400");
+    let status: Value = serde_json::from_str(&sh("ht162xctl status --json")).unwrap();
+    let expected = json!({"level": 1, "max_level": 1, "blink_ms": 400});
+    assert_eq!(status["icons"]["volt"], expected);
     assert!(sh("ht162xctl status").contains("\nfields/power: 100.0\n"));
     sh_fails(
         "ht162xctl text --field watts 1",

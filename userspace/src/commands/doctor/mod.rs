@@ -26,11 +26,20 @@ use std::{
 };
 
 const DEFERRED: &str = "/sys/kernel/debug/devices_deferred";
+const MODULE_VERSION: &str = "/sys/module/ht162x/version";
 
 /// What is wrong, and what to do about it.
 type Problem = (String, &'static str);
 
+/// Prints the findings and then the versions, which a bug report needs even if a check has failed.
 pub fn run(route: &Route, out: &mut dyn Write) -> Result<()> {
+    let result = examine(route, out);
+    let (tool, module) = (env!("CARGO_PKG_VERSION"), module_version());
+    let printed = writeln!(out, "version: ht162xctl {tool}, module {module}");
+    result.and_then(|()| Ok(printed?))
+}
+
+fn examine(route: &Route, out: &mut dyn Write) -> Result<()> {
     let tree = if route.describes_display() {
         Node::default()
     } else {
@@ -66,7 +75,7 @@ pub fn run(route: &Route, out: &mut dyn Write) -> Result<()> {
                 "in reach"
             };
             let advice = if device.image("ram")? == Ram::default() {
-                "but its RAM is empty; try `ht162xctl set ram ffffffff`"
+                "but its RAM is empty; try `ht162xctl lamp-test`"
             } else {
                 "and has something to show; if it is dark, check VLCD and the wiring"
             };
@@ -82,6 +91,15 @@ pub fn run(route: &Route, out: &mut dyn Write) -> Result<()> {
     }
     ensure!(problems.is_empty(), "problems found: {}", problems.len());
     Ok(())
+}
+
+/// The version of the module that is loaded. The first releases had none.
+fn module_version() -> String {
+    match fs::read_to_string(MODULE_VERSION) {
+        Ok(version) => version.trim_end().into(),
+        Err(_) if sysfs::is_loaded() => "older than 0.4.0".into(),
+        Err(_) => "not loaded".into(),
+    }
 }
 
 /// Whether `--device`, if it is given, names the display `node` at `path`.
