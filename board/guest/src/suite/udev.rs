@@ -15,7 +15,7 @@ use std::{
 tests![
     the_module_loads_by_its_alias,
     the_group_gets_attributes_icons_and_buzzer,
-    the_group_gets_every_attribute_of_every_field
+    the_group_gets_every_attribute_of_the_display_its_fields_and_its_icons
 ];
 
 const GROUP: u32 = 900;
@@ -64,6 +64,11 @@ fn the_group_gets_attributes_icons_and_buzzer() {
         "echo 1 1 1 >segment",
         "echo 1 >fields/row0/message",
         "echo 500 >fields/row0/blink_ms",
+        "echo icons/battery3=1 >update",
+        &format!("echo 500 >{led}/blink_ms"),
+        r#"ht162xctl update '{"fields": {"row0": {"number": 1, "timeout_ms": 9000, "blink_digits": 5}},
+            "icons": {"battery2": {"level": 1, "blink_ms": 500}}}'"#,
+        "ht162xctl lamp-test --ms 1 --walk && ht162xctl status --json",
         &format!("echo timer >{led}/trigger && sleep 1 && echo 100 >{led}/delay_on"),
         &format!("beep -e {} -l 10", rig.buzzer().unwrap()),
     ] {
@@ -76,7 +81,7 @@ fn the_group_gets_attributes_icons_and_buzzer() {
     stop(udevd);
 }
 
-fn the_group_gets_every_attribute_of_every_field() {
+fn the_group_gets_every_attribute_of_the_display_its_fields_and_its_icons() {
     let udevd = start_udev();
     let names = ["..a", ".b", "c d"];
     let digits = names.iter().enumerate().map(|(index, name)| {
@@ -89,14 +94,23 @@ fn the_group_gets_every_attribute_of_every_field() {
         "digits {{ #address-cells = <1>; #size-cells = <0>; {} }};",
         digits.collect::<String>()
     );
-    let rig = Spec::bare("ht1621").children(&digits).bind();
+    let leds = "leds { #address-cells = <2>; #size-cells = <0>;
+        led@8,0 { reg = <8 0>; function = \"a\"; }; led@9,0 { reg = <9 0>; function = \"b\"; }; };";
+    let rig = Spec::bare("ht1621").children(&digits).children(leds).bind();
     sleep_ms(2000);
     stop(udevd);
 
     assert_eq!(names_in(rig.path("fields")), names);
-    for field in names.map(|name| rig.path("fields").join(name)) {
-        assert!(field.join("blink_ms").exists());
-        for path in names_in(&field).iter().map(|name| field.join(name)) {
+    let fields = names.map(|name| (format!("fields/{name}"), "timeout_ms"));
+    let icons = ["a", "b"].map(|name| (rig.led(name, ""), "blink_ms"));
+    let display = [(String::new(), "update")];
+    for (directory, expected) in display.into_iter().chain(fields).chain(icons) {
+        let directory = rig.path(&directory);
+        let mut paths =
+            Vec::from_iter(names_in(&directory).iter().map(|name| directory.join(name)));
+        paths.retain(|path| path.is_file() && !path.ends_with("uevent"));
+        assert!(paths.contains(&directory.join(expected)), "{paths:?}");
+        for path in paths {
             let file = fs::metadata(&path).unwrap();
             let (owner, group) = ((file.mode() >> 6) & 7, (file.mode() >> 3) & 7);
             assert_eq!((file.gid(), group), (GROUP, owner), "{path:?}");
