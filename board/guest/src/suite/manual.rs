@@ -124,9 +124,8 @@ impl Service {
         let unit = read(format!("/usr/share/examples/ht162x-{name}.service"));
         let unit = unit.replace("/usr/local/share/ht162x", "/usr/share");
         let value = |key| {
-            unit.lines()
-                .find_map(|line| line.strip_prefix(key))
-                .unwrap()
+            let values = unit.lines().filter_map(|line| line.strip_prefix(key));
+            Vec::from_iter(values).join("; ")
         };
         let export = format!("export {} {}", value("Environment="), way.environment);
         let (interpreter, command) = (way.interpreter, value("ExecStart="));
@@ -191,7 +190,11 @@ fn the_sensor() {
         sleep_ms(1500);
         write("/tmp/sensor", "7\n").unwrap();
         assert_eq!(after(":"), "__7.0/____");
+        assert_eq!(after("sleep 6"), "__7.0/____");
+        assert_eq!(after("sleep 1"), "----/____");
+        write("/tmp/sensor", "8\n").unwrap();
+        assert_eq!(after(":"), "__8.0/____");
         service.stop();
-        assert_eq!(after("rm /tmp/sensor"), "--__/____");
+        assert_eq!(after("rm /tmp/sensor; sleep 10"), "--__/____");
     }
 }
