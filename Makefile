@@ -31,7 +31,7 @@ help:
 	@echo 'make deb [DEB_ARCH=arm64] the Debian packages'
 	@echo 'make dist                 static binaries of the tool, for boards without the module'
 	@echo 'make modules|modules_install [KDIR=... O=... ARCH=... LLVM=...]   only the module'
-	@echo 'make install [PREFIX=... DESTDIR=...]   the tool, overlays, panels, examples and udev rule'
+	@echo 'make install [PREFIX=... DESTDIR=...]   the tool, its data, the udev rule and the decoder'
 
 host = $(scripts)/host.sh $@
 
@@ -83,9 +83,10 @@ install: tool overlays $(if $(KDIR)$(KERNEL_SRC),modules_install)
 	install -D -m 644 userspace/tmpfiles.conf '$(root)/lib/tmpfiles.d/ht162x.conf'
 	install -D -m 644 -t '$(root)/share/ht162x/panels' devicetree/panels/*
 	install -D -m 644 -t '$(root)/share/ht162x/overlays' devicetree/overlays/*.dtso build/overlays/*
-	install -D -t '$(root)/share/ht162x/examples' examples/*.sh
+	install -D -t '$(root)/share/ht162x/examples' examples/*.sh examples/*.py
 	install -m 644 -t '$(root)/share/ht162x/examples' examples/*.service
 	sed -i 's|=/usr/local/|=$(PREFIX)/|' '$(root)'/share/ht162x/examples/*.service
+	install -D -m 644 -t '$(root)/share/libsigrokdecode/decoders/ht162x' sigrok/ht162x/*.py
 	$(tool) man | install -D -m 644 /dev/stdin '$(root)/share/man/man1/ht162xctl.1'
 	$(tool) completions bash | \
 		install -D -m 644 /dev/stdin '$(root)/share/bash-completion/completions/ht162xctl'

@@ -77,8 +77,8 @@ is_member() {
 all_is_in_place() {
 	getent group ht162x &&
 		ls /usr/lib/udev/rules.d/60-ht162x.rules /usr/share/man/man1/ht162xctl.1.gz \
-			/usr/lib/tmpfiles.d/ht162x.conf \
-			/usr/share/ht162x/{panels/pdc-6x1.dtsi,overlays/ht162x{,-rp1}.dtbo} &&
+			/usr/lib/tmpfiles.d/ht162x.conf /usr/share/libsigrokdecode/decoders/ht162x/pd.py \
+			/usr/share/ht162x/{examples/panel.py,panels/pdc-6x1.dtsi,overlays/ht162x{,-rp1}.dtbo} &&
 		zgrep '^gpiocdev [0-9]' /usr/share/doc/ht162xctl/NOTICES.gz &&
 		sed -n 's/^ExecStart=\([^ ]*\).*/\1/p' /usr/share/ht162x/examples/*.service | xargs ls &&
 		ht162xctl preview --panel /usr/share/ht162x/panels/pdc-6x1.dtsi 2.5 | grep -F '|_ .'

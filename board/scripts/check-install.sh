@@ -1,16 +1,27 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Checks, on a copy of the source, that `make modules_install` installs a module
-# only for its own kernel and source.
+# Checks, on a copy of the source, that `make install` puts the examples and the decoder where
+# they work, and that `make modules_install` installs a module only for its own kernel and source.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 scratch
+cp -r "$TOP"/{Makefile,Kbuild,devicetree,examples,kernel-module,scripts,sigrok,userspace} "$tmp"
+
+# The program `true` stands in for the tool, whose release build takes minutes.
+quietly "$tmp/log" make -C "$tmp" tool=/bin/true --old-file=/bin/true PREFIX="$tmp/prefix" install
+for example in "$TOP"/examples/*.{sh,py}; do
+	[ -x "$tmp/prefix/share/ht162x/examples/${example##*/}" ] ||
+		die "${example##*/} is not installed as a program"
+done
+quietly "$tmp/log" env XDG_DATA_DIRS="$tmp/prefix/share" sigrok-cli --protocol-decoders ht162x --show
+grep -qx 'ID: ht162x' "$tmp/log" || die "sigrok does not find the decoder: $(cat "$tmp/log")"
+echo "install: the examples are programs, and sigrok finds the decoder"
+
 linux=$("$SCRIPTS/linux-source.sh")
 own=$("$SCRIPTS/kernel.sh" minimal)
 other=$("$SCRIPTS/kernel.sh" standard)
-cp -r "$TOP"/{Makefile,Kbuild,kernel-module,scripts} "$tmp"
 
 # installs ARGS...: whether `make modules_install` succeeds and leaves a module.
 installs() {
@@ -20,6 +31,8 @@ installs() {
 }
 
 installs KDIR="$linux" O="$own" || die "KDIR= with O= does not build: $(cat "$tmp/log")"
+version=$(find "$tmp/root" -name ht162x.ko -exec modinfo -F version {} +)
+grep -qxF "version = \"$version\"" "$TOP/Cargo.toml" || die "modinfo gives the version '$version'"
 # Without a compiler, as under sudo, nothing can be rebuilt.
 installs KDIR="$own" RUSTC=false || die "a fresh module is not installed: $(cat "$tmp/log")"
 ! installs KDIR="$other" RUSTC=false || die "another kernel's module is installed"
