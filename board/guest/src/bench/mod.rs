@@ -9,6 +9,7 @@ mod direct;
 mod idle;
 mod loaded;
 mod memory;
+mod page;
 mod peer;
 mod stream;
 mod wire;
@@ -40,6 +41,7 @@ pub fn run(parts: &[&str]) -> ExitCode {
     for (name, part) in [
         ("wire", wire::all as fn(&mut Table)),
         ("direct", direct::all),
+        ("page", page::all),
         ("stream", stream::all),
         ("idle", idle::all),
         ("memory", memory::all),
