@@ -82,7 +82,7 @@ for flavour in "$@"; do
 		# The debug kernel leaves out the tests of the tool alone, those that need a fast
 		# CPU, and the one in which the watchdog core leaks its own data.
 		left_out='-udev -tool -doctor -overlay -map -readings -direct -sharing -manual -clocks
-			-lamp_test -timing::posting -busy::parking -watchdog::unbinding_lets_go
+			-all_ways -lamp_test -timing::posting -busy::parking -watchdog::unbinding_lets_go
 			-expanders::pcf8574 -expanders::mcp23008 -expanders::pca9554::tool
 			-expanders::pca9554::module_at_400 -expanders::pca9554::module_at_1000'
 		# Unless WHOLE is set, it also leaves out the tests of the engine's decisions,

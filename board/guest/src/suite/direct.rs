@@ -12,7 +12,6 @@ use crate::{
     },
     harness::tests,
 };
-use fastrand::Rng;
 use ht162xctl::glass::Glass;
 use nix::{
     sys::signal::{kill, Signal},
@@ -34,7 +33,6 @@ tests![
     mistakes_get_one_line,
     a_failure_leaves_no_half_of_a_number,
     signals_in_mid_frame,
-    all_ways_end_equal,
 ];
 
 fn first_light_on_every_chip() {
@@ -358,92 +356,5 @@ fn signals_in_mid_frame() {
             ),
         }
         assert_eq!(rig.model().text("ram"), old);
-    }
-}
-
-fn random_command(glass: &Glass, rng: &mut Rng) -> String {
-    let row = rng.usize(..=glass.names.len());
-    let value = f64::from(rng.i32(-999..99_999)) / [1.0, 10.0, 100.0][rng.usize(..3)];
-    match rng.u32(..18) {
-        0..=2 => format!(
-            "number --row {row} {} {value}",
-            ["", "--zeros", "--unit °C"][rng.usize(..3)]
-        ),
-        13 => format!(
-            "number --row {row} {}",
-            ["nan", "\u{2013}5"][rng.usize(..2)]
-        ),
-        14 => format!(
-            "set --row {row} blink_ms {}",
-            [0, 7, 60_000][rng.usize(..3)]
-        ),
-        15 => format!(
-            "glyph {} {}",
-            rng.digit(10),
-            ["", "a+g", "b+c+f", "z"][rng.usize(..4)]
-        ),
-        3 | 4 => format!(
-            "text --row {row} {} -- {value}",
-            ["", "--right"][rng.usize(..2)]
-        ),
-        5 => format!("set message \"$(printf '1:2\\n{value}')\""),
-        6 | 7 => format!(
-            "icon {} {}",
-            rng.choice(&glass.icons).unwrap().name,
-            rng.u32(..3)
-        ),
-        8 => format!("set ram {}:{:x}", rng.u32(..33), rng.u16(..)),
-        9 => format!("set segment '{} {} 1'", rng.u32(..32), rng.u32(..5)),
-        10 => format!(
-            "set state {}",
-            ["on", "on", "blank", "standby", "off"][rng.usize(..5)]
-        ),
-        11 => format!("set {} {}", ["bias", "duty"][rng.usize(..2)], rng.u32(2..5)),
-        12 => format!("set tone {}", 2000 * rng.u32(..4)),
-        _ => [
-            "clear",
-            "icon",
-            "show",
-            "get message",
-            "selftest >/dev/null",
-            "show --text",
-            "get --row 0 blink_ms",
-            "text 5µé²",
-        ][rng.usize(..8)]
-        .into(),
-    }
-}
-
-/// The same random commands give the same results on GPIO lines, through the module, and on a
-/// virtual display.
-fn all_ways_end_equal() {
-    let mut rng = Rng::with_seed(1);
-    for panel in ["khm1207a", "lcm0844"] {
-        sh("rm -f /tmp/ht162x-virtual-*");
-        let lcd = Wired::panel(panel);
-        let rig = Spec::panel(panel).without("interrupts-extended").bind();
-        let setup = ["set refresh_ms 0", "set scroll_step_ms 0"].map(String::from);
-        let commands = (0..60).map(|_| random_command(&lcd.glass, &mut rng));
-        for command in setup
-            .into_iter()
-            .chain(commands)
-            .chain(["status | grep -v charlcd".into()])
-        {
-            let direct = lcd.command(&format!("-d lcd {command}")).output().unwrap();
-            for flags in ["", &format!("--virtual --panel {panel}")] {
-                let output = shell(&format!("ht162xctl {flags} {command}"))
-                    .output()
-                    .unwrap();
-                assert_eq!(direct, output, "{flags} {command}");
-            }
-            let models = [lcd.rig.model(), rig.model()];
-            for name in ["ram", "system", "showing", "bias", "commons", "tone_hz"] {
-                assert_eq!(
-                    models[0].text(name),
-                    models[1].text(name),
-                    "{name} after {command}"
-                );
-            }
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 //! The guest's tests.
 
+mod all_ways;
 mod busy;
 mod buzzer;
 mod charlcd;
@@ -69,6 +70,7 @@ pub fn all() -> Vec<Test> {
         tool::TESTS,
         readings::TESTS,
         direct::TESTS,
+        all_ways::TESTS,
         sharing::TESTS,
         expanders::TESTS,
         doctor::TESTS,
