@@ -21,7 +21,7 @@ ln -s fd/2 /dev/stderr
 	mount -t debugfs debugfs /sys/kernel/debug
 	mount -t tracefs tracefs /sys/kernel/tracing
 	mount -t configfs configfs /sys/kernel/config
-	modprobe ht162x_board
+	modprobe ht162x_board ${analyser:+analyser=1}
 	# Load the drivers of the expanders that the overlay names.
 	cat /sys/bus/i2c/devices/*-*/modalias | xargs -r modprobe -a
 } 2>/dev/null
@@ -39,5 +39,8 @@ mkfifo -m 666 /run/output
 cat /run/output &
 exec >/run/output 2>&1
 modprobe ht162x && sh /script </dev/null
-echo "@@script ended: $?"
+status=$?
+# An idle guest's time races ahead until QEMU is ended, and must not lengthen the recording.
+[ -z "${analyser:-}" ] || echo 0 >/sys/module/ht162x_board/parameters/analyser
+echo "@@script ended: $status"
 exec sleep 1000000

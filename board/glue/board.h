@@ -35,6 +35,17 @@ struct slot {
 	bool irq_latched;
 };
 
+/* The logic analyser on a controller's lines. The controller's lock protects it. */
+struct analyser {
+	bool attached;
+	/* The controller's number in the records. */
+	u8 id;
+	/* The levels that were last recorded. */
+	u8 levels;
+	/* When a pin may next change by itself, on the model's clock, or 0 for never. */
+	u64 next;
+};
+
 /* A GPIO controller, and the model of the chips on its lines. */
 struct controller {
 	/* The lines belong to the expander if there is one, and otherwise to gc. */
@@ -52,6 +63,7 @@ struct controller {
 
 	arch_spinlock_t lock;
 	struct model *model;
+	struct analyser analyser;
 };
 
 /*
@@ -62,6 +74,10 @@ DEFINE_LOCK_GUARD_1(model, struct controller,
 		    raw_local_irq_save(_T->flags); arch_spin_lock(&_T->lock->lock),
 		    arch_spin_unlock(&_T->lock->lock); raw_local_irq_restore(_T->flags),
 		    unsigned long flags)
+
+/* analyser.c */
+void analyser_attach(struct controller *ctl, const char *name);
+void analyser_sample(struct controller *ctl, u64 now);
 
 /* clock.c */
 u64 board_now(void);
@@ -93,6 +109,7 @@ bool model_add(struct model *model, const char *part, size_t len, bool five_volt
 void model_free(struct model *model);
 int model_set(struct model *model, u64 now, unsigned int line, int level);
 int model_get(struct model *model, u64 now, unsigned int line);
+u8 model_pins(struct model *model, u64 now, unsigned int chips, u64 *next);
 bool model_is_driven(struct model *model, u64 now, unsigned int chip, unsigned int line);
 bool model_irq(struct model *model, u64 now, unsigned int chip, u64 *next);
 void model_suspend(struct model *model, u64 now, unsigned int chip);

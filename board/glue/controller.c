@@ -35,7 +35,11 @@ static struct slot *irq_to_watch(struct controller *ctl, unsigned int line, u64 
 	return slot_sample_irq(slot, now) ? slot : NULL;
 }
 
-static int line_drive(struct gpio_chip *gc, unsigned int line, int level)
+/*
+ * drive() and get() are compiled with and without the analyser, because each of their instructions
+ * counts towards the time of a GPIO call.
+ */
+static __always_inline int drive(struct gpio_chip *gc, unsigned int line, int level, bool analysed)
 {
 	struct controller *ctl = container_of(gc, struct controller, gc);
 	struct slot *slot;
@@ -47,7 +51,11 @@ static int line_drive(struct gpio_chip *gc, unsigned int line, int level)
 	scoped_guard(model, ctl) {
 		u64 now = board_now();
 
+		if (analysed)
+			analyser_sample(ctl, now);
 		stall_ns = model_set(ctl->model, now, line, level);
+		if (analysed)
+			analyser_sample(ctl, now);
 		slot = irq_to_watch(ctl, line, now);
 	}
 	if (slot)
@@ -58,12 +66,7 @@ static int line_drive(struct gpio_chip *gc, unsigned int line, int level)
 	return min(stall_ns, 0);
 }
 
-static int line_release(struct gpio_chip *gc, unsigned int line)
-{
-	return line % NUM_LINES == LINE_VDD ? 0 : line_drive(gc, line, MODEL_RELEASED);
-}
-
-static int line_get(struct gpio_chip *gc, unsigned int line)
+static __always_inline int get(struct gpio_chip *gc, unsigned int line, bool analysed)
 {
 	struct controller *ctl = container_of(gc, struct controller, gc);
 	struct slot *slot;
@@ -78,6 +81,8 @@ static int line_get(struct gpio_chip *gc, unsigned int line)
 		do {
 			now = board_now();
 			level = model_get(ctl->model, now, line);
+			if (analysed)
+				analyser_sample(ctl, now);
 		} while (level < 0);
 		slot = irq_to_watch(ctl, line, now);
 	}
@@ -85,6 +90,31 @@ static int line_get(struct gpio_chip *gc, unsigned int line)
 		slot_watch_irq(slot);
 
 	return level;
+}
+
+static int line_drive(struct gpio_chip *gc, unsigned int line, int level)
+{
+	return drive(gc, line, level, false);
+}
+
+static int line_drive_analysed(struct gpio_chip *gc, unsigned int line, int level)
+{
+	return drive(gc, line, level, true);
+}
+
+static int line_release(struct gpio_chip *gc, unsigned int line)
+{
+	return line % NUM_LINES == LINE_VDD ? 0 : gc->set(gc, line, MODEL_RELEASED);
+}
+
+static int line_get(struct gpio_chip *gc, unsigned int line)
+{
+	return get(gc, line, false);
+}
+
+static int line_get_analysed(struct gpio_chip *gc, unsigned int line)
+{
+	return get(gc, line, true);
 }
 
 static int line_direction(struct gpio_chip *gc, unsigned int line)
@@ -161,8 +191,12 @@ static ssize_t control_write(struct file *file, const char __user *buf, size_t l
 		ctl->report_at_shutdown = true;
 	} else {
 		scoped_guard(model, ctl) {
-			if (!model_control(ctl->model, board_now(), slot->index, text, len))
+			u64 now = board_now();
+
+			analyser_sample(ctl, now);
+			if (!model_control(ctl->model, now, slot->index, text, len))
 				return -EINVAL;
+			analyser_sample(ctl, now);
 			if (ctl->expander && sysfs_streq(text, "forget"))
 				expander_reset_counts(ctl->expander);
 		}
@@ -217,9 +251,9 @@ static int add_gpios(struct controller *ctl, struct device *dev)
 	ctl->gc.can_sleep = ctl->call_us;
 	ctl->gc.get_direction = line_direction;
 	ctl->gc.direction_input = line_release;
-	ctl->gc.direction_output = line_drive;
-	ctl->gc.get = line_get;
-	ctl->gc.set = line_drive;
+	ctl->gc.get = ctl->analyser.attached ? line_get_analysed : line_get;
+	ctl->gc.set = ctl->analyser.attached ? line_drive_analysed : line_drive;
+	ctl->gc.direction_output = ctl->gc.set;
 	controller_init_irq(ctl);
 
 	return gpiochip_add_data(&ctl->gc, ctl);
@@ -266,6 +300,7 @@ static int controller_probe(struct platform_device *pdev)
 
 	ctl->resets_system = of_property_present(np, "irq-resets-system");
 	ctl->lock = (arch_spinlock_t)__ARCH_SPIN_LOCK_UNLOCKED;
+	analyser_attach(ctl, dev_name(dev));
 
 	if (of_device_is_compatible(np, "ht162x,board-i2c"))
 		ret = expander_add(ctl, dev);

@@ -67,6 +67,7 @@ static int drive_pins(struct expander *exp, u8 driven, u8 levels)
 	unsigned int pin;
 
 	changed &= ~BIT(LINE_VDD);
+	analyser_sample(exp->ctl, now);
 	for_each_set_bit(pin, &changed, NUM_LINES) {
 		u8 bit = BIT(pin);
 		int level = driven & bit ? !!(high & bit) : MODEL_RELEASED;
@@ -75,6 +76,7 @@ static int drive_pins(struct expander *exp, u8 driven, u8 levels)
 		if (ret < 0)
 			return ret;
 
+		analyser_sample(exp->ctl, now);
 		exp->stall_ns += ret;
 		exp->driven = (exp->driven & ~bit) | (driven & bit);
 		exp->high = (exp->high & ~bit) | (high & bit);

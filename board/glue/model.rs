@@ -7,7 +7,7 @@ pub mod model;
 
 use core::{fmt::Write, slice, str};
 use kernel::{prelude::*, str::Formatter};
-use model::{Board, Chip, Part, Supply};
+use model::{Board, Chip, Part, Pin, Supply, MAX_CHIPS};
 
 /// # Safety
 ///
@@ -62,6 +62,28 @@ extern "C" fn model_set(board: &mut Board, now: u64, line: u32, level: i32) -> i
 #[no_mangle]
 extern "C" fn model_get(board: &mut Board, now: u64, line: u32) -> i32 {
     board.get(now, line as usize).map_or(-1, i32::from)
+}
+
+/// Returns the levels at the pins of the first `chips` chips, from bit 0 on: [`MAX_CHIPS`] bits for
+/// CS, and then WR, DATA and RD. Sets `next` to the time at which a pin may next change by itself,
+/// or to 0 if none will.
+#[no_mangle]
+extern "C" fn model_pins(board: &mut Board, now: u64, chips: u32, next: &mut u64) -> u8 {
+    let mut levels = 0x7f;
+    for index in 0..chips as usize {
+        let chip = &board.socket(now, index).chip;
+        // A shared line is low if it is low at any chip.
+        for (pin, bit) in [
+            (Pin::Cs, index),
+            (Pin::Wr, MAX_CHIPS),
+            (Pin::Data, MAX_CHIPS + 1),
+            (Pin::Rd, MAX_CHIPS + 2),
+        ] {
+            levels &= !(u8::from(!chip.level(now, pin)) << bit);
+        }
+    }
+    *next = board.next_change(now).unwrap_or(0);
+    levels
 }
 
 #[no_mangle]

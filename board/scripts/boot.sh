@@ -12,12 +12,13 @@
 #   -a TEXT  add these kernel arguments
 #   -i       afterwards leave a shell, and keep guest time near real time
 #   -p DTB   be a Raspberry Pi 3 with this tree
+#   -v VCD   save the pins of the chip models in this file; only with one CPU
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-overlay='' cpus=1 speed=0 counter='' real_time='' more='' interactive='' pi_tree=''
-while getopts o:c:s:f:ra:ip: option; do
+overlay='' cpus=1 speed=0 counter='' real_time='' more='' interactive='' pi_tree='' vcd=''
+while getopts o:c:s:f:ra:ip:v: option; do
 	case $option in
 	o) overlay=$OPTARG ;;
 	c) cpus=$OPTARG ;;
@@ -27,12 +28,14 @@ while getopts o:c:s:f:ra:ip: option; do
 	a) more=$OPTARG ;;
 	i) interactive=1 ;;
 	p) pi_tree=$OPTARG ;;
+	v) vcd=$OPTARG ;;
 	*) exit 2 ;;
 	esac
 done
 shift $((OPTIND - 1))
 kernel=$1 rootfs=$2 script=$3
 [ -z "$counter" ] || [ "$cpus" = 1 ] || die "with -f, the model's clock needs a single CPU"
+[ -z "$vcd" ] || [ "$cpus" = 1 ] || die "with -v, the analyser needs a single CPU"
 
 scratch
 use_guest_of "$kernel"
@@ -65,6 +68,23 @@ cat "$script" >"$tmp/script"
 } >"$tmp/initrd"
 qemu+=(-kernel "$kernel/image" -dtb "$tmp/board.dtb" -initrd "$tmp/initrd")
 
+if [ -n "$vcd" ]; then
+	qemu+=(-chardev "file,id=pins,path=${tmp//,/,,}/pins" -semihosting-config 'enable=on,chardev=pins')
+	arguments+=' analyser=1'
+fi
+
+# finish: ends QEMU and saves the pins, however the run has ended.
+# shellcheck disable=SC2317 # The trap calls it.
+finish() {
+	local failure=0
+	[ -z "$qemu_pid" ] || kill "$qemu_pid" 2>/dev/null || true
+	[ ! -e "$tmp/pins" ] || "$SCRIPTS/vcd.py" "$tmp/pins" >"$vcd" || failure=$?
+	rm -rf "$tmp"
+	[ "$failure" = 0 ] || exit "$failure"
+}
+qemu_pid=''
+trap finish EXIT
+
 # With -icount, guest time is counted in instructions, and the CPUs take turns.
 if [ -n "$interactive" ]; then
 	"${qemu[@]}" -icount "shift=$speed" -serial mon:stdio -append "$arguments interactive=1"
@@ -82,7 +102,6 @@ mkfifo "$tmp/console"
 "${qemu[@]}" -serial stdio -append "$arguments" \
 	</dev/null >"$tmp/console" 2>"$tmp/log" &
 qemu_pid=$!
-trap 'kill "$qemu_pid" 2>/dev/null || true; rm -rf "$tmp"' EXIT
 perl -e '$| = 1;
 	while (<STDIN>) {
 		if (s/\@\@script ended: (\d+)\n//) { print; exit $1 }

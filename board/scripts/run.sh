@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# `make run`: takes OVERLAY, SCRIPT, PANEL, SHIFT, COUNTER_HZ and KERNEL_ARGS from the environment.
+# `make run`: takes OVERLAY, SCRIPT, PANEL, SHIFT, COUNTER_HZ, KERNEL_ARGS and VCD from the
+# environment.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -16,6 +17,8 @@ done
 # The kernel warns of a counter below 1 MHz, and QEMU has no period below 1 ns.
 [[ ${COUNTER_HZ:-1000000} =~ ^([1-9][0-9]{6,8}|1000000000)$ ]] ||
 	die "COUNTER_HZ takes 1000000 to 1000000000, such as 19200000"
+# The file is emptied now, so that a run which fails cannot leave the pins of an earlier one.
+[ -z "${VCD:-}" ] || { true >"$VCD"; } 2>/dev/null || die "cannot write $VCD"
 
 "$SCRIPTS/setup.sh"
 kernel=$("$SCRIPTS/kernel.sh" standard)
@@ -33,6 +36,7 @@ rootfs=$("$SCRIPTS/rootfs.sh" "$kernel")
 
 options=(-o "$tmp/overlay.dtbo" -s "${SHIFT:-0}" -a "${KERNEL_ARGS:-}")
 [ -z "${COUNTER_HZ:-}" ] || options+=(-f "$COUNTER_HZ")
+[ -z "${VCD:-}" ] || options+=(-v "$VCD")
 if [ -z "${SCRIPT:-}" ] && [ -t 0 ] && [ -t 1 ]; then
 	options+=(-i)
 fi
