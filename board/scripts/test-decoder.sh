@@ -8,5 +8,7 @@
 
 "$SCRIPTS/setup.sh" checkers
 cd "$TOP"
+# This builds the tool as `make test` does, which therefore does not build it twice.
+cargo test --quiet --locked --workspace --exclude ht162x-guest --tests --no-run
 export PYTHONDONTWRITEBYTECODE=1
 /usr/bin/python3 board/sigrok/run.py "$@"
