@@ -12,6 +12,7 @@ use std::{
     fs::File,
     io::{Read, Write},
     os::fd::AsRawFd,
+    time::{Duration, Instant},
 };
 
 tests![with_a_restored_image, with_a_discarded_image];
@@ -67,12 +68,21 @@ fn with_a_discarded_image() {
 fn the_watchdog_pauses_and_the_glass_comes_back(restores: bool) {
     let spec = Spec::panel("pdc-6x1").with("timeout-sec = <2>");
     let rigs = [spec.clone().bind(), spec.label("wired").resetting().bind()];
+    let stale = Spec::panel("sonoff-tm1621").label("stale").bind();
     let dogs = rigs.each_ref().map(|rig| {
         rig.set("message", "23.5");
         rig.control("lose-power-in-suspend");
         watchdog::open(rig).unwrap()
     });
+    stale.set("message", "1\n2");
+    stale.set("fields/row0/timeout_ms", "7000");
+    stale.set("fields/row1/timeout_ms", "600000");
+    let start = Instant::now();
     hibernate(8000, restores);
+    // A restored image takes the monotonic clock back, so only boot time has ended the time-out.
+    assert!(!restores || start.elapsed() < Duration::from_secs(7));
+    assert_eq!(stale.get("message"), "----\n2");
+    stale.assert_whole();
     sleep_ms(1500);
     for (rig, dog) in rigs.iter().zip(dogs) {
         assert_eq!(rig.model().text("slept_in_standby"), "Some(true)");

@@ -15,6 +15,7 @@ mod doctor;
 mod expanders;
 mod faults;
 mod fields;
+mod front_panel;
 mod healing;
 pub mod hibernation;
 mod hierarchy;
@@ -60,6 +61,7 @@ pub fn all() -> Vec<Test> {
         fields::TESTS,
         line_display::TESTS,
         icons::TESTS,
+        front_panel::TESTS,
         healing::TESTS,
         buzzer::TESTS,
         watchdog::TESTS,

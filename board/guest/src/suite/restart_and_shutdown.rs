@@ -204,12 +204,14 @@ fn shutdown(command: &str) {
 }
 
 /// The number is in the dark half of blinking and in mid-scroll, and its writer goes on while the
-/// system goes down. The glass must be left lit, with its text stopped.
+/// system goes down. The glass must be left lit, with its text stopped, and with dashes in the
+/// field that has a time-out.
 fn shutdown_while_scrolling(command: &str) {
     let rig = Spec::panel("pzem-021").bind();
-    rig.set("message", "----\nHELP\n1.5");
+    rig.set("message", "----\nHELP\n1.5\n----");
     let stopped_ram = rig.get("ram");
-    rig.set("message", "-1234.5\nHELP ME\n1.5");
+    rig.set("message", "-1234.5\nHELP ME\n1.5\n42");
+    rig.set("fields/energy/timeout_ms", "600000");
     rig.set("fields/voltage/blink_ms", "700");
     let path = rig.path("fields/voltage/message");
     let _writer = Task::spawn(move |_| while write(&path, "-1234.5").is_ok() {});
