@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# `make test`: runs the lints, the check-*.sh scripts, the host tests and the guest tests.
+# `make test`: runs the lints, the check-*.sh scripts, the host tests, the decoder's tests and
+# the guest tests.
 
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -29,5 +30,7 @@ checks=$!
 "$SCRIPTS/lint.sh"
 say "Running the host tests (about 10 s; 1 min the first time)"
 (cd "$TOP" && cargo test --quiet --locked --workspace --exclude ht162x-guest --tests)
+say "Running the decoder's tests"
+"$SCRIPTS/test-decoder.sh"
 wait "$checks"
 "$SCRIPTS/guest-tests.sh" debug standard minimal
