@@ -217,5 +217,5 @@ fn seg_at(address: u32, coms: Coms, chip: &'static Chip) -> Result<u32> {
         element.is_some_and(|element| element.com(chip) < coms.count.max(4)),
         "on the {name}, an odd address holds COM4 to COM7; give each SEG line all its COM lines"
     );
-    Ok((chips::first_seg(chip) as usize + index) as u32)
+    Ok((chips::first_seg(chip) + index) as u32)
 }
