@@ -10,8 +10,9 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from board import record
 from programs import TOP, run
+
+from board import record
 
 
 class BringUp(unittest.TestCase):
