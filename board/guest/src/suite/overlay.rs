@@ -69,14 +69,14 @@ fn one_that_does_not_suit_the_board_gets_a_warning() {
     assert_eq!(make("--cs pio:2:7 --wr pio:2:4 --data gpio0:5"), "");
 }
 
-/// Imports `table` as `/tmp/glass.dtsi`. The file is also printed under `name`, so that
+/// Imports `table` as `/tmp/imported.dtsi`. The file is also printed under `name`, so that
 /// `check-devicetree.sh` can validate it against the bindings afterwards.
 fn import(name: &str, table: &str, chip: &str, flags: &str) {
     fs::write("/tmp/glass.csv", table).unwrap();
     sh(&format!(
-        "ht162xctl import /tmp/glass.csv --chip {chip} {flags} -o /tmp/glass.dtsi 2>/dev/null"
+        "ht162xctl import /tmp/glass.csv --chip {chip} {flags} -o /tmp/imported.dtsi 2>/dev/null"
     ));
-    for line in read("/tmp/glass.dtsi").lines() {
+    for line in read("/tmp/imported.dtsi").lines() {
         println!("dtsi {name} {chip} |{line}");
     }
 }
@@ -99,7 +99,7 @@ fn a_makers_table_becomes_a_lit_digit() {
     sh("dtc -q -@ -o /tmp/model /tmp/model.dtso");
     let rig = Rig::new(&spec, Overlay::load(&fs::read("/tmp/model").unwrap()));
     log::expect_one("if overlay removed, property: /__symbols__/lcd_chip");
-    sh("ht162xctl overlay --gpio lcd_chip:0,1,2 --panel /tmp/glass.dtsi -o /tmp/made");
+    sh("ht162xctl overlay --gpio lcd_chip:0,1,2 --panel /tmp/imported.dtsi -o /tmp/made");
     let _display = Overlay::load(&fs::read("/tmp/made").unwrap());
 
     sh("ht162xctl text 1.4 && ht162xctl icon celsius on");
@@ -118,7 +118,7 @@ fn every_kind_of_cell_makes_a_panel_that_binds() {
     import("cells", table, "ht1622", flags);
     let rig = Spec::bare("ht1622")
         .without("compatible")
-        .children("/include/ \"/tmp/glass.dtsi\"")
+        .children("/include/ \"/tmp/imported.dtsi\"")
         .bind();
     sh("ht162xctl text --field left 7 && ht162xctl icon bar 1");
     let expected = format!("{:0<62}80", "78");
