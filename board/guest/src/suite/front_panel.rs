@@ -98,7 +98,10 @@ fn a_cut_write_is_no_update() {
     let (rig, _) = panel("pzem-021");
     let update = |len: usize| {
         let start = "icons/volt=1\tfields/power/message=";
-        write(rig.path("update"), format!("{start:8<len$}"))
+        write(
+            rig.path("update"),
+            start.to_owned() + &"8".repeat(len - start.len()),
+        )
     };
     for len in [4096, 4097, 70_000] {
         assert_eq!(update(len), Err(Errno::E2BIG));
