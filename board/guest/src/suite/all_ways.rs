@@ -267,7 +267,8 @@ fn a_stream_blinks_and_times_out() {
     }
     assert_eq!(ways.wired.reading(), "---/__/125");
     assert_eq!(ways.bound.get("fields/left/message"), "231");
-    sleep_ms(3500);
+    // The time-out comes 6.5 s after the page, and the module's blinking is lit from 8 s to 9 s.
+    sleep_ms(4700);
     ways.assert_shown("---/__/125", &["ac", "right_watt"]);
 }
 
