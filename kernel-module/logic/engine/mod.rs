@@ -40,17 +40,17 @@ pub mod update;
 
 pub use attributes::{Access, Attribute, Page};
 pub use deferred::Deferred;
-pub use edit::Edit;
 pub use host::Host;
 pub use mode::Parked;
 pub use request::{Reply, Request};
 pub use shared::{RequestStatus, SharedState};
 pub use state_machine::{Engine, Next};
 pub use storage::Storage;
-#[allow(unused_imports, reason = "the module has no need to name these")]
+#[allow(unused_imports, reason = "not every build names these")]
 pub use {
     blink::Half,
     digit_set::DigitSet,
+    edit::Edit,
     request::{RequestId, Text},
     snapshot::{BlinkSnapshot, FieldSnapshot, Resend, Scroller, Snapshot},
     timeout::Timeout,
