@@ -127,10 +127,13 @@ fn burst(table: &mut Table, way: &str, rig: &Rig, stream: &mut Stream, pages: &[
 /// the next one is written. The rate goes up in steps until one page in a second's worth is late.
 fn rate(table: &mut Table, way: &str, rig: &Rig, stream: &mut Stream, pages: &[Page; 2]) {
     let keeps_up = |rate: &u32| {
-        let mut second = pages.iter().cycle().take(*rate as usize);
-        second.all(|(update, ram)| {
-            stream.send(update, Duration::from_secs(1) / *rate);
-            rig.model().text("ram") == ram
+        let (start, period) = (load::now(), Duration::from_secs(1) / *rate);
+        let mut second = (1..=*rate).zip(pages.iter().cycle());
+        second.all(|(count, (update, ram))| {
+            let next = start + period * count;
+            stream.send(update, next.saturating_sub(load::now()));
+            // On one CPU, sending a page can hold up its writer, who then finds every page in time.
+            rig.model().text("ram") == ram && load::now() < next + period
         })
     };
     let highest = (200..).step_by(50).take_while(keeps_up).last();
