@@ -75,10 +75,12 @@ pub(crate) fn read<'a>(
     Ok((config, glass))
 }
 
-/// Allocates the memory first, so that the large layout is built in place and not on the stack.
+/// Allocates the memory first, so that the large layout is copied there and not to the stack.
 #[inline(never)]
 fn new_layout(chip: &'static Chip, duty: u32) -> Result<KBox<Layout>> {
-    Ok(KBox::new_uninit(GFP_KERNEL)?.write(Layout::new(chip, duty)))
+    let mut layout = KBox::new_uninit(GFP_KERNEL)?.write(Layout::EMPTY);
+    layout.set_drive(chip, duty);
+    Ok(layout)
 }
 
 /// Copies `text` into a NUL-terminated string.

@@ -16,6 +16,9 @@ pub struct Element {
 }
 
 impl Element {
+    /// Bit D0 at address 0, which fills the unused places of a list.
+    pub(crate) const ZERO: Self = Self { address: 0, bit: 0 };
+
     /// Bit D`bit` at `address`, if `chip` has it.
     pub fn new(chip: &Chip, address: u32, bit: u32) -> Option<Self> {
         (chip.has_address(address as usize) && bit < 4).then_some(Self {
@@ -57,14 +60,16 @@ pub struct Elements<const N: usize> {
 
 impl<const N: usize> Default for Elements<N> {
     fn default() -> Self {
-        Self {
-            list: [Element::default(); N],
-            len: 0,
-        }
+        Self::EMPTY
     }
 }
 
 impl<const N: usize> Elements<N> {
+    pub(crate) const EMPTY: Self = Self {
+        list: [Element::ZERO; N],
+        len: 0,
+    };
+
     /// Appends `element`, or does nothing if the list is full.
     pub(crate) fn push(&mut self, element: Element) {
         if let Some(slot) = self.list.get_mut(usize::from(self.len)) {
@@ -89,11 +94,13 @@ pub struct Ram([u8; MAX_ADDRESSES]);
 
 impl Default for Ram {
     fn default() -> Self {
-        Self([0; MAX_ADDRESSES])
+        Self::BLANK
     }
 }
 
 impl Ram {
+    pub(crate) const BLANK: Self = Self([0; MAX_ADDRESSES]);
+
     /// The nibble at `address`.
     pub fn nibble(&self, address: usize) -> u8 {
         self.0.get(address).copied().unwrap_or(0)
@@ -184,6 +191,12 @@ impl From<Patch> for Ram {
 }
 
 impl Patch {
+    /// The patch that covers nothing.
+    pub(crate) const EMPTY: Self = Self {
+        value: Ram::BLANK,
+        mask: Ram::BLANK,
+    };
+
     /// A patch that covers only `element`.
     pub fn of(element: Element, lit: bool) -> Self {
         let mut patch = Self::default();

@@ -96,8 +96,15 @@ pub struct Marks {
     pub colon: Elements<2>,
 }
 
+impl Marks {
+    const NONE: Self = Self {
+        dot: Elements::EMPTY,
+        colon: Elements::EMPTY,
+    };
+}
+
 /// One character position.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Digit {
     pub(super) kind: Kind,
     /// The first `tie_count` of these are in use.
@@ -113,13 +120,29 @@ pub struct Digit {
 }
 
 impl Digit {
+    /// A digit that has no segments and no marks.
+    pub(super) const EMPTY: Self = Self {
+        kind: Kind::Seven,
+        ties: [Tie {
+            element: Element::ZERO,
+            segments: 0,
+        }; MAX_TIES],
+        tie_count: 0,
+        is_whole: false,
+        is_rotated: false,
+        left: Marks::NONE,
+        right: Marks::NONE,
+        row: 0,
+        field: 0,
+    };
+
     /// A digit that has no segments and no marks yet.
     pub(super) fn new(kind: Kind, row: u8, field: u8) -> Self {
         Self {
             kind,
             row,
             field,
-            ..Self::default()
+            ..Self::EMPTY
         }
     }
 

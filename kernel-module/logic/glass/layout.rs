@@ -7,7 +7,7 @@ use crate::logic::{
     chip::{
         ram::{Element, Elements, Patch, Ram},
         settings::{Change, Settings},
-        Chip, MAX_ADDRESSES,
+        Chip, HT1621, MAX_ADDRESSES,
     },
     Refusal,
 };
@@ -105,6 +105,8 @@ impl fmt::Display for Fault {
 }
 
 /// The digits of a glass, and the elements that they and its icons own.
+///
+/// Once adding a digit or an icon has failed with a [`Fault`], the layout must be discarded.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
     chip: &'static Chip,
@@ -132,25 +134,37 @@ struct Icons {
 }
 
 impl Layout {
-    /// A layout without digits and icons, for glass that is driven at a duty of 1/`duty`.
+    /// A layout without digits and icons, which takes none before [`Self::set_drive`].
     ///
-    /// Once adding a digit or an icon has failed with a [`Fault`], the layout must be discarded.
-    pub fn new(chip: &'static Chip, duty: u32) -> Self {
-        Self {
-            chip,
-            duty,
-            digits: [Digit::default(); MAX_DIGITS],
+    /// A layout is too big for the kernel's stack, where the compiler may build the result of a
+    /// function. A constant is copied straight to the heap.
+    pub const EMPTY: Self = Self {
+        chip: &HT1621,
+        duty: 0,
+        digits: [Digit::EMPTY; MAX_DIGITS],
+        len: 0,
+        is_rotated: false,
+        icons: Icons {
+            elements: [Element::ZERO; MAX_ELEMENTS],
             len: 0,
-            is_rotated: false,
-            icons: Icons {
-                elements: [Element::default(); MAX_ELEMENTS],
-                len: 0,
-                firsts: Ram::default(),
-            },
-            blank: Patch::default(),
-            claimed: Ram::default(),
-            coms: 0,
-        }
+            firsts: Ram::BLANK,
+        },
+        blank: Patch::EMPTY,
+        claimed: Ram::BLANK,
+        coms: 0,
+    };
+
+    /// A layout without digits and icons, for glass that `chip` drives at a duty of 1/`duty`.
+    #[allow(dead_code, reason = "only the tool has the stack for it")]
+    pub fn new(chip: &'static Chip, duty: u32) -> Self {
+        let mut layout = Self::EMPTY;
+        layout.set_drive(chip, duty);
+        layout
+    }
+
+    /// Says that `chip` drives the glass at a duty of 1/`duty`. The layout must still be empty.
+    pub fn set_drive(&mut self, chip: &'static Chip, duty: u32) {
+        (self.chip, self.duty) = (chip, duty);
     }
 
     /// Checks and adds the next digit. Digits must be added in the order of their positions.
