@@ -111,6 +111,14 @@ guest_rust() {
 	echo "$root/usr"
 }
 
+# big_frames MODULE: lists the functions that take over 2560 bytes of the stack in one step. Rust
+# has no FRAME_WARN, and the whole stack is 16 KiB on arm64 and 8 KiB on ARMv7.
+big_frames() {
+	"llvm-objdump-$LLVM_VERSION" --disassemble --demangle --no-print-imm-hex "$1" |
+		awk -F '#' '/>:$/ { name = $0 } /\tsub\tsp, sp, #/ && (/lsl #12/ || $2 + 0 > 2560) { print name }' |
+		uniq
+}
+
 # lint_module KERNEL SOURCE: builds a module under clippy, with warnings denied.
 lint_module() {
 	local out=$BUILD/${1##*/}/lint-${2##*/}
@@ -120,4 +128,5 @@ lint_module() {
 	! "llvm-nm-$LLVM_VERSION" --undefined-only --demangle "$out"/*.ko |
 		grep -E '<[iu](64|128) as core::fmt::(Display|Debug)>|__aeabi_u?ldivmod|__u?(div|mod)[dt]i3' ||
 		die "the module of $2 divides or prints 64-bit numbers"
+	! big_frames "$out"/*.ko | grep . || die "these functions of $2 take too much of the stack"
 }
