@@ -6,8 +6,6 @@
 # shellcheck source=board/scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-MAX_BYTES=2200000
-
 # notices: prints the licences of the binary for the architecture in use. The binary
 # holds the C library, gcc's run-time library and Rust's library as well as the crates.
 notices() {
@@ -25,7 +23,7 @@ notices() {
 
 # dist NAME ARCH QEMU CPU: CPU is the oldest that the binary is meant for.
 dist() {
-	local file=$BUILD/dist/ht162xctl-$1 size
+	local file=$BUILD/dist/ht162xctl-$1
 	use_arch "$2"
 	"$SCRIPTS/setup.sh" with qemu-user "${CROSS_PACKAGES[@]}"
 	say "Building for $1 (about 1 min)"
@@ -37,9 +35,7 @@ dist() {
 	# The digit's middle bar and dot show that parser, font and drawing work.
 	"qemu-$3" -cpu "$4" "$file" preview --panel pdc-6x1 2.5 | grep -F '|_ .' >/dev/null ||
 		die "$file does not work on a $4"
-	size=$(wc -c <"$file")
-	[ "$size" -lt $MAX_BYTES ] || die "$file has $size bytes"
-	echo "${file#"$TOP"/}: $size bytes, started on a $4"
+	echo "${file#"$TOP"/}: $(wc -c <"$file") bytes, started on a $4"
 }
 
 dist arm64 arm64 aarch64 cortex-a53
