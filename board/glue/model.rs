@@ -20,7 +20,11 @@ unsafe fn to_str<'a>(text: *const u8, len: usize) -> &'a str {
 /// Makes a controller without chips. Returns null if there is no memory.
 #[no_mangle]
 extern "C" fn model_new(seed: u64) -> Option<KBox<Board>> {
-    KBox::new(Board::new(seed), GFP_KERNEL).ok()
+    // A board is too large for the stack. A constant is copied straight to the heap.
+    let memory = KBox::new_uninit(GFP_KERNEL).ok()?;
+    let mut board = memory.write(const { Board::new(0) });
+    board.reseed(seed);
+    Some(board)
 }
 
 /// Adds a chip of the type named `part`. Returns false if there is no such type, or no room.

@@ -28,12 +28,19 @@ pub struct Board {
 
 impl Board {
     /// A controller without chips, whose writes land at once.
-    pub fn new(seed: u64) -> Self {
+    // Inline, so that the board's module gets no copy of this function and its large stack frame.
+    #[inline]
+    pub const fn new(seed: u64) -> Self {
         Self {
             sockets: [const { None }; MAX_CHIPS],
             posting: Posting::new(seed),
             change: None,
         }
+    }
+
+    /// Gives a new controller another seed, without moving it.
+    pub fn reseed(&mut self, seed: u64) {
+        self.posting = Posting::new(seed);
     }
 
     /// Adds `chip`, if there is room.

@@ -36,7 +36,7 @@ pub(super) struct Posting {
 }
 
 impl Posting {
-    pub(super) fn new(seed: u64) -> Self {
+    pub(super) const fn new(seed: u64) -> Self {
         Self {
             reads: None,
             writes: [(0, None); 16],
