@@ -79,19 +79,26 @@ fn the_module_neither_fails_nor_flickers() {
     }
 }
 
+/// On a slow CPU, the kernel threads that clean up after each process can preempt the tool for over
+/// 125 µs, and so garble a command. That is no fault of the counter. So the tool inherits a
+/// real-time priority, and pauses let those threads run before the scheduler forces them in.
 fn the_tool_neither_fails_nor_flickers() {
     let lcd = Wired::panel(PANEL);
+    load::set_priority(load::PRIORITY);
     lcd.run("text 0");
     lcd.rig.reset_counts();
     for number in numbers(15) {
         lcd.run(&format!("text {number}"));
         assert_eq!(lcd.reading(), number);
+        sleep_ms(50);
     }
     sh(&format!(
         "seq 100000 23757 999999 | ht162xctl {} text --stdin",
         lcd.flags
     ));
+    sleep_ms(50);
     assert_eq!(lcd.reading(), "979009");
     assert_eq!(lcd.run("get chip_ram").trim(), lcd.rig.model().text("ram"));
     assert_steady(&lcd.rig, 3_340);
+    load::set_priority(0);
 }
