@@ -29,7 +29,11 @@ use kernel::{
     device::{property::FwNode, Device},
     new_mutex, new_spinlock,
     prelude::*,
-    sync::{aref::ARef, Arc, Mutex, SpinLock},
+    sync::{
+        aref::ARef,
+        atomic::{Atomic, Relaxed},
+        Arc, Mutex, SpinLock,
+    },
     time::Jiffies,
 };
 use power::PoweredWire;
@@ -83,6 +87,8 @@ struct BusState<C> {
     /// client only while it holds this mutex, which [`BusHandle::detach`] relies on.
     #[pin]
     wire: Mutex<Option<PoweredWire>>,
+    /// 1 asks the thread to leave `SCHED_DEADLINE` for its usual policy before its next frame.
+    is_boost_over: Atomic<u32>,
 }
 
 impl<C> BusState<C> {
@@ -114,6 +120,9 @@ impl<C: Client> Body for Worker<C> {
         let seen = self.state.wakeup.seen();
         let (mut next, mut is_exact) = (Instant::NEVER, false);
         for cs in 0.. {
+            if self.state.is_boost_over.xchg(0, Relaxed) != 0 {
+                Scheduling::current().set(USUAL);
+            }
             let mut wire = self.state.wire.lock();
             let Some(client) = self.state.clients.lock().get(cs).cloned() else {
                 break;
@@ -155,6 +164,7 @@ impl<C: Client> Bus<C> {
             clients <- new_spinlock!(clients),
             wakeup <- Event::new(),
             wire <- new_mutex!(Some(PoweredWire::new(dev, pins))),
+            is_boost_over: Atomic::new(0),
         });
         let state = Arc::pin_init(state, GFP_KERNEL)?;
         let worker = Worker {
@@ -232,11 +242,18 @@ impl<C> BusHandle<C> {
         self.state.wakeup.notify();
     }
 
-    /// Puts the thread ahead of real-time tasks for as long as `wait` runs.
+    /// Puts the thread ahead of real-time tasks for as long as `wait` runs. Under
+    /// `SCHED_DEADLINE`, whose runtime bounds the boost, the thread also finishes its frame.
     pub(crate) fn boost(&self, wait: impl FnOnce()) {
-        self.scheduling.set(BOOSTED);
+        self.state.is_boost_over.store(0, Relaxed);
+        let has_deadline = self.scheduling.set(BOOSTED);
         self.wake_thread();
         wait();
-        self.scheduling.set(USUAL);
+        if has_deadline {
+            self.state.is_boost_over.store(1, Relaxed);
+            self.wake_thread();
+        } else {
+            self.scheduling.set(USUAL);
+        }
     }
 }

@@ -61,7 +61,14 @@ pub(crate) enum Policy {
 pub(crate) struct Scheduling(ARef<Task>);
 
 impl Scheduling {
-    pub(crate) fn set(&self, policy: Policy) {
+    /// The calling thread's.
+    pub(crate) fn current() -> Self {
+        Self(ARef::from(&**current!()))
+    }
+
+    /// Returns whether the thread now has `SCHED_DEADLINE`. Only the thread itself should leave
+    /// that policy: if it is asleep, the scheduler may keep its bandwidth reserved for good.
+    pub(crate) fn set(&self, policy: Policy) -> bool {
         let set = |policy, priority, runtime_ns, period_ns| {
             // SAFETY: The `ARef` keeps the `task_struct` alive, and the scheduler validates the
             // other arguments.
@@ -70,15 +77,20 @@ impl Scheduling {
             }
         };
         match policy {
-            Policy::Fair { slice_ns } => _ = set(bindings::SCHED_NORMAL, 0, slice_ns, 0),
+            Policy::Fair { slice_ns } => {
+                set(bindings::SCHED_NORMAL, 0, slice_ns, 0);
+                false
+            }
             Policy::Deadline {
                 runtime_ns,
                 period_ns,
                 fifo_priority,
             } => {
-                if set(bindings::SCHED_DEADLINE, 0, runtime_ns, period_ns) != 0 {
+                let is_granted = set(bindings::SCHED_DEADLINE, 0, runtime_ns, period_ns) == 0;
+                if !is_granted {
                     set(bindings::SCHED_FIFO, fifo_priority, 0, 0);
                 }
+                is_granted
             }
         }
     }

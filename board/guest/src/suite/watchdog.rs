@@ -128,6 +128,10 @@ fn lost_feeds_are_made_up_for() {
     close(watchdog);
     assert_eq!(attribute(&rig, "state"), "inactive");
     assert_eq!(rig.model().number("watchdog_ms"), 0);
+    // Each boost has reserved a fifth of the CPU. Four fifths are granted only if all gave it back.
+    sleep_ms(200);
+    set_deadline(0, 8000, 10_000);
+    load::set_priority(0);
 }
 
 fn an_early_bite_is_no_expiry() {
@@ -217,7 +221,7 @@ fn set_deadline(id: i32, runtime_us: u64, period_us: u64) {
     };
     // SAFETY: The attributes are valid for the call.
     let result = unsafe { libc::syscall(libc::SYS_sched_setattr, id, &attributes, 0) };
-    assert_eq!(result, 0);
+    Errno::result(result).unwrap();
 }
 
 /// The unbind takes the CPU from the opener just as the opener leaves the driver. The opener has
