@@ -144,7 +144,10 @@ impl Rig {
         write(format!("{DRIVER}/unbind"), &self.device).unwrap();
     }
 
+    /// Binds the display anew. The driver's counts then start from zero, so the model's do too.
+    #[track_caller]
     pub fn try_bind(&self) -> Result<(), Errno> {
+        self.reset_counts();
         write(format!("{DRIVER}/bind"), &self.device)
     }
 
@@ -222,8 +225,8 @@ impl Rig {
     }
 
     /// Asserts that the model has seen no violation, and resets its counts. A test must call this
-    /// when it binds the display anew, because that resets the driver's counts, which `drop`
-    /// compares with the model's.
+    /// when it binds the display anew without [`Self::try_bind`], such as by reloading the module,
+    /// because that resets the driver's counts, which `drop` compares with the model's.
     #[track_caller]
     pub fn reset_counts(&self) {
         self.assert_no_violation();
@@ -300,6 +303,18 @@ impl Rig {
         assert_eq!(self.model().numbers(activity), [0; 5]);
     }
 
+    /// Asserts that the driver has counted at least as many broken frames as the model has seen.
+    #[track_caller]
+    pub fn assert_breaks_noticed(&self) {
+        let [stretched, cut_short] = self.model().numbers(["stretched", "cut_short"]);
+        let noticed = self.counter("resends") + self.counter("errors");
+        assert!(
+            stretched + cut_short <= noticed,
+            "a broken frame went unnoticed: {stretched} stretched, {cut_short} cut short, \
+             {noticed} noticed"
+        );
+    }
+
     #[track_caller]
     fn assert_no_violation(&self) {
         assert_eq!(
@@ -317,12 +332,7 @@ impl Drop for Rig {
             return;
         }
         if self.is_bound() {
-            let broken = self.model().numbers(["stretched", "cut_short"]);
-            let noticed = self.counter("resends") + self.counter("errors");
-            assert!(
-                broken.iter().sum::<u64>() <= noticed,
-                "a broken frame went unnoticed"
-            );
+            self.assert_breaks_noticed();
             self.unbind();
         }
         self.assert_no_violation();

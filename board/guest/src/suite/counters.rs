@@ -54,7 +54,6 @@ fn the_model_has_a_fine_clock_that_agrees_with_the_guest() {
             before < start && end < after,
             "{before} {start} {end} {after}"
         );
-        rig.reset_counts();
         rig.try_bind().unwrap();
         end - start
     });

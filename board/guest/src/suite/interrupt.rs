@@ -99,6 +99,7 @@ fn no_handler_sleeps_while_a_line_is_throttled() {
     log::expect_one("stuck or chatters");
     assert_eq!(task("-ht162x)")[2], "S");
     rig.control("track irq sound");
+    rig.assert_breaks_noticed();
     rig.unbind();
     rig.try_bind().unwrap();
     sleep_ms(1000);

@@ -91,7 +91,6 @@ fn a_failure_or_unbind_of_one_leaves_the_others() {
         gone.unbind();
         scribble(other, &mut rng);
         gone.assert_standby();
-        gone.reset_counts();
         gone.try_bind().unwrap();
         scribble(gone, &mut rng);
         other.assert_whole();

@@ -70,7 +70,6 @@ fn drive_with_posted_writes(spec: Spec) {
     for reads in ["pushing", "waiting"] {
         let rig = spec.bind();
         rig.unbind();
-        rig.reset_counts();
         rig.control(&format!("post {reads}"));
         rig.try_bind().unwrap();
         for image in ["5a", "a5", "0f"] {
