@@ -268,5 +268,4 @@ fn the_file_outlives_the_display() {
         (first.ram(), &second.model().text("ram")[..8]),
         (Default::default(), "055b1f27")
     );
-    first.reset_counts();
 }

@@ -178,7 +178,6 @@ fn dm8ba10_cases() {
         format!("{:0<64}", "0".repeat(32) + "1230218204")
     );
     assert_eq!(fs::read(rig.path("map_seg14")).unwrap().len(), 256);
-    rig.reset_counts();
 }
 
 fn random_glass() {
