@@ -267,6 +267,20 @@ fn map_puts_everything_back_however_it_ends() {
 }
 
 #[test]
+fn map_keeps_its_answers_when_it_runs_out_of_room() {
+    let shell = Shell::on("khm1207a");
+    let map = "ht162xctl map --output glass.dtsi >/dev/null";
+    shell.fails(&format!("printf '8 8\\nq\\n' | {map}"), "resume");
+    let stored = || shell.run("ls; cat glass.dtsi.progress");
+    let before = stored();
+    assert!(before.ends_with("\n8 8\n"), "{before}");
+
+    let script = format!("trap '' XFSZ; ulimit -f 0; {map} </dev/null");
+    shell.fails(&script, "glass.dtsi.progress: File too large");
+    assert_eq!(stored(), before);
+}
+
+#[test]
 fn a_stream_scrolls_and_blinks_on_after_map() {
     for tool in WITH_AND_WITHOUT_THE_PANEL {
         let shell = quick();

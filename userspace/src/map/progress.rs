@@ -64,10 +64,15 @@ impl ProgressFile {
         Ok(progress)
     }
 
+    /// Replaces the file as a whole, so that a full disk does not cost the earlier answers.
     pub fn save(&self) -> Result<()> {
         let lines = [&self.heading].into_iter().chain(&self.answers);
         let text: String = lines.map(|line| format!("{line}\n")).collect();
-        fs::write(&self.path, text).with_context(|| format!("cannot write {}", self.path.display()))
+        let draft = self.path.with_extension("progress.new");
+        fs::write(&draft, text)
+            .and_then(|()| fs::rename(&draft, &self.path))
+            .inspect_err(|_| _ = fs::remove_file(&draft))
+            .with_context(|| format!("cannot write {}", self.path.display()))
     }
 
     pub fn remove(self) -> Result<()> {
